@@ -1,0 +1,210 @@
+package main
+
+import (
+	"fmt"
+	"go/token"
+	"go/types"
+
+	"github.com/mmcloughlin/avo/attr"
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
+	"github.com/mmcloughlin/avo/operand"
+	avopass "github.com/mmcloughlin/avo/pass"
+	"github.com/mmcloughlin/avo/printer"
+	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/sstperf/sstperf/internal/abi"
+)
+
+// amd64 emits a program through avo, which allocates the registers.
+type amd64 struct {
+	*build.Context
+	p      *program
+	now    int // index of the instruction being emitted
+	places map[*value]operand.Op
+}
+
+func emitAMD64(programs []*program) ([]byte, error) {
+	ctx := build.NewContext()
+	ctx.ConstraintExpr("!purego")
+	for _, p := range programs {
+		(&amd64{Context: ctx, p: p, places: map[*value]operand.Op{}}).function()
+	}
+	file, err := ctx.Result()
+	if err != nil {
+		return nil, err
+	}
+	if err := avopass.Compile.Execute(file); err != nil {
+		return nil, err
+	}
+	return printer.NewGoAsm(printer.Config{Name: generator}).Print(file)
+}
+
+func (a *amd64) function() {
+	job := types.NewNamed(types.NewTypeName(token.NoPos, types.NewPackage("abi", "abi"), a.p.job.Name(), nil), types.NewStruct(nil, nil), nil)
+	params := types.NewTuple(types.NewParam(token.NoPos, nil, "job", types.NewPointer(job)))
+	a.Function(a.p.name)
+	a.Attributes(attr.Attribute(0))
+	a.Signature(gotypes.NewSignature(nil, types.NewSignatureType(nil, nil, nil, params, nil, false)))
+	a.places[a.p.arg] = a.Load(a.Param("job"), a.GP64())
+
+	vectors := false
+	for i, in := range a.p.code {
+		a.now = i
+		if in.note != "" {
+			a.Comment(in.note)
+		}
+		if in.isVector() {
+			vectors = true
+			a.vector(in)
+		} else {
+			a.scalar(in)
+		}
+	}
+	if vectors {
+		a.VZEROUPPER()
+	}
+	a.RET()
+}
+
+// source returns v as an instruction can read it: a register, memory, or a
+// sign-extended 32-bit immediate.
+func (a *amd64) source(v *value) operand.Op {
+	op := a.place(v)
+	if _, wide := op.(operand.U64); wide {
+		return a.copyOf(v)
+	}
+	return op
+}
+
+func (a *amd64) place(v *value) operand.Op {
+	switch {
+	case v.kind != immediate:
+		return a.places[v]
+	case int64(v.n) == int64(int32(v.n)):
+		return operand.I32(v.n)
+	}
+	return operand.U64(v.n)
+}
+
+func (a *amd64) copyOf(v *value) reg.GPVirtual {
+	r := a.GP64()
+	a.MOVQ(a.place(v), r)
+	return r
+}
+
+func (a *amd64) register(v *value) reg.GPVirtual {
+	if r, ok := a.places[v].(reg.GPVirtual); ok {
+		return r
+	}
+	return a.copyOf(v)
+}
+
+// result returns the register of a value that an instruction writes.
+func (a *amd64) result(v *value) reg.GPVirtual {
+	if a.places[v] == nil {
+		a.places[v] = a.GP64()
+	}
+	return a.register(v)
+}
+
+// overwrite returns the register for a two-address instruction, holding its
+// first argument. That argument's own register serves if this is its last use.
+func (a *amd64) overwrite(in *instruction) reg.GPVirtual {
+	first := in.args[0]
+	if first.kind == word && (first == in.dst || first.dies == a.now) {
+		a.places[in.dst] = a.places[first]
+	} else {
+		a.places[in.dst] = a.copyOf(first)
+	}
+	return a.register(in.dst)
+}
+
+func (a *amd64) memory(at address) operand.Mem {
+	m := operand.Mem{Base: a.register(at.base), Disp: at.offset}
+	if at.index != nil {
+		m.Index, m.Scale = a.register(at.index), uint8(at.scale)
+	}
+	return m
+}
+
+func (a *amd64) compare(in *instruction) {
+	left, right := a.register(in.args[0]), in.args[1]
+	if right.kind == immediate && right.n == 0 && in.cond <= notEqual {
+		a.TESTQ(left, left)
+		return
+	}
+	a.CMPQ(left, a.source(right))
+}
+
+type (
+	unaryOp  = func(operand.Op)
+	binaryOp = func(src, dst operand.Op)
+)
+
+func (a *amd64) scalar(in *instruction) {
+	switch in.op {
+	case opInvariant:
+		if in.at.base == nil {
+			a.places[in.dst] = a.place(in.args[0])
+		} else {
+			a.places[in.dst] = a.memory(in.at)
+		}
+	case opLocal:
+		r := a.result(in.dst)
+		a.LEAQ(a.AllocLocal(in.size+abi.LineBytes).Offset(abi.LineBytes-1), r)
+		a.ANDQ(operand.I8(-abi.LineBytes), r)
+	case opMove:
+		a.MOVQ(a.place(in.args[0]), a.result(in.dst))
+	case opAdd, opSub, opAnd, opOr, opXor, opMul:
+		emit := map[opcode]binaryOp{opAdd: a.ADDQ, opSub: a.SUBQ, opAnd: a.ANDQ, opOr: a.ORQ, opXor: a.XORQ}[in.op]
+		if in.op == opMul {
+			emit = func(src, dst operand.Op) { a.IMULQ(src, dst) }
+		}
+		emit(a.source(in.args[1]), a.overwrite(in))
+	case opShl:
+		a.SHLQ(operand.U8(in.args[1].n), a.overwrite(in))
+	case opShr:
+		a.SHRQ(operand.U8(in.args[1].n), a.overwrite(in))
+	case opMin:
+		other, r := a.source(in.args[1]), a.overwrite(in)
+		a.CMPQ(other, r)
+		a.CMOVQCS(other, r)
+	case opLow32:
+		a.MOVL(a.register(in.args[0]).As32(), a.result(in.dst).As32())
+	case opAddress:
+		a.LEAQ(a.memory(in.at), a.result(in.dst))
+	case opLoad:
+		m, r := a.memory(in.at), a.result(in.dst)
+		if in.size == 8 {
+			a.MOVQ(m, r)
+		} else {
+			map[int]binaryOp{1: a.MOVBLZX, 2: a.MOVWLZX, 4: a.MOVL}[in.size](m, r.As32())
+		}
+	case opStore:
+		r := a.register(in.args[0])
+		part := map[int]reg.Register{1: r.As8(), 4: r.As32(), 8: r}[in.size]
+		map[int]binaryOp{1: a.MOVB, 4: a.MOVL, 8: a.MOVQ}[in.size](part, a.memory(in.at))
+	case opPrefetch:
+		// Into L2, which can have several times as many misses open as L1.
+		a.PREFETCHT1(a.memory(in.at))
+	case opLabel:
+		a.Label(in.label)
+	case opJump:
+		a.JMP(operand.LabelRef(in.label))
+	case opBranch:
+		a.compare(in)
+		[]unaryOp{equal: a.JEQ, notEqual: a.JNE, below: a.JCS, notBelow: a.JCC}[in.cond](operand.LabelRef(in.label))
+	case opSetIf:
+		from := a.register(in.args[2])
+		a.compare(in)
+		[]binaryOp{equal: a.CMOVQEQ, notEqual: a.CMOVQNE, below: a.CMOVQCS, notBelow: a.CMOVQCC}[in.cond](from, a.result(in.dst))
+	case opFlag:
+		r := a.result(in.dst)
+		a.XORL(r.As32(), r.As32())
+		a.compare(in)
+		[]unaryOp{equal: a.SETEQ, notEqual: a.SETNE, below: a.SETCS, notBelow: a.SETCC}[in.cond](r.As8())
+	default:
+		panic(fmt.Sprintf("amd64: no scalar form of opcode %d", in.op))
+	}
+}

@@ -1,0 +1,241 @@
+package main
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+)
+
+// An opcode is one step of a program. Those that compute work on words and,
+// lane by lane, on vectors of 64-bit lanes.
+type opcode int
+
+const (
+	opInvariant opcode = iota // makes a job field or a wide constant available
+	opLocal                   // dst = a line-aligned stack buffer of size bytes
+	opMove
+	opAdd
+	opSub
+	opAnd
+	opOr
+	opXor
+	opShl
+	opShr
+	opMul     // the low 64 bits of the product
+	opMul32   // the product of the low halves; vectors only
+	opMin     // unsigned; see value.min
+	opLow32   // words only
+	opAddress // dst = the address itself
+	opLoad    // size bytes a lane, zero-extended
+	opStore
+	opPrefetch
+	opLabel
+	opJump
+	opBranch // to label if args[0] cond args[1]
+	opSetIf  // dst = args[2] if args[0] cond args[1]
+	opFlag   // dst = 1 if args[0] cond args[1], else 0
+
+	opSplat   // every lane = args[0]
+	opSplat32 // the same, for use as the second factor of opMul32 only
+	opIota    // lane i = i
+)
+
+// A condition compares two unsigned words.
+type condition int
+
+const (
+	equal condition = iota
+	notEqual
+	below
+	notBelow
+)
+
+type comparison struct {
+	cond condition
+	a, b *value
+}
+
+func (c comparison) not() comparison {
+	return comparison{c.cond ^ 1, c.a, c.b}
+}
+
+// An address is base + index*scale + offset.
+type address struct {
+	base, index   *value
+	scale, offset int
+}
+
+func (a address) plus(bytes int) address {
+	a.offset += bytes
+	return a
+}
+
+type instruction struct {
+	op    opcode
+	dst   *value
+	args  []*value
+	at    address
+	size  int
+	cond  condition
+	label string
+	note  string // the step of the algorithm that starts here
+}
+
+// values lists what the instruction reads and writes.
+func (in *instruction) values() []*value {
+	var all []*value
+	for _, v := range append([]*value{in.dst, in.at.base, in.at.index}, in.args...) {
+		if v != nil {
+			all = append(all, v)
+		}
+	}
+	return all
+}
+
+// A program is one kernel routine, recorded so that a back end can emit it.
+// Its one argument is a pointer to a job: a struct of package abi.
+type program struct {
+	name   string
+	job    reflect.Type
+	target target
+	code   []*instruction
+
+	arg     *value // the job pointer
+	labels  int
+	pending string
+}
+
+func newProgram(r routine, t target) *program {
+	p := &program{name: r.name + t.suffix, job: r.job, target: t}
+	p.arg = &value{p: p, kind: word}
+	r.write(p)
+	p.findLifetimes()
+	return p
+}
+
+func (p *program) emit(in instruction) {
+	in.note, p.pending = p.pending, ""
+	p.code = append(p.code, &in)
+}
+
+// define emits an instruction that makes a new value.
+func (p *program) define(k kind, in instruction) *value {
+	in.dst = &value{p: p, kind: k, born: len(p.code)}
+	p.emit(in)
+	return in.dst
+}
+
+// step names what follows, in the assembly as well.
+func (p *program) step(note string) { p.pending = note }
+
+func (p *program) newLabel(name string) string {
+	p.labels++
+	return fmt.Sprintf("%s%d", name, p.labels)
+}
+
+func (p *program) label(l string) { p.emit(instruction{op: opLabel, label: l}) }
+func (p *program) jump(l string)  { p.emit(instruction{op: opJump, label: l}) }
+
+func (p *program) jumpIf(c comparison, l string) {
+	p.emit(instruction{op: opBranch, cond: c.cond, args: []*value{c.a, c.b}, label: l})
+}
+
+func (p *program) when(c comparison, body func()) {
+	skip := p.newLabel("skip")
+	p.jumpIf(c.not(), skip)
+	body()
+	p.label(skip)
+}
+
+// while tests at the foot of the loop, so that a turn costs one branch.
+func (p *program) while(c comparison, body func()) {
+	p.when(c, func() {
+		top := p.newLabel("loop")
+		p.label(top)
+		body()
+		p.jumpIf(c, top)
+	})
+}
+
+// findLifetimes sets the last use of each value. One that enters a loop from
+// outside lives to the loop's end.
+func (p *program) findLifetimes() {
+	labels := map[string]int{}
+	for i, in := range p.code {
+		for _, v := range in.values() {
+			v.dies = i
+		}
+		if in.op == opLabel {
+			labels[in.label] = i
+		}
+	}
+	for end, in := range p.code {
+		top := labels[in.label]
+		if in.label == "" || top >= end {
+			continue
+		}
+		for _, inside := range p.code[top:end] {
+			for _, v := range inside.values() {
+				if v.born < top {
+					v.dies = max(v.dies, end)
+				}
+			}
+		}
+	}
+}
+
+// member is the address of a field of the job.
+func (p *program) member(name string) address {
+	return p.arg.at(offsetOf(p.job, name))
+}
+
+func offsetOf(t reflect.Type, name string) int {
+	f, ok := t.FieldByName(name)
+	if !ok {
+		panic(fmt.Sprintf("%v has no field %s", t, name))
+	}
+	return int(f.Offset)
+}
+
+// field is a word of the job that the kernel does not change; for a slice, its
+// pointer.
+func (p *program) field(name string) *value {
+	return p.define(invariant, instruction{op: opInvariant, at: p.member(name)})
+}
+
+// length is the length of a slice of the job.
+func (p *program) length(name string) *value {
+	return p.define(invariant, instruction{op: opInvariant, at: p.member(name).plus(8)})
+}
+
+// wide is a constant too large for an instruction to carry.
+func (p *program) wide(n uint64) *value {
+	return p.define(invariant, instruction{op: opInvariant, args: []*value{imm(n)}})
+}
+
+func (p *program) variable(initial *value) *value {
+	return p.define(max(initial.kind, word), instruction{op: opMove, args: []*value{initial}})
+}
+
+func (p *program) load(size int, a address) *value {
+	return p.define(word, instruction{op: opLoad, size: size, at: a})
+}
+
+// store writes the low size bytes of a word, or a whole vector.
+func (p *program) store(size int, a address, v *value) {
+	p.emit(instruction{op: opStore, size: size, at: a, args: []*value{v}})
+}
+
+func (p *program) pointer(a address) *value {
+	return p.define(word, instruction{op: opAddress, at: a})
+}
+
+func (p *program) prefetch(a address) { p.emit(instruction{op: opPrefetch, at: a}) }
+
+func (p *program) flag(c comparison) *value {
+	return p.define(word, instruction{op: opFlag, cond: c.cond, args: []*value{c.a, c.b}})
+}
+
+func (in *instruction) isVector() bool {
+	return slices.ContainsFunc(in.values(), func(v *value) bool { return v.kind == vector })
+}

@@ -1,0 +1,86 @@
+package main
+
+import "github.com/sstperf/sstperf/internal/abi"
+
+func fold(x *value) *value { return x.xor(x.shr(32)) }
+
+// baser returns abi.Base for these lanes.
+func baser(l lanes) func(key *value) *value {
+	salt, times := l.of(l.p.field("Salt")), l.multiplier(abi.Multiplier)
+	round := func(x *value) *value { return fold(times(x)) }
+	return func(key *value) *value { return round(round(round(key.xor(salt)))) }
+}
+
+// twist is abi.Twist, but leaves the high half of a vector's lanes undefined.
+func twist(tag, multiplier *value) *value {
+	m := tag.times32(multiplier)
+	return m.xor(m.shl(32).shr(32 + abi.TwistShift)).low32()
+}
+
+// turn is abi.Turn.
+func turn(base, twist *value) *value { return base.times32(twist).shl(32).add(base) }
+
+// writer returns a function that stores candidates at index i, with the walks
+// that start at their homes. The walks' low halves count up from first; extra,
+// if there is one, is added to them.
+func writer(l lanes, words, walks, i, first *value) func(word, extra *value) {
+	p := l.p
+	homes, high := l.factor(p.field("Homes")), l.of(p.wide(0xffffffff<<abi.WalkPositionShift))
+	label, width := l.counting(i.add(first)), l.of(imm(l.width))
+	return func(word, extra *value) {
+		p.store(8, words.element(i, 8), word)
+		walk := word.shr(32).times32(homes).and(high).or(label)
+		if extra != nil {
+			walk = walk.or(extra)
+		}
+		p.store(8, walks.element(i, 8), walk)
+		label.advance(width)
+	}
+}
+
+const liveLabel = abi.Live << abi.WalkMarkShift
+
+func shapeAll(p *program) {
+	n := p.length("Keys")
+	words, walks := p.variable(p.field("Words")), p.variable(p.field("Walks"))
+
+	p.step("Candidate 0 is the base.")
+	keys := p.variable(p.field("Keys"))
+	p.sweep(n, func(l lanes, i *value) func() {
+		base, write := baser(l), writer(l, words, walks, i, imm(liveLabel))
+		return func() { write(base(l.load(8, keys.element(i, 8))), nil) }
+	})
+
+	p.step("Each further candidate is a turn of the base.")
+	bases, tag, k, stride := p.variable(words), p.variable(imm(1)), p.field("K"), p.field("Stride")
+	twistMultiplier := p.wide(abi.TwistMultiplier)
+	p.while(tag.below(k), func() {
+		words.advance(stride.shl(3))
+		walks.advance(stride.shl(3))
+		by := twist(tag, twistMultiplier)
+		p.sweep(n, func(l lanes, i *value) func() {
+			write := writer(l, words, walks, i, tag.shl(abi.WalkMarkShift).add(imm(liveLabel)))
+			if l.width == 1 {
+				whole := by.shl(32).add(imm(1)) // a turn in one multiply
+				return func() { write(l.load(8, bases.element(i, 8)).mul(whole), nil) }
+			}
+			factor := l.factor(by)
+			return func() { write(turn(l.load(8, bases.element(i, 8)), factor), nil) }
+		})
+		tag.advance(imm(1))
+	})
+}
+
+func shapeTagged(p *program) {
+	keys, tags := p.variable(p.field("Keys")), p.variable(p.field("Tags"))
+	words, walks := p.variable(p.field("Words")), p.variable(p.field("Walks"))
+	p.sweep(p.length("Keys"), func(l lanes, i *value) func() {
+		base, write := baser(l), writer(l, words, walks, i, imm(liveLabel))
+		twistMultiplier := l.factor(p.wide(abi.TwistMultiplier))
+		return func() {
+			p.step("Shape each key under its own tag.")
+			b, tag := base(l.load(8, keys.element(i, 8))), l.load(1, tags.element(i, 1))
+			write(turn(b, twist(tag, twistMultiplier)), tag.shl(abi.WalkMarkShift))
+		}
+	})
+}

@@ -1,0 +1,82 @@
+package main
+
+type kind int
+
+const (
+	immediate kind = iota
+	// An invariant is a word that never changes. AMD64, short of registers,
+	// reads it where it is used; ARM64 keeps it in one.
+	invariant
+	word
+	vector
+)
+
+// A value is an operand of a program. Its methods emit an instruction and
+// return the result, so that an algorithm reads as expressions.
+type value struct {
+	p          *program
+	kind       kind
+	n          uint64 // of an immediate
+	born, dies int    // indexes into p.code
+}
+
+func imm[T int | uint64](n T) *value { return &value{kind: immediate, n: uint64(n)} }
+
+func (v *value) binary(op opcode, w *value) *value {
+	return v.p.define(max(v.kind, word), instruction{op: op, args: []*value{v, w}})
+}
+
+func (v *value) add(w *value) *value { return v.binary(opAdd, w) }
+func (v *value) sub(w *value) *value { return v.binary(opSub, w) }
+func (v *value) and(w *value) *value { return v.binary(opAnd, w) }
+func (v *value) or(w *value) *value  { return v.binary(opOr, w) }
+func (v *value) xor(w *value) *value { return v.binary(opXor, w) }
+func (v *value) mul(w *value) *value { return v.binary(opMul, w) }
+func (v *value) shl(n int) *value    { return v.binary(opShl, imm(n)) }
+func (v *value) shr(n int) *value    { return v.binary(opShr, imm(n)) }
+
+// min is the unsigned minimum. In vectors, which compare 32 bits at a time, v
+// must be below 2^31 and w within 2^31 of zero.
+func (v *value) min(w *value) *value { return v.binary(opMin, w) }
+
+// wrap reduces v, which is below 2n, modulo n.
+func (v *value) wrap(n *value) *value { return v.min(v.sub(n)) }
+
+// times32 multiplies two values below 2^32.
+func (v *value) times32(w *value) *value {
+	if v.kind == vector {
+		return v.binary(opMul32, w)
+	}
+	return v.mul(w)
+}
+
+// low32 prepares the low half of v as a factor of times32. Vector multiplies
+// ignore the high half anyway.
+func (v *value) low32() *value {
+	if v.kind == vector {
+		return v
+	}
+	return v.p.define(word, instruction{op: opLow32, args: []*value{v}})
+}
+
+// set, setIf and advance change a variable in place.
+func (v *value) set(w *value) { v.p.emit(instruction{op: opMove, dst: v, args: []*value{w}}) }
+
+func (v *value) setIf(c comparison, w *value) {
+	v.p.emit(instruction{op: opSetIf, dst: v, cond: c.cond, args: []*value{c.a, c.b, w}})
+}
+
+func (v *value) advance(w *value) {
+	v.p.emit(instruction{op: opAdd, dst: v, args: []*value{v, w}})
+}
+
+func (v *value) is(w *value) comparison    { return comparison{equal, v, w} }
+func (v *value) isNot(w *value) comparison { return comparison{notEqual, v, w} }
+func (v *value) below(w *value) comparison { return comparison{below, v, w} }
+
+func (v *value) at(offset int) address { return address{base: v, offset: offset} }
+
+// element is the address of element i of the array at v.
+func (v *value) element(i *value, size int) address {
+	return address{base: v, index: i, scale: size}
+}

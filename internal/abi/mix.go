@@ -1,0 +1,58 @@
+// Package abi is what the tables, the Go kernels and the generated assembly
+// must agree on: hash constants, memory layouts and kernel arguments. The
+// generator reads offsets from these types, so a change here needs
+// "go generate ./kernels".
+//
+// The package imports nothing of this project. It is internal so that layouts
+// can change without breaking a program.
+package abi
+
+// The mix transform is a 64-bit permutation shared by all candidates (Base),
+// then one Feistel round that depends on the tag (Turn). The round needs only
+// a 32-bit multiply, which AVX2 and NEON have, so the 64-bit multiplies that
+// they must emulate are paid once a key and not once a candidate.
+const (
+	// Multiplier is the odd constant of the permutation.
+	Multiplier = 0xd6e8feb86659fd93
+	// inverse is the number for which Multiplier*inverse = 1 (mod 2^64).
+	inverse = 0xcfee444d8b59a89b
+
+	// TwistMultiplier and TwistShift spread tags over 32 bits. The shift keeps
+	// a key's candidates from forming an arithmetic progression.
+	TwistMultiplier = 0x9e3779b1
+	TwistShift      = 15
+
+	golden = 0x9e3779b97f4a7c15
+)
+
+// fold is its own inverse.
+func fold(x uint64) uint64 { return x ^ x>>32 }
+
+// Salt turns a user's seed, often a small number, into a well-mixed word.
+func Salt(seed uint64) uint64 { return Base(seed+golden, golden) }
+
+// Base is candidate 0 of key. With two rounds in place of three, some strides
+// (2^32+1 for one) leave a pattern that a chi-square test finds.
+func Base(key, salt uint64) uint64 {
+	return fold(fold(fold((key^salt)*Multiplier)*Multiplier) * Multiplier)
+}
+
+// Unbase inverts Base.
+func Unbase(base, salt uint64) uint64 {
+	return fold(fold(fold(base)*inverse)*inverse)*inverse ^ salt
+}
+
+// Twist is the round constant of a tag. Twist(0) is 0.
+func Twist(tag uint8) uint64 {
+	m := uint32(tag) * TwistMultiplier
+	return uint64(m ^ m>>TwistShift)
+}
+
+// Turn adds twist times the low half of base to its high half.
+func Turn(base, twist uint64) uint64 { return base * (1 + twist<<32) }
+
+// Unturn inverts Turn.
+func Unturn(word, twist uint64) uint64 { return word * (1 - twist<<32) }
+
+// Scale maps the high half of word to [0, n), for n up to 2^32.
+func Scale(word, n uint64) uint64 { return word >> 32 * n >> 32 }

@@ -1,0 +1,39 @@
+// Package pages allocates table memory: aligned to cache lines, free of
+// pointers, owned by the garbage collector, and on huge pages where the
+// system gives them.
+package pages
+
+import "unsafe"
+
+const (
+	lineBytes = 64
+	hugeBytes = 2 << 20
+)
+
+// Alloc returns size zeroed bytes that start on a cache line. With huge, it
+// asks for huge pages, and otherwise for none. Only whole huge pages inside
+// the block are affected: padding it to their bounds would waste up to 2 MiB.
+func Alloc(size int, huge bool) []byte {
+	// Go's size classes align a multiple of 64 bytes to 64, but do not promise
+	// to, so there is a second try with room to slide.
+	b := make([]byte, (size+lineBytes-1)&^(lineBytes-1))
+	if gap(b, lineBytes) != 0 {
+		b = make([]byte, size+lineBytes)
+		b = b[gap(b, lineBytes):]
+	}
+	if skip := gap(b, hugeBytes); size-skip >= hugeBytes {
+		advise(b[skip:][:(size-skip)&^(hugeBytes-1)], huge)
+	}
+	return b[:size]
+}
+
+// gap is the distance from the start of b to the next multiple of align.
+func gap(b []byte, align uintptr) int {
+	return int(-uintptr(unsafe.Pointer(unsafe.SliceData(b))) & (align - 1))
+}
+
+// As views memory from Alloc as a slice of T, which must hold no pointers.
+func As[T any](b []byte) []T {
+	var t T
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), uintptr(len(b))/unsafe.Sizeof(t))
+}

@@ -1,0 +1,41 @@
+package kernels
+
+import "github.com/sstperf/sstperf/internal/abi"
+
+// These methods check the lengths that assembly takes on trust, then dispatch.
+// They use switches, not function values, so that a job stays on the stack.
+
+// ShapeAll evaluates all K candidates of each key.
+func (k Kernel) ShapeAll(job *abi.Shape) {
+	checkShape(job, (job.K-1)*job.Stride+uint64(len(job.Keys)))
+	runShapeAll(k.resolve(), job)
+}
+
+// ShapeTagged evaluates the one candidate of each key that its tag names.
+func (k Kernel) ShapeTagged(job *abi.Shape) {
+	checkShape(job, uint64(len(job.Keys)))
+	_ = job.Tags[:len(job.Keys)]
+	runShapeTagged(k.resolve(), job)
+}
+
+func checkShape(job *abi.Shape, outputs uint64) {
+	if len(job.Keys) > abi.MaxShapeKeys || uint64(min(len(job.Words), len(job.Walks))) < outputs {
+		panic("kernels: batch does not fit its buffers")
+	}
+}
+
+// Prefetch starts to load the position of each walk.
+func (k Kernel) Prefetch(job *abi.Prefetch) { runPrefetch(k.resolve(), job) }
+
+// ProbeSlots advances each walk by one slot, in any scheme.
+func (k Kernel) ProbeSlots(job *abi.Probe) {
+	_ = job.Words[:len(job.Walks)]
+	runProbeSlots(k.resolve(), job)
+}
+
+// ProbeLines advances each walk of linear or Robin Hood probing to the end of
+// its cache line. It writes only the answers that are hits.
+func (k Kernel) ProbeLines(job *abi.Probe) {
+	_ = job.Words[:len(job.Walks)]
+	runProbeLines(k.resolve(), job)
+}

@@ -1,0 +1,47 @@
+//go:build !purego
+
+package kernels
+
+import (
+	"github.com/klauspost/cpuid/v2"
+
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/kernels/asm"
+)
+
+func detect() []id {
+	ids := []id{scalar}
+	if cpuid.CPU.Supports(cpuid.AVX, cpuid.AVX2) {
+		ids = append(ids, avx2)
+		if cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL) {
+			ids = append(ids, avx512)
+		}
+	}
+	return ids
+}
+
+func runShapeAll(k id, job *abi.Shape) {
+	switch k {
+	case avx512:
+		asm.ShapeAllAVX512(job)
+	case avx2:
+		asm.ShapeAllAVX2(job)
+	case scalar:
+		asm.ShapeAllScalar(job)
+	default:
+		shapeAll(job)
+	}
+}
+
+func runShapeTagged(k id, job *abi.Shape) {
+	switch k {
+	case avx512:
+		asm.ShapeTaggedAVX512(job)
+	case avx2:
+		asm.ShapeTaggedAVX2(job)
+	case scalar:
+		asm.ShapeTaggedScalar(job)
+	default:
+		shapeTagged(job)
+	}
+}

@@ -1,0 +1,15 @@
+//go:build !amd64 || purego
+
+package kernels
+
+import "github.com/sstperf/sstperf/internal/abi"
+
+const lacking = "this build has no assembly, so no"
+
+func detect() []id { return nil }
+
+func runShapeAll(_ id, job *abi.Shape)    { shapeAll(job) }
+func runShapeTagged(_ id, job *abi.Shape) { shapeTagged(job) }
+func runPrefetch(_ id, job *abi.Prefetch) { prefetch(job) }
+func runProbeSlots(_ id, job *abi.Probe)  { probeSlots(job) }
+func runProbeLines(_ id, job *abi.Probe)  { probeLines(job) }

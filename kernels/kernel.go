@@ -1,0 +1,87 @@
+// Package kernels chooses the code that runs the tables' batch operations.
+//
+// The kernels form a ladder that separates the gain of prefetching from the
+// gain of vectors:
+//
+//	generic   Go; the only one under -tags purego and on other architectures
+//	scalar    assembly: general registers and prefetch
+//	avx2      AMD64, 4 keys at a time
+//	avx512    AMD64, 8 keys at a time
+//	neon      ARM64, 4 keys at a time
+//
+// Programs use this package to name a Kernel in a table's options. The batch
+// operations themselves take internal types and are for package tables.
+package kernels
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+//go:generate go run -C ../gen/avo . ../../kernels/asm
+
+// A Kernel is one implementation of the batch operations. Every Kernel that a
+// program can obtain runs on this CPU. The zero Kernel stands for Best.
+type Kernel struct{ id id }
+
+type id uint8
+
+const (
+	auto id = iota
+	generic
+	scalar
+	avx2
+	avx512
+	neon
+)
+
+var names = []string{auto: "auto", generic: "generic", scalar: "scalar", avx2: "avx2", avx512: "avx512", neon: "neon"}
+
+// usable lists what this build can run on this CPU, slowest first.
+var usable = append([]id{generic}, detect()...)
+
+var best = usable[len(usable)-1]
+
+func (k Kernel) resolve() id {
+	if k.id == auto {
+		return best
+	}
+	return k.id
+}
+
+// Best returns the fastest kernel that this CPU can run.
+func Best() Kernel { return Kernel{best} }
+
+// Available returns the kernels that this CPU can run, from generic to Best.
+func Available() []Kernel {
+	all := make([]Kernel, len(usable))
+	for i, id := range usable {
+		all[i] = Kernel{id}
+	}
+	return all
+}
+
+// ByName returns the kernel with that name, or Best for "auto". It is an error
+// if this CPU or this build lacks it.
+func ByName(name string) (Kernel, error) {
+	i := slices.Index(names, name)
+	if i == int(auto) || i > 0 && slices.Contains(usable, id(i)) {
+		return Kernel{Kernel{id(i)}.resolve()}, nil
+	}
+	choices := []string{names[auto]}
+	for _, id := range usable {
+		choices = append(choices, names[id])
+	}
+	problem := "there is no kernel"
+	if i > 0 {
+		problem = lacking + " kernel"
+	}
+	return Kernel{}, fmt.Errorf("%s %q; use one of %s", problem, name, strings.Join(choices, ", "))
+}
+
+// String returns the kernel's name.
+func (k Kernel) String() string { return names[k.resolve()] }
+
+// Prefetches reports whether the kernel can prefetch. Go code cannot.
+func (k Kernel) Prefetches() bool { return k.resolve() != generic }

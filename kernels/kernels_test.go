@@ -1,0 +1,175 @@
+package kernels
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"unsafe"
+
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/guard"
+	"github.com/sstperf/sstperf/shape"
+)
+
+func ExampleByName() {
+	k, err := ByName("generic")
+	fmt.Println(k, k.Prefetches(), err)
+	// Output: generic false <nil>
+}
+
+// A trial is one comparison of a kernel with its reference. Its buffers touch
+// guard pages; those that end at one start at every alignment as n varies.
+type trial struct {
+	*testing.T
+	*rand.Rand
+	kernel Kernel
+	n      int
+	atEnd  bool
+}
+
+func forEachTrial(t *testing.T, longest int, test func(trial)) {
+	lengths := []int{127, 128, 129, 200, longest - 1, longest}
+	for n := range 100 {
+		lengths = append(lengths, n)
+	}
+	for _, k := range Available() {
+		t.Run(k.String(), func(t *testing.T) {
+			for _, n := range lengths {
+				for side, atEnd := range []bool{false, true} {
+					test(trial{t, rand.New(rand.NewPCG(uint64(n), uint64(side))), k, n, atEnd})
+				}
+			}
+		})
+	}
+}
+
+func guarded[T any](t trial, s []T) []T { return guard.Copy(t, s, t.atEnd) }
+
+func (t trial) words(n int) []uint64 {
+	words := make([]uint64, n)
+	for i := range words {
+		words[i] = []uint64{0, math.MaxUint64, t.Uint64(), t.Uint64(), t.Uint64()}[t.IntN(5)]
+	}
+	return words
+}
+
+func (t trial) mustEqual(got, want any) {
+	t.Helper()
+	if !reflect.DeepEqual(got, want) {
+		t.Fatalf("length %d: the kernel gave\n%x\nand the reference\n%x", t.n, got, want)
+	}
+}
+
+func (t trial) shapeJobs(k int) (got, want abi.Shape) {
+	stride := t.n + t.IntN(3)
+	want = abi.Shape{
+		Keys: t.words(t.n), Tags: make([]uint8, t.n), Words: t.words((k-1)*stride + t.n), Walks: t.words((k-1)*stride + t.n),
+		Salt: t.Uint64(), Homes: []uint64{2, 5000, 1 << 30}[t.IntN(3)], K: uint64(k), Stride: uint64(stride),
+	}
+	for i := range want.Tags {
+		want.Tags[i] = uint8(t.Uint32())
+	}
+	got = want
+	got.Keys, got.Tags, got.Words, got.Walks = guarded(t, want.Keys), guarded(t, want.Tags), guarded(t, want.Words), guarded(t, want.Walks)
+	return got, want
+}
+
+func TestShapeAll(t *testing.T) {
+	forEachTrial(t, abi.MaxShapeKeys, func(t trial) {
+		for _, k := range []int{1, 2, 8, 64} {
+			got, want := t.shapeJobs(k)
+			t.kernel.ShapeAll(&got)
+			shapeAll(&want)
+			t.mustEqual(got, want)
+		}
+	})
+}
+
+func TestShapeTagged(t *testing.T) {
+	forEachTrial(t, abi.MaxShapeKeys, func(t trial) {
+		got, want := t.shapeJobs(1)
+		t.kernel.ShapeTagged(&got)
+		shapeTagged(&want)
+		t.mustEqual(got, want)
+	})
+}
+
+func TestReferenceIsMix(t *testing.T) {
+	mix, _ := shape.NewMix(shape.MaxK, 9)
+	job := abi.Shape{
+		Keys: []uint64{12345}, Words: make([]uint64, shape.MaxK), Walks: make([]uint64, shape.MaxK),
+		Salt: abi.Salt(9), Homes: 100, K: shape.MaxK, Stride: 1,
+	}
+	shapeAll(&job)
+	for tag, word := range job.Words {
+		if got := (shape.Shaped{Word: word, Extra: uint8(abi.Mark(job.Walks[tag]))}); got != mix.Shape(12345, uint8(tag)) {
+			t.Errorf("candidate %d is %v, not what Mix gives", tag, got)
+		}
+	}
+}
+
+// probeJobs draws words and marks from few values, so that whole and partial
+// matches are common, and reaches from around the depths in play.
+func (t trial) probeJobs() (got, want abi.Probe) {
+	vocabulary := t.words(4)
+	size := []int{2, 3, 8, 37, 70001}[t.IntN(5)]
+	want = abi.Probe{
+		Slots: make([]abi.Slot, size), Words: make([]uint64, t.n), Walks: make([]uint64, t.n),
+		Rows: make([]uint32, t.n), Found: make([]bool, t.n), Prefetch: t.IntN(2) == 0,
+		Depth: []uint64{0, 3, abi.MaxDepth}[t.IntN(3)], Step: 1, Spread: uint64(size-1) * t.Uint64N(2),
+	}
+	for i, index := range t.Perm(t.n) {
+		position := t.IntN(size)
+		for j := position; j < min(size, position+abi.SlotsPerLine); j++ {
+			reach := []uint16{0, 1, 3, 4, 20, abi.MaxDepth, abi.Far, abi.Far, abi.Far}[t.IntN(9)]
+			want.Slots[j] = abi.Slot{Word: vocabulary[t.IntN(4)], Row: t.Uint32(), Reach: reach, Mark: []uint16{0, abi.Live, abi.Live | 255}[t.IntN(3)]}
+		}
+		want.Words[i], want.Walks[i] = vocabulary[t.IntN(4)], abi.Walk(uint64(position), abi.Live|uint16(255*t.IntN(2)), index)
+	}
+	got = want
+	got.Slots, got.Words, got.Walks = guarded(t, want.Slots), guarded(t, want.Words), guarded(t, want.Walks)
+	got.Rows, got.Found = guarded(t, want.Rows), guarded(t, want.Found)
+	return got, want
+}
+
+func testProbe(t *testing.T, kernel func(Kernel, *abi.Probe), reference func(*abi.Probe)) {
+	forEachTrial(t, abi.MaxShapeKeys, func(t trial) {
+		got, want := t.probeJobs()
+		kernel(t.kernel, &got)
+		reference(&want)
+		if !slices.Equal(got.Slots, want.Slots) {
+			t.Fatal("the kernel wrote to the table")
+		}
+		got.Slots, want.Slots = nil, nil
+		t.mustEqual(got, want)
+	})
+}
+
+func TestProbeSlots(t *testing.T) { testProbe(t, Kernel.ProbeSlots, probeSlots) }
+func TestProbeLines(t *testing.T) { testProbe(t, Kernel.ProbeLines, probeLines) }
+
+func TestPrefetchChangesNothing(t *testing.T) {
+	forEachTrial(t, abi.MaxShapeKeys, func(t trial) {
+		table, walks := guarded(t, t.words(8)), t.words(t.n) // most positions are far outside
+		before, job := slices.Clone(table), abi.Prefetch{Table: (*byte)(unsafe.Pointer(&table[0])), Walks: guarded(t, walks)}
+		t.kernel.Prefetch(&job)
+		t.mustEqual([][]uint64{table, job.Walks}, [][]uint64{before, walks})
+	})
+}
+
+func TestByName(t *testing.T) {
+	if k, err := ByName("auto"); err != nil || k != Best() || (Kernel{}).String() != Best().String() {
+		t.Errorf("auto is %v, %v; want %v", k, err, Best())
+	}
+	for _, name := range append([]string{"", "AVX2", "sse"}, names[1:]...) {
+		k, err := ByName(name)
+		available := slices.ContainsFunc(Available(), func(k Kernel) bool { return k.String() == name })
+		if available && (err != nil || k.String() != name) || !available && (err == nil || !strings.Contains(err.Error(), "use one of auto, generic")) {
+			t.Errorf("ByName(%q) = %v, %v", name, k, err)
+		}
+	}
+}

@@ -1,0 +1,93 @@
+package kernels
+
+import "github.com/sstperf/sstperf/internal/abi"
+
+// These functions are the generic kernel, and the specification of the others.
+
+func shapeAll(job *abi.Shape) {
+	n, salt, homes := uint64(len(job.Keys)), job.Salt, job.Homes
+	bases, walks := job.Words[:n], job.Walks[:n]
+	for i, key := range job.Keys {
+		bases[i] = abi.Base(key, salt)
+		walks[i] = abi.Walk(abi.Scale(bases[i], homes), abi.Live, i)
+	}
+	for tag := uint64(1); tag < job.K; tag++ {
+		words, walks := job.Words[tag*job.Stride:][:n], job.Walks[tag*job.Stride:][:n]
+		turnAll(words, walks, bases, abi.Turn(1, abi.Twist(uint8(tag))), homes, abi.Walk(0, abi.Live|uint16(tag), 0))
+	}
+}
+
+// turnAll takes what is constant for a tag as arguments, because the compiler
+// does not hoist it out of the loop.
+//
+//go:noinline
+func turnAll(words, walks, bases []uint64, turn, homes, label uint64) {
+	words, walks = words[:len(bases)], walks[:len(bases)]
+	for i, base := range bases {
+		word := base * turn
+		words[i] = word
+		walks[i] = abi.Scale(word, homes)<<abi.WalkPositionShift | (label + uint64(i))
+	}
+}
+
+func shapeTagged(job *abi.Shape) {
+	n, salt, homes := len(job.Keys), job.Salt, job.Homes
+	tags, words, walks := job.Tags[:n], job.Words[:n], job.Walks[:n]
+	for i, key := range job.Keys {
+		tag := tags[i]
+		word := abi.Turn(abi.Base(key, salt), abi.Twist(tag))
+		words[i], walks[i] = word, abi.Walk(abi.Scale(word, homes), abi.Live|uint16(tag), i)
+	}
+}
+
+// prefetch has no effect that a program can see, and Go has no way to ask for it.
+func prefetch(*abi.Prefetch) {}
+
+func probeSlots(job *abi.Probe) {
+	slots, words, walks := job.Slots, job.Words, job.Walks
+	size, left := uint64(len(slots)), uint64(0)
+	for i, walk := range walks {
+		word, slot := words[i], &slots[abi.Position(walk)]
+		hit := slot.Word^word|uint64(slot.Mark^abi.Mark(walk)) == 0
+		job.Rows[abi.Index(walk)] = slot.Row * uint32(bit(hit))
+		job.Found[abi.Index(walk)] = hit
+
+		next := abi.Position(walk) + job.Step + abi.Scale(word<<32, job.Spread)
+		words[left], walks[left] = word, abi.MoveTo(walk, min(next, next-size))
+		left += bit(job.Depth < uint64(slot.Reach)) &^ bit(hit)
+	}
+	job.Left = left
+}
+
+func probeLines(job *abi.Probe) {
+	slots, words, walks := job.Slots, job.Words, job.Walks
+	size, left := uint64(len(slots)), uint64(0)
+	for i, walk := range walks {
+		word, position := words[i], abi.Position(walk)
+		depth := position + size - abi.Scale(word, size)
+		for depth = min(depth, depth-size, abi.MaxDepth); ; depth++ {
+			slot := &slots[position]
+			if slot.Word == word && slot.Mark == abi.Mark(walk) {
+				job.Rows[abi.Index(walk)], job.Found[abi.Index(walk)] = slot.Row, true
+				break
+			}
+			if uint64(slot.Reach) <= depth {
+				break
+			}
+			if position++; position == size || position%abi.SlotsPerLine == 0 {
+				words[left], walks[left] = word, abi.MoveTo(walk, min(position, position-size))
+				left++
+				break
+			}
+		}
+	}
+	job.Left = left
+}
+
+// bit compiles to a flag read, with no branch.
+func bit(b bool) uint64 {
+	if b {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,24 @@
+// Package tables holds dense hash tables that spend CPU time choosing where a
+// key goes, to save memory accesses when it is read.
+//
+// [Probing] is the paper's setting: linear, quadratic, double and Robin Hood
+// probing over keys that have K shaped forms.
+//
+// A table may have any number of readers at once, or one writer.
+package tables
+
+import "github.com/sstperf/sstperf/kernels"
+
+// Tuning holds the settings that change a table's speed but never its answers.
+// The zero value is the fastest.
+type Tuning struct {
+	// Kernel runs the batch operations.
+	Kernel kernels.Kernel
+	// NoPrefetch keeps the kernel from prefetching.
+	NoPrefetch bool
+	// NoHugePages keeps the table on ordinary pages. Otherwise, on Linux, a
+	// table of a few MiB or more asks for transparent huge pages.
+	NoHugePages bool
+}
+
+func (t Tuning) prefetches() bool { return !t.NoPrefetch && t.Kernel.Prefetches() }

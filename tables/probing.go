@@ -1,0 +1,141 @@
+package tables
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/pages"
+	"github.com/sstperf/sstperf/shape"
+)
+
+// Glossary:
+//
+//	candidate  one of a key's K shaped forms
+//	tag        which candidate was stored
+//	home       the first slot of a candidate's probe sequence
+//	depth      how many slots a search has passed
+//	walk       a search in progress, packed in a word (see abi.Walk)
+//	closed     a slot that holds no key but does not end a search
+//
+// Two invariants keep the search loops short. One slot is always empty, so no
+// loop counts its steps. And a deleted slot is closed, never reused, so it
+// needs no case of its own; closed slots are swept out when they pile up.
+
+// MaxSlots is the largest slot count of a Probing table: 16 GiB of slots, or
+// 1 GiB where int has 32 bits. Homes are drawn from 32 bits of a candidate and
+// would be uneven in a larger table.
+const MaxSlots = min(1<<30, math.MaxInt/2/abi.SlotBytes+1)
+
+// ErrFull is the error of an insert into a table that has no room.
+var ErrFull = errors.New("table is full")
+
+// ProbingConfig describes a Probing table.
+type ProbingConfig struct {
+	Scheme Scheme
+	// Slots is any number from 2 to MaxSlots. The table holds one key fewer.
+	Slots int
+	// Transform gives each key its candidates. Nil means one: shaping off.
+	Transform shape.Transform
+	// Distinct promises that no key is inserted while it is already present.
+	// Inserts then skip the search for it, which follows all K sequences to
+	// their ends. A broken promise stores the key twice.
+	Distinct bool
+	Tuning
+}
+
+// Probing is a fixed-size open-addressed table from keys to row numbers. An
+// insert stores the candidate that reaches a free slot in the fewest probes,
+// the lowest tag on a tie. Every uint64 is a valid key. Make one with
+// NewProbing.
+type Probing struct {
+	slots []abi.Slot
+	seq   sequence
+	salt  uint64
+	k     int
+	// custom is the transform unless that is shape.Mix, which is inlined here
+	// and evaluated by the kernels.
+	custom shape.Transform
+	config ProbingConfig
+
+	live, deleted int
+	collisions    int
+}
+
+// NewProbing returns an empty table.
+func NewProbing(config ProbingConfig) (*Probing, error) {
+	if config.Transform == nil {
+		config.Transform = shape.Mix{}
+	}
+	if !config.Scheme.valid() {
+		return nil, fmt.Errorf("unknown probing scheme %d", int(config.Scheme))
+	}
+	if config.Slots < 2 || config.Slots > MaxSlots {
+		return nil, fmt.Errorf("a table must have from 2 to %d slots, not %d", MaxSlots, config.Slots)
+	}
+	t := &Probing{seq: newSequence(config.Scheme, config.Slots), k: config.Transform.K(), config: config}
+	if err := shape.CheckK(t.k); err != nil {
+		return nil, err
+	}
+	if mix, ok := config.Transform.(shape.Mix); ok {
+		t.salt = abi.Salt(mix.Seed())
+	} else {
+		t.custom = config.Transform
+	}
+	t.slots = pages.As[abi.Slot](pages.Alloc(int(t.seq.size)*abi.SlotBytes, !config.NoHugePages))
+	t.emptySlots() // also takes the page faults now, not in the first inserts
+	return t, nil
+}
+
+func (t *Probing) emptySlots() {
+	clear(t.slots)
+	for i := t.seq.homes; i < t.seq.size; i++ {
+		t.slots[i].Reach = abi.Far
+	}
+	t.deleted = 0
+}
+
+// Len returns the number of keys.
+func (t *Probing) Len() int { return t.live }
+
+// candidate returns a shaped key as a slot holds it.
+func (t *Probing) candidate(key uint64, tag uint8) (word uint64, mark uint16) {
+	if t.custom != nil {
+		s := t.custom.Shape(key, tag)
+		return s.Word, abi.Live | uint16(s.Extra)
+	}
+	return abi.Turn(abi.Base(key, t.salt), abi.Twist(tag)), abi.Live | uint16(tag)
+}
+
+func (t *Probing) unshape(slot *abi.Slot) (key uint64, tag uint8) {
+	return t.config.Transform.Unshape(shape.Shaped{Word: slot.Word, Extra: uint8(slot.Mark)})
+}
+
+// Delete removes key and reports whether it was present. Other keys keep their
+// tags.
+func (t *Probing) Delete(key uint64) bool {
+	slot := t.search(key, 0, t.allTags(), nil)
+	if slot == nil {
+		return false
+	}
+	slot.Mark = 0
+	t.live--
+	t.deleted++
+	return true
+}
+
+// All yields each key, recovered from its shaped form, with its row. Deleting
+// during the loop is safe. After an insert, keys may be missed or seen twice.
+func (t *Probing) All() iter.Seq2[uint64, uint32] {
+	return func(yield func(uint64, uint32) bool) {
+		for i := range t.slots {
+			if slot := &t.slots[i]; slot.Mark != 0 {
+				if key, _ := t.unshape(slot); !yield(key, slot.Row) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,43 @@
+package tables
+
+import "github.com/sstperf/sstperf/internal/abi"
+
+// ProbingStats describes the structure of a Probing table.
+type ProbingStats struct {
+	// Collisions counts the inserts whose chosen candidate found its home taken.
+	Collisions int
+	// MaxCluster is the longest run of slots that are not empty, wrapping.
+	MaxCluster int
+	// Bytes is the size of the slots.
+	Bytes int
+}
+
+// Stats scans the table.
+func (t *Probing) Stats() ProbingStats {
+	leading, longest, run := -1, 0, 0
+	for i := range t.slots[:t.seq.homes] {
+		taken := bit(t.slots[i].Reach != 0)
+		if leading < 0 && taken == 0 {
+			leading = run
+		}
+		run = (run + 1) * taken
+		longest = max(longest, run)
+	}
+	return ProbingStats{Collisions: t.collisions, MaxCluster: max(longest, run+leading), Bytes: len(t.slots) * abi.SlotBytes}
+}
+
+// Occupied reports whether a slot holds a key.
+func (t *Probing) Occupied(slot int) bool {
+	return slot >= 0 && slot < len(t.slots) && t.slots[slot].Mark != 0
+}
+
+// Trace calls visit for each probe of Lookup(key), in order, with the slot's
+// offset in bytes from the table's start, which is the start of a cache line.
+func (t *Probing) Trace(key uint64, visit func(offset int)) {
+	t.search(key, 0, t.allTags(), visit)
+}
+
+// TraceTag is Trace for LookupTag(key, tag), where tag is below K.
+func (t *Probing) TraceTag(key uint64, tag uint8, visit func(offset int)) {
+	t.search(key, 0, 1<<tag, visit)
+}
