@@ -1,0 +1,174 @@
+package perf
+
+import (
+	"errors"
+	"slices"
+)
+
+// An encoding is an event as perf_event_open takes it.
+type encoding struct {
+	pmu                      uint32
+	config, config1, config2 uint64
+	hardware                 bool // it needs one of the core's counters
+	inKernel                 bool // it happens in the kernel, or cannot tell
+}
+
+// A reading holds a group's totals since it was opened.
+type reading struct {
+	enabled, running uint64 // nanoseconds
+	values           []uint64
+}
+
+// kernel is the perf_event system calls, which tests replace.
+type kernel interface {
+	// open returns a disabled leader if leader is -1, and otherwise a member.
+	open(e encoding, leader int) (fd int, err error)
+	enable(leader int) error
+	disable(leader int) error
+	read(leader, members int) (reading, error)
+	close(fd int)
+}
+
+type counter struct {
+	encoding
+	fd    int
+	total uint64
+	alive bool // it has counted something, so a zero from it is a true zero
+
+	// The outcome of the last read.
+	value, running float64
+	err            error
+}
+
+// A group is counters that run together. The first is the leader.
+type group struct {
+	kernel           kernel
+	counters         []*counter
+	enabled, running uint64
+	err              error
+}
+
+func (g *group) enable()  { g.note(g.kernel.enable(g.counters[0].fd)) }
+func (g *group) disable() { g.note(g.kernel.disable(g.counters[0].fd)) }
+
+func (g *group) note(err error) {
+	if err != nil {
+		g.err = err
+	}
+}
+
+func (g *group) close() {
+	for _, c := range slices.Backward(g.counters) {
+		g.kernel.close(c.fd)
+	}
+}
+
+// read gives each counter what it counted since the last read, and returns the
+// share of that time in which the group ran.
+func (g *group) read() (share float64) {
+	r, err := g.kernel.read(g.counters[0].fd, len(g.counters))
+	if err = errors.Join(g.err, err); err != nil {
+		for _, c := range g.counters {
+			c.err = err
+		}
+		return 0
+	}
+	switch {
+	case r.enabled == g.enabled:
+		err = errNotStarted
+	case r.running == g.running:
+		err = errNeverRan
+	default:
+		share = float64(r.running-g.running) / float64(r.enabled-g.enabled)
+	}
+	g.enabled, g.running = r.enabled, r.running
+	for i, c := range g.counters {
+		c.running, c.err = share, err
+		if err == nil {
+			c.value = float64(r.values[i]-c.total) / share
+		}
+		c.total, c.alive = r.values[i], r.values[i] > 0
+	}
+	return share
+}
+
+// join opens c as a member, and keeps it if the group then runs. A kernel
+// refuses a group larger than the PMU, but accepts and never runs one that fits
+// only with a counter that the NMI watchdog holds.
+func (g *group) join(c *counter) error {
+	leader := -1
+	if len(g.counters) > 0 {
+		leader = g.counters[0].fd
+	}
+	var err error
+	if c.fd, err = g.kernel.open(c.encoding, leader); err != nil {
+		return err
+	}
+	g.counters = append(g.counters, c)
+	g.enable()
+	if c.hardware {
+		exercise()
+	}
+	g.disable()
+	if g.read() == 0 {
+		g.counters = g.counters[:len(g.counters)-1]
+		g.kernel.close(c.fd)
+		return c.err
+	}
+	return nil
+}
+
+// exercise gives the usual events something to count: unpredictable branches
+// and scattered loads.
+//
+//go:noinline
+func exercise() (sum byte) {
+	memory := make([]byte, 1<<20)
+	for x, i := uint32(1), 0; i < 20000; i++ {
+		if x = x*1664525 + 1013904223; x>>31 == 0 {
+			sum += memory[x>>11]
+		} else {
+			memory[x>>12]++
+		}
+	}
+	return sum
+}
+
+// open opens the named events on h.
+func (c *Counters) open(h host, names []string) error {
+	for _, name := range names {
+		encodings, behind, err := h.resolve(name)
+		if err != nil && !errors.As(err, new(unavailable)) {
+			return err
+		}
+		e := &event{name: name, behind: behind, err: err}
+		c.events = append(c.events, e)
+		for _, enc := range encodings {
+			part := &counter{encoding: enc}
+			if err := c.add(h.kernel, part); err != nil {
+				e.err = h.explain(enc, err)
+				break
+			}
+			e.counters = append(e.counters, part)
+		}
+	}
+	return nil
+}
+
+// add puts a counter in the last pass if it fits there, or else in a new group.
+func (c *Counters) add(k kernel, part *counter) error {
+	if part.hardware && len(c.passes) > 0 && c.passes[len(c.passes)-1].join(part) == nil {
+		return nil
+	}
+	g := &group{kernel: k}
+	if err := g.join(part); err != nil {
+		return err
+	}
+	if part.hardware {
+		c.passes = append(c.passes, g)
+	} else {
+		// The first named is enabled last: see Start.
+		c.others = slices.Insert(c.others, 0, g)
+	}
+	return nil
+}
