@@ -7,4 +7,20 @@ require (
 	golang.org/x/sys v0.51.0
 )
 
-require github.com/aclements/go-perfevent v0.0.0-20240703205258-f34bb3e1a4e4
+require (
+	github.com/aclements/go-perfevent v0.0.0-20240703205258-f34bb3e1a4e4
+	github.com/schollz/progressbar/v3 v3.19.1
+	github.com/spf13/cobra v1.10.2
+	github.com/spf13/pflag v1.0.9
+	github.com/zeebo/xxh3 v1.2.0
+	golang.org/x/perf v0.0.0-20260929162123-406019bb8b68
+	golang.org/x/term v0.49.0
+	golang.org/x/text v0.45.0
+)
+
+require (
+	github.com/aclements/go-moremath v0.0.0-20210112150236-f10218a38794 // indirect
+	github.com/inconshreveable/mousetrap v1.1.0 // indirect
+	github.com/mitchellh/colorstring v0.0.0-20190213212951-d06e56a500db // indirect
+	github.com/rivo/uniseg v0.4.7 // indirect
+)

@@ -1,0 +1,118 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/pflag"
+	"golang.org/x/term"
+
+	"github.com/sstperf/sstperf/internal/results"
+)
+
+// Values of --format.
+const (
+	formatTable = "table"
+	formatCSV   = "csv"
+	formatBench = "bench"
+)
+
+// outputFlags says where rows go.
+type outputFlags struct {
+	path, format  string
+	force, resume bool
+}
+
+func (o *outputFlags) addFile(flags *pflag.FlagSet, usage string) {
+	flags.StringVarP(&o.path, "output", "o", o.path, usage)
+	flags.BoolVar(&o.force, "force", false, "replace the output file if it exists")
+}
+
+func (o *outputFlags) add(flags *pflag.FlagSet) {
+	one(flags, &o.format, "format", "name", "", oneOf(formatTable, formatCSV, formatBench), "table, csv or bench (default table, or csv with -o)")
+	o.addFile(flags, "write the rows to this `file`, and print the table")
+}
+
+func (o *outputFlags) create() (*results.File, error) {
+	f, err := results.Create(o.path, o.force)
+	if errors.Is(err, fs.ErrExist) {
+		return nil, fmt.Errorf("%s exists; choose another name, or add --force to replace it", o.path)
+	}
+	return f, err
+}
+
+// An output takes the rows of a command, and shows its progress.
+type output struct {
+	outputFlags
+	rows   []results.Row
+	file   *results.File
+	writer results.Writer // nil for a table
+	bar    *progressbar.ProgressBar
+}
+
+// open prepares for total rows of a sweep. On resuming, rows has those that are done.
+func (o outputFlags) open(columns []results.Column, sweep string, total int) (_ *output, err error) {
+	if o.path == "-" {
+		o.path, o.format = "", cmp.Or(o.format, formatCSV)
+	}
+	out := &output{outputFlags: o}
+	var to io.Writer = os.Stdout
+	if o.resume {
+		out.file, out.writer, out.rows, err = results.Resume(o.path, sweep, columns)
+	} else if o.path != "" {
+		out.file, err = o.create()
+		to, out.format = out.file, cmp.Or(o.format, formatCSV)
+	}
+	if err == nil && !o.resume {
+		switch out.format {
+		case formatCSV:
+			out.writer, err = results.NewCSV(to, columns)
+		case formatBench:
+			out.writer = results.NewBench(to, columns)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	// Rows that go to the same terminal are their own progress.
+	rowsShow := out.file == nil && out.writer != nil && term.IsTerminal(int(os.Stdout.Fd()))
+	out.bar = progressbar.NewOptions(max(total, 1), progressbar.OptionSetWriter(os.Stderr),
+		progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd())) && !rowsShow),
+		progressbar.OptionShowCount(), progressbar.OptionSetWidth(12), progressbar.OptionClearOnFinish())
+	_ = out.bar.Set(len(out.rows)) // here and below: a progress bar is not worth failing for
+	return out, nil
+}
+
+func (o *output) starting(what string) { o.bar.Describe(what) }
+
+func (o *output) emit(row results.Row) error {
+	if o.writer != nil {
+		if err := o.writer.Write(row); err != nil {
+			return err
+		}
+	}
+	o.rows = append(o.rows, row)
+	_ = o.bar.Add(1)
+	return nil
+}
+
+// finish closes the output of a run that ended with err. If that is nil, it
+// prints the summary, unless the rows themselves went to standard output.
+func (o *output) finish(err error, summary func([]results.Row) string) error {
+	_ = o.bar.Clear()
+	if o.file != nil {
+		if err == nil && o.format == formatTable {
+			_, err = io.WriteString(o.file, summary(o.rows))
+		}
+		err = cmp.Or(err, o.file.Close())
+	}
+	if err != nil || o.file == nil && o.writer != nil {
+		return err
+	}
+	return show(summary(o.rows))
+}

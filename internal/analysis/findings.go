@@ -1,0 +1,94 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sstperf/sstperf/internal/bench"
+	"github.com/sstperf/sstperf/internal/results"
+	"github.com/sstperf/sstperf/internal/units"
+)
+
+// Lead returns the section to speak of first: of those with a comparison, if
+// any, the one with the most slots, and then the fullest.
+func Lead(trades []*Trade) []*Trade {
+	if len(trades) == 0 {
+		return nil
+	}
+	compared := func(section []*Trade) int { return min(len(Highlights(section)), 1) }
+	return slices.MaxFunc(Sections(trades), func(a, b []*Trade) int {
+		return cmp.Or(compared(a)-compared(b), a[0].Int(results.Slots)-b[0].Int(results.Slots),
+			a[0].Int(results.Keys)-b[0].Int(results.Keys), len(a)-len(b))
+	})
+}
+
+// Highlights picks, for each table and kind of lookup in a section, the trade
+// with the highest K on the kernel that ran it fastest.
+func Highlights(section []*Trade) []*Trade {
+	compared := slices.DeleteFunc(slices.Clone(section), func(t *Trade) bool { _, ok := t.SpeedUp(); return !ok })
+	var picks []*Trade
+	for _, alike := range Partition(compared, func(t *Trade) string { return t.Key(results.Table, results.Transform, results.Lookup) }) {
+		picks = append(picks, slices.MaxFunc(alike, func(a, b *Trade) int {
+			timeA, _ := a.Median(results.NsPerOp)
+			timeB, _ := b.Median(results.NsPerOp)
+			return cmp.Or(a.Int(results.K)-b.Int(results.K), cmp.Compare(timeB, timeA))
+		}))
+	}
+	return picks
+}
+
+// Sentence states a trade that has a baseline.
+func (t *Trade) Sentence(traffic Traffic) string {
+	var clauses []string
+	if extra, ok := t.ExtraBuild(); ok && t.Build.Overlaps(t.Base.Build, results.NsPerOp) {
+		clauses = append(clauses, "builds about as fast")
+	} else if ok {
+		clauses = append(clauses, fmt.Sprintf("takes %s ns %s a key to build", units.Figure(math.Abs(extra)), sign(extra, "more", "less")))
+	}
+	for _, m := range []Traffic{{Column: results.LinesPerOp, Noun: "lines"}, traffic} {
+		if saved, ok := t.Saved(m.Column); ok && math.Abs(saved) >= 0.005 {
+			clauses = append(clauses, fmt.Sprintf("%s %s %s a lookup", sign(saved, "saves", "adds"), units.Figure(math.Abs(saved)), m.Noun))
+		}
+	}
+	if speedUp, _ := t.SpeedUp(); t.Unclear() {
+		clauses = append(clauses, "looks up about as fast")
+	} else {
+		clauses = append(clauses, fmt.Sprintf("looks up %sx %s", units.Figure(max(speedUp, 1/speedUp)), sign(speedUp-1, "faster", "slower")))
+	}
+	if n := len(clauses); n > 1 {
+		clauses[n-1] = "and " + clauses[n-1]
+	}
+	reader := "from the key alone"
+	if t.Row[results.Lookup] == bench.ByTag {
+		reader = "given the tag"
+	}
+	return fmt.Sprintf("%s, %s, %s.", strings.TrimSuffix(t.Name(), " "+t.Row[results.Lookup]), reader, strings.Join(clauses, ", "))
+}
+
+func sign(v float64, positive, negative string) string {
+	if v >= 0 {
+		return positive
+	}
+	return negative
+}
+
+// Findings states the lead section's trades: a line on the conditions, and up
+// to most sentences. It returns none if nothing has a baseline.
+func Findings(trades []*Trade, most int) (conditions string, sentences []string) {
+	lead := Lead(trades)
+	picks := Highlights(lead)
+	if len(picks) == 0 {
+		return "", nil
+	}
+	// One baseline and one kernel, so that the conditions are true of all.
+	first := picks[0]
+	for _, t := range picks {
+		if t.baseTable() == first.baseTable() && t.Code() == first.Code() && len(sentences) < most {
+			sentences = append(sentences, t.Sentence(ChooseTraffic(lead)))
+		}
+	}
+	return fmt.Sprintf("Against %s with shaping off (%s; %s):", first.baseTable(), first.Setting(), first.Code()), sentences
+}

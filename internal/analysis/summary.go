@@ -1,0 +1,191 @@
+package analysis
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sstperf/sstperf/internal/bench"
+	"github.com/sstperf/sstperf/internal/grid"
+	"github.com/sstperf/sstperf/internal/results"
+	"github.com/sstperf/sstperf/internal/units"
+)
+
+// Figure writes a value, or nothing if it was not measured.
+func Figure(v float64, ok bool) string {
+	if !ok {
+		return ""
+	}
+	if text := units.Figure(v); text != "-0.00" {
+		return text
+	}
+	return "0.00"
+}
+
+// Times writes a ratio, or nothing.
+func Times(v float64, ok bool) string {
+	if !ok {
+		return ""
+	}
+	return units.Figure(v) + "x"
+}
+
+// PlusMinus writes a spread, or nothing.
+func PlusMinus(share float64, ok bool) string {
+	if !ok {
+		return ""
+	}
+	return fmt.Sprintf("±%.0f%%", 100*share)
+}
+
+// Summary is the terminal's view of a sweep: the findings, then a table for each
+// set of keys and queries.
+func Summary(rows []results.Row) string {
+	trades := Trades(rows)
+	if len(trades) == 0 {
+		return ""
+	}
+	var b strings.Builder
+	if conditions, sentences := Findings(trades, 4); len(sentences) > 0 {
+		b.WriteString(grid.Wrap("", conditions))
+		for _, s := range sentences {
+			b.WriteString(grid.Wrap("  - ", s))
+		}
+		b.WriteString("\n")
+	}
+	traffic, sections := ChooseTraffic(trades), Sections(trades)
+	for _, section := range sections {
+		heading := section[0].Setting()
+		if slices.ContainsFunc(sections, func(s []*Trade) bool { return s[0] != section[0] && s[0].Setting() == heading }) {
+			heading += ", " + units.Plural(section[0].Int(results.Queries), "lookup")
+		}
+		b.WriteString(sectionTable(heading, section, traffic) + extraEvents(section) + "\n")
+	}
+	b.WriteString(footnotes(trades, traffic))
+	return b.String()
+}
+
+// label is Name, with the kind of lookup on a baseline too, since it has a row for each.
+func label(t *Trade) string {
+	if !t.Shaped() && slices.Contains(bench.Schemes(), t.Row[results.Table]) {
+		return t.Name() + " " + t.Row[results.Lookup]
+	}
+	return t.Name()
+}
+
+// codes returns a short text of how each trade ran, or one long one if all that
+// can use a kernel ran alike.
+func codes(section []*Trade) (each map[*Trade]string, all string) {
+	ours := slices.DeleteFunc(slices.Clone(section), func(t *Trade) bool { return t.Row[results.Table] == bench.GoMap })
+	if kinds := Partition(ours, (*Trade).Code); len(kinds) <= 1 {
+		return nil, append(ours, section...)[0].Code()
+	}
+	each = map[*Trade]string{}
+	for _, t := range section {
+		each[t] = t.Row[results.Kernel] + "/" + t.Row[results.Batch]
+		if strings.Contains(t.Code(), "without prefetch") {
+			each[t] += "-pf"
+		}
+	}
+	return each, "kernel/batch, -pf without prefetch"
+}
+
+func sectionTable(heading string, section []*Trade, traffic Traffic) string {
+	code, common := codes(section)
+	ram := "model"
+	if traffic.Counted {
+		ram = "count"
+	}
+	rows := [][]string{
+		{"", "", "build", "extra", "lines", "lines", ram, ram, "lookup", "", "speed"},
+		{"", "", "ns/key", "ns", "read", "saved", "RAM", "saved", "ns", "", "-up"},
+	}
+	for _, t := range section {
+		speedUp := Times(t.SpeedUp())
+		if t.Unclear() {
+			speedUp = "~" + speedUp
+		}
+		rows = append(rows, []string{
+			label(t), code[t], Figure(t.Build.Median(results.NsPerOp)), Figure(t.ExtraBuild()),
+			Figure(t.Median(results.LinesPerOp)), Figure(t.Saved(results.LinesPerOp)),
+			Figure(t.Median(traffic.Column)), Figure(t.Saved(traffic.Column)),
+			Figure(t.Median(results.NsPerOp)), PlusMinus(t.Spread(results.NsPerOp)), speedUp,
+		})
+	}
+	return grid.Wrap("", heading+"; "+common) + grid.Format(2, 2, rows)
+}
+
+// extraEvents tabulates the events that a user added, which would otherwise be
+// seen only in a file.
+func extraEvents(section []*Trade) string {
+	var extra []results.Column
+	for c := range section[0].Row {
+		if c.Group() == results.Counted && !slices.Contains(results.Columns(nil), c) {
+			extra = append(extra, c)
+		}
+	}
+	if len(extra) == 0 {
+		return ""
+	}
+	slices.Sort(extra)
+	code, _ := codes(section)
+	rows := [][]string{{"", ""}}
+	for _, c := range extra {
+		rows[0] = append(rows[0], string(c))
+	}
+	for _, t := range section {
+		row := []string{label(t), code[t]}
+		for _, c := range extra {
+			row = append(row, Figure(t.Median(c)))
+		}
+		rows = append(rows, row)
+	}
+	return grid.Format(1, 2, rows)
+}
+
+// item returns the part of a list cell that starts with prefix, less the prefix.
+func item(trades []*Trade, c results.Column, prefix string) string {
+	for _, t := range trades {
+		for part := range strings.SplitSeq(t.Row[c], results.Separator) {
+			if rest, ok := strings.CutPrefix(part, prefix); ok {
+				return rest
+			}
+		}
+	}
+	return ""
+}
+
+// Source says what stands behind the figures of RAM accesses, or nothing if the
+// trades have none.
+func (m Traffic) Source(trades []*Trade) string {
+	if m.Counted {
+		return "RAM is counted, by the event " + item(trades, results.Events, string(m.Column)+"=") + "."
+	}
+	if llc := item(trades, results.ModelGeometry, "LLC "); llc != "" {
+		return "RAM is modelled, not counted: misses of an LRU cache of " + llc + "."
+	}
+	return ""
+}
+
+func footnotes(trades []*Trade, traffic Traffic) string {
+	notes := []string{"Lines and RAM are per lookup.", traffic.Source(trades)}
+	if traffic.Counted && slices.ContainsFunc(trades, func(t *Trade) bool {
+		counted, _ := t.Median(traffic.Column)
+		modelled, _ := t.Median(results.ModelLLCMisses)
+		return t.Row[results.Prefetch] == results.Switch(true) && modelled > 0.5 && counted < modelled/2
+	}) {
+		notes = append(notes, "Some counts are under half of the model's: `sstperf doctor` shows whether the event sees prefetches.")
+	}
+	if slices.ContainsFunc(trades, func(t *Trade) bool { v := t.Values(results.CounterRunning); return len(v) > 0 && v[0] < 1 }) {
+		notes = append(notes, "Some counts are scaled, because the PMU was shared.")
+	}
+	if runs := len(trades[0].Runs); runs > 1 {
+		notes = append(notes, fmt.Sprintf("Medians of %d runs, ± half their range; ~ where the range overlaps that of K=1.", runs))
+	} else {
+		notes = append(notes, "One run, so the noise is unknown.")
+	}
+	if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Row[results.Table] == bench.GoMap }) {
+		notes = append(notes, "gomap takes one key at a time.")
+	}
+	return grid.Wrap("", strings.Join(notes, " ")) + grid.Wrap("", trades[0].Row[results.CPU]+", "+trades[0].Row[results.OS])
+}

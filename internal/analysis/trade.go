@@ -1,0 +1,185 @@
+package analysis
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sstperf/sstperf/internal/bench"
+	"github.com/sstperf/sstperf/internal/results"
+	"github.com/sstperf/sstperf/internal/units"
+	"github.com/sstperf/sstperf/internal/workload"
+	"github.com/sstperf/sstperf/perf"
+)
+
+// A Trade is one way of reading a table, with what it cost to build.
+type Trade struct {
+	*Series         // the lookups
+	Build   *Series // nil if the rows lack it
+	// Base is the same with shaping off, on the same kernel; nil if the rows
+	// lack it, or if this is a baseline itself.
+	Base *Trade
+}
+
+var (
+	readingColumns = []results.Column{
+		results.Lookup, results.Chain, results.Threads, results.Dist, results.Miss, results.Queries, results.Phase,
+	}
+	tableColumns  = []results.Column{results.Table, results.K, results.Transform}
+	kernelColumns = []results.Column{results.Kernel, results.Prefetch, results.Batch}
+)
+
+// Trades finds the trades in rows.
+func Trades(rows []results.Row) []*Trade {
+	identity := slices.Concat(Settings, Host)
+	ofBuild := Without(identity, readingColumns...)
+	builds, lookups := map[string]*Series{}, map[string]*Trade{}
+	var trades []*Trade
+	for _, s := range Group(rows) {
+		switch s.Row[results.Phase] {
+		case results.BuildPhase:
+			builds[s.Key(ofBuild...)] = s
+		case results.LookupPhase:
+			trades = append(trades, &Trade{Series: s})
+			lookups[s.Key(identity...)] = trades[len(trades)-1]
+		}
+	}
+	for _, t := range trades {
+		t.Build = builds[t.Key(ofBuild...)]
+		if t.Shaped() {
+			t.Base = lookups[t.With(results.Row{results.Table: t.baseTable(), results.K: "1", results.Transform: bench.Mix}).Key(identity...)]
+		}
+	}
+	return trades
+}
+
+// Shaped reports whether the table chooses among candidates.
+func (t *Trade) Shaped() bool { return t.Int(results.K) > 1 }
+
+func (t *Trade) baseTable() string { return t.Row[results.Table] }
+
+// change returns a column's median here and in the baseline.
+func change(now, base *Series, c results.Column) (after, before float64, ok bool) {
+	after, ok1 := now.Median(c)
+	before, ok2 := base.Median(c)
+	return after, before, ok1 && ok2
+}
+
+// ExtraBuild is the nanoseconds a key that shaping added to the build.
+func (t *Trade) ExtraBuild() (float64, bool) {
+	if t.Base == nil {
+		return 0, false
+	}
+	after, before, ok := change(t.Build, t.Base.Build, results.NsPerOp)
+	return after - before, ok
+}
+
+// Saved is how much lower a column of the lookups is than the baseline's.
+func (t *Trade) Saved(c results.Column) (float64, bool) {
+	if t.Base == nil {
+		return 0, false
+	}
+	after, before, ok := change(t.Series, t.Base.Series, c)
+	return before - after, ok
+}
+
+// SpeedUp is the baseline's lookup time over this one's.
+func (t *Trade) SpeedUp() (float64, bool) {
+	if t.Base == nil {
+		return 0, false
+	}
+	after, before, ok := change(t.Series, t.Base.Series, results.NsPerOp)
+	return before / after, ok && after > 0
+}
+
+// Unclear reports whether the lookup times of the runs overlap the baseline's.
+func (t *Trade) Unclear() bool { return t.Base != nil && t.Overlaps(t.Base.Series, results.NsPerOp) }
+
+// BreakEven is how many lookups a key repay the extra build time: 0 if there is
+// none to repay. It is not ok unless lookups are clearly faster.
+func (t *Trade) BreakEven() (float64, bool) {
+	extra, ok1 := t.ExtraBuild()
+	saved, ok2 := t.Saved(results.NsPerOp)
+	if !ok1 || !ok2 || saved <= 0 || t.Unclear() {
+		return 0, false
+	}
+	return max(extra, 0) / saved, true
+}
+
+// Name says which table and lookup this is: "linear K=8 tag".
+func (t *Trade) Name() string {
+	name := t.Row[results.Table]
+	if !slices.Contains(bench.Schemes(), name) {
+		return name
+	}
+	name += " K=" + t.Row[results.K]
+	if t.Row[results.Transform] != bench.Mix {
+		name += " " + t.Row[results.Transform]
+	}
+	if t.Shaped() {
+		name += " " + t.Row[results.Lookup]
+	}
+	return name
+}
+
+// Code says how the lookups ran: "avx512, batch 1024".
+func (t *Trade) Code() string {
+	if t.Int(results.Batch) == 1 {
+		return "one at a time"
+	}
+	code := t.Row[results.Kernel]
+	if t.Row[results.Prefetch] == results.Switch(false) && code != "generic" {
+		code += " without prefetch"
+	}
+	return code + ", batch " + t.Row[results.Batch]
+}
+
+// Setting describes the keys and queries.
+func (t *Trade) Setting() string {
+	keys := units.Plural(t.Int(results.Keys), t.Row[results.Pattern]+" key")
+	if t.Row[results.Pattern] == workload.File {
+		keys = units.Plural(t.Int(results.Keys), "key") + " of " + strings.TrimPrefix(t.Row[results.KeySource], "file:")
+	}
+	parts := []string{units.Count(t.Int(results.Slots)) + " slots", "load " + t.Row[results.Load], keys}
+	if t.Row[results.Dist] != workload.Uniform {
+		parts = append(parts, t.Row[results.Dist]+" queries")
+	}
+	if miss, _ := t.Number(results.Miss); miss > 0 {
+		parts = append(parts, fmt.Sprintf("%.3g%% misses", 100*miss))
+	}
+	if t.Row[results.Chain] == results.Switch(true) {
+		parts = append(parts, "chained")
+	}
+	if threads := t.Int(results.Threads); threads > 1 {
+		parts = append(parts, units.Plural(threads, "thread"))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Sections splits trades into the sets that ran the same keys and queries.
+func Sections(trades []*Trade) [][]*Trade {
+	columns := Without(slices.Concat(Settings, Host), slices.Concat(tableColumns, kernelColumns, []results.Column{results.Lookup})...)
+	return Partition(trades, func(t *Trade) string { return t.Key(columns...) })
+}
+
+// A Traffic is the column that stands for RAM accesses.
+type Traffic struct {
+	Column  results.Column
+	Counted bool
+	// Noun names the figure, and says whether it was counted.
+	Noun string
+}
+
+// ChooseTraffic returns the best measure of RAM accesses that all the trades
+// have. Counted and modelled figures are never mixed.
+func ChooseTraffic(trades []*Trade) Traffic {
+	for _, candidate := range []Traffic{
+		{results.EventColumn(perf.DRAMFills), true, "counted RAM accesses"},
+		{results.EventColumn("cache-misses"), true, "counted cache misses"},
+	} {
+		if !slices.ContainsFunc(trades, func(t *Trade) bool { return len(t.Values(candidate.Column)) == 0 }) {
+			return candidate
+		}
+	}
+	return Traffic{results.ModelLLCMisses, false, "modelled RAM accesses"}
+}

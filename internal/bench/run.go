@@ -1,0 +1,125 @@
+package bench
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"slices"
+
+	"github.com/sstperf/sstperf/internal/results"
+	"github.com/sstperf/sstperf/internal/units"
+	"github.com/sstperf/sstperf/internal/workload"
+)
+
+// An Observer follows a plan as it runs.
+type Observer struct {
+	// Emit takes each row as it finishes. An error ends the run.
+	Emit func(results.Row) error
+	// Done holds the IDs of rows that need not be measured again.
+	Done map[string]bool
+	// Starting, unless nil, is told what is about to be measured.
+	Starting func(what string)
+}
+
+type runner struct {
+	*Plan
+	Observer
+	crew   crew
+	origin results.Row
+}
+
+// A trial is one run of one workload: the same keys, hash seed and queries for
+// all its tables.
+type trial struct {
+	Workload
+	run    results.Row
+	seed   uint64
+	input  *input
+	traces map[traceKey]results.Row
+}
+
+// Run measures the plan. Each run goes through all configurations, so that a
+// slow spell of the machine falls on all alike, and starts one later than the
+// last, so that none is always first.
+func (p *Plan) Run(ctx context.Context, o Observer) error {
+	crew, err := hire(slices.Max(p.Threads), p.Events)
+	if err != nil {
+		return err
+	}
+	defer crew.dismiss()
+	// The collector runs only when asked, between measurements.
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+
+	r := &runner{Plan: p, Observer: o, crew: crew, origin: Origin()}
+	r.origin[results.Sweep], r.origin[results.KeySource] = p.id, cmp.Or(p.KeySource, "generated")
+	r.origin.SetInt(results.SweepRows, p.sweepRows)
+	for run := 1; run <= p.Runs; run++ {
+		for _, w := range p.Workloads {
+			t := &trial{Workload: w, run: results.Row{}, seed: workload.Derive(p.Seed, run), traces: map[traceKey]results.Row{}}
+			t.run.SetInt(results.Run, run)
+			for i := range w.Builds {
+				if err := r.measure(ctx, t, w.Builds[(i+run-1)%len(w.Builds)]); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// measure builds one table and reads it in each way, skipping rows that are done.
+func (r *runner) measure(ctx context.Context, t *trial, b Build) error {
+	buildRow := r.buildRow(t.Workload, b.Table).With(t.run)
+	lookups := slices.DeleteFunc(slices.Clone(b.Lookups), func(l Lookup) bool {
+		return r.Done[r.lookupRow(t.Workload, b.Table, l).With(t.run).ID()]
+	})
+	if r.Done[buildRow.ID()] && len(lookups) == 0 {
+		return nil
+	}
+	if r.Starting != nil {
+		r.Starting(fmt.Sprintf("run %s, %s slots, %s K=%d", t.run[results.Run], units.Count(t.Slots), b.Name, b.K))
+	}
+	if t.input == nil {
+		collect(t.Workload)
+		keys := workload.Given(r.Keys)
+		if r.Keys == nil {
+			keys = workload.Generate(t.Pattern, t.Keys, r.Seed)
+		}
+		t.input = newInput(keys)
+	}
+
+	table, measured, err := r.build(ctx, t, b.Table)
+	if err != nil {
+		return err
+	}
+	if !r.Done[buildRow.ID()] {
+		if err := r.Emit(buildRow.With(r.origin, table.facts, measured)); err != nil {
+			return err
+		}
+	}
+	for _, l := range lookups {
+		if measured, err = r.lookup(ctx, t, table, l); err != nil {
+			return err
+		}
+		if err := r.Emit(r.lookupRow(t.Workload, b.Table, l).With(t.run, r.origin, table.facts, measured)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// hugeSlots is the size from which a table can be mostly on huge pages.
+const hugeSlots = 1 << 18
+
+// collect frees what the last measurement left. Before a large table it also
+// returns that memory to the system, which the runtime would otherwise do in the
+// background, during the next measurement.
+func collect(w Workload) {
+	if w.Slots >= hugeSlots {
+		debug.FreeOSMemory()
+	} else {
+		runtime.GC()
+	}
+}

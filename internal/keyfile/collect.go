@@ -1,0 +1,125 @@
+package keyfile
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/sstperf/sstperf/internal/textio"
+)
+
+// A value is one cell or line.
+type value struct {
+	text string
+	line int
+}
+
+// collector turns values into distinct keys.
+type collector struct {
+	*Keys
+	allText bool
+	room    func(int) error
+	// spellings holds a second hash of the text that each key came from, to
+	// tell a repeat from another value with the same key.
+	spellings map[uint64]uint64
+	// rounded is the first value that looks like a number reformatted by a
+	// spreadsheet, and prose is whether any other text was seen.
+	rounded value
+	prose   bool
+}
+
+func newCollector(o Options) *collector {
+	c := &collector{Keys: &Keys{}, allText: o.Format == Text, room: o.Room, spellings: map[uint64]uint64{}}
+	if c.room == nil {
+		c.room = func(int) error { return nil }
+	}
+	return c
+}
+
+// insert adds a key unless it is there, and reports a clash if it is there with
+// another spelling.
+func (c *collector) insert(key, spelling uint64) (added, clash bool) {
+	known, present := c.spellings[key]
+	switch {
+	case !present:
+		c.spellings[key] = spelling
+		c.List = append(c.List, key)
+	case known == spelling:
+		c.Repeats++
+	}
+	return !present, present && known != spelling
+}
+
+// wholeNumber reads a uint64, or a negative int64 as its two's complement.
+func wholeNumber(s string) (uint64, bool) {
+	digits := strings.TrimLeft(s, "+-")
+	if digits == "" || digits[0] < '0' || digits[0] > '9' {
+		return 0, false // spares strconv making an error for every word
+	}
+	if n, err := strconv.ParseUint(strings.TrimPrefix(s, "+"), 10, 64); err == nil {
+		return n, true
+	}
+	n, err := strconv.ParseInt(s, 10, 64)
+	return uint64(n), err == nil
+}
+
+// numberLike matches what becomes of a whole number in a spreadsheet: 1.23E+18,
+// 1,234 or 12.0, or with the apostrophe or formula that protects it there.
+var numberLike = regexp.MustCompile(`^('|=")?[-+−]?(\d+|\d{1,3}([,.'’ \x{a0}\x{202f}]\d{3})+)([.,]\d+)?([eE][-+]?\d+)?"?$`)
+
+func isNumeric(s string) bool { return numberLike.MatchString(s) }
+
+func (c *collector) add(v value) error {
+	if !utf8.ValidString(v.text) {
+		return textio.Errorf(v.line, "%s is not UTF-8; name the file's code page, as in --encoding windows-1252", quote(v.text))
+	}
+	if len(c.List)%(1<<16) == 0 {
+		if err := c.room(len(c.List)); err != nil {
+			return err
+		}
+	}
+	if len(c.List) == 0 {
+		c.first = v.text
+	}
+	hash := xxh3.HashString128(v.text)
+	if n, ok := wholeNumber(v.text); ok && !c.allText {
+		added, clash := c.insert(n, hash.Hi)
+		if clash {
+			return textio.Errorf(v.line, "%s is the same number as an earlier key that is written differently; --key-format text keeps them apart", quote(v.text))
+		}
+		c.Numbers += count(added)
+		return nil
+	}
+	if c.oddLine == 0 {
+		c.oddLine = v.line
+	}
+	if c.prose = c.prose || c.allText || !isNumeric(v.text); !c.prose && c.rounded.line == 0 {
+		c.rounded = v
+	}
+	// Two texts with one hash must stay two keys, so the later takes the next number.
+	for key := hash.Lo; ; key++ {
+		if added, clash := c.insert(key, hash.Hi); !clash {
+			c.Texts += count(added)
+			return nil
+		}
+	}
+}
+
+func count(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// finish refuses a file of numbers in which some have been reformatted, since
+// hashing those would silently give other keys.
+func (c *collector) finish() error {
+	if c.prose || c.rounded.line == 0 {
+		return nil
+	}
+	return textio.Errorf(c.rounded.line, "%s is not a plain whole number of 64 bits; save the numbers as bare digits, or hash them all with --key-format text", quote(c.rounded.text))
+}

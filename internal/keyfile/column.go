@@ -1,0 +1,157 @@
+package keyfile
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sstperf/sstperf/internal/textio"
+)
+
+type row struct {
+	cells []string
+	line  int
+}
+
+func (r row) cell(i int) string {
+	if i < len(r.cells) {
+		return r.cells[i]
+	}
+	return ""
+}
+
+// width leaves out empty cells at the end.
+func (r row) width() int {
+	n := len(r.cells)
+	for n > 0 && r.cells[n-1] == "" {
+		n--
+	}
+	return n
+}
+
+func (r row) String() string { return quote(strings.Join(r.cells[:r.width()], ", ")) }
+
+// column yields one column of a table.
+func column(table *textio.Table, layout textio.Layout, o Options, c *collector) (source, error) {
+	next := func() (row, error) {
+		cells, line, err := table.Next()
+		return row{slices.Clone(cells), line}, err
+	}
+	start, err := take(next, 5*headerRows)
+	if err != nil {
+		return nil, err
+	}
+	if len(start) == 0 {
+		return nil, io.EOF
+	}
+	var index int
+	if index, c.Headers, err = locate(start, layout, o); err != nil {
+		return nil, err
+	}
+	next = replay(start[c.Headers:], next)
+	return func() (value, error) {
+		for {
+			r, err := next()
+			switch {
+			case err != nil:
+				return value{}, err
+			case slices.ContainsFunc(r.cells, swallowsRows(layout)):
+				return value{}, textio.Errorf(r.line, "a quote opens here and takes in the rows after it; close or remove it")
+			case r.width() > layout.Fields || len(r.cells) <= index:
+				return value{}, textio.Errorf(r.line, "it has %d fields where most rows have %d; mend or remove it, and quote values that hold %q",
+					len(r.cells), layout.Fields, layout.Delimiter)
+			case r.cells[index] != "":
+				return value{r.cells[index], r.line}, nil
+			}
+			c.Blanks++
+		}
+	}, nil
+}
+
+// swallowsRows tells a cell with a line break in it from one that holds whole rows.
+func swallowsRows(layout textio.Layout) func(cell string) bool {
+	return func(cell string) bool {
+		_, rest, broken := strings.Cut(cell, "\n")
+		second, _, _ := strings.Cut(rest, "\n")
+		return broken && strings.Count(second, string(layout.Delimiter)) >= layout.Fields-1
+	}
+}
+
+// locate returns the index of the column, and how many rows come before the keys.
+func locate(start []row, layout textio.Layout, o Options) (index, headers int, err error) {
+	// Titles are narrower than the table.
+	titles := max(slices.IndexFunc(start, func(r row) bool { return r.width() > 1 }), 0)
+	first := start[titles]
+
+	number, notNumber := strconv.Atoi(o.Column)
+	switch {
+	case o.Column == "":
+		filled := func(r row) int { return slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" }) }
+		index = filled(start[len(start)-1])
+		if slices.ContainsFunc(start, func(r row) bool { return filled(r) != index || r.width() != index+1 }) {
+			return 0, 0, textio.Errorf(first.line, "%v has %d fields; choose one with --column, or take whole lines with --key-format text", first, len(first.cells))
+		}
+		titles = 0 // a lone column, padded with empty ones
+	case notNumber != nil:
+		return byName(start[:min(len(start), headerRows)], o.Column, first)
+	case number < 1 || number > layout.Fields:
+		return 0, 0, fmt.Errorf("there is no column %d; --column counts from 1 to %d here", number, layout.Fields)
+	default:
+		index = number - 1
+	}
+	if o.Skip >= 0 {
+		return index, 0, nil
+	}
+	if headers, err = findHeader(start[titles:], index); o.Column == "" && err != nil {
+		return index, 0, nil // as for a list of words
+	}
+	return index, titles + headers, err
+}
+
+func byName(start []row, name string, likely row) (index, headers int, err error) {
+	for _, same := range []func(string) bool{
+		func(cell string) bool { return cell == name },
+		func(cell string) bool { return strings.EqualFold(cell, textio.Trim(name)) },
+	} {
+		for i, r := range start {
+			if index = slices.IndexFunc(r.cells, same); index < 0 || r.line < likely.line {
+				continue
+			}
+			if slices.ContainsFunc(r.cells[index+1:], same) {
+				return 0, 0, textio.Errorf(r.line, "two columns are named %s; give --column a number", quote(name))
+			}
+			return index, i + 1, nil
+		}
+	}
+	return 0, 0, textio.Errorf(likely.line, "there is no column %s among %v; give --column one of those, or a number", quote(name), likely)
+}
+
+// findHeader returns how many rows head a table whose column was chosen by
+// number. A header is text above numbers, in this column or another.
+func findHeader(start []row, index int) (int, error) {
+	first, numeric := start[0], false
+	columns := []int{index}
+	for i := range first.cells {
+		columns = append(columns, i)
+	}
+	for _, i := range columns {
+		var values []value
+		for _, r := range start {
+			if r.cell(i) != "" {
+				values = append(values, value{r.cell(i), r.line})
+			}
+		}
+		if n := textBeforeNumbers(values); n > 0 && (i == index || n == 1 && values[0].line == first.line) {
+			return 1 + slices.IndexFunc(start, func(r row) bool { return r.line == values[n-1].line }), nil
+		}
+		if numeric = numeric || isNumeric(first.cell(i)); numeric && i == index {
+			break
+		}
+	}
+	if numeric {
+		return 0, nil
+	}
+	return 0, textio.Errorf(first.line, "%s may be a header; use --skip %d to drop it, or --skip 0 to keep it as a key", quote(first.cell(index)), first.line)
+}

@@ -1,0 +1,175 @@
+// Package results defines the result file, and writes and reads it.
+package results
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/sstperf/sstperf/perf"
+)
+
+// SchemaVersion is the format that this release writes, and the newest it reads.
+const SchemaVersion = 1
+
+// A Column is the name of a column. Columns may be added, never renamed.
+type Column string
+
+// A Group says what kind of fact a column holds.
+type Group int
+
+// The groups, in file order.
+const (
+	Configuration Group = iota
+	Identity            // which measurement of a configuration
+	Time
+	Structure
+	Counted
+	Modelled
+	Origin
+)
+
+type definition struct {
+	column  Column
+	group   Group
+	numeric bool
+}
+
+var definitions []definition
+
+func define(name string, g Group, numeric bool) Column {
+	definitions = append(definitions, definition{Column(name), g, numeric})
+	return Column(name)
+}
+
+func text(name string, g Group) Column   { return define(name, g, false) }
+func number(name string, g Group) Column { return define(name, g, true) }
+
+// The columns, but for one more for each event. docs/results.md explains them.
+var (
+	Table     = text("table", Configuration)
+	K         = number("k", Configuration)
+	Lookup    = text("lookup", Configuration)
+	Transform = text("transform", Configuration)
+	Kernel    = text("kernel", Configuration)
+	Prefetch  = text("prefetch", Configuration)
+	Batch     = number("batch", Configuration)
+	Chain     = text("chain", Configuration)
+	Threads   = number("threads", Configuration)
+	Slots     = number("slots", Configuration)
+	Keys      = number("keys", Configuration)
+	Load      = number("load", Configuration)
+	Pattern   = text("pattern", Configuration)
+	Dist      = text("dist", Configuration)
+	Miss      = number("miss", Configuration)
+	Queries   = number("queries", Configuration)
+	Seed      = number("seed", Configuration)
+
+	Phase    = text("phase", Identity)
+	Run      = number("run", Identity)
+	Ops      = number("ops", Identity)
+	Checksum = text("checksum", Identity)
+
+	NsPerOp = number("ns_per_op", Time)
+
+	ProbesMean       = number("probes_mean", Structure)
+	ProbesP95        = number("probes_p95", Structure)
+	ProbesP99        = number("probes_p99", Structure)
+	CollisionsPerKey = number("collisions_per_key", Structure)
+	MaxCluster       = number("max_cluster", Structure)
+	LinesPerOp       = number("lines_per_op", Structure)
+	BytesPerKey      = number("bytes_per_key", Structure)
+	TagBitsPerKey    = number("tag_bits_per_key", Structure)
+
+	ModelL1Misses  = number("model_l1_misses_per_op", Modelled)
+	ModelL2Misses  = number("model_l2_misses_per_op", Modelled)
+	ModelLLCMisses = number("model_llc_misses_per_op", Modelled)
+	ModelTLBMisses = number("model_tlb_misses_per_op", Modelled)
+
+	CounterPasses  = number("counter_passes", Origin)
+	CounterRunning = number("counter_running", Origin)
+	Events         = text("events", Origin)
+	NotMeasured    = text("not_measured", Origin)
+	ModelGeometry  = text("model_geometry", Origin)
+	HugePages      = text("huge_pages", Origin)
+	KeySource      = text("key_source", Origin)
+	CPU            = text("cpu", Origin)
+	OS             = text("os", Origin)
+	GoVersion      = text("go_version", Origin)
+	Version        = text("sstperf_version", Origin)
+	BuildTags      = text("build_tags", Origin)
+	Sweep          = text("sweep", Origin)
+	SweepRows      = number("sweep_rows", Origin)
+	// Schema is last, so that a row cut short always lacks it.
+	Schema = number("schema", Origin)
+)
+
+// Values of Phase.
+const (
+	BuildPhase  = "build"
+	LookupPhase = "lookup"
+	ShapePhase  = "shape"
+)
+
+// None fills a text column that does not apply. An empty cell would mean "not
+// measured", and pandas drops such rows from a groupby.
+const None = "none"
+
+var notWord = regexp.MustCompile(`[^a-z0-9]+`)
+
+// EventColumn is the column of an event's count.
+func EventColumn(event string) Column {
+	name := strings.Trim(notWord.ReplaceAllString(strings.ToLower(strings.TrimSuffix(event, ":u")), "_"), "_")
+	if name == "task_clock" || name == "cpu_clock" {
+		name += "_ns"
+	}
+	return Column(name + "_per_op")
+}
+
+// Columns returns the columns of a file that counts these events. The default
+// events have their columns in any case.
+func Columns(events []string) []Column {
+	var all []Column
+	for g := Configuration; g <= Origin; g++ {
+		all = append(all, In(g)...)
+		if g != Counted {
+			continue
+		}
+		for _, event := range append(perf.DefaultEvents(), events...) {
+			if c := EventColumn(event); !slices.Contains(all, c) {
+				all = append(all, c)
+			}
+		}
+	}
+	return all
+}
+
+// In returns the fixed columns of a group.
+func In(g Group) []Column {
+	var in []Column
+	for _, d := range definitions {
+		if d.group == g {
+			in = append(in, d.column)
+		}
+	}
+	return in
+}
+
+func (c Column) definition() definition {
+	if i := slices.IndexFunc(definitions, func(d definition) bool { return d.column == c }); i >= 0 {
+		return definitions[i]
+	}
+	if strings.HasSuffix(string(c), "_per_op") {
+		return definition{c, Counted, true}
+	}
+	return definition{c, Origin, false} // one that a user added
+}
+
+// Group returns the column's group.
+func (c Column) Group() Group { return c.definition().group }
+
+// Numeric reports whether the column holds numbers.
+func (c Column) Numeric() bool { return c.definition().numeric }
+
+// Separator divides the items of a cell that holds a list.
+const Separator = " | "

@@ -1,0 +1,86 @@
+package results
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// A Row is one measurement. A missing or empty cell means not measured.
+type Row map[Column]string
+
+// Number returns a cell's value, and whether it has one.
+func (r Row) Number(c Column) (float64, bool) {
+	v, err := strconv.ParseFloat(r[c], 64)
+	return v, err == nil
+}
+
+// Int returns a cell as a whole number, or 0 if it is empty.
+func (r Row) Int(c Column) int {
+	v, _ := r.Number(c)
+	return int(v)
+}
+
+// SetExact stores a number with all its digits.
+func (r Row) SetExact(c Column, v float64) { r[c] = strconv.FormatFloat(v, 'f', -1, 64) }
+
+// SetInt stores a whole number.
+func (r Row) SetInt(c Column, n int) { r[c] = strconv.Itoa(n) }
+
+// Set stores a measurement, to six figures.
+func (r Row) Set(c Column, v float64) {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', 5, 64), 64)
+	r.SetExact(c, rounded)
+}
+
+// Switch is the text of a setting that is on or off.
+func Switch(on bool) string {
+	if on {
+		return "on"
+	}
+	return "off"
+}
+
+// Hash is the text of a 64-bit hash. Its letter keeps pandas, R and
+// spreadsheets from reading it as a number and rounding it.
+func Hash(h uint64) string { return fmt.Sprintf("h%016x", h) }
+
+// With returns a copy of r with the cells of the others on top.
+func (r Row) With(others ...Row) Row {
+	merged := Row{}
+	maps.Copy(merged, r)
+	for _, other := range others {
+		maps.Copy(merged, other)
+	}
+	return merged
+}
+
+// Key joins some cells, to compare or index rows by them.
+func (r Row) Key(columns ...Column) string {
+	cells := make([]string, len(columns))
+	for i, c := range columns {
+		cells[i] = r[c]
+	}
+	return strings.Join(cells, "\x00")
+}
+
+var idColumns = append(In(Configuration), Phase, Run)
+
+// ID tells a row from every other of its sweep.
+func (r Row) ID() string { return r.Key(idColumns...) }
+
+// Describe writes the cells that are not empty as "name=value ...".
+func (r Row) Describe(columns ...Column) string {
+	var parts []string
+	for _, c := range columns {
+		if r[c] != "" && r[c] != None {
+			parts = append(parts, string(c)+"="+r[c])
+		}
+	}
+	return strings.Join(parts, " ")
+}

@@ -1,0 +1,110 @@
+package textio
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Trim removes spaces, and the invisible marks that joining files, pasting
+// and DOS leave, from around a value.
+func Trim(s string) string {
+	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == 0x1a })
+}
+
+// A Layout is how a sample of text divides into fields.
+type Layout struct {
+	Delimiter rune
+	// Fields is the commonest number of fields in a row that is not blank, and
+	// Share is how many of those rows have it.
+	Fields int
+	Share  float64
+}
+
+// Layout finds the delimiter that divides most rows alike. Where none does, it
+// returns a comma and one field. In a tie the comma loses, since it may be a
+// decimal one.
+func (t *Text) Layout() Layout {
+	best := Layout{Delimiter: ',', Fields: 1}
+	for _, delimiter := range "\t;|," {
+		counts, rows := map[int]int{}, 0
+		for table := NewTable(bytes.NewReader(t.Sample), delimiter); rows < 200; rows++ {
+			cells, _, err := table.Next()
+			if err != nil {
+				break
+			}
+			counts[len(cells)]++
+		}
+		for fields, n := range counts {
+			share := float64(n) / float64(rows)
+			if fields > 1 && share >= 0.5 && (share > best.Share || share == best.Share && delimiter == best.Delimiter && fields > best.Fields) {
+				best = Layout{delimiter, fields, share}
+			}
+		}
+	}
+	return best
+}
+
+// A Table reads delimited rows.
+type Table struct {
+	csv *csv.Reader
+	in  *budget
+}
+
+// NewTable returns a reader of rows of any length.
+func NewTable(r io.Reader, delimiter rune) *Table {
+	in := &budget{r: r}
+	t := &Table{csv.NewReader(in), in}
+	t.csv.Comma, t.csv.FieldsPerRecord, t.csv.LazyQuotes, t.csv.ReuseRecord = delimiter, -1, true, true
+	t.csv.TrimLeadingSpace = delimiter != '\t'
+	return t
+}
+
+// Next returns the trimmed cells of the next row that is not blank, which hold
+// until the next call, and its line. At the end the error is io.EOF.
+func (t *Table) Next() (cells []string, line int, err error) {
+	for {
+		t.in.spent = 0
+		cells, err = t.csv.Read()
+		if len(cells) > 0 {
+			line, _ = t.csv.FieldPos(0)
+		}
+		if errors.Is(err, errOverBudget) {
+			err = Errorf(max(line, t.in.line+1), "a quote opens here and is not closed; close or remove it")
+		}
+		if err != nil {
+			return nil, line, err
+		}
+		t.in.line = line
+		for i, cell := range cells {
+			cells[i] = Trim(cell)
+		}
+		hint := line == 1 && strings.HasPrefix(cells[0], "sep=") && len(cells) <= 2 // Excel's
+		if !hint && slices.ContainsFunc(cells, func(cell string) bool { return cell != "" }) {
+			return cells, line, nil
+		}
+	}
+}
+
+var errOverBudget = errors.New("row too long")
+
+// budget keeps an unclosed quote from drawing a whole file into one row.
+type budget struct {
+	r           io.Reader
+	spent, line int
+}
+
+func (b *budget) Read(p []byte) (int, error) {
+	if b.spent > 16*MaxLine {
+		return 0, errOverBudget
+	}
+	n, err := b.r.Read(p)
+	if len(bytes.Trim(p[:n], "\n")) > 0 { // csv skips blank lines inside one Read
+		b.spent += n
+	}
+	return n, err
+}

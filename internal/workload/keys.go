@@ -1,0 +1,65 @@
+// Package workload makes the keys of a table and the queries against it. It
+// uses integer arithmetic only, so a seed gives the same work on every machine.
+package workload
+
+import "math/bits"
+
+// Key patterns. File stands for keys that a user supplied.
+const (
+	Random     = "random"
+	Sequential = "sequential"
+	Strided    = "strided"
+	HighBits   = "highbits"
+	File       = "file"
+)
+
+// Patterns lists the patterns that Generate knows.
+var Patterns = []string{Random, Sequential, Strided, HighBits}
+
+// stride is a page, as between aligned addresses.
+const stride = 4096
+
+// Keys is a list of distinct keys. A key's row is its place in the list.
+type Keys struct {
+	List []uint64
+	// Absent returns the ith of len(List) keys that are not in the list.
+	Absent func(i uint64) uint64
+}
+
+// Mix is the output function of SplitMix64, a permutation. It is unrelated to
+// the tables' own hashing.
+func Mix(x uint64) uint64 {
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+const gamma = 0x9e3779b97f4a7c15
+
+// Derive returns an independent seed for each seed and n.
+func Derive(seed uint64, n int) uint64 { return Mix(Mix(seed+gamma) + uint64(n)*gamma) }
+
+// Generate returns the first n keys of a pattern. The next n are the absent ones.
+func Generate(pattern string, n int, seed uint64) Keys {
+	first := Derive(seed, 0)
+	shift := bits.LeadingZeros64(2*uint64(n) - 1)
+	key := map[string]func(uint64) uint64{
+		Random:     func(i uint64) uint64 { return Mix(first + i*gamma) },
+		Sequential: func(i uint64) uint64 { return i },
+		Strided:    func(i uint64) uint64 { return i * stride },
+		HighBits:   func(i uint64) uint64 { return i << shift },
+	}[pattern]
+	list := make([]uint64, n)
+	for i := range list {
+		list[i] = key(uint64(i))
+	}
+	return Keys{list, func(i uint64) uint64 { return key(uint64(n) + i) }}
+}
+
+// Given wraps a user's distinct keys. The absent keys are random: with a billion
+// keys, the chance that a given one is present after all is below 10^-10, and
+// the check of the answers would report it.
+func Given(list []uint64) Keys {
+	const arbitrary = 0x6162_7365_6e74
+	return Keys{list, func(i uint64) uint64 { return Derive(arbitrary, int(i)) }}
+}
