@@ -34,8 +34,10 @@ func (k Kernel) ProbeSlots(job *abi.Probe) {
 }
 
 // ProbeLines advances each walk of linear or Robin Hood probing to the end of
-// its cache line. It writes only the answers that are hits.
+// its cache line. A last line that is not whole must go on in the capacity of
+// job.Slots, with closed slots.
 func (k Kernel) ProbeLines(job *abi.Probe) {
+	_ = job.Slots[:abi.WholeLines(len(job.Slots))]
 	_ = job.Words[:len(job.Walks)]
 	runProbeLines(k.resolve(), job)
 }

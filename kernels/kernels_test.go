@@ -118,20 +118,20 @@ func (t trial) probeJobs() (got, want abi.Probe) {
 	vocabulary := t.words(4)
 	size := []int{2, 3, 8, 37, 70001}[t.IntN(5)]
 	want = abi.Probe{
-		Slots: make([]abi.Slot, size), Words: make([]uint64, t.n), Walks: make([]uint64, t.n),
+		Slots: make([]abi.Slot, size, abi.WholeLines(size)), Words: make([]uint64, t.n), Walks: make([]uint64, t.n),
 		Rows: make([]uint32, t.n), Found: make([]bool, t.n), Prefetch: t.IntN(2) == 0,
 		Depth: []uint64{0, 3, abi.MaxDepth}[t.IntN(3)], Step: 1, Spread: uint64(size-1) * t.Uint64N(2),
 	}
 	for i, index := range t.Perm(t.n) {
 		position := t.IntN(size)
-		for j := position; j < min(size, position+abi.SlotsPerLine); j++ {
+		for j := max(position-3, 0); j < min(size, position+abi.SlotsPerLine); j++ {
 			reach := []uint16{0, 1, 3, 4, 20, abi.MaxDepth, abi.Far, abi.Far, abi.Far}[t.IntN(9)]
 			want.Slots[j] = abi.Slot{Word: vocabulary[t.IntN(4)], Row: t.Uint32(), Reach: reach, Mark: []uint16{0, abi.Live, abi.Live | 255}[t.IntN(3)]}
 		}
 		want.Words[i], want.Walks[i] = vocabulary[t.IntN(4)], abi.Walk(uint64(position), abi.Live|uint16(255*t.IntN(2)), index)
 	}
 	got = want
-	got.Slots, got.Words, got.Walks = guarded(t, want.Slots), guarded(t, want.Words), guarded(t, want.Walks)
+	got.Slots, got.Words, got.Walks = guarded(t, want.Slots[:cap(want.Slots)])[:size], guarded(t, want.Words), guarded(t, want.Walks)
 	got.Rows, got.Found = guarded(t, want.Rows), guarded(t, want.Found)
 	return got, want
 }

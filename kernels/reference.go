@@ -60,26 +60,27 @@ func probeSlots(job *abi.Probe) {
 }
 
 func probeLines(job *abi.Probe) {
-	slots, words, walks := job.Slots, job.Words, job.Walks
-	size, left := uint64(len(slots)), uint64(0)
+	const last = abi.SlotsPerLine - 1
+	words, walks := job.Words, job.Walks
+	size, left := uint64(len(job.Slots)), uint64(0)
 	for i, walk := range walks {
 		word, position := words[i], abi.Position(walk)
-		depth := position + size - abi.Scale(word, size)
-		for depth = min(depth, depth-size, abi.MaxDepth); ; depth++ {
-			slot := &slots[position]
-			if slot.Word == word && slot.Mark == abi.Mark(walk) {
-				job.Rows[abi.Index(walk)], job.Found[abi.Index(walk)] = slot.Row, true
-				break
-			}
-			if uint64(slot.Reach) <= depth {
-				break
-			}
-			if position++; position == size || position%abi.SlotsPerLine == 0 {
-				words[left], walks[left] = word, abi.MoveTo(walk, min(position, position-size))
-				left++
-				break
+		line := (*[abi.SlotsPerLine]abi.Slot)(job.Slots[position&^last : position|last+1])
+		answer := int64(-1)
+		for j := range line {
+			if row := int64(line[j].Row); line[j].Word^word|uint64(line[j].Mark^abi.Mark(walk)) == 0 {
+				answer = row
 			}
 		}
+		job.Rows[abi.Index(walk)], job.Found[abi.Index(walk)] = uint32(max(answer, 0)), answer >= 0
+
+		// Depth and reaches are all counted to the line's last slot.
+		depth := position + size - abi.Scale(word, size)
+		depth = min(depth, depth-size, abi.MaxDepth) + last - position&last
+		reach := min(uint64(line[0].Reach)+3, uint64(line[1].Reach)+2, uint64(line[2].Reach)+1, uint64(line[3].Reach))
+		next := min(position|last+1, size)
+		words[left], walks[left] = word, abi.MoveTo(walk, min(next, next-size))
+		left += bit(depth < reach) & bit(answer < 0)
 	}
 	job.Left = left
 }

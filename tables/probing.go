@@ -51,7 +51,7 @@ type ProbingConfig struct {
 // the lowest tag on a tie. Every uint64 is a valid key. Make one with
 // NewProbing.
 type Probing struct {
-	slots []abi.Slot
+	slots []abi.Slot // its capacity fills the last line
 	seq   sequence
 	salt  uint64
 	k     int
@@ -84,15 +84,16 @@ func NewProbing(config ProbingConfig) (*Probing, error) {
 	} else {
 		t.custom = config.Transform
 	}
-	t.slots = pages.As[abi.Slot](pages.Alloc(int(t.seq.size)*abi.SlotBytes, !config.NoHugePages))
+	t.slots = pages.As[abi.Slot](pages.Alloc(abi.WholeLines(int(t.seq.size))*abi.SlotBytes, !config.NoHugePages))[:t.seq.size]
 	t.emptySlots() // also takes the page faults now, not in the first inserts
 	return t, nil
 }
 
 func (t *Probing) emptySlots() {
 	clear(t.slots)
-	for i := t.seq.homes; i < t.seq.size; i++ {
-		t.slots[i].Reach = abi.Far
+	padding := t.slots[t.seq.homes:cap(t.slots)]
+	for i := range padding {
+		padding[i].Reach = abi.Far
 	}
 	t.deleted = 0
 }

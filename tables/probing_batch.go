@@ -79,12 +79,9 @@ func (t *Probing) LookupTagBatch(keys []uint64, tags []uint8, rows []uint32, fou
 func (t *Probing) finish(words, walks []uint64, rows []uint32, found []bool) {
 	job := t.probeJob(rows, found)
 	job.Words, job.Walks = words, walks
-	if t.seq.adjacent() {
-		clear(rows)
-		clear(found)
-	}
 	for depth := uint64(0); len(job.Walks) > 0; depth++ {
-		if t.seq.adjacent() {
+		// Most keys are at home, and a slot is cheaper to inspect than a line.
+		if depth > 0 && t.seq.adjacent() {
 			t.config.Kernel.ProbeLines(&job)
 		} else {
 			t.probeSlots(&job, depth)

@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"math/bits"
 	"unsafe"
 
 	"github.com/sstperf/sstperf/internal/abi"
@@ -39,7 +40,8 @@ func (t *Probing) InsertBatch(keys []uint64, rows []uint32, tags []uint8) (n int
 func (t *Probing) insertBlock(s *scratch, keys []uint64, rows []uint32, tags []uint8) {
 	stride := len(keys)
 	t.shapeAll(keys, s.words[:], s.walks[:], stride)
-	if t.k == 1 && t.seq.adjacent() {
+	oneRun := t.k == 1 && t.seq.adjacent()
+	if oneRun {
 		t.scoutLines(s, stride)
 	} else {
 		t.scoutSlots(s, stride)
@@ -51,7 +53,9 @@ func (t *Probing) insertBlock(s *scratch, keys []uint64, rows []uint32, tags []u
 				continue
 			}
 		}
-		if t.slots[c.position].Reach != 0 {
+		if taken := t.slots[c.position].Reach != 0; taken && oneRun {
+			c = choice{position: uint32(t.nextFree(uint64(c.position))), collided: true}
+		} else if taken {
 			c = t.cheapest(s.words[i:], s.walks[i:], stride)
 		}
 		at := int(c.tag)*stride + i
@@ -106,13 +110,15 @@ func (t *Probing) scoutLines(s *scratch, n int) {
 		kept := 0
 		for _, walk := range pending {
 			position, i := abi.Position(walk), abi.Index(walk)
-			last := min(position|(abi.SlotsPerLine-1), t.seq.size-1)
-			for position < last && slots[position].Reach != 0 {
-				position++
-			}
+			start := position &^ (abi.SlotsPerLine - 1)
+			line := (*[abi.SlotsPerLine]abi.Slot)(slots[start : start+abi.SlotsPerLine])
+			free := bit(line[0].Reach == 0) | bit(line[1].Reach == 0)<<1 | bit(line[2].Reach == 0)<<2 | bit(line[3].Reach == 0)<<3
+			free >>= position % abi.SlotsPerLine
+			position += uint64(bits.TrailingZeros8(uint8(free)))
 			s.choices[i] = choice{position: uint32(position), collided: position != abi.Position(s.walks[i])}
-			pending[kept] = abi.MoveTo(walk, min(position+1, position+1-t.seq.size))
-			kept += bit(slots[position].Reach != 0)
+			next := min(start+abi.SlotsPerLine, t.seq.size)
+			pending[kept] = abi.MoveTo(walk, min(next, next-t.seq.size))
+			kept += bit(free == 0)
 		}
 		pending = pending[:kept]
 	}

@@ -94,13 +94,19 @@ func (t *Probing) store(c choice, word, walk uint64, row uint32) {
 }
 
 func (t *Probing) firstFree(word uint64) uint64 {
-	slots, position := t.slots, t.seq.home(word)
-	if !t.seq.adjacent() {
-		for depth := uint64(0); slots[position].Reach != 0; depth++ {
-			position = t.seq.next(position, word, depth)
-		}
-		return position
+	position := t.seq.home(word)
+	if t.seq.adjacent() {
+		return t.nextFree(position)
 	}
+	for depth := uint64(0); t.slots[position].Reach != 0; depth++ {
+		position = t.seq.next(position, word, depth)
+	}
+	return position
+}
+
+// nextFree is the first free slot from position on, wrapping.
+func (t *Probing) nextFree(position uint64) uint64 {
+	slots := t.slots
 	for ; ; position = 0 {
 		for ; position < uint64(len(slots)); position++ {
 			if slots[position].Reach == 0 {

@@ -6,11 +6,11 @@ import (
 	"github.com/sstperf/sstperf/internal/abi"
 )
 
-func slotField(slot *value, name string) address {
-	return slot.at(offsetOf(reflect.TypeFor[abi.Slot](), name))
+func slotField(slot address, name string) address {
+	return slot.plus(offsetOf(reflect.TypeFor[abi.Slot](), name))
 }
 
-func slotAt(table, position *value) *value { return position.shl(4).add(table) }
+func slotAt(table, position *value) address { return position.shl(4).add(table).at(0) }
 
 // Parts of a walk in memory, which are cheaper to load than to unpack.
 const (
@@ -50,11 +50,14 @@ func (v visit) answer(row, found *value) {
 	v.p.store(1, v.found.element(index, 1), found)
 }
 
-// requeue writes the walk after the unfinished ones. It stays there only if
-// v.left is then advanced.
-func (v visit) requeue(position *value) {
+func (v visit) position() *value { return v.p.load(4, v.walk.plus(positionByte)) }
+func (v visit) mark() *value     { return v.p.load(2, v.walk.plus(markByte)) }
+
+// requeue writes the walk after the unfinished ones, and keeps it if more is 1.
+func (v visit) requeue(position, more *value) {
 	v.p.store(8, v.words.element(v.left, 8), v.word)
 	v.p.store(8, v.walks.element(v.left, 8), position.shl(abi.WalkPositionShift).or(v.p.load(4, v.walk)))
+	v.left.advance(more)
 }
 
 // pass visits every walk, with the slots of the next ProbeAhead in flight.
@@ -81,55 +84,51 @@ func pass(p *program, body func(v visit)) {
 	p.store(8, p.member("Left"), v.left)
 }
 
-// probeSlots has no branch on what it reads. Whether a probe hits is a coin
-// toss, and a wrong guess costs more than the whole visit.
+// differs is zero if slot holds the whole shaped key.
+func (v visit) differs(slot address, mark *value) *value {
+	return v.p.load(2, slotField(slot, "Mark")).xor(mark).or(v.p.load(8, slotField(slot, "Word")).xor(v.word))
+}
+
+// Neither probe routine branches on what it reads. Whether a probe hits is a
+// coin toss, and a wrong guess costs more than the whole visit.
+
 func probeSlots(p *program) {
 	size, depth, step, spread := p.length("Slots"), p.field("Depth"), p.field("Step"), p.field("Spread")
 	pass(p, func(v visit) {
-		p.step("Compare the whole shaped key.")
-		slot := slotAt(v.table, p.load(4, v.walk.plus(positionByte)))
-		differs := p.load(2, slotField(slot, "Mark")).xor(p.load(2, v.walk.plus(markByte)))
-		differs = differs.or(p.load(8, slotField(slot, "Word")).xor(v.word))
-		hit := p.flag(differs.is(imm(0)))
+		p.step("Compare the slot.")
+		slot := slotAt(v.table, v.position())
+		hit := p.flag(v.differs(slot, v.mark()).is(imm(0)))
 		v.answer(p.load(4, slotField(slot, "Row")).mul(hit), hit)
 
 		p.step("Go on unless it hit or the slot ends the search.")
 		more := p.flag(depth.below(p.load(2, slotField(slot, "Reach")))).and(hit.xor(imm(1)))
 		stride := v.word.low32().times32(spread).shr(32).add(step)
-		v.requeue(stride.add(p.load(4, v.walk.plus(positionByte))).wrap(size))
-		v.left.advance(more)
+		v.requeue(stride.add(v.position()).wrap(size), more)
 	})
 }
 
 func probeLines(p *program) {
+	const last = abi.SlotsPerLine - 1
 	size := p.length("Slots")
 	pass(p, func(v visit) {
-		scan, other, leave, done := p.newLabel("scan"), p.newLabel("other"), p.newLabel("leave"), p.newLabel("done")
-		position := p.load(4, v.walk.plus(positionByte))
+		p.step("Compare all four slots. The answer stays negative unless one matches.")
+		line, mark, answer := slotAt(v.table, v.position().and(imm(^last))), v.mark(), p.variable(imm(-1))
+		for i := range abi.SlotsPerLine {
+			slot := line.plus(i * abi.SlotBytes)
+			answer.setIf(v.differs(slot, mark).is(imm(0)), p.load(4, slotField(slot, "Row")))
+		}
+		missed := answer.shr(63)
+		hit := missed.xor(imm(1))
+		v.answer(answer.mul(hit), hit)
 
-		p.step("The depth is the distance from home.")
-		depth := position.add(size).sub(v.word.shr(32).times32(size).shr(32)).wrap(size)
-		depth = p.variable(imm(abi.MaxDepth)).min(depth)
-
-		p.label(scan)
-		slot := slotAt(v.table, position)
-		p.jumpIf(p.load(8, slotField(slot, "Word")).isNot(v.word), other)
-		p.jumpIf(p.load(2, slotField(slot, "Mark")).isNot(p.load(2, v.walk.plus(markByte))), other)
-		p.step("A hit.")
-		v.answer(p.load(4, slotField(slot, "Row")), imm(1))
-		p.jump(done)
-
-		p.label(other)
-		p.jumpIf(depth.below(p.load(2, slotField(slot, "Reach"))).not(), done)
-		depth.advance(imm(1))
-		position.advance(imm(1))
-		p.jumpIf(position.is(size), leave)
-		p.jumpIf(position.and(imm(abi.SlotsPerLine-1)).isNot(imm(0)), scan)
-
-		p.step("The next slot is on another line: leave it to the next pass.")
-		p.label(leave)
-		v.requeue(position.wrap(size))
-		v.left.advance(imm(1))
-		p.label(done)
+		p.step("Go on unless it hit or a slot ends the search; depths are those at the last slot.")
+		reach := p.load(2, slotField(line.plus(last*abi.SlotBytes), "Reach"))
+		for i := range last {
+			reach = reach.min(p.load(2, slotField(line.plus(i*abi.SlotBytes), "Reach")).add(imm(last - i)))
+		}
+		depth := v.position().add(size).sub(v.word.shr(32).times32(size).shr(32)).wrap(size)
+		depth = p.variable(imm(abi.MaxDepth)).min(depth).add(v.position().and(imm(last)).xor(imm(last)))
+		more := p.flag(depth.below(reach)).and(missed)
+		v.requeue(v.position().or(imm(last)).add(imm(1)).min(size).wrap(size), more)
 	})
 }

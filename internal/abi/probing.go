@@ -7,6 +7,9 @@ const (
 	SlotsPerLine = LineBytes / SlotBytes
 )
 
+// WholeLines rounds a number of slots up to fill its last line.
+func WholeLines(slots int) int { return (slots + SlotsPerLine - 1) &^ (SlotsPerLine - 1) }
+
 // Slot is one entry of a probing table. The zero Slot is empty.
 type Slot struct {
 	Word uint64 // 64 bits of the shaped key

@@ -236,51 +236,51 @@ loop5:
 skip6:
 	MOVQ (CX)(DI*8), R8
 
-	// Compare the whole shaped key.
+	// Compare the slot.
 	MOVL    4(DX)(DI*8), R9
 	SHLQ    $0x04, R9
 	ADDQ    (AX), R9
-	MOVWLZX 14(R9), R10
-	MOVWLZX 2(DX)(DI*8), R11
-	XORQ    R11, R10
-	MOVQ    (R9), R11
-	XORQ    R8, R11
-	ORQ     R11, R10
-	XORL    R11, R11
-	TESTQ   R10, R10
-	SETEQ   R11
-	MOVL    8(R9), R10
-	IMULQ   R11, R10
+	MOVWLZX 2(DX)(DI*8), R10
+	MOVWLZX 14(R9), R11
+	XORQ    R10, R11
+	MOVQ    (R9), R10
+	XORQ    R8, R10
+	ORQ     R10, R11
+	XORL    R10, R10
+	TESTQ   R11, R11
+	SETEQ   R10
+	MOVL    8(R9), R11
+	IMULQ   R10, R11
 	MOVWLZX (DX)(DI*8), R12
 	MOVQ    72(AX), R13
-	MOVL    R10, (R13)(R12*4)
-	MOVQ    96(AX), R10
-	MOVB    R11, (R10)(R12*1)
+	MOVL    R11, (R13)(R12*4)
+	MOVQ    96(AX), R11
+	MOVB    R10, (R11)(R12*1)
 
 	// Go on unless it hit or the slot ends the search.
 	MOVWLZX 12(R9), R9
-	XORL    R10, R10
+	XORL    R11, R11
 	MOVQ    128(AX), R12
 	CMPQ    R12, R9
-	SETCS   R10
-	XORQ    $+1, R11
-	ANDQ    R11, R10
+	SETCS   R11
+	XORQ    $+1, R10
+	ANDQ    R10, R11
 	MOVL    R8, R9
 	IMULQ   144(AX), R9
 	SHRQ    $0x20, R9
 	ADDQ    136(AX), R9
-	MOVL    4(DX)(DI*8), R11
-	ADDQ    R11, R9
-	MOVQ    R9, R11
-	SUBQ    8(AX), R11
-	CMPQ    R11, R9
-	CMOVQCS R11, R9
+	MOVL    4(DX)(DI*8), R10
+	ADDQ    R10, R9
+	MOVQ    R9, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R9
+	CMOVQCS R10, R9
 	MOVQ    R8, (CX)(BX*8)
 	SHLQ    $0x20, R9
 	MOVL    (DX)(DI*8), R8
 	ORQ     R8, R9
 	MOVQ    R9, (DX)(BX*8)
-	ADDQ    R10, BX
+	ADDQ    R11, BX
 	ADDQ    $+1, DI
 	CMPQ    DI, 56(AX)
 	JCS     loop5
@@ -338,76 +338,111 @@ loop5:
 
 skip6:
 	MOVQ (CX)(DI*8), R8
-	MOVL 4(DX)(DI*8), R9
 
-	// The depth is the distance from home.
-	MOVQ    R9, R10
-	ADDQ    8(AX), R10
-	MOVQ    R8, R11
-	SHRQ    $0x20, R11
-	IMULQ   8(AX), R11
-	SHRQ    $0x20, R11
-	SUBQ    R11, R10
+	// Compare all four slots. The answer stays negative unless one matches.
+	MOVL    4(DX)(DI*8), R9
+	ANDQ    $-4, R9
+	SHLQ    $0x04, R9
+	ADDQ    (AX), R9
+	MOVWLZX 2(DX)(DI*8), R10
+	MOVQ    $-1, R11
+	MOVWLZX 14(R9), R12
+	XORQ    R10, R12
+	MOVQ    (R9), R13
+	XORQ    R8, R13
+	ORQ     R13, R12
+	MOVL    8(R9), R13
+	TESTQ   R12, R12
+	CMOVQEQ R13, R11
+	MOVWLZX 30(R9), R12
+	XORQ    R10, R12
+	MOVQ    16(R9), R13
+	XORQ    R8, R13
+	ORQ     R13, R12
+	MOVL    24(R9), R13
+	TESTQ   R12, R12
+	CMOVQEQ R13, R11
+	MOVWLZX 46(R9), R12
+	XORQ    R10, R12
+	MOVQ    32(R9), R13
+	XORQ    R8, R13
+	ORQ     R13, R12
+	MOVL    40(R9), R13
+	TESTQ   R12, R12
+	CMOVQEQ R13, R11
+	MOVWLZX 62(R9), R12
+	XORQ    R10, R12
+	MOVQ    48(R9), R10
+	XORQ    R8, R10
+	ORQ     R10, R12
+	MOVL    56(R9), R10
+	TESTQ   R12, R12
+	CMOVQEQ R10, R11
+	MOVQ    R11, R10
+	SHRQ    $0x3f, R10
+	MOVQ    R10, R12
+	XORQ    $+1, R12
+	IMULQ   R12, R11
+	MOVWLZX (DX)(DI*8), R13
+	MOVQ    72(AX), R14
+	MOVL    R11, (R14)(R13*4)
+	MOVQ    96(AX), R11
+	MOVB    R12, (R11)(R13*1)
+
+	// Go on unless it hit or a slot ends the search; depths are those at the last slot.
+	MOVWLZX 60(R9), R11
+	MOVWLZX 12(R9), R12
+	ADDQ    $+3, R12
+	CMPQ    R12, R11
+	CMOVQCS R12, R11
+	MOVWLZX 28(R9), R12
+	ADDQ    $+2, R12
+	CMPQ    R12, R11
+	CMOVQCS R12, R11
+	MOVWLZX 44(R9), R9
+	ADDQ    $+1, R9
+	CMPQ    R9, R11
+	CMOVQCS R9, R11
+	MOVL    4(DX)(DI*8), R9
+	ADDQ    8(AX), R9
+	MOVQ    R8, R12
+	SHRQ    $0x20, R12
+	IMULQ   8(AX), R12
+	SHRQ    $0x20, R12
+	SUBQ    R12, R9
+	MOVQ    R9, R12
+	SUBQ    8(AX), R12
+	CMPQ    R12, R9
+	CMOVQCS R12, R9
+	MOVQ    $+65530, R12
+	CMPQ    R9, R12
+	CMOVQCS R9, R12
+	MOVL    4(DX)(DI*8), R9
+	ANDQ    $+3, R9
+	XORQ    $+3, R9
+	ADDQ    R9, R12
+	XORL    R9, R9
+	CMPQ    R12, R11
+	SETCS   R9
+	ANDQ    R10, R9
+	MOVL    4(DX)(DI*8), R10
+	ORQ     $+3, R10
+	ADDQ    $+1, R10
+	CMPQ    8(AX), R10
+	CMOVQCS 8(AX), R10
 	MOVQ    R10, R11
 	SUBQ    8(AX), R11
 	CMPQ    R11, R10
 	CMOVQCS R11, R10
-	MOVQ    $+65530, R11
-	CMPQ    R10, R11
-	CMOVQCS R10, R11
-
-scan7:
-	MOVQ    R9, R10
-	SHLQ    $0x04, R10
-	ADDQ    (AX), R10
-	MOVQ    (R10), R12
-	CMPQ    R12, R8
-	JNE     other8
-	MOVWLZX 14(R10), R12
-	MOVWLZX 2(DX)(DI*8), R13
-	CMPQ    R12, R13
-	JNE     other8
-
-	// A hit.
-	MOVL    8(R10), R8
-	MOVWLZX (DX)(DI*8), R9
-	MOVQ    72(AX), R10
-	MOVL    R8, (R10)(R9*4)
-	MOVQ    $+1, R8
-	MOVQ    96(AX), R10
-	MOVB    R8, (R10)(R9*1)
-	JMP     done10
-
-other8:
-	MOVWLZX 12(R10), R10
-	CMPQ    R11, R10
-	JCC     done10
-	ADDQ    $+1, R11
-	ADDQ    $+1, R9
-	CMPQ    R9, 8(AX)
-	JEQ     leave9
-	MOVQ    R9, R10
-	ANDQ    $+3, R10
-	TESTQ   R10, R10
-	JNE     scan7
-
-	// The next slot is on another line: leave it to the next pass.
-leave9:
-	MOVQ    R9, R10
-	SUBQ    8(AX), R10
-	CMPQ    R10, R9
-	CMOVQCS R10, R9
 	MOVQ    R8, (CX)(BX*8)
-	SHLQ    $0x20, R9
+	SHLQ    $0x20, R10
 	MOVL    (DX)(DI*8), R8
-	ORQ     R8, R9
-	MOVQ    R9, (DX)(BX*8)
-	ADDQ    $+1, BX
-
-done10:
-	ADDQ $+1, DI
-	CMPQ DI, 56(AX)
-	JCS  loop5
+	ORQ     R8, R10
+	MOVQ    R10, (DX)(BX*8)
+	ADDQ    R9, BX
+	ADDQ    $+1, DI
+	CMPQ    DI, 56(AX)
+	JCS     loop5
 
 skip4:
 	MOVQ BX, 152(AX)
