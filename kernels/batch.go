@@ -27,6 +27,13 @@ func checkShape(job *abi.Shape, outputs uint64) {
 // Prefetch starts to load the position of each walk.
 func (k Kernel) Prefetch(job *abi.Prefetch) { runPrefetch(k.resolve(), job) }
 
+// ProbeHomes finishes the walks that hit at once, and leaves the others where
+// they are, with meaningless rows. Walk i must be that of key i.
+func (k Kernel) ProbeHomes(job *abi.Probe) {
+	_, _, _ = job.Words[:len(job.Walks)], job.Rows[:len(job.Walks)], job.Found[:len(job.Walks)]
+	runProbeHomes(k.resolve(), job)
+}
+
 // ProbeSlots advances each walk by one slot, in any scheme.
 func (k Kernel) ProbeSlots(job *abi.Probe) {
 	_ = job.Words[:len(job.Walks)]

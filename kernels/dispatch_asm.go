@@ -19,6 +19,14 @@ func runPrefetch(k id, job *abi.Prefetch) {
 	}
 }
 
+func runProbeHomes(k id, job *abi.Probe) {
+	if k == generic {
+		probeHomes(job)
+	} else {
+		asm.ProbeHomesScalar(job)
+	}
+}
+
 func runProbeSlots(k id, job *abi.Probe) {
 	if k == generic {
 		probeSlots(job)

@@ -11,5 +11,6 @@ func detect() []id { return nil }
 func runShapeAll(_ id, job *abi.Shape)    { shapeAll(job) }
 func runShapeTagged(_ id, job *abi.Shape) { shapeTagged(job) }
 func runPrefetch(_ id, job *abi.Prefetch) { prefetch(job) }
+func runProbeHomes(_ id, job *abi.Probe)  { probeHomes(job) }
 func runProbeSlots(_ id, job *abi.Probe)  { probeSlots(job) }
 func runProbeLines(_ id, job *abi.Probe)  { probeLines(job) }

@@ -149,6 +149,7 @@ func testProbe(t *testing.T, kernel func(Kernel, *abi.Probe), reference func(*ab
 	})
 }
 
+func TestProbeHomes(t *testing.T) { testProbe(t, Kernel.ProbeHomes, probeHomes) }
 func TestProbeSlots(t *testing.T) { testProbe(t, Kernel.ProbeSlots, probeSlots) }
 func TestProbeLines(t *testing.T) { testProbe(t, Kernel.ProbeLines, probeLines) }
 

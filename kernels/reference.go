@@ -43,6 +43,19 @@ func shapeTagged(job *abi.Shape) {
 // prefetch has no effect that a program can see, and Go has no way to ask for it.
 func prefetch(*abi.Prefetch) {}
 
+func probeHomes(job *abi.Probe) {
+	slots, walks, left := job.Slots, job.Walks, uint64(0)
+	words, rows, found := job.Words[:len(walks)], job.Rows[:len(walks)], job.Found[:len(walks)]
+	for i, walk := range walks {
+		word, slot := words[i], &slots[abi.Position(walk)]
+		hit := slot.Word^word|uint64(slot.Mark^abi.Mark(walk)) == 0
+		rows[i], found[i] = slot.Row, hit
+		words[left], walks[left] = word, walk
+		left += bit(!hit)
+	}
+	job.Left = left
+}
+
 func probeSlots(job *abi.Probe) {
 	slots, words, walks := job.Slots, job.Words, job.Walks
 	size, left := uint64(len(slots)), uint64(0)

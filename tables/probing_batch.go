@@ -80,11 +80,13 @@ func (t *Probing) finish(words, walks []uint64, rows []uint32, found []bool) {
 	job := t.probeJob(rows, found)
 	job.Words, job.Walks = words, walks
 	for depth := uint64(0); len(job.Walks) > 0; depth++ {
-		// Most keys are at home, and a slot is cheaper to inspect than a line.
-		if depth > 0 && t.seq.adjacent() {
-			t.config.Kernel.ProbeLines(&job)
-		} else {
+		switch {
+		case !t.seq.adjacent():
 			t.probeSlots(&job, depth)
+		case depth == 0: // most keys are at home, and a slot costs less to inspect than a line
+			t.config.Kernel.ProbeHomes(&job)
+		default:
+			t.config.Kernel.ProbeLines(&job)
 		}
 		job.Walks = job.Walks[:job.Left]
 	}

@@ -39,6 +39,7 @@ var routines = []routine{
 	{name: "ShapeAll", job: reflect.TypeFor[abi.Shape](), write: shapeAll},
 	{name: "ShapeTagged", job: reflect.TypeFor[abi.Shape](), write: shapeTagged},
 	{name: "Prefetch", job: reflect.TypeFor[abi.Prefetch](), write: prefetch, scalar: true},
+	{name: "ProbeHomes", job: reflect.TypeFor[abi.Probe](), write: probeHomes, scalar: true},
 	{name: "ProbeSlots", job: reflect.TypeFor[abi.Probe](), write: probeSlots, scalar: true},
 	{name: "ProbeLines", job: reflect.TypeFor[abi.Probe](), write: probeLines, scalar: true},
 }

@@ -40,7 +40,7 @@ type visit struct {
 	p                         *program
 	table, words, walks, left *value
 	rows, found               *value
-	word                      *value
+	index, word               *value
 	walk                      address
 }
 
@@ -53,30 +53,37 @@ func (v visit) answer(row, found *value) {
 func (v visit) position() *value { return v.p.load(4, v.walk.plus(positionByte)) }
 func (v visit) mark() *value     { return v.p.load(2, v.walk.plus(markByte)) }
 
-// requeue writes the walk after the unfinished ones, and keeps it if more is 1.
-func (v visit) requeue(position, more *value) {
+// keep writes a walk after the unfinished ones, where it stays if more is 1.
+func (v visit) keep(walk, more *value) {
 	v.p.store(8, v.words.element(v.left, 8), v.word)
-	v.p.store(8, v.walks.element(v.left, 8), position.shl(abi.WalkPositionShift).or(v.p.load(4, v.walk)))
+	v.p.store(8, v.walks.element(v.left, 8), walk)
 	v.left.advance(more)
 }
 
-// pass visits every walk, with the slots of the next ProbeAhead in flight.
+func (v visit) requeue(position, more *value) {
+	v.keep(position.shl(abi.WalkPositionShift).or(v.p.load(4, v.walk)), more)
+}
+
+// ahead is how many walks early a slot is prefetched.
+const ahead = 64
+
+// pass visits every walk, with the slots of those to come in flight.
 func pass(p *program, body func(v visit)) {
 	v := visit{
-		p: p, table: p.field("Slots"), rows: p.field("Rows"), found: p.field("Found"),
+		p: p, table: p.variable(p.field("Slots")), rows: p.field("Rows"), found: p.field("Found"),
 		words: p.variable(p.field("Words")), walks: p.variable(p.field("Walks")), left: p.variable(imm(0)),
 	}
 	n, lastAhead := p.length("Walks"), p.variable(imm(0))
 	p.when(p.load(1, p.member("Prefetch")).isNot(imm(0)), func() {
 		p.step("Fill the pipeline.")
-		lead := p.variable(imm(abi.ProbeAhead)).min(n)
+		lead := p.variable(imm(ahead)).min(n)
 		prefetchWalks(p, v.table, v.walks, lead)
 		lastAhead.set(n.sub(lead))
 	})
 	i := p.variable(imm(0))
 	p.while(i.below(n), func() {
-		v.walk = v.walks.element(i, 8)
-		p.when(i.below(lastAhead), func() { prefetchWalk(p, v.table, v.walk.plus(8*abi.ProbeAhead)) })
+		v.index, v.walk = i, v.walks.element(i, 8)
+		p.when(i.below(lastAhead), func() { prefetchWalk(p, v.table, v.walk.plus(8*ahead)) })
 		v.word = p.load(8, v.words.element(i, 8))
 		body(v)
 		i.advance(imm(1))
@@ -89,8 +96,20 @@ func (v visit) differs(slot address, mark *value) *value {
 	return v.p.load(2, slotField(slot, "Mark")).xor(mark).or(v.p.load(8, slotField(slot, "Word")).xor(v.word))
 }
 
-// Neither probe routine branches on what it reads. Whether a probe hits is a
+// No probe routine branches on what it reads. Whether a probe hits is a
 // coin toss, and a wrong guess costs more than the whole visit.
+
+// probeHomes is kept short. A prefetch that misses the TLB holds up retirement,
+// so the fewer instructions between two, the more page walks run at once.
+func probeHomes(p *program) {
+	pass(p, func(v visit) {
+		slot, walk := slotAt(v.table, v.position()), p.load(8, v.walk)
+		hit := p.flag(v.differs(slot, v.mark()).is(imm(0)))
+		p.store(4, v.rows.element(v.index, 4), p.load(4, slotField(slot, "Row")))
+		p.store(1, v.found.element(v.index, 1), hit)
+		v.keep(walk, hit.xor(imm(1)))
+	})
+}
 
 func probeSlots(p *program) {
 	size, depth, step, spread := p.length("Slots"), p.field("Depth"), p.field("Step"), p.field("Spread")

@@ -81,9 +81,6 @@ type Prefetch struct {
 	Walks []uint64
 }
 
-// ProbeAhead is how many walks ahead of the current one a kernel prefetches.
-const ProbeAhead = 64
-
 // Probe is the argument of the kernels that advance walks. A kernel writes the
 // answer of each walk so far to Rows and Found, packs the unfinished walks at
 // the front of Words and Walks, and counts them in Left.

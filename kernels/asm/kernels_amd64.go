@@ -21,6 +21,11 @@ func ShapeTaggedScalar(job *abi.Shape)
 //go:noescape
 func PrefetchScalar(job *abi.Prefetch)
 
+// ProbeHomesScalar must equal probeHomes in package kernels.
+//
+//go:noescape
+func ProbeHomesScalar(job *abi.Probe)
+
 // ProbeSlotsScalar must equal probeSlots in package kernels.
 //
 //go:noescape

@@ -186,266 +186,342 @@ loop2:
 skip1:
 	RET
 
+// func ProbeHomesScalar(job *abi.Probe)
+// Requires: CMOV, MMX+
+TEXT ·ProbeHomesScalar(SB), $0-8
+	MOVQ    job+0(FP), AX
+	MOVQ    (AX), CX
+	MOVQ    24(AX), DX
+	MOVQ    48(AX), BX
+	MOVQ    $+0, SI
+	MOVQ    $+0, DI
+	MOVBLZX 120(AX), R8
+	TESTQ   R8, R8
+	JEQ     skip1
+
+	// Fill the pipeline.
+	MOVQ    $+64, DI
+	CMPQ    56(AX), DI
+	CMOVQCS 56(AX), DI
+	MOVQ    $+0, R8
+	CMPQ    R8, DI
+	JCC     skip2
+
+loop3:
+	MOVL       4(BX)(R8*8), R9
+	SHLQ       $0x04, R9
+	PREFETCHT1 (CX)(R9*1)
+	ADDQ       $+1, R8
+	CMPQ       R8, DI
+	JCS        loop3
+
+skip2:
+	MOVQ 56(AX), R8
+	SUBQ DI, R8
+	MOVQ R8, DI
+
+skip1:
+	MOVQ $+0, R8
+	CMPQ R8, 56(AX)
+	JCC  skip4
+
+loop5:
+	CMPQ       R8, DI
+	JCC        skip6
+	MOVL       516(BX)(R8*8), R9
+	SHLQ       $0x04, R9
+	PREFETCHT1 (CX)(R9*1)
+
+skip6:
+	MOVQ    (DX)(R8*8), R9
+	MOVL    4(BX)(R8*8), R10
+	SHLQ    $0x04, R10
+	ADDQ    CX, R10
+	MOVQ    (BX)(R8*8), R11
+	MOVWLZX 2(BX)(R8*8), R12
+	MOVWLZX 14(R10), R13
+	XORQ    R12, R13
+	MOVQ    (R10), R12
+	XORQ    R9, R12
+	ORQ     R12, R13
+	XORL    R12, R12
+	TESTQ   R13, R13
+	SETEQ   R12
+	MOVL    8(R10), R10
+	MOVQ    72(AX), R13
+	MOVL    R10, (R13)(R8*4)
+	MOVQ    96(AX), R10
+	MOVB    R12, (R10)(R8*1)
+	XORQ    $+1, R12
+	MOVQ    R9, (DX)(SI*8)
+	MOVQ    R11, (BX)(SI*8)
+	ADDQ    R12, SI
+	ADDQ    $+1, R8
+	CMPQ    R8, 56(AX)
+	JCS     loop5
+
+skip4:
+	MOVQ SI, 152(AX)
+	RET
+
 // func ProbeSlotsScalar(job *abi.Probe)
 // Requires: CMOV, MMX+
 TEXT ·ProbeSlotsScalar(SB), $0-8
 	MOVQ    job+0(FP), AX
-	MOVQ    24(AX), CX
-	MOVQ    48(AX), DX
-	MOVQ    $+0, BX
+	MOVQ    (AX), CX
+	MOVQ    24(AX), DX
+	MOVQ    48(AX), BX
 	MOVQ    $+0, SI
-	MOVBLZX 120(AX), DI
-	TESTQ   DI, DI
+	MOVQ    $+0, DI
+	MOVBLZX 120(AX), R8
+	TESTQ   R8, R8
 	JEQ     skip1
 
 	// Fill the pipeline.
-	MOVQ    $+64, SI
-	CMPQ    56(AX), SI
-	CMOVQCS 56(AX), SI
-	MOVQ    $+0, DI
-	CMPQ    DI, SI
+	MOVQ    $+64, DI
+	CMPQ    56(AX), DI
+	CMOVQCS 56(AX), DI
+	MOVQ    $+0, R8
+	CMPQ    R8, DI
 	JCC     skip2
 
 loop3:
-	MOVL       4(DX)(DI*8), R8
-	SHLQ       $0x04, R8
-	MOVQ       (AX), R9
-	PREFETCHT1 (R9)(R8*1)
-	ADDQ       $+1, DI
-	CMPQ       DI, SI
+	MOVL       4(BX)(R8*8), R9
+	SHLQ       $0x04, R9
+	PREFETCHT1 (CX)(R9*1)
+	ADDQ       $+1, R8
+	CMPQ       R8, DI
 	JCS        loop3
 
 skip2:
-	MOVQ 56(AX), DI
-	SUBQ SI, DI
-	MOVQ DI, SI
+	MOVQ 56(AX), R8
+	SUBQ DI, R8
+	MOVQ R8, DI
 
 skip1:
-	MOVQ $+0, DI
-	CMPQ DI, 56(AX)
+	MOVQ $+0, R8
+	CMPQ R8, 56(AX)
 	JCC  skip4
 
 loop5:
-	CMPQ       DI, SI
+	CMPQ       R8, DI
 	JCC        skip6
-	MOVL       516(DX)(DI*8), R8
-	SHLQ       $0x04, R8
-	MOVQ       (AX), R9
-	PREFETCHT1 (R9)(R8*1)
+	MOVL       516(BX)(R8*8), R9
+	SHLQ       $0x04, R9
+	PREFETCHT1 (CX)(R9*1)
 
 skip6:
-	MOVQ (CX)(DI*8), R8
+	MOVQ (DX)(R8*8), R9
 
 	// Compare the slot.
-	MOVL    4(DX)(DI*8), R9
-	SHLQ    $0x04, R9
-	ADDQ    (AX), R9
-	MOVWLZX 2(DX)(DI*8), R10
-	MOVWLZX 14(R9), R11
-	XORQ    R10, R11
-	MOVQ    (R9), R10
-	XORQ    R8, R10
-	ORQ     R10, R11
-	XORL    R10, R10
-	TESTQ   R11, R11
-	SETEQ   R10
-	MOVL    8(R9), R11
-	IMULQ   R10, R11
-	MOVWLZX (DX)(DI*8), R12
-	MOVQ    72(AX), R13
-	MOVL    R11, (R13)(R12*4)
-	MOVQ    96(AX), R11
-	MOVB    R10, (R11)(R12*1)
+	MOVL    4(BX)(R8*8), R10
+	SHLQ    $0x04, R10
+	ADDQ    CX, R10
+	MOVWLZX 2(BX)(R8*8), R11
+	MOVWLZX 14(R10), R12
+	XORQ    R11, R12
+	MOVQ    (R10), R11
+	XORQ    R9, R11
+	ORQ     R11, R12
+	XORL    R11, R11
+	TESTQ   R12, R12
+	SETEQ   R11
+	MOVL    8(R10), R12
+	IMULQ   R11, R12
+	MOVWLZX (BX)(R8*8), R13
+	MOVQ    72(AX), R14
+	MOVL    R12, (R14)(R13*4)
+	MOVQ    96(AX), R12
+	MOVB    R11, (R12)(R13*1)
 
 	// Go on unless it hit or the slot ends the search.
-	MOVWLZX 12(R9), R9
-	XORL    R11, R11
-	MOVQ    128(AX), R12
-	CMPQ    R12, R9
-	SETCS   R11
-	XORQ    $+1, R10
-	ANDQ    R10, R11
-	MOVL    R8, R9
-	IMULQ   144(AX), R9
-	SHRQ    $0x20, R9
-	ADDQ    136(AX), R9
-	MOVL    4(DX)(DI*8), R10
-	ADDQ    R10, R9
-	MOVQ    R9, R10
-	SUBQ    8(AX), R10
-	CMPQ    R10, R9
-	CMOVQCS R10, R9
-	MOVQ    R8, (CX)(BX*8)
-	SHLQ    $0x20, R9
-	MOVL    (DX)(DI*8), R8
-	ORQ     R8, R9
-	MOVQ    R9, (DX)(BX*8)
-	ADDQ    R11, BX
-	ADDQ    $+1, DI
-	CMPQ    DI, 56(AX)
+	MOVWLZX 12(R10), R10
+	XORL    R12, R12
+	MOVQ    128(AX), R13
+	CMPQ    R13, R10
+	SETCS   R12
+	XORQ    $+1, R11
+	ANDQ    R11, R12
+	MOVL    R9, R10
+	IMULQ   144(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    136(AX), R10
+	MOVL    4(BX)(R8*8), R11
+	ADDQ    R11, R10
+	MOVQ    R10, R11
+	SUBQ    8(AX), R11
+	CMPQ    R11, R10
+	CMOVQCS R11, R10
+	SHLQ    $0x20, R10
+	MOVL    (BX)(R8*8), R11
+	ORQ     R11, R10
+	MOVQ    R9, (DX)(SI*8)
+	MOVQ    R10, (BX)(SI*8)
+	ADDQ    R12, SI
+	ADDQ    $+1, R8
+	CMPQ    R8, 56(AX)
 	JCS     loop5
 
 skip4:
-	MOVQ BX, 152(AX)
+	MOVQ SI, 152(AX)
 	RET
 
 // func ProbeLinesScalar(job *abi.Probe)
 // Requires: CMOV, MMX+
 TEXT ·ProbeLinesScalar(SB), $0-8
 	MOVQ    job+0(FP), AX
-	MOVQ    24(AX), CX
-	MOVQ    48(AX), DX
-	MOVQ    $+0, BX
+	MOVQ    (AX), CX
+	MOVQ    24(AX), DX
+	MOVQ    48(AX), BX
 	MOVQ    $+0, SI
-	MOVBLZX 120(AX), DI
-	TESTQ   DI, DI
+	MOVQ    $+0, DI
+	MOVBLZX 120(AX), R8
+	TESTQ   R8, R8
 	JEQ     skip1
 
 	// Fill the pipeline.
-	MOVQ    $+64, SI
-	CMPQ    56(AX), SI
-	CMOVQCS 56(AX), SI
-	MOVQ    $+0, DI
-	CMPQ    DI, SI
+	MOVQ    $+64, DI
+	CMPQ    56(AX), DI
+	CMOVQCS 56(AX), DI
+	MOVQ    $+0, R8
+	CMPQ    R8, DI
 	JCC     skip2
 
 loop3:
-	MOVL       4(DX)(DI*8), R8
-	SHLQ       $0x04, R8
-	MOVQ       (AX), R9
-	PREFETCHT1 (R9)(R8*1)
-	ADDQ       $+1, DI
-	CMPQ       DI, SI
+	MOVL       4(BX)(R8*8), R9
+	SHLQ       $0x04, R9
+	PREFETCHT1 (CX)(R9*1)
+	ADDQ       $+1, R8
+	CMPQ       R8, DI
 	JCS        loop3
 
 skip2:
-	MOVQ 56(AX), DI
-	SUBQ SI, DI
-	MOVQ DI, SI
+	MOVQ 56(AX), R8
+	SUBQ DI, R8
+	MOVQ R8, DI
 
 skip1:
-	MOVQ $+0, DI
-	CMPQ DI, 56(AX)
+	MOVQ $+0, R8
+	CMPQ R8, 56(AX)
 	JCC  skip4
 
 loop5:
-	CMPQ       DI, SI
+	CMPQ       R8, DI
 	JCC        skip6
-	MOVL       516(DX)(DI*8), R8
-	SHLQ       $0x04, R8
-	MOVQ       (AX), R9
-	PREFETCHT1 (R9)(R8*1)
+	MOVL       516(BX)(R8*8), R9
+	SHLQ       $0x04, R9
+	PREFETCHT1 (CX)(R9*1)
 
 skip6:
-	MOVQ (CX)(DI*8), R8
+	MOVQ (DX)(R8*8), R9
 
 	// Compare all four slots. The answer stays negative unless one matches.
-	MOVL    4(DX)(DI*8), R9
-	ANDQ    $-4, R9
-	SHLQ    $0x04, R9
-	ADDQ    (AX), R9
-	MOVWLZX 2(DX)(DI*8), R10
-	MOVQ    $-1, R11
-	MOVWLZX 14(R9), R12
-	XORQ    R10, R12
-	MOVQ    (R9), R13
-	XORQ    R8, R13
-	ORQ     R13, R12
-	MOVL    8(R9), R13
-	TESTQ   R12, R12
-	CMOVQEQ R13, R11
-	MOVWLZX 30(R9), R12
-	XORQ    R10, R12
-	MOVQ    16(R9), R13
-	XORQ    R8, R13
-	ORQ     R13, R12
-	MOVL    24(R9), R13
-	TESTQ   R12, R12
-	CMOVQEQ R13, R11
-	MOVWLZX 46(R9), R12
-	XORQ    R10, R12
-	MOVQ    32(R9), R13
-	XORQ    R8, R13
-	ORQ     R13, R12
-	MOVL    40(R9), R13
-	TESTQ   R12, R12
-	CMOVQEQ R13, R11
-	MOVWLZX 62(R9), R12
-	XORQ    R10, R12
-	MOVQ    48(R9), R10
-	XORQ    R8, R10
-	ORQ     R10, R12
-	MOVL    56(R9), R10
-	TESTQ   R12, R12
-	CMOVQEQ R10, R11
-	MOVQ    R11, R10
-	SHRQ    $0x3f, R10
-	MOVQ    R10, R12
-	XORQ    $+1, R12
-	IMULQ   R12, R11
-	MOVWLZX (DX)(DI*8), R13
-	MOVQ    72(AX), R14
-	MOVL    R11, (R14)(R13*4)
-	MOVQ    96(AX), R11
-	MOVB    R12, (R11)(R13*1)
+	MOVL    4(BX)(R8*8), R10
+	ANDQ    $-4, R10
+	SHLQ    $0x04, R10
+	ADDQ    CX, R10
+	MOVWLZX 2(BX)(R8*8), R11
+	MOVQ    $-1, R12
+	MOVWLZX 14(R10), R13
+	XORQ    R11, R13
+	MOVQ    (R10), R14
+	XORQ    R9, R14
+	ORQ     R14, R13
+	MOVL    8(R10), R14
+	TESTQ   R13, R13
+	CMOVQEQ R14, R12
+	MOVWLZX 30(R10), R13
+	XORQ    R11, R13
+	MOVQ    16(R10), R14
+	XORQ    R9, R14
+	ORQ     R14, R13
+	MOVL    24(R10), R14
+	TESTQ   R13, R13
+	CMOVQEQ R14, R12
+	MOVWLZX 46(R10), R13
+	XORQ    R11, R13
+	MOVQ    32(R10), R14
+	XORQ    R9, R14
+	ORQ     R14, R13
+	MOVL    40(R10), R14
+	TESTQ   R13, R13
+	CMOVQEQ R14, R12
+	MOVWLZX 62(R10), R13
+	XORQ    R11, R13
+	MOVQ    48(R10), R11
+	XORQ    R9, R11
+	ORQ     R11, R13
+	MOVL    56(R10), R11
+	TESTQ   R13, R13
+	CMOVQEQ R11, R12
+	MOVQ    R12, R11
+	SHRQ    $0x3f, R11
+	MOVQ    R11, R13
+	XORQ    $+1, R13
+	IMULQ   R13, R12
+	MOVWLZX (BX)(R8*8), R14
+	MOVQ    72(AX), R15
+	MOVL    R12, (R15)(R14*4)
+	MOVQ    96(AX), R12
+	MOVB    R13, (R12)(R14*1)
 
 	// Go on unless it hit or a slot ends the search; depths are those at the last slot.
-	MOVWLZX 60(R9), R11
-	MOVWLZX 12(R9), R12
-	ADDQ    $+3, R12
-	CMPQ    R12, R11
-	CMOVQCS R12, R11
-	MOVWLZX 28(R9), R12
-	ADDQ    $+2, R12
-	CMPQ    R12, R11
-	CMOVQCS R12, R11
-	MOVWLZX 44(R9), R9
-	ADDQ    $+1, R9
-	CMPQ    R9, R11
-	CMOVQCS R9, R11
-	MOVL    4(DX)(DI*8), R9
-	ADDQ    8(AX), R9
-	MOVQ    R8, R12
-	SHRQ    $0x20, R12
-	IMULQ   8(AX), R12
-	SHRQ    $0x20, R12
-	SUBQ    R12, R9
-	MOVQ    R9, R12
-	SUBQ    8(AX), R12
-	CMPQ    R12, R9
-	CMOVQCS R12, R9
-	MOVQ    $+65530, R12
-	CMPQ    R9, R12
-	CMOVQCS R9, R12
-	MOVL    4(DX)(DI*8), R9
-	ANDQ    $+3, R9
-	XORQ    $+3, R9
-	ADDQ    R9, R12
-	XORL    R9, R9
-	CMPQ    R12, R11
-	SETCS   R9
-	ANDQ    R10, R9
-	MOVL    4(DX)(DI*8), R10
-	ORQ     $+3, R10
+	MOVWLZX 60(R10), R12
+	MOVWLZX 12(R10), R13
+	ADDQ    $+3, R13
+	CMPQ    R13, R12
+	CMOVQCS R13, R12
+	MOVWLZX 28(R10), R13
+	ADDQ    $+2, R13
+	CMPQ    R13, R12
+	CMOVQCS R13, R12
+	MOVWLZX 44(R10), R10
 	ADDQ    $+1, R10
-	CMPQ    8(AX), R10
-	CMOVQCS 8(AX), R10
-	MOVQ    R10, R11
-	SUBQ    8(AX), R11
-	CMPQ    R11, R10
-	CMOVQCS R11, R10
-	MOVQ    R8, (CX)(BX*8)
-	SHLQ    $0x20, R10
-	MOVL    (DX)(DI*8), R8
-	ORQ     R8, R10
-	MOVQ    R10, (DX)(BX*8)
-	ADDQ    R9, BX
-	ADDQ    $+1, DI
-	CMPQ    DI, 56(AX)
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	MOVL    4(BX)(R8*8), R10
+	ADDQ    8(AX), R10
+	MOVQ    R9, R13
+	SHRQ    $0x20, R13
+	IMULQ   8(AX), R13
+	SHRQ    $0x20, R13
+	SUBQ    R13, R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVQ    $+65530, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVL    4(BX)(R8*8), R10
+	ANDQ    $+3, R10
+	XORQ    $+3, R10
+	ADDQ    R10, R13
+	XORL    R10, R10
+	CMPQ    R13, R12
+	SETCS   R10
+	ANDQ    R11, R10
+	MOVL    4(BX)(R8*8), R11
+	ORQ     $+3, R11
+	ADDQ    $+1, R11
+	CMPQ    8(AX), R11
+	CMOVQCS 8(AX), R11
+	MOVQ    R11, R12
+	SUBQ    8(AX), R12
+	CMPQ    R12, R11
+	CMOVQCS R12, R11
+	SHLQ    $0x20, R11
+	MOVL    (BX)(R8*8), R12
+	ORQ     R12, R11
+	MOVQ    R9, (DX)(SI*8)
+	MOVQ    R11, (BX)(SI*8)
+	ADDQ    R10, SI
+	ADDQ    $+1, R8
+	CMPQ    R8, 56(AX)
 	JCS     loop5
 
 skip4:
-	MOVQ BX, 152(AX)
+	MOVQ SI, 152(AX)
 	RET
 
 // func ShapeAllAVX2(job *abi.Shape)
