@@ -112,10 +112,10 @@ func (h host) parse(name string, pmu corePMU) (encoding, error) {
 		return encoding{}, h.explainName(bare, pmu, err)
 	}
 	enc := encoding{pmu: attr.Type, config: attr.Config, config1: attr.Ext1, config2: attr.Ext2}
-	switch {
-	case enc.pmu == unix.PERF_TYPE_HARDWARE, enc.pmu == unix.PERF_TYPE_HW_CACHE, enc.pmu == unix.PERF_TYPE_RAW, enc.pmu == pmu.id:
+	switch enc.pmu {
+	case unix.PERF_TYPE_HARDWARE, unix.PERF_TYPE_HW_CACHE, unix.PERF_TYPE_RAW, pmu.id:
 		enc.hardware = true
-	case enc.pmu == unix.PERF_TYPE_SOFTWARE:
+	case unix.PERF_TYPE_SOFTWARE:
 		// Counted in user space only, these two would always be zero.
 		enc.inKernel = enc.config == unix.PERF_COUNT_SW_CONTEXT_SWITCHES || enc.config == unix.PERF_COUNT_SW_CPU_MIGRATIONS
 	default:

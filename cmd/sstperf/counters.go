@@ -86,13 +86,7 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 }
 
 func addLLC(flags *pflag.FlagSet, to *int64) {
-	one(flags, to, "llc", "size", "", func(s string) (int64, error) {
-		n, err := units.ParseBytes(s)
-		if err == nil && (n < cachemodel.MinLLC || n > cachemodel.MaxLLC) {
-			err = fmt.Errorf("%s is out of range; use %s to %s, as in 32MiB", s, units.Bytes(cachemodel.MinLLC), units.Bytes(cachemodel.MaxLLC))
-		}
-		return n, err
-	}, "last-level cache of the model, such as 32MiB (default: this machine's)")
+	one(flags, to, "llc", "size", "", size(cachemodel.MinLLC, cachemodel.MaxLLC), "last-level cache of the model, such as 32MiB (default: this machine's)")
 }
 
 func parseThreads(s string) (int, error) {

@@ -116,6 +116,16 @@ func count(least, most int) func(string) (int, error) {
 	}
 }
 
+func size(least, most int64) func(string) (int64, error) {
+	return func(s string) (int64, error) {
+		n, err := units.ParseBytes(s)
+		if err == nil && (n < least || n > most) {
+			err = fmt.Errorf("%s is out of range; use %s to %s, as in 32MiB", s, units.Bytes(least), units.Bytes(most))
+		}
+		return n, err
+	}
+}
+
 // fraction parses a number that valid accepts. Write valid so that NaN fails.
 func fraction(valid func(float64) bool, want string) func(string) (float64, error) {
 	return func(s string) (float64, error) {

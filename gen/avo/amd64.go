@@ -190,8 +190,6 @@ func (a *amd64) scalar(in *instruction) {
 		a.PREFETCHT1(a.memory(in.at))
 	case opLabel:
 		a.Label(in.label)
-	case opJump:
-		a.JMP(operand.LabelRef(in.label))
 	case opBranch:
 		a.compare(in)
 		[]unaryOp{equal: a.JEQ, notEqual: a.JNE, below: a.JCS, notBelow: a.JCC}[in.cond](operand.LabelRef(in.label))

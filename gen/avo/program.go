@@ -30,7 +30,6 @@ const (
 	opStore
 	opPrefetch
 	opLabel
-	opJump
 	opBranch // to label if args[0] cond args[1]
 	opSetIf  // dst = args[2] if args[0] cond args[1]
 	opFlag   // dst = 1 if args[0] cond args[1], else 0
@@ -134,7 +133,6 @@ func (p *program) newLabel(name string) string {
 }
 
 func (p *program) label(l string) { p.emit(instruction{op: opLabel, label: l}) }
-func (p *program) jump(l string)  { p.emit(instruction{op: opJump, label: l}) }
 
 func (p *program) jumpIf(c comparison, l string) {
 	p.emit(instruction{op: opBranch, cond: c.cond, args: []*value{c.a, c.b}, label: l})

@@ -13,12 +13,13 @@ import (
 // list. They are then timed a chunk at a time from a buffer that stays in the
 // core's own cache, so that what reaches RAM in a region is the table's traffic.
 const (
-	mostDrawn    = 4 << 20
-	chunkQueries = 16 << 10
+	mostDrawn = 4 << 20
+	// ChunkQueries is the size of a timed region, unless a batch is larger.
+	ChunkQueries = 16 << 10
 )
 
 // chunkSize is a whole number of batches.
-func chunkSize(batch int) int { return max(chunkQueries/batch, 1) * batch }
+func chunkSize(batch int) int { return max(ChunkQueries/batch, 1) * batch }
 
 // drawnSize is a whole number of chunks, unless it is all the queries.
 func drawnSize(queries, batch int) int {

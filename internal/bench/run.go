@@ -117,9 +117,10 @@ const hugeSlots = 1 << 18
 // returns that memory to the system, which the runtime would otherwise do in the
 // background, during the next measurement.
 func collect(w Workload) {
+	runtime.GC()
 	if w.Slots >= hugeSlots {
 		debug.FreeOSMemory()
 	} else {
-		runtime.GC()
+		runtime.GC() // it takes two collections to empty a sync.Pool
 	}
 }

@@ -104,10 +104,11 @@ func locate(start []row, layout textio.Layout, o Options) (index, headers int, e
 	if o.Skip >= 0 {
 		return index, 0, nil
 	}
-	if headers, err = findHeader(start[titles:], index); o.Column == "" && err != nil {
-		return index, 0, nil // as for a list of words
+	headers, sure := findHeader(start[titles:], index)
+	if !sure && o.Column != "" { // a lone column is a list of words, which has no header
+		return 0, 0, textio.Errorf(first.line, "%s may be a header; use --skip %d to drop it, or --skip 0 to keep it as a key", quote(first.cell(index)), first.line)
 	}
-	return index, titles + headers, err
+	return index, titles + headers, nil
 }
 
 func byName(start []row, name string, likely row) (index, headers int, err error) {
@@ -130,7 +131,7 @@ func byName(start []row, name string, likely row) (index, headers int, err error
 
 // findHeader returns how many rows head a table whose column was chosen by
 // number. A header is text above numbers, in this column or another.
-func findHeader(start []row, index int) (int, error) {
+func findHeader(start []row, index int) (rows int, sure bool) {
 	first, numeric := start[0], false
 	columns := []int{index}
 	for i := range first.cells {
@@ -144,14 +145,11 @@ func findHeader(start []row, index int) (int, error) {
 			}
 		}
 		if n := textBeforeNumbers(values); n > 0 && (i == index || n == 1 && values[0].line == first.line) {
-			return 1 + slices.IndexFunc(start, func(r row) bool { return r.line == values[n-1].line }), nil
+			return 1 + slices.IndexFunc(start, func(r row) bool { return r.line == values[n-1].line }), true
 		}
 		if numeric = numeric || isNumeric(first.cell(i)); numeric && i == index {
 			break
 		}
 	}
-	if numeric {
-		return 0, nil
-	}
-	return 0, textio.Errorf(first.line, "%s may be a header; use --skip %d to drop it, or --skip 0 to keep it as a key", quote(first.cell(index)), first.line)
+	return 0, numeric
 }

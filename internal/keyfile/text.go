@@ -73,7 +73,7 @@ func lines(r io.Reader, sample []byte, o Options, c *collector) (source, error) 
 			line++
 			s := textio.Trim(string(b))
 			// A spreadsheet quotes all cells, or those with a delimiter or quote in them.
-			if inner, ok := unquote(s); ok && (quoted || o.Format == Auto && strings.ContainsAny(inner, `,;"`)) {
+			if inner, ok := textio.Unquote(s); ok && (quoted || o.Format == Auto && strings.ContainsAny(inner, `,;"`)) {
 				s = textio.Trim(inner)
 			}
 			if s != "" {
@@ -94,16 +94,9 @@ func lines(r io.Reader, sample []byte, o Options, c *collector) (source, error) 
 	return replay(start[c.Headers:], next), nil
 }
 
-func unquote(s string) (string, bool) {
-	if len(s) < 2 || s[0] != '"' || s[len(s)-1] != '"' {
-		return "", false
-	}
-	return strings.ReplaceAll(s[1:len(s)-1], `""`, `"`), true
-}
-
 func allQuoted(sample []byte) bool {
 	for line := range strings.Lines(string(sample)) {
-		if _, ok := unquote(textio.Trim(line)); !ok && textio.Trim(line) != "" {
+		if _, ok := textio.Unquote(textio.Trim(line)); !ok && textio.Trim(line) != "" {
 			return false
 		}
 	}

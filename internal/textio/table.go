@@ -16,6 +16,14 @@ func Trim(s string) string {
 	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == 0x1a })
 }
 
+// Unquote returns the inside of a value in CSV's double quotes.
+func Unquote(s string) (inside string, quoted bool) {
+	if len(s) < 2 || s[0] != '"' || s[len(s)-1] != '"' {
+		return s, false
+	}
+	return strings.ReplaceAll(s[1:len(s)-1], `""`, `"`), true
+}
+
 // A Layout is how a sample of text divides into fields.
 type Layout struct {
 	Delimiter rune
@@ -81,7 +89,9 @@ func (t *Table) Next() (cells []string, line int, err error) {
 		}
 		t.in.line = line
 		for i, cell := range cells {
-			cells[i] = Trim(cell)
+			if cells[i] = Trim(cell); strings.HasPrefix(cell, " ") { // csv saw no quote after the space
+				cells[i], _ = Unquote(cells[i])
+			}
 		}
 		hint := line == 1 && strings.HasPrefix(cells[0], "sep=") && len(cells) <= 2 // Excel's
 		if !hint && slices.ContainsFunc(cells, func(cell string) bool { return cell != "" }) {

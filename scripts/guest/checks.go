@@ -1,0 +1,112 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sstperf/sstperf/internal/results"
+	"github.com/sstperf/sstperf/perf"
+)
+
+// spin is the loop of known length. The script reads the length of one turn from
+// its disassembly, and passes it in the environment.
+//
+//go:noinline
+func spin(turns int) {
+	x := spun
+	for i := turns; i > 0; i-- {
+		x = x*3 + 1
+	}
+	spun = x
+}
+
+var spun uint64
+
+func knownLoop() error {
+	const turns = 5_000_000
+	perTurn, err := strconv.Atoi(os.Getenv("LOOP_LENGTH"))
+	if err != nil {
+		return fmt.Errorf("LOOP_LENGTH: %w", err)
+	}
+	// r8 is INST_RETIRED. Sixteen of them are more than any Arm PMU here holds.
+	for _, events := range [][]string{{"instructions"}, append(slices.Repeat([]string{"r8"}, 16), "instructions")} {
+		counters, err := perf.Open(events...)
+		if err != nil {
+			return err
+		}
+		worst, passes := 0.0, counters.Passes()
+		result := counters.Measure(func() { spin(turns) })
+		counters.Close()
+		for _, c := range result {
+			if c.Err != nil || c.Running != 1 {
+				return fmt.Errorf("want a whole count, got %v", c)
+			}
+			worst = max(worst, math.Abs(c.Value/float64(turns*perTurn)-1))
+		}
+		fmt.Printf("loop of %d instructions, %d events in %d passes: worst error %.3f%%\n", turns*perTurn, len(events), passes, 100*worst)
+		if worst > 0.01 || (passes > 1) != (len(events) > 1) {
+			return fmt.Errorf("want at most 1%%, and several passes only for many events")
+		}
+	}
+	return nil
+}
+
+// sstperf runs a small sweep and returns its rows and notes.
+func sstperf() ([]results.Row, string, error) {
+	var stderr strings.Builder
+	cmd := exec.Command("/sstperf", "counters", "--slots", "5000", "--queries", "20K", "--runs", "1", "--format", "csv")
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		return nil, "", fmt.Errorf("sstperf: %w: %s", err, &stderr)
+	}
+	rows, _, err := results.Read(bytes.NewReader(out))
+	if err == nil && len(rows) == 0 {
+		err = fmt.Errorf("sstperf wrote no rows")
+	}
+	return rows, stderr.String(), err
+}
+
+func countersCommand() error {
+	rows, _, err := sstperf()
+	if err != nil {
+		return err
+	}
+	for _, row := range rows {
+		for _, event := range []string{"cycles", "instructions", "task-clock"} {
+			if v, _ := row.Number(results.EventColumn(event)); v < 1 {
+				return fmt.Errorf("no %s in %v", event, row)
+			}
+		}
+		if cell := row[results.EventColumn("LLC-loads")]; cell != "" {
+			return fmt.Errorf("LLC-loads, which the emulator lacks, is %q", cell)
+		}
+	}
+	fmt.Printf("sstperf counters filled cycles and instructions in %d rows\n", len(rows))
+	return nil
+}
+
+func refusal() error {
+	rows, notes, err := sstperf()
+	if err != nil {
+		return err
+	}
+	if strings.Count(notes, "\n") != 1 || !strings.Contains(notes, "kernel.perf_event_paranoid=2") {
+		return fmt.Errorf("want one note with the fix, got %q", notes)
+	}
+	for _, row := range rows {
+		if row[results.NsPerOp] == "" || row[results.EventColumn("cycles")] != "" {
+			return fmt.Errorf("want a time and no cycles in %v", row)
+		}
+	}
+	fmt.Print("at perf_event_paranoid=3: ", notes)
+	return nil
+}
