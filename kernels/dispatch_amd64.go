@@ -45,3 +45,16 @@ func runShapeTagged(k id, job *abi.Shape) {
 		shapeTagged(job)
 	}
 }
+
+func runGetBatch(k id, job *abi.Get) {
+	switch k {
+	case avx512:
+		asm.GetBatchAVX512(job)
+	case avx2:
+		asm.GetBatchAVX2(job)
+	case scalar:
+		asm.GetBatchScalar(job)
+	default:
+		getBatch(job)
+	}
+}

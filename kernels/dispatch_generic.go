@@ -14,3 +14,4 @@ func runPrefetch(_ id, job *abi.Prefetch) { prefetch(job) }
 func runProbeHomes(_ id, job *abi.Probe)  { probeHomes(job) }
 func runProbeSlots(_ id, job *abi.Probe)  { probeSlots(job) }
 func runProbeLines(_ id, job *abi.Probe)  { probeLines(job) }
+func runGetBatch(_ id, job *abi.Get)      { getBatch(job) }

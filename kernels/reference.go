@@ -51,7 +51,7 @@ func probeHomes(job *abi.Probe) {
 		hit := slot.Word^word|uint64(slot.Mark^abi.Mark(walk)) == 0
 		rows[i], found[i] = slot.Row, hit
 		words[left], walks[left] = word, walk
-		left += bit(!hit)
+		left += abi.Bit(!hit)
 	}
 	job.Left = left
 }
@@ -62,12 +62,12 @@ func probeSlots(job *abi.Probe) {
 	for i, walk := range walks {
 		word, slot := words[i], &slots[abi.Position(walk)]
 		hit := slot.Word^word|uint64(slot.Mark^abi.Mark(walk)) == 0
-		job.Rows[abi.Index(walk)] = slot.Row * uint32(bit(hit))
+		job.Rows[abi.Index(walk)] = slot.Row * uint32(abi.Bit(hit))
 		job.Found[abi.Index(walk)] = hit
 
 		next := abi.Position(walk) + job.Step + abi.Scale(word<<32, job.Spread)
 		words[left], walks[left] = word, abi.MoveTo(walk, min(next, next-size))
-		left += bit(job.Depth < uint64(slot.Reach)) &^ bit(hit)
+		left += abi.Bit(job.Depth < uint64(slot.Reach)) &^ abi.Bit(hit)
 	}
 	job.Left = left
 }
@@ -93,15 +93,7 @@ func probeLines(job *abi.Probe) {
 		reach := min(uint64(line[0].Reach)+3, uint64(line[1].Reach)+2, uint64(line[2].Reach)+1, uint64(line[3].Reach))
 		next := min(position|last+1, size)
 		words[left], walks[left] = word, abi.MoveTo(walk, min(next, next-size))
-		left += bit(depth < reach) & bit(answer < 0)
+		left += abi.Bit(depth < reach) & abi.Bit(answer < 0)
 	}
 	job.Left = left
-}
-
-// bit compiles to a flag read, with no branch.
-func bit(b bool) uint64 {
-	if b {
-		return 1
-	}
-	return 0
 }

@@ -153,10 +153,4 @@ func dropFound(words, walks []uint64, found []bool) []uint64 {
 	return walks[:kept]
 }
 
-// bit compiles to a flag read, with no branch.
-func bit(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}
+func bit(b bool) int { return int(abi.Bit(b)) }

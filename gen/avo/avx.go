@@ -89,7 +89,57 @@ func (a *amd64) vector(in *instruction) {
 		}
 	case opStore:
 		a.moveVector(a.vec(in.args[0]), a.memory(in.at))
+	case opTable:
+		a.VMOVDQU(a.memory(in.at), a.vec(in.dst).AsY())
+	case opLookup:
+		a.VPERMD(a.vec(in.args[1]), a.vec(in.args[0]), a.vec(in.dst))
+	case opAnyZero:
+		a.anyZero(a.vec(in.args[0]), a.vec(in.args[1]), a.result(in.dst).As32())
+	case opMatch:
+		a.match(in)
 	default:
 		panic(fmt.Sprintf("amd64: no vector form of opcode %d", in.op))
 	}
+}
+
+func (a *amd64) anyZero(x, y reg.VecVirtual, result reg.Register) {
+	if a.avx512() {
+		least, zero := a.ZMM(), a.K()
+		a.VPMINUQ(x, y, least)
+		a.VPTESTNMQ(least, least, zero)
+		a.KMOVB(zero, result)
+		return
+	}
+	zero, either := a.YMM(), a.YMM()
+	a.VPXOR(zero, zero, zero)
+	a.VPCMPEQQ(x, zero, either)
+	a.VPCMPEQQ(y, zero, zero)
+	a.VPOR(zero, either, either)
+	a.VMOVMSKPD(either, result)
+}
+
+func (a *amd64) match(in *instruction) {
+	hashes := a.memory(in.args[0].at(0))
+	wanted, found := a.YMM(), a.result(in.dst)
+	a.VPBROADCASTQ(a.memory(in.at), wanted)
+	if a.avx512() {
+		same := a.K()
+		a.XORL(found.As32(), found.As32()) // so that SETNE waits for nothing
+		a.VPCMPEQQ(hashes, wanted, same)
+		a.VMOVDQU(hashes.Offset(lineValues), wanted)
+		a.VPCOMPRESSQ_Z(wanted, same, wanted)
+		a.KORTESTB(same, same)
+	} else {
+		high := a.XMM()
+		a.VPCMPEQQ(hashes, wanted, wanted)
+		a.VMOVMSKPD(wanted, found.As32())
+		a.VPAND(hashes.Offset(lineValues), wanted, wanted)
+		a.VEXTRACTI128(operand.U8(1), wanted, high)
+		a.VPOR(high, wanted.AsX(), wanted.AsX())
+		a.VPUNPCKHQDQ(wanted.AsX(), wanted.AsX(), high)
+		a.VPOR(high, wanted.AsX(), wanted.AsX())
+		a.TESTL(found.As32(), found.As32())
+	}
+	a.VMOVQ(wanted.AsX(), a.memory(in.out))
+	a.SETNE(found.As8())
 }

@@ -74,3 +74,24 @@ func (p *program) sweep(n *value, prepare func(l lanes, i *value) (body func()))
 		})
 	}
 }
+
+// table returns a function that looks lanes up in an array of eight uint32s.
+// The high half of a vector's result is undefined.
+func (l lanes) table(at address) func(index *value) *value {
+	p := l.p
+	if l.width == 1 {
+		return func(index *value) *value { return p.load(4, at.base.element(index, 4).plus(at.offset)) }
+	}
+	table := p.define(vector, instruction{op: opTable, at: at})
+	return func(index *value) *value { return index.binary(opLookup, table) }
+}
+
+// whenAnyZero runs body, which should be rare, if a lane of a or b is zero.
+func (l lanes) whenAnyZero(a, b *value, body func()) {
+	p := l.p
+	if l.width == 1 {
+		p.when(p.variable(b).min(a).is(imm(0)), body)
+		return
+	}
+	p.when(p.define(word, instruction{op: opAnyZero, args: []*value{a, b}}).isNot(imm(0)), body)
+}

@@ -42,6 +42,7 @@ var routines = []routine{
 	{name: "ProbeHomes", job: reflect.TypeFor[abi.Probe](), write: probeHomes, scalar: true},
 	{name: "ProbeSlots", job: reflect.TypeFor[abi.Probe](), write: probeSlots, scalar: true},
 	{name: "ProbeLines", job: reflect.TypeFor[abi.Probe](), write: probeLines, scalar: true},
+	{name: "GetBatch", job: reflect.TypeFor[abi.Get](), write: getBatch},
 }
 
 var scalar = target{suffix: "Scalar", width: 1}

@@ -37,6 +37,10 @@ const (
 	opSplat   // every lane = args[0]
 	opSplat32 // the same, for use as the second factor of opMul32 only
 	opIota    // lane i = i
+	opTable   // see lanes.table
+	opLookup  // dst = entry args[0] of the table args[1]
+	opAnyZero // dst, a word, is not zero if a lane of args[0] or args[1] is
+	opMatch   // see lanes.match
 )
 
 // A condition compares two unsigned words.
@@ -74,6 +78,7 @@ type instruction struct {
 	dst   *value
 	args  []*value
 	at    address
+	out   address // opMatch only
 	size  int
 	cond  condition
 	label string
@@ -83,7 +88,7 @@ type instruction struct {
 // values lists what the instruction reads and writes.
 func (in *instruction) values() []*value {
 	var all []*value
-	for _, v := range append([]*value{in.dst, in.at.base, in.at.index}, in.args...) {
+	for _, v := range append([]*value{in.dst, in.at.base, in.at.index, in.out.base}, in.args...) {
 		if v != nil {
 			all = append(all, v)
 		}
@@ -235,5 +240,5 @@ func (p *program) flag(c comparison) *value {
 }
 
 func (in *instruction) isVector() bool {
-	return slices.ContainsFunc(in.values(), func(v *value) bool { return v.kind == vector })
+	return in.op == opMatch || slices.ContainsFunc(in.values(), func(v *value) bool { return v.kind == vector })
 }

@@ -59,6 +59,9 @@ func (v *value) low32() *value {
 	return v.p.define(word, instruction{op: opLow32, args: []*value{v}})
 }
 
+// inRegister returns an invariant in a register, for a stretch that uses it often.
+func (v *value) inRegister() *value { return v.p.variable(v) }
+
 // set, setIf and advance change a variable in place.
 func (v *value) set(w *value) { v.p.emit(instruction{op: opMove, dst: v, args: []*value{w}}) }
 

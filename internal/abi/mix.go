@@ -56,3 +56,11 @@ func Unturn(word, twist uint64) uint64 { return word * (1 - twist<<32) }
 
 // Scale maps the high half of word to [0, n), for n up to 2^32.
 func Scale(word, n uint64) uint64 { return word >> 32 * n >> 32 }
+
+// Bit is 1 if b is true. It compiles to a flag read, with no branch.
+func Bit(b bool) uint64 {
+	if b {
+		return 1
+	}
+	return 0
+}

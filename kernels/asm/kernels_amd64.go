@@ -36,6 +36,11 @@ func ProbeSlotsScalar(job *abi.Probe)
 //go:noescape
 func ProbeLinesScalar(job *abi.Probe)
 
+// GetBatchScalar must equal getBatch in package kernels.
+//
+//go:noescape
+func GetBatchScalar(job *abi.Get)
+
 // ShapeAllAVX2 must equal shapeAll in package kernels.
 //
 //go:noescape
@@ -46,6 +51,11 @@ func ShapeAllAVX2(job *abi.Shape)
 //go:noescape
 func ShapeTaggedAVX2(job *abi.Shape)
 
+// GetBatchAVX2 must equal getBatch in package kernels.
+//
+//go:noescape
+func GetBatchAVX2(job *abi.Get)
+
 // ShapeAllAVX512 must equal shapeAll in package kernels.
 //
 //go:noescape
@@ -55,3 +65,8 @@ func ShapeAllAVX512(job *abi.Shape)
 //
 //go:noescape
 func ShapeTaggedAVX512(job *abi.Shape)
+
+// GetBatchAVX512 must equal getBatch in package kernels.
+//
+//go:noescape
+func GetBatchAVX512(job *abi.Get)

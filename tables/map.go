@@ -1,0 +1,295 @@
+package tables
+
+import (
+	"fmt"
+	"iter"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/pages"
+)
+
+// Glossary:
+//
+//	hash    a reversible form of a key, stored in its place
+//	group   the keys, about two, whose hashes share their top bits
+//	tag     a byte for each group that says where its window is
+//	window  eight adjacent lines; a key's hash picks one of them
+//	line    a cache line of four hashes and four values
+//	spill   a small table for the rare group that fits nowhere
+//
+//	 key -> hash -> group -> tags[group]        half a byte a key
+//	          |                 |
+//	          |      choice: one of 8 neighbourhoods
+//	          |      shift:  one of 32 starts in it
+//	          |                 v
+//	 lines    |         ... [ ][ ][ ][ ][ ][ ][ ][ ] ...
+//	          +------- offset --------^
+//
+// A lookup never probes: a key is in that one line or not in the map. All the
+// work is on insert, where a full line is relieved by giving one of its groups
+// another tag. Keeping a group inside a window is what lets an insert find the
+// group's members, and keeping offsets fixed under a shift is what lets it test
+// 32 tags with one AND for each member (see rooms).
+
+// Map is a hash table from uint64 to uint64 in which a lookup reads one byte of
+// a small directory, which tends to stay in cache, and then one cache line,
+// whether it hits or misses. It fills to 95%, at about 17.5 bytes a key.
+//
+// The zero Map is empty and ready to use. A Map has nothing for the garbage
+// collector to scan. It may have many readers at once, or one writer, and must
+// not be copied: use Clone.
+type Map struct {
+	salt  uint64
+	tags  []uint8
+	lines []abi.Line
+	jumps abi.Jumps
+
+	rooms  rooms
+	spill  spill
+	memory []byte // holds lines, tags and rooms
+	len    int
+	limit  int // the length at which it grows
+	config MapConfig
+}
+
+// MapConfig holds the settings of a Map that only experiments need.
+type MapConfig struct {
+	// Seed fixes the hash function, and with it the layout and the order of
+	// iteration. With 0, each map draws a seed of its own.
+	Seed uint64
+	// Load is the share of slots, from 0 to 1, that fills before the map grows.
+	// With 0 it is 0.953. Much above that, inserts slow down and keys spill.
+	Load float64
+	Tuning
+}
+
+const (
+	defaultLoad = 0.953
+	// growth keeps a map that has just grown within 26 bytes a key.
+	growth = 1.45
+	// maxLines keeps line numbers, and four times them, within 32 bits. A map
+	// that needs more, some four billion keys, spills the rest.
+	maxLines = min(1<<30-1<<16, math.MaxInt/(2*abi.LineBytes))
+)
+
+// NewMap returns a map that holds capacity keys before it grows.
+func NewMap(capacity int) *Map {
+	m := new(Map)
+	m.reserve(capacity)
+	return m
+}
+
+// NewMapWith is NewMap with settings.
+func NewMapWith(capacity int, config MapConfig) (*Map, error) {
+	if !(config.Load >= 0 && config.Load <= 1) {
+		return nil, fmt.Errorf("a map's load must be from 0 to 1, not %v", config.Load)
+	}
+	m := &Map{config: config}
+	m.reserve(capacity)
+	return m, nil
+}
+
+// reserve ignores a capacity that cannot be met, as Go's make does for a map.
+func (m *Map) reserve(capacity int) {
+	if capacity > 0 && m.linesFor(capacity) < maxLines {
+		m.allocate(m.linesFor(capacity))
+	}
+}
+
+func (m *Map) keysPerLine() float64 {
+	if m.config.Load == 0 {
+		return abi.SlotsPerLine * defaultLoad
+	}
+	return abi.SlotsPerLine * m.config.Load
+}
+
+// spareLines is how many lines a table has beyond its capacity. Lines near the
+// ends lie in fewer windows and fill less, which only a small table feels.
+func spareLines(lines int) int {
+	if lines < 1024 {
+		return abi.Window
+	}
+	return 0
+}
+
+func (m *Map) linesFor(keys int) int {
+	lines := int(min(math.Ceil(float64(keys)/m.keysPerLine()), maxLines))
+	return lines + spareLines(lines)
+}
+
+// allocate makes m an empty table of so many lines.
+func (m *Map) allocate(lines int) {
+	for m.config.Seed == 0 {
+		m.config.Seed = rand.Uint64()
+	}
+	groups := 2 * (lines - abi.Window)
+	lineBytes := lines * abi.LineBytes
+	memory := pages.Alloc(lineBytes+groups+roomsBytes(lines), !m.config.NoHugePages)
+	*m = Map{
+		// Each size hashes differently. Otherwise keys that arrive in another map's
+		// order would all fall in the first few groups of a smaller table.
+		salt:  abi.Salt(abi.Salt(m.config.Seed) + uint64(lines)),
+		lines: pages.As[abi.Line](memory[:lineBytes]), tags: memory[lineBytes:][:groups], jumps: jumpsFor(lines),
+		rooms: newRooms(memory[lineBytes+groups:], lines), memory: memory, config: m.config,
+		limit: int(float64(lines-spareLines(lines-abi.Window))*m.keysPerLine() + 0.5),
+	}
+	if lines >= maxLines {
+		m.limit = math.MaxInt
+	}
+	m.rooms.reset()
+}
+
+// jumpsFor spaces a group's neighbourhoods so that they fill independently, yet
+// lie within a few hundred KiB. A small table draws them in to fit.
+func jumpsFor(lines int) (jumps abi.Jumps) {
+	const span = 8192
+	for choice, distance := range [abi.Choices]int{0, 0, 331, -523, 1201, -1499, 2311, -2833} {
+		if distance = distance * min(lines, span) / span; choice%2 == 1 {
+			distance -= abi.Shifts
+		}
+		jumps[choice] = uint32(distance - choice*abi.Shifts)
+	}
+	return jumps
+}
+
+// Len returns the number of keys.
+func (m *Map) Len() int { return m.len }
+
+func (m *Map) group(hash uint64) uint64 { return abi.Scale(hash, uint64(len(m.tags))) }
+
+// Get returns the value of key, or 0 and false.
+func (m *Map) Get(key uint64) (uint64, bool) {
+	hash := abi.Hash(key, m.salt)
+	group := m.group(hash)
+	if group >= uint64(len(m.tags)) { // the zero Map
+		return 0, false
+	}
+	tag := m.tags[group]
+	if tag == abi.Spilled || hash == 0 {
+		return m.spill.get(hash)
+	}
+	return m.lines[m.jumps.Start(group, tag)+abi.Offset(hash, tag)].Get(hash)
+}
+
+// cachedLines is the size below which a table is taken to be in the core's own
+// cache, where prefetching only costs time.
+const cachedLines = 512 << 10 / abi.LineBytes
+
+// GetBatch is Get for each key, and returns how many were found. It overlaps
+// the memory accesses of many keys, so from some hundred keys a call it is
+// several times as fast. It panics if values or found is shorter than keys.
+// values must not overlap keys.
+func (m *Map) GetBatch(keys, values []uint64, found []bool) (hits int) {
+	checkLengths("GetBatch", len(keys), len(values), len(found))
+	done := 0
+	for len(keys)-done >= abi.GetStep && len(m.tags) > 0 {
+		n := min(len(keys)-done, abi.MaxGetKeys) &^ (abi.GetStep - 1)
+		job := abi.Get{
+			Keys: keys[done:][:n], Values: values[done:][:n], Found: found[done:][:n],
+			Tags: m.tags, Lines: m.lines, Salt: m.salt, Jumps: m.jumps,
+			Prefetch: !m.config.NoPrefetch && len(m.lines) > cachedLines,
+		}
+		m.config.Kernel.GetBatch(&job)
+		hits += int(job.Hits)
+		if job.Redo != [len(job.Redo)]bool{} {
+			hits += m.redo(&job)
+		}
+		done += n
+	}
+	for i := done; i < len(keys); i++ {
+		values[i], found[i] = m.Get(keys[i])
+		hits += bit(found[i])
+	}
+	return hits
+}
+
+// redo answers the keys that a kernel could not, and returns the change in hits.
+func (m *Map) redo(job *abi.Get) (change int) {
+	for stretch, flagged := range job.Redo {
+		for i := stretch * abi.RedoKeys; flagged && i < min((stretch+1)*abi.RedoKeys, len(job.Keys)); i++ {
+			change -= bit(job.Found[i])
+			job.Values[i], job.Found[i] = m.Get(job.Keys[i])
+			change += bit(job.Found[i])
+		}
+	}
+	return change
+}
+
+// Trace calls visit for each read of Get(key), in order, with its offset in
+// bytes from the table's start, which is the start of a cache line: first the
+// tag, and then each slot compared.
+func (m *Map) Trace(key uint64, visit func(offset int)) {
+	if len(m.tags) == 0 {
+		return
+	}
+	hash := abi.Hash(key, m.salt)
+	group := m.group(hash)
+	visit(len(m.lines)*abi.LineBytes + int(group))
+	if m.isSpilled(hash) {
+		m.spill.trace(hash, func(offset int) { visit(len(m.memory)&^(abi.LineBytes-1) + abi.LineBytes + offset) })
+		return
+	}
+	for slot := range abi.SlotsPerLine {
+		visit(int(m.lineOf(hash))*abi.LineBytes + 8*slot)
+	}
+}
+
+// Bytes returns the size of the map's tables.
+func (m *Map) Bytes() int { return len(m.memory) + len(m.spill.slots)*abi.SlotBytes }
+
+// All yields every key with its value, in no fixed order.
+//
+// During the loop it is safe to delete any key, and to Put a key that is
+// present; a deleted key that was not yet reached is not yielded. Any other
+// change may move keys, after which the loop can miss some, repeat some or yield
+// old ones. It still ends, and the map is unharmed.
+func (m *Map) All() iter.Seq2[uint64, uint64] {
+	return func(yield func(key, value uint64) bool) {
+		lines, salt, spilled := m.lines, m.salt, m.spill.entries()
+		for i := range lines {
+			for slot := range abi.SlotsPerLine {
+				if hash := lines[i].Hashes[slot]; hash != 0 && !yield(abi.Unhash(hash, salt), lines[i].Values[slot]) {
+					return
+				}
+			}
+		}
+		for _, e := range spilled {
+			key := abi.Unhash(e.hash, salt)
+			if value, present := m.Get(key); present && !yield(key, value) {
+				return
+			}
+		}
+	}
+}
+
+// Clear removes all keys and keeps the memory. Shrink gives it back.
+func (m *Map) Clear() {
+	clear(m.memory)
+	m.rooms.reset()
+	m.spill, m.len = spill{}, 0
+}
+
+// Clone returns a copy that shares no memory with m.
+func (m *Map) Clone() *Map {
+	clone := &Map{config: m.config}
+	if len(m.lines) > 0 {
+		clone.allocate(len(m.lines))
+		copy(clone.memory, m.memory)
+		clone.len, clone.spill = m.len, m.spill
+		clone.spill.slots = slices.Clone(m.spill.slots)
+	}
+	return clone
+}
+
+// Shrink rebuilds the map at the smallest size that holds its keys, if that is
+// smaller than it is. Deleting never does.
+func (m *Map) Shrink() {
+	if m.len == 0 {
+		*m = Map{config: m.config}
+	} else if lines := m.linesFor(m.len); lines < len(m.lines) {
+		m.resize(lines)
+	}
+}
