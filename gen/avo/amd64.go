@@ -186,8 +186,9 @@ func (a *amd64) scalar(in *instruction) {
 		part := map[int]reg.Register{1: r.As8(), 4: r.As32(), 8: r}[in.size]
 		map[int]binaryOp{1: a.MOVB, 4: a.MOVL, 8: a.MOVQ}[in.size](part, a.memory(in.at))
 	case opPrefetch:
-		// Into L2, which can have several times as many misses open as L1.
 		a.PREFETCHT1(a.memory(in.at))
+	case opPrefetchL1:
+		a.PREFETCHT0(a.memory(in.at))
 	case opLabel:
 		a.Label(in.label)
 	case opBranch:

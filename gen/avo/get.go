@@ -7,18 +7,21 @@ import (
 	"github.com/sstperf/sstperf/internal/abi"
 )
 
-// GetBatch is a pipeline of four stages. Each turn of its loop moves GetStep
-// keys through every stage, the later stages lagging by these many keys.
+// GetBatch is a pipeline. Each turn of its loop moves GetStep keys through every
+// stage, each stage some keys behind the one before.
 const (
-	// tagLag gives a prefetched tag time to arrive.
-	tagLag = 32
-	// lineLag lets the tags, stored one by one, reach the cache before they are
-	// loaded as a vector, which cannot be forwarded from several stores.
-	lineLag = tagLag + 2*abi.GetStep
-	// matchLag gives a prefetched line time to arrive.
-	matchLag = lineLag + 64
+	// storeLag lets stores reach the cache. A vector cannot be forwarded from
+	// several stores, nor a word from the top half of a 512-bit one, and a load
+	// that tries waits for every prefetch before it to finish its page walk.
+	storeLag = 24
+	// tagLag and lineLag give a prefetch time to arrive.
+	tagLag  = 32
+	lineLag = 64
 	// ringKeys is the length of the rings that carry keys between stages.
-	ringKeys = 128
+	ringKeys = 256
+	// keysAhead is how early the keys themselves are prefetched. The hardware
+	// loses track of a stream amid so many scattered misses.
+	keysAhead = 96
 )
 
 // The rings, as offsets in the kernel's stack buffer.
@@ -46,12 +49,42 @@ func (s stage) each(width int, visit func(key int)) {
 	}
 }
 
-// prefetch asks for the byte of table at each key's place.
-func (s stage) prefetch(table *value) {
-	s.p.when(s.p.load(1, s.p.member("Prefetch")).isNot(imm(0)), func() {
+// A step runs for the first keys of the batch, lag keys behind the step before.
+type step struct {
+	lag  int
+	keys *value
+	run  func(stage)
+}
+
+func pipeline(p *program, n *value, steps []step) {
+	length := 0
+	for _, s := range steps {
+		length += s.lag
+	}
+	if length+abi.GetStep > ringKeys {
+		panic("the pipeline is longer than its rings")
+	}
+	rings, i := p.define(word, instruction{op: opLocal, size: ringBytes}), p.variable(imm(0))
+	p.while(i.below(n.add(imm(length))), func() {
+		behind := 0
+		for _, s := range steps {
+			behind += s.lag
+			first := i.sub(imm(behind)) // wraps to a huge number until the step starts
+			p.when(first.below(s.keys), func() {
+				s.run(stage{p, first, p.pointer(rings.element(first.and(imm(ringKeys-1)), 8))})
+			})
+		}
+		i.advance(imm(abi.GetStep))
+	})
+}
+
+// prefetcher is a stage that asks for the byte of table at each key's place.
+func prefetcher(note string, table *value) func(stage) {
+	return func(s stage) {
+		s.p.step(note)
 		table := table.inRegister()
 		s.each(1, func(key int) { s.p.prefetch(table.element(s.p.load(8, s.in(placeRing, key)), 1)) })
-	})
+	}
 }
 
 func getBatch(p *program) {
@@ -61,15 +94,21 @@ func getBatch(p *program) {
 	salt, times, groups := l.of(p.field("Salt")), l.multiplier(abi.Multiplier), l.factor(p.length("Tags"))
 	jump, shifts, spilled := l.table(p.member("Jumps")), l.of(imm(abi.Shifts-1)), l.of(imm(abi.Spilled))
 
+	prefetched := p.load(1, p.member("Prefetch")).mul(n) // how many keys: all or none
+
 	hash := func(s stage) {
-		p.step("Hash the keys, and prefetch their groups' tags.")
+		p.step("Hash the keys, and find their groups.")
 		from := p.pointer(keys.element(s.first, 8))
+		p.when(s.first.below(prefetched), func() {
+			p.prefetchStream(from.at(8 * keysAhead))
+			p.prefetchStream(values.element(s.first, 8))
+			p.prefetchStream(found.element(s.first, 1).plus(abi.LineBytes))
+		})
 		s.each(l.width, func(key int) {
 			h := times(fold(times(l.load(8, from.at(8*key)).xor(salt))))
 			p.store(8, s.in(hashRing, key), h)
 			p.store(8, s.in(placeRing, key), h.shr(32).times32(groups).shr(32))
 		})
-		s.prefetch(tags)
 	}
 	// Not a gather: that is slow on AMD and on patched Intel, and NEON has none.
 	readTags := func(s stage) {
@@ -80,7 +119,7 @@ func getBatch(p *program) {
 		})
 	}
 	locate := func(s stage) {
-		p.step("Find the lines, and prefetch them.")
+		p.step("Find the lines.")
 		s.each(l.width, func(key int) {
 			h, tag := l.load(8, s.in(hashRing, key)), l.load(8, s.in(tagRing, key))
 			l.whenAnyZero(h, tag.xor(spilled), func() {
@@ -90,7 +129,6 @@ func getBatch(p *program) {
 			offset := h.times32(tag.or(shifts)).shl(32).shr(64 - abi.OffsetBits)
 			p.store(8, s.in(placeRing, key), start.add(offset).shl(32).shr(32-bits.TrailingZeros(abi.LineBytes)))
 		})
-		s.prefetch(lines)
 	}
 	match := func(s stage) {
 		p.step("Compare each hash with its line.")
@@ -101,23 +139,17 @@ func getBatch(p *program) {
 		})
 	}
 
-	rings, i := p.define(word, instruction{op: opLocal, size: ringBytes}), p.variable(imm(0))
-	p.while(i.below(n.add(imm(matchLag))), func() {
-		for _, s := range []struct {
-			lag int
-			run func(stage)
-		}{{0, hash}, {tagLag, readTags}, {lineLag, locate}, {matchLag, match}} {
-			first := i.sub(imm(s.lag)) // wraps to a huge number until the stage starts
-			p.when(first.below(n), func() {
-				s.run(stage{p, first, p.pointer(rings.element(first.and(imm(ringKeys-1)), 8))})
-			})
-		}
-		i.advance(imm(abi.GetStep))
+	pipeline(p, n, []step{
+		{0, n, hash},
+		{storeLag, prefetched, prefetcher("Prefetch the tags.", tags)},
+		{tagLag, n, readTags},
+		{storeLag, n, locate},
+		{storeLag, prefetched, prefetcher("Prefetch the lines.", lines)},
+		{lineLag, n, match},
 	})
 
 	p.step("Count the hits: multiplying sums eight flags in the top byte.")
-	hits, ones := p.variable(imm(0)), p.variable(imm(uint64(0x0101010101010101)))
-	i.set(imm(0))
+	i, hits, ones := p.variable(imm(0)), p.variable(imm(0)), p.variable(imm(uint64(0x0101010101010101)))
 	p.while(i.below(n), func() {
 		hits.advance(p.load(8, found.element(i, 1)).mul(ones).shr(56))
 		i.advance(imm(8))

@@ -29,6 +29,7 @@ const (
 	opLoad    // size bytes a lane, zero-extended
 	opStore
 	opPrefetch
+	opPrefetchL1
 	opLabel
 	opBranch // to label if args[0] cond args[1]
 	opSetIf  // dst = args[2] if args[0] cond args[1]
@@ -233,7 +234,12 @@ func (p *program) pointer(a address) *value {
 	return p.define(word, instruction{op: opAddress, at: a})
 }
 
+// prefetch asks for a line of a table, to be kept in L2. That can have several
+// times as many misses open as L1.
 func (p *program) prefetch(a address) { p.emit(instruction{op: opPrefetch, at: a}) }
+
+// prefetchStream asks for the next line of an argument, in L1.
+func (p *program) prefetchStream(a address) { p.emit(instruction{op: opPrefetchL1, at: a}) }
 
 func (p *program) flag(c comparison) *value {
 	return p.define(word, instruction{op: opFlag, cond: c.cond, args: []*value{c.a, c.b}})

@@ -41,14 +41,7 @@ func Run(largest int64, show func(string) error) error {
 	if err := show(curve); err != nil {
 		return err
 	}
-	chased := counters.Measure(set.chase)
-	for pass := range counters.Passes() {
-		set.draw()
-		counters.Start(pass)
-		set.gather()
-		counters.Stop()
-	}
-	return show("\n" + checkMisses(chased, counters.Take(), int64(len(set.bytes)), llc))
+	return show("\n" + checkMisses(counters.Measure(set.chase), counters.Measure(set.gather), int64(len(set.bytes)), llc))
 }
 
 func line(label, format string, args ...any) string {
@@ -136,7 +129,7 @@ func memoryCurve(largest int64) (text string, set *workingSet) {
 	for size := int64(SmallestSet); size <= max(largest, SmallestSet); size *= 4 {
 		debug.FreeOSMemory()
 		set = newWorkingSet(int(size))
-		latency, each := timeReads(func() {}, set.chase), timeReads(set.draw, set.gather)
+		latency, each := timeReads(set.chase), timeReads(set.gather)
 		rows = append(rows, []string{units.Bytes(size), units.Figure(latency), units.Figure(each), units.Figure(abi.LineBytes / each)})
 	}
 	return "Random line reads, one thread\n" + grid.Format(1, 0, rows), set

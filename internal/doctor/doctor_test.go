@@ -16,7 +16,7 @@ func TestChaseVisitsEveryLine(t *testing.T) {
 	for at := uint64(0); !seen[at]; at = w.words[at] {
 		seen[at] = true
 	}
-	if w.draw(); len(seen) != 1024 {
+	if len(seen) != 1024 {
 		t.Errorf("the cycle has %d of 1024 lines", len(seen))
 	}
 	if w.gather(); !seen[w.at] {

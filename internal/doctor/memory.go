@@ -1,7 +1,6 @@
 package doctor
 
 import (
-	"math/rand/v2"
 	"time"
 
 	"github.com/sstperf/sstperf/internal/abi"
@@ -14,24 +13,25 @@ const reads = 1 << 19
 
 const wordsPerLine = abi.LineBytes / 8
 
+// A congruential generator with these has full period modulo any power of two,
+// since the multiplier is 1 mod 4 and the increment odd.
+const multiplier, increment = 6364136223846793005, 1442695040888963407
+
 // A workingSet is memory in which each line names the next of a cycle through all.
 type workingSet struct {
 	bytes []byte
 	words []uint64
-	at    uint64
-	walks []uint64
-	rng   *rand.Rand
+	// Where chase and gather have got to.
+	at, state uint64
 }
 
 // newWorkingSet takes a power of two of bytes.
 func newWorkingSet(size int) *workingSet {
-	w := &workingSet{bytes: pages.Alloc(size, true), walks: make([]uint64, reads), rng: rand.New(rand.NewPCG(1, 2))}
+	w := &workingSet{bytes: pages.Alloc(size, true)}
 	w.words = pages.As[uint64](w.bytes)
 	lines := uint64(size / abi.LineBytes)
 	for i := range lines {
-		// A congruential generator of full period, since the multiplier is 1 mod 4
-		// and the increment odd. No prefetcher follows it.
-		w.words[i*wordsPerLine] = (i*6364136223846793005 + 1442695040888963407) % lines * wordsPerLine
+		w.words[i*wordsPerLine] = (i*multiplier + increment) % lines * wordsPerLine
 	}
 	return w
 }
@@ -45,31 +45,31 @@ func (w *workingSet) chase() {
 	w.at = at
 }
 
-// draw chooses the lines of the next gather.
-func (w *workingSet) draw() {
-	for i := range w.walks {
-		w.walks[i] = abi.Walk(w.rng.Uint64N(uint64(len(w.words)/wordsPerLine))*abi.SlotsPerLine, 0, 0)
-	}
-}
-
-// gather reads lines whose addresses are known in advance, prefetching them.
+// gather reads lines whose addresses are known in advance, prefetching them. It
+// makes them up as it goes, since a list would be memory traffic too.
 func (w *workingSet) gather() {
-	const step, ahead = 16, 64
+	const step, ring = 16, 128
+	var walks [ring]uint64
 	var sum uint64
+	state, lastLine := w.state, uint64(len(w.words)/wordsPerLine-1)
 	for i := 0; i < reads; i += step {
-		kernels.Best().Prefetch(&abi.Prefetch{Table: &w.bytes[0], Walks: w.walks[min(i+ahead, reads):min(i+ahead+step, reads)]})
-		for _, walk := range w.walks[i : i+step] {
+		fresh := walks[i%ring:][:step]
+		for j := range fresh {
+			fresh[j] = abi.Walk((state+uint64(j))*multiplier>>32&lastLine*abi.SlotsPerLine, 0, 0)
+		}
+		state = state*multiplier + increment
+		kernels.Best().Prefetch(&abi.Prefetch{Table: &w.bytes[0], Walks: fresh})
+		for _, walk := range walks[(i+ring/2)%ring:][:step] {
 			sum += w.words[abi.Position(walk)*(abi.SlotBytes/8)]
 		}
 	}
-	w.at = sum % uint64(len(w.words)) // a line's start, and a use for the sum
+	w.state, w.at = state, sum%uint64(len(w.words)) // a line's start, and a use for the sum
 }
 
 // timeReads returns the median nanoseconds a read of work, after one warm-up.
-func timeReads(prepare, work func()) float64 {
+func timeReads(work func()) float64 {
 	var times [4]float64
 	for i := range times {
-		prepare()
 		start := time.Now()
 		work()
 		times[i] = float64(time.Since(start)) / reads

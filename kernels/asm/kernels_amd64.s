@@ -526,693 +526,716 @@ skip4:
 
 // func GetBatchScalar(job *abi.Get)
 // Requires: CMOV, MMX+
-TEXT ·GetBatchScalar(SB), $3136-8
-	MOVQ job+0(FP), AX
-	LEAQ 63(SP), CX
-	ANDQ $-64, CX
-	MOVQ $+0, DX
-	MOVQ 8(AX), BX
-	ADDQ $+112, BX
-	CMPQ DX, BX
-	JCC  skip1
+TEXT ·GetBatchScalar(SB), $6208-8
+	MOVQ    job+0(FP), AX
+	MOVBLZX 160(AX), CX
+	IMULQ   8(AX), CX
+	LEAQ    63(SP), DX
+	ANDQ    $-64, DX
+	MOVQ    $+0, BX
+	MOVQ    8(AX), SI
+	ADDQ    $+168, SI
+	CMPQ    BX, SI
+	JCC     skip1
 
 loop2:
-	MOVQ DX, SI
-	SUBQ $+0, SI
-	CMPQ SI, 8(AX)
+	MOVQ BX, DI
+	SUBQ $+0, DI
+	CMPQ DI, 8(AX)
 	JCC  skip3
-	MOVQ SI, DI
-	ANDQ $+127, DI
-	LEAQ (CX)(DI*8), DI
+	MOVQ DI, R8
+	ANDQ $+255, R8
+	LEAQ (DX)(R8*8), R8
 
-	// Hash the keys, and prefetch their groups' tags.
-	MOVQ       (AX), R8
-	LEAQ       (R8)(SI*8), SI
-	MOVQ       (SI), R8
-	XORQ       120(AX), R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, R9
-	SHRQ       $0x20, R9
-	XORQ       R9, R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, (DI)
-	SHRQ       $0x20, R8
-	IMULQ      80(AX), R8
-	SHRQ       $0x20, R8
-	MOVQ       R8, 1024(DI)
-	MOVQ       8(SI), R8
-	XORQ       120(AX), R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, R9
-	SHRQ       $0x20, R9
-	XORQ       R9, R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, 8(DI)
-	SHRQ       $0x20, R8
-	IMULQ      80(AX), R8
-	SHRQ       $0x20, R8
-	MOVQ       R8, 1032(DI)
-	MOVQ       16(SI), R8
-	XORQ       120(AX), R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, R9
-	SHRQ       $0x20, R9
-	XORQ       R9, R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, 16(DI)
-	SHRQ       $0x20, R8
-	IMULQ      80(AX), R8
-	SHRQ       $0x20, R8
-	MOVQ       R8, 1040(DI)
-	MOVQ       24(SI), R8
-	XORQ       120(AX), R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, R9
-	SHRQ       $0x20, R9
-	XORQ       R9, R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, 24(DI)
-	SHRQ       $0x20, R8
-	IMULQ      80(AX), R8
-	SHRQ       $0x20, R8
-	MOVQ       R8, 1048(DI)
-	MOVQ       32(SI), R8
-	XORQ       120(AX), R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, R9
-	SHRQ       $0x20, R9
-	XORQ       R9, R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, 32(DI)
-	SHRQ       $0x20, R8
-	IMULQ      80(AX), R8
-	SHRQ       $0x20, R8
-	MOVQ       R8, 1056(DI)
-	MOVQ       40(SI), R8
-	XORQ       120(AX), R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, R9
-	SHRQ       $0x20, R9
-	XORQ       R9, R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, 40(DI)
-	SHRQ       $0x20, R8
-	IMULQ      80(AX), R8
-	SHRQ       $0x20, R8
-	MOVQ       R8, 1064(DI)
-	MOVQ       48(SI), R8
-	XORQ       120(AX), R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, R9
-	SHRQ       $0x20, R9
-	XORQ       R9, R8
-	MOVQ       $0xd6e8feb86659fd93, R9
-	IMULQ      R9, R8
-	MOVQ       R8, 48(DI)
-	SHRQ       $0x20, R8
-	IMULQ      80(AX), R8
-	SHRQ       $0x20, R8
-	MOVQ       R8, 1072(DI)
-	MOVQ       56(SI), SI
-	XORQ       120(AX), SI
-	MOVQ       $0xd6e8feb86659fd93, R8
-	IMULQ      R8, SI
-	MOVQ       SI, R8
-	SHRQ       $0x20, R8
-	XORQ       R8, SI
-	MOVQ       $0xd6e8feb86659fd93, R8
-	IMULQ      R8, SI
-	MOVQ       SI, 56(DI)
-	SHRQ       $0x20, SI
-	IMULQ      80(AX), SI
-	SHRQ       $0x20, SI
-	MOVQ       SI, 1080(DI)
-	MOVBLZX    160(AX), SI
-	TESTQ      SI, SI
-	JEQ        skip4
-	MOVQ       72(AX), SI
-	MOVQ       1024(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1032(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1040(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1048(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1056(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1064(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1072(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1080(DI), DI
-	PREFETCHT1 (SI)(DI*1)
+	// Hash the keys, and find their groups.
+	MOVQ       (AX), R9
+	LEAQ       (R9)(DI*8), R9
+	CMPQ       DI, CX
+	JCC        skip4
+	PREFETCHT0 768(R9)
+	MOVQ       24(AX), R10
+	PREFETCHT0 (R10)(DI*8)
+	MOVQ       48(AX), R10
+	PREFETCHT0 64(R10)(DI*1)
 
 skip4:
-skip3:
-	MOVQ DX, SI
-	SUBQ $+32, SI
-	CMPQ SI, 8(AX)
-	JCC  skip5
-	ANDQ $+127, SI
-	LEAQ (CX)(SI*8), SI
+	MOVQ  (R9), DI
+	XORQ  120(AX), DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, R10
+	SHRQ  $0x20, R10
+	XORQ  R10, DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, (R8)
+	SHRQ  $0x20, DI
+	IMULQ 80(AX), DI
+	SHRQ  $0x20, DI
+	MOVQ  DI, 2048(R8)
+	MOVQ  8(R9), DI
+	XORQ  120(AX), DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, R10
+	SHRQ  $0x20, R10
+	XORQ  R10, DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, 8(R8)
+	SHRQ  $0x20, DI
+	IMULQ 80(AX), DI
+	SHRQ  $0x20, DI
+	MOVQ  DI, 2056(R8)
+	MOVQ  16(R9), DI
+	XORQ  120(AX), DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, R10
+	SHRQ  $0x20, R10
+	XORQ  R10, DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, 16(R8)
+	SHRQ  $0x20, DI
+	IMULQ 80(AX), DI
+	SHRQ  $0x20, DI
+	MOVQ  DI, 2064(R8)
+	MOVQ  24(R9), DI
+	XORQ  120(AX), DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, R10
+	SHRQ  $0x20, R10
+	XORQ  R10, DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, 24(R8)
+	SHRQ  $0x20, DI
+	IMULQ 80(AX), DI
+	SHRQ  $0x20, DI
+	MOVQ  DI, 2072(R8)
+	MOVQ  32(R9), DI
+	XORQ  120(AX), DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, R10
+	SHRQ  $0x20, R10
+	XORQ  R10, DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, 32(R8)
+	SHRQ  $0x20, DI
+	IMULQ 80(AX), DI
+	SHRQ  $0x20, DI
+	MOVQ  DI, 2080(R8)
+	MOVQ  40(R9), DI
+	XORQ  120(AX), DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, R10
+	SHRQ  $0x20, R10
+	XORQ  R10, DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, 40(R8)
+	SHRQ  $0x20, DI
+	IMULQ 80(AX), DI
+	SHRQ  $0x20, DI
+	MOVQ  DI, 2088(R8)
+	MOVQ  48(R9), DI
+	XORQ  120(AX), DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, R10
+	SHRQ  $0x20, R10
+	XORQ  R10, DI
+	MOVQ  $0xd6e8feb86659fd93, R10
+	IMULQ R10, DI
+	MOVQ  DI, 48(R8)
+	SHRQ  $0x20, DI
+	IMULQ 80(AX), DI
+	SHRQ  $0x20, DI
+	MOVQ  DI, 2096(R8)
+	MOVQ  56(R9), DI
+	XORQ  120(AX), DI
+	MOVQ  $0xd6e8feb86659fd93, R9
+	IMULQ R9, DI
+	MOVQ  DI, R9
+	SHRQ  $0x20, R9
+	XORQ  R9, DI
+	MOVQ  $0xd6e8feb86659fd93, R9
+	IMULQ R9, DI
+	MOVQ  DI, 56(R8)
+	SHRQ  $0x20, DI
+	IMULQ 80(AX), DI
+	SHRQ  $0x20, DI
+	MOVQ  DI, 2104(R8)
 
-	// Read the tags.
-	MOVQ    72(AX), DI
-	MOVQ    1024(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2048(SI)
-	MOVQ    1032(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2056(SI)
-	MOVQ    1040(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2064(SI)
-	MOVQ    1048(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2072(SI)
-	MOVQ    1056(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2080(SI)
-	MOVQ    1064(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2088(SI)
-	MOVQ    1072(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2096(SI)
-	MOVQ    1080(SI), R8
-	MOVBLZX (DI)(R8*1), DI
-	MOVQ    DI, 2104(SI)
+skip3:
+	MOVQ BX, DI
+	SUBQ $+24, DI
+	CMPQ DI, CX
+	JCC  skip5
+	ANDQ $+255, DI
+	LEAQ (DX)(DI*8), DI
+
+	// Prefetch the tags.
+	MOVQ       72(AX), R8
+	MOVQ       2048(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2056(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2064(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2072(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2080(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2088(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2096(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2104(DI), DI
+	PREFETCHT1 (R8)(DI*1)
 
 skip5:
-	MOVQ DX, SI
-	SUBQ $+48, SI
-	CMPQ SI, 8(AX)
+	MOVQ BX, DI
+	SUBQ $+56, DI
+	CMPQ DI, 8(AX)
 	JCC  skip6
-	MOVQ SI, DI
-	ANDQ $+127, DI
-	LEAQ (CX)(DI*8), DI
+	ANDQ $+255, DI
+	LEAQ (DX)(DI*8), DI
 
-	// Find the lines, and prefetch them.
-	MOVQ    (DI), R8
+	// Read the tags.
+	MOVQ    72(AX), R8
 	MOVQ    2048(DI), R9
-	MOVQ    R9, R10
-	XORQ    $+1, R10
-	CMPQ    R8, R10
-	CMOVQCS R8, R10
-	TESTQ   R10, R10
-	JNE     skip7
-	MOVQ    SI, R10
-	SHRQ    $0x06, R10
-	MOVQ    $+1, R11
-	MOVB    R11, 176(AX)(R10*1)
-
-skip7:
-	MOVQ    1024(DI), R10
-	SHRQ    $0x01, R10
-	MOVQ    R9, R11
-	SHRQ    $0x05, R11
-	MOVL    128(AX)(R11*4), R11
-	ADDQ    R11, R10
-	ADDQ    R9, R10
-	ORQ     $+31, R9
-	IMULQ   R9, R8
-	SHLQ    $0x20, R8
-	SHRQ    $0x3d, R8
-	ADDQ    R8, R10
-	SHLQ    $0x20, R10
-	SHRQ    $0x1a, R10
-	MOVQ    R10, 1024(DI)
-	MOVQ    8(DI), R8
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4096(DI)
 	MOVQ    2056(DI), R9
-	MOVQ    R9, R10
-	XORQ    $+1, R10
-	CMPQ    R8, R10
-	CMOVQCS R8, R10
-	TESTQ   R10, R10
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4104(DI)
+	MOVQ    2064(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4112(DI)
+	MOVQ    2072(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4120(DI)
+	MOVQ    2080(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4128(DI)
+	MOVQ    2088(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4136(DI)
+	MOVQ    2096(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4144(DI)
+	MOVQ    2104(DI), R9
+	MOVBLZX (R8)(R9*1), R8
+	MOVQ    R8, 4152(DI)
+
+skip6:
+	MOVQ BX, DI
+	SUBQ $+80, DI
+	CMPQ DI, 8(AX)
+	JCC  skip7
+	MOVQ DI, R8
+	ANDQ $+255, R8
+	LEAQ (DX)(R8*8), R8
+
+	// Find the lines.
+	MOVQ    (R8), R9
+	MOVQ    4096(R8), R10
+	MOVQ    R10, R11
+	XORQ    $+1, R11
+	CMPQ    R9, R11
+	CMOVQCS R9, R11
+	TESTQ   R11, R11
 	JNE     skip8
-	MOVQ    SI, R10
-	SHRQ    $0x06, R10
-	MOVQ    $+1, R11
-	MOVB    R11, 176(AX)(R10*1)
+	MOVQ    DI, R11
+	SHRQ    $0x06, R11
+	MOVQ    $+1, R12
+	MOVB    R12, 176(AX)(R11*1)
 
 skip8:
-	MOVQ    1032(DI), R10
-	SHRQ    $0x01, R10
-	MOVQ    R9, R11
-	SHRQ    $0x05, R11
-	MOVL    128(AX)(R11*4), R11
-	ADDQ    R11, R10
-	ADDQ    R9, R10
-	ORQ     $+31, R9
-	IMULQ   R9, R8
-	SHLQ    $0x20, R8
-	SHRQ    $0x3d, R8
-	ADDQ    R8, R10
-	SHLQ    $0x20, R10
-	SHRQ    $0x1a, R10
-	MOVQ    R10, 1032(DI)
-	MOVQ    16(DI), R8
-	MOVQ    2064(DI), R9
-	MOVQ    R9, R10
-	XORQ    $+1, R10
-	CMPQ    R8, R10
-	CMOVQCS R8, R10
-	TESTQ   R10, R10
+	MOVQ    2048(R8), R11
+	SHRQ    $0x01, R11
+	MOVQ    R10, R12
+	SHRQ    $0x05, R12
+	MOVL    128(AX)(R12*4), R12
+	ADDQ    R12, R11
+	ADDQ    R10, R11
+	ORQ     $+31, R10
+	IMULQ   R10, R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x3d, R9
+	ADDQ    R9, R11
+	SHLQ    $0x20, R11
+	SHRQ    $0x1a, R11
+	MOVQ    R11, 2048(R8)
+	MOVQ    8(R8), R9
+	MOVQ    4104(R8), R10
+	MOVQ    R10, R11
+	XORQ    $+1, R11
+	CMPQ    R9, R11
+	CMOVQCS R9, R11
+	TESTQ   R11, R11
 	JNE     skip9
-	MOVQ    SI, R10
-	SHRQ    $0x06, R10
-	MOVQ    $+1, R11
-	MOVB    R11, 176(AX)(R10*1)
+	MOVQ    DI, R11
+	SHRQ    $0x06, R11
+	MOVQ    $+1, R12
+	MOVB    R12, 176(AX)(R11*1)
 
 skip9:
-	MOVQ    1040(DI), R10
-	SHRQ    $0x01, R10
-	MOVQ    R9, R11
-	SHRQ    $0x05, R11
-	MOVL    128(AX)(R11*4), R11
-	ADDQ    R11, R10
-	ADDQ    R9, R10
-	ORQ     $+31, R9
-	IMULQ   R9, R8
-	SHLQ    $0x20, R8
-	SHRQ    $0x3d, R8
-	ADDQ    R8, R10
-	SHLQ    $0x20, R10
-	SHRQ    $0x1a, R10
-	MOVQ    R10, 1040(DI)
-	MOVQ    24(DI), R8
-	MOVQ    2072(DI), R9
-	MOVQ    R9, R10
-	XORQ    $+1, R10
-	CMPQ    R8, R10
-	CMOVQCS R8, R10
-	TESTQ   R10, R10
+	MOVQ    2056(R8), R11
+	SHRQ    $0x01, R11
+	MOVQ    R10, R12
+	SHRQ    $0x05, R12
+	MOVL    128(AX)(R12*4), R12
+	ADDQ    R12, R11
+	ADDQ    R10, R11
+	ORQ     $+31, R10
+	IMULQ   R10, R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x3d, R9
+	ADDQ    R9, R11
+	SHLQ    $0x20, R11
+	SHRQ    $0x1a, R11
+	MOVQ    R11, 2056(R8)
+	MOVQ    16(R8), R9
+	MOVQ    4112(R8), R10
+	MOVQ    R10, R11
+	XORQ    $+1, R11
+	CMPQ    R9, R11
+	CMOVQCS R9, R11
+	TESTQ   R11, R11
 	JNE     skip10
-	MOVQ    SI, R10
-	SHRQ    $0x06, R10
-	MOVQ    $+1, R11
-	MOVB    R11, 176(AX)(R10*1)
+	MOVQ    DI, R11
+	SHRQ    $0x06, R11
+	MOVQ    $+1, R12
+	MOVB    R12, 176(AX)(R11*1)
 
 skip10:
-	MOVQ    1048(DI), R10
-	SHRQ    $0x01, R10
-	MOVQ    R9, R11
-	SHRQ    $0x05, R11
-	MOVL    128(AX)(R11*4), R11
-	ADDQ    R11, R10
-	ADDQ    R9, R10
-	ORQ     $+31, R9
-	IMULQ   R9, R8
-	SHLQ    $0x20, R8
-	SHRQ    $0x3d, R8
-	ADDQ    R8, R10
-	SHLQ    $0x20, R10
-	SHRQ    $0x1a, R10
-	MOVQ    R10, 1048(DI)
-	MOVQ    32(DI), R8
-	MOVQ    2080(DI), R9
-	MOVQ    R9, R10
-	XORQ    $+1, R10
-	CMPQ    R8, R10
-	CMOVQCS R8, R10
-	TESTQ   R10, R10
+	MOVQ    2064(R8), R11
+	SHRQ    $0x01, R11
+	MOVQ    R10, R12
+	SHRQ    $0x05, R12
+	MOVL    128(AX)(R12*4), R12
+	ADDQ    R12, R11
+	ADDQ    R10, R11
+	ORQ     $+31, R10
+	IMULQ   R10, R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x3d, R9
+	ADDQ    R9, R11
+	SHLQ    $0x20, R11
+	SHRQ    $0x1a, R11
+	MOVQ    R11, 2064(R8)
+	MOVQ    24(R8), R9
+	MOVQ    4120(R8), R10
+	MOVQ    R10, R11
+	XORQ    $+1, R11
+	CMPQ    R9, R11
+	CMOVQCS R9, R11
+	TESTQ   R11, R11
 	JNE     skip11
-	MOVQ    SI, R10
-	SHRQ    $0x06, R10
-	MOVQ    $+1, R11
-	MOVB    R11, 176(AX)(R10*1)
+	MOVQ    DI, R11
+	SHRQ    $0x06, R11
+	MOVQ    $+1, R12
+	MOVB    R12, 176(AX)(R11*1)
 
 skip11:
-	MOVQ    1056(DI), R10
-	SHRQ    $0x01, R10
-	MOVQ    R9, R11
-	SHRQ    $0x05, R11
-	MOVL    128(AX)(R11*4), R11
-	ADDQ    R11, R10
-	ADDQ    R9, R10
-	ORQ     $+31, R9
-	IMULQ   R9, R8
-	SHLQ    $0x20, R8
-	SHRQ    $0x3d, R8
-	ADDQ    R8, R10
-	SHLQ    $0x20, R10
-	SHRQ    $0x1a, R10
-	MOVQ    R10, 1056(DI)
-	MOVQ    40(DI), R8
-	MOVQ    2088(DI), R9
-	MOVQ    R9, R10
-	XORQ    $+1, R10
-	CMPQ    R8, R10
-	CMOVQCS R8, R10
-	TESTQ   R10, R10
+	MOVQ    2072(R8), R11
+	SHRQ    $0x01, R11
+	MOVQ    R10, R12
+	SHRQ    $0x05, R12
+	MOVL    128(AX)(R12*4), R12
+	ADDQ    R12, R11
+	ADDQ    R10, R11
+	ORQ     $+31, R10
+	IMULQ   R10, R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x3d, R9
+	ADDQ    R9, R11
+	SHLQ    $0x20, R11
+	SHRQ    $0x1a, R11
+	MOVQ    R11, 2072(R8)
+	MOVQ    32(R8), R9
+	MOVQ    4128(R8), R10
+	MOVQ    R10, R11
+	XORQ    $+1, R11
+	CMPQ    R9, R11
+	CMOVQCS R9, R11
+	TESTQ   R11, R11
 	JNE     skip12
-	MOVQ    SI, R10
-	SHRQ    $0x06, R10
-	MOVQ    $+1, R11
-	MOVB    R11, 176(AX)(R10*1)
+	MOVQ    DI, R11
+	SHRQ    $0x06, R11
+	MOVQ    $+1, R12
+	MOVB    R12, 176(AX)(R11*1)
 
 skip12:
-	MOVQ    1064(DI), R10
-	SHRQ    $0x01, R10
-	MOVQ    R9, R11
-	SHRQ    $0x05, R11
-	MOVL    128(AX)(R11*4), R11
-	ADDQ    R11, R10
-	ADDQ    R9, R10
-	ORQ     $+31, R9
-	IMULQ   R9, R8
-	SHLQ    $0x20, R8
-	SHRQ    $0x3d, R8
-	ADDQ    R8, R10
-	SHLQ    $0x20, R10
-	SHRQ    $0x1a, R10
-	MOVQ    R10, 1064(DI)
-	MOVQ    48(DI), R8
-	MOVQ    2096(DI), R9
-	MOVQ    R9, R10
-	XORQ    $+1, R10
-	CMPQ    R8, R10
-	CMOVQCS R8, R10
-	TESTQ   R10, R10
+	MOVQ    2080(R8), R11
+	SHRQ    $0x01, R11
+	MOVQ    R10, R12
+	SHRQ    $0x05, R12
+	MOVL    128(AX)(R12*4), R12
+	ADDQ    R12, R11
+	ADDQ    R10, R11
+	ORQ     $+31, R10
+	IMULQ   R10, R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x3d, R9
+	ADDQ    R9, R11
+	SHLQ    $0x20, R11
+	SHRQ    $0x1a, R11
+	MOVQ    R11, 2080(R8)
+	MOVQ    40(R8), R9
+	MOVQ    4136(R8), R10
+	MOVQ    R10, R11
+	XORQ    $+1, R11
+	CMPQ    R9, R11
+	CMOVQCS R9, R11
+	TESTQ   R11, R11
 	JNE     skip13
-	MOVQ    SI, R10
-	SHRQ    $0x06, R10
-	MOVQ    $+1, R11
-	MOVB    R11, 176(AX)(R10*1)
+	MOVQ    DI, R11
+	SHRQ    $0x06, R11
+	MOVQ    $+1, R12
+	MOVB    R12, 176(AX)(R11*1)
 
 skip13:
-	MOVQ    1072(DI), R10
-	SHRQ    $0x01, R10
-	MOVQ    R9, R11
-	SHRQ    $0x05, R11
-	MOVL    128(AX)(R11*4), R11
-	ADDQ    R11, R10
-	ADDQ    R9, R10
-	ORQ     $+31, R9
-	IMULQ   R9, R8
-	SHLQ    $0x20, R8
-	SHRQ    $0x3d, R8
-	ADDQ    R8, R10
-	SHLQ    $0x20, R10
-	SHRQ    $0x1a, R10
-	MOVQ    R10, 1072(DI)
-	MOVQ    56(DI), R8
-	MOVQ    2104(DI), R9
-	MOVQ    R9, R10
-	XORQ    $+1, R10
-	CMPQ    R8, R10
-	CMOVQCS R8, R10
-	TESTQ   R10, R10
+	MOVQ    2088(R8), R11
+	SHRQ    $0x01, R11
+	MOVQ    R10, R12
+	SHRQ    $0x05, R12
+	MOVL    128(AX)(R12*4), R12
+	ADDQ    R12, R11
+	ADDQ    R10, R11
+	ORQ     $+31, R10
+	IMULQ   R10, R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x3d, R9
+	ADDQ    R9, R11
+	SHLQ    $0x20, R11
+	SHRQ    $0x1a, R11
+	MOVQ    R11, 2088(R8)
+	MOVQ    48(R8), R9
+	MOVQ    4144(R8), R10
+	MOVQ    R10, R11
+	XORQ    $+1, R11
+	CMPQ    R9, R11
+	CMOVQCS R9, R11
+	TESTQ   R11, R11
 	JNE     skip14
-	SHRQ    $0x06, SI
-	MOVQ    $+1, R10
-	MOVB    R10, 176(AX)(SI*1)
+	MOVQ    DI, R11
+	SHRQ    $0x06, R11
+	MOVQ    $+1, R12
+	MOVB    R12, 176(AX)(R11*1)
 
 skip14:
-	MOVQ       1080(DI), SI
-	SHRQ       $0x01, SI
-	MOVQ       R9, R10
-	SHRQ       $0x05, R10
-	MOVL       128(AX)(R10*4), R10
-	ADDQ       R10, SI
-	ADDQ       R9, SI
-	ORQ        $+31, R9
-	IMULQ      R9, R8
-	SHLQ       $0x20, R8
-	SHRQ       $0x3d, R8
-	ADDQ       R8, SI
-	SHLQ       $0x20, SI
-	SHRQ       $0x1a, SI
-	MOVQ       SI, 1080(DI)
-	MOVBLZX    160(AX), SI
-	TESTQ      SI, SI
-	JEQ        skip15
-	MOVQ       96(AX), SI
-	MOVQ       1024(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1032(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1040(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1048(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1056(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1064(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1072(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1080(DI), DI
-	PREFETCHT1 (SI)(DI*1)
+	MOVQ    2096(R8), R11
+	SHRQ    $0x01, R11
+	MOVQ    R10, R12
+	SHRQ    $0x05, R12
+	MOVL    128(AX)(R12*4), R12
+	ADDQ    R12, R11
+	ADDQ    R10, R11
+	ORQ     $+31, R10
+	IMULQ   R10, R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x3d, R9
+	ADDQ    R9, R11
+	SHLQ    $0x20, R11
+	SHRQ    $0x1a, R11
+	MOVQ    R11, 2096(R8)
+	MOVQ    56(R8), R9
+	MOVQ    4152(R8), R10
+	MOVQ    R10, R11
+	XORQ    $+1, R11
+	CMPQ    R9, R11
+	CMOVQCS R9, R11
+	TESTQ   R11, R11
+	JNE     skip15
+	SHRQ    $0x06, DI
+	MOVQ    $+1, R11
+	MOVB    R11, 176(AX)(DI*1)
 
 skip15:
-skip6:
-	MOVQ DX, SI
-	SUBQ $+112, SI
-	CMPQ SI, 8(AX)
-	JCC  skip16
-	MOVQ SI, DI
-	ANDQ $+127, DI
-	LEAQ (CX)(DI*8), DI
+	MOVQ  2104(R8), DI
+	SHRQ  $0x01, DI
+	MOVQ  R10, R11
+	SHRQ  $0x05, R11
+	MOVL  128(AX)(R11*4), R11
+	ADDQ  R11, DI
+	ADDQ  R10, DI
+	ORQ   $+31, R10
+	IMULQ R10, R9
+	SHLQ  $0x20, R9
+	SHRQ  $0x3d, R9
+	ADDQ  R9, DI
+	SHLQ  $0x20, DI
+	SHRQ  $0x1a, DI
+	MOVQ  DI, 2104(R8)
 
-	// Compare each hash with its line.
-	MOVQ    96(AX), R8
-	MOVQ    24(AX), R9
-	LEAQ    (R9)(SI*8), R9
-	MOVQ    48(AX), R10
-	ADDQ    SI, R10
-	MOVQ    1024(DI), SI
-	ADDQ    R8, SI
-	MOVQ    (DI), R11
-	MOVQ    SI, R12
-	MOVQ    8(SI), R13
-	LEAQ    8(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    16(SI), R13
-	LEAQ    16(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    24(SI), R13
-	LEAQ    24(SI), SI
-	CMPQ    R11, R13
-	CMOVQEQ SI, R12
-	MOVQ    (R12), SI
-	XORL    R13, R13
-	CMPQ    R11, SI
-	SETEQ   R13
-	MOVQ    32(R12), SI
-	IMULQ   R13, SI
-	MOVQ    SI, (R9)
-	MOVB    R13, (R10)
-	MOVQ    1032(DI), SI
-	ADDQ    R8, SI
-	MOVQ    8(DI), R11
-	MOVQ    SI, R12
-	MOVQ    8(SI), R13
-	LEAQ    8(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    16(SI), R13
-	LEAQ    16(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    24(SI), R13
-	LEAQ    24(SI), SI
-	CMPQ    R11, R13
-	CMOVQEQ SI, R12
-	MOVQ    (R12), SI
-	XORL    R13, R13
-	CMPQ    R11, SI
-	SETEQ   R13
-	MOVQ    32(R12), SI
-	IMULQ   R13, SI
-	MOVQ    SI, 8(R9)
-	MOVB    R13, 1(R10)
-	MOVQ    1040(DI), SI
-	ADDQ    R8, SI
-	MOVQ    16(DI), R11
-	MOVQ    SI, R12
-	MOVQ    8(SI), R13
-	LEAQ    8(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    16(SI), R13
-	LEAQ    16(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    24(SI), R13
-	LEAQ    24(SI), SI
-	CMPQ    R11, R13
-	CMOVQEQ SI, R12
-	MOVQ    (R12), SI
-	XORL    R13, R13
-	CMPQ    R11, SI
-	SETEQ   R13
-	MOVQ    32(R12), SI
-	IMULQ   R13, SI
-	MOVQ    SI, 16(R9)
-	MOVB    R13, 2(R10)
-	MOVQ    1048(DI), SI
-	ADDQ    R8, SI
-	MOVQ    24(DI), R11
-	MOVQ    SI, R12
-	MOVQ    8(SI), R13
-	LEAQ    8(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    16(SI), R13
-	LEAQ    16(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    24(SI), R13
-	LEAQ    24(SI), SI
-	CMPQ    R11, R13
-	CMOVQEQ SI, R12
-	MOVQ    (R12), SI
-	XORL    R13, R13
-	CMPQ    R11, SI
-	SETEQ   R13
-	MOVQ    32(R12), SI
-	IMULQ   R13, SI
-	MOVQ    SI, 24(R9)
-	MOVB    R13, 3(R10)
-	MOVQ    1056(DI), SI
-	ADDQ    R8, SI
-	MOVQ    32(DI), R11
-	MOVQ    SI, R12
-	MOVQ    8(SI), R13
-	LEAQ    8(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    16(SI), R13
-	LEAQ    16(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    24(SI), R13
-	LEAQ    24(SI), SI
-	CMPQ    R11, R13
-	CMOVQEQ SI, R12
-	MOVQ    (R12), SI
-	XORL    R13, R13
-	CMPQ    R11, SI
-	SETEQ   R13
-	MOVQ    32(R12), SI
-	IMULQ   R13, SI
-	MOVQ    SI, 32(R9)
-	MOVB    R13, 4(R10)
-	MOVQ    1064(DI), SI
-	ADDQ    R8, SI
-	MOVQ    40(DI), R11
-	MOVQ    SI, R12
-	MOVQ    8(SI), R13
-	LEAQ    8(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    16(SI), R13
-	LEAQ    16(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    24(SI), R13
-	LEAQ    24(SI), SI
-	CMPQ    R11, R13
-	CMOVQEQ SI, R12
-	MOVQ    (R12), SI
-	XORL    R13, R13
-	CMPQ    R11, SI
-	SETEQ   R13
-	MOVQ    32(R12), SI
-	IMULQ   R13, SI
-	MOVQ    SI, 40(R9)
-	MOVB    R13, 5(R10)
-	MOVQ    1072(DI), SI
-	ADDQ    R8, SI
-	MOVQ    48(DI), R11
-	MOVQ    SI, R12
-	MOVQ    8(SI), R13
-	LEAQ    8(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    16(SI), R13
-	LEAQ    16(SI), R14
-	CMPQ    R11, R13
-	CMOVQEQ R14, R12
-	MOVQ    24(SI), R13
-	LEAQ    24(SI), SI
-	CMPQ    R11, R13
-	CMOVQEQ SI, R12
-	MOVQ    (R12), SI
-	XORL    R13, R13
-	CMPQ    R11, SI
-	SETEQ   R13
-	MOVQ    32(R12), SI
-	IMULQ   R13, SI
-	MOVQ    SI, 48(R9)
-	MOVB    R13, 6(R10)
-	MOVQ    1080(DI), SI
-	ADDQ    R8, SI
-	MOVQ    56(DI), DI
-	MOVQ    SI, R8
-	MOVQ    8(SI), R11
-	LEAQ    8(SI), R12
-	CMPQ    DI, R11
-	CMOVQEQ R12, R8
-	MOVQ    16(SI), R11
-	LEAQ    16(SI), R12
-	CMPQ    DI, R11
-	CMOVQEQ R12, R8
-	MOVQ    24(SI), R11
-	LEAQ    24(SI), SI
-	CMPQ    DI, R11
-	CMOVQEQ SI, R8
-	MOVQ    (R8), SI
-	XORL    R11, R11
-	CMPQ    DI, SI
-	SETEQ   R11
-	MOVQ    32(R8), SI
-	IMULQ   R11, SI
-	MOVQ    SI, 56(R9)
-	MOVB    R11, 7(R10)
+skip7:
+	MOVQ BX, DI
+	SUBQ $+104, DI
+	CMPQ DI, CX
+	JCC  skip16
+	ANDQ $+255, DI
+	LEAQ (DX)(DI*8), DI
+
+	// Prefetch the lines.
+	MOVQ       96(AX), R8
+	MOVQ       2048(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2056(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2064(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2072(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2080(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2088(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2096(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2104(DI), DI
+	PREFETCHT1 (R8)(DI*1)
 
 skip16:
-	ADDQ $+8, DX
-	CMPQ DX, BX
+	MOVQ BX, DI
+	SUBQ $+168, DI
+	CMPQ DI, 8(AX)
+	JCC  skip17
+	MOVQ DI, R8
+	ANDQ $+255, R8
+	LEAQ (DX)(R8*8), R8
+
+	// Compare each hash with its line.
+	MOVQ    96(AX), R9
+	MOVQ    24(AX), R10
+	LEAQ    (R10)(DI*8), R10
+	MOVQ    48(AX), R11
+	ADDQ    DI, R11
+	MOVQ    2048(R8), DI
+	ADDQ    R9, DI
+	MOVQ    (R8), R12
+	MOVQ    DI, R13
+	MOVQ    8(DI), R14
+	LEAQ    8(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    16(DI), R14
+	LEAQ    16(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    24(DI), R14
+	LEAQ    24(DI), DI
+	CMPQ    R12, R14
+	CMOVQEQ DI, R13
+	MOVQ    (R13), DI
+	XORL    R14, R14
+	CMPQ    R12, DI
+	SETEQ   R14
+	MOVQ    32(R13), DI
+	IMULQ   R14, DI
+	MOVQ    DI, (R10)
+	MOVB    R14, (R11)
+	MOVQ    2056(R8), DI
+	ADDQ    R9, DI
+	MOVQ    8(R8), R12
+	MOVQ    DI, R13
+	MOVQ    8(DI), R14
+	LEAQ    8(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    16(DI), R14
+	LEAQ    16(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    24(DI), R14
+	LEAQ    24(DI), DI
+	CMPQ    R12, R14
+	CMOVQEQ DI, R13
+	MOVQ    (R13), DI
+	XORL    R14, R14
+	CMPQ    R12, DI
+	SETEQ   R14
+	MOVQ    32(R13), DI
+	IMULQ   R14, DI
+	MOVQ    DI, 8(R10)
+	MOVB    R14, 1(R11)
+	MOVQ    2064(R8), DI
+	ADDQ    R9, DI
+	MOVQ    16(R8), R12
+	MOVQ    DI, R13
+	MOVQ    8(DI), R14
+	LEAQ    8(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    16(DI), R14
+	LEAQ    16(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    24(DI), R14
+	LEAQ    24(DI), DI
+	CMPQ    R12, R14
+	CMOVQEQ DI, R13
+	MOVQ    (R13), DI
+	XORL    R14, R14
+	CMPQ    R12, DI
+	SETEQ   R14
+	MOVQ    32(R13), DI
+	IMULQ   R14, DI
+	MOVQ    DI, 16(R10)
+	MOVB    R14, 2(R11)
+	MOVQ    2072(R8), DI
+	ADDQ    R9, DI
+	MOVQ    24(R8), R12
+	MOVQ    DI, R13
+	MOVQ    8(DI), R14
+	LEAQ    8(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    16(DI), R14
+	LEAQ    16(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    24(DI), R14
+	LEAQ    24(DI), DI
+	CMPQ    R12, R14
+	CMOVQEQ DI, R13
+	MOVQ    (R13), DI
+	XORL    R14, R14
+	CMPQ    R12, DI
+	SETEQ   R14
+	MOVQ    32(R13), DI
+	IMULQ   R14, DI
+	MOVQ    DI, 24(R10)
+	MOVB    R14, 3(R11)
+	MOVQ    2080(R8), DI
+	ADDQ    R9, DI
+	MOVQ    32(R8), R12
+	MOVQ    DI, R13
+	MOVQ    8(DI), R14
+	LEAQ    8(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    16(DI), R14
+	LEAQ    16(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    24(DI), R14
+	LEAQ    24(DI), DI
+	CMPQ    R12, R14
+	CMOVQEQ DI, R13
+	MOVQ    (R13), DI
+	XORL    R14, R14
+	CMPQ    R12, DI
+	SETEQ   R14
+	MOVQ    32(R13), DI
+	IMULQ   R14, DI
+	MOVQ    DI, 32(R10)
+	MOVB    R14, 4(R11)
+	MOVQ    2088(R8), DI
+	ADDQ    R9, DI
+	MOVQ    40(R8), R12
+	MOVQ    DI, R13
+	MOVQ    8(DI), R14
+	LEAQ    8(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    16(DI), R14
+	LEAQ    16(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    24(DI), R14
+	LEAQ    24(DI), DI
+	CMPQ    R12, R14
+	CMOVQEQ DI, R13
+	MOVQ    (R13), DI
+	XORL    R14, R14
+	CMPQ    R12, DI
+	SETEQ   R14
+	MOVQ    32(R13), DI
+	IMULQ   R14, DI
+	MOVQ    DI, 40(R10)
+	MOVB    R14, 5(R11)
+	MOVQ    2096(R8), DI
+	ADDQ    R9, DI
+	MOVQ    48(R8), R12
+	MOVQ    DI, R13
+	MOVQ    8(DI), R14
+	LEAQ    8(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    16(DI), R14
+	LEAQ    16(DI), R15
+	CMPQ    R12, R14
+	CMOVQEQ R15, R13
+	MOVQ    24(DI), R14
+	LEAQ    24(DI), DI
+	CMPQ    R12, R14
+	CMOVQEQ DI, R13
+	MOVQ    (R13), DI
+	XORL    R14, R14
+	CMPQ    R12, DI
+	SETEQ   R14
+	MOVQ    32(R13), DI
+	IMULQ   R14, DI
+	MOVQ    DI, 48(R10)
+	MOVB    R14, 6(R11)
+	MOVQ    2104(R8), DI
+	ADDQ    R9, DI
+	MOVQ    56(R8), R8
+	MOVQ    DI, R9
+	MOVQ    8(DI), R12
+	LEAQ    8(DI), R13
+	CMPQ    R8, R12
+	CMOVQEQ R13, R9
+	MOVQ    16(DI), R12
+	LEAQ    16(DI), R13
+	CMPQ    R8, R12
+	CMOVQEQ R13, R9
+	MOVQ    24(DI), R12
+	LEAQ    24(DI), DI
+	CMPQ    R8, R12
+	CMOVQEQ DI, R9
+	MOVQ    (R9), DI
+	XORL    R12, R12
+	CMPQ    R8, DI
+	SETEQ   R12
+	MOVQ    32(R9), DI
+	IMULQ   R12, DI
+	MOVQ    DI, 56(R10)
+	MOVB    R12, 7(R11)
+
+skip17:
+	ADDQ $+8, BX
+	CMPQ BX, SI
 	JCS  loop2
 
 skip1:
 	// Count the hits: multiplying sums eight flags in the top byte.
 	MOVQ $+0, CX
-	MOVQ $0x0101010101010101, BX
 	MOVQ $+0, DX
-	CMPQ DX, 8(AX)
-	JCC  skip17
+	MOVQ $0x0101010101010101, BX
+	CMPQ CX, 8(AX)
+	JCC  skip18
 
-loop18:
+loop19:
 	MOVQ  48(AX), SI
-	MOVQ  (SI)(DX*1), SI
+	MOVQ  (SI)(CX*1), SI
 	IMULQ BX, SI
 	SHRQ  $0x38, SI
-	ADDQ  SI, CX
-	ADDQ  $+8, DX
-	CMPQ  DX, 8(AX)
-	JCS   loop18
+	ADDQ  SI, DX
+	ADDQ  $+8, CX
+	CMPQ  CX, 8(AX)
+	JCS   loop19
 
-skip17:
-	MOVQ CX, 168(AX)
+skip18:
+	MOVQ DX, 168(AX)
 	RET
 
 // func ShapeAllAVX2(job *abi.Shape)
@@ -1578,7 +1601,7 @@ skip3:
 
 // func GetBatchAVX2(job *abi.Get)
 // Requires: AVX, AVX2, MMX+
-TEXT ·GetBatchAVX2(SB), $3136-8
+TEXT ·GetBatchAVX2(SB), $6208-8
 	MOVQ         job+0(FP), AX
 	VPBROADCASTQ 120(AX), Y0
 	MOVQ         $+1717173651, CX
@@ -1595,156 +1618,173 @@ TEXT ·GetBatchAVX2(SB), $3136-8
 	MOVQ         $+1, CX
 	VMOVQ        CX, X6
 	VPBROADCASTQ X6, Y6
-	LEAQ         63(SP), CX
-	ANDQ         $-64, CX
-	MOVQ         $+0, DX
-	MOVQ         8(AX), BX
-	ADDQ         $+112, BX
-	CMPQ         DX, BX
+	MOVBLZX      160(AX), CX
+	IMULQ        8(AX), CX
+	LEAQ         63(SP), DX
+	ANDQ         $-64, DX
+	MOVQ         $+0, BX
+	MOVQ         8(AX), SI
+	ADDQ         $+168, SI
+	CMPQ         BX, SI
 	JCC          skip1
 
 loop2:
-	MOVQ DX, SI
-	SUBQ $+0, SI
-	CMPQ SI, 8(AX)
+	MOVQ BX, DI
+	SUBQ $+0, DI
+	CMPQ DI, 8(AX)
 	JCC  skip3
-	MOVQ SI, DI
-	ANDQ $+127, DI
-	LEAQ (CX)(DI*8), DI
+	MOVQ DI, R8
+	ANDQ $+255, R8
+	LEAQ (DX)(R8*8), R8
 
-	// Hash the keys, and prefetch their groups' tags.
-	MOVQ       (AX), R8
-	LEAQ       (R8)(SI*8), SI
-	VMOVDQU    (SI), Y7
-	VPXOR      Y0, Y7, Y7
-	VPSRLQ     $0x20, Y7, Y8
-	VPMULUDQ   Y1, Y8, Y8
-	VPMULUDQ   Y2, Y7, Y9
-	VPADDQ     Y9, Y8, Y8
-	VPSLLQ     $0x20, Y8, Y8
-	VPMULUDQ   Y1, Y7, Y7
-	VPADDQ     Y7, Y8, Y7
-	VPSRLQ     $0x20, Y7, Y8
-	VPXOR      Y8, Y7, Y7
-	VPSRLQ     $0x20, Y7, Y8
-	VPMULUDQ   Y1, Y8, Y8
-	VPMULUDQ   Y2, Y7, Y9
-	VPADDQ     Y9, Y8, Y8
-	VPSLLQ     $0x20, Y8, Y8
-	VPMULUDQ   Y1, Y7, Y7
-	VPADDQ     Y7, Y8, Y7
-	VMOVDQU    Y7, (DI)
-	VPSRLQ     $0x20, Y7, Y7
-	VPMULUDQ   Y3, Y7, Y7
-	VPSRLQ     $0x20, Y7, Y7
-	VMOVDQU    Y7, 1024(DI)
-	VMOVDQU    32(SI), Y7
-	VPXOR      Y0, Y7, Y7
-	VPSRLQ     $0x20, Y7, Y8
-	VPMULUDQ   Y1, Y8, Y8
-	VPMULUDQ   Y2, Y7, Y9
-	VPADDQ     Y9, Y8, Y8
-	VPSLLQ     $0x20, Y8, Y8
-	VPMULUDQ   Y1, Y7, Y7
-	VPADDQ     Y7, Y8, Y7
-	VPSRLQ     $0x20, Y7, Y8
-	VPXOR      Y8, Y7, Y7
-	VPSRLQ     $0x20, Y7, Y8
-	VPMULUDQ   Y1, Y8, Y8
-	VPMULUDQ   Y2, Y7, Y9
-	VPADDQ     Y9, Y8, Y8
-	VPSLLQ     $0x20, Y8, Y8
-	VPMULUDQ   Y1, Y7, Y7
-	VPADDQ     Y7, Y8, Y7
-	VMOVDQU    Y7, 32(DI)
-	VPSRLQ     $0x20, Y7, Y7
-	VPMULUDQ   Y3, Y7, Y7
-	VPSRLQ     $0x20, Y7, Y7
-	VMOVDQU    Y7, 1056(DI)
-	MOVBLZX    160(AX), SI
-	TESTQ      SI, SI
-	JEQ        skip4
-	MOVQ       72(AX), SI
-	MOVQ       1024(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1032(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1040(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1048(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1056(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1064(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1072(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1080(DI), DI
-	PREFETCHT1 (SI)(DI*1)
+	// Hash the keys, and find their groups.
+	MOVQ       (AX), R9
+	LEAQ       (R9)(DI*8), R9
+	CMPQ       DI, CX
+	JCC        skip4
+	PREFETCHT0 768(R9)
+	MOVQ       24(AX), R10
+	PREFETCHT0 (R10)(DI*8)
+	MOVQ       48(AX), R10
+	PREFETCHT0 64(R10)(DI*1)
 
 skip4:
-skip3:
-	MOVQ DX, SI
-	SUBQ $+32, SI
-	CMPQ SI, 8(AX)
-	JCC  skip5
-	ANDQ $+127, SI
-	LEAQ (CX)(SI*8), SI
+	VMOVDQU  (R9), Y7
+	VPXOR    Y0, Y7, Y7
+	VPSRLQ   $0x20, Y7, Y8
+	VPMULUDQ Y1, Y8, Y8
+	VPMULUDQ Y2, Y7, Y9
+	VPADDQ   Y9, Y8, Y8
+	VPSLLQ   $0x20, Y8, Y8
+	VPMULUDQ Y1, Y7, Y7
+	VPADDQ   Y7, Y8, Y7
+	VPSRLQ   $0x20, Y7, Y8
+	VPXOR    Y8, Y7, Y7
+	VPSRLQ   $0x20, Y7, Y8
+	VPMULUDQ Y1, Y8, Y8
+	VPMULUDQ Y2, Y7, Y9
+	VPADDQ   Y9, Y8, Y8
+	VPSLLQ   $0x20, Y8, Y8
+	VPMULUDQ Y1, Y7, Y7
+	VPADDQ   Y7, Y8, Y7
+	VMOVDQU  Y7, (R8)
+	VPSRLQ   $0x20, Y7, Y7
+	VPMULUDQ Y3, Y7, Y7
+	VPSRLQ   $0x20, Y7, Y7
+	VMOVDQU  Y7, 2048(R8)
+	VMOVDQU  32(R9), Y7
+	VPXOR    Y0, Y7, Y7
+	VPSRLQ   $0x20, Y7, Y8
+	VPMULUDQ Y1, Y8, Y8
+	VPMULUDQ Y2, Y7, Y9
+	VPADDQ   Y9, Y8, Y8
+	VPSLLQ   $0x20, Y8, Y8
+	VPMULUDQ Y1, Y7, Y7
+	VPADDQ   Y7, Y8, Y7
+	VPSRLQ   $0x20, Y7, Y8
+	VPXOR    Y8, Y7, Y7
+	VPSRLQ   $0x20, Y7, Y8
+	VPMULUDQ Y1, Y8, Y8
+	VPMULUDQ Y2, Y7, Y9
+	VPADDQ   Y9, Y8, Y8
+	VPSLLQ   $0x20, Y8, Y8
+	VPMULUDQ Y1, Y7, Y7
+	VPADDQ   Y7, Y8, Y7
+	VMOVDQU  Y7, 32(R8)
+	VPSRLQ   $0x20, Y7, Y7
+	VPMULUDQ Y3, Y7, Y7
+	VPSRLQ   $0x20, Y7, Y7
+	VMOVDQU  Y7, 2080(R8)
 
-	// Read the tags.
-	MOVQ    72(AX), DI
-	MOVQ    1024(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2048(SI)
-	MOVQ    1032(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2056(SI)
-	MOVQ    1040(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2064(SI)
-	MOVQ    1048(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2072(SI)
-	MOVQ    1056(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2080(SI)
-	MOVQ    1064(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2088(SI)
-	MOVQ    1072(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2096(SI)
-	MOVQ    1080(SI), R8
-	MOVBLZX (DI)(R8*1), DI
-	MOVQ    DI, 2104(SI)
+skip3:
+	MOVQ BX, DI
+	SUBQ $+24, DI
+	CMPQ DI, CX
+	JCC  skip5
+	ANDQ $+255, DI
+	LEAQ (DX)(DI*8), DI
+
+	// Prefetch the tags.
+	MOVQ       72(AX), R8
+	MOVQ       2048(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2056(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2064(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2072(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2080(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2088(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2096(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2104(DI), DI
+	PREFETCHT1 (R8)(DI*1)
 
 skip5:
-	MOVQ DX, SI
-	SUBQ $+48, SI
-	CMPQ SI, 8(AX)
+	MOVQ BX, DI
+	SUBQ $+56, DI
+	CMPQ DI, 8(AX)
 	JCC  skip6
-	MOVQ SI, DI
-	ANDQ $+127, DI
-	LEAQ (CX)(DI*8), DI
+	ANDQ $+255, DI
+	LEAQ (DX)(DI*8), DI
 
-	// Find the lines, and prefetch them.
-	VMOVDQU   (DI), Y7
-	VMOVDQU   2048(DI), Y8
+	// Read the tags.
+	MOVQ    72(AX), R8
+	MOVQ    2048(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4096(DI)
+	MOVQ    2056(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4104(DI)
+	MOVQ    2064(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4112(DI)
+	MOVQ    2072(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4120(DI)
+	MOVQ    2080(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4128(DI)
+	MOVQ    2088(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4136(DI)
+	MOVQ    2096(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4144(DI)
+	MOVQ    2104(DI), R9
+	MOVBLZX (R8)(R9*1), R8
+	MOVQ    R8, 4152(DI)
+
+skip6:
+	MOVQ BX, DI
+	SUBQ $+80, DI
+	CMPQ DI, 8(AX)
+	JCC  skip7
+	MOVQ DI, R8
+	ANDQ $+255, R8
+	LEAQ (DX)(R8*8), R8
+
+	// Find the lines.
+	VMOVDQU   (R8), Y7
+	VMOVDQU   4096(R8), Y8
 	VPXOR     Y6, Y8, Y9
 	VPXOR     Y10, Y10, Y10
 	VPCMPEQQ  Y7, Y10, Y11
 	VPCMPEQQ  Y9, Y10, Y10
 	VPOR      Y10, Y11, Y11
-	VMOVMSKPD Y11, R8
-	TESTQ     R8, R8
-	JEQ       skip7
-	MOVQ      SI, R8
-	SHRQ      $0x06, R8
-	MOVQ      $+1, R9
-	MOVB      R9, 176(AX)(R8*1)
+	VMOVMSKPD Y11, R9
+	TESTQ     R9, R9
+	JEQ       skip8
+	MOVQ      DI, R9
+	SHRQ      $0x06, R9
+	MOVQ      $+1, R10
+	MOVB      R10, 176(AX)(R9*1)
 
-skip7:
-	VMOVDQU   1024(DI), Y9
+skip8:
+	VMOVDQU   2048(R8), Y9
 	VPSRLQ    $0x01, Y9, Y9
 	VPSRLQ    $0x05, Y8, Y10
 	VPERMD    Y4, Y10, Y10
@@ -1757,211 +1797,217 @@ skip7:
 	VPADDQ    Y7, Y9, Y7
 	VPSLLQ    $0x20, Y7, Y7
 	VPSRLQ    $0x1a, Y7, Y7
-	VMOVDQU   Y7, 1024(DI)
-	VMOVDQU   32(DI), Y7
-	VMOVDQU   2080(DI), Y8
+	VMOVDQU   Y7, 2048(R8)
+	VMOVDQU   32(R8), Y7
+	VMOVDQU   4128(R8), Y8
 	VPXOR     Y6, Y8, Y9
 	VPXOR     Y10, Y10, Y10
 	VPCMPEQQ  Y7, Y10, Y11
 	VPCMPEQQ  Y9, Y10, Y10
 	VPOR      Y10, Y11, Y11
-	VMOVMSKPD Y11, R8
-	TESTQ     R8, R8
-	JEQ       skip8
-	SHRQ      $0x06, SI
-	MOVQ      $+1, R8
-	MOVB      R8, 176(AX)(SI*1)
-
-skip8:
-	VMOVDQU    1056(DI), Y9
-	VPSRLQ     $0x01, Y9, Y9
-	VPSRLQ     $0x05, Y8, Y10
-	VPERMD     Y4, Y10, Y10
-	VPADDQ     Y10, Y9, Y9
-	VPADDQ     Y8, Y9, Y9
-	VPOR       Y5, Y8, Y8
-	VPMULUDQ   Y8, Y7, Y7
-	VPSLLQ     $0x20, Y7, Y7
-	VPSRLQ     $0x3d, Y7, Y7
-	VPADDQ     Y7, Y9, Y7
-	VPSLLQ     $0x20, Y7, Y7
-	VPSRLQ     $0x1a, Y7, Y7
-	VMOVDQU    Y7, 1056(DI)
-	MOVBLZX    160(AX), SI
-	TESTQ      SI, SI
-	JEQ        skip9
-	MOVQ       96(AX), SI
-	MOVQ       1024(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1032(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1040(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1048(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1056(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1064(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1072(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1080(DI), DI
-	PREFETCHT1 (SI)(DI*1)
+	VMOVMSKPD Y11, R9
+	TESTQ     R9, R9
+	JEQ       skip9
+	SHRQ      $0x06, DI
+	MOVQ      $+1, R9
+	MOVB      R9, 176(AX)(DI*1)
 
 skip9:
-skip6:
-	MOVQ DX, SI
-	SUBQ $+112, SI
-	CMPQ SI, 8(AX)
-	JCC  skip10
-	MOVQ SI, DI
-	ANDQ $+127, DI
-	LEAQ (CX)(DI*8), DI
+	VMOVDQU  2080(R8), Y9
+	VPSRLQ   $0x01, Y9, Y9
+	VPSRLQ   $0x05, Y8, Y10
+	VPERMD   Y4, Y10, Y10
+	VPADDQ   Y10, Y9, Y9
+	VPADDQ   Y8, Y9, Y9
+	VPOR     Y5, Y8, Y8
+	VPMULUDQ Y8, Y7, Y7
+	VPSLLQ   $0x20, Y7, Y7
+	VPSRLQ   $0x3d, Y7, Y7
+	VPADDQ   Y7, Y9, Y7
+	VPSLLQ   $0x20, Y7, Y7
+	VPSRLQ   $0x1a, Y7, Y7
+	VMOVDQU  Y7, 2080(R8)
 
-	// Compare each hash with its line.
-	MOVQ         96(AX), R8
-	MOVQ         24(AX), R9
-	LEAQ         (R9)(SI*8), R9
-	MOVQ         48(AX), R10
-	ADDQ         SI, R10
-	MOVQ         1024(DI), SI
-	ADDQ         R8, SI
-	VPBROADCASTQ (DI), Y7
-	VPCMPEQQ     (SI), Y7, Y7
-	VMOVMSKPD    Y7, R11
-	VPAND        32(SI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R11, R11
-	VMOVQ        X7, (R9)
-	SETNE        R11
-	MOVB         R11, (R10)
-	MOVQ         1032(DI), SI
-	ADDQ         R8, SI
-	VPBROADCASTQ 8(DI), Y7
-	VPCMPEQQ     (SI), Y7, Y7
-	VMOVMSKPD    Y7, R11
-	VPAND        32(SI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R11, R11
-	VMOVQ        X7, 8(R9)
-	SETNE        R11
-	MOVB         R11, 1(R10)
-	MOVQ         1040(DI), SI
-	ADDQ         R8, SI
-	VPBROADCASTQ 16(DI), Y7
-	VPCMPEQQ     (SI), Y7, Y7
-	VMOVMSKPD    Y7, R11
-	VPAND        32(SI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R11, R11
-	VMOVQ        X7, 16(R9)
-	SETNE        R11
-	MOVB         R11, 2(R10)
-	MOVQ         1048(DI), SI
-	ADDQ         R8, SI
-	VPBROADCASTQ 24(DI), Y7
-	VPCMPEQQ     (SI), Y7, Y7
-	VMOVMSKPD    Y7, R11
-	VPAND        32(SI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R11, R11
-	VMOVQ        X7, 24(R9)
-	SETNE        R11
-	MOVB         R11, 3(R10)
-	MOVQ         1056(DI), SI
-	ADDQ         R8, SI
-	VPBROADCASTQ 32(DI), Y7
-	VPCMPEQQ     (SI), Y7, Y7
-	VMOVMSKPD    Y7, R11
-	VPAND        32(SI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R11, R11
-	VMOVQ        X7, 32(R9)
-	SETNE        R11
-	MOVB         R11, 4(R10)
-	MOVQ         1064(DI), SI
-	ADDQ         R8, SI
-	VPBROADCASTQ 40(DI), Y7
-	VPCMPEQQ     (SI), Y7, Y7
-	VMOVMSKPD    Y7, R11
-	VPAND        32(SI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R11, R11
-	VMOVQ        X7, 40(R9)
-	SETNE        R11
-	MOVB         R11, 5(R10)
-	MOVQ         1072(DI), SI
-	ADDQ         R8, SI
-	VPBROADCASTQ 48(DI), Y7
-	VPCMPEQQ     (SI), Y7, Y7
-	VMOVMSKPD    Y7, R11
-	VPAND        32(SI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R11, R11
-	VMOVQ        X7, 48(R9)
-	SETNE        R11
-	MOVB         R11, 6(R10)
-	MOVQ         1080(DI), SI
-	ADDQ         R8, SI
-	VPBROADCASTQ 56(DI), Y7
-	VPCMPEQQ     (SI), Y7, Y7
-	VMOVMSKPD    Y7, DI
-	VPAND        32(SI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        DI, DI
-	VMOVQ        X7, 56(R9)
-	SETNE        DI
-	MOVB         DI, 7(R10)
+skip7:
+	MOVQ BX, DI
+	SUBQ $+104, DI
+	CMPQ DI, CX
+	JCC  skip10
+	ANDQ $+255, DI
+	LEAQ (DX)(DI*8), DI
+
+	// Prefetch the lines.
+	MOVQ       96(AX), R8
+	MOVQ       2048(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2056(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2064(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2072(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2080(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2088(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2096(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2104(DI), DI
+	PREFETCHT1 (R8)(DI*1)
 
 skip10:
-	ADDQ $+8, DX
-	CMPQ DX, BX
+	MOVQ BX, DI
+	SUBQ $+168, DI
+	CMPQ DI, 8(AX)
+	JCC  skip11
+	MOVQ DI, R8
+	ANDQ $+255, R8
+	LEAQ (DX)(R8*8), R8
+
+	// Compare each hash with its line.
+	MOVQ         96(AX), R9
+	MOVQ         24(AX), R10
+	LEAQ         (R10)(DI*8), R10
+	MOVQ         48(AX), R11
+	ADDQ         DI, R11
+	MOVQ         2048(R8), DI
+	ADDQ         R9, DI
+	VPBROADCASTQ (R8), Y7
+	VPCMPEQQ     (DI), Y7, Y7
+	VMOVMSKPD    Y7, R12
+	VPAND        32(DI), Y7, Y7
+	VEXTRACTI128 $0x01, Y7, X8
+	VPOR         X8, X7, X7
+	VPUNPCKHQDQ  X7, X7, X8
+	VPOR         X8, X7, X7
+	TESTL        R12, R12
+	VMOVQ        X7, (R10)
+	SETNE        R12
+	MOVB         R12, (R11)
+	MOVQ         2056(R8), DI
+	ADDQ         R9, DI
+	VPBROADCASTQ 8(R8), Y7
+	VPCMPEQQ     (DI), Y7, Y7
+	VMOVMSKPD    Y7, R12
+	VPAND        32(DI), Y7, Y7
+	VEXTRACTI128 $0x01, Y7, X8
+	VPOR         X8, X7, X7
+	VPUNPCKHQDQ  X7, X7, X8
+	VPOR         X8, X7, X7
+	TESTL        R12, R12
+	VMOVQ        X7, 8(R10)
+	SETNE        R12
+	MOVB         R12, 1(R11)
+	MOVQ         2064(R8), DI
+	ADDQ         R9, DI
+	VPBROADCASTQ 16(R8), Y7
+	VPCMPEQQ     (DI), Y7, Y7
+	VMOVMSKPD    Y7, R12
+	VPAND        32(DI), Y7, Y7
+	VEXTRACTI128 $0x01, Y7, X8
+	VPOR         X8, X7, X7
+	VPUNPCKHQDQ  X7, X7, X8
+	VPOR         X8, X7, X7
+	TESTL        R12, R12
+	VMOVQ        X7, 16(R10)
+	SETNE        R12
+	MOVB         R12, 2(R11)
+	MOVQ         2072(R8), DI
+	ADDQ         R9, DI
+	VPBROADCASTQ 24(R8), Y7
+	VPCMPEQQ     (DI), Y7, Y7
+	VMOVMSKPD    Y7, R12
+	VPAND        32(DI), Y7, Y7
+	VEXTRACTI128 $0x01, Y7, X8
+	VPOR         X8, X7, X7
+	VPUNPCKHQDQ  X7, X7, X8
+	VPOR         X8, X7, X7
+	TESTL        R12, R12
+	VMOVQ        X7, 24(R10)
+	SETNE        R12
+	MOVB         R12, 3(R11)
+	MOVQ         2080(R8), DI
+	ADDQ         R9, DI
+	VPBROADCASTQ 32(R8), Y7
+	VPCMPEQQ     (DI), Y7, Y7
+	VMOVMSKPD    Y7, R12
+	VPAND        32(DI), Y7, Y7
+	VEXTRACTI128 $0x01, Y7, X8
+	VPOR         X8, X7, X7
+	VPUNPCKHQDQ  X7, X7, X8
+	VPOR         X8, X7, X7
+	TESTL        R12, R12
+	VMOVQ        X7, 32(R10)
+	SETNE        R12
+	MOVB         R12, 4(R11)
+	MOVQ         2088(R8), DI
+	ADDQ         R9, DI
+	VPBROADCASTQ 40(R8), Y7
+	VPCMPEQQ     (DI), Y7, Y7
+	VMOVMSKPD    Y7, R12
+	VPAND        32(DI), Y7, Y7
+	VEXTRACTI128 $0x01, Y7, X8
+	VPOR         X8, X7, X7
+	VPUNPCKHQDQ  X7, X7, X8
+	VPOR         X8, X7, X7
+	TESTL        R12, R12
+	VMOVQ        X7, 40(R10)
+	SETNE        R12
+	MOVB         R12, 5(R11)
+	MOVQ         2096(R8), DI
+	ADDQ         R9, DI
+	VPBROADCASTQ 48(R8), Y7
+	VPCMPEQQ     (DI), Y7, Y7
+	VMOVMSKPD    Y7, R12
+	VPAND        32(DI), Y7, Y7
+	VEXTRACTI128 $0x01, Y7, X8
+	VPOR         X8, X7, X7
+	VPUNPCKHQDQ  X7, X7, X8
+	VPOR         X8, X7, X7
+	TESTL        R12, R12
+	VMOVQ        X7, 48(R10)
+	SETNE        R12
+	MOVB         R12, 6(R11)
+	MOVQ         2104(R8), DI
+	ADDQ         R9, DI
+	VPBROADCASTQ 56(R8), Y7
+	VPCMPEQQ     (DI), Y7, Y7
+	VMOVMSKPD    Y7, R8
+	VPAND        32(DI), Y7, Y7
+	VEXTRACTI128 $0x01, Y7, X8
+	VPOR         X8, X7, X7
+	VPUNPCKHQDQ  X7, X7, X8
+	VPOR         X8, X7, X7
+	TESTL        R8, R8
+	VMOVQ        X7, 56(R10)
+	SETNE        R8
+	MOVB         R8, 7(R11)
+
+skip11:
+	ADDQ $+8, BX
+	CMPQ BX, SI
 	JCS  loop2
 
 skip1:
 	// Count the hits: multiplying sums eight flags in the top byte.
 	MOVQ $+0, CX
-	MOVQ $0x0101010101010101, BX
 	MOVQ $+0, DX
-	CMPQ DX, 8(AX)
-	JCC  skip11
+	MOVQ $0x0101010101010101, BX
+	CMPQ CX, 8(AX)
+	JCC  skip12
 
-loop12:
+loop13:
 	MOVQ  48(AX), SI
-	MOVQ  (SI)(DX*1), SI
+	MOVQ  (SI)(CX*1), SI
 	IMULQ BX, SI
 	SHRQ  $0x38, SI
-	ADDQ  SI, CX
-	ADDQ  $+8, DX
-	CMPQ  DX, 8(AX)
-	JCS   loop12
+	ADDQ  SI, DX
+	ADDQ  $+8, CX
+	CMPQ  CX, 8(AX)
+	JCS   loop13
 
-skip11:
-	MOVQ CX, 168(AX)
+skip12:
+	MOVQ DX, 168(AX)
 	VZEROUPPER
 	RET
 
@@ -2286,7 +2332,7 @@ skip3:
 
 // func GetBatchAVX512(job *abi.Get)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·GetBatchAVX512(SB), $3136-8
+TEXT ·GetBatchAVX512(SB), $6208-8
 	MOVQ         job+0(FP), AX
 	VPBROADCASTQ 120(AX), Z0
 	MOVQ         $0xd6e8feb86659fd93, CX
@@ -2300,281 +2346,304 @@ TEXT ·GetBatchAVX512(SB), $3136-8
 	MOVQ         $+1, CX
 	VMOVQ        CX, X5
 	VPBROADCASTQ X5, Z5
-	LEAQ         63(SP), CX
-	ANDQ         $-64, CX
-	MOVQ         $+0, DX
-	MOVQ         8(AX), BX
-	ADDQ         $+112, BX
-	CMPQ         DX, BX
+	MOVBLZX      160(AX), CX
+	IMULQ        8(AX), CX
+	LEAQ         63(SP), DX
+	ANDQ         $-64, DX
+	MOVQ         $+0, BX
+	MOVQ         8(AX), SI
+	ADDQ         $+168, SI
+	CMPQ         BX, SI
 	JCC          skip1
 
 loop2:
-	MOVQ DX, SI
-	SUBQ $+0, SI
-	CMPQ SI, 8(AX)
+	MOVQ BX, DI
+	SUBQ $+0, DI
+	CMPQ DI, 8(AX)
 	JCC  skip3
-	MOVQ SI, DI
-	ANDQ $+127, DI
-	LEAQ (CX)(DI*8), DI
+	MOVQ DI, R8
+	ANDQ $+255, R8
+	LEAQ (DX)(R8*8), R8
 
-	// Hash the keys, and prefetch their groups' tags.
-	MOVQ       (AX), R8
-	LEAQ       (R8)(SI*8), SI
-	VMOVDQU64  (SI), Z6
-	VPXORQ     Z0, Z6, Z6
-	VPMULLQ    Z1, Z6, Z6
-	VPSRLQ     $0x20, Z6, Z7
-	VPXORQ     Z7, Z6, Z6
-	VPMULLQ    Z1, Z6, Z6
-	VMOVDQU64  Z6, (DI)
-	VPSRLQ     $0x20, Z6, Z6
-	VPMULUDQ   Z2, Z6, Z6
-	VPSRLQ     $0x20, Z6, Z6
-	VMOVDQU64  Z6, 1024(DI)
-	MOVBLZX    160(AX), SI
-	TESTQ      SI, SI
-	JEQ        skip4
-	MOVQ       72(AX), SI
-	MOVQ       1024(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1032(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1040(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1048(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1056(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1064(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1072(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1080(DI), DI
-	PREFETCHT1 (SI)(DI*1)
+	// Hash the keys, and find their groups.
+	MOVQ       (AX), R9
+	LEAQ       (R9)(DI*8), R9
+	CMPQ       DI, CX
+	JCC        skip4
+	PREFETCHT0 768(R9)
+	MOVQ       24(AX), R10
+	PREFETCHT0 (R10)(DI*8)
+	MOVQ       48(AX), R10
+	PREFETCHT0 64(R10)(DI*1)
 
 skip4:
-skip3:
-	MOVQ DX, SI
-	SUBQ $+32, SI
-	CMPQ SI, 8(AX)
-	JCC  skip5
-	ANDQ $+127, SI
-	LEAQ (CX)(SI*8), SI
+	VMOVDQU64 (R9), Z6
+	VPXORQ    Z0, Z6, Z6
+	VPMULLQ   Z1, Z6, Z6
+	VPSRLQ    $0x20, Z6, Z7
+	VPXORQ    Z7, Z6, Z6
+	VPMULLQ   Z1, Z6, Z6
+	VMOVDQU64 Z6, (R8)
+	VPSRLQ    $0x20, Z6, Z6
+	VPMULUDQ  Z2, Z6, Z6
+	VPSRLQ    $0x20, Z6, Z6
+	VMOVDQU64 Z6, 2048(R8)
 
-	// Read the tags.
-	MOVQ    72(AX), DI
-	MOVQ    1024(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2048(SI)
-	MOVQ    1032(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2056(SI)
-	MOVQ    1040(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2064(SI)
-	MOVQ    1048(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2072(SI)
-	MOVQ    1056(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2080(SI)
-	MOVQ    1064(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2088(SI)
-	MOVQ    1072(SI), R8
-	MOVBLZX (DI)(R8*1), R8
-	MOVQ    R8, 2096(SI)
-	MOVQ    1080(SI), R8
-	MOVBLZX (DI)(R8*1), DI
-	MOVQ    DI, 2104(SI)
+skip3:
+	MOVQ BX, DI
+	SUBQ $+24, DI
+	CMPQ DI, CX
+	JCC  skip5
+	ANDQ $+255, DI
+	LEAQ (DX)(DI*8), DI
+
+	// Prefetch the tags.
+	MOVQ       72(AX), R8
+	MOVQ       2048(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2056(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2064(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2072(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2080(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2088(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2096(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2104(DI), DI
+	PREFETCHT1 (R8)(DI*1)
 
 skip5:
-	MOVQ DX, SI
-	SUBQ $+48, SI
-	CMPQ SI, 8(AX)
+	MOVQ BX, DI
+	SUBQ $+56, DI
+	CMPQ DI, 8(AX)
 	JCC  skip6
-	MOVQ SI, DI
-	ANDQ $+127, DI
-	LEAQ (CX)(DI*8), DI
+	ANDQ $+255, DI
+	LEAQ (DX)(DI*8), DI
 
-	// Find the lines, and prefetch them.
-	VMOVDQU64 (DI), Z6
-	VMOVDQU64 2048(DI), Z7
+	// Read the tags.
+	MOVQ    72(AX), R8
+	MOVQ    2048(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4096(DI)
+	MOVQ    2056(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4104(DI)
+	MOVQ    2064(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4112(DI)
+	MOVQ    2072(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4120(DI)
+	MOVQ    2080(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4128(DI)
+	MOVQ    2088(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4136(DI)
+	MOVQ    2096(DI), R9
+	MOVBLZX (R8)(R9*1), R9
+	MOVQ    R9, 4144(DI)
+	MOVQ    2104(DI), R9
+	MOVBLZX (R8)(R9*1), R8
+	MOVQ    R8, 4152(DI)
+
+skip6:
+	MOVQ BX, DI
+	SUBQ $+80, DI
+	CMPQ DI, 8(AX)
+	JCC  skip7
+	MOVQ DI, R8
+	ANDQ $+255, R8
+	LEAQ (DX)(R8*8), R8
+
+	// Find the lines.
+	VMOVDQU64 (R8), Z6
+	VMOVDQU64 4096(R8), Z7
 	VPXORQ    Z5, Z7, Z8
 	VPMINUQ   Z6, Z8, Z8
 	VPTESTNMQ Z8, Z8, K1
-	KMOVB     K1, R8
-	TESTQ     R8, R8
-	JEQ       skip7
-	SHRQ      $0x06, SI
-	MOVQ      $+1, R8
-	MOVB      R8, 176(AX)(SI*1)
-
-skip7:
-	VMOVDQU64  1024(DI), Z8
-	VPSRLQ     $0x01, Z8, Z8
-	VPSRLQ     $0x05, Z7, Z9
-	VPERMD     Z3, Z9, Z9
-	VPADDQ     Z9, Z8, Z8
-	VPADDQ     Z7, Z8, Z8
-	VPORQ      Z4, Z7, Z7
-	VPMULUDQ   Z7, Z6, Z6
-	VPSLLQ     $0x20, Z6, Z6
-	VPSRLQ     $0x3d, Z6, Z6
-	VPADDQ     Z6, Z8, Z6
-	VPSLLQ     $0x20, Z6, Z6
-	VPSRLQ     $0x1a, Z6, Z6
-	VMOVDQU64  Z6, 1024(DI)
-	MOVBLZX    160(AX), SI
-	TESTQ      SI, SI
-	JEQ        skip8
-	MOVQ       96(AX), SI
-	MOVQ       1024(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1032(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1040(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1048(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1056(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1064(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1072(DI), R8
-	PREFETCHT1 (SI)(R8*1)
-	MOVQ       1080(DI), DI
-	PREFETCHT1 (SI)(DI*1)
+	KMOVB     K1, R9
+	TESTQ     R9, R9
+	JEQ       skip8
+	SHRQ      $0x06, DI
+	MOVQ      $+1, R9
+	MOVB      R9, 176(AX)(DI*1)
 
 skip8:
-skip6:
-	MOVQ DX, SI
-	SUBQ $+112, SI
-	CMPQ SI, 8(AX)
-	JCC  skip9
-	MOVQ SI, DI
-	ANDQ $+127, DI
-	LEAQ (CX)(DI*8), DI
+	VMOVDQU64 2048(R8), Z8
+	VPSRLQ    $0x01, Z8, Z8
+	VPSRLQ    $0x05, Z7, Z9
+	VPERMD    Z3, Z9, Z9
+	VPADDQ    Z9, Z8, Z8
+	VPADDQ    Z7, Z8, Z8
+	VPORQ     Z4, Z7, Z7
+	VPMULUDQ  Z7, Z6, Z6
+	VPSLLQ    $0x20, Z6, Z6
+	VPSRLQ    $0x3d, Z6, Z6
+	VPADDQ    Z6, Z8, Z6
+	VPSLLQ    $0x20, Z6, Z6
+	VPSRLQ    $0x1a, Z6, Z6
+	VMOVDQU64 Z6, 2048(R8)
 
-	// Compare each hash with its line.
-	MOVQ          96(AX), R8
-	MOVQ          24(AX), R9
-	LEAQ          (R9)(SI*8), R9
-	MOVQ          48(AX), R10
-	ADDQ          SI, R10
-	MOVQ          1024(DI), SI
-	ADDQ          R8, SI
-	VPBROADCASTQ  (DI), Y6
-	XORL          R11, R11
-	VPCMPEQQ      (SI), Y6, K1
-	VMOVDQU       32(SI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, (R9)
-	SETNE         R11
-	MOVB          R11, (R10)
-	MOVQ          1032(DI), SI
-	ADDQ          R8, SI
-	VPBROADCASTQ  8(DI), Y6
-	XORL          R11, R11
-	VPCMPEQQ      (SI), Y6, K1
-	VMOVDQU       32(SI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 8(R9)
-	SETNE         R11
-	MOVB          R11, 1(R10)
-	MOVQ          1040(DI), SI
-	ADDQ          R8, SI
-	VPBROADCASTQ  16(DI), Y6
-	XORL          R11, R11
-	VPCMPEQQ      (SI), Y6, K1
-	VMOVDQU       32(SI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 16(R9)
-	SETNE         R11
-	MOVB          R11, 2(R10)
-	MOVQ          1048(DI), SI
-	ADDQ          R8, SI
-	VPBROADCASTQ  24(DI), Y6
-	XORL          R11, R11
-	VPCMPEQQ      (SI), Y6, K1
-	VMOVDQU       32(SI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 24(R9)
-	SETNE         R11
-	MOVB          R11, 3(R10)
-	MOVQ          1056(DI), SI
-	ADDQ          R8, SI
-	VPBROADCASTQ  32(DI), Y6
-	XORL          R11, R11
-	VPCMPEQQ      (SI), Y6, K1
-	VMOVDQU       32(SI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 32(R9)
-	SETNE         R11
-	MOVB          R11, 4(R10)
-	MOVQ          1064(DI), SI
-	ADDQ          R8, SI
-	VPBROADCASTQ  40(DI), Y6
-	XORL          R11, R11
-	VPCMPEQQ      (SI), Y6, K1
-	VMOVDQU       32(SI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 40(R9)
-	SETNE         R11
-	MOVB          R11, 5(R10)
-	MOVQ          1072(DI), SI
-	ADDQ          R8, SI
-	VPBROADCASTQ  48(DI), Y6
-	XORL          R11, R11
-	VPCMPEQQ      (SI), Y6, K1
-	VMOVDQU       32(SI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 48(R9)
-	SETNE         R11
-	MOVB          R11, 6(R10)
-	MOVQ          1080(DI), SI
-	ADDQ          R8, SI
-	VPBROADCASTQ  56(DI), Y6
-	XORL          DI, DI
-	VPCMPEQQ      (SI), Y6, K1
-	VMOVDQU       32(SI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 56(R9)
-	SETNE         DI
-	MOVB          DI, 7(R10)
+skip7:
+	MOVQ BX, DI
+	SUBQ $+104, DI
+	CMPQ DI, CX
+	JCC  skip9
+	ANDQ $+255, DI
+	LEAQ (DX)(DI*8), DI
+
+	// Prefetch the lines.
+	MOVQ       96(AX), R8
+	MOVQ       2048(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2056(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2064(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2072(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2080(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2088(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2096(DI), R9
+	PREFETCHT1 (R8)(R9*1)
+	MOVQ       2104(DI), DI
+	PREFETCHT1 (R8)(DI*1)
 
 skip9:
-	ADDQ $+8, DX
-	CMPQ DX, BX
+	MOVQ BX, DI
+	SUBQ $+168, DI
+	CMPQ DI, 8(AX)
+	JCC  skip10
+	MOVQ DI, R8
+	ANDQ $+255, R8
+	LEAQ (DX)(R8*8), R8
+
+	// Compare each hash with its line.
+	MOVQ          96(AX), R9
+	MOVQ          24(AX), R10
+	LEAQ          (R10)(DI*8), R10
+	MOVQ          48(AX), R11
+	ADDQ          DI, R11
+	MOVQ          2048(R8), DI
+	ADDQ          R9, DI
+	VPBROADCASTQ  (R8), Y6
+	XORL          R12, R12
+	VPCMPEQQ      (DI), Y6, K1
+	VMOVDQU       32(DI), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	KORTESTB      K1, K1
+	VMOVQ         X6, (R10)
+	SETNE         R12
+	MOVB          R12, (R11)
+	MOVQ          2056(R8), DI
+	ADDQ          R9, DI
+	VPBROADCASTQ  8(R8), Y6
+	XORL          R12, R12
+	VPCMPEQQ      (DI), Y6, K1
+	VMOVDQU       32(DI), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	KORTESTB      K1, K1
+	VMOVQ         X6, 8(R10)
+	SETNE         R12
+	MOVB          R12, 1(R11)
+	MOVQ          2064(R8), DI
+	ADDQ          R9, DI
+	VPBROADCASTQ  16(R8), Y6
+	XORL          R12, R12
+	VPCMPEQQ      (DI), Y6, K1
+	VMOVDQU       32(DI), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	KORTESTB      K1, K1
+	VMOVQ         X6, 16(R10)
+	SETNE         R12
+	MOVB          R12, 2(R11)
+	MOVQ          2072(R8), DI
+	ADDQ          R9, DI
+	VPBROADCASTQ  24(R8), Y6
+	XORL          R12, R12
+	VPCMPEQQ      (DI), Y6, K1
+	VMOVDQU       32(DI), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	KORTESTB      K1, K1
+	VMOVQ         X6, 24(R10)
+	SETNE         R12
+	MOVB          R12, 3(R11)
+	MOVQ          2080(R8), DI
+	ADDQ          R9, DI
+	VPBROADCASTQ  32(R8), Y6
+	XORL          R12, R12
+	VPCMPEQQ      (DI), Y6, K1
+	VMOVDQU       32(DI), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	KORTESTB      K1, K1
+	VMOVQ         X6, 32(R10)
+	SETNE         R12
+	MOVB          R12, 4(R11)
+	MOVQ          2088(R8), DI
+	ADDQ          R9, DI
+	VPBROADCASTQ  40(R8), Y6
+	XORL          R12, R12
+	VPCMPEQQ      (DI), Y6, K1
+	VMOVDQU       32(DI), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	KORTESTB      K1, K1
+	VMOVQ         X6, 40(R10)
+	SETNE         R12
+	MOVB          R12, 5(R11)
+	MOVQ          2096(R8), DI
+	ADDQ          R9, DI
+	VPBROADCASTQ  48(R8), Y6
+	XORL          R12, R12
+	VPCMPEQQ      (DI), Y6, K1
+	VMOVDQU       32(DI), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	KORTESTB      K1, K1
+	VMOVQ         X6, 48(R10)
+	SETNE         R12
+	MOVB          R12, 6(R11)
+	MOVQ          2104(R8), DI
+	ADDQ          R9, DI
+	VPBROADCASTQ  56(R8), Y6
+	XORL          R8, R8
+	VPCMPEQQ      (DI), Y6, K1
+	VMOVDQU       32(DI), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	KORTESTB      K1, K1
+	VMOVQ         X6, 56(R10)
+	SETNE         R8
+	MOVB          R8, 7(R11)
+
+skip10:
+	ADDQ $+8, BX
+	CMPQ BX, SI
 	JCS  loop2
 
 skip1:
 	// Count the hits: multiplying sums eight flags in the top byte.
 	MOVQ $+0, CX
-	MOVQ $0x0101010101010101, BX
 	MOVQ $+0, DX
-	CMPQ DX, 8(AX)
-	JCC  skip10
+	MOVQ $0x0101010101010101, BX
+	CMPQ CX, 8(AX)
+	JCC  skip11
 
-loop11:
+loop12:
 	MOVQ  48(AX), SI
-	MOVQ  (SI)(DX*1), SI
+	MOVQ  (SI)(CX*1), SI
 	IMULQ BX, SI
 	SHRQ  $0x38, SI
-	ADDQ  SI, CX
-	ADDQ  $+8, DX
-	CMPQ  DX, 8(AX)
-	JCS   loop11
+	ADDQ  SI, DX
+	ADDQ  $+8, CX
+	CMPQ  CX, 8(AX)
+	JCS   loop12
 
-skip10:
-	MOVQ CX, 168(AX)
+skip11:
+	MOVQ DX, 168(AX)
 	VZEROUPPER
 	RET

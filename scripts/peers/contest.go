@@ -62,7 +62,10 @@ func key(i int) uint64 { return workload.Derive(1, i) }
 
 const (
 	warmUp, queries = 1 << 19, 1 << 19
-	churned         = 1 << 17
+	// chunk lookups are timed at once, between buffers that stay in cache, so
+	// that no table pays for streaming the benchmark's own arrays.
+	chunk   = 4096
+	churned = 1 << 17
 	// leastBuilt keys go into each timing of builds: many tables, if they are small.
 	leastBuilt = 1 << 18
 )

@@ -157,18 +157,22 @@ func (l *local) build(keys, values []uint64, n int) (elapsed time.Duration, byte
 	return elapsed, bytes
 }
 
-func (l *local) lookup(keys []uint64, warm int) (time.Duration, []uint64) {
-	values, found := make([]uint64, len(keys)), make([]bool, len(keys))
-	clear(values) // takes the page faults
-	clear(found)
-	l.loops.lookup(keys[:warm], values, found)
-	elapsed := timed(func() { l.loops.lookup(keys[warm:], values[warm:], found[warm:]) })
-	for i, ok := range found {
-		if !ok {
-			values[i] = absent
+func (l *local) lookup(keys []uint64, warm int) (elapsed time.Duration, answers []uint64) {
+	answers = slices.Clone(keys)
+	asked, values, found := make([]uint64, chunk), make([]uint64, chunk), make([]bool, chunk)
+	for at := 0; at < len(keys); at += chunk {
+		if at == warm {
+			elapsed = 0
+		}
+		copy(asked, keys[at:])
+		elapsed += timed(func() { l.loops.lookup(asked, values, found) })
+		for i, ok := range found {
+			if answers[at+i] = values[i]; !ok {
+				answers[at+i] = absent
+			}
 		}
 	}
-	return elapsed, values
+	return elapsed, answers
 }
 
 func (l *local) churn(pairs []uint64) time.Duration { return timed(func() { l.loops.churn(pairs) }) }

@@ -20,6 +20,7 @@ namespace {
 
 using Words = std::vector<uint64_t>;
 constexpr uint64_t kAbsent = ~uint64_t{0};
+constexpr size_t kChunk = 4096;  // as in contest.go
 enum Op : uint64_t { kBuild, kLookup, kChurn, kFree };
 
 Words Receive() {
@@ -126,8 +127,13 @@ template <class T>
         break;
       case kLookup:  // the first n keys are a warm-up
         answers.resize(keys.size());
-        table->Lookup(keys.data(), answers.data(), n);
-        ns = Nanoseconds([&] { table->Lookup(&keys[n], &answers[n], keys.size() - n); });
+        for (size_t at = 0; at < keys.size(); at += kChunk) {
+          static uint64_t asked[kChunk], values[kChunk];
+          if (at == n) ns = 0;
+          std::memcpy(asked, &keys[at], sizeof asked);
+          ns += Nanoseconds([&] { table->Lookup(asked, values, kChunk); });
+          std::memcpy(&answers[at], values, sizeof values);
+        }
         break;
       case kChurn:
         ns = Nanoseconds([&] { table->Churn(keys); });
