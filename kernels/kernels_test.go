@@ -153,6 +153,41 @@ func TestProbeHomes(t *testing.T) { testProbe(t, Kernel.ProbeHomes, probeHomes) 
 func TestProbeSlots(t *testing.T) { testProbe(t, Kernel.ProbeSlots, probeSlots) }
 func TestProbeLines(t *testing.T) { testProbe(t, Kernel.ProbeLines, probeLines) }
 
+func (t trial) getJobs() (got, want abi.Get) {
+	n, windows := t.n&^(abi.GetStep-1), 1+t.IntN(200)
+	want = abi.Get{
+		Keys: t.words(n), Values: t.words(n), Found: make([]bool, n), Salt: []uint64{0, math.MaxUint64, t.Uint64(), t.Uint64()}[t.IntN(4)],
+		Tags: make([]uint8, 2*windows), Lines: make([]abi.Line, windows+abi.Shifts+abi.Window-2), Prefetch: t.IntN(2) == 0,
+	}
+	for choice := range want.Jumps {
+		want.Jumps[choice] = uint32(-choice * abi.Shifts)
+	}
+	for group := range want.Tags {
+		want.Tags[group] = uint8(t.Uint32())
+	}
+	for _, key := range want.Keys[:n/2] {
+		hash := abi.Hash(key, want.Salt)
+		group := abi.Scale(hash, uint64(len(want.Tags)))
+		line := &want.Lines[want.Jumps.Start(group, want.Tags[group])+abi.Offset(hash, want.Tags[group])]
+		if slot := t.IntN(abi.SlotsPerLine); hash != 0 && !slices.Contains(line.Hashes[:], hash) {
+			line.Hashes[slot], line.Values[slot] = hash, t.Uint64()
+		}
+	}
+	got = want
+	got.Keys, got.Values, got.Found = guarded(t, want.Keys), guarded(t, want.Values), guarded(t, want.Found)
+	got.Tags, got.Lines = guarded(t, want.Tags), guarded(t, want.Lines)
+	return got, want
+}
+
+func TestGetBatch(t *testing.T) {
+	forEachTrial(t, abi.MaxGetKeys, func(t trial) {
+		got, want := t.getJobs()
+		t.kernel.GetBatch(&got)
+		getBatch(&want)
+		t.mustEqual(got, want)
+	})
+}
+
 func TestPrefetchChangesNothing(t *testing.T) {
 	forEachTrial(t, abi.MaxShapeKeys, func(t trial) {
 		table, walks := guarded(t, t.words(8)), t.words(t.n) // most positions are far outside

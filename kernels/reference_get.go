@@ -22,7 +22,11 @@ func getBatch(job *abi.Get) {
 		}
 		values, found, hits := job.Values[lo:][:len(keys)], job.Found[lo:][:len(keys)], uint64(0)
 		for i := range keys {
-			values[i], found[i] = job.Lines[lines[i]].Get(hashes[i])
+			line, hash := &job.Lines[lines[i]], hashes[i]
+			a, b := abi.Bit(line.Hashes[0] == hash), abi.Bit(line.Hashes[1] == hash)
+			c, d := abi.Bit(line.Hashes[2] == hash), abi.Bit(line.Hashes[3] == hash)
+			found[i] = a|b|c|d != 0
+			values[i] = line.Values[0]&-a | line.Values[1]&-b | line.Values[2]&-c | line.Values[3]&-d
 			hits += abi.Bit(found[i])
 		}
 		job.Hits += hits

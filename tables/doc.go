@@ -1,6 +1,9 @@
 // Package tables holds dense hash tables that spend CPU time choosing where a
 // key goes, to save memory accesses when it is read.
 //
+// [Map] is the one to use in a program: a uint64 index that reads one cache line
+// a lookup, at 95% load.
+//
 // [Probing] is the paper's setting: linear, quadratic, double and Robin Hood
 // probing over keys that have K shaped forms.
 //

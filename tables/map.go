@@ -106,18 +106,21 @@ func (m *Map) keysPerLine() float64 {
 	return abi.SlotsPerLine * m.config.Load
 }
 
-// spareLines is how many lines a table has beyond its capacity. Lines near the
-// ends lie in fewer windows and fill less, which only a small table feels.
-func spareLines(lines int) int {
-	if lines < 1024 {
-		return abi.Window
-	}
-	return 0
-}
+// smallLines is the size below which a table has a window's worth of lines beyond
+// its capacity. Lines near the ends lie in fewer windows and fill less, which a
+// large table does not feel.
+const smallLines = 1024
 
 func (m *Map) linesFor(keys int) int {
 	lines := int(min(math.Ceil(float64(keys)/m.keysPerLine()), maxLines))
-	return lines + spareLines(lines)
+	return max(lines, min(lines+abi.Window, smallLines), abi.Window+firstShift)
+}
+
+func (m *Map) limitFor(lines int) int {
+	if lines >= maxLines {
+		return math.MaxInt
+	}
+	return int(float64(lines-abi.Window*bit(lines < smallLines))*m.keysPerLine() + 0.5)
 }
 
 // allocate makes m an empty table of so many lines.
@@ -125,7 +128,7 @@ func (m *Map) allocate(lines int) {
 	for m.config.Seed == 0 {
 		m.config.Seed = rand.Uint64()
 	}
-	groups := 2 * (lines - abi.Window)
+	groups := 2 * (lines - abi.Window - firstShift + 1) // so that the last has a window in choice 0
 	lineBytes := lines * abi.LineBytes
 	memory := pages.Alloc(lineBytes+groups+roomsBytes(lines), !m.config.NoHugePages)
 	*m = Map{
@@ -134,10 +137,7 @@ func (m *Map) allocate(lines int) {
 		salt:  abi.Salt(abi.Salt(m.config.Seed) + uint64(lines)),
 		lines: pages.As[abi.Line](memory[:lineBytes]), tags: memory[lineBytes:][:groups], jumps: jumpsFor(lines),
 		rooms: newRooms(memory[lineBytes+groups:], lines), memory: memory, config: m.config,
-		limit: int(float64(lines-spareLines(lines-abi.Window))*m.keysPerLine() + 0.5),
-	}
-	if lines >= maxLines {
-		m.limit = math.MaxInt
+		limit: m.limitFor(lines),
 	}
 	m.rooms.reset()
 }
@@ -157,88 +157,6 @@ func jumpsFor(lines int) (jumps abi.Jumps) {
 
 // Len returns the number of keys.
 func (m *Map) Len() int { return m.len }
-
-func (m *Map) group(hash uint64) uint64 { return abi.Scale(hash, uint64(len(m.tags))) }
-
-// Get returns the value of key, or 0 and false.
-func (m *Map) Get(key uint64) (uint64, bool) {
-	hash := abi.Hash(key, m.salt)
-	group := m.group(hash)
-	if group >= uint64(len(m.tags)) { // the zero Map
-		return 0, false
-	}
-	tag := m.tags[group]
-	if tag == abi.Spilled || hash == 0 {
-		return m.spill.get(hash)
-	}
-	return m.lines[m.jumps.Start(group, tag)+abi.Offset(hash, tag)].Get(hash)
-}
-
-// cachedLines is the size below which a table is taken to be in the core's own
-// cache, where prefetching only costs time.
-const cachedLines = 512 << 10 / abi.LineBytes
-
-// GetBatch is Get for each key, and returns how many were found. It overlaps
-// the memory accesses of many keys, so from some hundred keys a call it is
-// several times as fast. It panics if values or found is shorter than keys.
-// values must not overlap keys.
-func (m *Map) GetBatch(keys, values []uint64, found []bool) (hits int) {
-	checkLengths("GetBatch", len(keys), len(values), len(found))
-	done := 0
-	for len(keys)-done >= abi.GetStep && len(m.tags) > 0 {
-		n := min(len(keys)-done, abi.MaxGetKeys) &^ (abi.GetStep - 1)
-		job := abi.Get{
-			Keys: keys[done:][:n], Values: values[done:][:n], Found: found[done:][:n],
-			Tags: m.tags, Lines: m.lines, Salt: m.salt, Jumps: m.jumps,
-			Prefetch: !m.config.NoPrefetch && len(m.lines) > cachedLines,
-		}
-		m.config.Kernel.GetBatch(&job)
-		hits += int(job.Hits)
-		if job.Redo != [len(job.Redo)]bool{} {
-			hits += m.redo(&job)
-		}
-		done += n
-	}
-	for i := done; i < len(keys); i++ {
-		values[i], found[i] = m.Get(keys[i])
-		hits += bit(found[i])
-	}
-	return hits
-}
-
-// redo answers the keys that a kernel could not, and returns the change in hits.
-func (m *Map) redo(job *abi.Get) (change int) {
-	for stretch, flagged := range job.Redo {
-		for i := stretch * abi.RedoKeys; flagged && i < min((stretch+1)*abi.RedoKeys, len(job.Keys)); i++ {
-			change -= bit(job.Found[i])
-			job.Values[i], job.Found[i] = m.Get(job.Keys[i])
-			change += bit(job.Found[i])
-		}
-	}
-	return change
-}
-
-// Trace calls visit for each read of Get(key), in order, with its offset in
-// bytes from the table's start, which is the start of a cache line: first the
-// tag, and then each slot compared.
-func (m *Map) Trace(key uint64, visit func(offset int)) {
-	if len(m.tags) == 0 {
-		return
-	}
-	hash := abi.Hash(key, m.salt)
-	group := m.group(hash)
-	visit(len(m.lines)*abi.LineBytes + int(group))
-	if m.isSpilled(hash) {
-		m.spill.trace(hash, func(offset int) { visit(len(m.memory)&^(abi.LineBytes-1) + abi.LineBytes + offset) })
-		return
-	}
-	for slot := range abi.SlotsPerLine {
-		visit(int(m.lineOf(hash))*abi.LineBytes + 8*slot)
-	}
-}
-
-// Bytes returns the size of the map's tables.
-func (m *Map) Bytes() int { return len(m.memory) + len(m.spill.slots)*abi.SlotBytes }
 
 // All yields every key with its value, in no fixed order.
 //

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"iter"
+	"math/bits"
 
 	"github.com/sstperf/sstperf/internal/abi"
 )
@@ -90,10 +91,7 @@ func (m *Map) build(blocks iter.Seq2[[]uint64, []uint64]) {
 	}
 	m.rooms.setFilled(filled)
 	for _, e := range rest {
-		if !m.update(e) {
-			m.len++
-			m.insert(e)
-		}
+		m.len += bit(m.put(e))
 	}
 }
 
@@ -115,7 +113,7 @@ func (m *Map) assign(needs []uint32) (filled []uint8) {
 		ones = 0x0101010101010101
 		// lookBack is how far before the last window the search starts. Earlier
 		// lines are nearly all full.
-		lookBack = 6
+		lookBack = 4
 	)
 	filled = make([]uint8, (len(m.lines)+7)&^7)
 	last, lastStart := 0, len(m.lines)-abi.Window
@@ -131,7 +129,7 @@ func (m *Map) assign(needs []uint32) (filled []uint8) {
 		need = (need | need<<4) & 0x0f0f0f0f0f0f0f0f
 
 		base := group / 2
-		for start := max(last-lookBack, base+abi.Spilled+1); start <= min(base+abi.Shifts-1, lastStart); start++ {
+		for start := max(last-lookBack, base+firstShift); start <= min(base+abi.Shifts-1, lastStart); start++ {
 			window := filled[start : start+abi.Window]
 			if sum := binary.LittleEndian.Uint64(window) + need; (sum+(0x7f-abi.SlotsPerLine)*ones)&(0x80*ones) == 0 {
 				binary.LittleEndian.PutUint64(window, sum)
@@ -173,7 +171,7 @@ func (m *Map) scatter(keys, values []uint64, filled []uint8, rest []entry) []ent
 			line.Values[slot] = values[i]
 			filled[at]--
 		default:
-			slot = line.Slot(0)
+			slot = uint64(bits.TrailingZeros64(line.Empties())) % abi.SlotsPerLine
 			line.Hashes[slot], line.Values[slot] = hash, values[i]
 			m.len++
 		}

@@ -17,35 +17,39 @@ func (m *Map) lineOf(hash uint64) uint32 {
 
 // Put stores value under key.
 func (m *Map) Put(key, value uint64) {
-	e := entry{abi.Hash(key, m.salt), value}
-	if m.len > 0 && m.update(e) {
-		return
-	}
 	if m.len >= m.limit {
-		m.resize(m.linesFor(int(float64(m.len)*growth) + 8))
-		e.hash = abi.Hash(key, m.salt)
+		if _, present := m.Get(key); !present {
+			m.resize(m.linesFor(int(float64(m.len)*growth) + 8))
+		}
 	}
-	m.len++
-	m.insert(e)
-	if m.spill.debt > 0 {
-		m.retrySpilled()
+	if m.put(entry{abi.Hash(key, m.salt), value}) {
+		if m.len++; m.spill.debt > 0 {
+			m.retrySpilled()
+		}
 	}
 }
 
-// update replaces the value of a hash that is present.
-func (m *Map) update(e entry) (present bool) {
-	switch tag := m.tags[m.group(e.hash)]; {
-	case tag == abi.Spilled || e.hash == 0:
-		if _, present = m.spill.get(e.hash); present {
-			m.spill.put(e)
-		}
-	case tag != abi.Unused:
-		line := &m.lines[m.lineOf(e.hash)]
-		if slot := line.Slot(e.hash); line.Hashes[slot] == e.hash {
-			line.Values[slot], present = e.value, true
-		}
+// put reports whether the entry's hash is new.
+func (m *Map) put(e entry) (added bool) {
+	group := m.group(e.hash)
+	tag := m.tags[group]
+	if tag == abi.Spilled || e.hash == 0 {
+		return m.spill.put(e)
 	}
-	return present
+	if tag == abi.Unused {
+		tag = m.firstTag(group, e.hash)
+		m.tags[group] = tag
+	}
+	at := m.jumps.Start(group, tag) + abi.Offset(e.hash, tag)
+	line := &m.lines[at]
+	if slot := line.Slot(e.hash); line.Hashes[slot] == e.hash {
+		line.Values[slot] = e.value
+		return false
+	}
+	if !m.occupy(at, e) {
+		m.makeRoom(e)
+	}
+	return true
 }
 
 // Delete removes key and reports whether it was present.
@@ -66,42 +70,26 @@ func (m *Map) Delete(key uint64) (present bool) {
 	return present
 }
 
-func freeSlots(line *abi.Line) uint32 {
-	h := &line.Hashes
-	return uint32(bit(h[0] == 0) + bit(h[1] == 0) + bit(h[2] == 0) + bit(h[3] == 0))
-}
+// count4 is the number of bits set among the low four.
+func count4(mask uint64) uint32 { return uint32(uint64(0x4332_3221_3221_2110) >> (4 * mask % 64) & 7) }
 
 // occupy puts e in a line, if that has room.
 func (m *Map) occupy(line uint32, e entry) bool {
 	l := &m.lines[line]
-	free := freeSlots(l)
-	if free == 0 {
+	empties := l.Empties()
+	if empties == 0 {
 		return false
 	}
-	slot := l.Slot(0)
+	slot := bits.TrailingZeros64(empties) % abi.SlotsPerLine
 	l.Hashes[slot], l.Values[slot] = e.hash, e.value
-	m.rooms.flip(free-1, line)
+	m.rooms.flip(count4(empties)-1, line)
 	return true
 }
 
 func (m *Map) vacate(line uint32, slot uint64) {
 	l := &m.lines[line]
-	m.rooms.flip(freeSlots(l), line)
+	m.rooms.flip(count4(l.Empties()), line)
 	l.Hashes[slot], l.Values[slot] = 0, 0
-}
-
-// insert places an entry that is not in the map.
-func (m *Map) insert(e entry) {
-	if m.isSpilled(e.hash) {
-		m.spill.put(e)
-		return
-	}
-	if group := m.group(e.hash); m.tags[group] == abi.Unused {
-		m.tags[group] = m.firstTag(group, e.hash)
-	}
-	if !m.occupy(m.lineOf(e.hash), e) {
-		m.makeRoom(e)
-	}
 }
 
 // firstTag sends a group's first key to the emptiest line nearby. Keeping the
@@ -114,14 +102,14 @@ func (m *Map) firstTag(group, hash uint64) uint8 {
 			best = better
 		}
 	}
-	if best == 0 { // the last group has no tag in its first neighbourhood
-		return abi.Shifts + abi.Shifts - 1
-	}
 	return uint8(bits.TrailingZeros64(best))
 }
 
-// firstShifts leaves out of choice 0 the two tags that have other meanings.
-const firstShifts = ^uint64(1<<abi.Unused | 1<<abi.Spilled)
+// Choice 0 starts after the two tags that have other meanings.
+const (
+	firstShift  = max(abi.Unused, abi.Spilled) + 1
+	firstShifts = 1<<abi.Shifts - 1<<firstShift
+)
 
 // validShifts has a bit for each shift that keeps a window inside the table,
 // when shift 0 would start it at this line.
@@ -144,7 +132,7 @@ func (m *Map) retrySpilled() {
 	}
 	m.spill = spill{}
 	for _, e := range entries {
-		m.insert(e)
+		m.put(e)
 	}
 	m.spill.debt = -(m.spill.used + len(m.lines)/4096 + 16)
 }

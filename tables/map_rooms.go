@@ -23,23 +23,23 @@ func newRooms(memory []byte, lines int) rooms {
 }
 
 // reset marks every line as empty.
-func (r rooms) reset() {
+func (r *rooms) reset() {
 	for i := range r.bits {
 		r.bits[i] = 0xff
 	}
 }
 
 // above has bit i set if line+i has more than n slots free, for i up to 56.
-func (r rooms) above(n, line uint32) uint64 {
+func (r *rooms) above(n, line uint32) uint64 {
 	return binary.LittleEndian.Uint64(r.bits[n*r.stride+line/8:]) >> (line % 8)
 }
 
 // flip records that a line went from n+1 free slots to n, or back.
-func (r rooms) flip(n, line uint32) { r.bits[n*r.stride+line/8] ^= 1 << (line % 8) }
+func (r *rooms) flip(n, line uint32) { r.bits[n*r.stride+line/8] ^= 1 << (line % 8) }
 
 // setFilled records how many keys each line of an empty table has been given.
 // The length of filled is a multiple of 8.
-func (r rooms) setFilled(filled []uint8) {
+func (r *rooms) setFilled(filled []uint8) {
 	const ones = 0x0101010101010101
 	for i := range len(filled) / 8 {
 		eight := binary.LittleEndian.Uint64(filled[8*i:])

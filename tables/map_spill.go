@@ -57,10 +57,11 @@ func (s *spill) trace(hash uint64, visit func(offset int)) {
 	}
 }
 
-func (s *spill) put(e entry) {
+// put reports whether the entry's hash is new.
+func (s *spill) put(e entry) (added bool) {
 	if e.hash == 0 {
-		s.zero, s.hasZero = e.value, true
-		return
+		added, s.zero, s.hasZero = !s.hasZero, e.value, true
+		return added
 	}
 	if old := s.slots; 2*(s.used+1) > len(old) {
 		s.slots = pages.As[entry](pages.Alloc(max(2*len(old), 16)*abi.SlotBytes, true))
@@ -71,11 +72,10 @@ func (s *spill) put(e entry) {
 		}
 	}
 	slot := &s.slots[s.find(e.hash)]
-	if slot.hash == 0 {
-		s.used++
-		s.debt++
-	}
-	*slot = e
+	added, *slot = slot.hash == 0, e
+	s.used += bit(added)
+	s.debt += bit(added)
+	return added
 }
 
 func (s *spill) delete(hash uint64) bool {

@@ -58,7 +58,7 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	names := func(to *[]string, flag, initial, more string, all ...string) {
 		list(flags, to, flag, initial, oneOf(all...), strings.Join(all, ", ")+more)
 	}
-	names(&f.Tables, "table", "linear,gomap", "", bench.TableNames()...)
+	names(&f.Tables, "table", "linear,oneline,gomap", "", bench.TableNames()...)
 	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
 	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", bench.ByTag, bench.ByKey)
 	names(&f.Transforms, "transform", bench.Mix, "", bench.TransformNames()...)

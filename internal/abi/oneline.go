@@ -7,18 +7,15 @@ type Line struct {
 	Values [SlotsPerLine]uint64
 }
 
-// Get returns the value stored under hash. It has no branch, since which slot
-// holds a key cannot be predicted. A hash of 0 finds an empty slot.
-func (l *Line) Get(hash uint64) (value uint64, found bool) {
-	i := l.Slot(hash)
-	found = l.Hashes[i] == hash
-	return l.Values[i] & -Bit(found), found
+// Slot returns the slot that holds hash, which is not 0, or else slot 0. It has
+// no branch, since which slot holds a key cannot be predicted.
+func (l *Line) Slot(hash uint64) uint64 {
+	return (Bit(l.Hashes[1] == hash) + 2*Bit(l.Hashes[2] == hash) + 3*Bit(l.Hashes[3] == hash)) % SlotsPerLine
 }
 
-// Slot returns a slot that holds hash, or any slot if none does.
-func (l *Line) Slot(hash uint64) uint64 {
-	high := Bit(l.Hashes[2] == hash) | Bit(l.Hashes[3] == hash)
-	return 2*high + Bit(l.Hashes[2*high+1] == hash)
+// Empties has a bit for each empty slot.
+func (l *Line) Empties() uint64 {
+	return Bit(l.Hashes[0] == 0) + 2*Bit(l.Hashes[1] == 0) + 4*(Bit(l.Hashes[2] == 0)+2*Bit(l.Hashes[3] == 0))
 }
 
 // A tag of the one-line table is choice<<ShiftBits | shift.
@@ -51,13 +48,13 @@ type Jumps [Choices]uint32
 
 // Start is the first line of a group's window. Two groups share a base line.
 func (j *Jumps) Start(group uint64, tag uint8) uint32 {
-	return uint32(group/2) + j[tag>>ShiftBits] + uint32(tag)
+	return uint32(group/2) + j[uint32(tag)>>ShiftBits] + uint32(tag)
 }
 
 // Offset is a key's line within its window. It depends on the tag's choice but
 // not its shift, so that all shifts can be tried at once.
 func Offset(hash uint64, tag uint8) uint32 {
-	return uint32(hash) * uint32(tag|(Shifts-1)) >> (32 - OffsetBits)
+	return uint32(hash) * (uint32(tag) | (Shifts - 1)) >> (32 - OffsetBits)
 }
 
 // Bounds of a call of GetBatch.

@@ -10,6 +10,7 @@ import (
 	"github.com/sstperf/sstperf/internal/units"
 	"github.com/sstperf/sstperf/internal/workload"
 	"github.com/sstperf/sstperf/perf"
+	"github.com/sstperf/sstperf/tables"
 )
 
 // A Trade is one way of reading a table, with what it cost to build.
@@ -56,7 +57,14 @@ func Trades(rows []results.Row) []*Trade {
 // Shaped reports whether the table chooses among candidates.
 func (t *Trade) Shaped() bool { return t.Int(results.K) > 1 }
 
-func (t *Trade) baseTable() string { return t.Row[results.Table] }
+// baseTable is the table itself, except that oneline, which cannot have shaping
+// off, is set against linear probing.
+func (t *Trade) baseTable() string {
+	if t.Row[results.Table] == bench.OneLine {
+		return tables.Linear.String()
+	}
+	return t.Row[results.Table]
+}
 
 // change returns a column's median here and in the baseline.
 func change(now, base *Series, c results.Column) (after, before float64, ok bool) {

@@ -48,6 +48,9 @@ func TestCodeChangesNeitherAnswersNorStructure(t *testing.T) {
 	structures, answers := map[string]string{}, map[string]bool{}
 	for _, row := range rows {
 		key, got := row.Key(results.Table, results.K, results.Lookup), row.Describe(append(results.In(results.Structure), results.Checksum)...)
+		if row[results.Table] == OneLine {
+			key += row[results.Batch] // it is built another way in batches
+		}
 		if want, seen := structures[key]; seen && got != want {
 			t.Errorf("%s:\n%s, but before\n%s", row.Describe(results.In(results.Configuration)...), got, want)
 		}
@@ -106,6 +109,15 @@ func TestStructureAndModel(t *testing.T) {
 		if got, _ := row.Number(column); math.Abs(got/want-1) > 0.02 {
 			t.Errorf("%s is %v; want %v", column, got, want)
 		}
+	}
+}
+
+func TestOneLineReadsItsDirectoryAndOneLine(t *testing.T) {
+	row := run(t, func(s *Sweep) { s.Tables, s.Slots, s.Queries = []string{OneLine}, []int{1 << 19}, []int{50000} })[1]
+	lines, _ := row.Number(results.LinesPerOp)
+	misses, _ := row.Number(results.ModelLLCMisses)
+	if math.Abs(lines-2) > 0.001 || misses < 0.85 || misses > 1.05 || row[results.ProbesP99] != "4" {
+		t.Error(row)
 	}
 }
 

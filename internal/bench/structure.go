@@ -33,6 +33,9 @@ func (r *runner) withStructure(row results.Row, t *trial, rd *reader, l Lookup) 
 		l.By = ByKey // there is one tag, so the two are the same
 	}
 	key := traceKey{Table{Name: table.Name, K: table.K, Transform: table.Transform}, l, 4 << 10}
+	if table.Name == OneLine {
+		key.Batch = min(table.Batch, 2) // a bulk build and a loop of Put place keys differently
+	}
 	if table.facts[results.HugePages] == results.Switch(true) {
 		key.pageBytes = 2 << 20
 	}

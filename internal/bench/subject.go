@@ -10,8 +10,13 @@ import (
 	"github.com/sstperf/sstperf/tables"
 )
 
-// GoMap is the name of the baseline, Go's own map.
-const GoMap = "gomap"
+// Names of the tables that do not probe.
+const (
+	// OneLine is tables.Map.
+	OneLine = "oneline"
+	// GoMap is the baseline, Go's own map.
+	GoMap = "gomap"
+)
 
 var schemes = []tables.Scheme{tables.Linear, tables.Quadratic, tables.Double, tables.RobinHood}
 
@@ -25,7 +30,7 @@ func Schemes() []string {
 }
 
 // TableNames returns the name of every table that can be measured.
-func TableNames() []string { return append(Schemes(), GoMap) }
+func TableNames() []string { return append(Schemes(), OneLine, GoMap) }
 
 // Mix is the name of shape.Mix.
 const Mix = "mix"
@@ -113,25 +118,33 @@ func (t Table) probing() bool {
 
 // newSubject returns an empty table, allocated for the workload.
 func (t Table) newSubject(w Workload, seed uint64) (subject, error) {
-	scheme, ok := t.scheme()
-	if !ok {
+	tuning := tables.Tuning{Kernel: t.Kernel, NoPrefetch: !t.Prefetch}
+	switch t.Name {
+	case GoMap:
 		return newGoMap(w.Keys), nil
+	case OneLine:
+		return newOneLine(w, t.Batch, tables.MapConfig{Seed: max(seed, 1), Tuning: tuning})
 	}
+	scheme, _ := t.scheme()
 	transform, err := shape.NewMix(t.K, seed)
 	if err != nil {
 		return nil, err
 	}
 	table, err := tables.NewProbing(tables.ProbingConfig{
-		Scheme: scheme, Slots: w.Slots, Transform: transform, Distinct: true,
-		Tuning: tables.Tuning{Kernel: t.Kernel, NoPrefetch: !t.Prefetch},
+		Scheme: scheme, Slots: w.Slots, Transform: transform, Distinct: true, Tuning: tuning,
 	})
 	return &probing{table, t}, err
 }
 
 // peakBytes is the most that the table takes while it is built.
 func (t Table) peakBytes(w Workload) int64 {
-	if t.Name != GoMap {
+	if t.probing() {
 		return int64(w.Slots) * abi.SlotBytes
+	}
+	if t.Name == OneLine {
+		// Its directory and the bulk build's counts; and past its own load, the spill.
+		const slotBytes, spilledBytes = 20, 400
+		return int64(w.Slots)*slotBytes + int64(max(w.Load-0.95, 0.001)*spilledBytes*float64(w.Keys))
 	}
 	// Go sizes for a load of 7/8 at most, in a power of two of slots, and splits
 	// the parts that chance overfills: hence the room for 8% more keys.

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/cachemodel"
 	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/internal/units"
@@ -134,9 +135,12 @@ func (s *Sweep) tables() ([]Table, error) {
 
 // collapse replaces the settings that would have no effect by what really runs.
 func (t Table) collapse(chain bool) Table {
-	if t.Name == GoMap {
+	switch {
+	case t.Name == GoMap:
 		t.K, t.Transform, t.Batch = 1, results.None, 1
-	} else if t.K == 1 {
+	case t.Name == OneLine:
+		t.K, t.Transform = abi.Choices*abi.Shifts, results.None // its tags
+	case t.K == 1:
 		t.Transform = Mix // shaping is off; the key is only hashed
 	}
 	if chain {

@@ -9,6 +9,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/sstperf/sstperf/internal/textio"
+	"github.com/sstperf/sstperf/tables"
 )
 
 // A value is one cell or line.
@@ -24,7 +25,7 @@ type collector struct {
 	room    func(int) error
 	// spellings holds a second hash of the text that each key came from, to
 	// tell a repeat from another value with the same key.
-	spellings map[uint64]uint64
+	spellings tables.Map
 	// rounded is the first value that looks like a number reformatted by a
 	// spreadsheet, and prose is whether any other text was seen.
 	rounded value
@@ -32,7 +33,7 @@ type collector struct {
 }
 
 func newCollector(o Options) *collector {
-	c := &collector{Keys: &Keys{}, allText: o.Format == Text, room: o.Room, spellings: map[uint64]uint64{}}
+	c := &collector{Keys: &Keys{}, allText: o.Format == Text, room: o.Room}
 	if c.room == nil {
 		c.room = func(int) error { return nil }
 	}
@@ -42,10 +43,10 @@ func newCollector(o Options) *collector {
 // insert adds a key unless it is there, and reports a clash if it is there with
 // another spelling.
 func (c *collector) insert(key, spelling uint64) (added, clash bool) {
-	known, present := c.spellings[key]
+	known, present := c.spellings.Get(key)
 	switch {
 	case !present:
-		c.spellings[key] = spelling
+		c.spellings.Put(key, spelling)
 		c.List = append(c.List, key)
 	case known == spelling:
 		c.Repeats++
