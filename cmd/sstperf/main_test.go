@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -18,7 +19,16 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"sstperf": main})
 }
 
+// needsSubprocess skips a test under qemu-user, where the test binary cannot start itself.
+func needsSubprocess(t *testing.T) {
+	t.Helper()
+	if err := exec.Command("sstperf", "--version").Run(); errors.Is(err, syscall.ENOEXEC) {
+		t.Skip("this machine cannot start programs of this architecture:", err)
+	}
+}
+
 func TestScripts(t *testing.T) {
+	needsSubprocess(t)
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		// The race detector would otherwise wait a second at every exit.

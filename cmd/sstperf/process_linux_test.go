@@ -48,6 +48,7 @@ func refusePerfEvent() error {
 }
 
 func TestWithPerfEventRefused(t *testing.T) {
+	needsSubprocess(t)
 	runtime.LockOSThread() // never unlocked, so the filtered thread ends with the test
 	if err := refusePerfEvent(); err != nil {
 		t.Skip("no seccomp here:", err)
@@ -66,6 +67,7 @@ func TestWithPerfEventRefused(t *testing.T) {
 }
 
 func TestResumeAfterSignal(t *testing.T) {
+	needsSubprocess(t)
 	sweep := []string{"counters", "--slots", "20K", "--table", "linear", "--queries", "20K", "--runs", "8", "--events", "task-clock"}
 	plain, err := exec.Command("sstperf", append(sweep, "--format", "csv")...).Output()
 	if err != nil {

@@ -29,8 +29,8 @@ func (a *amd64) lanewise(in *instruction) bool {
 		return func(ops ...operand.Op) { f(ops[0], ops[1], ops[2]) }
 	}
 	ops := map[opcode]ternaryOp{
-		opAdd: a.VPADDQ, opSub: a.VPSUBQ, opShl: a.VPSLLQ, opShr: a.VPSRLQ,
-		opMul: a.VPMULLQ, opMul32: a.VPMULUDQ, opMin: a.VPMINUD,
+		opAdd: a.VPADDQ, opShl: a.VPSLLQ, opShr: a.VPSRLQ,
+		opMul: a.VPMULLQ, opMul32: a.VPMULUDQ,
 		opAnd: vex(a.VPAND), opOr: vex(a.VPOR), opXor: vex(a.VPXOR),
 	}
 	if a.avx512() {

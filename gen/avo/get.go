@@ -107,7 +107,7 @@ func getBatch(p *program) {
 		s.each(l.width, func(key int) {
 			h := times(fold(times(l.load(8, from.at(8*key)).xor(salt))))
 			p.store(8, s.in(hashRing, key), h)
-			p.store(8, s.in(placeRing, key), h.shr(32).times32(groups).shr(32))
+			p.store(8, s.in(placeRing, key), h.highTimes(groups).shr(32))
 		})
 	}
 	// Not a gather: that is slow on AMD and on patched Intel, and NEON has none.

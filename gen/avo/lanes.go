@@ -53,7 +53,10 @@ func (l lanes) multiplier(c uint64) func(*value) *value {
 	}
 	low, high := l.factor(imm(c&0xffffffff)), l.factor(imm(c>>32))
 	return func(x *value) *value {
-		cross := x.shr(32).times32(low).add(x.times32(high))
+		if l.p.target.neon {
+			return l.p.define(vector, instruction{op: opMulParts, args: []*value{x, low, high}})
+		}
+		cross := x.highTimes(low).add(x.times32(high))
 		return cross.shl(32).add(x.times32(low))
 	}
 }
@@ -83,6 +86,10 @@ func (l lanes) table(at address) func(index *value) *value {
 		return func(index *value) *value { return p.load(4, at.base.element(index, 4).plus(at.offset)) }
 	}
 	table := p.define(vector, instruction{op: opTable, at: at})
+	if p.target.neon { // it looks up bytes, so an index becomes those of four
+		spread, steps := l.factor(imm(0x04040404)), l.of(imm(0x03020100))
+		return func(index *value) *value { return index.times32(spread).add(steps).binary(opLookup, table) }
+	}
 	return func(index *value) *value { return index.binary(opLookup, table) }
 }
 

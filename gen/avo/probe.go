@@ -145,7 +145,7 @@ func probeLines(p *program) {
 		for i := range last {
 			reach = reach.min(p.load(2, slotField(line.plus(i*abi.SlotBytes), "Reach")).add(imm(last - i)))
 		}
-		depth := v.position().add(size).sub(v.word.shr(32).times32(size).shr(32)).wrap(size)
+		depth := v.position().add(size).sub(v.word.highTimes(size).shr(32)).wrap(size)
 		depth = p.variable(imm(abi.MaxDepth)).min(depth).add(v.position().and(imm(last)).xor(imm(last)))
 		more := p.flag(depth.below(reach)).and(missed)
 		v.requeue(v.position().or(imm(last)).add(imm(1)).min(size).wrap(size), more)

@@ -21,12 +21,14 @@ const (
 	opXor
 	opShl
 	opShr
-	opMul     // the low 64 bits of the product
-	opMul32   // the product of the low halves; vectors only
-	opMin     // unsigned; see value.min
-	opLow32   // words only
-	opAddress // dst = the address itself
-	opLoad    // size bytes a lane, zero-extended
+	opMul      // the low 64 bits of the product
+	opMulHigh  // the product of the high half of args[0] and the low half of args[1]; vectors only
+	opMulParts // opMul by a constant given as its two halves; NEON only
+	opMul32    // the product of the low halves; vectors only
+	opMin      // unsigned; words only
+	opLow32    // words only
+	opAddress  // dst = the address itself
+	opLoad     // size bytes a lane, zero-extended
 	opStore
 	opPrefetch
 	opPrefetchL1

@@ -29,7 +29,7 @@ func writer(l lanes, words, walks, i, first *value) func(word, extra *value) {
 	label, width := l.counting(i.add(first)), l.of(imm(l.width))
 	return func(word, extra *value) {
 		p.store(8, words.element(i, 8), word)
-		walk := word.shr(32).times32(homes).and(high).or(label)
+		walk := word.highTimes(homes).and(high).or(label)
 		if extra != nil {
 			walk = walk.or(extra)
 		}

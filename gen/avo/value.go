@@ -35,8 +35,7 @@ func (v *value) mul(w *value) *value { return v.binary(opMul, w) }
 func (v *value) shl(n int) *value    { return v.binary(opShl, imm(n)) }
 func (v *value) shr(n int) *value    { return v.binary(opShr, imm(n)) }
 
-// min is the unsigned minimum. In vectors, which compare 32 bits at a time, v
-// must be below 2^31 and w within 2^31 of zero.
+// min is the unsigned minimum of two words.
 func (v *value) min(w *value) *value { return v.binary(opMin, w) }
 
 // wrap reduces v, which is below 2n, modulo n.
@@ -48,6 +47,14 @@ func (v *value) times32(w *value) *value {
 		return v.binary(opMul32, w)
 	}
 	return v.mul(w)
+}
+
+// highTimes multiplies the high half of v by a value below 2^32.
+func (v *value) highTimes(w *value) *value {
+	if v.kind == vector && v.p.target.neon { // picking the halves out is free there
+		return v.binary(opMulHigh, w)
+	}
+	return v.shr(32).times32(w)
 }
 
 // low32 prepares the low half of v as a factor of times32. Vector multiplies

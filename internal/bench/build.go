@@ -61,7 +61,7 @@ func (r *runner) build(ctx context.Context, t *trial, config Table) (*built, res
 	if table.len() != t.Keys {
 		return nil, nil, fmt.Errorf("%s holds %d keys after %d inserts; this is a bug in sstperf", config.Name, table.len(), t.Keys)
 	}
-	runtime.GC()
+	settleHeap()
 	after := usageNow()
 	table.describe(table.facts, after.heap-before.heap)
 	if after.hugeKnown {

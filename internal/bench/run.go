@@ -117,10 +117,13 @@ const hugeSlots = 1 << 18
 // returns that memory to the system, which the runtime would otherwise do in the
 // background, during the next measurement.
 func collect(w Workload) {
-	runtime.GC()
-	if w.Slots >= hugeSlots {
+	if settleHeap(); w.Slots >= hugeSlots {
 		debug.FreeOSMemory()
-	} else {
-		runtime.GC() // it takes two collections to empty a sync.Pool
 	}
+}
+
+// settleHeap leaves only what is live. It takes two collections to empty a sync.Pool.
+func settleHeap() {
+	runtime.GC()
+	runtime.GC()
 }

@@ -1,0 +1,194 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/sstperf/sstperf/internal/abi"
+)
+
+// Go reserves R18 and R27 to R30. R16 and R17 hold what one instruction of a
+// program needs for itself: an address and an immediate.
+var arm64Registers = []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 19, 20, 21, 22, 23, 24, 25, 26}
+
+const (
+	addressScratch   = "R16"
+	immediateScratch = "R17"
+)
+
+// arm64 emits a program as Go assembly. A value keeps one register, or a vector
+// one pair, from its first mention to its last.
+type arm64 struct {
+	bytes.Buffer
+	p      *program
+	frame  int
+	places map[*value]int
+	live   []*value
+	// How each vector was made, which says what its registers hold.
+	madeBy map[*value]opcode
+}
+
+func emitARM64(programs []*program) ([]byte, error) {
+	out := bytes.NewBufferString(header + "//go:build !purego\n")
+	for _, p := range programs {
+		a := &arm64{p: p, places: map[*value]int{}, madeBy: map[*value]opcode{}}
+		if err := a.function(); err != nil {
+			return nil, fmt.Errorf("%s: %w", p.name, err)
+		}
+		fmt.Fprintf(out, "\n// func %s(job *%v)\nTEXT ·%[1]s(SB), $%[3]d-8\n%s", p.name, p.job, a.frame, a.Bytes())
+	}
+	return out.Bytes(), nil
+}
+
+func (a *arm64) emit(format string, args ...any) { fmt.Fprintf(&a.Buffer, "\t"+format+"\n", args...) }
+
+func (a *arm64) function() error {
+	if err := a.allocate(a.p.arg, 0); err != nil {
+		return err
+	}
+	a.emit("MOVD job+0(FP), %s", a.gp(a.p.arg))
+	for i, in := range a.p.code {
+		if in.note != "" {
+			a.WriteString("\n\t// " + in.note + "\n")
+		}
+		if _, placed := a.places[in.dst]; in.dst != nil && !placed {
+			if err := a.allocate(in.dst, i); err != nil {
+				return err
+			}
+			a.madeBy[in.dst] = in.op
+		}
+		if in.isVector() {
+			a.vector(in)
+		} else {
+			a.scalar(in)
+		}
+	}
+	a.emit("RET")
+	return nil
+}
+
+// allocate never gives a result the register of one of its own arguments, so
+// the sequence for an instruction may write the one before it has read the others.
+func (a *arm64) allocate(v *value, now int) error {
+	a.live = slices.DeleteFunc(a.live, func(old *value) bool { return old.dies < now })
+	pool := arm64Registers
+	if v.kind == vector {
+		pool = neonPairs
+	}
+	for _, r := range pool {
+		if !slices.ContainsFunc(a.live, func(old *value) bool { return (old.kind == vector) == (v.kind == vector) && a.places[old] == r }) {
+			a.places[v], a.live = r, append(a.live, v)
+			return nil
+		}
+	}
+	return fmt.Errorf("out of registers at instruction %d", now)
+}
+
+// operand is a register or an immediate. The assembler builds an immediate that
+// its instruction cannot carry.
+func (a *arm64) operand(v *value) string {
+	if v.kind == immediate {
+		return fmt.Sprintf("$%d", int64(v.n))
+	}
+	return fmt.Sprintf("R%d", a.places[v])
+}
+
+// gp returns v in a general register.
+func (a *arm64) gp(v *value) string {
+	if v.kind != immediate {
+		return a.operand(v)
+	}
+	a.emit("MOVD %s, %s", a.operand(v), immediateScratch)
+	return immediateScratch
+}
+
+// memory returns an operand for an access of size bytes, or of size 0 for an
+// instruction that takes no index.
+func (a *arm64) memory(at address, size int) string {
+	base := a.gp(at.base)
+	if at.index != nil {
+		index := a.index(at)
+		if at.offset == 0 && size > 0 && (at.scale == 1 || at.scale == size) {
+			return fmt.Sprintf("(%s)(%s)", base, index)
+		}
+		a.emit("ADD %s, %s, %s", index, base, addressScratch)
+		base = addressScratch
+	}
+	return fmt.Sprintf("%d(%s)", at.offset, base)
+}
+
+func (a *arm64) index(at address) string {
+	if at.scale == 1 {
+		return a.gp(at.index)
+	}
+	return fmt.Sprintf("%s<<%d", a.gp(at.index), bits.TrailingZeros(uint(at.scale)))
+}
+
+// addressTo computes an address that has an index or an offset, but not both.
+func (a *arm64) addressTo(dst string, at address) {
+	switch {
+	case at.index == nil:
+		a.emit("ADD $%d, %s, %s", at.offset, a.gp(at.base), dst)
+	case at.offset == 0:
+		a.emit("ADD %s, %s, %s", a.index(at), a.gp(at.base), dst)
+	default:
+		panic("arm64: an address with both an index and an offset")
+	}
+}
+
+// compare returns the name of the instruction's condition.
+func (a *arm64) compare(in *instruction) string {
+	a.emit("CMP %s, %s", a.operand(in.args[1]), a.gp(in.args[0]))
+	return []string{equal: "EQ", notEqual: "NE", below: "LO", notBelow: "HS"}[in.cond]
+}
+
+func (a *arm64) scalar(in *instruction) {
+	var dst string
+	if in.dst != nil {
+		dst = a.gp(in.dst)
+	}
+	switch in.op {
+	case opInvariant, opMove:
+		if in.at.base != nil {
+			a.emit("MOVD %s, %s", a.memory(in.at, 8), dst)
+		} else {
+			a.emit("MOVD %s, %s", a.operand(in.args[0]), dst)
+		}
+	case opLocal:
+		a.frame = in.size + abi.LineBytes
+		a.emit("MOVD $buffer-%d(SP), %s", in.size, dst)
+		a.emit("AND $%d, %s", -abi.LineBytes, dst)
+	case opAdd, opSub, opAnd, opOr, opXor, opShl, opShr:
+		name := map[opcode]string{opAdd: "ADD", opSub: "SUB", opAnd: "AND", opOr: "ORR", opXor: "EOR", opShl: "LSL", opShr: "LSR"}[in.op]
+		a.emit("%s %s, %s, %s", name, a.operand(in.args[1]), a.gp(in.args[0]), dst)
+	case opMul:
+		a.emit("MUL %s, %s, %s", a.gp(in.args[1]), a.gp(in.args[0]), dst)
+	case opMin:
+		a.compare(in)
+		a.emit("CSEL LO, %s, %s, %s", a.gp(in.args[0]), a.gp(in.args[1]), dst)
+	case opLow32:
+		a.emit("MOVWU %s, %s", a.gp(in.args[0]), dst)
+	case opAddress:
+		a.addressTo(dst, in.at)
+	case opLoad:
+		a.emit("%s %s, %s", map[int]string{1: "MOVBU", 2: "MOVHU", 4: "MOVWU", 8: "MOVD"}[in.size], a.memory(in.at, in.size), dst)
+	case opStore:
+		a.emit("%s %s, %s", map[int]string{1: "MOVB", 4: "MOVW", 8: "MOVD"}[in.size], a.gp(in.args[0]), a.memory(in.at, in.size))
+	case opPrefetch:
+		a.emit("PRFM %s, PLDL2KEEP", a.memory(in.at, 0))
+	case opPrefetchL1:
+		a.emit("PRFM %s, PLDL1KEEP", a.memory(in.at, 0))
+	case opLabel:
+		a.WriteString("\n" + in.label + ":\n")
+	case opBranch:
+		a.emit("B%s %s", a.compare(in), in.label)
+	case opSetIf:
+		a.emit("CSEL %s, %s, %s, %[3]s", a.compare(in), a.gp(in.args[2]), dst)
+	case opFlag:
+		a.emit("CSET %s, %s", a.compare(in), dst)
+	default:
+		panic(fmt.Sprintf("arm64: no scalar form of opcode %d", in.op))
+	}
+}
