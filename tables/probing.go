@@ -103,6 +103,9 @@ func (t *Probing) Len() int { return t.live }
 
 // candidate returns a shaped key as a slot holds it.
 func (t *Probing) candidate(key uint64, tag uint8) (word uint64, mark uint16) {
+	if int(tag) >= t.k {
+		return 0, abi.Live << 1 // matches no slot; a transform might give another key's form
+	}
 	if t.custom != nil {
 		s := t.custom.Shape(key, tag)
 		return s.Word, abi.Live | uint16(s.Extra)

@@ -12,6 +12,7 @@ import (
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/shape"
+	"github.com/sstperf/sstperf/shape/entropic"
 )
 
 var schemes = []Scheme{Linear, Quadratic, Double, RobinHood}
@@ -114,7 +115,7 @@ func (m probingModel) lookups() {
 			if row, ok := m.rows[key]; rows[i] != row || found[i] != ok {
 				m.Fatalf("lookup %d of %d gave %d, %v; want %d, %v", way, key, rows[i], found[i], row, ok)
 			}
-			if _, ok := m.table.LookupTag(key, tags[i]^1); ok {
+			if _, ok := m.table.LookupTag(key, tags[i]^uint8(1+i%3)); ok {
 				m.Fatalf("%d was found under the wrong tag", key)
 			}
 		}
@@ -147,7 +148,8 @@ func (m probingModel) step() {
 }
 
 func TestProbingAgainstGoMap(t *testing.T) {
-	transforms := []shape.Transform{clumped(1), clumped(4)}
+	entropicTransform, _ := entropic.NewTransform(2, 1)
+	transforms := []shape.Transform{clumped(1), clumped(4), entropicTransform}
 	for k := 1; k <= shape.MaxK; k *= 2 {
 		transforms = append(transforms, mix(k, uint64(k)))
 	}

@@ -76,13 +76,17 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	flags.BoolVar(&f.Chain, "chain", false, "make each lookup wait for the last, to measure latency")
 	list(flags, &f.Threads, "threads", "1", parseThreads, "readers of one table at once")
 	one(flags, &f.Runs, "runs", "n", "3", count(1, bench.MaxRows), "times to repeat each configuration")
-	one(flags, &f.Seed, "seed", "n", "1", parseSeed, "seed of the keys, hashes and queries")
+	addSeed(flags, &f.Seed)
 	expanding(flags, &f.Events, "events", "default", parseEvents, "perf's names, pmu/event/, raw codes such as r412e, or default")
 	addLLC(flags, &f.llc)
 	f.to.add(flags)
 	flags.BoolVar(&f.to.resume, "resume", false, "carry on with the sweep in the output file")
 	one(flags, &f.shard, "shard", "i/n", "", parseShard, "run part i of n, counted from 1")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "list the configurations and peak memory, and stop")
+}
+
+func addSeed(flags *pflag.FlagSet, to *uint64) {
+	one(flags, to, "seed", "n", "1", parseSeed, "seed of the keys, hashes and queries")
 }
 
 func addLLC(flags *pflag.FlagSet, to *int64) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -33,7 +34,13 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata",
 		// The race detector would otherwise wait a second at every exit.
 		Setup: func(env *testscript.Env) error { env.Setenv("GORACE", "atexit_sleep_ms=0"); return nil },
-		Cmds:  map[string]func(*testscript.TestScript, bool, []string){"fails": fails, "cells": cells, "samerows": sameRows},
+		Condition: func(cond string) (bool, error) {
+			if cond != "pandas" {
+				return false, fmt.Errorf("unknown condition %q", cond)
+			}
+			return exec.Command("python3", "-c", "import pandas").Run() == nil, nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"fails": fails, "cells": cells, "samerows": sameRows},
 	})
 }
 

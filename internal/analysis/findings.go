@@ -48,10 +48,19 @@ func (t *Trade) Sentence(traffic Traffic) string {
 	} else if ok {
 		clauses = append(clauses, fmt.Sprintf("takes %s ns %s a key to build", units.Figure(math.Abs(extra)), sign(extra, "more", "less")))
 	}
+	var amounts []string
+	verb := ""
 	for _, m := range []Traffic{{Column: results.LinesPerOp, Noun: "lines"}, traffic} {
 		if saved, ok := t.Saved(m.Column); ok && math.Abs(saved) >= 0.005 {
-			clauses = append(clauses, fmt.Sprintf("%s %s %s a lookup", sign(saved, "saves", "adds"), units.Figure(math.Abs(saved)), m.Noun))
+			amount := units.Figure(math.Abs(saved)) + " " + m.Noun
+			if does := sign(saved, "saves ", "adds "); does != verb {
+				amount, verb = does+amount, does
+			}
+			amounts = append(amounts, amount)
 		}
+	}
+	if len(amounts) > 0 {
+		clauses = append(clauses, strings.Join(amounts, " and ")+" a lookup")
 	}
 	if speedUp, _ := t.SpeedUp(); t.Unclear() {
 		clauses = append(clauses, "looks up about as fast")

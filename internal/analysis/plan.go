@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/sstperf/sstperf/internal/bench"
 	"github.com/sstperf/sstperf/internal/grid"
@@ -9,10 +10,19 @@ import (
 	"github.com/sstperf/sstperf/internal/units"
 )
 
-// Tabulate lists series by the settings that differ among them, and returns the
-// rest as one line. rows starts with a header.
-func Tabulate(all []*Series, settings []results.Column) (common string, rows [][]string) {
-	varying := Varying(all, settings)
+// Tabulate lists series by the fewest settings that tell them apart, and by those
+// to keep. rows starts with a header, and common has what is the same in all.
+func Tabulate(all []*Series, settings []results.Column, keep ...results.Column) (common string, rows [][]string) {
+	differ := Varying(all, settings)
+	kinds := func(columns []results.Column) int {
+		return len(Partition(all, func(s *Series) string { return s.Key(columns...) }))
+	}
+	varying, keep := differ, append(keep, results.Table, results.K, results.Slots, results.Phase)
+	for _, c := range slices.Backward(Without(differ, keep...)) {
+		if fewer := Without(varying, c); kinds(fewer) == kinds(differ) {
+			varying = fewer
+		}
+	}
 	rows = make([][]string, 1+len(all))
 	for _, c := range varying {
 		rows[0] = append(rows[0], string(c))
@@ -21,7 +31,7 @@ func Tabulate(all []*Series, settings []results.Column) (common string, rows [][
 		}
 	}
 	if len(all) > 0 {
-		common = all[0].Describe(Without(settings, varying...)...)
+		common = all[0].Describe(Without(settings, differ...)...)
 	}
 	return common, rows
 }
@@ -29,7 +39,7 @@ func Tabulate(all []*Series, settings []results.Column) (common string, rows [][
 // PlanSummary is the terminal's view of what a plan would run.
 func PlanSummary(p *bench.Plan) string {
 	all := Group(p.Configurations())
-	common, rows := Tabulate(all, Settings)
+	common, rows := Tabulate(all, Settings, results.Kernel, results.Batch)
 	return grid.Wrap("", common) + grid.Format(1, len(rows[0]), rows) + "\n" +
 		fmt.Sprintf("%s x %s = %s; peak memory about %s\n", units.Plural(len(all), "configuration"), units.Plural(p.Runs, "run"),
 			units.Plural(len(all)*p.Runs, "row"), units.Bytes(p.PeakMemory()+8*int64(len(p.Keys))))

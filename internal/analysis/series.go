@@ -5,6 +5,8 @@ package analysis
 import (
 	"slices"
 
+	"golang.org/x/perf/benchmath"
+
 	"github.com/sstperf/sstperf/internal/results"
 )
 
@@ -95,4 +97,20 @@ func Varying(all []*Series, columns []results.Column) []results.Column {
 	return slices.DeleteFunc(slices.Clone(columns), func(c results.Column) bool {
 		return !slices.ContainsFunc(all, func(s *Series) bool { return s.Row[c] != all[0].Row[c] })
 	})
+}
+
+// Confidence is the level of every interval.
+const Confidence = 0.95
+
+// Mean returns a column's mean, and half the width of its interval.
+func (s *Series) Mean(c results.Column) (mean, margin float64) {
+	summary := benchmath.AssumeNormal.Summary(benchmath.NewSample(s.Values(c), &benchmath.DefaultThresholds), Confidence)
+	return summary.Center, summary.Hi - summary.Center
+}
+
+// MedianInterval returns the median of some values with its interval, or with
+// their range if they are too few for one.
+func MedianInterval(values []float64) (median, lo, hi float64) {
+	summary := benchmath.AssumeNothing.Summary(benchmath.NewSample(slices.Clone(values), &benchmath.DefaultThresholds), Confidence)
+	return summary.Center, max(summary.Lo, slices.Min(values)), min(summary.Hi, slices.Max(values))
 }

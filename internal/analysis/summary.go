@@ -38,6 +38,22 @@ func PlusMinus(share float64, ok bool) string {
 	return fmt.Sprintf("±%.0f%%", 100*share)
 }
 
+// SpeedUpText writes the speed-up, after a ~ if it is unclear.
+func (t *Trade) SpeedUpText() string {
+	if t.Unclear() {
+		return "~" + Times(t.SpeedUp())
+	}
+	return Times(t.SpeedUp())
+}
+
+// Kind is the short label of the figures of RAM accesses.
+func (m Traffic) Kind() string {
+	if m.Counted {
+		return "count"
+	}
+	return "model"
+}
+
 // Summary is the terminal's view of a sweep: the findings, then a table for each
 // set of keys and queries.
 func Summary(rows []results.Row) string {
@@ -92,24 +108,17 @@ func codes(section []*Trade) (each map[*Trade]string, all string) {
 
 func sectionTable(heading string, section []*Trade, traffic Traffic) string {
 	code, common := codes(section)
-	ram := "model"
-	if traffic.Counted {
-		ram = "count"
-	}
+	ram := traffic.Kind()
 	rows := [][]string{
 		{"", "", "build", "extra", "lines", "lines", ram, ram, "lookup", "", "speed"},
 		{"", "", "ns/key", "ns", "read", "saved", "RAM", "saved", "ns", "", "-up"},
 	}
 	for _, t := range section {
-		speedUp := Times(t.SpeedUp())
-		if t.Unclear() {
-			speedUp = "~" + speedUp
-		}
 		rows = append(rows, []string{
 			label(t), code[t], Figure(t.Build.Median(results.NsPerOp)), Figure(t.ExtraBuild()),
 			Figure(t.Median(results.LinesPerOp)), Figure(t.Saved(results.LinesPerOp)),
 			Figure(t.Median(traffic.Column)), Figure(t.Saved(traffic.Column)),
-			Figure(t.Median(results.NsPerOp)), PlusMinus(t.Spread(results.NsPerOp)), speedUp,
+			Figure(t.Median(results.NsPerOp)), PlusMinus(t.Spread(results.NsPerOp)), t.SpeedUpText(),
 		})
 	}
 	return grid.Wrap("", heading+"; "+common) + grid.Format(2, 2, rows)
@@ -143,16 +152,22 @@ func extraEvents(section []*Trade) string {
 	return grid.Format(1, 2, rows)
 }
 
-// item returns the part of a list cell that starts with prefix, less the prefix.
+// item is Row.Item of the first trade that has it.
 func item(trades []*Trade, c results.Column, prefix string) string {
 	for _, t := range trades {
-		for part := range strings.SplitSeq(t.Row[c], results.Separator) {
-			if rest, ok := strings.CutPrefix(part, prefix); ok {
-				return rest
-			}
+		if found := t.Item(c, prefix); found != "" {
+			return found
 		}
 	}
 	return ""
+}
+
+// Noise says how many runs stand behind the figures.
+func Noise(trades []*Trade) string {
+	if runs := len(trades[0].Runs); runs > 1 {
+		return fmt.Sprintf("Figures are medians of %d runs.", runs)
+	}
+	return "There is one run, so the noise is unknown."
 }
 
 // Source says what stands behind the figures of RAM accesses, or nothing if the
@@ -179,10 +194,8 @@ func footnotes(trades []*Trade, traffic Traffic) string {
 	if slices.ContainsFunc(trades, func(t *Trade) bool { v := t.Values(results.CounterRunning); return len(v) > 0 && v[0] < 1 }) {
 		notes = append(notes, "Some counts are scaled, because the PMU was shared.")
 	}
-	if runs := len(trades[0].Runs); runs > 1 {
-		notes = append(notes, fmt.Sprintf("Medians of %d runs, ± half their range; ~ where the range overlaps that of K=1.", runs))
-	} else {
-		notes = append(notes, "One run, so the noise is unknown.")
+	if notes = append(notes, Noise(trades)); len(trades[0].Runs) > 1 {
+		notes = append(notes, "± is half their range, and ~ marks one that overlaps the range of K=1.")
 	}
 	if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Row[results.Table] == bench.GoMap }) {
 		notes = append(notes, "gomap takes one key at a time.")

@@ -22,10 +22,10 @@ type Trade struct {
 	Base *Trade
 }
 
+// Reading lists the settings that only lookups have.
+var Reading = []results.Column{results.Lookup, results.Chain, results.Threads, results.Dist, results.Miss, results.Queries}
+
 var (
-	readingColumns = []results.Column{
-		results.Lookup, results.Chain, results.Threads, results.Dist, results.Miss, results.Queries, results.Phase,
-	}
 	tableColumns  = []results.Column{results.Table, results.K, results.Transform}
 	kernelColumns = []results.Column{results.Kernel, results.Prefetch, results.Batch}
 )
@@ -33,7 +33,7 @@ var (
 // Trades finds the trades in rows.
 func Trades(rows []results.Row) []*Trade {
 	identity := slices.Concat(Settings, Host)
-	ofBuild := Without(identity, readingColumns...)
+	ofBuild := Without(Without(identity, Reading...), results.Phase)
 	builds, lookups := map[string]*Series{}, map[string]*Trade{}
 	var trades []*Trade
 	for _, s := range Group(rows) {
@@ -129,6 +129,9 @@ func (t *Trade) Name() string {
 	}
 	return name
 }
+
+// Family is Name without K: "linear tag".
+func (t *Trade) Family() string { return strings.Replace(t.Name(), " K="+t.Row[results.K], "", 1) }
 
 // Code says how the lookups ran: "avx512, batch 1024".
 func (t *Trade) Code() string {

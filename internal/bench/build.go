@@ -3,7 +3,6 @@ package bench
 import (
 	"context"
 	"fmt"
-	"runtime"
 
 	"github.com/zeebo/xxh3"
 
@@ -26,22 +25,27 @@ type built struct {
 	facts results.Row // the cells that all its rows share
 }
 
+func (b *built) bytes() int {
+	each, _ := b.facts.Number(results.BytesPerKey)
+	return int(each * float64(b.len()))
+}
+
 // build measures inserting the keys into a table that is already allocated, and
 // returns the last table built.
 func (r *runner) build(ctx context.Context, t *trial, config Table) (*built, results.Row, error) {
 	repeats := min(max(enoughSlots/t.Slots, 1), mostRepeats)
 	table := &built{Table: config, facts: results.Row{}}
-	var before usage
+	large, host := t.Slots >= largeSlots, machine.This()
+	var hugeBefore int64
 	tally, err := r.crew[:1].measure(ctx, func(_ context.Context, w *worker, _, pass int) (err error) {
 		first := 0
 		if repeats > 1 {
 			first = -1 // a warm-up
 		}
 		for repeat := first; repeat < repeats && err == nil; repeat++ {
-			if repeat == repeats-1 {
-				table.subject = nil
-				collect(t.Workload)
-				before = usageNow()
+			table.subject = nil
+			if r.collect(large); large {
+				hugeBefore, _ = host.HugeBytes()
 			}
 			clear(t.input.tags)
 			if table.subject, err = config.newSubject(t.Workload, workload.Derive(t.seed, repeat)); err != nil {
@@ -53,6 +57,7 @@ func (r *runner) build(ctx context.Context, t *trial, config Table) (*built, res
 				w.timed(pass, func() { err = table.build(t.input) })
 			}
 		}
+		table.describe(table.facts) // before anything else allocates
 		return err
 	})
 	if err != nil {
@@ -61,26 +66,15 @@ func (r *runner) build(ctx context.Context, t *trial, config Table) (*built, res
 	if table.len() != t.Keys {
 		return nil, nil, fmt.Errorf("%s holds %d keys after %d inserts; this is a bug in sstperf", config.Name, table.len(), t.Keys)
 	}
-	settleHeap()
-	after := usageNow()
-	table.describe(table.facts, after.heap-before.heap)
-	if after.hugeKnown {
-		table.facts[results.HugePages] = results.Switch(t.Slots >= hugeSlots && 2*(after.huge-before.huge) > after.heap-before.heap)
+	var huge int64
+	known := host.HugePageMode() != ""
+	if large {
+		huge, known = host.HugeBytes()
+	}
+	if known {
+		table.facts[results.HugePages] = results.Switch(2*(huge-hugeBefore) > int64(table.bytes()))
 	}
 	row := tally.cells(repeats * t.Keys)
 	row[results.Checksum] = results.Hash(xxh3.Hash(t.input.tags))
 	return table, row, nil
-}
-
-// usage is the process's memory, in bytes.
-type usage struct {
-	heap, huge int64
-	hugeKnown  bool
-}
-
-func usageNow() usage {
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	huge, known := machine.This().HugeBytes()
-	return usage{int64(stats.HeapAlloc), huge, known}
 }

@@ -3,7 +3,6 @@ package bench
 import (
 	"context"
 	"fmt"
-	"runtime"
 
 	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/internal/workload"
@@ -60,7 +59,7 @@ func (t *trial) stream(l Lookup, thread int) *workload.Stream {
 // lookup measures one way of reading a table. Every thread makes l.Queries
 // lookups of its own.
 func (r *runner) lookup(ctx context.Context, t *trial, table *built, l Lookup) (results.Row, error) {
-	runtime.GC()
+	r.collect(false)
 	readers := make([]*reader, l.Threads)
 	for i := range readers {
 		readers[i] = r.newReader(t, table, l)

@@ -28,6 +28,7 @@ type runner struct {
 	Observer
 	crew   crew
 	origin results.Row
+	live   int64 // the heap after the last collection
 }
 
 // A trial is one run of one workload: the same keys, hash seed and queries for
@@ -82,7 +83,7 @@ func (r *runner) measure(ctx context.Context, t *trial, b Build) error {
 		r.Starting(fmt.Sprintf("run %s, %s slots, %s K=%d", t.run[results.Run], units.Count(t.Slots), b.Name, b.K))
 	}
 	if t.input == nil {
-		collect(t.Workload)
+		r.collect(t.Slots >= largeSlots)
 		keys := workload.Given(r.Keys)
 		if r.Keys == nil {
 			keys = workload.Generate(t.Pattern, t.Keys, r.Seed)
@@ -110,20 +111,29 @@ func (r *runner) measure(ctx context.Context, t *trial, b Build) error {
 	return nil
 }
 
-// hugeSlots is the size from which a table can be mostly on huge pages.
-const hugeSlots = 1 << 18
+// largeSlots is the size from which a table can be mostly on huge pages.
+const largeSlots = 1 << 18
 
-// collect frees what the last measurement left. Before a large table it also
-// returns that memory to the system, which the runtime would otherwise do in the
-// background, during the next measurement.
-func collect(w Workload) {
-	if settleHeap(); w.Slots >= hugeSlots {
+// mostGarbage is how much may be allocated between two collections.
+const mostGarbage = 32 << 20
+
+// collect frees what earlier measurements left, when that is worth its time.
+// Before a large table it also returns the memory to the system, which the
+// runtime would otherwise do in the background, during the next measurement.
+func (r *runner) collect(large bool) {
+	switch {
+	case large:
 		debug.FreeOSMemory()
+	case heapBytes() > r.live+mostGarbage:
+		runtime.GC()
+	default:
+		return
 	}
+	r.live = heapBytes()
 }
 
-// settleHeap leaves only what is live. It takes two collections to empty a sync.Pool.
-func settleHeap() {
-	runtime.GC()
-	runtime.GC()
+func heapBytes() int64 {
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
 }

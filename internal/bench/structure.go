@@ -50,8 +50,7 @@ func (r *runner) withStructure(row results.Row, t *trial, rd *reader, l Lookup) 
 
 func (rd *reader) replay(sample workload.Queries, g cachemodel.Geometry, pageBytes int) results.Row {
 	model := cachemodel.New(g, pageBytes)
-	bytesPerKey, _ := rd.table.facts.Number(results.BytesPerKey)
-	model.Fill(int(bytesPerKey * float64(rd.table.len())))
+	model.Fill(rd.table.bytes())
 	rd.trace(rd.warm, model, func(int, []int) {})
 
 	model.Misses = cachemodel.Misses{}

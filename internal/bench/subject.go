@@ -7,6 +7,7 @@ import (
 	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/internal/workload"
 	"github.com/sstperf/sstperf/shape"
+	"github.com/sstperf/sstperf/shape/entropic"
 	"github.com/sstperf/sstperf/tables"
 )
 
@@ -32,11 +33,21 @@ func Schemes() []string {
 // TableNames returns the name of every table that can be measured.
 func TableNames() []string { return append(Schemes(), OneLine, GoMap) }
 
-// Mix is the name of shape.Mix.
-const Mix = "mix"
+// Names of the transforms.
+const (
+	Mix      = "mix"
+	Entropic = "entropic"
+)
 
 // TransformNames returns the name of every transform.
-func TransformNames() []string { return []string{Mix} }
+func TransformNames() []string { return []string{Mix, Entropic} }
+
+func (t Table) newTransform(seed uint64) (shape.Transform, error) {
+	if t.Transform == Entropic {
+		return entropic.NewTransform(t.K, seed)
+	}
+	return shape.NewMix(t.K, seed)
+}
 
 // A subject is a table under measurement. The timed methods hold whole loops,
 // so that the interface costs nothing a key.
@@ -49,8 +60,7 @@ type subject interface {
 	chain(by string, q workload.Queries, a *answers)
 	len() int
 	// describe fills the structure columns that belong to the whole table.
-	// heapBytes is how much the live heap grew by making and building it.
-	describe(row results.Row, heapBytes int64)
+	describe(row results.Row)
 }
 
 // A tracer is a subject that can tell which bytes a lookup reads.
@@ -126,7 +136,7 @@ func (t Table) newSubject(w Workload, seed uint64) (subject, error) {
 		return newOneLine(w, t.Batch, tables.MapConfig{Seed: max(seed, 1), Tuning: tuning})
 	}
 	scheme, _ := t.scheme()
-	transform, err := shape.NewMix(t.K, seed)
+	transform, err := t.newTransform(seed)
 	if err != nil {
 		return nil, err
 	}

@@ -7,9 +7,18 @@ import (
 	"github.com/sstperf/sstperf/internal/workload"
 )
 
-type goMap struct{ m map[uint64]uint64 }
+type goMap struct {
+	m map[uint64]uint64
+	// The heap before and after the map was made. The collector is off.
+	before, made int64
+}
 
-func newGoMap(keys int) *goMap { return &goMap{make(map[uint64]uint64, keys)} }
+func newGoMap(keys int) *goMap {
+	g := &goMap{before: heapBytes()}
+	g.m = make(map[uint64]uint64, keys)
+	g.made = heapBytes()
+	return g
+}
 
 func (g *goMap) len() int { return len(g.m) }
 
@@ -36,8 +45,9 @@ func (g *goMap) chain(_ string, q workload.Queries, a *answers) {
 	}
 }
 
-// describe has only the size to give: Go does not show its map's inside.
-func (g *goMap) describe(row results.Row, heapBytes int64) {
-	// To one decimal, since the heap holds a few other things.
-	row.Set(results.BytesPerKey, math.Round(10*float64(heapBytes)/float64(len(g.m)))/10)
+// describe has only the size to give, since Go does not show its map's inside.
+func (g *goMap) describe(row results.Row) {
+	// A part that grows in the build doubles, and leaves its old half as garbage.
+	bytes := g.made - g.before + (heapBytes()-g.made)/2
+	row.Set(results.BytesPerKey, math.Round(10*float64(bytes)/float64(len(g.m)))/10)
 }

@@ -56,7 +56,7 @@ func (o *oneLine) chain(_ string, q workload.Queries, a *answers) {
 	}
 }
 
-func (o *oneLine) describe(row results.Row, _ int64) {
+func (o *oneLine) describe(row results.Row) {
 	stats, keys := o.m.Stats(), float64(o.m.Len())
 	row.Set(results.BytesPerKey, float64(stats.Bytes)/keys)
 	row.Set(results.TagBitsPerKey, 8*float64(stats.DirectoryBytes)/keys)

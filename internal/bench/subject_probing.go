@@ -65,7 +65,7 @@ func (p *probing) chain(by string, q workload.Queries, a *answers) {
 	}
 }
 
-func (p *probing) describe(row results.Row, _ int64) {
+func (p *probing) describe(row results.Row) {
 	stats, keys := p.table.Stats(), float64(p.len())
 	row.Set(results.CollisionsPerKey, float64(stats.Collisions)/keys)
 	row.SetInt(results.MaxCluster, stats.MaxCluster)

@@ -2,6 +2,7 @@
 package bench
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -55,6 +56,8 @@ type Sweep struct {
 	// QueriesPerKey, unless nil, takes the place of Queries.
 	Queries       []int
 	QueriesPerKey []float64
+	// MostQueries, unless 0, cuts down what QueriesPerKey gives.
+	MostQueries int
 
 	Runs     int
 	Seed     uint64
@@ -162,7 +165,7 @@ func (s *Sweep) lookups(t Table, keys int) ([]Lookup, error) {
 			if n > MaxQueries {
 				return nil, fmt.Errorf("--queries-per-key %v gives more than %s queries; lower it", each, units.Count(MaxQueries))
 			}
-			queries = append(queries, int(n))
+			queries = append(queries, min(int(n), cmp.Or(s.MostQueries, MaxQueries)))
 		}
 	}
 	var all []Lookup

@@ -14,7 +14,11 @@ import (
 )
 
 // required are the columns without which a file is not a result file.
-var required = []Column{NsPerOp, Phase, Run, Schema}
+var required = []Column{NsPerOp, Phase, Run, K, Kernel, Schema}
+
+// tableSettings are the other settings of format 1. Without one, rows that
+// differ in it would pass for runs of the same thing.
+var tableSettings = []Column{Table, Lookup, Transform, Prefetch, Batch, Chain, Threads, Slots, Keys, Load, Pattern, Dist, Miss, Queries, Seed}
 
 // Read reads a result file, also one that a spreadsheet has saved again. cut is
 // the number of a last line that was cut short and left out, or 0.
@@ -26,7 +30,7 @@ func Read(r io.Reader) (rows []Row, cut int, err error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	delimiter := text.Layout().Delimiter
+	delimiter := delimiterOf(text.Sample)
 	table := textio.NewTable(text, delimiter)
 	header, err := readHeader(table)
 	if err != nil {
@@ -58,6 +62,17 @@ func Read(r io.Reader) (rows []Row, cut int, err error) {
 	}
 }
 
+// headerName finds a name that every header has, with the delimiter beside it.
+var headerName = regexp.MustCompile(`(?i)([,;\t|])[" ]*(?:ns_per_op|schema)\b`)
+
+// delimiterOf goes by the header, since the cells below have punctuation of their own.
+func delimiterOf(sample []byte) rune {
+	if m := headerName.FindSubmatch(sample); m != nil {
+		return rune(m[1][0])
+	}
+	return ','
+}
+
 func columnsOf(cells []string) []Column {
 	header := make([]Column, len(cells))
 	for i, cell := range cells {
@@ -77,10 +92,14 @@ func readHeader(table *textio.Table) ([]Column, error) {
 			return nil, err
 		}
 		header := columnsOf(cells)
-		if !slices.ContainsFunc(required, func(c Column) bool { return slices.Contains(header, c) }) {
+		if !slices.Contains(header, NsPerOp) && !slices.Contains(header, Schema) {
 			continue
 		}
-		for _, c := range required {
+		needed := required
+		if slices.Contains(header, Table) || slices.Contains(header, Slots) {
+			needed = slices.Concat(required, tableSettings)
+		}
+		for _, c := range needed {
 			if !slices.Contains(header, c) {
 				return nil, textio.Errorf(line, "the header has no column %s; put it back, or use the file as sstperf wrote it", c)
 			}

@@ -74,6 +74,16 @@ var idColumns = append(In(Configuration), Phase, Run)
 // ID tells a row from every other of its sweep.
 func (r Row) ID() string { return r.Key(idColumns...) }
 
+// Item returns the item of a list cell that starts with prefix, less the prefix.
+func (r Row) Item(c Column, prefix string) string {
+	for item := range strings.SplitSeq(r[c], Separator) {
+		if rest, ok := strings.CutPrefix(item, prefix); ok {
+			return rest
+		}
+	}
+	return ""
+}
+
 // Describe writes the cells that are not empty as "name=value ...".
 func (r Row) Describe(columns ...Column) string {
 	var parts []string

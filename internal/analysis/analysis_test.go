@@ -1,0 +1,82 @@
+package analysis
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/sstperf/sstperf/internal/results"
+)
+
+// rows makes a build and a lookup row for each time, which the build takes ten times over.
+func rows(settings results.Row, lines, modelled float64, times ...float64) (all []results.Row) {
+	common := results.Row{
+		"table": "linear", "k": "1", "transform": "mix", "kernel": "avx2", "prefetch": "on", "batch": "64", "slots": "1000", "keys": "950",
+		"load": "0.95", "pattern": "random", "dist": "uniform", "lookup": "key", "cpu": "Made up", "os": "linux/amd64",
+	}.With(settings)
+	for _, ns := range times {
+		build, lookup := common.With(results.Row{"phase": "build", "lookup": "none"}), common.With(results.Row{"phase": "lookup", "model_geometry": "L1 x | LLC 8 MiB"})
+		build.Set(results.NsPerOp, 1000-10*ns)
+		lookup.Set(results.NsPerOp, ns)
+		lookup.Set(results.LinesPerOp, lines)
+		lookup.Set(results.ModelLLCMisses, modelled)
+		all = append(all, build, lookup)
+	}
+	return all
+}
+
+func words(s string) string { return strings.Join(strings.Fields(s), " ") }
+
+func TestSummary(t *testing.T) {
+	all := append(rows(nil, 3, 2.5, 39, 40, 41), rows(results.Row{"k": "8"}, 2.5, 2.5, 38, 40, 50)...)
+	all = append(all, rows(results.Row{"table": "oneline", "k": "256", "transform": "none"}, 2, 1, 9, 10, 11)...)
+	const want = `Against linear with shaping off (1,000 slots, load 0.95, 950 random keys; avx2,
+batch 64):
+  - linear K=8, from the key alone, builds about as fast, saves 0.50 lines a
+    lookup, and looks up about as fast.
+  - oneline, from the key alone, takes 300 ns more a key to build, saves 1.00
+    lines and 1.50 modelled RAM accesses a lookup, and looks up 4.00x faster.
+
+1,000 slots, load 0.95, 950 random keys; avx2, batch 64
+                 build  extra  lines  lines  model  model  lookup         speed
+                ns/key     ns   read  saved    RAM  saved      ns           -up
+linear K=1 key     600          3.00          2.50           40.0   ±2%
+linear K=8 key     600   0.00   2.50   0.50   2.50   0.00    40.0  ±15%  ~1.00x
+oneline            900    300   2.00   1.00   1.00   1.50    10.0  ±10%   4.00x
+
+Lines and RAM are per lookup. RAM is modelled, not counted: misses of an LRU
+cache of 8 MiB. Figures are medians of 3 runs. ± is half their range, and ~
+marks one that overlaps the range of K=1.
+Made up, linux/amd64
+`
+	if got := Summary(all); got != want {
+		t.Errorf("got\n%s", got)
+	}
+	trades := Trades(all)
+	if _, ok := trades[1].BreakEven(); ok {
+		t.Error("a table that is no faster breaks even")
+	}
+	if lookups, ok := trades[2].BreakEven(); lookups != 10 || !ok {
+		t.Errorf("oneline breaks even at %v, %v; want 10", lookups, ok)
+	}
+}
+
+func TestCountedAndModelledAreNeverMixed(t *testing.T) {
+	counted := results.Row{"dram_fills_per_op": "0.5", "events": "dram_fills_per_op=some.event"}
+	base, shaped := rows(counted, 3, 2.5, 40), rows(counted.With(results.Row{"k": "8"}), 1, 1, 10)
+	got := words(Summary(append(base, shaped...)))
+	if !strings.Contains(got, "RAM is counted, by the event some.event.") || !strings.Contains(got, "under half of the model's") || strings.Contains(got, "modelled") {
+		t.Error(got)
+	}
+	got = words(Summary(append(base, rows(results.Row{"k": "8"}, 1, 1, 10)...)))
+	if !strings.Contains(got, "1.50 modelled RAM accesses") || strings.Contains(got, "is counted") {
+		t.Error(got)
+	}
+}
+
+func TestBaselineIsOnTheSameKernelAndHost(t *testing.T) {
+	for _, other := range []results.Row{{"kernel": "generic"}, {"cpu": "Another"}, {"slots": "2000"}, {"lookup": "tag"}} {
+		if trades := Trades(append(rows(other, 3, 3, 40), rows(results.Row{"k": "8"}, 1, 1, 10)...)); trades[1].Base != nil {
+			t.Errorf("a baseline with %v was used", other)
+		}
+	}
+}

@@ -1,0 +1,162 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"golang.org/x/perf/benchmath"
+
+	"github.com/sstperf/sstperf/internal/analysis"
+	"github.com/sstperf/sstperf/internal/grid"
+	"github.com/sstperf/sstperf/internal/results"
+	"github.com/sstperf/sstperf/internal/units"
+)
+
+// settings returns a pair's configuration, with "a→b" where its sides differ.
+func (p Pair) settings() *analysis.Series {
+	row := p.B.With()
+	for _, c := range slices.Concat(analysis.Settings, analysis.Host) {
+		if p.A.Row[c] != p.B.Row[c] {
+			row[c] = p.A.Row[c] + "→" + p.B.Row[c]
+		}
+	}
+	return &analysis.Series{Row: row}
+}
+
+// metrics lists time, and each counter that some pair has on both sides.
+func (c Comparison) metrics() []results.Column {
+	var counted []results.Column
+	for _, p := range c.Pairs {
+		for column := range p.B.Row {
+			if column.Group() == results.Counted && !slices.Contains(counted, column) && len(p.A.Values(column)) > 0 {
+				counted = append(counted, column)
+			}
+		}
+	}
+	known := results.Columns(nil)
+	slices.SortFunc(counted, func(a, b results.Column) int {
+		return cmp.Or(cmp.Compare(uint(slices.Index(known, a)), uint(slices.Index(known, b))), cmp.Compare(a, b))
+	})
+	return append([]results.Column{results.NsPerOp}, counted...)
+}
+
+// warnings collects each one once.
+type warnings []string
+
+func (w *warnings) add(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(*w, text) {
+		*w = append(*w, text)
+	}
+}
+
+// cells compares one metric of a pair, or returns nil if a side lacks it.
+func (p Pair) cells(metric results.Column, w *warnings) []string {
+	var samples [2]*benchmath.Sample
+	var medians [2]float64
+	var cells []string
+	for i, side := range []*analysis.Series{p.A, p.B} {
+		values := side.Values(metric)
+		if len(values) == 0 {
+			return nil
+		}
+		samples[i] = benchmath.NewSample(values, &benchmath.DefaultThresholds)
+		s := benchmath.AssumeNothing.Summary(samples[i], analysis.Confidence)
+		interval := analysis.PlusMinus(max(s.Hi-s.Center, s.Center-s.Lo)/s.Center, s.Center > 0)
+		if math.IsInf(s.Hi, 0) {
+			interval = "±?"
+			w.add("too few runs for an interval; use --runs 6 or more")
+		}
+		medians[i], cells = s.Center, append(cells, units.Figure(s.Center), interval)
+	}
+	test := benchmath.AssumeNothing.Compare(samples[0], samples[1])
+	verdict := "no change"
+	switch n1, n2 := float64(test.N1), float64(test.N2); {
+	case 2/binomial(n1+n2, n1) > test.Alpha: // the least p that such samples can give
+		verdict = "too few runs"
+		w.add("too few runs to find a difference; use --runs 4 or more")
+	case test.P < test.Alpha && medians[1] < medians[0]:
+		verdict = "lower"
+	case test.P < test.Alpha && medians[1] > medians[0]:
+		verdict = "higher"
+	}
+	if slices.Equal(samples[0].Values, samples[1].Values) {
+		verdict = "no change"
+	}
+	if behind(p.A, metric) != behind(p.B, metric) {
+		w.add("%s is from different events: %s and %s", metric, behind(p.A, metric), behind(p.B, metric))
+	}
+	return append(cells, analysis.Times(medians[0]/medians[1], medians[1] > 0), fmt.Sprintf("%.3f", test.P), verdict)
+}
+
+func binomial(n, k float64) float64 {
+	ways := 1.0
+	for i := 1.0; i <= k; i++ {
+		ways *= (n - k + i) / i
+	}
+	return ways
+}
+
+func behind(s *analysis.Series, metric results.Column) string {
+	return s.Item(results.Events, string(metric)+"=")
+}
+
+// check warns of what makes a pair less alike than it looks.
+func (p Pair) check(by []results.Column, w *warnings) {
+	for _, c := range analysis.Without([]results.Column{results.CPU, results.OS, results.GoVersion, results.Version}, by...) {
+		if p.A.Row[c] != p.B.Row[c] {
+			w.add("the hosts or builds differ: %s is %s for A and %s for B", c, p.A.Row[c], p.B.Row[c])
+		}
+	}
+	if a, b := p.A.Row[results.HugePages], p.B.Row[results.HugePages]; a != b && a != "" && b != "" && p.A.Row[results.Slots] == p.B.Row[results.Slots] {
+		w.add("one side of a pair had huge pages and the other did not")
+	}
+	work := append(analysis.Without(analysis.Settings, results.Kernel, results.Prefetch, results.Batch), results.Run)
+	for _, a := range p.A.Runs {
+		for _, b := range p.B.Runs {
+			if a[results.Run] == b[results.Run] && a[results.Checksum] != b[results.Checksum] && a.Key(work...) == b.Key(work...) {
+				w.add("the same work gave different checksums: %s", a.Describe(results.Phase, results.Table, results.K, results.Slots))
+			}
+		}
+	}
+}
+
+// Text returns a table for each phase and metric, and the warnings.
+func (c Comparison) Text() (text string, _ []string) {
+	var w warnings
+	for _, pairs := range analysis.Partition(c.Pairs, func(p Pair) string { return p.B.Row[results.Phase] }) {
+		labels := make([]*analysis.Series, len(pairs))
+		for i, p := range pairs {
+			labels[i] = p.settings()
+			p.check(c.by, &w)
+		}
+		columns := slices.Concat([]results.Column{results.Phase}, analysis.Without(analysis.Settings, results.Phase), []results.Column{results.BuildTags})
+		columns = append(columns, analysis.Without(analysis.Varying(labels, analysis.Host), columns...)...)
+		common, names := analysis.Tabulate(labels, columns, append(c.by, results.Kernel)...)
+		text += grid.Wrap("", common)
+		for _, metric := range c.metrics() {
+			rows, allZero := [][]string{slices.Concat(names[0], []string{"A", "", "B", "", "A/B", "p", "B is"})}, true
+			for i, p := range pairs {
+				if cells := p.cells(metric, &w); cells != nil {
+					rows, allZero = append(rows, slices.Concat(names[i+1], cells)), allZero && cells[0] == "0.00" && cells[2] == "0.00"
+				}
+			}
+			switch {
+			case len(rows) == 1:
+			case allZero:
+				text += "\n" + string(metric) + " is below 0.005 throughout\n"
+			default:
+				text += "\n" + string(metric) + "\n" + grid.Format(1, len(names[0]), rows)
+			}
+		}
+		text += "\n"
+	}
+	if len(c.Alone) > 0 {
+		common, rows := analysis.Tabulate(c.Alone, slices.Concat(analysis.Settings, analysis.Varying(c.Alone, analysis.Host)))
+		text += grid.Wrap("", "With no partner: "+common) + strings.TrimLeft(grid.Format(1, len(rows[0]), rows), "\n") + "\n"
+	}
+	return text + grid.Wrap("", "Medians with their 95% intervals. A/B above 1 means that B takes less. "+
+		"p is from the Mann-Whitney U test; from 0.05 up, no change is shown."), w
+}

@@ -1,0 +1,64 @@
+// Package paper reruns the experiments of Petit, Lang, Lewis, Scott and Weber,
+// "Using Set Shaping Theory to Trade RAM Accesses for CPU Computation" (2026), and
+// sets the results beside the published ones.
+package paper
+
+import (
+	_ "embed" // for the published figures
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// published has every figure of the paper's tables, numbered from 1, and of its
+// text, as table 0. They are compared with measurements and never feed one.
+//
+//go:embed published.csv
+var published string
+
+// A setting is what a figure was measured under.
+type setting struct {
+	scheme        string
+	k, slots      int
+	load          float64
+	queriesPerKey int
+	dist          string
+}
+
+// A claim is one published figure.
+type claim struct {
+	table   int
+	measure string
+	setting
+	text  string // the value, with the digits that were printed
+	value float64
+}
+
+func claims() ([]claim, error) {
+	var all []claim
+	for _, line := range strings.Split(strings.TrimSpace(published), "\n")[1:] {
+		var c claim
+		_, rest, _ := strings.Cut(line, ",")
+		c.measure, rest, _ = strings.Cut(rest, ",")
+		_, err := fmt.Sscan(line[:1]+" "+strings.ReplaceAll(rest, ",", " "),
+			&c.table, &c.scheme, &c.k, &c.slots, &c.load, &c.queriesPerKey, &c.dist, &c.text)
+		if err == nil {
+			c.value, err = strconv.ParseFloat(c.text, 64)
+		}
+		if _, known := measures[c.measure]; err != nil || !known {
+			return nil, fmt.Errorf("the published figure %q is malformed", line)
+		}
+		all = append(all, c)
+	}
+	return all, nil
+}
+
+// titles are those of the paper's tables, in its order, and then the text's.
+var titles = []struct {
+	table int
+	title string
+}{
+	{1, "Table 1, structure"}, {2, "Table 2, timing"}, {3, "Table 3, load factor"}, {4, "Table 4, size"},
+	{5, "Table 5, high access"}, {6, "Table 6, fastest in absolute time"}, {7, "Table 7, amortization"},
+	{8, "Table 8, uniform against hotspot"}, {0, "Figures in the text"},
+}

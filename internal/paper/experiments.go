@@ -1,0 +1,119 @@
+package paper
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sstperf/sstperf/internal/bench"
+	"github.com/sstperf/sstperf/internal/cachemodel"
+	"github.com/sstperf/sstperf/internal/workload"
+	"github.com/sstperf/sstperf/kernels"
+	"github.com/sstperf/sstperf/perf"
+)
+
+// The experiments. Each is an ordinary sweep.
+const (
+	// Structure varies much from one small table to the next, so these two
+	// build many and read them little.
+	structure = iota
+	clusters
+
+	timing
+	hotspot
+	loads
+	sizes
+
+	// What the paper did not measure.
+	keyAlone
+	misses
+	farLarger
+	transforms
+
+	experiments
+)
+
+// quickQueries is the most lookups that a quick run makes for one figure.
+const quickQueries = 100_000
+
+// A Study is all the experiments.
+type Study struct {
+	Plans [experiments]*bench.Plan
+	quick bool
+}
+
+// NewStudy plans the experiments. A quick study has fewer runs and lookups, and a
+// smaller large table.
+func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry) (*Study, error) {
+	study := &Study{quick: quick}
+	either := func(full, short int) int {
+		if quick {
+			return short
+		}
+		return full
+	}
+	bothLookups := []string{bench.ByTag, bench.ByKey}
+	for i, change := range [experiments]func(*bench.Sweep){
+		structure: func(s *bench.Sweep) {
+			s.K, s.Dists, s.QueriesPerKey, s.Runs = []int{1, 2, 4, 8}, []string{workload.Uniform, workload.Hotspot}, []float64{4}, either(256, 48)
+		},
+		clusters: func(s *bench.Sweep) {
+			s.Tables, s.Slots, s.Lookups, s.Runs = s.Tables[:1], []int{500_000}, nil, either(64, 12)
+		},
+		timing:  func(s *bench.Sweep) { s.K, s.QueriesPerKey = []int{1, 2, 4, 8}, []float64{1, 20, 50, 200} },
+		hotspot: func(s *bench.Sweep) { s.K, s.Dists = []int{1, 4}, []string{workload.Hotspot} },
+		loads:   func(s *bench.Sweep) { s.K, s.Loads = []int{1, 4}, []float64{0.75, 0.85, 0.9} },
+		sizes: func(s *bench.Sweep) {
+			s.Slots, s.QueriesPerKey, s.Runs = []int{50_000, 500_000}, []float64{50, 200}, either(4, 2)
+		},
+		keyAlone: func(s *bench.Sweep) { s.Tables, s.Lookups = append(s.Tables, bench.OneLine), bothLookups },
+		misses: func(s *bench.Sweep) {
+			s.Tables, s.Lookups, s.Misses, s.QueriesPerKey = append(s.Tables, bench.OneLine), []string{bench.ByKey}, []float64{1}, []float64{4}
+		},
+		farLarger: func(s *bench.Sweep) {
+			s.Tables, s.Lookups = append(s.Tables[:either(4, 1)], bench.OneLine), bothLookups
+			s.Slots, s.QueriesPerKey, s.Runs = []int{either(16e6, 6e6)}, nil, either(4, 1)
+		},
+		transforms: func(s *bench.Sweep) {
+			s.K, s.Transforms, s.QueriesPerKey = []int{8}, bench.TransformNames(), []float64{4}
+		},
+	} {
+		// As in the paper: one lookup at a time, by a reader who has the tag.
+		s := bench.Sweep{
+			Tables: bench.Schemes(), K: []int{1, 8}, Transforms: []string{bench.Mix},
+			Kernels: kernels.Available()[:1], Prefetch: []bool{false}, Batches: []int{1},
+			Slots: []int{5000}, Loads: []float64{0.95}, Patterns: []string{workload.Random},
+			Lookups: []string{bench.ByTag}, Dists: []string{workload.Uniform}, Misses: []float64{0}, Threads: []int{1},
+			Queries: []int{either(500_000, quickQueries)}, QueriesPerKey: []float64{50},
+			// A seed of its own keeps an experiment's rows apart from the others'.
+			Runs: either(8, 3), Seed: seed + uint64(i), Events: perf.DefaultEvents(), Geometry: geometry,
+		}
+		change(&s)
+		s.MostQueries = study.mostQueries()
+		var err error
+		if study.Plans[i], err = s.Plan(); err != nil {
+			return nil, err
+		}
+	}
+	return study, nil
+}
+
+func (s *Study) mostQueries() int {
+	if s.quick {
+		return quickQueries
+	}
+	return math.MaxInt
+}
+
+// Rows is how many rows the study measures.
+func (s *Study) Rows() (n int) {
+	for _, p := range s.Plans {
+		n += p.Runs * len(p.Configurations())
+	}
+	return n
+}
+
+// PeakMemory is that of the largest experiment.
+func (s *Study) PeakMemory() int64 {
+	return slices.MaxFunc(s.Plans[:], func(a, b *bench.Plan) int { return cmp.Compare(a.PeakMemory(), b.PeakMemory()) }).PeakMemory()
+}

@@ -1,0 +1,188 @@
+package report
+
+import (
+	"html/template"
+	"image/color"
+	"math"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// palette starts with Okabe and Ito's, which colour-blind readers can tell apart.
+var palette = []color.Color{
+	color.RGBA{0, 114, 178, 255}, color.RGBA{213, 94, 0, 255}, color.RGBA{0, 158, 115, 255}, color.RGBA{204, 121, 167, 255},
+	color.RGBA{230, 159, 0, 255}, color.RGBA{86, 180, 233, 255}, color.RGBA{30, 30, 30, 255}, color.RGBA{150, 150, 150, 255},
+	color.RGBA{136, 34, 85, 255}, color.RGBA{153, 153, 51, 255}, color.RGBA{51, 34, 136, 255},
+}
+
+// glyphs holds filled shapes for what was measured, and hollow ones for what was modelled.
+var glyphs = [][2]draw.GlyphDrawer{
+	{draw.CircleGlyph{}, draw.RingGlyph{}}, {draw.BoxGlyph{}, draw.SquareGlyph{}}, {draw.PyramidGlyph{}, draw.TriangleGlyph{}},
+}
+
+type point struct {
+	x, y  float64
+	label string
+}
+
+// A curve is the points of one entry of the legend.
+type curve struct {
+	name     string
+	style    int // curves of one style have the same colour and shape
+	points   []point
+	modelled bool
+	noLine   bool
+	noMarks  bool
+}
+
+type axis struct {
+	label string
+	log   bool
+	// names, unless nil, are the categories at 0, 1, 2... from the top.
+	names []string
+}
+
+// A chart is what to draw, apart from how.
+type chart struct {
+	x, y   axis
+	curves []curve
+}
+
+func sans(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}
+
+// logTicks labels 1, 2 and 5 times each power of ten, or over a wide range the powers only.
+type logTicks struct{}
+
+func (logTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
+	for exponent := int(math.Floor(math.Log10(lo))); math.Pow10(exponent) <= hi; exponent++ {
+		for _, digit := range []float64{1, 2, 5} {
+			tick := plot.Tick{Value: digit * math.Pow10(exponent)}
+			if digit == 1 || hi/lo < 1000 {
+				tick.Label = short(tick.Value)
+			}
+			ticks = append(ticks, tick)
+		}
+	}
+	return ticks
+}
+
+func short(v float64) string {
+	suffix := 0
+	for ; v >= 1000 && suffix < 3; suffix++ {
+		v /= 1000
+	}
+	return strconv.FormatFloat(v, 'g', 3, 64) + []string{"", "K", "M", "G"}[suffix]
+}
+
+// apply is called when the plot has its data, and so its range.
+func (a axis) apply(to *plot.Axis) {
+	to.Label.Text, to.Label.TextStyle.Font, to.Tick.Label.Font, to.Label.Padding = a.label, sans(11), sans(10), 6
+	switch {
+	case a.names != nil:
+		var ticks plot.ConstantTicks
+		for i, name := range a.names {
+			// The padding is for browsers that lack the font and draw a wider one.
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: name + strings.Repeat("\u00a0", 1+len(name)/3)})
+		}
+		to.Tick.Marker, to.Scale, to.Min, to.Max = ticks, plot.InvertedScale{Normalizer: plot.LinearScale{}}, -0.6, float64(len(a.names))-0.4
+	case a.log:
+		to.Tick.Marker, to.Scale, to.Min, to.Max = logTicks{}, plot.LogScale{}, to.Min/1.3, to.Max*1.3
+	default:
+		// Zero is always in view, so that lengths can be compared.
+		lo, hi := min(to.Min, 0), max(to.Max, 0)
+		margin := max(hi-lo, 0.1) / 12
+		if to.Min, to.Max = lo, hi+margin; lo < 0 {
+			to.Min -= margin
+		}
+	}
+}
+
+func (a axis) shows(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) && (v > 0 || !a.log) }
+
+// add draws a curve, and reports whether it has a point that the axes can show.
+func (c chart) add(p *plot.Plot, legend *plot.Legend, cv curve) (bool, error) {
+	var data plotter.XYLabels
+	for _, pt := range cv.points {
+		if c.x.shows(pt.x) && c.y.shows(pt.y) {
+			data.XYs, data.Labels = append(data.XYs, plotter.XY{X: pt.x, Y: pt.y}), append(data.Labels, pt.label)
+		}
+	}
+	if len(data.XYs) == 0 {
+		return false, nil
+	}
+	line, marks, err := plotter.NewLinePoints(data)
+	if err != nil {
+		return false, err
+	}
+	labels, err := plotter.NewLabels(data)
+	if err != nil {
+		return false, err
+	}
+	ink, shapes := palette[cv.style%len(palette)], glyphs[cv.style%len(glyphs)]
+	line.Color, line.Width, marks.Color, marks.Radius, marks.Shape = ink, 1.6, ink, 4, shapes[0]
+	if cv.modelled {
+		line.Dashes, marks.Shape, marks.Radius = []vg.Length{5, 4}, shapes[1], 5
+	}
+	labels.Offset = vg.Point{X: 7, Y: 4}
+	for i := range labels.TextStyle {
+		labels.TextStyle[i].Font, labels.TextStyle[i].Color = sans(9), ink
+	}
+	var thumbnails []plot.Thumbnailer
+	if !cv.noLine {
+		p.Add(line)
+		thumbnails = append(thumbnails, line)
+	}
+	if !cv.noMarks {
+		p.Add(marks, labels)
+		thumbnails = append(thumbnails, marks)
+	}
+	if cv.name != "" {
+		legend.Add(cv.name, thumbnails...)
+	}
+	return true, nil
+}
+
+// svg draws the chart with its legend at the right, or returns "" if it is empty.
+func (c chart) svg() (template.HTML, error) {
+	p, legend, drawn := plot.New(), plot.NewLegend(), false
+	lines := plotter.NewGrid()
+	lines.Vertical.Color, lines.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
+	p.Add(lines)
+	for _, cv := range c.curves {
+		shown, err := c.add(p, &legend, cv)
+		if err != nil {
+			return "", err
+		}
+		drawn = drawn || shown
+	}
+	if !drawn {
+		return "", nil
+	}
+	c.x.apply(&p.X)
+	c.y.apply(&p.Y)
+	legend.TextStyle.Font, legend.Top, legend.Left, legend.Padding = sans(10), true, true, 5
+
+	const width, legendWidth = 700, 190
+	height := vg.Length(max(330, 20*len(c.curves)))
+	if c.y.names != nil {
+		height = vg.Length(max(70+22*len(c.y.names), 20*len(c.curves)))
+	}
+	canvas := vgsvg.New(width, height)
+	p.Draw(draw.Crop(draw.New(canvas), 4, -legendWidth, 4, -6))
+	legend.Draw(draw.Crop(draw.New(canvas), width-legendWidth+14, 0, 0, -10))
+	var out strings.Builder
+	if _, err := canvas.WriteTo(&out); err != nil {
+		return "", err
+	}
+	// vgsvg escapes all text. The XML prologue has no place in HTML.
+	return template.HTML(out.String()[strings.Index(out.String(), "<svg"):]), nil
+}

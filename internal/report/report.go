@@ -1,0 +1,95 @@
+// Package report draws result rows as one HTML page that needs no network.
+package report
+
+import (
+	"bytes"
+	_ "embed" // for the page
+	"html/template"
+	"slices"
+	"strings"
+
+	"github.com/sstperf/sstperf/internal/analysis"
+	"github.com/sstperf/sstperf/internal/results"
+	"github.com/sstperf/sstperf/internal/units"
+)
+
+//go:embed page.html
+var pageSource string
+
+// A figure is a chart or pictures with a caption, or the flags that would give one.
+type figure struct {
+	Title, Caption, Flags string
+	SVG                   template.HTML
+	Pictures              []picture
+}
+
+type page struct {
+	Conditions, Source string
+	Findings, Warnings []string
+	Figures            []figure
+	Files, Rows        string
+	Hosts, NotMeasured []string
+}
+
+// Page returns the report on the rows of the named files.
+func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
+	trades := analysis.Trades(rows)
+	lead := analysis.Lead(trades)
+	p := page{Files: strings.Join(files, ", "), Rows: units.Plural(len(rows), "row"), Warnings: warnings}
+	if p.Conditions, p.Findings = analysis.Findings(trades, 5); len(p.Findings) > 0 {
+		p.Source = analysis.ChooseTraffic(lead).Source(lead) + " " + analysis.Noise(lead)
+	} else if len(lead) > 0 {
+		best := slices.MinFunc(lead, byLookupTime)
+		p.Conditions = "Nothing here has a baseline with shaping off (" + best.Setting() + "):"
+		p.Findings = []string{"The fastest is " + best.Name() + " (" + best.Code() + "), at " + analysis.Figure(best.Median(results.NsPerOp)) + " ns a lookup."}
+	}
+	var err error
+	if p.Figures, err = figures(rows, trades, lead); err != nil {
+		return nil, err
+	}
+	for _, same := range analysis.Partition(rows, func(r results.Row) string { return r.Key(analysis.Host...) }) {
+		p.Hosts = append(p.Hosts, same[0].Describe(analysis.Host...))
+	}
+	if len(analysis.Partition(rows, func(r results.Row) string { return r.Key(results.CPU, results.OS) })) > 1 && len(lead) > 0 {
+		p.Warnings = append(p.Warnings, "the rows are from several machines; no chart mixes them, and the findings are of "+lead[0].Row[results.CPU])
+	}
+	for _, row := range rows {
+		for reason := range strings.SplitSeq(row[results.NotMeasured], results.Separator) {
+			if reason != "" && !slices.Contains(p.NotMeasured, reason) {
+				p.NotMeasured = append(p.NotMeasured, reason)
+			}
+		}
+	}
+
+	layout, err := template.New("page").Parse(pageSource)
+	if err != nil {
+		return nil, err
+	}
+	var out bytes.Buffer
+	err = layout.Execute(&out, p)
+	return out.Bytes(), err
+}
+
+func figures(rows []results.Row, trades, lead []trade) (all []figure, err error) {
+	for _, f := range []struct {
+		title, flags string
+		make         func() (chart, string)
+	}{
+		{"The trade", "--table linear --k 1,2,4,8", func() (chart, string) { return tradeChart(lead) }},
+		{"Lookup time against table size", "--slots 5000,500K,16M", func() (chart, string) { return sizeChart(trades) }},
+		{"The kernel ladder", "--kernel all --batch 1,1024", func() (chart, string) { return ladderChart(trades, rows) }},
+		{"Probe tails", "--table linear,double", func() (chart, string) { return tailChart(lead) }},
+		{"Total time against lookups a key", "--k 1,8", func() (chart, string) { return totalChart(lead) }},
+		{"Memory against speed", "--table linear,oneline,gomap", func() (chart, string) { return memoryChart(lead) }},
+	} {
+		c, caption := f.make()
+		svg, err := c.svg()
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, figure{Title: f.title, Flags: f.flags, Caption: caption, SVG: svg})
+	}
+	slots := figure{Title: "Clusters break up", Flags: "--table linear --k 1,8"}
+	slots.Pictures, slots.Caption, err = occupancy(lead)
+	return append(all, slots), err
+}

@@ -1,0 +1,118 @@
+package report
+
+import (
+	"bytes"
+	"context"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/sstperf/sstperf/internal/results"
+)
+
+const hostile = `</text></svg><script>alert(1)</script>`
+
+// sample is a stored sweep, copied to a second size and kernel.
+func sample(t *testing.T, change results.Row) (rows []results.Row) {
+	t.Helper()
+	stored, _, err := results.ReadFiles("../results/testdata/format1.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, other := range []results.Row{{}, {results.Slots: "50"}, {results.Kernel: "other"}} {
+		for _, row := range stored {
+			rows = append(rows, row.With(other, change))
+		}
+	}
+	return rows
+}
+
+var counted = results.Row{"dram_fills_per_op": "0.5"}
+
+func render(t *testing.T, rows []results.Row) string {
+	t.Helper()
+	page, err := Page(rows, []string{hostile}, []string{hostile})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(page)
+}
+
+func TestAllFiguresAndTheirSources(t *testing.T) {
+	modelled, both := render(t, sample(t, nil)), render(t, sample(t, counted))
+	if n := strings.Count(modelled, "<figure>"); n != 7 || strings.Contains(modelled, "left out") {
+		t.Errorf("%d figures", n)
+	}
+	if !strings.Contains(modelled, "RAM is modelled, not counted") || !strings.Contains(modelled, "stroke-dasharray") || strings.Contains(modelled, "tag, counted") {
+		t.Error("without counts, the page must say and show that RAM is modelled")
+	}
+	if !strings.Contains(both, "linear tag, counted") || !strings.Contains(both, "linear tag, modelled") {
+		t.Error("with counts, the trade must show both")
+	}
+}
+
+func TestChartsWithoutDataNameTheirFlags(t *testing.T) {
+	only := func(c results.Column, value string) []results.Row {
+		return slices.DeleteFunc(sample(t, nil)[:10], func(r results.Row) bool { return r[c] != value })
+	}
+	for want, rows := range map[int][]results.Row{
+		2: sample(t, nil)[:10], 5: only(results.Table, "gomap"), 7: only(results.Phase, results.BuildPhase),
+		4: only(results.Phase, results.LookupPhase), 6: sample(t, results.Row{results.Phase: results.ShapePhase}),
+	} {
+		if got := strings.Count(render(t, rows), "would fill it"); got != want {
+			t.Errorf("%d charts are left out; want %d", got, want)
+		}
+	}
+}
+
+func TestOddCellsNeitherPanicNorInject(t *testing.T) {
+	for _, c := range results.Columns(nil) {
+		for _, value := range []string{"", "0", hostile} {
+			if c.Numeric() && value == hostile {
+				value = "1e15"
+			}
+			if page := render(t, sample(t, results.Row{c: value, results.Pattern: "file"})[:15]); strings.Contains(page, "<script") {
+				t.Errorf("%s=%s put a script in the page", c, value)
+			}
+		}
+	}
+}
+
+func TestRendersInChromiumWithNoErrorsOrRequests(t *testing.T) {
+	chromium, err := exec.LookPath("chromium")
+	if err != nil || testing.Short() {
+		t.Skip("needs chromium, and not -short")
+	}
+	for _, change := range []results.Row{{results.KeySource: hostile, results.Pattern: "file"}, counted} {
+		var requests atomic.Int32
+		page := render(t, sample(t, change))
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			requests.Add(1)
+			_, _ = w.Write([]byte(page))
+		}))
+		defer server.Close()
+		args := []string{
+			"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+			"--disable-sync", "--enable-logging=stderr", "--user-data-dir=" + t.TempDir(), "--dump-dom", server.URL,
+		}
+		if os.Geteuid() == 0 {
+			args = append(args, "--no-sandbox") // it will not start as root otherwise
+		}
+		ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+		defer cancel()
+		var log bytes.Buffer
+		cmd := exec.CommandContext(ctx, chromium, args...)
+		cmd.Stderr = &log
+		dom, err := cmd.Output()
+		// The page's policy blocks requests elsewhere, and each would be logged to the console.
+		if err != nil || bytes.Count(dom, []byte("<svg")) != 8 || bytes.Contains(log.Bytes(), []byte(":CONSOLE")) || requests.Load() != 1 {
+			t.Errorf("%v; %d charts, %d requests; log:\n%s", err, bytes.Count(dom, []byte("<svg")), requests.Load(), &log)
+		}
+	}
+}
