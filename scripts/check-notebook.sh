@@ -7,6 +7,7 @@ cd "$(dirname "$0")/.."
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+export PYDEVD_DISABLE_FILE_VALIDATION=1 # quiets the kernel's debugger
 convert() { python3 -m nbconvert --log-level WARN --output-dir "$work" "$@" scripts/results.ipynb; }
 
 convert --to python

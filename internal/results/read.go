@@ -139,11 +139,17 @@ func (p *parser) row(cells []string) (Row, error) {
 			row[c] = Printable(cell)
 		}
 	}
+	if row[Phase] == "" || row[Run] == "" {
+		return nil, fmt.Errorf("it has no %s or %s, so it is not a measurement; remove it", Phase, Run)
+	}
 	if version, _ := row.Number(Schema); version > SchemaVersion {
 		return nil, fmt.Errorf("it has format %v and this sstperf reads up to %d; upgrade sstperf", version, SchemaVersion)
 	}
 	if !slices.Contains([]string{BuildPhase, LookupPhase, ShapePhase}, row[Phase]) {
 		return nil, fmt.Errorf("%s is %q, not %s, %s or %s; the columns may have slipped", Phase, row[Phase], BuildPhase, LookupPhase, ShapePhase)
+	}
+	if i := slices.IndexFunc(tableSettings, func(c Column) bool { return row[c] == "" }); i >= 0 && row[Phase] != ShapePhase {
+		return nil, fmt.Errorf("%s is empty, so the row's configuration is unknown; fill it in, or remove the row", tableSettings[i])
 	}
 	return row, nil
 }

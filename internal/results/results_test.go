@@ -114,7 +114,8 @@ func TestDamageIsNamed(t *testing.T) {
 		"two columns are named k":         strings.Replace(text, ",max_cluster", ",k", 1),
 		"has format 2 and this sstperf":   strings.Replace(text, ",1\n", ",2\n", 1),
 		"line 2: the row is cut short":    strings.Replace(text, ",1\n", "\n", 1),
-		"line 2: it has 60 fields":        strings.Replace(text, ",1\n", ",1,1\n", 1),
+		"line 2: it has 63 fields":        strings.Replace(text, ",1\n", ",1,1\n", 1),
+		"line 2: load is empty":           strings.Replace(text, ",0.95,", ",,", 1),
 		"not a result file":               "",
 		"binary data, not text; export a": "PK\x03\x04\x14\x00\x00\x00",
 	} {
