@@ -62,7 +62,7 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
 	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", bench.ByTag, bench.ByKey)
 	names(&f.Transforms, "transform", bench.Mix, "", bench.TransformNames()...)
-	list(flags, &f.Slots, "slots", "5000,16M", count(2, tables.MaxSlots), "table sizes")
+	list(flags, &f.Slots, "slots", "5000,12M", count(2, tables.MaxSlots), "table sizes")
 	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"), "keys over slots")
 	names(&f.Patterns, "pattern", workload.Random, "", workload.Patterns...)
 	f.keys.add(flags)

@@ -57,6 +57,9 @@ func (k *keyFlags) read() (keys []uint64, source string, err error) {
 		}
 		defer func() { _ = in.Close() }() // it was only read
 	}
+	if info, err := in.Stat(); err == nil && info.Mode().IsRegular() {
+		k.Size = info.Size()
+	}
 	free := machine.This().FreeMemory()
 	k.Room = func(n int) error {
 		if n >= tables.MaxSlots {

@@ -42,6 +42,8 @@ type Options struct {
 	Skip int
 	// Encoding is that of text with no byte-order mark; nil for UTF-8.
 	Encoding encoding.Encoding
+	// Size is that of the file, or 0 if it is not known.
+	Size int64
 	// Room is called with the number of keys so far, and says if they are too many.
 	Room func(keys int) error
 }
@@ -94,8 +96,11 @@ func quote(s string) string {
 func Read(r io.Reader, o Options) (*Keys, error) {
 	c := newCollector(o)
 	in, compressed, err := decompress(r)
+	if compressed {
+		o.Size = 0
+	}
 	if err == nil && o.Format == SOSD {
-		err = readSOSD(in, c)
+		err = readSOSD(in, o.Size, c)
 	} else if err == nil {
 		err = readText(in, o, c)
 	}

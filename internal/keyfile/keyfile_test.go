@@ -151,6 +151,7 @@ func TestAmbiguityNamesTheCauseAndLine(t *testing.T) {
 		"gzip data is cut short":                {zip("1\n2\n3\n")[:20], plain},
 		"gzip data is cut short or":             {zip(sosd(2, 5, 6))[:25], inFormat(SOSD)},
 		"promises 3 keys but ends after 2":      {sosd(3, 5, 6) + "x", inFormat(SOSD)},
+		"promises 200M keys but ends after 1":   {sosd(2e8, 5), Options{Format: SOSD, Size: 16}},
 		"goes on after the 1 key":               {sosd(1, 5, 6), inFormat(SOSD)},
 		"is not a SOSD file, so":                {"12345\n67890\n", inFormat(SOSD)},
 		"too short for the 8-byte count":        {"", inFormat(SOSD)},

@@ -12,7 +12,7 @@ import (
 	"github.com/sstperf/sstperf/internal/units"
 )
 
-func readSOSD(r io.Reader, c *collector) error {
+func readSOSD(r io.Reader, size int64, c *collector) error {
 	in := bufio.NewReaderSize(r, 64<<10)
 	// next gives io.EOF for a file that ends early, to tell it from a failure of gzip.
 	next := func() (uint64, error) {
@@ -33,14 +33,20 @@ func readSOSD(r io.Reader, c *collector) error {
 	case count > math.MaxInt32:
 		return fmt.Errorf("its first 8 bytes, read as a count, are %d; it is not a SOSD file, so leave out --key-format", count)
 	}
+	cutShort := func(after int) error {
+		return fmt.Errorf("it promises %s but ends after %s; it is cut short, or its keys have 32 bits and not 64",
+			units.Plural(int(count), "key"), units.Count(after))
+	}
+	if held := size/8 - 1; size > 0 && held < int64(count) {
+		return cutShort(int(held))
+	}
 	if err := c.room(int(count)); err != nil {
 		return err
 	}
 	for i := range int(count) {
 		key, err := next()
 		if errors.Is(err, io.EOF) {
-			return fmt.Errorf("it promises %s but ends after %s; it is cut short, or its keys have 32 bits and not 64",
-				units.Plural(int(count), "key"), units.Count(i))
+			return cutShort(i)
 		}
 		if err != nil {
 			return err
