@@ -2,7 +2,8 @@ package kernels
 
 import "github.com/sstperf/sstperf/internal/abi"
 
-// These methods check the lengths that assembly takes on trust, then dispatch.
+// These methods check the sizes of a job's buffers, then dispatch. The positions,
+// indexes and tags in it are taken on trust.
 // They use switches, not function values, so that a job stays on the stack.
 
 // ShapeAll evaluates all K candidates of each key.

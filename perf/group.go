@@ -1,6 +1,7 @@
 package perf
 
 import (
+	"bytes"
 	"errors"
 	"slices"
 )
@@ -107,7 +108,7 @@ func (g *group) join(c *counter) error {
 	g.counters = append(g.counters, c)
 	g.enable()
 	if c.hardware {
-		exercise()
+		exercise(make([]byte, 1<<20))
 	}
 	g.disable()
 	if g.read() == 0 {
@@ -118,20 +119,38 @@ func (g *group) join(c *counter) error {
 	return nil
 }
 
-// exercise gives the usual events something to count: unpredictable branches
-// and scattered loads.
+// exercise gives the usual events something to count: unpredictable branches and
+// loads scattered over memory, whose length is a power of two.
 //
 //go:noinline
-func exercise() (sum byte) {
-	memory := make([]byte, 1<<20)
+func exercise(memory []byte) (sum byte) {
 	for x, i := uint32(1), 0; i < 20000; i++ {
-		if x = x*1664525 + 1013904223; x>>31 == 0 {
-			sum += memory[x>>11]
+		x = x*1664525 + 1013904223
+		if at := int(x>>5) & (len(memory) - 1); x>>31 == 0 {
+			sum += memory[at]
 		} else {
-			memory[x>>12]++
+			memory[at]++
 		}
 	}
 	return sum
+}
+
+// rouse gives counters that have not moved a harder exercise, one that reaches
+// RAM, so that a later zero from a sound counter is believed.
+func (c *Counters) rouse() {
+	var memory []byte
+	for _, g := range c.passes {
+		if !slices.ContainsFunc(g.counters, func(part *counter) bool { return !part.alive }) {
+			continue
+		}
+		if memory == nil {
+			memory = bytes.Repeat([]byte{1}, 64<<20)
+		}
+		g.enable()
+		exercise(memory)
+		g.disable()
+		g.read()
+	}
 }
 
 // open opens the named events on h.
@@ -152,6 +171,7 @@ func (c *Counters) open(h host, names []string) error {
 			e.counters = append(e.counters, part)
 		}
 	}
+	c.rouse()
 	return nil
 }
 

@@ -58,6 +58,24 @@ func (h host) corePMU() corePMU {
 	return pmu
 }
 
+// alike returns those of the CPUs that have the same PMU as the host's.
+func (h host) alike(cpus unix.CPUSet) unix.CPUSet {
+	pmu := h.corePMU()
+	if !pmu.hybrid {
+		return cpus
+	}
+	list := h.text(pmuFolder, pmu.name, "cpus")
+	for cpu, left := 0, cpus.Count(); left > 0; cpu++ {
+		if !cpus.IsSet(cpu) {
+			continue
+		}
+		if left--; !listHas(list, cpu) {
+			cpus.Clear(cpu)
+		}
+	}
+	return cpus
+}
+
 // listHas reports whether a list such as "0-7,16" includes cpu.
 func listHas(list string, cpu int) bool {
 	for span := range strings.SplitSeq(list, ",") {

@@ -159,6 +159,18 @@ func TestEventChoice(t *testing.T) {
 	}
 }
 
+func TestThreadStaysOnItsKindOfCore(t *testing.T) {
+	var allowed, atoms unix.CPUSet
+	for _, cpu := range []int{0, 9, 10, 20} {
+		allowed.Set(cpu)
+	}
+	atoms.Set(9)
+	atoms.Set(10)
+	if hybrid(0x97, 9).alike(allowed) != atoms || vendors["zen4"].alike(allowed) != allowed {
+		t.Error("want the allowed E-cores on a hybrid CPU, and no change on another")
+	}
+}
+
 func TestCountsNameWhatIsBehindThem(t *testing.T) {
 	got := openFake(t, hybrid(0x97, 8), &fakeKernel{width: 4}, "cycles", DRAMDemand, "r1c2:u", "task-clock").Measure(func() {})
 	for i, want := range []string{"cpu_atom/cycles/", "cpu_atom/mem_load_uops_retired.dram_hit(r80d1)/", "cpu_atom/r1c2/", "task-clock"} {
@@ -270,7 +282,11 @@ func TestWrongNamesAreErrors(t *testing.T) {
 func TestRealPageFaults(t *testing.T) {
 	var before, after unix.CPUSet
 	_ = unix.SchedGetaffinity(0, &before)
-	c, err := Open("page-faults")
+	cpu := 0
+	for !before.IsSet(cpu) {
+		cpu++
+	}
+	c, err := OpenOn(cpu, "page-faults")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -50,24 +50,29 @@ func (linux) read(leader, members int) (reading, error) {
 	return reading{enabled: words[1], running: words[2], values: words[3:]}, nil
 }
 
-// pin holds the thread on cpu, or where it is if cpu is negative.
-func pin(cpu int) (pinned int, unpin func(), err error) {
-	chosen := cpu >= 0
-	if !chosen {
+// settle holds the thread on cpu, or if that is negative on the kind of core where
+// it is now. It is not pinned more tightly than that, or two programs that happened
+// to start on one CPU would share it to the end.
+func settle(cpu int) (h host, unpin func(), err error) {
+	var before, wanted unix.CPUSet
+	err = unix.SchedGetaffinity(0, &before)
+	if cpu >= 0 {
+		h = thisHost(cpu)
+		wanted.Set(cpu)
+	} else {
 		var current uint32 // x/sys has no wrapper for getcpu
 		_, _, _ = unix.RawSyscall(unix.SYS_GETCPU, uintptr(unsafe.Pointer(&current)), 0, 0)
-		cpu = int(current)
+		h = thisHost(int(current))
+		wanted = h.alike(before)
 	}
-	var before, one unix.CPUSet
-	one.Set(cpu)
-	if err = unix.SchedGetaffinity(0, &before); err == nil {
-		err = unix.SchedSetaffinity(0, &one)
+	if err == nil {
+		err = unix.SchedSetaffinity(0, &wanted)
 	}
 	switch {
 	case err == nil:
-		return cpu, func() { _ = unix.SchedSetaffinity(0, &before) }, nil
-	case chosen:
-		return 0, nil, fmt.Errorf("cannot run on CPU %d: %w", cpu, err)
+		return h, func() { _ = unix.SchedSetaffinity(0, &before) }, nil
+	case cpu >= 0:
+		return h, nil, fmt.Errorf("cannot run on CPU %d: %w", cpu, err)
 	}
-	return cpu, func() {}, nil // a sandbox that forbids pinning can still count
+	return h, func() {}, nil // a sandbox that forbids pinning can still count
 }

@@ -5,9 +5,9 @@
 // perf_event_paranoid of 2. An event that cannot be counted, on any system, is
 // a Count with a reason in place of a value: never a zero and never a failure.
 //
-// Counters follow one thread. Open ties the calling goroutine to its thread and
-// the thread to a CPU; use the Counters from that goroutine only, and expect no
-// counts from goroutines that it starts.
+// Counters follow one thread. Open ties the calling goroutine to its thread; use
+// the Counters from that goroutine only, and expect no counts from goroutines that
+// it starts.
 package perf
 
 import (
@@ -52,26 +52,28 @@ type event struct {
 	err          error
 }
 
-// Open prepares events for counting on the CPU that the caller is running on.
+// Open prepares events for counting. On a CPU with several kinds of core, it keeps
+// the thread on the kind that it is running on, since each has its own events.
+//
 // An event is one of perf's names ("cycles", "LLC-load-misses"), a PMU form
 // ("cpu/event=0x2e,umask=0x41/", "msr/tsc/"), a raw code ("r412e"), DRAMDemand
 // or DRAMFills. Only a malformed or unknown name is an error.
 func Open(events ...string) (*Counters, error) { return OpenOn(-1, events...) }
 
-// OpenOn is Open on a given CPU, or the current one if cpu is negative. Systems
+// OpenOn is Open with the thread pinned to a CPU, unless cpu is negative. Systems
 // other than Linux ignore cpu.
 func OpenOn(cpu int, events ...string) (*Counters, error) {
 	if len(events) == 0 {
 		events = DefaultEvents()
 	}
 	runtime.LockOSThread()
-	cpu, unpin, err := pin(cpu)
+	h, unpin, err := settle(cpu)
 	if err != nil {
 		runtime.UnlockOSThread()
 		return nil, err
 	}
 	c := &Counters{release: func() { unpin(); runtime.UnlockOSThread() }}
-	if err := c.open(thisHost(cpu), events); err != nil {
+	if err := c.open(h, events); err != nil {
 		c.Close()
 		return nil, err
 	}

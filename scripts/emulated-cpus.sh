@@ -12,7 +12,7 @@ for arch in amd64 arm64; do GOOS=linux GOARCH=$arch go build -o "$work/$arch" ./
 # exact COMMAND... prints the distinct rows of a sweep, less the kernel and all that is timed.
 exact() {
 	"$@" counters --kernel all --seed 7 --table linear,quadratic,double,robinhood,oneline,gomap \
-		--slots 50K --dist zipf --miss 0.25 --queries 10K --runs 1 --llc 1MiB --format csv 2>"$work/notes" |
+		--slots 50K --dist zipf --miss 0.25 --queries 10K --runs 1 --format csv 2>"$work/notes" |
 		awk -F, 'NR == 1 { for (i = 1; i <= NF; i++) name[i] = $i; next }
 		{
 			row = ""

@@ -2,7 +2,6 @@ package tables
 
 import (
 	"fmt"
-	"iter"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -52,15 +51,18 @@ type Map struct {
 	memory []byte // holds lines, tags and rooms
 	len    int
 	limit  int // the length at which it grows
-	config MapConfig
+	// salts counts the salts drawn, and lopsided is the size of spill that calls for another.
+	salts    uint64
+	lopsided int
+	config   MapConfig
 }
 
 // MapConfig holds the settings of a Map that only experiments need.
 type MapConfig struct {
 	// Seed fixes the hash function, and with it the layout and the order of
-	// iteration. With 0, each map draws a seed of its own.
+	// iteration. With 0, both are random.
 	Seed uint64
-	// Load is the share of slots, from 0 to 1, that fills before the map grows.
+	// Load is the share of slots, from 0.01 to 1, that fills before the map grows.
 	// With 0 it is 0.953. Much above that, inserts slow down and keys spill.
 	Load float64
 	Tuning
@@ -68,6 +70,7 @@ type MapConfig struct {
 
 const (
 	defaultLoad = 0.953
+	minLoad     = 0.01
 	// growth keeps a map that has just grown within 26 bytes a key.
 	growth = 1.45
 	// maxLines keeps line numbers, and four times them, within 32 bits. A map
@@ -84,8 +87,8 @@ func NewMap(capacity int) *Map {
 
 // NewMapWith is NewMap with settings.
 func NewMapWith(capacity int, config MapConfig) (*Map, error) {
-	if !(config.Load >= 0 && config.Load <= 1) {
-		return nil, fmt.Errorf("a map's load must be from 0 to 1, not %v", config.Load)
+	if config.Load != 0 && !(config.Load >= minLoad && config.Load <= 1) {
+		return nil, fmt.Errorf("a map's load must be from %v to 1, not %v", minLoad, config.Load)
 	}
 	m := &Map{config: config}
 	m.reserve(capacity)
@@ -125,22 +128,28 @@ func (m *Map) limitFor(lines int) int {
 
 // allocate makes m an empty table of so many lines.
 func (m *Map) allocate(lines int) {
-	for m.config.Seed == 0 {
-		m.config.Seed = rand.Uint64()
+	// Every table hashes differently. Otherwise keys that arrive in the order of
+	// another would fall together in a few groups of this one.
+	salt := rand.Uint64()
+	if m.config.Seed != 0 {
+		salt = abi.Salt(abi.Salt(abi.Salt(m.config.Seed)+uint64(lines)) + m.salts)
 	}
 	groups := 2 * (lines - abi.Window - firstShift + 1) // so that the last has a window in choice 0
 	lineBytes := lines * abi.LineBytes
 	memory := pages.Alloc(lineBytes+groups+roomsBytes(lines), !m.config.NoHugePages)
 	*m = Map{
-		// Each size hashes differently. Otherwise keys that arrive in another map's
-		// order would all fall in the first few groups of a smaller table.
-		salt:  abi.Salt(abi.Salt(m.config.Seed) + uint64(lines)),
+		salt: salt, salts: m.salts + 1,
 		lines: pages.As[abi.Line](memory[:lineBytes]), tags: memory[lineBytes:][:groups], jumps: jumpsFor(lines),
 		rooms: newRooms(memory[lineBytes+groups:], lines), memory: memory, config: m.config,
 		limit: m.limitFor(lines),
 	}
+	m.expectSpill()
 	m.rooms.reset()
 }
+
+// expectSpill accepts the present spill as the best that this table can do, and
+// allows about a thousandth of the keys more.
+func (m *Map) expectSpill() { m.lopsided = 2*m.spill.used + len(m.lines)/256 + 32 }
 
 // jumpsFor spaces a group's neighbourhoods so that they fill independently, yet
 // lie within a few hundred KiB. A small table draws them in to fit.
@@ -158,36 +167,12 @@ func jumpsFor(lines int) (jumps abi.Jumps) {
 // Len returns the number of keys.
 func (m *Map) Len() int { return m.len }
 
-// All yields every key with its value, in no fixed order.
-//
-// During the loop it is safe to delete any key, and to Put a key that is
-// present; a deleted key that was not yet reached is not yielded. Any other
-// change may move keys, after which the loop can miss some, repeat some or yield
-// old ones. It still ends, and the map is unharmed.
-func (m *Map) All() iter.Seq2[uint64, uint64] {
-	return func(yield func(key, value uint64) bool) {
-		lines, salt, spilled := m.lines, m.salt, m.spill.entries()
-		for i := range lines {
-			for slot := range abi.SlotsPerLine {
-				if hash := lines[i].Hashes[slot]; hash != 0 && !yield(abi.Unhash(hash, salt), lines[i].Values[slot]) {
-					return
-				}
-			}
-		}
-		for _, e := range spilled {
-			key := abi.Unhash(e.hash, salt)
-			if value, present := m.Get(key); present && !yield(key, value) {
-				return
-			}
-		}
-	}
-}
-
 // Clear removes all keys and keeps the memory. Shrink gives it back.
 func (m *Map) Clear() {
 	clear(m.memory)
 	m.rooms.reset()
 	m.spill, m.len = spill{}, 0
+	m.expectSpill()
 }
 
 // Clone returns a copy that shares no memory with m.
@@ -196,7 +181,7 @@ func (m *Map) Clone() *Map {
 	if len(m.lines) > 0 {
 		clone.allocate(len(m.lines))
 		copy(clone.memory, m.memory)
-		clone.len, clone.spill = m.len, m.spill
+		clone.salt, clone.salts, clone.lopsided, clone.len, clone.spill = m.salt, m.salts, m.lopsided, m.len, m.spill
 		clone.spill.slots = slices.Clone(m.spill.slots)
 	}
 	return clone

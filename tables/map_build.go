@@ -9,9 +9,10 @@ import (
 	"github.com/sstperf/sstperf/internal/abi"
 )
 
-// BuildMap returns a map from each key to the value at the same index, at the
-// smallest size that holds them. A repeated key keeps its last value. It is
-// several times as fast as a loop of Put, and fails only if the lengths differ.
+// BuildMap returns a map from each key to the value at the same index, within
+// 0.1% of the smallest size that holds them. A repeated key keeps its last value.
+// It is several times as fast as a loop of Put, unless most keys are repeats, and
+// fails only if the lengths differ.
 func BuildMap(keys, values []uint64) (*Map, error) {
 	m := new(Map)
 	if err := m.Replace(keys, values); err != nil {
@@ -34,13 +35,14 @@ func (m *Map) Replace(keys, values []uint64) error {
 	} else if m.len > 0 || m.spill.slots != nil {
 		m.Clear()
 	}
-	if len(keys) > 0 {
-		m.build(func(yield func(keys, values []uint64) bool) {
-			for i := 0; i < len(keys) && yield(keys[i:min(i+buildBlock, len(keys))], values[i:]); {
-				i += buildBlock
-			}
-		})
+	if len(keys) == 0 {
+		return nil
 	}
+	m.build(func(yield func(keys, values []uint64) bool) {
+		for i := 0; i < len(keys) && yield(keys[i:min(i+buildBlock, len(keys))], values[i:]); {
+			i += buildBlock
+		}
+	})
 	return nil
 }
 
@@ -75,10 +77,10 @@ func (m *Map) blocks(yield func(keys, values []uint64) bool) {
 	}
 }
 
-// build fills an empty table. It never sorts or copies the keys: one pass learns
-// the shape of each group, a sweep over the groups gives out tags, and a second
-// pass writes each key to its line. The few groups that the sweep could not place
-// go in one key at a time.
+// build fills an empty table without sorting: one pass learns the shape of each
+// group, a sweep over the groups gives out tags, and a second pass writes each key
+// to its line. Groups that the sweep could not place are set aside and go in one key
+// at a time. They are few, unless repeats made them look larger than they are.
 func (m *Map) build(blocks iter.Seq2[[]uint64, []uint64]) {
 	needs := make([]uint32, len(m.tags))
 	for keys := range blocks {
@@ -93,6 +95,8 @@ func (m *Map) build(blocks iter.Seq2[[]uint64, []uint64]) {
 	for _, e := range rest {
 		m.len += bit(m.put(e))
 	}
+	m.expectSpill()
+	m.postponeRetry()
 }
 
 // count adds keys to needs, which has four bits for each line of each group's

@@ -122,6 +122,11 @@ func (m *Map) validShifts(start int) uint64 {
 // since the last time to pay for it. Without it, a group that spilled once would
 // stay so, and under churn the spill would only grow.
 func (m *Map) retrySpilled() {
+	if m.spill.used > m.lopsided {
+		// Too many for chance: the keys and the hash are related, so change the hash.
+		m.resize(len(m.lines))
+		return
+	}
 	entries := m.spill.entries()
 	for rest := m.tags; ; {
 		i := bytes.IndexByte(rest, abi.Spilled)
@@ -134,5 +139,7 @@ func (m *Map) retrySpilled() {
 	for _, e := range entries {
 		m.put(e)
 	}
-	m.spill.debt = -(m.spill.used + len(m.lines)/4096 + 16)
+	m.postponeRetry()
 }
+
+func (m *Map) postponeRetry() { m.spill.debt = -(m.spill.used + len(m.lines)/4096 + 16) }

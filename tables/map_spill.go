@@ -64,7 +64,7 @@ func (s *spill) put(e entry) (added bool) {
 		return added
 	}
 	if old := s.slots; 2*(s.used+1) > len(old) {
-		s.slots = pages.As[entry](pages.Alloc(max(2*len(old), 16)*abi.SlotBytes, true))
+		s.slots = pages.As[entry](pages.Alloc(max(2*len(old), 16)*abi.SlotBytes, false))
 		for _, e := range old {
 			if e.hash != 0 {
 				s.slots[s.find(e.hash)] = e

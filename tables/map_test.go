@@ -344,6 +344,52 @@ func TestCopyInIterationOrder(t *testing.T) {
 	checkOneLine(t, to, keys)
 }
 
+func TestEvictingInIterationOrder(t *testing.T) {
+	const n = 40000
+	m, next := seeded(t, n, MapConfig{}), uint64(0)
+	for range 10 {
+		for ; m.Len() < n; next++ {
+			m.Put(next, next)
+		}
+		if m.Stats().Spilled > n/500 || m.salts > 3 { // in the order of the lines, every round would take one
+			t.Fatalf("%+v after %d salts", m.Stats(), m.salts)
+		}
+		for key := range m.All() {
+			if m.Delete(key); m.Len() == n*9/10 {
+				break
+			}
+		}
+	}
+}
+
+func TestKeysThatDependOnTheHashGetAnother(t *testing.T) {
+	const n = 20000
+	m := seeded(t, n, MapConfig{})
+	keys := make([]uint64, n)
+	for i := range keys {
+		keys[i] = abi.Unhash(abi.Base(uint64(i), 1)/2, m.salt) // all in the lower half
+	}
+	for _, key := range keys {
+		m.Put(key, key)
+	}
+	checkOneLine(t, m, keys)
+}
+
+// If it always began at the same line, taking keys one by one would be quadratic.
+func TestIterationStartsAnywhere(t *testing.T) {
+	keys, firsts := generate("sequential", 10000), map[uint64]bool{}
+	m, _ := BuildMap(keys, keys)
+	for range 20 {
+		for key := range m.All() {
+			firsts[key] = true
+			break
+		}
+	}
+	if len(firsts) < 5 {
+		t.Errorf("20 loops began with %d different keys", len(firsts))
+	}
+}
+
 func TestBuildMap(t *testing.T) {
 	keys, values := make([]uint64, 50000), generate("sequential", 50000)
 	for i := range keys {
@@ -359,8 +405,10 @@ func TestBuildMap(t *testing.T) {
 	if _, err := BuildMap(keys, values[1:]); err == nil {
 		t.Error("unequal lengths were accepted")
 	}
-	if _, err := NewMapWith(1, MapConfig{Load: math.NaN()}); err == nil {
-		t.Error("a load of NaN was accepted")
+	for _, load := range []float64{math.NaN(), 1e-9, -1, 1.1} {
+		if _, err := NewMapWith(1, MapConfig{Load: load}); err == nil {
+			t.Errorf("a load of %v was accepted", load)
+		}
 	}
 }
 

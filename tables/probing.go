@@ -118,7 +118,9 @@ func (t *Probing) unshape(slot *abi.Slot) (key uint64, tag uint8) {
 }
 
 // Delete removes key and reports whether it was present. Other keys keep their
-// tags.
+// tags. Its slot is free again only after a later insert has swept the table,
+// which happens once deleted slots number half of the room left. So in a table
+// that is all but full, each delete costs a sweep.
 func (t *Probing) Delete(key uint64) bool {
 	slot := t.search(key, 0, t.allTags(), nil)
 	if slot == nil {

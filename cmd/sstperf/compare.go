@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sstperf/sstperf/internal/analysis"
 	"github.com/sstperf/sstperf/internal/compare"
 	"github.com/sstperf/sstperf/internal/results"
 )
@@ -54,9 +55,7 @@ func runCompare(by byFlag, args []string) error {
 		return err
 	}
 	text, warnings := c.Text()
-	for _, w := range warnings {
-		note("%s", w)
-	}
+	noteAll(warnings)
 	if err := show(heading + text); err != nil || len(c.Pairs) > 0 {
 		return err
 	}
@@ -95,8 +94,6 @@ func expand(args []string) (paths []string) {
 
 func readResults(args ...string) ([]results.Row, error) {
 	rows, warnings, err := results.ReadFiles(expand(args)...)
-	for _, w := range warnings {
-		note("%s", w)
-	}
+	noteAll(append(warnings, analysis.Disturbed(rows)...))
 	return rows, err
 }

@@ -93,6 +93,12 @@ func addLLC(flags *pflag.FlagSet, to *int64) {
 	one(flags, to, "llc", "size", "", size(cachemodel.MinLLC, cachemodel.MaxLLC), "last-level cache of the model, such as 32MiB (default: this machine's)")
 }
 
+// caches returns the model for a value of --llc, and the size of the real last level.
+func caches(llc int64) (model cachemodel.Geometry, realLLC int64) {
+	reported := machine.This().Caches()
+	return cachemodel.Choose(reported, llc), cachemodel.Choose(reported, 0).LLC.Bytes
+}
+
 func parseThreads(s string) (int, error) {
 	n, err := units.ParseCount(s)
 	if cpus := len(machine.This().CPUs()); err == nil && (n < 1 || n > cpus) {
@@ -138,7 +144,7 @@ func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *bench.Plan, err error)
 		}
 		debug.FreeOSMemory()
 	}
-	f.Geometry = cachemodel.Choose(machine.This().Caches(), f.llc)
+	f.Geometry, f.RealLLC = caches(f.llc)
 	if plan, err = f.Plan(); err != nil {
 		return nil, wrongCall{err}
 	}
@@ -173,7 +179,7 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if fits != nil {
 		return fits
 	}
-	out, err := f.to.open(results.Columns(f.Events), plan.ID(), plan.Runs*len(plan.Configurations()))
+	out, err := f.to.open(results.Columns(f.Events), plan.Admits, plan.Runs*len(plan.Configurations()))
 	if err != nil {
 		return err
 	}

@@ -24,7 +24,7 @@ func kernelsCommand() *cobra.Command {
   sstperf kernels --k 8 --runs 20 -o kernels.csv`,
 		Args: noArgs,
 		RunE: action(func(ctx context.Context, _ []string) error {
-			out, err := to.open(bench.KernelColumns, "", runs*len(ks)*len(which))
+			out, err := to.open(bench.KernelColumns, nil, runs*len(ks)*len(which))
 			if err != nil {
 				return err
 			}

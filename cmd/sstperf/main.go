@@ -49,6 +49,12 @@ func note(format string, args ...any) {
 	fmt.Fprintln(os.Stderr, "sstperf:", results.Printable(strings.Join(strings.Fields(fmt.Sprintf(format, args...)), " ")))
 }
 
+func noteAll(warnings []string) {
+	for _, w := range warnings {
+		note("%s", w)
+	}
+}
+
 // show writes results to standard output.
 func show(text string) error {
 	if _, err := os.Stdout.WriteString(text); err != nil {

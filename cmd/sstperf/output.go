@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
 
+	"github.com/sstperf/sstperf/internal/analysis"
 	"github.com/sstperf/sstperf/internal/results"
 )
 
@@ -55,15 +56,16 @@ type output struct {
 	bar    *progressbar.ProgressBar
 }
 
-// open prepares for total rows of a sweep. On resuming, rows has those that are done.
-func (o outputFlags) open(columns []results.Column, sweep string, total int) (_ *output, err error) {
+// open prepares for total rows of a sweep. On resuming, rows has those that are
+// done, each of which admits must accept.
+func (o outputFlags) open(columns []results.Column, admits func(results.Row) error, total int) (_ *output, err error) {
 	if o.path == "-" {
 		o.path, o.format = "", cmp.Or(o.format, formatCSV)
 	}
 	out := &output{outputFlags: o}
 	var to io.Writer = os.Stdout
 	if o.resume {
-		out.file, out.writer, out.rows, err = results.Resume(o.path, sweep, columns)
+		out.file, out.writer, out.rows, err = results.Resume(o.path, columns, admits)
 	} else if o.path != "" {
 		out.file, err = o.create()
 		to, out.format = out.file, cmp.Or(o.format, formatCSV)
@@ -111,6 +113,7 @@ func (o *output) finish(err error, summary func([]results.Row) string) error {
 		}
 		err = cmp.Or(err, o.file.Close())
 	}
+	noteAll(analysis.Disturbed(o.rows))
 	if err != nil || o.file == nil && o.writer != nil {
 		return err
 	}

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sstperf/sstperf/internal/bench"
-	"github.com/sstperf/sstperf/internal/cachemodel"
 	"github.com/sstperf/sstperf/internal/machine"
 	"github.com/sstperf/sstperf/internal/paper"
 	"github.com/sstperf/sstperf/internal/results"
@@ -41,7 +40,8 @@ func paperCommand() *cobra.Command {
 }
 
 func (f *paperFlags) run(ctx context.Context) error {
-	study, err := paper.NewStudy(f.quick, f.seed, cachemodel.Choose(machine.This().Caches(), f.llc))
+	model, realLLC := caches(f.llc)
+	study, err := paper.NewStudy(f.quick, f.seed, model, realLLC)
 	if err != nil {
 		return err
 	}
@@ -52,7 +52,7 @@ func (f *paperFlags) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	out, err := f.to.open(results.Columns(nil), "", study.Rows())
+	out, err := f.to.open(results.Columns(nil), nil, study.Rows())
 	if err != nil {
 		return err
 	}

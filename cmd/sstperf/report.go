@@ -48,9 +48,7 @@ func runReport(paths []string, to outputFlags) error {
 	if err != nil {
 		return err
 	}
-	for _, w := range warnings {
-		note("%s", w)
-	}
+	noteAll(warnings)
 	if to.path == "-" {
 		return show(string(page))
 	}

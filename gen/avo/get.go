@@ -91,7 +91,7 @@ func getBatch(p *program) {
 	l := p.widths()[0]
 	keys, values, found, n := p.field("Keys"), p.field("Values"), p.field("Found"), p.length("Keys")
 	tags, lines := p.field("Tags"), p.field("Lines")
-	salt, times, groups := l.of(p.field("Salt")), l.multiplier(abi.Multiplier), l.factor(p.length("Tags"))
+	hashOf, groups := hasher(l), l.factor(p.length("Tags"))
 	jump, shifts, spilled := l.table(p.member("Jumps")), l.of(imm(abi.Shifts-1)), l.of(imm(abi.Spilled))
 
 	prefetched := p.load(1, p.member("Prefetch")).mul(n) // how many keys: all or none
@@ -105,7 +105,7 @@ func getBatch(p *program) {
 			p.prefetchStream(found.element(s.first, 1).plus(abi.LineBytes))
 		})
 		s.each(l.width, func(key int) {
-			h := times(fold(times(l.load(8, from.at(8*key)).xor(salt))))
+			h := hashOf(l.load(8, from.at(8*key)))
 			p.store(8, s.in(hashRing, key), h)
 			p.store(8, s.in(placeRing, key), h.highTimes(groups).shr(32))
 		})

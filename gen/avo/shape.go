@@ -4,11 +4,10 @@ import "github.com/sstperf/sstperf/internal/abi"
 
 func fold(x *value) *value { return x.xor(x.shr(32)) }
 
-// baser returns abi.Base for these lanes.
-func baser(l lanes) func(key *value) *value {
+// hasher returns abi.Hash for these lanes.
+func hasher(l lanes) func(key *value) *value {
 	salt, times := l.of(l.p.field("Salt")), l.multiplier(abi.Multiplier)
-	round := func(x *value) *value { return fold(times(x)) }
-	return func(key *value) *value { return round(round(round(key.xor(salt)))) }
+	return func(key *value) *value { return times(fold(times(fold(times(key.xor(salt)))))) }
 }
 
 // twist is abi.Twist, but leaves the high half of a vector's lanes undefined.
@@ -47,8 +46,8 @@ func shapeAll(p *program) {
 	p.step("Candidate 0 is the base.")
 	keys := p.variable(p.field("Keys"))
 	p.sweep(n, func(l lanes, i *value) func() {
-		base, write := baser(l), writer(l, words, walks, i, imm(liveLabel))
-		return func() { write(base(l.load(8, keys.element(i, 8))), nil) }
+		hash, write := hasher(l), writer(l, words, walks, i, imm(liveLabel))
+		return func() { write(fold(hash(l.load(8, keys.element(i, 8)))), nil) }
 	})
 
 	p.step("Each further candidate is a turn of the base.")
@@ -75,11 +74,11 @@ func shapeTagged(p *program) {
 	keys, tags := p.variable(p.field("Keys")), p.variable(p.field("Tags"))
 	words, walks := p.variable(p.field("Words")), p.variable(p.field("Walks"))
 	p.sweep(p.length("Keys"), func(l lanes, i *value) func() {
-		base, write := baser(l), writer(l, words, walks, i, imm(liveLabel))
+		hash, write := hasher(l), writer(l, words, walks, i, imm(liveLabel))
 		twistMultiplier := l.factor(p.wide(abi.TwistMultiplier))
 		return func() {
 			p.step("Shape each key under its own tag.")
-			b, tag := base(l.load(8, keys.element(i, 8))), l.load(1, tags.element(i, 1))
+			b, tag := fold(hash(l.load(8, keys.element(i, 8)))), l.load(1, tags.element(i, 1))
 			write(turn(b, twist(tag, twistMultiplier)), tag.shl(abi.WalkMarkShift))
 		}
 	})

@@ -31,16 +31,21 @@ func fold(x uint64) uint64 { return x ^ x>>32 }
 // Salt turns a user's seed, often a small number, into a well-mixed word.
 func Salt(seed uint64) uint64 { return Base(seed+golden, golden) }
 
-// Base is candidate 0 of key. With two rounds in place of three, some strides
-// (2^32+1 for one) leave a pattern that a chi-square test finds.
-func Base(key, salt uint64) uint64 {
-	return fold(fold(fold((key^salt)*Multiplier)*Multiplier) * Multiplier)
+// Hash is a permutation whose high bits are well mixed. The one-line table stores
+// it in place of a key. With two rounds in place of three, multiples of 2^48 or of
+// 2^32+1 would leave a lattice.
+func Hash(key, salt uint64) uint64 {
+	return fold(fold((key^salt)*Multiplier)*Multiplier) * Multiplier
 }
 
+// Unhash inverts Hash.
+func Unhash(hash, salt uint64) uint64 { return fold(fold(hash*inverse)*inverse)*inverse ^ salt }
+
+// Base is candidate 0 of key.
+func Base(key, salt uint64) uint64 { return fold(Hash(key, salt)) }
+
 // Unbase inverts Base.
-func Unbase(base, salt uint64) uint64 {
-	return fold(fold(fold(base)*inverse)*inverse)*inverse ^ salt
-}
+func Unbase(base, salt uint64) uint64 { return Unhash(fold(base), salt) }
 
 // Twist is the round constant of a tag. Twist(0) is 0.
 func Twist(tag uint8) uint64 {

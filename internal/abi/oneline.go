@@ -35,13 +35,6 @@ const (
 	Window     = 1 << OffsetBits
 )
 
-// Hash is the form in which the one-line table stores a key. It is a round
-// shorter than Base, since Get waits for it and its low bits matter little.
-func Hash(key, salt uint64) uint64 { return fold((key^salt)*Multiplier) * Multiplier }
-
-// Unhash inverts Hash.
-func Unhash(hash, salt uint64) uint64 { return fold(hash*inverse)*inverse ^ salt }
-
 // Jumps holds, for each choice, the distance from a group's base line to its
 // window, less the tag. It is signed, in two's complement.
 type Jumps [Choices]uint32

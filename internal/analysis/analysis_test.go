@@ -64,12 +64,29 @@ func TestCountedAndModelledAreNeverMixed(t *testing.T) {
 	counted := results.Row{"dram_fills_per_op": "0.5", "events": "dram_fills_per_op=some.event"}
 	base, shaped := rows(counted, 3, 2.5, 40), rows(counted.With(results.Row{"k": "8"}), 1, 1, 10)
 	got := words(Summary(append(base, shaped...)))
-	if !strings.Contains(got, "RAM is counted, by the event some.event.") || !strings.Contains(got, "under half of the model's") || strings.Contains(got, "modelled") {
+	if !strings.Contains(got, "RAM is counted, by the event some.event;") || !strings.Contains(got, "under half of the model's") || strings.Contains(got, "modelled") {
 		t.Error(got)
 	}
 	got = words(Summary(append(base, rows(results.Row{"k": "8"}, 1, 1, 10)...)))
 	if !strings.Contains(got, "1.50 modelled RAM accesses") || strings.Contains(got, "is counted") {
 		t.Error(got)
+	}
+}
+
+func TestGenericMissesAreNotCalledRAM(t *testing.T) {
+	got := words(Summary(rows(results.Row{"cache_misses_per_op": "7"}, 3, 2.5, 40)))
+	if !strings.Contains(got, "RAM is modelled") || !strings.Contains(got, "cache_misses_per_op linear K=1 key 7.00") {
+		t.Error(got)
+	}
+}
+
+func TestWaitingForACPUIsNoticed(t *testing.T) {
+	all := rows(results.Row{"task_clock_ns_per_op": "600"}, 3, 2.5, 40) // the build takes 600 ns
+	if got := Disturbed(all); got != nil {
+		t.Error(got)
+	}
+	if all[1]["task_clock_ns_per_op"] = "20"; len(Disturbed(all)) != 1 {
+		t.Error("a lookup that ran half of the time passed")
 	}
 }
 

@@ -75,14 +75,14 @@ func Summary(rows []results.Row) string {
 		if slices.ContainsFunc(sections, func(s []*Trade) bool { return s[0] != section[0] && s[0].Setting() == heading }) {
 			heading += ", " + units.Plural(section[0].Int(results.Queries), "lookup")
 		}
-		b.WriteString(sectionTable(heading, section, traffic) + extraEvents(section) + "\n")
+		b.WriteString(sectionTable(heading, section, traffic) + extraEvents(section, traffic) + "\n")
 	}
 	b.WriteString(footnotes(trades, traffic))
 	return b.String()
 }
 
-// label is Name, with the kind of lookup on a baseline too, since it has a row for each.
-func label(t *Trade) string {
+// Label is Name, with the kind of lookup on a baseline too, since it has a row for each.
+func (t *Trade) Label() string {
 	if !t.Shaped() && slices.Contains(bench.Schemes(), t.Row[results.Table]) {
 		return t.Name() + " " + t.Row[results.Lookup]
 	}
@@ -115,7 +115,7 @@ func sectionTable(heading string, section []*Trade, traffic Traffic) string {
 	}
 	for _, t := range section {
 		rows = append(rows, []string{
-			label(t), code[t], Figure(t.Build.Median(results.NsPerOp)), Figure(t.ExtraBuild()),
+			t.Label(), code[t], Figure(t.Build.Median(results.NsPerOp)), Figure(t.ExtraBuild()),
 			Figure(t.Median(results.LinesPerOp)), Figure(t.Saved(results.LinesPerOp)),
 			Figure(t.Median(traffic.Column)), Figure(t.Saved(traffic.Column)),
 			Figure(t.Median(results.NsPerOp)), PlusMinus(t.Spread(results.NsPerOp)), t.SpeedUpText(),
@@ -124,12 +124,13 @@ func sectionTable(heading string, section []*Trade, traffic Traffic) string {
 	return grid.Wrap("", heading+"; "+common) + grid.Format(2, 2, rows)
 }
 
-// extraEvents tabulates the events that a user added, which would otherwise be
-// seen only in a file.
-func extraEvents(section []*Trade) string {
+// extraEvents tabulates the events that a user added, and where RAM is modelled the
+// miss events that were counted, under their own names.
+func extraEvents(section []*Trade, traffic Traffic) string {
 	var extra []results.Column
 	for c := range section[0].Row {
-		if c.Group() == results.Counted && !slices.Contains(results.Columns(nil), c) {
+		miss := c == results.EventColumn("cache-misses") || c == results.EventColumn("LLC-load-misses")
+		if c.Group() == results.Counted && !slices.Contains(results.Columns(nil), c) || miss && !traffic.Counted {
 			extra = append(extra, c)
 		}
 	}
@@ -143,7 +144,7 @@ func extraEvents(section []*Trade) string {
 		rows[0] = append(rows[0], string(c))
 	}
 	for _, t := range section {
-		row := []string{label(t), code[t]}
+		row := []string{t.Label(), code[t]}
 		for _, c := range extra {
 			row = append(row, Figure(t.Median(c)))
 		}
@@ -174,9 +175,12 @@ func Noise(trades []*Trade) string {
 // trades have none.
 func (m Traffic) Source(trades []*Trade) string {
 	if m.Counted {
-		return "RAM is counted, by the event " + item(trades, results.Events, string(m.Column)+"=") + "."
+		return "RAM is counted, by the event " + item(trades, results.Events, string(m.Column)+"=") + "; `sstperf doctor` checks what it sees."
 	}
 	if llc := item(trades, results.ModelGeometry, "LLC "); llc != "" {
+		if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Int(results.Threads) > 1 }) {
+			llc += " with one reader"
+		}
 		return "RAM is modelled, not counted: misses of an LRU cache of " + llc + "."
 	}
 	return ""
@@ -189,7 +193,7 @@ func footnotes(trades []*Trade, traffic Traffic) string {
 		modelled, _ := t.Median(results.ModelLLCMisses)
 		return t.Row[results.Prefetch] == results.Switch(true) && modelled > 0.5 && counted < modelled/2
 	}) {
-		notes = append(notes, "Some counts are under half of the model's: `sstperf doctor` shows whether the event sees prefetches.")
+		notes = append(notes, "Some counts are under half of the model's, so the event may be blind to prefetches.")
 	}
 	if slices.ContainsFunc(trades, func(t *Trade) bool { v := t.Values(results.CounterRunning); return len(v) > 0 && v[0] < 1 }) {
 		notes = append(notes, "Some counts are scaled, because the PMU was shared.")

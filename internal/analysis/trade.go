@@ -145,13 +145,17 @@ func (t *Trade) Code() string {
 	return code + ", batch " + t.Row[results.Batch]
 }
 
-// Setting describes the keys and queries.
+// Setting describes the table's size, the keys and the queries.
 func (t *Trade) Setting() string {
 	keys := units.Plural(t.Int(results.Keys), t.Row[results.Pattern]+" key")
 	if t.Row[results.Pattern] == workload.File {
 		keys = units.Plural(t.Int(results.Keys), "key") + " of " + strings.TrimPrefix(t.Row[results.KeySource], "file:")
 	}
-	parts := []string{units.Count(t.Int(results.Slots)) + " slots", "load " + t.Row[results.Load], keys}
+	return strings.Join(append([]string{units.Count(t.Int(results.Slots)) + " slots", "load " + t.Row[results.Load], keys}, t.Unusual()...), ", ")
+}
+
+// Unusual lists how the queries differ from independent, uniform hits on one thread.
+func (t *Trade) Unusual() (parts []string) {
 	if t.Row[results.Dist] != workload.Uniform {
 		parts = append(parts, t.Row[results.Dist]+" queries")
 	}
@@ -164,7 +168,7 @@ func (t *Trade) Setting() string {
 	if threads := t.Int(results.Threads); threads > 1 {
 		parts = append(parts, units.Plural(threads, "thread"))
 	}
-	return strings.Join(parts, ", ")
+	return parts
 }
 
 // Sections splits trades into the sets that ran the same keys and queries.
@@ -181,16 +185,28 @@ type Traffic struct {
 	Noun string
 }
 
-// ChooseTraffic returns the best measure of RAM accesses that all the trades
-// have. Counted and modelled figures are never mixed.
+// ChooseTraffic returns the count of RAM accesses if all the trades have one, and
+// otherwise the model, so that the two are never mixed. The generic miss events are
+// no substitute: on some CPUs they count misses of L2, or even L1.
 func ChooseTraffic(trades []*Trade) Traffic {
-	for _, candidate := range []Traffic{
-		{results.EventColumn(perf.DRAMFills), true, "counted RAM accesses"},
-		{results.EventColumn("cache-misses"), true, "counted cache misses"},
-	} {
-		if !slices.ContainsFunc(trades, func(t *Trade) bool { return len(t.Values(candidate.Column)) == 0 }) {
-			return candidate
+	fills := results.EventColumn(perf.DRAMFills)
+	if slices.ContainsFunc(trades, func(t *Trade) bool { return len(t.Values(fills)) == 0 }) {
+		return Traffic{results.ModelLLCMisses, false, "modelled RAM accesses"}
+	}
+	return Traffic{fills, true, "counted RAM accesses"}
+}
+
+// Disturbed returns a warning if some series spent much of its time off the CPU.
+func Disturbed(rows []results.Row) (warnings []string) {
+	n := 0
+	for _, s := range Group(rows) {
+		wall, _ := s.Median(results.NsPerOp)
+		if onCPU, ok := s.Median(results.EventColumn("task-clock")); ok && wall > 1.15*onCPU {
+			n++
 		}
 	}
-	return Traffic{results.ModelLLCMisses, false, "modelled RAM accesses"}
+	if n == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the times of %s include waiting for a CPU; measure again with nothing else running", units.Plural(n, "configuration"))}
 }

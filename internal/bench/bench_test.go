@@ -63,6 +63,26 @@ func TestCodeChangesNeitherAnswersNorStructure(t *testing.T) {
 	}
 }
 
+func TestCachesDoNotChangeTheQueries(t *testing.T) {
+	small := run(t, func(s *Sweep) { s.Slots, s.Geometry = []int{9000}, cachemodel.Choose(nil, cachemodel.MinLLC) })[1]
+	large := run(t, func(s *Sweep) { s.Slots, s.RealLLC = []int{9000}, 32<<20 })[1]
+	if exact := append(results.In(results.Structure), results.Checksum, results.Sweep); small.Key(exact...) != large.Key(exact...) {
+		t.Errorf("%v\n%v", small, large)
+	}
+}
+
+func TestResumingAdmitsOnlyThisMachine(t *testing.T) {
+	p, row := plan(t, func(*Sweep) {}), run(t, func(*Sweep) {})[1]
+	if err := p.Admits(row); err != nil {
+		t.Error(err)
+	}
+	for _, c := range []results.Column{results.Sweep, results.CPU, results.BuildTags, results.ModelGeometry} {
+		if p.Admits(row.With(results.Row{c: "LLC other"})) == nil {
+			t.Errorf("another %s was admitted", c)
+		}
+	}
+}
+
 func TestMeaninglessCombinationsCollapse(t *testing.T) {
 	count := func(table string, chain bool) int {
 		return len(plan(t, func(s *Sweep) {

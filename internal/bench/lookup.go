@@ -43,7 +43,7 @@ type reader struct {
 func (r *runner) newReader(t *trial, table *built, l Lookup) *reader {
 	rd := &reader{
 		table: table, answer: table.lookup, by: l.By, answers: newAnswers(chunkSize(table.Batch)),
-		warm: workload.MakeQueries(r.warmUp(t.Workload)), drawn: workload.MakeQueries(drawnSize(l.Queries, table.Batch)),
+		warm: workload.MakeQueries(r.mostWarmUp(t.Workload)), drawn: workload.MakeQueries(drawnSize(l.Queries, table.Batch)),
 		chunk: workload.MakeQueries(chunkSize(table.Batch)),
 	}
 	if r.Chain {
@@ -52,8 +52,14 @@ func (r *runner) newReader(t *trial, table *built, l Lookup) *reader {
 	return rd
 }
 
-func (t *trial) stream(l Lookup, thread int) *workload.Stream {
-	return workload.NewStream(t.input.Keys, t.input.tags, l.Dist, l.Miss, workload.Derive(^t.seed, thread))
+// draw fills warm, and returns the stream of a thread's measured queries. That is a
+// stream of its own, so that checksums do not depend on the length of the warm-up.
+func (t *trial) draw(l Lookup, thread int, warm workload.Queries) *workload.Stream {
+	stream := func(n int) *workload.Stream {
+		return workload.NewStream(t.input.Keys, t.input.tags, l.Dist, l.Miss, workload.Derive(^t.seed, n))
+	}
+	stream(2*thread + 1).Fill(warm)
+	return stream(2 * thread)
 }
 
 // lookup measures one way of reading a table. Every thread makes l.Queries
@@ -66,8 +72,8 @@ func (r *runner) lookup(ctx context.Context, t *trial, table *built, l Lookup) (
 	}
 	together := &barrier{threads: int64(l.Threads)}
 	tally, err := r.crew[:l.Threads].measure(ctx, func(ctx context.Context, w *worker, thread, pass int) error {
-		rd, stream := readers[thread], t.stream(l, thread)
-		stream.Fill(rd.warm)
+		rd := readers[thread]
+		stream := t.draw(l, thread, rd.warm)
 		stream.Fill(rd.drawn)
 		if err := rd.ask(rd.warm, func(work func()) error { work(); return ctx.Err() }); err != nil {
 			return err

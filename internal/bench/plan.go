@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -32,7 +33,7 @@ func (p *Plan) fingerprint() string {
 		keys = workload.Mix(keys + key + 1)
 	}
 	h := xxh3.New()
-	_, _ = fmt.Fprintln(h, keys, p.Runs, p.Events, p.Geometry) // a hash cannot fail
+	_, _ = fmt.Fprintln(h, keys, p.Runs, p.Events, p.KeySource) // a hash cannot fail
 	for _, row := range p.Configurations() {
 		_, _ = fmt.Fprintln(h, row.ID())
 	}
@@ -92,6 +93,23 @@ func (p *Plan) lookupRow(w Workload, t Table, l Lookup) results.Row {
 	return row
 }
 
+// Admits returns an error unless a stored row could have come from this plan, on
+// this machine and build.
+func (p *Plan) Admits(row results.Row) error {
+	if row[results.Sweep] != p.id {
+		return errors.New("it is of another sweep; resume with the same flags and key file, or choose another file")
+	}
+	for c, here := range Origin() {
+		if row[c] != here {
+			return fmt.Errorf("its %s is %s, not %s; resume where and with what it was begun, or choose another file", c, row[c], here)
+		}
+	}
+	if llc := row.Item(results.ModelGeometry, "LLC "); llc != "" && llc != p.Geometry.LLC.String() {
+		return fmt.Errorf("its modelled cache is %s, not %v; resume with the same --llc", llc, p.Geometry.LLC)
+	}
+	return nil
+}
+
 // Origin returns the cells that say which machine and build measured a row.
 func Origin() results.Row {
 	version, tags := machine.Build()
@@ -103,11 +121,14 @@ func Origin() results.Row {
 	return row
 }
 
-// warmUp is how many lookups come before the measured ones: enough to replace
-// the last-level cache twice over, or to read every line of a smaller table.
-func (p *Plan) warmUp(w Workload) int {
-	return int(min(2*p.Geometry.LLC.Bytes/cachemodel.LineBytes, 2*int64(w.Slots)))
+// warmUp is how many lookups come before the measured ones: enough to replace a
+// last-level cache twice over, or to read every line of a smaller table.
+func (w Workload) warmUp(llc int64) int {
+	return int(min(2*llc/cachemodel.LineBytes, 2*int64(w.Slots)))
 }
+
+// mostWarmUp serves both the real cache and the modelled one.
+func (p *Plan) mostWarmUp(w Workload) int { return w.warmUp(max(p.RealLLC, p.Geometry.LLC.Bytes)) }
 
 // PeakMemory is an upper estimate of what running the plan allocates, beyond
 // any keys that were read from a file.
@@ -122,7 +143,7 @@ func (p *Plan) PeakMemory() int64 {
 		for _, b := range w.Builds {
 			var reading int64
 			for _, l := range b.Lookups {
-				reading = max(reading, int64(l.Threads)*readerBytes(p.warmUp(w), l, b.Batch))
+				reading = max(reading, int64(l.Threads)*readerBytes(p.mostWarmUp(w), l, b.Batch))
 			}
 			model := p.Geometry.LLC.Bytes / cachemodel.LineBytes * 4
 			peak = max(peak, perKey*int64(w.Keys)+b.peakBytes(w)+reading+model)

@@ -40,18 +40,17 @@ func (r *runner) withStructure(row results.Row, t *trial, rd *reader, l Lookup) 
 		key.pageBytes = 2 << 20
 	}
 	if t.traces[key] == nil {
-		stream, sample := t.stream(l, 0), rd.drawn.Slice(0, l.Queries)
-		stream.Fill(rd.warm)
-		stream.Fill(sample)
-		t.traces[key] = rd.replay(sample, r.Geometry, key.pageBytes)
+		warm, sample := rd.warm.Slice(0, t.warmUp(r.Geometry.LLC.Bytes)), rd.drawn.Slice(0, l.Queries)
+		t.draw(l, 0, warm).Fill(sample)
+		t.traces[key] = rd.replay(warm, sample, r.Geometry, key.pageBytes)
 	}
 	return row.With(t.traces[key])
 }
 
-func (rd *reader) replay(sample workload.Queries, g cachemodel.Geometry, pageBytes int) results.Row {
+func (rd *reader) replay(warm, sample workload.Queries, g cachemodel.Geometry, pageBytes int) results.Row {
 	model := cachemodel.New(g, pageBytes)
 	model.Fill(rd.table.bytes())
-	rd.trace(rd.warm, model, func(int, []int) {})
+	rd.trace(warm, model, func(int, []int) {})
 
 	model.Misses = cachemodel.Misses{}
 	probes, lines := histogram{}, 0

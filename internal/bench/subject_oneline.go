@@ -12,8 +12,9 @@ type oneLine struct {
 }
 
 func newOneLine(w Workload, batch int, config tables.MapConfig) (*oneLine, error) {
-	config.Load = float64(w.Keys) / float64(w.Slots)
-	m, err := tables.NewMapWith(w.Keys, config)
+	// The capacity that gives these slots, at a load that a Map accepts.
+	config.Load = max(float64(w.Keys)/float64(w.Slots), 0.5)
+	m, err := tables.NewMapWith(max(w.Keys, w.Slots/2), config)
 	if err != nil {
 		return nil, err
 	}

@@ -63,6 +63,8 @@ type Sweep struct {
 	Seed     uint64
 	Events   []string
 	Geometry cachemodel.Geometry
+	// RealLLC is the machine's last-level cache in bytes, whatever the model's is.
+	RealLLC int64
 }
 
 // A Workload is a set of keys and a table size, with all that is compared on it.

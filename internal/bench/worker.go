@@ -13,7 +13,7 @@ import (
 	"github.com/sstperf/sstperf/perf"
 )
 
-// A worker is a pinned thread with its counters.
+// A worker is a thread with its counters.
 type worker struct {
 	counters *perf.Counters
 	jobs     chan func()
@@ -32,8 +32,8 @@ func (w *worker) timed(pass int, work func()) {
 
 type crew []*worker
 
-// hire starts n workers, each on a CPU of its own. A lone worker stays where the
-// system put it, so that sweeps run side by side do not all take CPU 0.
+// hire starts n workers, each on a CPU of its own. A lone worker is left to the
+// scheduler, so that sweeps run side by side do not all take CPU 0.
 func hire(n int, events []string) (crew, error) {
 	cpus := []int{-1}
 	if n > 1 {

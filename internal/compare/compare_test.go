@@ -60,6 +60,17 @@ func TestAmbiguousPartnerIsNone(t *testing.T) {
 	}
 }
 
+func TestWhatFollowsIsNoObstacle(t *testing.T) {
+	both := func(seed string) []results.Row {
+		return slices.Concat(series(20, "kernel", "scalar", "seed", seed), series(10, "kernel", "avx2", "seed", seed))
+	}
+	check(t, Files(both("1"), both("2")), "", `^scalar 20.0 .* 20.0`, `^avx2 10.0 .* 10.0`)
+	c, err := By(slices.Concat(series(10, "load", "0.5", "slots", "200"), series(20, "load", "0.8", "slots", "125")), results.Load, "")
+	if err != nil || len(c.Pairs) != 1 {
+		t.Errorf("%d pairs by load; %v", len(c.Pairs), err)
+	}
+}
+
 func TestWarnings(t *testing.T) {
 	check(t, Files(series(40)[:3], series(10)[:3]), "too few runs for an interval.*too few runs to find a difference.*", `±\? .* too few runs$`)
 	check(t, Files(series(40), series(10, "cpu", "Two")), "the hosts or builds differ: cpu is One for A and Two for B", `lower$`)

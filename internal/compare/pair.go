@@ -4,6 +4,7 @@ package compare
 import (
 	"cmp"
 	"fmt"
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -34,21 +35,28 @@ var follows = map[results.Column][]results.Column{
 	results.OS:        {results.Kernel, results.Prefetch},
 	results.K:         {results.Transform},
 	results.Table:     {results.K, results.Transform, results.Kernel, results.Prefetch, results.Batch},
-	results.Slots:     {results.Keys},
-	results.Load:      {results.Keys},
-	results.Keys:      {results.Slots},
+	results.Slots:     {results.Keys, results.Queries},
+	results.Load:      {results.Keys, results.Slots, results.Queries},
+	results.Keys:      {results.Slots, results.Load, results.Queries},
 	results.Pattern:   {results.KeySource},
-	results.KeySource: {results.Pattern, results.Keys, results.Slots},
+	results.KeySource: {results.Pattern, results.Keys, results.Slots, results.Queries},
 }
 
 // pair finds for each of b the one of a that agrees with it in the most columns:
-// all but those of by, then without the host, then without the loose ones too, one
-// more at a time.
+// all but those of by, then without the host, then without as few of the loose
+// ones as will do.
 func pair(a, b []*analysis.Series, by, loose []results.Column) Comparison {
 	tiers := [][]results.Column{analysis.Without(slices.Concat(analysis.Settings, analysis.Host), by...)}
 	tiers = append(tiers, analysis.Without(tiers[0], analysis.Host...))
-	for _, c := range loose {
-		tiers = append(tiers, analysis.Without(tiers[len(tiers)-1], c))
+	for size := 1; size <= len(loose); size++ {
+		for subset := range uint(1) << len(loose) {
+			if bits.OnesCount(subset) == size {
+				tiers = append(tiers, slices.DeleteFunc(slices.Clone(tiers[1]), func(c results.Column) bool {
+					i := slices.Index(loose, c)
+					return i >= 0 && subset>>i&1 == 1
+				}))
+			}
+		}
 	}
 	indexes := make([]map[string][]*analysis.Series, len(tiers))
 	for i, columns := range tiers {
@@ -74,7 +82,7 @@ func pair(a, b []*analysis.Series, by, loose []results.Column) Comparison {
 
 // Files compares two sets of rows, such as those of two builds.
 func Files(a, b []results.Row) Comparison {
-	return pair(analysis.Group(a), analysis.Group(b), nil, []results.Column{results.Prefetch, results.Kernel, results.Queries, results.Seed})
+	return pair(analysis.Group(a), analysis.Group(b), nil, []results.Column{results.Seed, results.Queries, results.Prefetch, results.Kernel})
 }
 
 // Columns lists what By can compare by.

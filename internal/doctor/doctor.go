@@ -26,7 +26,7 @@ const SmallestSet = 16 << 10
 // Run passes each part of the report to show as soon as it is known. The working
 // sets go up to largest bytes.
 func Run(largest int64, show func(string) error) error {
-	// Before Open, which leaves this thread one CPU to see.
+	// Before Open, which may leave this thread fewer CPUs to see.
 	host := machine.This()
 	description, llc := describe(host), cachemodel.Choose(host.Caches(), 0).LLC.Bytes
 	counters, err := perf.Open()

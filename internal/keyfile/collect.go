@@ -27,9 +27,11 @@ type collector struct {
 	// tell a repeat from another value with the same key.
 	spellings tables.Map
 	// rounded is the first value that looks like a number reformatted by a
-	// spreadsheet, and prose is whether any other text was seen.
-	rounded value
-	prose   bool
+	// spreadsheet. numeric counts such values and whole numbers, and prose the rest.
+	rounded        value
+	numeric, prose int
+	// decoded is whether the text came from another encoding than UTF-8.
+	decoded bool
 }
 
 func newCollector(o Options) *collector {
@@ -71,11 +73,16 @@ func wholeNumber(s string) (uint64, bool) {
 // 1,234 or 12.0, or with the apostrophe or formula that protects it there.
 var numberLike = regexp.MustCompile(`^('|=")?[-+−]?(\d+|\d{1,3}([,.'’ \x{a0}\x{202f}]\d{3})+)([.,]\d+)?([eE][-+]?\d+)?"?$`)
 
-func isNumeric(s string) bool { return numberLike.MatchString(s) }
+func isNumeric(s string) bool {
+	return strings.ContainsAny(s, "0123456789") && numberLike.MatchString(s)
+}
 
 func (c *collector) add(v value) error {
 	if !utf8.ValidString(v.text) {
 		return textio.Errorf(v.line, "%s is not UTF-8; name the file's code page, as in --encoding windows-1252", quote(v.text))
+	}
+	if c.decoded && strings.ContainsRune(v.text, utf8.RuneError) {
+		return textio.Errorf(v.line, "%s has bytes that its encoding lacks; give the right --encoding", quote(v.text))
 	}
 	if len(c.List)%(1<<16) == 0 {
 		if err := c.room(len(c.List)); err != nil {
@@ -92,12 +99,15 @@ func (c *collector) add(v value) error {
 			return textio.Errorf(v.line, "%s is the same number as an earlier key that is written differently; --key-format text keeps them apart", quote(v.text))
 		}
 		c.Numbers += count(added)
+		c.numeric++
 		return nil
 	}
 	if c.oddLine == 0 {
 		c.oddLine = v.line
 	}
-	if c.prose = c.prose || c.allText || !isNumeric(v.text); !c.prose && c.rounded.line == 0 {
+	if c.allText || !isNumeric(v.text) {
+		c.prose++
+	} else if c.numeric++; c.rounded.line == 0 {
 		c.rounded = v
 	}
 	// Two texts with one hash must stay two keys, so the later takes the next number.
@@ -116,10 +126,10 @@ func count(b bool) int {
 	return 0
 }
 
-// finish refuses a file of numbers in which some have been reformatted, since
+// finish refuses a file of mostly numbers in which some have been reformatted, since
 // hashing those would silently give other keys.
 func (c *collector) finish() error {
-	if c.prose || c.rounded.line == 0 {
+	if c.prose > c.numeric || c.rounded.line == 0 {
 		return nil
 	}
 	return textio.Errorf(c.rounded.line, "%s is not a plain whole number of 64 bits; save the numbers as bare digits, or hash them all with --key-format text", quote(c.rounded.text))

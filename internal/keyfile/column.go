@@ -1,6 +1,7 @@
 package keyfile
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -59,7 +60,7 @@ func column(table *textio.Table, layout textio.Layout, o Options, c *collector) 
 				return value{}, err
 			case slices.ContainsFunc(r.cells, swallowsRows(layout)):
 				return value{}, textio.Errorf(r.line, "a quote opens here and takes in the rows after it; close or remove it")
-			case r.width() > layout.Fields || len(r.cells) <= index:
+			case r.width() > layout.Fields || len(r.cells) < layout.Fields:
 				return value{}, textio.Errorf(r.line, "it has %d fields where most rows have %d; mend or remove it, and quote values that hold %q",
 					len(r.cells), layout.Fields, layout.Delimiter)
 			case r.cells[index] != "":
@@ -129,27 +130,29 @@ func byName(start []row, name string, likely row) (index, headers int, err error
 	return 0, 0, textio.Errorf(likely.line, "there is no column %s among %v; give --column one of those, or a number", quote(name), likely)
 }
 
-// findHeader returns how many rows head a table whose column was chosen by
-// number. A header is text above numbers, in this column or another.
+// findHeader returns how many rows head a table whose column was chosen by number.
+// A header is text above numbers, in this column or another. Only a number in this
+// column shows that there is none.
 func findHeader(start []row, index int) (rows int, sure bool) {
-	first, numeric := start[0], false
-	columns := []int{index}
-	for i := range first.cells {
-		columns = append(columns, i)
-	}
-	for _, i := range columns {
+	first := start[0]
+	above := func(column int) int {
 		var values []value
 		for _, r := range start {
-			if r.cell(i) != "" {
-				values = append(values, value{r.cell(i), r.line})
-			}
+			values = append(values, value{cmp.Or(r.cell(column), "0"), r.line}) // an empty cell is no text
 		}
-		if n := textBeforeNumbers(values); n > 0 && (i == index || n == 1 && values[0].line == first.line) {
-			return 1 + slices.IndexFunc(start, func(r row) bool { return r.line == values[n-1].line }), true
-		}
-		if numeric = numeric || isNumeric(first.cell(i)); numeric && i == index {
-			break
+		return textBeforeNumbers(values)
+	}
+	if isNumeric(first.cell(index)) {
+		// pandas heads its index with nothing, and an unnamed column with a number.
+		return 0, first.cell(0) != "" || len(start) < 2 || start[1].cell(0) == ""
+	}
+	if n := above(index); n > 0 && slices.ContainsFunc(start, func(r row) bool { return isNumeric(r.cell(index)) }) {
+		return n, true
+	}
+	for column := range first.cells {
+		if above(column) == 1 && isNumeric(start[1].cell(column)) {
+			return 1, true
 		}
 	}
-	return 0, numeric
+	return 0, false
 }

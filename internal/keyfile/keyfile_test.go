@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
 )
 
@@ -90,7 +91,7 @@ func TestResavingsGiveTheSameKeys(t *testing.T) {
 		{"sep=;\n" + semicolons, inColumn("1"), wantWords},
 		{"Price list\n" + strings.ReplaceAll(table, ",", "\t"), inColumn("name"), wantWords},
 		{"Price list,,\n,,\n" + table, inColumn("1"), wantWords},
-		{strings.SplitN(table, "\n", 2)[1], inColumn("1"), wantWords},
+		{strings.SplitN(table, "\n", 2)[1], inColumn("2"), wantNumbers},
 	} {
 		for name, text := range resavings(c.text) {
 			if got := mustRead(t, text, c.o); !slices.Equal(got.List, c.want) {
@@ -141,6 +142,11 @@ func TestAmbiguityNamesTheCauseAndLine(t *testing.T) {
 		`line 1: "name" may be a header`:        {"name,city\nann,rome\nbo,oslo\n", inColumn("1")},
 		`line 1: "a, b" has 2 fields`:           {"a,b\n1,2\n", plain},
 		`no column "c" among "a, b"`:            {"a,b\n1,2\n", inColumn("c")},
+		`line 1: "name" may be`:                 {"name,2023\nann,5\nbo,6\n", inColumn("1")},
+		`line 1: "0" may be a header`:           {",0\n0,55\n1,66\n", inColumn("2")},
+		"line 3: it has 2 fields":               {"a,id,c\n1,2,3\n77,9\n4,5,6\n", inColumn("id")},
+		`line 1: "1.1E+18" is not a plain`:      {"1.1E+18\n1.1E+18\nTotal\n", plain},
+		"bytes that its encoding lacks":         {"caf\xe9\ncaf\xe8\n", with(func(o *Options) { o.Encoding = japanese.ShiftJIS })},
 		"no column 3":                           {"a,b\n1,2\n", inColumn("3")},
 		"two columns are named":                 {"a,a\n1,2\n", inColumn("a")},
 		"line 4: it has 3 fields":               {"a,b\n1,2\n3,4\n1,234,5\n", inColumn("b")},

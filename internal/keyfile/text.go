@@ -22,6 +22,7 @@ func readText(r io.Reader, o Options, c *collector) error {
 	if err != nil {
 		return err
 	}
+	c.decoded = text.Decoded
 	for range o.Skip {
 		if _, err := text.ReadSlice('\n'); errors.Is(err, io.EOF) {
 			break
@@ -131,11 +132,12 @@ func replay[T any](items []T, next func() (T, error)) func() (T, error) {
 	}
 }
 
-// textBeforeNumbers returns how many values are text, if they all come first
-// and more numbers follow. Such text is a title or header.
+// textBeforeNumbers returns how many values at the start are text, if what follows
+// is more, and nearly all numbers. Such text is a title or header.
 func textBeforeNumbers(start []value) int {
-	n := slices.IndexFunc(start, func(v value) bool { return isNumeric(v.text) })
-	if n <= 0 || n > headerRows || len(start) <= 2*n || slices.ContainsFunc(start[n:], func(v value) bool { return !isNumeric(v.text) }) {
+	numeric := func(v value) bool { return isNumeric(v.text) }
+	n := slices.IndexFunc(start, numeric)
+	if n <= 0 || n > headerRows || len(start) <= 2*n || 5*len(slices.DeleteFunc(slices.Clone(start[n:]), numeric)) > len(start)-n {
 		return 0
 	}
 	return n

@@ -19,9 +19,6 @@ func (o *outcome) beyond() (text string) {
 			{"", "probes", "lines", "RAM", "ns", "", "-up", "-even"},
 		}
 		for _, t := range section {
-			if !t.Shaped() && t.Row[results.Lookup] != section[len(section)-1].Row[results.Lookup] {
-				continue // with one candidate, the two lookups are the same
-			}
 			breakEven := analysis.Figure(t.BreakEven())
 			if breakEven == "" && t.Base != nil {
 				breakEven = "never"
@@ -30,7 +27,7 @@ func (o *outcome) beyond() (text string) {
 				}
 			}
 			rows = append(rows, []string{
-				t.Name(), analysis.Figure(t.Median(results.ProbesMean)), analysis.Figure(t.Median(results.LinesPerOp)),
+				t.Label(), analysis.Figure(t.Median(results.ProbesMean)), analysis.Figure(t.Median(results.LinesPerOp)),
 				analysis.Figure(t.Median(traffic.Column)), analysis.Figure(t.Median(results.NsPerOp)),
 				analysis.PlusMinus(t.Spread(results.NsPerOp)), t.SpeedUpText(), breakEven,
 			})

@@ -44,7 +44,7 @@ type Study struct {
 
 // NewStudy plans the experiments. A quick study has fewer runs and lookups, and a
 // smaller large table.
-func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry) (*Study, error) {
+func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int64) (*Study, error) {
 	study := &Study{quick: quick}
 	either := func(full, short int) int {
 		if quick {
@@ -86,7 +86,7 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry) (*Study, er
 			Lookups: []string{bench.ByTag}, Dists: []string{workload.Uniform}, Misses: []float64{0}, Threads: []int{1},
 			Queries: []int{either(500_000, quickQueries)}, QueriesPerKey: []float64{50},
 			// A seed of its own keeps an experiment's rows apart from the others'.
-			Runs: either(8, 3), Seed: seed + uint64(i), Events: perf.DefaultEvents(), Geometry: geometry,
+			Runs: either(8, 3), Seed: seed + uint64(i), Events: perf.DefaultEvents(), Geometry: geometry, RealLLC: realLLC,
 		}
 		change(&s)
 		s.MostQueries = study.mostQueries()

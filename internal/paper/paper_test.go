@@ -12,7 +12,7 @@ import (
 
 func study(t *testing.T, quick bool) *Study {
 	t.Helper()
-	s, err := NewStudy(quick, 1, cachemodel.Choose(nil, cachemodel.MinLLC))
+	s, err := NewStudy(quick, 1, cachemodel.Choose(nil, cachemodel.MinLLC), 0)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sstperf/sstperf/internal/analysis"
 	"github.com/sstperf/sstperf/internal/results"
@@ -117,8 +118,8 @@ func sizeChart(trades []trade) (chart, string) {
 			c.curves = append(c.curves, cv)
 		}
 	}
-	return c, fmt.Sprintf("Load %s, %s queries; each table on the code that is fastest at its largest size. A slot is 16 bytes.",
-		family[0].Row[results.Load], family[0].Row[results.Dist])
+	setting := append([]string{"Load " + family[0].Row[results.Load], family[0].Row[results.Pattern] + " keys"}, family[0].Unusual()...)
+	return c, strings.Join(setting, ", ") + "; each table on the code that is fastest at its largest size. A slot is 16 bytes."
 }
 
 // ladder is a chart with a row for each of some kinds of code.

@@ -33,9 +33,13 @@ type page struct {
 
 // Page returns the report on the rows of the named files.
 func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
+	p := page{Files: strings.Join(files, ", "), Rows: units.Plural(len(rows), "row"), Warnings: slices.Concat(warnings, analysis.Disturbed(rows))}
+	for _, same := range analysis.Partition(rows, func(r results.Row) string { return r.Key(analysis.Host...) }) {
+		p.Hosts = append(p.Hosts, same[0].Describe(analysis.Host...))
+	}
+	rows = p.comparable(rows)
 	trades := analysis.Trades(rows)
 	lead := analysis.Lead(trades)
-	p := page{Files: strings.Join(files, ", "), Rows: units.Plural(len(rows), "row"), Warnings: warnings}
 	if p.Conditions, p.Findings = analysis.Findings(trades, 5); len(p.Findings) > 0 {
 		p.Source = analysis.ChooseTraffic(lead).Source(lead) + " " + analysis.Noise(lead)
 	} else if len(lead) > 0 {
@@ -46,12 +50,6 @@ func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 	var err error
 	if p.Figures, err = figures(rows, trades, lead); err != nil {
 		return nil, err
-	}
-	for _, same := range analysis.Partition(rows, func(r results.Row) string { return r.Key(analysis.Host...) }) {
-		p.Hosts = append(p.Hosts, same[0].Describe(analysis.Host...))
-	}
-	if len(analysis.Partition(rows, func(r results.Row) string { return r.Key(results.CPU, results.OS) })) > 1 && len(lead) > 0 {
-		p.Warnings = append(p.Warnings, "the rows are from several machines; no chart mixes them, and the findings are of "+lead[0].Row[results.CPU])
 	}
 	for _, row := range rows {
 		for reason := range strings.SplitSeq(row[results.NotMeasured], results.Separator) {
@@ -68,6 +66,34 @@ func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 	var out bytes.Buffer
 	err = layout.Execute(&out, p)
 	return out.Bytes(), err
+}
+
+// comparable keeps the machine and the modelled cache of the lead section, and warns
+// of what that leaves out.
+func (p *page) comparable(rows []results.Row) (kept []results.Row) {
+	first := rows[0]
+	if lead := analysis.Lead(analysis.Trades(rows)); len(lead) > 0 {
+		first = slices.MaxFunc(lead, func(a, b trade) int {
+			return min(len(a.Row[results.ModelGeometry]), 1) - min(len(b.Row[results.ModelGeometry]), 1)
+		}).Row
+	}
+	llc, otherModels := first.Item(results.ModelGeometry, "LLC "), 0
+	for _, row := range rows {
+		if row.Key(results.CPU, results.OS) != first.Key(results.CPU, results.OS) {
+			continue
+		}
+		if own := row.Item(results.ModelGeometry, "LLC "); own != "" && own != llc {
+			row, otherModels = row.With(results.Row{results.ModelLLCMisses: "", results.ModelGeometry: ""}), otherModels+1
+		}
+		kept = append(kept, row)
+	}
+	if others := len(rows) - len(kept); others > 0 {
+		p.Warnings = append(p.Warnings, "this page is of "+first[results.CPU]+", and leaves out "+units.Plural(others, "row")+" from other machines")
+	}
+	if otherModels > 0 {
+		p.Warnings = append(p.Warnings, "the model of "+units.Plural(otherModels, "row")+" is left out, because its cache is not "+llc)
+	}
+	return kept
 }
 
 func figures(rows []results.Row, trades, lead []trade) (all []figure, err error) {

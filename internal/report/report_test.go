@@ -71,6 +71,19 @@ func TestChartsWithoutDataNameTheirFlags(t *testing.T) {
 	}
 }
 
+func TestMachinesAndModelsAreNotPooled(t *testing.T) {
+	alone := render(t, sample(t, nil))
+	findings := alone[strings.Index(alone, "<ul>"):strings.Index(alone, "</ul>")]
+	for want, other := range map[string]results.Row{
+		"30 rows from other machines": {results.CPU: "Another", results.NsPerOp: "999"},
+		"the model of 30 rows":        {results.ModelGeometry: "LLC 1 MiB", results.ModelLLCMisses: "9"},
+	} {
+		if page := render(t, append(sample(t, nil), sample(t, other)...)); !strings.Contains(page, want) || !strings.Contains(page, findings) {
+			t.Errorf("want %q and the same findings", want)
+		}
+	}
+}
+
 func TestOddCellsNeitherPanicNorInject(t *testing.T) {
 	for _, c := range results.Columns(nil) {
 		for _, value := range []string{"", "0", hostile} {

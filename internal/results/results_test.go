@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -137,12 +138,29 @@ func TestShortFileDoesNotLookComplete(t *testing.T) {
 	}
 }
 
+func TestAFileHasOneWriter(t *testing.T) {
+	if runtime.GOOS != "linux" && runtime.GOOS != "darwin" {
+		t.Skip("files are not locked on this system")
+	}
+	path := filepath.Join(t.TempDir(), "out.csv")
+	first, _, _, err := Resume(path, Columns(nil), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Create(path, true); !strings.Contains(fmt.Sprint(err), "another sstperf is writing") {
+		t.Errorf("got %v", err)
+	}
+	if info, _ := os.Stat(path); first.Close() != nil || info.Size() == 0 {
+		t.Error("the first writer lost its header")
+	}
+}
+
 func TestTextStaysText(t *testing.T) {
 	var b bytes.Buffer
 	columns := []Column{Phase, Run, K, Kernel, NsPerOp, KeySource, CPU, Schema}
 	w, _ := NewCSV(&b, columns)
-	row := Row{Phase: ShapePhase, KeySource: "=1+1", CPU: "a,\"b\"\n\x1b[2J", Schema: "1"}
-	if err := w.Write(row); err != nil || !strings.HasSuffix(b.String(), "\nshape,,,,,'=1+1,\"a,\"\"b\"\"\ufffd\ufffd[2J\",1\n") {
+	row := Row{Phase: ShapePhase, Run: "1", KeySource: "=1+1", CPU: "a,\"b\"\n\x1b[2J", Schema: "1"}
+	if err := w.Write(row); err != nil || !strings.HasSuffix(b.String(), "\nshape,1,,,,'=1+1,\"a,\"\"b\"\"\ufffd\ufffd[2J\",1\n") {
 		t.Errorf("%v: %s", err, &b)
 	}
 	if got := mustRead(t, b.String())[0]; got[KeySource] != "=1+1" {

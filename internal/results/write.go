@@ -31,9 +31,6 @@ func NewCSV(out io.Writer, columns []Column) (Writer, error) {
 	return w, w.Write(header)
 }
 
-// AppendCSV returns a Writer for a file that has its header.
-func AppendCSV(out io.Writer, columns []Column) Writer { return csvWriter{out, columns} }
-
 // formulaStarts are the characters that make a spreadsheet evaluate a cell.
 const formulaStarts = "=+-@"
 

@@ -7,7 +7,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"slices"
 )
 
 // A File is an output file that holds whole writes only: one that fails, as on
@@ -18,53 +17,75 @@ type File struct {
 	regular bool
 }
 
-// Create opens a new file. It replaces one that has content only if force is set.
-func Create(path string, force bool) (*File, error) {
-	flags := os.O_EXCL
-	if info, err := os.Stat(path); force || err == nil && (!info.Mode().IsRegular() || info.Size() == 0) {
-		flags = os.O_TRUNC
-	}
-	return open(path, flags, 0)
-}
-
-func open(path string, flags int, size int64) (*File, error) {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|flags, 0o666)
+// open takes the file for this process alone, and changes nothing in it.
+func open(path string, mode int) (*File, fs.FileInfo, error) {
+	f, err := os.OpenFile(path, mode|os.O_CREATE, 0o666)
 	if err != nil {
-		return nil, FileError(path, err)
+		return nil, nil, FileError(path, err)
 	}
 	info, err := f.Stat()
-	return &File{f, size, err == nil && info.Mode().IsRegular()}, nil
-}
-
-// Resume opens the CSV file of an unfinished sweep, or a new one, and returns
-// the rows that it has.
-func Resume(path, sweep string, columns []Column) (f *File, w Writer, done []Row, err error) {
-	var header bytes.Buffer
-	_, _ = NewCSV(&header, columns) // a buffer cannot fail
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) || err == nil && bytes.HasPrefix(header.Bytes(), data) {
-		if f, err = Create(path, true); err == nil {
-			w, err = NewCSV(f, columns)
-		}
-		return f, w, nil, err
-	}
-	if err == nil && !bytes.HasPrefix(data, header.Bytes()) {
-		err = errors.New("its header is not this sweep's; resume with the same --events, on the file as sstperf wrote it")
-	}
-	data = data[:bytes.LastIndexByte(data, '\n')+1] // a crash can leave part of a row
-	if err == nil {
-		done, _, err = Read(bytes.NewReader(data))
-	}
-	if err == nil && slices.ContainsFunc(done, func(r Row) bool { return r[Sweep] != sweep }) {
-		err = errors.New("it is of another sweep; resume with the same flags, keys and machine, or choose another file")
+	if err == nil && info.Mode().IsRegular() && !lock(f) {
+		err = errors.New("another sstperf is writing it; give each shard a file of its own")
 	}
 	if err != nil {
+		_ = f.Close() // nothing was written
+		return nil, nil, FileError(path, err)
+	}
+	return &File{f: f, regular: info.Mode().IsRegular()}, info, nil
+}
+
+// Create opens an empty file. Unless force is set, one with content is fs.ErrExist.
+func Create(path string, force bool) (*File, error) {
+	f, info, err := open(path, os.O_WRONLY)
+	switch {
+	case err != nil || !f.regular:
+		return f, err
+	case info.Size() > 0 && !force:
+		_ = f.f.Close()
+		return nil, FileError(path, fs.ErrExist)
+	}
+	return f, f.rewind()
+}
+
+// Resume opens the CSV file of an unfinished sweep, or a new one, and returns the
+// rows that it has, each of which admits must accept.
+func Resume(path string, columns []Column, admits func(Row) error) (f *File, w Writer, done []Row, err error) {
+	if f, _, err = open(path, os.O_RDWR); err != nil {
+		return nil, nil, nil, err
+	}
+	if done, err = f.readBack(columns); err == nil {
+		for i := 0; i < len(done) && err == nil; i++ {
+			err = admits(done[i])
+		}
+	}
+	if err != nil {
+		_ = f.f.Close()
 		return nil, nil, nil, FileError(path, err)
 	}
-	if f, err = open(path, 0, int64(len(data))); err == nil {
-		err = f.rewind()
+	if err = f.rewind(); err == nil && f.size == 0 {
+		w, err = NewCSV(f, columns)
+		return f, w, nil, err
 	}
-	return f, AppendCSV(f, columns), done, err
+	return f, csvWriter{f, columns}, done, err
+}
+
+// readBack reads the whole rows of the file, and sets its size to their end.
+func (f *File) readBack(columns []Column) ([]Row, error) {
+	if !f.regular {
+		return nil, errors.New("only an ordinary file can be resumed")
+	}
+	var header bytes.Buffer
+	_, _ = NewCSV(&header, columns) // a buffer cannot fail
+	data, err := io.ReadAll(f.f)
+	switch {
+	case err != nil || bytes.HasPrefix(header.Bytes(), data):
+		return nil, err
+	case !bytes.HasPrefix(data, header.Bytes()):
+		return nil, errors.New("its header is not this sweep's; resume with the same --events, on the file as sstperf wrote it")
+	}
+	f.size = int64(bytes.LastIndexByte(data, '\n') + 1) // a crash can leave part of a row
+	rows, _, err := Read(bytes.NewReader(data[:f.size]))
+	return rows, err
 }
 
 // rewind drops whatever follows the last whole write.

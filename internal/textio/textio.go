@@ -49,6 +49,9 @@ type Text struct {
 	*bufio.Reader
 	// Sample is the first whole lines.
 	Sample []byte
+	// Decoded is whether it was in another encoding. Bytes that made no sense in
+	// that one have become U+FFFD.
+	Decoded bool
 }
 
 // Decode reads r in the encoding that its first bytes show, or else in
@@ -67,7 +70,7 @@ func Decode(r io.Reader, fallback encoding.Encoding) (*Text, error) {
 	} else if fallback != nil && fallback != unicode.UTF8 {
 		decoded = transform.NewReader(raw, fallback.NewDecoder())
 	}
-	t := &Text{Reader: bufio.NewReaderSize(&lineReader{r: decoded}, sampleBytes)}
+	t := &Text{Reader: bufio.NewReaderSize(&lineReader{r: decoded}, sampleBytes), Decoded: decoded != raw}
 	sample, err := t.Peek(sampleBytes)
 	if err == nil {
 		sample = sample[:bytes.LastIndexByte(sample, '\n')+1]

@@ -4,7 +4,7 @@
 //	go run -C scripts/peers .
 //
 // The C++ peers need g++, Abseil and Boost 1.81 or later. At the default sizes it
-// takes 14 GiB of memory and about ten minutes.
+// takes 12 GiB of memory and about six minutes.
 package main
 
 import (
@@ -67,6 +67,7 @@ func contenders(cpp bool) []*contender {
 		&contender{name: "Abseil, prefetch, huge pages", family: cppTuned, table: startRemote(driver, "abseil-prefetch", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1")},
 		&contender{name: "Boost unordered_flat_map", family: cppPeer, table: startRemote(driver, "boost")},
 		&contender{name: limit, family: bound, table: startRemote(driver, "limit")},
+		&contender{name: "limit, with a directory read first", family: bound, table: startRemote(driver, "directory-limit")},
 	)
 }
 
