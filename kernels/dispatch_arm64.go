@@ -10,13 +10,13 @@ import (
 )
 
 func detect() []id {
-	const neoverseN2 = 0xd49 // the part number in MIDR_EL1
-	switch {
+	const neoverseN2, neoverseV2 = 0xd49, 0xd4f // part numbers in MIDR_EL1
+	switch part := cpuid.CPU.Model >> 4; {
 	case !cpuid.CPU.Supports(cpuid.ASIMD):
 		return []id{scalar}
-	case cpuid.CPU.Model>>4 == neoverseN2:
-		// It has two vector pipes to the V series' four, and llvm-mca puts its
-		// scalar loops ahead.
+	case part == neoverseN2 || part == neoverseV2:
+		// NEON must build a 64-bit multiply from parts. On these cores llvm-mca puts
+		// the scalar lookups ahead, and the two level on candidates.
 		return []id{neon, scalar}
 	}
 	return []id{scalar, neon}

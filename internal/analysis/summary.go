@@ -186,6 +186,14 @@ func (m Traffic) Source(trades []*Trade) string {
 	return ""
 }
 
+// GoMapNote keeps Go's map, if it is among the trades, from passing for batched.
+func GoMapNote(trades []*Trade) string {
+	if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Row[results.Table] == bench.GoMap }) {
+		return "gomap takes one key at a time."
+	}
+	return ""
+}
+
 func footnotes(trades []*Trade, traffic Traffic) string {
 	notes := []string{"Lines and RAM are per lookup.", traffic.Source(trades)}
 	if traffic.Counted && slices.ContainsFunc(trades, func(t *Trade) bool {
@@ -201,8 +209,6 @@ func footnotes(trades []*Trade, traffic Traffic) string {
 	if notes = append(notes, Noise(trades)); len(trades[0].Runs) > 1 {
 		notes = append(notes, "± is half their range, and ~ marks one that overlaps the range of K=1.")
 	}
-	if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Row[results.Table] == bench.GoMap }) {
-		notes = append(notes, "gomap takes one key at a time.")
-	}
+	notes = append(notes, GoMapNote(trades))
 	return grid.Wrap("", strings.Join(notes, " ")) + grid.Wrap("", trades[0].Row[results.CPU]+", "+trades[0].Row[results.OS])
 }

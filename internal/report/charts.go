@@ -59,7 +59,14 @@ func conditions(trades []trade) string {
 	if codes := analysis.Partition(trades, (*analysis.Trade).Code); len(codes) == 1 {
 		return trades[0].Setting() + "; " + trades[0].Code() + "."
 	}
-	return trades[0].Setting() + "; each table on the fastest code that it was run with."
+	return trades[0].Setting() + "; each table on the fastest code that it was run with." + caveat(trades)
+}
+
+func caveat(trades []trade) string {
+	if note := analysis.GoMapNote(trades); note != "" {
+		return " " + note
+	}
+	return ""
 }
 
 func tradeChart(lead []trade) (chart, string) {
@@ -119,7 +126,7 @@ func sizeChart(trades []trade) (chart, string) {
 		}
 	}
 	setting := append([]string{"Load " + family[0].Row[results.Load], family[0].Row[results.Pattern] + " keys"}, family[0].Unusual()...)
-	return c, strings.Join(setting, ", ") + "; each table on the code that is fastest at its largest size. A slot is 16 bytes."
+	return c, strings.Join(setting, ", ") + "; each table on the code that is fastest at its largest size. A slot is 16 bytes." + caveat(family)
 }
 
 // ladder is a chart with a row for each of some kinds of code.
