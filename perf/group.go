@@ -121,18 +121,15 @@ func (g *group) join(c *counter) error {
 
 // exercise gives the usual events something to count: unpredictable branches and
 // loads scattered over memory, whose length is a power of two.
-//
-//go:noinline
-func exercise(memory []byte) (sum byte) {
+func exercise(memory []byte) {
 	for x, i := uint32(1), 0; i < 20000; i++ {
 		x = x*1664525 + 1013904223
 		if at := int(x>>5) & (len(memory) - 1); x>>31 == 0 {
-			sum += memory[at]
+			memory[0] += memory[at]
 		} else {
 			memory[at]++
 		}
 	}
-	return sum
 }
 
 // rouse gives counters that have not moved a harder exercise, one that reaches

@@ -5,8 +5,8 @@ package paper
 
 import (
 	_ "embed" // for the published figures
+	"encoding/csv"
 	"fmt"
-	"strconv"
 	"strings"
 )
 
@@ -35,18 +35,16 @@ type claim struct {
 }
 
 func claims() ([]claim, error) {
+	records, err := csv.NewReader(strings.NewReader(published)).ReadAll()
+	if err != nil {
+		return nil, err
+	}
 	var all []claim
-	for _, line := range strings.Split(strings.TrimSpace(published), "\n")[1:] {
-		var c claim
-		_, rest, _ := strings.Cut(line, ",")
-		c.measure, rest, _ = strings.Cut(rest, ",")
-		_, err := fmt.Sscan(line[:1]+" "+strings.ReplaceAll(rest, ",", " "),
-			&c.table, &c.scheme, &c.k, &c.slots, &c.load, &c.queriesPerKey, &c.dist, &c.text)
-		if err == nil {
-			c.value, err = strconv.ParseFloat(c.text, 64)
-		}
+	for _, r := range records[1:] {
+		c := claim{measure: r[1], setting: setting{scheme: r[2], dist: r[7]}, text: r[8]}
+		_, err := fmt.Sscan(strings.Join([]string{r[0], r[3], r[4], r[5], r[6], r[8]}, " "), &c.table, &c.k, &c.slots, &c.load, &c.queriesPerKey, &c.value)
 		if _, known := measures[c.measure]; err != nil || !known {
-			return nil, fmt.Errorf("the published figure %q is malformed", line)
+			return nil, fmt.Errorf("the published figure %q is malformed", r)
 		}
 		all = append(all, c)
 	}

@@ -184,5 +184,6 @@ func (c chart) svg() (template.HTML, error) {
 		return "", err
 	}
 	// vgsvg escapes all text. The XML prologue has no place in HTML.
-	return template.HTML(out.String()[strings.Index(out.String(), "<svg"):]), nil
+	_, svg, _ := strings.Cut(out.String(), "<svg")
+	return template.HTML("<svg" + svg), nil
 }
