@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -50,33 +51,36 @@ func runCompare(by byFlag, args []string) error {
 	if len(args) == 0 || by.column == "" && len(args) != 2 {
 		return wrongCallf("compare takes two files, or --by COLUMN and any number; quote a pattern to give one side several files")
 	}
-	c, heading, err := pairUp(by, args)
+	groups, heading := [][]string{args}, ""
+	if by.column == "" {
+		groups, heading = [][]string{args[:1], args[1:]}, fmt.Sprintf("A: %s\nB: %s\n\n", results.Printable(args[0]), results.Printable(args[1]))
+	}
+	var sides [][]results.Row
+	var warnings []string
+	for _, group := range groups {
+		rows, about, err := results.ReadFiles(expand(group)...)
+		if err != nil {
+			return err
+		}
+		sides, warnings = append(sides, rows), slices.Concat(warnings, about, analysis.Disturbed(rows))
+	}
+	c, err := pairUp(by, sides)
 	if err != nil {
 		return err
 	}
-	text, warnings := c.Text()
-	noteAll(warnings)
+	text, about := c.Text()
+	noteAll(append(warnings, about...))
 	if err := show(heading + text); err != nil || len(c.Pairs) > 0 {
 		return err
 	}
 	return errors.New("no row has a partner; measure both sides with the same flags")
 }
 
-func pairUp(by byFlag, args []string) (c compare.Comparison, heading string, err error) {
-	if by.column != "" {
-		rows, err := readResults(args...)
-		if err == nil {
-			c, err = compare.By(rows, by.column, by.base)
-		}
-		return c, "", err
+func pairUp(by byFlag, sides [][]results.Row) (compare.Comparison, error) {
+	if by.column == "" {
+		return compare.Files(sides[0], sides[1]), nil
 	}
-	var sides [2][]results.Row
-	for i := range sides {
-		if sides[i], err = readResults(args[i]); err != nil {
-			return c, "", err
-		}
-	}
-	return compare.Files(sides[0], sides[1]), fmt.Sprintf("A: %s\nB: %s\n\n", results.Printable(args[0]), results.Printable(args[1])), nil
+	return compare.By(sides[0], by.column, by.base)
 }
 
 // expand takes an argument that names no file as a pattern, which also serves
@@ -90,10 +94,4 @@ func expand(args []string) (paths []string) {
 		paths = append(paths, matches...)
 	}
 	return paths
-}
-
-func readResults(args ...string) ([]results.Row, error) {
-	rows, warnings, err := results.ReadFiles(expand(args)...)
-	noteAll(append(warnings, analysis.Disturbed(rows)...))
-	return rows, err
 }

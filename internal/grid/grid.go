@@ -11,7 +11,8 @@ import (
 const Width = 80
 
 // Format aligns rows in columns: the first left of them to the left, and the
-// rest to the right. A column that is empty below the header rows is left out.
+// rest to the right. A column that is empty below the header rows is left out,
+// and the rest close up if they would not fit Width.
 func Format(headers, left int, rows [][]string) string {
 	var widths []int
 	var used []bool
@@ -23,6 +24,15 @@ func Format(headers, left int, rows [][]string) string {
 			widths[c] = max(widths[c], utf8.RuneCountInString(cell))
 			used[c] = used[c] || r >= headers && cell != ""
 		}
+	}
+	total, gap := -2, "  "
+	for c, width := range widths {
+		if used[c] {
+			total += width + len(gap)
+		}
+	}
+	if total > Width {
+		gap = " "
 	}
 	var b strings.Builder
 	for _, row := range rows {
@@ -36,7 +46,7 @@ func Format(headers, left int, rows [][]string) string {
 				cells = append(cells, pad+cell)
 			}
 		}
-		b.WriteString(strings.TrimRight(strings.Join(cells, "  "), " ") + "\n")
+		b.WriteString(strings.TrimRight(strings.Join(cells, gap), " ") + "\n")
 	}
 	return b.String()
 }
