@@ -60,7 +60,7 @@ func column(table *textio.Table, layout textio.Layout, o Options, c *collector) 
 				return value{}, err
 			case slices.ContainsFunc(r.cells, swallowsRows(layout)):
 				return value{}, textio.Errorf(r.line, "a quote opens here and takes in the rows after it; close or remove it")
-			case r.width() > layout.Fields || len(r.cells) < layout.Fields:
+			case r.width() > layout.Fields || len(r.cells) < max(layout.Fields, index+1):
 				return value{}, textio.Errorf(r.line, "it has %d fields where most rows have %d; mend or remove it, and quote values that hold %q",
 					len(r.cells), layout.Fields, layout.Delimiter)
 			case r.cells[index] != "":
