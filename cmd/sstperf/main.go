@@ -46,6 +46,7 @@ func action(work func(ctx context.Context, args []string) error) func(*cobra.Com
 
 // note writes one line to standard error.
 func note(format string, args ...any) {
+	status.erase()
 	fmt.Fprintln(os.Stderr, "sstperf:", results.Printable(strings.Join(strings.Fields(fmt.Sprintf(format, args...)), " ")))
 }
 

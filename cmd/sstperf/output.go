@@ -8,9 +8,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/pflag"
-	"golang.org/x/term"
 
 	"github.com/sstperf/sstperf/internal/analysis"
 	"github.com/sstperf/sstperf/internal/results"
@@ -53,7 +51,6 @@ type output struct {
 	rows   []results.Row
 	file   *results.File
 	writer results.Writer // nil for a table
-	bar    *progressbar.ProgressBar
 }
 
 // open prepares for total rows of a sweep. On resuming, rows has those that are
@@ -81,16 +78,20 @@ func (o outputFlags) open(columns []results.Column, admits func(results.Row) err
 	if err != nil {
 		return nil, err
 	}
-	// Rows that go to the same terminal are their own progress.
-	rowsShow := out.file == nil && out.writer != nil && term.IsTerminal(int(os.Stdout.Fd()))
-	out.bar = progressbar.NewOptions(max(total, 1), progressbar.OptionSetWriter(os.Stderr),
-		progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd())) && !rowsShow),
-		progressbar.OptionShowCount(), progressbar.OptionSetWidth(12), progressbar.OptionClearOnFinish())
-	_ = out.bar.Set(len(out.rows)) // here and below: a progress bar is not worth failing for
+	// Rows that may reach the terminal, through a pipe too, are their own progress.
+	if info, err := os.Stdout.Stat(); !out.streams() || err == nil && info.Mode().IsRegular() {
+		status.begin(total)
+	}
 	return out, nil
 }
 
-func (o *output) starting(what string) { o.bar.Describe(what) }
+// streams reports whether the rows themselves go to standard output.
+func (o *output) streams() bool { return o.file == nil && o.writer != nil }
+
+func (o *output) starting(what string) {
+	status.what = what
+	status.draw(len(o.rows))
+}
 
 func (o *output) emit(row results.Row) error {
 	if o.writer != nil {
@@ -99,14 +100,14 @@ func (o *output) emit(row results.Row) error {
 		}
 	}
 	o.rows = append(o.rows, row)
-	_ = o.bar.Add(1)
+	status.draw(len(o.rows))
 	return nil
 }
 
 // finish closes the output of a run that ended with err. If that is nil, it
-// prints the summary, unless the rows themselves went to standard output.
+// prints the summary, unless it streams.
 func (o *output) finish(err error, summary func([]results.Row) string) error {
-	_ = o.bar.Clear()
+	status.erase()
 	if o.file != nil {
 		if err == nil && o.format == formatTable {
 			_, err = io.WriteString(o.file, summary(o.rows))
@@ -114,7 +115,7 @@ func (o *output) finish(err error, summary func([]results.Row) string) error {
 		err = cmp.Or(err, o.file.Close())
 	}
 	noteAll(analysis.Disturbed(o.rows))
-	if err != nil || o.file == nil && o.writer != nil {
+	if err != nil || o.streams() {
 		return err
 	}
 	return show(summary(o.rows))

@@ -60,7 +60,7 @@ func (f *paperFlags) run(ctx context.Context) error {
 	ctx = interruptible(ctx)
 	for i := 0; i < len(study.Plans) && err == nil; i++ {
 		err = study.Plans[i].Run(ctx, bench.Observer{Emit: out.emit, Starting: func(what string) {
-			out.starting(fmt.Sprintf("%d/%d, %s", i+1, len(study.Plans), what))
+			out.starting(fmt.Sprintf("part %d of %d, %s", i+1, len(study.Plans), what))
 		}})
 	}
 	return out.finish(err, study.Report)

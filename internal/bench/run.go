@@ -80,7 +80,7 @@ func (r *runner) measure(ctx context.Context, t *trial, b Build) error {
 		return nil
 	}
 	if r.Starting != nil {
-		r.Starting(fmt.Sprintf("run %s, %s slots, %s K=%d", t.run[results.Run], units.Count(t.Slots), b.Name, b.K))
+		r.Starting(fmt.Sprintf("run %s, %s slots, %s", t.run[results.Run], units.Count(t.Slots), b.Name))
 	}
 	if t.input == nil {
 		r.collect(t.Slots >= largeSlots)
