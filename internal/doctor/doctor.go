@@ -132,7 +132,8 @@ func memoryCurve(largest int64) (text string, set *workingSet) {
 		latency, each := timeReads(set.chase), timeReads(set.gather)
 		rows = append(rows, []string{units.Bytes(size), units.Figure(latency), units.Figure(each), units.Figure(abi.LineBytes / each)})
 	}
-	return "Random line reads, one thread\n" + grid.Format(1, 0, rows), set
+	return "Random line reads, one thread\n" + grid.Format(1, 0, rows) +
+		grid.Wrap("  ", "Within the caches, the last two columns show the cost of the loop that makes the addresses."), set
 }
 
 // missEvents should each count about one for a line that comes from RAM.
