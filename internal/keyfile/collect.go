@@ -21,8 +21,8 @@ type value struct {
 // collector turns values into distinct keys.
 type collector struct {
 	*Keys
-	allText bool
-	room    func(int) error
+	format string
+	room   func(int) error
 	// spellings holds a second hash of the text that each key came from, to
 	// tell a repeat from another value with the same key.
 	spellings tables.Map
@@ -30,12 +30,16 @@ type collector struct {
 	// spreadsheet. numeric counts such values and whole numbers, and prose the rest.
 	rounded        value
 	numeric, prose int
+	// bareHex is the first value that only hexadecimal makes a number, and notHex
+	// whether any value rules that out.
+	bareHex value
+	notHex  bool
 	// decoded is whether the text came from another encoding than UTF-8.
 	decoded bool
 }
 
 func newCollector(o Options) *collector {
-	c := &collector{Keys: &Keys{}, allText: o.Format == Text, room: o.Room}
+	c := &collector{Keys: &Keys{}, format: o.Format, room: o.Room}
 	if c.room == nil {
 		c.room = func(int) error { return nil }
 	}
@@ -56,8 +60,25 @@ func (c *collector) insert(key, spelling uint64) (added, clash bool) {
 	return !present, present && known != spelling
 }
 
-// wholeNumber reads a uint64, or a negative int64 as its two's complement.
+func cutHexPrefix(s string) (digits string, found bool) {
+	if len(s) > 2 && strings.EqualFold(s[:2], "0x") {
+		return s[2:], true
+	}
+	return s, false
+}
+
+func hexNumber(s string) (uint64, bool) {
+	digits, _ := cutHexPrefix(s)
+	n, err := strconv.ParseUint(digits, 16, 64)
+	return n, err == nil && len(digits) <= 16
+}
+
+// wholeNumber reads a uint64, in decimal or after 0x, or a negative int64 as its
+// two's complement.
 func wholeNumber(s string) (uint64, bool) {
+	if _, prefixed := cutHexPrefix(s); prefixed {
+		return hexNumber(s)
+	}
 	digits := strings.TrimLeft(s, "+-")
 	if digits == "" || digits[0] < '0' || digits[0] > '9' {
 		return 0, false // spares strconv making an error for every word
@@ -74,7 +95,8 @@ func wholeNumber(s string) (uint64, bool) {
 var numberLike = regexp.MustCompile(`^('|=")?[-+−]?(\d+|\d{1,3}([,.'’ \x{a0}\x{202f}]\d{3})+)([.,]\d+)?([eE][-+]?\d+)?"?$`)
 
 func isNumeric(s string) bool {
-	return strings.ContainsAny(s, "0123456789") && numberLike.MatchString(s)
+	_, whole := wholeNumber(s)
+	return whole || strings.ContainsAny(s, "0123456789") && numberLike.MatchString(s)
 }
 
 func (c *collector) add(v value) error {
@@ -93,7 +115,13 @@ func (c *collector) add(v value) error {
 		c.first = v.text
 	}
 	hash := xxh3.HashString128(v.text)
-	if n, ok := wholeNumber(v.text); ok && !c.allText {
+	n, ok := wholeNumber(v.text)
+	if c.format == Hex {
+		if n, ok = hexNumber(v.text); !ok {
+			return textio.Errorf(v.line, "%s is not a number of up to 16 hexadecimal digits; mend it, or --skip it if it is a header", quote(v.text))
+		}
+	}
+	if ok && c.format != Text {
 		added, clash := c.insert(n, hash.Hi)
 		if clash {
 			return textio.Errorf(v.line, "%s is the same number as an earlier key that is written differently; --key-format text keeps them apart", quote(v.text))
@@ -105,8 +133,9 @@ func (c *collector) add(v value) error {
 	if c.oddLine == 0 {
 		c.oddLine = v.line
 	}
-	if c.allText || !isNumeric(v.text) {
+	if c.format == Text || !isNumeric(v.text) {
 		c.prose++
+		c.noteHex(v)
 	} else if c.numeric++; c.rounded.line == 0 {
 		c.rounded = v
 	}
@@ -119,6 +148,17 @@ func (c *collector) add(v value) error {
 	}
 }
 
+func (c *collector) noteHex(v value) {
+	if c.notHex {
+		return
+	}
+	if _, ok := hexNumber(v.text); !ok {
+		c.notHex = true
+	} else if c.bareHex.line == 0 {
+		c.bareHex = v
+	}
+}
+
 func count(b bool) int {
 	if b {
 		return 1
@@ -127,8 +167,12 @@ func count(b bool) int {
 }
 
 // finish refuses a file of mostly numbers in which some have been reformatted, since
-// hashing those would silently give other keys.
+// hashing those would silently give other keys. So would reading as decimal those
+// hexadecimal numbers that happen to have no letter.
 func (c *collector) finish() error {
+	if c.Numbers > 0 && c.bareHex.line > 0 && !c.notHex {
+		return textio.Errorf(c.bareHex.line, "%s looks hexadecimal, and other keys could be decimal; use --key-format hex, or hash them all with --key-format text", quote(c.bareHex.text))
+	}
 	if c.prose > c.numeric || c.rounded.line == 0 {
 		return nil
 	}

@@ -97,6 +97,8 @@ func locate(start []row, layout textio.Layout, o Options) (index, headers int, e
 		titles = 0 // a lone column, padded with empty ones
 	case notNumber != nil:
 		return byName(start[:min(len(start), headerRows)], o.Column, first)
+	case layout.Fields == 1 && !slices.ContainsFunc(start, func(r row) bool { return !strings.Contains(r.cell(0), " ") }):
+		return 0, 0, textio.Errorf(first.line, "%v is one field, since spaces do not divide columns; put tabs or commas between them, or leave out --column", first)
 	case number < 1 || number > layout.Fields:
 		return 0, 0, fmt.Errorf("there is no column %d; --column counts from 1 to %d here", number, layout.Fields)
 	default:

@@ -23,12 +23,14 @@ const (
 	Auto = "auto"
 	// Text hashes every value, and takes a line as it stands, delimiters and all.
 	Text = "text"
+	// Hex takes every value as up to 16 hexadecimal digits.
+	Hex = "hex"
 	// SOSD is a little-endian uint64 count, then that many uint64 keys.
 	SOSD = "sosd"
 )
 
 // Formats lists the formats.
-var Formats = []string{Auto, Text, SOSD}
+var Formats = []string{Auto, Text, Hex, SOSD}
 
 // BytesPerKey is the most memory that reading takes for each distinct key.
 const BytesPerKey = 80
@@ -109,7 +111,7 @@ func Read(r io.Reader, o Options) (*Keys, error) {
 	case compressed && (errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, gzip.ErrHeader) || errors.As(err, &corrupt)):
 		return nil, errors.New("the gzip data is cut short or damaged; copy or compress the file again")
 	case errors.Is(err, textio.ErrBinary):
-		return nil, fmt.Errorf("%w; use --key-format sosd for a SOSD file, or --encoding utf-16le, or export a workbook as CSV", err)
+		return nil, fmt.Errorf("%w; use --key-format sosd for a SOSD file, or --encoding utf-16le; unpack any archive but gzip, and export a workbook as CSV", err)
 	case err != nil:
 		return nil, err
 	case len(c.List) == 0:

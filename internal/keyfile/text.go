@@ -35,7 +35,7 @@ func readText(r io.Reader, o Options, c *collector) error {
 	in := io.MultiReader(io.LimitReader(newlines{}, int64(max(o.Skip, 0))), text)
 
 	var next source
-	if layout := text.Layout(); o.Column != "" || o.Format == Auto && layout.Share >= 0.8 {
+	if layout := text.Layout(); o.Column != "" || o.Format != Text && layout.Share >= 0.8 {
 		next, err = column(textio.NewTable(in, layout.Delimiter), layout, o, c)
 	} else {
 		next, err = lines(in, text.Sample, o, c)
@@ -64,7 +64,7 @@ func (newlines) Read(p []byte) (int, error) {
 // lines yields each line that is not blank.
 func lines(r io.Reader, sample []byte, o Options, c *collector) (source, error) {
 	in, line := bufio.NewReaderSize(r, 2*textio.MaxLine), 0
-	quoted := o.Format == Auto && allQuoted(sample)
+	quoted := o.Format != Text && allQuoted(sample)
 	next := func() (value, error) {
 		for {
 			b, err := in.ReadSlice('\n')
@@ -74,7 +74,7 @@ func lines(r io.Reader, sample []byte, o Options, c *collector) (source, error) 
 			line++
 			s := textio.Trim(string(b))
 			// A spreadsheet quotes all cells, or those with a delimiter or quote in them.
-			if inner, ok := textio.Unquote(s); ok && (quoted || o.Format == Auto && strings.ContainsAny(inner, `,;"`)) {
+			if inner, ok := textio.Unquote(s); ok && (quoted || o.Format != Text && strings.ContainsAny(inner, `,;"`)) {
 				s = textio.Trim(inner)
 			}
 			if s != "" {
@@ -82,7 +82,7 @@ func lines(r io.Reader, sample []byte, o Options, c *collector) (source, error) 
 			}
 		}
 	}
-	if o.Skip >= 0 || o.Format == Text {
+	if o.Skip >= 0 || o.Format != Auto {
 		return next, nil
 	}
 	start, err := take(next, 5*headerRows)
