@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -69,6 +71,9 @@ func expanding[T comparable](flags *pflag.FlagSet, to *[]T, name, initial string
 		if flags.Changed(name) {
 			all = *to
 		}
+		if thousands.MatchString(s) {
+			return nil, fmt.Errorf("the comma in %q divides it into a list; write a number without one, as in 100000 or 100K", s)
+		}
 		for _, item := range splitList(s) {
 			values, err := parse(strings.TrimSpace(item))
 			if err != nil {
@@ -83,6 +88,9 @@ func expanding[T comparable](flags *pflag.FlagSet, to *[]T, name, initial string
 		return all, nil
 	}, usage)
 }
+
+// thousands matches a comma that can only be meant to group digits.
+var thousands = regexp.MustCompile(`\d,0\d\d\b`)
 
 // splitList splits at commas, but not inside the slashes of "cpu/event=1,umask=2/".
 func splitList(s string) []string {
@@ -180,8 +188,12 @@ func exclusive(flags *pflag.FlagSet, flag, why string, others ...string) error {
 }
 
 func noArgs(cmd *cobra.Command, args []string) error {
-	if len(args) > 0 {
-		return fmt.Errorf("%s takes flags only, not %q; write a list with no spaces, and see `%[1]s --help`", cmd.CommandPath(), args[0])
+	if len(args) == 0 {
+		return nil
 	}
-	return nil
+	fix := "write a list with no spaces"
+	if _, err := os.Stat(args[0]); err == nil && cmd.Flags().Lookup("keys") != nil {
+		fix = "name a key file with --keys"
+	}
+	return fmt.Errorf("%s takes flags only, not %q; %s, and see `%[1]s --help`", cmd.CommandPath(), args[0], fix)
 }

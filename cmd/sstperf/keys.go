@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+	"golang.org/x/term"
 
 	"github.com/sstperf/sstperf/internal/keyfile"
 	"github.com/sstperf/sstperf/internal/machine"
@@ -25,7 +27,13 @@ type keyFlags struct {
 
 func (k *keyFlags) add(flags *pflag.FlagSet) {
 	k.Skip = -1
-	flags.StringVar(&k.path, "keys", "", "read keys from this `file`, one a line; - is standard input")
+	flags.Var(&value{"keys", "file", "", func(path string) error {
+		if flags.Changed("keys") {
+			return errors.New("a run takes one file; measure each on its own, then use `sstperf compare --by key_source`")
+		}
+		k.path = path
+		return nil
+	}}, "keys", "read keys from this file, one a line; - is standard input")
 	flags.StringVar(&k.Column, "column", "", "take them from this CSV or TSV `column`: a name, or a number from 1")
 	one(flags, &k.Format, "key-format", "name", keyfile.Auto, oneOf(keyfile.Formats...), strings.Join(keyfile.Formats, ", "))
 	one(flags, &k.Skip, "skip", "n", "", count(0, math.MaxInt32), "lines before the keys (default: look for a header)")
@@ -56,6 +64,9 @@ func (k *keyFlags) read() (keys []uint64, source string, err error) {
 			return nil, "", fmt.Errorf("--keys %w", results.FileError(name, err))
 		}
 		defer func() { _ = in.Close() }() // it was only read
+	}
+	if term.IsTerminal(int(in.Fd())) {
+		note("reading keys from the terminal, one a line; end with Ctrl-D")
 	}
 	if info, err := in.Stat(); err == nil && info.Mode().IsRegular() {
 		k.Size = info.Size()

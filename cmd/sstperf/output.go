@@ -7,6 +7,9 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -20,6 +23,9 @@ const (
 	formatCSV   = "csv"
 	formatBench = "bench"
 )
+
+// otherFormats are file name endings that promise something other than CSV.
+var otherFormats = []string{".html", ".json", ".xlsx", ".parquet", ".tsv", ".gz"}
 
 // outputFlags says where rows go.
 type outputFlags struct {
@@ -37,10 +43,11 @@ func (o *outputFlags) add(flags *pflag.FlagSet) {
 	o.addFile(flags, "write the rows to this `file`, and print the table")
 }
 
-func (o *outputFlags) create() (*results.File, error) {
+// create opens the file. If it exists, the error offers these other ways first.
+func (o *outputFlags) create(ways string) (*results.File, error) {
 	f, err := results.Create(o.path, o.force)
 	if errors.Is(err, fs.ErrExist) {
-		return nil, fmt.Errorf("%s exists; choose another name, or add --force to replace it", o.path)
+		return nil, fmt.Errorf("%s exists; %schoose another name, or add --force to replace it", o.path, ways)
 	}
 	return f, err
 }
@@ -54,17 +61,24 @@ type output struct {
 }
 
 // open prepares for total rows of a sweep. On resuming, rows has those that are
-// done, each of which admits must accept.
+// done, each of which admits must accept. It is nil where there is no --resume.
 func (o outputFlags) open(columns []results.Column, admits func(results.Row) error, total int) (_ *output, err error) {
 	if o.path == "-" {
 		o.path, o.format = "", cmp.Or(o.format, formatCSV)
+	}
+	if ext := filepath.Ext(o.path); o.format == "" && slices.Contains(otherFormats, strings.ToLower(ext)) {
+		return nil, wrongCallf("-o writes CSV, not %s; name the file .csv, from which `sstperf report` makes HTML", ext)
 	}
 	out := &output{outputFlags: o}
 	var to io.Writer = os.Stdout
 	if o.resume {
 		out.file, out.writer, out.rows, err = results.Resume(o.path, columns, admits)
 	} else if o.path != "" {
-		out.file, err = o.create()
+		ways := ""
+		if admits != nil {
+			ways = "add --resume to carry on with it, "
+		}
+		out.file, err = o.create(ways)
 		to, out.format = out.file, cmp.Or(o.format, formatCSV)
 	}
 	if err == nil && !o.resume {

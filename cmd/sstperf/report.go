@@ -52,7 +52,7 @@ func runReport(paths []string, to outputFlags) error {
 	if to.path == "-" {
 		return show(string(page))
 	}
-	f, err := to.create()
+	f, err := to.create("")
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -97,7 +96,7 @@ func (p *Plan) lookupRow(w Workload, t Table, l Lookup) results.Row {
 // this machine and build.
 func (p *Plan) Admits(row results.Row) error {
 	if row[results.Sweep] != p.id {
-		return errors.New("it is of another sweep; resume with the same flags and key file, or choose another file")
+		return fmt.Errorf("it is of another sweep%s; resume with the same flags and key file, or choose another file", p.difference(row))
 	}
 	for c, here := range Origin() {
 		if row[c] != here {
@@ -108,6 +107,20 @@ func (p *Plan) Admits(row results.Row) error {
 		return fmt.Errorf("its modelled cache is %s, not %v; resume with the same --llc", llc, p.Geometry.LLC)
 	}
 	return nil
+}
+
+// difference says what a row of another sweep shows of how that differs, if anything.
+func (p *Plan) difference(row results.Row) string {
+	planned := p.Configurations()
+	for _, c := range results.In(results.Configuration) {
+		if !slices.ContainsFunc(planned, func(r results.Row) bool { return r[c] == row[c] }) {
+			return ", with " + row.Describe(c)
+		}
+	}
+	if rows := row.Int(results.SweepRows); rows != p.sweepRows {
+		return fmt.Sprintf(", of %d rows and not %d, so --runs or a list differs", rows, p.sweepRows)
+	}
+	return ""
 }
 
 // Origin returns the cells that say which machine and build measured a row.
