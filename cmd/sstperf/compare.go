@@ -78,7 +78,7 @@ func runCompare(by byFlag, args []string) error {
 
 func pairUp(by byFlag, sides [][]results.Row) (compare.Comparison, error) {
 	if by.column == "" {
-		return compare.Files(sides[0], sides[1]), nil
+		return compare.Files(sides[0], sides[1])
 	}
 	return compare.By(sides[0], by.column, by.base)
 }

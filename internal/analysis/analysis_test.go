@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -37,15 +38,16 @@ batch 64):
     lines and 1.50 modelled RAM accesses a lookup, and looks up 4.00x faster.
 
 1,000 slots, load 0.95, 950 random keys; avx2, batch 64
-                 build  extra  lines  lines  model  model  lookup         speed
-                ns/key     ns   read  saved    RAM  saved      ns           -up
+                 build  build  lines  lines  model  model  lookup         speed
+                ns/key  extra   read  saved    RAM  saved      ns           -up
 linear K=1 key     600          3.00          2.50           40.0   ±2%
-linear K=8 key     600   0.00   2.50   0.50   2.50   0.00    40.0  ±15%  ~1.00x
+linear K=8 key     600  ~0.00   2.50   0.50   2.50   0.00    40.0  ±15%  ~1.00x
 oneline            900    300   2.00   1.00   1.00   1.50    10.0  ±10%   4.00x
 
-Lines and RAM are per lookup. RAM is modelled, not counted: misses of an LRU
-cache of 8 MiB. Figures are medians of 3 runs. ± is half their range, and ~
-marks one that overlaps the range of K=1.
+Lines and RAM are per lookup. One of oneline's lines is in its small directory.
+RAM is modelled, not counted: misses of an LRU cache of 8 MiB. Figures are
+medians of 3 runs. ± is half their range, and ~ marks a difference from K=1 that
+is within the noise.
 Made up, linux/amd64
 `
 	if got := Summary(all); got != want {
@@ -94,6 +96,49 @@ func TestBaselineIsOnTheSameKernelAndHost(t *testing.T) {
 	for _, other := range []results.Row{{"kernel": "generic"}, {"cpu": "Another"}, {"slots": "2000"}, {"lookup": "tag"}} {
 		if trades := Trades(append(rows(other, 3, 3, 40), rows(results.Row{"k": "8"}, 1, 1, 10)...)); trades[1].Base != nil {
 			t.Errorf("a baseline with %v was used", other)
+		}
+	}
+}
+
+func TestNoiseIsNotCalledEquality(t *testing.T) {
+	shaped := results.Row{"k": "8"}
+	for want, times := range map[string][2][]float64{
+		// One slow run makes the ranges meet, but six runs a side are enough for the test.
+		"looks up 1.25x slower.":                        {{64, 65, 65, 66, 66, 80}, {79, 81, 82, 82, 83, 84}},
+		"looks up 2.00x faster (too noisy to be sure).": {{50, 72, 75}, {35, 36, 51}},
+		"looks up about as fast.":                       {{50, 52, 75}, {49, 51, 53}},
+		"one run, so small differences may be noise":    {{50}, {49}},
+	} {
+		if got := words(Summary(append(rows(nil, 3, 3, times[0]...), rows(shaped, 1, 1, times[1]...)...))); !strings.Contains(got, want) {
+			t.Errorf("want %q in %s", want, got)
+		}
+	}
+}
+
+func TestFindingsKeepTheLookupThatLoses(t *testing.T) {
+	var all []results.Row
+	for kernel, byKey := range map[string]float64{"avx2": 60, "scalar": 50} {
+		tag, key := results.Row{"kernel": kernel, "lookup": "tag"}, results.Row{"kernel": kernel}
+		all = slices.Concat(all, rows(tag, 3, 3, 40), rows(key, 3, 3, 40),
+			rows(tag.With(results.Row{"k": "8"}), 1, 1, 70-byKey), rows(key.With(results.Row{"k": "8"}), 3, 3, byKey))
+	}
+	if _, sentences := Findings(Trades(all), 4); len(sentences) != 2 || !strings.Contains(sentences[1], "1.50x slower") {
+		t.Errorf("%q", sentences)
+	}
+}
+
+func TestCaveats(t *testing.T) {
+	huge := rows(results.Row{"huge_pages": "on"}, 3, 2, 40)
+	for caveat, c := range map[string]struct{ with, without []results.Row }{
+		"no RAM accesses to save": {rows(nil, 3, 0, 40), rows(nil, 3, 0.1, 40)},
+		"vary ±14% from table":    {append(rows(nil, 3, 2, 40), rows(nil, 4, 2, 40)...), rows(nil, 3, 2, 40, 41)},
+		"got no huge pages": {
+			slices.Concat(huge, rows(results.Row{"table": "gomap", "huge_pages": "off"}, 3, 2, 40)),
+			slices.Concat(huge, rows(results.Row{"table": "gomap", "huge_pages": "on"}, 3, 2, 40)),
+		},
+	} {
+		if !strings.Contains(words(Summary(c.with)), caveat) || strings.Contains(words(Summary(c.without)), caveat) {
+			t.Errorf("%q belongs in the first only:\n%s\n%s", caveat, Summary(c.with), Summary(c.without))
 		}
 	}
 }

@@ -30,8 +30,8 @@ func Lead(trades []*Trade) []*Trade {
 func Highlights(section []*Trade) []*Trade {
 	compared := slices.DeleteFunc(slices.Clone(section), func(t *Trade) bool { _, ok := t.SpeedUp(); return !ok })
 	var picks []*Trade
-	for _, alike := range Partition(compared, func(t *Trade) string { return t.Key(results.Table, results.Transform, results.Lookup) }) {
-		picks = append(picks, slices.MaxFunc(alike, func(a, b *Trade) int {
+	for _, family := range Partition(compared, func(t *Trade) string { return t.Key(results.Table, results.Transform, results.Lookup) }) {
+		picks = append(picks, slices.MaxFunc(family, func(a, b *Trade) int {
 			timeA, _ := a.Median(results.NsPerOp)
 			timeB, _ := b.Median(results.NsPerOp)
 			return cmp.Or(a.Int(results.K)-b.Int(results.K), cmp.Compare(timeB, timeA))
@@ -40,18 +40,37 @@ func Highlights(section []*Trade) []*Trade {
 	return picks
 }
 
+const (
+	// negligible is the amount that prints as 0.00.
+	negligible = 0.005
+	// alike is the share within which two times that do not clearly differ are called
+	// about the same. Beyond it they may well differ, and the runs are too noisy to say.
+	alike = 0.1
+)
+
+// timeClause words a difference in time, which is a share of the baseline's.
+func timeClause(share float64, unclear bool, same, different string) string {
+	switch {
+	case unclear && math.Abs(share) < alike:
+		return same
+	case unclear:
+		return different + " (too noisy to be sure)"
+	}
+	return different
+}
+
 // Sentence states a trade that has a baseline.
 func (t *Trade) Sentence(traffic Traffic) string {
 	var clauses []string
-	if extra, ok := t.ExtraBuild(); ok && t.Build.Overlaps(t.Base.Build, results.NsPerOp) {
-		clauses = append(clauses, "builds about as fast")
-	} else if ok {
-		clauses = append(clauses, fmt.Sprintf("takes %s ns %s a key to build", units.Figure(math.Abs(extra)), sign(extra, "more", "less")))
+	if extra, ok := t.ExtraBuild(); ok {
+		base, _ := t.Base.Build.Median(results.NsPerOp)
+		clauses = append(clauses, timeClause(extra/base, t.buildUnclear(), "builds about as fast",
+			fmt.Sprintf("takes %s ns %s a key to build", units.Figure(math.Abs(extra)), sign(extra, "more", "less"))))
 	}
 	var amounts []string
 	verb := ""
 	for _, m := range []Traffic{{Column: results.LinesPerOp, Noun: "lines"}, traffic} {
-		if saved, ok := t.Saved(m.Column); ok && math.Abs(saved) >= 0.005 {
+		if saved, ok := t.Saved(m.Column); ok && math.Abs(saved) >= negligible {
 			amount := units.Figure(math.Abs(saved)) + " " + m.Noun
 			if does := sign(saved, "saves ", "adds "); does != verb {
 				amount, verb = does+amount, does
@@ -62,11 +81,10 @@ func (t *Trade) Sentence(traffic Traffic) string {
 	if len(amounts) > 0 {
 		clauses = append(clauses, strings.Join(amounts, " and ")+" a lookup")
 	}
-	if speedUp, _ := t.SpeedUp(); t.Unclear() {
-		clauses = append(clauses, "looks up about as fast")
-	} else {
-		clauses = append(clauses, fmt.Sprintf("looks up %sx %s", units.Figure(max(speedUp, 1/speedUp)), sign(speedUp-1, "faster", "slower")))
-	}
+	speedUp, _ := t.SpeedUp()
+	times := max(speedUp, 1/speedUp)
+	clauses = append(clauses, timeClause(times-1, t.Unclear(), "looks up about as fast",
+		fmt.Sprintf("looks up %sx %s", units.Figure(times), sign(speedUp-1, "faster", "slower"))))
 	if n := len(clauses); n > 1 {
 		clauses[n-1] = "and " + clauses[n-1]
 	}
@@ -94,10 +112,15 @@ func Findings(trades []*Trade, most int) (conditions string, sentences []string)
 	}
 	// One baseline and one kernel, so that the conditions are true of all.
 	first := picks[0]
-	for _, t := range picks {
-		if t.baseTable() == first.baseTable() && t.Code() == first.Code() && len(sentences) < most {
-			sentences = append(sentences, t.Sentence(ChooseTraffic(lead)))
-		}
+	picks = Highlights(slices.DeleteFunc(slices.Clone(lead), func(t *Trade) bool {
+		return t.baseTable() != first.baseTable() || t.Code() != first.Code()
+	}))
+	for _, t := range picks[:min(len(picks), most)] {
+		sentences = append(sentences, t.Sentence(ChooseTraffic(lead)))
 	}
-	return fmt.Sprintf("Against %s with shaping off (%s; %s):", first.baseTable(), first.Setting(), first.Code()), sentences
+	conditions = first.Setting() + "; " + first.Code()
+	if len(first.Runs) == 1 {
+		conditions += "; one run, so small differences may be noise"
+	}
+	return fmt.Sprintf("Against %s with shaping off (%s):", first.baseTable(), conditions), sentences
 }

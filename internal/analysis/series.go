@@ -5,8 +5,6 @@ package analysis
 import (
 	"slices"
 
-	"golang.org/x/perf/benchmath"
-
 	"github.com/sstperf/sstperf/internal/results"
 )
 
@@ -86,31 +84,9 @@ func (s *Series) Spread(c results.Column) (float64, bool) {
 	return (v[len(v)-1] - v[0]) / 2 / median, true
 }
 
-// Overlaps reports whether the ranges of a column in two series meet.
-func (s *Series) Overlaps(other *Series, c results.Column) bool {
-	a, b := s.Values(c), other.Values(c)
-	return len(a) > 0 && len(b) > 0 && a[0] <= b[len(b)-1] && b[0] <= a[len(a)-1]
-}
-
 // Varying returns those of the columns that differ among the series.
 func Varying(all []*Series, columns []results.Column) []results.Column {
 	return slices.DeleteFunc(slices.Clone(columns), func(c results.Column) bool {
 		return !slices.ContainsFunc(all, func(s *Series) bool { return s.Row[c] != all[0].Row[c] })
 	})
-}
-
-// Confidence is the level of every interval.
-const Confidence = 0.95
-
-// Mean returns a column's mean, and half the width of its interval.
-func (s *Series) Mean(c results.Column) (mean, margin float64) {
-	summary := benchmath.AssumeNormal.Summary(benchmath.NewSample(s.Values(c), &benchmath.DefaultThresholds), Confidence)
-	return summary.Center, summary.Hi - summary.Center
-}
-
-// MedianInterval returns the median of some values with its interval, or with
-// their range if they are too few for one.
-func MedianInterval(values []float64) (median, lo, hi float64) {
-	summary := benchmath.AssumeNothing.Summary(benchmath.NewSample(slices.Clone(values), &benchmath.DefaultThresholds), Confidence)
-	return summary.Center, max(summary.Lo, slices.Min(values)), min(summary.Hi, slices.Max(values))
 }

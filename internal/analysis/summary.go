@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -38,13 +39,16 @@ func PlusMinus(share float64, ok bool) string {
 	return fmt.Sprintf("±%.0f%%", 100*share)
 }
 
-// SpeedUpText writes the speed-up, after a ~ if it is unclear.
-func (t *Trade) SpeedUpText() string {
-	if t.Unclear() {
-		return "~" + Times(t.SpeedUp())
+// doubted puts a ~ before a figure that is within the noise.
+func doubted(figure string, unclear bool) string {
+	if unclear {
+		return "~" + figure
 	}
-	return Times(t.SpeedUp())
+	return figure
 }
+
+// SpeedUpText writes the speed-up, after a ~ if it is unclear.
+func (t *Trade) SpeedUpText() string { return doubted(Times(t.SpeedUp()), t.Unclear()) }
 
 // Kind is the short label of the figures of RAM accesses.
 func (m Traffic) Kind() string {
@@ -110,18 +114,33 @@ func sectionTable(heading string, section []*Trade, traffic Traffic) string {
 	code, common := codes(section)
 	ram := traffic.Kind()
 	rows := [][]string{
-		{"", "", "build", "extra", "lines", "lines", ram, ram, "lookup", "", "speed"},
-		{"", "", "ns/key", "ns", "read", "saved", "RAM", "saved", "ns", "", "-up"},
+		{"", "", "build", "build", "lines", "lines", ram, ram, "lookup", "", "speed"},
+		{"", "", "ns/key", "extra", "read", "saved", "RAM", "saved", "ns", "", "-up"},
 	}
 	for _, t := range section {
+		linesSaved := Figure(t.Saved(results.LinesPerOp))
+		if code != nil {
+			linesSaved = "" // makes room for the code
+		}
 		rows = append(rows, []string{
-			t.Label(), code[t], Figure(t.Build.Median(results.NsPerOp)), Figure(t.ExtraBuild()),
-			Figure(t.Median(results.LinesPerOp)), Figure(t.Saved(results.LinesPerOp)),
+			t.Label(), code[t], Figure(t.Build.Median(results.NsPerOp)), doubted(Figure(t.ExtraBuild()), t.buildUnclear()),
+			Figure(t.Median(results.LinesPerOp)), linesSaved,
 			Figure(t.Median(traffic.Column)), Figure(t.Saved(traffic.Column)),
 			Figure(t.Median(results.NsPerOp)), PlusMinus(t.Spread(results.NsPerOp)), t.SpeedUpText(),
 		})
 	}
-	return grid.Wrap("", heading+"; "+common) + grid.Format(2, 2, rows)
+	return grid.Wrap("", heading+"; "+common) + grid.Format(2, 2, rows) + luck(section)
+}
+
+// luck warns where the lines read depend much on the table that a run happened to
+// build, as they do in small, full ones.
+func luck(section []*Trade) string {
+	spread := func(t *Trade) float64 { share, _ := t.Spread(results.LinesPerOp); return share }
+	worst := slices.MaxFunc(section, func(a, b *Trade) int { return cmp.Compare(spread(a), spread(b)) })
+	if spread(worst) < 0.05 {
+		return ""
+	}
+	return grid.Wrap("", fmt.Sprintf("The lines of %s vary %s from table to table; more --runs steady them.", worst.Name(), PlusMinus(spread(worst), true)))
 }
 
 // extraEvents tabulates the events that a user added, and where RAM is modelled the
@@ -151,64 +170,4 @@ func extraEvents(section []*Trade, traffic Traffic) string {
 		rows = append(rows, row)
 	}
 	return grid.Format(1, 2, rows)
-}
-
-// item is Row.Item of the first trade that has it.
-func item(trades []*Trade, c results.Column, prefix string) string {
-	for _, t := range trades {
-		if found := t.Item(c, prefix); found != "" {
-			return found
-		}
-	}
-	return ""
-}
-
-// Noise says how many runs stand behind the figures.
-func Noise(trades []*Trade) string {
-	if runs := len(trades[0].Runs); runs > 1 {
-		return fmt.Sprintf("Figures are medians of %d runs.", runs)
-	}
-	return "There is one run, so the noise is unknown."
-}
-
-// Source says what stands behind the figures of RAM accesses, or nothing if the
-// trades have none.
-func (m Traffic) Source(trades []*Trade) string {
-	if m.Counted {
-		return "RAM is counted, by the event " + item(trades, results.Events, string(m.Column)+"=") + "; `sstperf doctor` checks what it sees."
-	}
-	if llc := item(trades, results.ModelGeometry, "LLC "); llc != "" {
-		if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Int(results.Threads) > 1 }) {
-			llc += " with one reader"
-		}
-		return "RAM is modelled, not counted: misses of an LRU cache of " + llc + "."
-	}
-	return ""
-}
-
-// GoMapNote keeps Go's map, if it is among the trades, from passing for batched.
-func GoMapNote(trades []*Trade) string {
-	if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Row[results.Table] == bench.GoMap }) {
-		return "gomap takes one key at a time."
-	}
-	return ""
-}
-
-func footnotes(trades []*Trade, traffic Traffic) string {
-	notes := []string{"Lines and RAM are per lookup.", traffic.Source(trades)}
-	if traffic.Counted && slices.ContainsFunc(trades, func(t *Trade) bool {
-		counted, _ := t.Median(traffic.Column)
-		modelled, _ := t.Median(results.ModelLLCMisses)
-		return t.Row[results.Prefetch] == results.Switch(true) && modelled > 0.5 && counted < modelled/2
-	}) {
-		notes = append(notes, "Some counts are under half of the model's, so the event may be blind to prefetches.")
-	}
-	if slices.ContainsFunc(trades, func(t *Trade) bool { v := t.Values(results.CounterRunning); return len(v) > 0 && v[0] < 1 }) {
-		notes = append(notes, "Some counts are scaled, because the PMU was shared.")
-	}
-	if notes = append(notes, Noise(trades)); len(trades[0].Runs) > 1 {
-		notes = append(notes, "± is half their range, and ~ marks one that overlaps the range of K=1.")
-	}
-	notes = append(notes, GoMapNote(trades))
-	return grid.Wrap("", strings.Join(notes, " ")) + grid.Wrap("", trades[0].Row[results.CPU]+", "+trades[0].Row[results.OS])
 }

@@ -100,8 +100,12 @@ func (t *Trade) SpeedUp() (float64, bool) {
 	return before / after, ok && after > 0
 }
 
-// Unclear reports whether the lookup times of the runs overlap the baseline's.
-func (t *Trade) Unclear() bool { return t.Base != nil && t.Overlaps(t.Base.Series, results.NsPerOp) }
+// Unclear reports whether the lookup time is within the noise of the baseline's.
+func (t *Trade) Unclear() bool { return t.Base != nil && t.withinNoise(t.Base.Series, results.NsPerOp) }
+
+func (t *Trade) buildUnclear() bool {
+	return t.Base != nil && t.Build.withinNoise(t.Base.Build, results.NsPerOp)
+}
 
 // BreakEven is how many lookups a key repay the extra build time: 0 if there is
 // none to repay. It is not ok unless lookups are clearly faster.
@@ -194,6 +198,15 @@ func ChooseTraffic(trades []*Trade) Traffic {
 		return Traffic{results.ModelLLCMisses, false, "modelled RAM accesses"}
 	}
 	return Traffic{fills, true, "counted RAM accesses"}
+}
+
+// InCache reports whether the trades are modelled, and none of them reads RAM.
+func InCache(trades []*Trade) bool {
+	var misses []float64
+	for _, t := range trades {
+		misses = append(misses, t.Values(results.ModelLLCMisses)...)
+	}
+	return len(misses) > 0 && slices.Max(misses) < negligible
 }
 
 // Disturbed returns a warning if some series spent much of its time off the CPU.

@@ -80,9 +80,31 @@ func pair(a, b []*analysis.Series, by, loose []results.Column) Comparison {
 	return c
 }
 
-// Files compares two sets of rows, such as those of two builds.
-func Files(a, b []results.Row) Comparison {
-	return pair(analysis.Group(a), analysis.Group(b), nil, []results.Column{results.Seed, results.Queries, results.Prefetch, results.Kernel})
+// Files compares two sets of rows, such as those of two builds. It is an error if
+// one column keeps them all apart.
+func Files(a, b []results.Row) (Comparison, error) {
+	loose := []results.Column{results.Seed, results.Queries, results.Prefetch, results.Kernel}
+	c := pair(analysis.Group(a), analysis.Group(b), nil, loose)
+	if len(c.Pairs) > 0 {
+		return c, nil
+	}
+	// Causes come before what follows from them.
+	for _, column := range slices.Concat([]results.Column{results.KeySource, results.Load}, analysis.Without(Columns(), loose...)) {
+		inA, inB := distinct(a, column), distinct(b, column)
+		if !slices.ContainsFunc(inA, func(v string) bool { return slices.Contains(inB, v) }) {
+			return c, fmt.Errorf("no row has a partner: %s is %s in A and %s in B; to compare those, add --by %[1]s",
+				column, strings.Join(inA, ", "), strings.Join(inB, ", "))
+		}
+	}
+	return c, nil
+}
+
+// distinct lists the values of a column in order of first appearance.
+func distinct(rows []results.Row, column results.Column) (values []string) {
+	for _, same := range analysis.Partition(rows, func(r results.Row) string { return r[column] }) {
+		values = append(values, same[0][column])
+	}
+	return values
 }
 
 // Columns lists what By can compare by.
@@ -96,14 +118,10 @@ var natural = []string{"generic", "scalar", "off", "linear", "mix", "uniform", "
 // By compares each other value of a column with base, or if base is empty with
 // the lowest or plainest value.
 func By(rows []results.Row, column results.Column, base string) (Comparison, error) {
-	all := analysis.Group(rows)
 	if slices.Contains(analysis.Reading, column) { // builds do not depend on it
-		all = slices.DeleteFunc(all, func(s *analysis.Series) bool { return s.Row[results.Phase] == results.BuildPhase })
+		rows = slices.DeleteFunc(slices.Clone(rows), func(r results.Row) bool { return r[results.Phase] == results.BuildPhase })
 	}
-	var values []string
-	for _, same := range analysis.Partition(all, func(s *analysis.Series) string { return s.Row[column] }) {
-		values = append(values, same[0].Row[column])
-	}
+	all, values := analysis.Group(rows), distinct(rows, column)
 	if len(values) < 2 {
 		return Comparison{}, fmt.Errorf("every row has %s=%s; sweep it, or compare by another column", column, strings.Join(values, ""))
 	}

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/perf/benchmath"
-
 	"github.com/sstperf/sstperf/internal/analysis"
 	"github.com/sstperf/sstperf/internal/grid"
 	"github.com/sstperf/sstperf/internal/results"
@@ -26,7 +24,7 @@ func (p Pair) settings() *analysis.Series {
 	return &analysis.Series{Row: row}
 }
 
-// metrics lists time, and each counter that some pair has on both sides.
+// metrics lists time, lines, modelled RAM accesses, and each counter that some pair has on both sides.
 func (c Comparison) metrics() []results.Column {
 	var counted []results.Column
 	for _, p := range c.Pairs {
@@ -40,7 +38,7 @@ func (c Comparison) metrics() []results.Column {
 	slices.SortFunc(counted, func(a, b results.Column) int {
 		return cmp.Or(cmp.Compare(uint(slices.Index(known, a)), uint(slices.Index(known, b))), cmp.Compare(a, b))
 	})
-	return append([]results.Column{results.NsPerOp}, counted...)
+	return append([]results.Column{results.NsPerOp, results.LinesPerOp, results.ModelLLCMisses}, counted...)
 }
 
 // warnings collects each one once.
@@ -54,16 +52,13 @@ func (w *warnings) add(format string, args ...any) {
 
 // cells compares one metric of a pair, or returns nil if a side lacks it.
 func (p Pair) cells(metric results.Column, w *warnings) []string {
-	var samples [2]*benchmath.Sample
 	var medians [2]float64
 	var cells []string
 	for i, side := range []*analysis.Series{p.A, p.B} {
-		values := side.Values(metric)
-		if len(values) == 0 {
+		if len(side.Values(metric)) == 0 {
 			return nil
 		}
-		samples[i] = benchmath.NewSample(values, &benchmath.DefaultThresholds)
-		s := benchmath.AssumeNothing.Summary(samples[i], analysis.Confidence)
+		s := side.Interval(metric)
 		interval := analysis.PlusMinus(max(s.Hi-s.Center, s.Center-s.Lo)/s.Center, s.Center > 0)
 		if math.IsInf(s.Hi, 0) {
 			interval = "±?"
@@ -71,19 +66,20 @@ func (p Pair) cells(metric results.Column, w *warnings) []string {
 		}
 		medians[i], cells = s.Center, append(cells, units.Figure(s.Center), interval)
 	}
-	test := benchmath.AssumeNothing.Compare(samples[0], samples[1])
+	test := p.A.Test(p.B, metric)
 	verdict := "no change"
-	switch n1, n2 := float64(test.N1), float64(test.N2); {
-	case 2/binomial(n1+n2, n1) > test.Alpha: // the least p that such samples can give
+	switch {
+	case p.same(metric):
+	case test.TooFew:
 		verdict = "too few runs"
 		w.add("too few runs to find a difference; use --runs 4 or more")
-	case test.P < test.Alpha && medians[1] < medians[0]:
+	case test.Significant && medians[1] < medians[0]:
 		verdict = "lower"
-	case test.P < test.Alpha && medians[1] > medians[0]:
+	case test.Significant && medians[1] > medians[0]:
 		verdict = "higher"
 	}
-	if slices.Equal(samples[0].Values, samples[1].Values) {
-		verdict = "no change"
+	if a, b := p.A.Item(results.ModelGeometry, "LLC "), p.B.Item(results.ModelGeometry, "LLC "); metric.Group() == results.Modelled && a != b {
+		w.add("the modelled caches differ: %s for A and %s for B; set both with --llc", a, b)
 	}
 	if behind(p.A, metric) != behind(p.B, metric) {
 		w.add("%s is from different events: %s and %s", metric, behind(p.A, metric), behind(p.B, metric))
@@ -91,12 +87,8 @@ func (p Pair) cells(metric results.Column, w *warnings) []string {
 	return append(cells, analysis.Times(medians[0]/medians[1], medians[1] > 0), fmt.Sprintf("%.3f", test.P), verdict)
 }
 
-func binomial(n, k float64) float64 {
-	ways := 1.0
-	for i := 1.0; i <= k; i++ {
-		ways *= (n - k + i) / i
-	}
-	return ways
+func (p Pair) same(metric results.Column) bool {
+	return slices.Equal(p.A.Values(metric), p.B.Values(metric))
 }
 
 func behind(s *analysis.Series, metric results.Column) string {
@@ -123,6 +115,31 @@ func (p Pair) check(by []results.Column, w *warnings) {
 	}
 }
 
+// table compares one metric of some pairs. names has a header, and then a row for each pair.
+func table(metric results.Column, pairs []Pair, names [][]string, w *warnings) string {
+	rows := [][]string{slices.Concat(names[0], []string{"A", "", "B", "", "A/B", "p", "B is"})}
+	allZero, allSame := true, true
+	for i, p := range pairs {
+		if cells := p.cells(metric, w); cells != nil {
+			rows = append(rows, slices.Concat(names[i+1], cells))
+			allZero, allSame = allZero && cells[0] == "0.00" && cells[2] == "0.00", allSame && p.same(metric)
+		}
+	}
+	title := "\n" + string(metric)
+	if metric.Group() == results.Modelled {
+		title += " (modelled, not counted)"
+	}
+	switch {
+	case len(rows) == 1:
+		return ""
+	case allZero:
+		return title + " is below 0.005 throughout\n"
+	case allSame && metric != results.NsPerOp:
+		return title + " is the same on both sides\n"
+	}
+	return title + "\n" + grid.Format(1, len(names[0]), rows)
+}
+
 // Text returns a table for each phase and metric, and the warnings.
 func (c Comparison) Text() (text string, _ []string) {
 	var w warnings
@@ -137,25 +154,16 @@ func (c Comparison) Text() (text string, _ []string) {
 		common, names := analysis.Tabulate(labels, columns, append(c.by, results.Kernel)...)
 		text += grid.Wrap("", common)
 		for _, metric := range c.metrics() {
-			rows, allZero := [][]string{slices.Concat(names[0], []string{"A", "", "B", "", "A/B", "p", "B is"})}, true
-			for i, p := range pairs {
-				if cells := p.cells(metric, &w); cells != nil {
-					rows, allZero = append(rows, slices.Concat(names[i+1], cells)), allZero && cells[0] == "0.00" && cells[2] == "0.00"
-				}
-			}
-			switch {
-			case len(rows) == 1:
-			case allZero:
-				text += "\n" + string(metric) + " is below 0.005 throughout\n"
-			default:
-				text += "\n" + string(metric) + "\n" + grid.Format(1, len(names[0]), rows)
-			}
+			text += table(metric, pairs, names, &w)
 		}
 		text += "\n"
 	}
 	if len(c.Alone) > 0 {
 		common, rows := analysis.Tabulate(c.Alone, slices.Concat(analysis.Settings, analysis.Varying(c.Alone, analysis.Host)))
 		text += grid.Wrap("", "With no partner: "+common) + strings.TrimLeft(grid.Format(1, len(rows[0]), rows), "\n") + "\n"
+	}
+	if len(c.Pairs) == 0 {
+		return text, w
 	}
 	return text + grid.Wrap("", "Medians with their 95% intervals. A/B above 1 means that B takes less. "+
 		"p is from the Mann-Whitney U test; from 0.05 up, no change is shown."), w

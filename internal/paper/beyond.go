@@ -34,7 +34,7 @@ func (o *outcome) beyond() (text string) {
 		}
 		text += grid.Wrap("", "Beyond the paper: "+section[0].Setting()) + grid.Format(2, 1, rows) + "\n"
 	}
-	return text + grid.Wrap("", "Speed-ups are over K=1 of the same scheme, and oneline's over linear; ~ where the runs overlap. "+
+	return text + grid.Wrap("", "Speed-ups are over K=1 of the same scheme, and oneline's over linear; ~ where they are within the noise. "+
 		"Break-even is the lookups a key that repay the extra build time. "+traffic.Source(all))
 }
 

@@ -79,15 +79,19 @@ func tradeChart(lead []trade) (chart, string) {
 	traffics := []analysis.Traffic{{Column: results.ModelLLCMisses}}
 	if counted.Counted {
 		traffics = append(traffics, counted)
+	} else if analysis.InCache(lead) {
+		c.y.label, traffics[0].Column = "cache lines saved (a lookup)", results.LinesPerOp
 	}
 	same := []results.Column{results.Table, results.Transform, results.Lookup, results.Kernel, results.Prefetch, results.Batch}
 	for style, pick := range picks[:min(len(picks), mostCurves)] {
 		family := slices.DeleteFunc(slices.Clone(lead), func(t trade) bool { return t.Base == nil || t.Key(same...) != pick.Key(same...) })
 		slices.SortFunc(family, func(a, b trade) int { return a.Int(results.K) - b.Int(results.K) })
 		for _, traffic := range traffics {
-			cv := curve{name: pick.Family() + ", modelled", style: style, modelled: !traffic.Counted, points: []point{{x: or(pick.Base.Build.Median(results.NsPerOp))}}}
-			if traffic.Counted {
-				cv.name = pick.Family() + ", counted"
+			cv := curve{name: pick.Family(), style: style, points: []point{{x: or(pick.Base.Build.Median(results.NsPerOp))}}}
+			if cv.modelled = traffic.Column.Group() == results.Modelled; cv.modelled {
+				cv.name += ", modelled"
+			} else if traffic.Counted {
+				cv.name += ", counted"
 			}
 			for _, t := range family {
 				cv.points = append(cv.points, point{or(t.Build.Median(results.NsPerOp)), or(t.Saved(traffic.Column)), "K=" + t.Row[results.K]})

@@ -47,7 +47,7 @@ func occupancy(lead []trade) (pictures []picture, caption string, err error) {
 		}
 		pictures = append(pictures, p)
 	}
-	return pictures, fmt.Sprintf("Linear probing, %d slots, load %v, built for this page from the same random keys. "+
+	return pictures, fmt.Sprintf("An illustration, not the measured tables: linear probing, %d slots, load %v, on random keys made for this page. "+
 		"Slots run in rows; white ones are empty. A cluster darkens at %d, %d and %d slots.",
 		pictureColumns*pictureRows, load, shades[0], shades[1], shades[2]), nil
 }

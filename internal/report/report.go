@@ -4,6 +4,7 @@ package report
 import (
 	"bytes"
 	_ "embed" // for the page
+	"fmt"
 	"html/template"
 	"slices"
 	"strings"
@@ -25,6 +26,7 @@ type figure struct {
 
 type page struct {
 	Conditions, Source string
+	Others             string
 	Findings, Warnings []string
 	Figures            []figure
 	Files, Rows        string
@@ -47,6 +49,7 @@ func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 		p.Conditions = "Nothing here has a baseline with shaping off (" + best.Setting() + "):"
 		p.Findings = []string{"The fastest is " + best.Name() + " (" + best.Code() + "), at " + analysis.Figure(best.Median(results.NsPerOp)) + " ns a lookup."}
 	}
+	p.Others = others(trades, lead)
 	var err error
 	if p.Figures, err = figures(rows, trades, lead); err != nil {
 		return nil, err
@@ -66,6 +69,21 @@ func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 	var out bytes.Buffer
 	err = layout.Execute(&out, p)
 	return out.Bytes(), err
+}
+
+// others names the sections that the findings are not about.
+func others(trades, lead []trade) string {
+	const most = 6
+	var settings []string
+	for _, same := range analysis.Partition(trades, (*analysis.Trade).Setting) {
+		if same[0].Setting() != lead[0].Setting() {
+			settings = append(settings, same[0].Setting())
+		}
+	}
+	if len(settings) > most {
+		settings = append(settings[:most], fmt.Sprintf("and %d more", len(settings)-most))
+	}
+	return strings.Join(settings, "; ")
 }
 
 // comparable keeps the machine and the modelled cache of the lead section, and warns

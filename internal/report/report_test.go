@@ -7,6 +7,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -18,7 +19,7 @@ import (
 
 const hostile = `</text></svg><script>alert(1)</script>`
 
-// sample is a stored sweep, copied to a second size and kernel.
+// sample is a stored sweep, as if it did not fit in cache, copied to a second size and kernel.
 func sample(t *testing.T, change results.Row) (rows []results.Row) {
 	t.Helper()
 	stored, _, err := results.ReadFiles("../results/testdata/format1.csv")
@@ -27,7 +28,7 @@ func sample(t *testing.T, change results.Row) (rows []results.Row) {
 	}
 	for _, other := range []results.Row{{}, {results.Slots: "50"}, {results.Kernel: "other"}} {
 		for _, row := range stored {
-			rows = append(rows, row.With(other, change))
+			rows = append(rows, row.With(results.Row{results.ModelLLCMisses: "1"}, other, change))
 		}
 	}
 	return rows
@@ -80,6 +81,26 @@ func TestMachinesAndModelsAreNotPooled(t *testing.T) {
 	} {
 		if page := render(t, append(sample(t, nil), sample(t, other)...)); !strings.Contains(page, want) || !strings.Contains(page, findings) {
 			t.Errorf("want %q and the same findings", want)
+		}
+	}
+}
+
+func TestOtherKeyFilesAreNamed(t *testing.T) {
+	from := func(name string) []results.Row {
+		return sample(t, results.Row{results.Pattern: "file", results.KeySource: "file:" + name})[:10]
+	}
+	if page := render(t, append(from("a.txt"), from("b.txt")...)); !regexp.MustCompile(`other settings: [^;]* of b\.txt`).MatchString(page) {
+		t.Error("the page does not say that it leaves out b.txt")
+	}
+	if strings.Contains(render(t, from("a.txt")), "other settings") {
+		t.Error("a page with one setting speaks of others")
+	}
+}
+
+func TestTableInCacheShowsLines(t *testing.T) {
+	for misses, axis := range map[string]string{"0": "cache lines saved", "1": "RAM accesses saved"} {
+		if !strings.Contains(render(t, sample(t, results.Row{results.ModelLLCMisses: misses})), axis+" (a lookup)") {
+			t.Errorf("with %s modelled misses, the trade's axis is not %s", misses, axis)
 		}
 	}
 }
