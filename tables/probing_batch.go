@@ -61,10 +61,22 @@ func (t *Probing) shapeTagged(keys []uint64, tags []uint8, words, walks []uint64
 	}
 }
 
+// loopIsFaster reports whether single lookups beat passes over a batch. They do in Go
+// code on long, adjacent sequences, which the hardware prefetches by itself.
+func (t *Probing) loopIsFaster() bool {
+	return t.k == 1 && t.seq.adjacent() && !t.config.Kernel.Prefetches()
+}
+
 // LookupTagBatch is LookupTag for each key. It panics if another slice is
 // shorter than keys.
 func (t *Probing) LookupTagBatch(keys []uint64, tags []uint8, rows []uint32, found []bool) {
 	checkLengths("LookupTagBatch", len(keys), len(tags), len(rows), len(found))
+	if t.loopIsFaster() {
+		for i, key := range keys {
+			rows[i], found[i] = t.LookupTag(key, tags[i])
+		}
+		return
+	}
 	s := scratchPool.Get().(*scratch)
 	defer scratchPool.Put(s)
 	for lo := 0; lo < len(keys); lo += abi.MaxShapeKeys {
@@ -105,6 +117,12 @@ func (t *Probing) probeSlots(job *abi.Probe, depth uint64) {
 // than keys.
 func (t *Probing) LookupBatch(keys []uint64, rows []uint32, found []bool) {
 	checkLengths("LookupBatch", len(keys), len(rows), len(found))
+	if t.loopIsFaster() {
+		for i, key := range keys {
+			rows[i], found[i] = t.LookupTag(key, 0)
+		}
+		return
+	}
 	s := scratchPool.Get().(*scratch)
 	defer scratchPool.Put(s)
 	block := min(abi.MaxShapeKeys, scratchWalks/t.k)

@@ -179,7 +179,7 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(text), uint8(len(text)))
 	}
 	f.Add([]byte(sosd(2, 5, 6)), uint8(2))
-	options := []Options{plain, inFormat(Text), inFormat(SOSD), inColumn("a"), inColumn("2"), with(func(o *Options) { o.Skip = 2 })}
+	options := []Options{plain, inFormat(Text), inFormat(SOSD), inColumn("a"), inColumn("2"), with(func(o *Options) { o.Skip = 2 }), inFormat(Hex)}
 	f.Fuzz(func(t *testing.T, data []byte, choice uint8) {
 		keys, err := Read(bytes.NewReader(data), options[int(choice)%len(options)])
 		if err != nil {
