@@ -52,10 +52,12 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 		}
 		return full
 	}
+	perKey := func(full, short int) []float64 { return []float64{float64(either(full, short))} }
 	bothLookups := []string{bench.ByTag, bench.ByKey}
 	for i, change := range [experiments]func(*bench.Sweep){
 		structure: func(s *bench.Sweep) {
-			s.K, s.Dists, s.QueriesPerKey, s.Runs = []int{1, 2, 4, 8}, []string{workload.Uniform, workload.Hotspot}, []float64{4}, either(256, 48)
+			s.K, s.Dists = []int{1, 2, 4, 8}, []string{workload.Uniform, workload.Hotspot}
+			s.QueriesPerKey, s.Runs = perKey(4, 2), either(256, 48)
 		},
 		clusters: func(s *bench.Sweep) {
 			s.Tables, s.Slots, s.Lookups, s.Runs = s.Tables[:1], []int{500_000}, nil, either(64, 12)
@@ -68,14 +70,15 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 		},
 		keyAlone: func(s *bench.Sweep) { s.Tables, s.Lookups = append(s.Tables, bench.OneLine), bothLookups },
 		misses: func(s *bench.Sweep) {
-			s.Tables, s.Lookups, s.Misses, s.QueriesPerKey = append(s.Tables, bench.OneLine), []string{bench.ByKey}, []float64{1}, []float64{4}
+			s.Tables, s.Lookups, s.Misses = append(s.Tables, bench.OneLine), []string{bench.ByKey}, []float64{1}
+			s.QueriesPerKey = perKey(4, 1)
 		},
 		farLarger: func(s *bench.Sweep) {
 			s.Tables, s.Lookups = append(s.Tables[:either(4, 1)], bench.OneLine), bothLookups
-			s.Slots, s.QueriesPerKey, s.Runs = []int{either(16e6, 6e6)}, nil, either(4, 1)
+			s.Slots, s.QueriesPerKey, s.Runs = []int{either(16e6, 5e6)}, nil, either(4, 1)
 		},
 		transforms: func(s *bench.Sweep) {
-			s.K, s.Transforms, s.QueriesPerKey = []int{8}, bench.TransformNames(), []float64{4}
+			s.K, s.Transforms, s.QueriesPerKey = []int{8}, bench.TransformNames(), perKey(4, 1)
 		},
 	} {
 		// As in the paper: one lookup at a time, by a reader who has the tag.
