@@ -28,6 +28,10 @@ func (r *runner) withStructure(row results.Row, t *trial, rd *reader, l Lookup) 
 		addReason(row, "probes, lines and model_*", "Go's map does not show what it reads")
 		return row
 	}
+	if r.Untraced {
+		addReason(row, "probes, lines and model_*", "a quick run only times these lookups")
+		return row
+	}
 	l.Threads, l.Queries = 1, min(l.Queries, mostTraced)
 	if table.K == 1 {
 		l.By = ByKey // there is one tag, so the two are the same

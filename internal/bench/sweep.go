@@ -58,6 +58,8 @@ type Sweep struct {
 	QueriesPerKey []float64
 	// MostQueries, unless 0, cuts down what QueriesPerKey gives.
 	MostQueries int
+	// Untraced leaves out the replay of the lookups, which takes longer than they do.
+	Untraced bool
 
 	Runs     int
 	Seed     uint64

@@ -19,6 +19,7 @@ const (
 	structure = iota
 	clusters
 
+	// Only the times of these four are reported.
 	timing
 	hotspot
 	loads
@@ -92,7 +93,7 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 			Runs: either(8, 3), Seed: seed + uint64(i), Events: perf.DefaultEvents(), Geometry: geometry, RealLLC: realLLC,
 		}
 		change(&s)
-		s.MostQueries = study.mostQueries()
+		s.MostQueries, s.Untraced = study.mostQueries(), quick && timing <= i && i <= sizes
 		var err error
 		if study.Plans[i], err = s.Plan(); err != nil {
 			return nil, err
