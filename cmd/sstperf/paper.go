@@ -32,7 +32,7 @@ func paperCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.BoolVar(&f.quick, "quick", false, "fewer runs and lookups: under a minute, not ten")
+	flags.BoolVar(&f.quick, "quick", false, "fewer runs and lookups: under a minute, not ten or more")
 	addSeed(flags, &f.seed)
 	addLLC(flags, &f.llc)
 	f.to.add(flags)

@@ -4,7 +4,7 @@
 //	go run -C scripts/peers .
 //
 // The C++ peers need g++, Abseil and Boost 1.81 or later. At the default sizes it
-// takes 12 GiB of memory and about six minutes.
+// takes 12 GiB of memory and six to twelve minutes.
 package main
 
 import (
