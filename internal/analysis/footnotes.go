@@ -10,10 +10,10 @@ import (
 	"github.com/sstperf/sstperf/internal/results"
 )
 
-// item is Row.Item of the first trade that has it.
-func item(trades []*Trade, c results.Column, prefix string) string {
+// firstOf returns the first text that get finds in the trades.
+func firstOf(trades []*Trade, get func(results.Row) string) string {
 	for _, t := range trades {
-		if found := t.Item(c, prefix); found != "" {
+		if found := get(t.Row); found != "" {
 			return found
 		}
 	}
@@ -32,9 +32,10 @@ func Noise(trades []*Trade) string {
 // trades have none.
 func (m Traffic) Source(trades []*Trade) string {
 	if m.Counted {
-		return "RAM is counted, by the event " + item(trades, results.Events, string(m.Column)+"=") + "; `sstperf doctor` checks what it sees."
+		event := firstOf(trades, func(r results.Row) string { return r.Item(results.Events, string(m.Column)+"=") })
+		return "RAM is counted, by the event " + event + "; `sstperf doctor` checks what it sees."
 	}
-	if llc := item(trades, results.ModelGeometry, "LLC "); llc != "" {
+	if llc := firstOf(trades, results.Row.ModelledLLC); llc != "" {
 		if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Int(results.Threads) > 1 }) {
 			llc += " with one reader"
 		}

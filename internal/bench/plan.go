@@ -103,7 +103,7 @@ func (p *Plan) Admits(row results.Row) error {
 			return fmt.Errorf("its %s is %s, not %s; resume where and with what it was begun, or choose another file", c, row[c], here)
 		}
 	}
-	if llc := row.Item(results.ModelGeometry, "LLC "); llc != "" && llc != p.Geometry.LLC.String() {
+	if llc := row.ModelledLLC(); llc != "" && llc != p.Geometry.LLC.String() {
 		return fmt.Errorf("its modelled cache is %s, not %v; resume with the same --llc", llc, p.Geometry.LLC)
 	}
 	return nil

@@ -78,7 +78,7 @@ func (p Pair) cells(metric results.Column, w *warnings) []string {
 	case test.Significant && medians[1] > medians[0]:
 		verdict = "higher"
 	}
-	if a, b := p.A.Item(results.ModelGeometry, "LLC "), p.B.Item(results.ModelGeometry, "LLC "); metric.Group() == results.Modelled && a != b {
+	if a, b := p.A.ModelledLLC(), p.B.ModelledLLC(); metric.Group() == results.Modelled && a != b {
 		w.add("the modelled caches differ: %s for A and %s for B; set both with --llc", a, b)
 	}
 	if behind(p.A, metric) != behind(p.B, metric) {

@@ -115,13 +115,18 @@ func (c *collector) add(v value) error {
 		c.first = v.text
 	}
 	hash := xxh3.HashString128(v.text)
-	n, ok := wholeNumber(v.text)
-	if c.format == Hex {
-		if n, ok = hexNumber(v.text); !ok {
+	var n uint64
+	var isNumber bool
+	switch c.format {
+	case Text:
+	case Hex:
+		if n, isNumber = hexNumber(v.text); !isNumber {
 			return textio.Errorf(v.line, "%s is not a number of up to 16 hexadecimal digits; mend it, or --skip it if it is a header", quote(v.text))
 		}
+	default:
+		n, isNumber = wholeNumber(v.text)
 	}
-	if ok && c.format != Text {
+	if isNumber {
 		added, clash := c.insert(n, hash.Hi)
 		if clash {
 			return textio.Errorf(v.line, "%s is the same number as an earlier key that is written differently; --key-format text keeps them apart", quote(v.text))

@@ -95,12 +95,12 @@ func (p *page) comparable(rows []results.Row) (kept []results.Row) {
 			return min(len(a.Row[results.ModelGeometry]), 1) - min(len(b.Row[results.ModelGeometry]), 1)
 		}).Row
 	}
-	llc, otherModels := first.Item(results.ModelGeometry, "LLC "), 0
+	llc, otherModels := first.ModelledLLC(), 0
 	for _, row := range rows {
 		if row.Key(results.CPU, results.OS) != first.Key(results.CPU, results.OS) {
 			continue
 		}
-		if own := row.Item(results.ModelGeometry, "LLC "); own != "" && own != llc {
+		if own := row.ModelledLLC(); own != "" && own != llc {
 			row, otherModels = row.With(results.Row{results.ModelLLCMisses: "", results.ModelGeometry: ""}), otherModels+1
 		}
 		kept = append(kept, row)

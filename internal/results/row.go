@@ -94,3 +94,6 @@ func (r Row) Describe(columns ...Column) string {
 	}
 	return strings.Join(parts, " ")
 }
+
+// ModelledLLC describes the last-level cache of the row's model, or is empty if it has none.
+func (r Row) ModelledLLC() string { return r.Item(ModelGeometry, "LLC ") }
