@@ -50,10 +50,10 @@ func (k Kernel) ProbeLines(job *abi.Probe) {
 	runProbeLines(k.resolve(), job)
 }
 
-// GetBatch looks keys up in the lines of a one-line table.
+// GetBatch looks keys up in the lines of a Map.
 func (k Kernel) GetBatch(job *abi.Get) {
 	n := len(job.Keys)
-	if n > abi.MaxGetKeys || n%abi.GetStep != 0 || min(len(job.Values), len(job.Found)) < n || len(job.Tags) == 0 {
+	if n > abi.MaxGetKeys || n%abi.GetStep != 0 || min(len(job.Values), len(job.Found)) < n || len(job.Lines) == 0 {
 		panic("kernels: batch does not fit its buffers")
 	}
 	job.Hits = 0

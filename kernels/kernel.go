@@ -17,9 +17,11 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/sstperf/sstperf/internal/abi"
 )
 
-//go:generate go run -C ../gen/avo . ../../kernels/asm
+//go:generate go run -C ../gen/avo . ../..
 
 // A Kernel is one implementation of the batch operations. Every Kernel that a
 // program can obtain runs on this CPU. The zero Kernel stands for Best.
@@ -85,3 +87,13 @@ func (k Kernel) String() string { return names[k.resolve()] }
 
 // Prefetches reports whether the kernel can prefetch. Go code cannot.
 func (k Kernel) Prefetches() bool { return k.resolve() != generic }
+
+// Single returns the kernel that runs a Map's single operations, such as Get,
+// when k runs its batches: avx2 if k has it, and otherwise generic. It is always
+// generic under the race detector, which cannot see into assembly.
+func (k Kernel) Single() Kernel {
+	if id := k.resolve(); (id == avx2 || id == avx512) && !abi.Race {
+		return Kernel{avx2}
+	}
+	return Kernel{generic}
+}

@@ -153,29 +153,43 @@ func TestProbeHomes(t *testing.T) { testProbe(t, Kernel.ProbeHomes, probeHomes) 
 func TestProbeSlots(t *testing.T) { testProbe(t, Kernel.ProbeSlots, probeSlots) }
 func TestProbeLines(t *testing.T) { testProbe(t, Kernel.ProbeLines, probeLines) }
 
+// getJobs fills a table with noise, so that every tag comes up, and then plants
+// words: those of the keys, and near misses that differ in one bit.
 func (t trial) getJobs() (got, want abi.Get) {
-	n, windows := t.n&^(abi.GetStep-1), 1+t.IntN(200)
+	n, homes := t.n&^(abi.GetStep-1), 1+t.IntN(200)
 	want = abi.Get{
-		Keys: t.words(n), Values: t.words(n), Found: make([]bool, n), Salt: []uint64{0, math.MaxUint64, t.Uint64(), t.Uint64()}[t.IntN(4)],
-		Tags: make([]uint8, 2*windows), Lines: make([]abi.Line, windows+abi.Shifts+abi.Window-2), Prefetch: t.IntN(2) == 0,
+		Table: abi.Table{Salt: t.Uint64(), Homes: uint64(homes), Lines: make([]abi.Line, homes+abi.MarkMask), KeyMask: 1<<abi.TagShift - 1},
+		Keys:  t.words(n), Values: t.words(n), Found: make([]bool, n), Prefetch: t.IntN(2) == 0,
 	}
-	for choice := range want.Jumps {
-		want.Jumps[choice] = uint32(-choice * abi.Shifts)
+	if t.IntN(2) == 0 {
+		want.Side, want.KeyMask = make([]uint32, homes+abi.SidePadding), math.MaxUint64
 	}
-	for group := range want.Tags {
-		want.Tags[group] = uint8(t.Uint32())
+	for i := range want.Side {
+		want.Side[i] = t.Uint32() & t.Uint32()
 	}
-	for _, key := range want.Keys[:n/2] {
-		hash := abi.Hash(key, want.Salt)
-		group := abi.Scale(hash, uint64(len(want.Tags)))
-		line := &want.Lines[want.Jumps.Start(group, want.Tags[group])+abi.Offset(hash, want.Tags[group])]
-		if slot := t.IntN(abi.SlotsPerLine); hash != 0 && !slices.Contains(line.Hashes[:], hash) {
-			line.Hashes[slot], line.Values[slot] = hash, t.Uint64()
+	for i := range want.Jumps {
+		want.Jumps[i] = uint32(t.IntN(homes))
+	}
+	for i := range want.Lines {
+		for slot := range abi.SlotsPerLine {
+			want.Lines[i].Words[slot], want.Lines[i].Values[slot] = t.Uint64()&t.Uint64(), t.Uint64()
+		}
+	}
+	for _, key := range want.Keys {
+		at, word := want.Split(abi.Hash(key, want.Salt))
+		if tag := want.Tag(at, abi.Entry(word)); t.IntN(2) == 0 {
+			at, word = want.Window(at, abi.Entry(word))+tag, abi.Marked(word, tag)
+		}
+		word = (word ^ t.Uint64N(2)<<t.IntN(64)) & want.KeyMask
+		if line, slot := &want.Lines[at], t.IntN(abi.SlotsPerLine); line.Matches(word, want.KeyMask) == 0 {
+			line.Words[slot] = line.Words[slot]&^want.KeyMask | word
 		}
 	}
 	got = want
-	got.Keys, got.Values, got.Found = guarded(t, want.Keys), guarded(t, want.Values), guarded(t, want.Found)
-	got.Tags, got.Lines = guarded(t, want.Tags), guarded(t, want.Lines)
+	got.Keys, got.Values, got.Found, got.Lines = guarded(t, want.Keys), guarded(t, want.Values), guarded(t, want.Found), guarded(t, want.Lines)
+	if want.Side != nil {
+		got.Side = guarded(t, want.Side)
+	}
 	return got, want
 }
 

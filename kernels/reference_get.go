@@ -1,34 +1,54 @@
 package kernels
 
-import "github.com/sstperf/sstperf/internal/abi"
+import (
+	"math/bits"
 
-// getBatch takes a block through each step before the next step. With no
-// prefetch, short loops of independent loads are what lets misses overlap.
+	"github.com/sstperf/sstperf/internal/abi"
+)
+
+// getBatch looks for a block of keys at home, and then for those that were
+// forwarded. With no prefetch, short loops without branches are what lets misses overlap.
 func getBatch(job *abi.Get) {
-	const block = abi.RedoKeys
-	var hashes [block]uint64
-	var lines [block]uint32
-	tags, salt := job.Tags, job.Salt
+	const block = 256
+	var homes, words [block]uint64
+	var forwarded [block]uint8
 	for lo := 0; lo < len(job.Keys); lo += block {
 		keys := job.Keys[lo:min(lo+block, len(job.Keys))]
+		values, found := job.Values[lo:][:len(keys)], job.Found[lo:][:len(keys)]
 		for i, key := range keys {
-			hash := abi.Hash(key, salt)
-			group := abi.Scale(hash, uint64(len(tags)))
-			tag := tags[group]
-			if tag == abi.Spilled || hash == 0 {
-				job.Redo[lo/block] = true
-			}
-			hashes[i], lines[i] = hash, job.Jumps.Start(group, tag)+abi.Offset(hash, tag)
+			homes[i], words[i] = job.Split(abi.Hash(key, job.Salt))
 		}
-		values, found, hits := job.Values[lo:][:len(keys)], job.Found[lo:][:len(keys)], uint64(0)
 		for i := range keys {
-			line, hash := &job.Lines[lines[i]], hashes[i]
-			a, b := abi.Bit(line.Hashes[0] == hash), abi.Bit(line.Hashes[1] == hash)
-			c, d := abi.Bit(line.Hashes[2] == hash), abi.Bit(line.Hashes[3] == hash)
-			found[i] = a|b|c|d != 0
-			values[i] = line.Values[0]&-a | line.Values[1]&-b | line.Values[2]&-c | line.Values[3]&-d
-			hits += abi.Bit(found[i])
+			values[i] = job.Lines[homes[i]].Words[0] // only to start the miss
+		}
+		guests := uint64(0)
+		for i := range keys {
+			line := &job.Lines[homes[i]]
+			values[i], found[i] = answer(line, line.Matches(words[i], job.KeyMask))
+			forwarded[guests%block] = uint8(i)
+			guests += abi.Bit(job.Tag(homes[i], abi.Entry(words[i])) != 0) &^ abi.Bit(found[i])
+		}
+		for _, i := range forwarded[:guests] {
+			entry := abi.Entry(words[i])
+			tag := job.Tag(homes[i], entry)
+			if tag == abi.Spilled {
+				job.Redo[(lo+int(i))/abi.RedoKeys] = true
+			}
+			homes[i], words[i] = job.Window(homes[i], entry)+tag, abi.Marked(words[i], tag)
+			values[i] = job.Lines[homes[i]].Words[0] // as above
+		}
+		for _, i := range forwarded[:guests] {
+			line := &job.Lines[homes[i]]
+			values[i], found[i] = answer(line, line.Matches(words[i], job.KeyMask))
+		}
+		hits := uint64(0)
+		for _, hit := range found {
+			hits += abi.Bit(hit)
 		}
 		job.Hits += hits
 	}
+}
+
+func answer(line *abi.Line, matches uint64) (uint64, bool) {
+	return line.Values[bits.TrailingZeros64(matches)%abi.SlotsPerLine] & -abi.Bit(matches != 0), matches != 0
 }

@@ -2,156 +2,250 @@ package tables
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/sstperf/sstperf/internal/abi"
 )
 
-// A party is a group that may move: its members in the lines, and perhaps a
-// newcomer.
-type party struct {
-	group    uint64
-	start    uint32 // of its window
-	slots    uint32 // a bit for each slot of the window that holds a member
-	newcomer *entry
-}
+// This file adds and removes keys, and moves others so that natives come first.
 
-func (p party) size() int { return bits.OnesCount32(p.slots) + bit(p.newcomer != nil) }
-
-// gather finds the group of a hash by scanning its window.
-func (m *Map) gather(hash uint64, newcomer *entry) party {
-	p := party{group: m.group(hash)}
-	if p.group == m.group(newcomer.hash) {
-		p.newcomer = newcomer
+// insert stores a key that is absent.
+func (t *table) insert(it item) {
+	l := &t.Lines[it.home]
+	if room := empties(l); room != 0 {
+		t.occupy(it.home, room, it.word, it.value)
+		return
 	}
-	p.start = m.jumps.Start(p.group, m.tags[p.group])
-
-	// A group is a range of hashes. 0 is in none, since it marks an empty slot.
-	groups := uint64(len(m.tags))
-	first := max((p.group<<32+groups-1)/groups<<32, 1)
-	width := (p.group<<32+1<<32+groups-1)/groups<<32 - first
-	window := (*[abi.Window]abi.Line)(m.lines[p.start:])
-	for i := abi.Window - 1; i >= 0; i-- {
-		h := &window[i].Hashes
-		p.slots = p.slots<<4 + uint32(abi.Bit(h[0]-first < width)+2*abi.Bit(h[1]-first < width)+
-			4*(abi.Bit(h[2]-first < width)+2*abi.Bit(h[3]-first < width)))
-	}
-	return p
-}
-
-// members appends a party's entries to buffer.
-func (m *Map) members(p party, buffer []entry) []entry {
-	for slots := p.slots; slots != 0; slots &= slots - 1 {
-		i := uint32(bits.TrailingZeros32(slots))
-		line := &m.lines[p.start+i/abi.SlotsPerLine]
-		buffer = append(buffer, entry{line.Hashes[i%abi.SlotsPerLine], line.Values[i%abi.SlotsPerLine]})
-	}
-	if p.newcomer != nil {
-		buffer = append(buffer, *p.newcomer)
-	}
-	return buffer
-}
-
-// lift takes a party's members out of their lines.
-func (m *Map) lift(p party) {
-	for slots := p.slots; slots != 0; slots &= slots - 1 {
-		i := uint32(bits.TrailingZeros32(slots))
-		m.vacate(p.start+i/abi.SlotsPerLine, uint64(i%abi.SlotsPerLine))
-	}
-}
-
-// findTag returns the tag under which the fewest members lack room, and how many
-// that is: 0, 1, 2, or 3 for no usable tag. It looks first at the given choice.
-func (m *Map) findTag(group uint64, members []entry, firstChoice uint8) (best uint8, homeless int) {
-	homeless = 3
-	for i := uint8(0); i < abi.Choices && homeless > 0; i++ {
-		tag := (firstChoice + i) << abi.ShiftBits
-		start := int(int32(m.jumps.Start(group, tag)))
-		line, before := uint32(max(start, 0)), uint(max(-start, 0))%64
-
-		// The shifts under which all members so far fit, all but one, all but two.
-		all := m.validShifts(start)
-		if tag == 0 {
-			all &= firstShifts
-		}
-		if all == 0 {
-			continue
-		}
-		butOne, butTwo := all, all
-		var taken uint64 // by earlier members: a byte for each offset
-		for _, e := range members {
-			offset := abi.Offset(e.hash, tag)
-			var fits uint64
-			if n := uint8(taken >> (8 * offset % 64)); n < abi.SlotsPerLine {
-				fits = m.rooms.above(uint32(n), line+offset) << before
+	if others := guests(l); others != 0 {
+		for rest := others; rest != 0; rest &= rest - 1 {
+			if t.copyAside(it.home, first(rest)) {
+				t.set(l, first(rest), it.word, it.value)
+				return
 			}
-			all, butOne, butTwo = all&fits, butOne&fits|all, butTwo&fits|butOne
-			taken += 1 << (8 * offset % 64)
 		}
-		if n := bit(all == 0) + bit(butOne == 0) + bit(butTwo == 0); n < homeless {
-			best, homeless = tag+uint8(bits.TrailingZeros64([...]uint64{all, butOne, butTwo}[n])), n
-		}
+		guest := t.takeGuest(it.home, first(others))
+		t.occupy(it.home, empties(l), it.word, it.value)
+		it = guest
 	}
-	return best, homeless
+	t.forward(it, evictions)
 }
 
-// move gives a party a new tag, and appends to homeless the members whose new
-// lines are full.
-func (m *Map) move(p party, members []entry, tag uint8, homeless []entry) []entry {
-	m.lift(p)
-	m.tags[p.group] = tag
-	for _, e := range members {
-		if tag == abi.Spilled {
-			m.spill.put(e)
-		} else if !m.occupy(m.jumps.Start(p.group, tag)+abi.Offset(e.hash, tag), e) {
-			homeless = append(homeless, e)
-		}
+// copyAside gives a guest another line of its window, if it is alone in its group
+// and one has room. The caller must then reuse the slot. No branch waits for either
+// line that this writes, so the two misses overlap each other and what follows.
+func (t *table) copyAside(line, slot uint64) bool {
+	l := &t.Lines[line]
+	word := l.Words[slot] & t.KeyMask
+	old := word & abi.MarkMask
+	open := t.open(line-old) &^ (1 << old)
+	if open == 0 || l.Matches(word&abi.GroupMask, abi.GroupMask) != 1<<slot {
+		return false
 	}
-	return homeless
+	tag := uint64(bits.TrailingZeros64(open))
+	t.flipTag(t.homeOf(line, word), abi.Entry(word), old^tag)
+	to := line - old + tag
+	t.occupy(to, empties(&t.Lines[to]), abi.Marked(word, tag), l.Values[slot])
+	return true
 }
 
-// mostMoves bounds the work of one insert. It is seldom reached below a load of 0.97.
-const mostMoves = 48
-
-// makeRoom places an entry whose line is full. A move can leave a member or two
-// without room in their turn, but in other lines, with other groups to ask.
-func (m *Map) makeRoom(e entry) {
-	homeless := append(make([]entry, 0, 8), e)
-	for moves := 0; len(homeless) > 0; {
-		e, homeless = homeless[len(homeless)-1], homeless[:len(homeless)-1]
-		if m.isSpilled(e.hash) {
-			m.spill.put(e)
-		} else if !m.occupy(m.lineOf(e.hash), e) {
-			homeless = m.relieve(e, moves, homeless)
-			moves++
-		}
-	}
+// takeGuest removes a guest, and with the last of a group its forwarding tag.
+func (t *table) takeGuest(line, slot uint64) item {
+	l := &t.Lines[line]
+	word := l.Words[slot] & t.KeyMask
+	it := item{t.homeOf(line, word), abi.Marked(word, abi.Native), l.Values[slot]}
+	t.vacate(line, slot)
+	t.flipTag(it.home, abi.Entry(word), word&abi.MarkMask&-abi.Bit(l.Matches(word&abi.GroupMask, abi.GroupMask) == 0))
+	return it
 }
 
-// relieve moves one of the groups that meet in the full line of e, and appends to
-// homeless what is then still to place.
-func (m *Map) relieve(e entry, moves int, homeless []entry) []entry {
-	// Small groups fit more easily, but each one's size takes a scan to learn.
-	// So the first is taken that is small enough to be likely to fit.
-	small := 2 + 2*bit(m.len < m.limit-m.limit/8)
-	residents := m.lines[m.lineOf(e.hash)].Hashes
-	var p party
-	for i := range abi.SlotsPerLine {
-		q := m.gather(residents[(i+moves)%abi.SlotsPerLine], &e)
-		if i == 0 || q.size() < p.size() {
-			p = q
+// evictions is how long a chain of keys may push one another out before one spills.
+const evictions = 2
+
+// forward stores a key whose home has four natives. Any of the five may leave.
+func (t *table) forward(it item, evictions int) {
+	l, five := &t.Lines[it.home], [1 + abi.SlotsPerLine]item{it}
+	left := func(i int) {
+		if i > 0 {
+			t.set(l, uint64(i-1), it.word, it.value)
 		}
-		if p.size() <= small+moves/8 {
-			break
+	}
+	for i := range five {
+		if i > 0 {
+			five[i] = item{it.home, l.Words[i-1] & t.KeyMask, l.Values[i-1]}
+		}
+		if t.send(five[i]) {
+			left(i)
+			return
 		}
 	}
 
-	members := m.members(p, make([]entry, 0, 8))
-	tag, lacking := m.findTag(p.group, members, uint8(moves))
-	if lacking > 2 || lacking > 0 && moves >= mostMoves {
-		tag = abi.Spilled
+	// A group is as hard to place as it is large, so the smallest takes the key.
+	var sizes [len(five)]int
+	for i, key := range five {
+		sizes[i] = bits.OnesCount64(t.groupOf(key))
 	}
-	if p.newcomer == nil {
-		homeless = append(homeless, e)
+	for may := range min(evictions+1, 2) {
+		for size := range abi.SlotsPerLine {
+			for i, key := range five {
+				if e := (evicted{allowed: may > 0}); sizes[i] == size && t.squeezeIn(key, &e) {
+					left(i)
+					for _, guest := range e.guests[:e.n] {
+						t.forward(guest, evictions-1)
+					}
+					return
+				}
+			}
+		}
 	}
-	return m.move(p, members, tag, homeless)
+	i := slices.Index(sizes[:], slices.Min(sizes[:]))
+	t.toSpill(five[i])
+	left(i)
 }
+
+// groupOf returns the slots of the group that a key would join, in that group's line.
+func (t *table) groupOf(it item) uint64 {
+	entry := abi.Entry(it.word)
+	if tag := t.Tag(it.home, entry); tag >= abi.FirstTag {
+		return group(&t.Lines[t.Window(it.home, entry)+tag], entry, tag)
+	}
+	return 0
+}
+
+// evicted collects the guests that had to give way and have no place yet.
+type evicted struct {
+	allowed bool
+	n       int
+	guests  [abi.SlotsPerLine]item
+}
+
+// send makes a key a guest, if its entry is unused and its window has room.
+func (t *table) send(it item) bool {
+	entry := abi.Entry(it.word)
+	window := t.Window(it.home, entry)
+	open := t.open(window)
+	if open == 0 || t.Tag(it.home, entry) != 0 {
+		return false
+	}
+	tag := uint64(bits.TrailingZeros64(open))
+	t.flipTag(it.home, entry, tag)
+	t.occupy(window+tag, empties(&t.Lines[window+tag]), abi.Marked(it.word, tag), it.value)
+	return true
+}
+
+// squeezeIn makes a key a guest where send cannot. It moves other guests aside,
+// until a line of the window has room for the key and for the group that it joins.
+func (t *table) squeezeIn(it item, e *evicted) bool {
+	entry := abi.Entry(it.word)
+	window, old := t.Window(it.home, entry), t.Tag(it.home, entry)
+	if old == abi.Spilled {
+		return false
+	}
+	from, tag, members := &t.Lines[window+old], old, t.groupOf(it)
+	if old == 0 || !t.makeRoom(window+old, 1, members, e) {
+		for tag = abi.FirstTag; tag == old || !t.makeRoom(window+tag, bits.OnesCount64(members)+1, 0, e); tag++ {
+			if tag == abi.MarkMask {
+				return false
+			}
+		}
+	}
+	to := &t.Lines[window+tag]
+	for ; members != 0 && tag != old; members &= members - 1 {
+		slot := first(members)
+		t.occupy(window+tag, empties(to), abi.Marked(from.Words[slot]&t.KeyMask, tag), from.Values[slot])
+		t.vacate(window+old, slot)
+	}
+	t.flipTag(it.home, entry, old^tag)
+	t.occupy(window+tag, empties(to), abi.Marked(it.word, tag), it.value)
+	return true
+}
+
+// makeRoom tries to leave a line with so many empty slots, without moving the
+// guests in pinned. Those that it has moved in vain stay where they went.
+func (t *table) makeRoom(line uint64, slots int, pinned uint64, e *evicted) bool {
+	l := &t.Lines[line]
+	slots -= bits.OnesCount64(empties(l))
+	for movable := guests(l) &^ pinned; slots > 0 && slots <= bits.OnesCount64(movable); movable &= movable - 1 {
+		if t.copyAside(line, first(movable)) {
+			t.vacate(line, first(movable))
+			slots--
+		} else if e.allowed {
+			e.guests[e.n] = t.takeGuest(line, first(movable))
+			e.n++
+			slots--
+		}
+	}
+	return slots <= 0
+}
+
+// toSpill takes the key's group along, since one tag must lead to them all.
+func (t *table) toSpill(it item) {
+	entry := abi.Entry(it.word)
+	if tag := t.Tag(it.home, entry); tag >= abi.FirstTag {
+		line := t.Window(it.home, entry) + tag
+		for members := group(&t.Lines[line], entry, tag); members != 0; members &= members - 1 {
+			t.spill.add(t.takeGuest(line, first(members)))
+		}
+	}
+	t.flipTag(it.home, entry, t.Tag(it.home, entry)^abi.Spilled)
+	t.spill.add(it)
+}
+
+// takeSpilled removes a spilled key, and with the last of an entry its forwarding tag.
+func (t *table) takeSpilled(i int) item {
+	it := t.spill.remove(i)
+	if t.spill.search(it.home, it.word, abi.GroupMask) < 0 {
+		t.flipTag(it.home, abi.Entry(it.word), abi.Spilled)
+	}
+	return it
+}
+
+// remove reports whether the key was present.
+func (t *table) remove(home, word uint64) bool {
+	if same := t.Lines[home].Matches(word, t.KeyMask); same != 0 {
+		t.removeNative(home, first(same))
+		return true
+	}
+	entry := abi.Entry(word)
+	tag := t.Tag(home, entry)
+	switch tag {
+	case 0:
+		return false
+	case abi.Spilled:
+		i := t.spill.search(home, word, t.KeyMask)
+		if i >= 0 {
+			t.takeSpilled(i)
+		}
+		return i >= 0
+	}
+	line := t.Window(home, entry) + tag
+	same := t.Lines[line].Matches(abi.Marked(word, tag), t.KeyMask)
+	if same != 0 {
+		t.takeGuest(line, first(same))
+	}
+	return same != 0
+}
+
+// removeNative gives the slot to a key that the line has forwarded, a spilled one
+// before a guest, so that churn does not wear the table down.
+func (t *table) removeNative(home, slot uint64) {
+	tags := t.tags(home)
+	if tags == 0 {
+		t.vacate(home, slot)
+		return
+	}
+	var it item
+	if hasSpilled(tags) {
+		it = t.takeSpilled(t.spill.search(home, 0, 0))
+	} else {
+		entry := uint64(bits.TrailingZeros64(tags)) / abi.MarkBits
+		tag := tags >> (entry % abi.Entries * abi.MarkBits) & abi.MarkMask
+		line := t.Window(home, entry) + tag
+		it = t.takeGuest(line, first(group(&t.Lines[line], entry, tag)))
+	}
+	t.set(&t.Lines[home], slot, it.word, it.value)
+}
+
+// toGuests has the lowest bit of each forwarding tag that is FirstTag or more.
+func toGuests(tags uint64) uint64 { return (tags>>1 | tags>>2 | tags>>3) & 0x11111111 }
+
+func hasSpilled(tags uint64) bool { return tags&^(toGuests(tags)*abi.MarkMask) != 0 }

@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -22,180 +25,6 @@ func seeded(t testing.TB, capacity int, config MapConfig) *Map {
 		t.Fatal(err)
 	}
 	return m
-}
-
-// checkInvariants checks what no answer shows: that each key is in its one
-// line, that empty slots are clean, and that rooms agrees with the lines.
-func checkInvariants(t *testing.T, m *Map) {
-	t.Helper()
-	stored := m.Stats().Spilled
-	for i := range m.lines {
-		line := &m.lines[i]
-		for slot, hash := range line.Hashes {
-			if hash == 0 && line.Values[slot] != 0 || hash != 0 && (m.isSpilled(hash) || m.lineOf(hash) != uint32(i)) {
-				t.Fatalf("line %d slot %d holds %#x, %d", i, slot, hash, line.Values[slot])
-			}
-			if n := uint32(slot); m.rooms.above(n, uint32(i))&1 != abi.Bit(count4(line.Empties()) > n) {
-				t.Fatalf("bitmap %d is wrong about line %d", n, i)
-			}
-			stored += bit(hash != 0)
-		}
-	}
-	if stored != m.Len() {
-		t.Fatalf("%d keys are stored, and Len is %d", stored, m.Len())
-	}
-}
-
-// mapModel replays a script of bytes against a Map and Go's map.
-type mapModel struct {
-	*testing.T
-	m      *Map
-	want   map[uint64]uint64
-	script []byte
-	used   []uint64
-}
-
-func (s *mapModel) byte() (b uint64) {
-	if len(s.script) > 0 {
-		b, s.script = uint64(s.script[0]), s.script[1:]
-	}
-	return b
-}
-
-// keys returns a run of keys of one kind. Some kinds are made from the map's own
-// salt, to be as bad for it as keys can be.
-func (s *mapModel) keys() []uint64 {
-	kind, first := s.byte()%8, s.byte()
-	keys := make([]uint64, s.byte()%100)
-	for i := range keys {
-		switch n := first + uint64(i); {
-		case kind == 0:
-			keys[i] = n - 20
-		case kind == 1:
-			keys[i] = n << 48
-		case kind == 2: // one group and one line, and hash 0
-			keys[i] = abi.Unhash(n%60, s.m.salt)
-		case kind == 3: // the last group, over its whole window
-			keys[i] = abi.Unhash(^(n * 0x9e3779b1 % (1 << 32)), s.m.salt)
-		case kind <= 5 && len(s.used) > 0:
-			keys[i] = s.used[(n*n+uint64(len(s.script)))%uint64(len(s.used))]
-		default:
-			keys[i] = abi.Base(n, uint64(len(s.script)))
-		}
-	}
-	s.used = append(s.used, keys...)
-	return keys
-}
-
-func (s *mapModel) lookUp(keys []uint64) {
-	values, found, hits := slices.Repeat([]uint64{7}, len(keys)), make([]bool, len(keys)), 0
-	batchHits := s.m.GetBatch(keys, values, found)
-	for i, key := range keys {
-		want, present := s.want[key]
-		if got, ok := s.m.Get(key); got != want || ok != present || values[i] != want || found[i] != present {
-			s.Fatalf("key %#x: Get gave %d, %v and GetBatch %d, %v; want %d, %v", key, got, ok, values[i], found[i], want, present)
-		}
-		hits += bit(present)
-	}
-	if batchHits != hits {
-		s.Fatalf("GetBatch counted %d hits; want %d", batchHits, hits)
-	}
-}
-
-func (s *mapModel) iterate(deleting bool) {
-	want := maps.Clone(s.want)
-	for key, value := range s.m.All() {
-		if v, ok := want[key]; !ok || v != value {
-			s.Fatalf("All yielded %#x, %d, which is wrong, deleted or repeated", key, value)
-		}
-		delete(want, key)
-		if deleting && key%3 == 0 {
-			for _, victim := range []uint64{key, s.used[key%uint64(len(s.used))]} {
-				s.m.Delete(victim)
-				delete(s.want, victim)
-				delete(want, victim)
-			}
-		} else if deleting {
-			s.m.Put(key, value+1)
-			s.want[key]++
-		}
-	}
-	if len(want) > 0 {
-		s.Fatalf("All missed %d keys", len(want))
-	}
-}
-
-func (s *mapModel) step() {
-	switch op := s.byte() % 64; {
-	case op < 30:
-		for _, key := range s.keys() {
-			s.m.Put(key, key^op)
-			s.want[key] = key ^ op
-		}
-	case op < 44:
-		for _, key := range s.keys() {
-			if _, present := s.want[key]; s.m.Delete(key) != present {
-				s.Fatalf("Delete(%#x) is not %v", key, present)
-			}
-			delete(s.want, key)
-		}
-	case op < 54:
-		s.lookUp(s.keys())
-	case op < 57:
-		s.iterate(op == 54)
-	case op < 60:
-		s.m.Shrink()
-	case op < 62:
-		old := s.m
-		s.m = old.Clone()
-		old.Clear()
-	case op == 62:
-		keys := slices.Concat(s.keys(), s.keys(), s.keys())
-		values := make([]uint64, len(keys))
-		clear(s.want)
-		for i, key := range keys {
-			values[i], s.want[key] = uint64(i), uint64(i)
-		}
-		if err := s.m.Replace(keys, values); err != nil {
-			s.Fatal(err)
-		}
-	default:
-		s.m.Clear()
-		clear(s.want)
-	}
-}
-
-func replay(t *testing.T, script []byte) {
-	for _, kernel := range kernels.Available() {
-		s := &mapModel{T: t, want: map[uint64]uint64{}, script: script}
-		s.m = seeded(t, int(s.byte()%16), MapConfig{Seed: s.byte(), Load: []float64{0, 0, 0.5, 1}[s.byte()%4], Tuning: Tuning{Kernel: kernel}})
-		for len(s.script) > 0 {
-			if s.step(); s.m.Len() != len(s.want) {
-				t.Fatalf("Len is %d; want %d", s.m.Len(), len(s.want))
-			}
-			checkInvariants(t, s.m)
-		}
-		s.lookUp(s.used)
-		s.iterate(false)
-	}
-}
-
-func script(seed byte, n int) []byte {
-	b := make([]byte, n)
-	_, _ = rand.NewChaCha8([32]byte{seed}).Read(b)
-	return b
-}
-
-func TestMapAgainstGoMap(t *testing.T) {
-	for seed := range byte(24) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) { replay(t, script(seed, 1000)) })
-	}
-}
-
-func FuzzMap(f *testing.F) {
-	f.Add(script(100, 60))
-	f.Add([]byte{0, 1, 0, 0, 6, 0, 99, 0, 2, 0, 99, 0, 3, 0, 99, 54, 30, 2, 0, 30, 57})
-	f.Fuzz(func(t *testing.T, script []byte) { replay(t, script[:min(len(script), 400)]) })
 }
 
 // patterns are key sets that programs really have.
@@ -221,25 +50,26 @@ func generate(pattern string, n int) []uint64 {
 	return keys
 }
 
-// checkOneLine wants every key found, and 99.9% of hits and of misses to read the
-// directory and one line.
-func checkOneLine(t *testing.T, m *Map, keys []uint64) {
+// linesRead is the mean number of lines whose slots a lookup compares.
+func linesRead(m *Map, keys []uint64, flip uint64) float64 {
+	slots := 0
+	for _, key := range keys {
+		m.Trace(key^flip, func(offset int) { slots += bit(offset < len(m.t.Lines)*abi.LineBytes) })
+	}
+	return float64(slots) / abi.SlotsPerLine / float64(len(keys))
+}
+
+// checkHealthy wants every key found, and the structure of random keys.
+func checkHealthy(t *testing.T, m *Map, keys []uint64) {
 	t.Helper()
 	checkInvariants(t, m)
 	values, found := make([]uint64, len(keys)), make([]bool, len(keys))
 	if hits := m.GetBatch(keys, values, found); hits != len(keys) || m.Len() != len(keys) || !slices.Equal(values, keys) {
 		t.Fatalf("found %d of %d keys", hits, len(keys))
 	}
-	for _, flip := range []uint64{0, 0x5555 << 20} {
-		elsewhere := 0
-		for _, key := range keys {
-			inLines := 0
-			m.Trace(key^flip, func(offset int) { inLines += bit(offset < len(m.lines)*abi.LineBytes) })
-			elsewhere += bit(inLines != abi.SlotsPerLine)
-		}
-		if elsewhere > len(keys)/1000 {
-			t.Errorf("%d of %d lookups went to the spill", elsewhere, len(keys))
-		}
+	hit, miss := linesRead(m, keys, 0), linesRead(m, keys, 0x5555<<20|1<<47)
+	if hit > 1.19 || miss > 1.09 || m.Stats().Spilled > 4+len(keys)/5000 {
+		t.Errorf("%.3f lines a hit and %.3f a miss; %d of %d keys are spilled", hit, miss, m.Stats().Spilled, len(keys))
 	}
 }
 
@@ -247,17 +77,19 @@ func TestNaturalKeysFitTheLines(t *testing.T) {
 	const n = 1 << 16
 	for pattern := range patterns {
 		t.Run(pattern, func(t *testing.T) {
-			keys, bulk, online := generate(pattern, n), seeded(t, 0, MapConfig{Seed: 2}), seeded(t, n, MapConfig{Seed: 3})
+			keys, bulk := generate(pattern, n), seeded(t, 0, MapConfig{Seed: 2})
+			online, batched := seeded(t, n, MapConfig{Seed: 3}), seeded(t, n, MapConfig{Seed: 4})
 			if err := bulk.Replace(keys, keys); err != nil {
 				t.Fatal(err)
 			}
 			for _, key := range keys {
 				online.Put(key, key)
 			}
-			for _, m := range []*Map{bulk, online} {
-				checkOneLine(t, m, keys)
-				if each := float64(m.Stats().Bytes) / n; each > 17.5 {
-					t.Errorf("%.2f bytes a key", each)
+			batched.PutBatch(keys, keys)
+			for _, m := range []*Map{bulk, online, batched} {
+				checkHealthy(t, m, keys)
+				if each := float64(m.Stats().Bytes) / n; each > 17 || m.salts != 1 {
+					t.Errorf("%.2f bytes a key, after %d salts", each, m.salts)
 				}
 			}
 		})
@@ -280,33 +112,58 @@ func TestSmallMaps(t *testing.T) {
 	}
 }
 
-func TestCapacityIsKept(t *testing.T) {
-	for n := 1; n < 4500; n++ {
-		if m := new(Map); m.limitFor(m.linesFor(n)) < n {
-			t.Fatalf("NewMap(%d) would grow before it is full", n)
-		}
-	}
-	for _, hint := range []int{-1, 0, math.MaxInt} {
-		if m := NewMap(hint); m.Stats().Bytes != 0 {
-			t.Errorf("NewMap(%d) allocated", hint)
+func TestHashesComeBackFromHomeAndWord(t *testing.T) {
+	for _, homes := range []int{minHomes, minHomes + 1, 1000, largeHomes - 1, largeHomes, largeHomes + 1, 100003} {
+		var table table
+		table.allocate(homes, false)
+		for home := range table.Homes {
+			start := (home<<32 + table.Homes - 1) / table.Homes << 32
+			for _, hash := range []uint64{start, start - 1} {
+				if got := table.hashOf(table.Split(hash)); got != hash {
+					t.Fatalf("%d homes: %#x came back as %#x", homes, hash, got)
+				}
+			}
 		}
 	}
 }
 
+func TestCapacityIsKept(t *testing.T) {
+	for _, load := range []float64{0, 0.01, 0.7, 1} {
+		for n := 1; n < 600; n++ {
+			m := seeded(t, n, MapConfig{Load: load})
+			if m.capacity() < n {
+				t.Fatalf("NewMap(%d) would grow before it is full", n)
+			}
+			m.Put(1, 1)
+			if m.Grow(2 * n); m.capacity() <= 2*n {
+				t.Fatalf("Grow(%d) made room for %d", 2*n, m.capacity()-1)
+			}
+		}
+	}
+	for _, hint := range []int{-1, 0, math.MaxInt} {
+		m := NewMap(hint)
+		if m.Grow(hint); m.Stats().Bytes != 0 {
+			t.Errorf("NewMap or Grow of %d allocated", hint)
+		}
+	}
+}
+
+// The last old tables are large enough to be released as they are read.
 func TestGrowthAndShrink(t *testing.T) {
-	keys, m := generate("sequential", 100000), seeded(t, 0, MapConfig{})
+	keys, m := generate("sequential", 700000), seeded(t, 0, MapConfig{})
 	for i, key := range keys {
 		// The allocator rounds a large block up to 8 KiB.
 		if m.Put(key, key); i >= 10000 && m.Stats().Bytes+8<<10 > 27*m.Len() {
 			t.Fatalf("%d bytes for %d keys", m.Stats().Bytes, m.Len())
 		}
 	}
+	checkHealthy(t, m, keys)
 	for _, key := range keys[20000:] {
 		m.Delete(key)
 	}
 	m.Shrink()
-	checkOneLine(t, m, keys[:20000])
-	if m.Stats().Bytes > 20000*35/2 {
+	checkHealthy(t, m, keys[:20000])
+	if m.Stats().Bytes > 20000*17 {
 		t.Errorf("%d bytes after Shrink", m.Stats().Bytes)
 	}
 	m.Clear()
@@ -316,18 +173,18 @@ func TestGrowthAndShrink(t *testing.T) {
 }
 
 func TestChurnNeitherGrowsNorSpills(t *testing.T) {
-	const n = 20000
-	keys, m := generate("sequential", 20*n), seeded(t, n, MapConfig{})
-	lines := len(m.lines)
+	const n = 60000
+	keys, m := generate("sequential", 11*n), seeded(t, n, MapConfig{})
+	homes := m.t.Homes
 	for i, key := range keys {
 		if i >= n {
 			m.Delete(keys[i-n])
 		}
-		if m.Put(key, key); len(m.lines) != lines || m.Stats().Spilled > n/250 {
-			t.Fatalf("after %d inserts: %d lines for %d, %+v", i, len(m.lines), lines, m.Stats())
+		if m.Put(key, key); m.t.Homes != homes || m.salts != 1 {
+			t.Fatalf("after %d inserts: %d homes for %d, and %d salts", i, m.t.Homes, homes, m.salts)
 		}
 	}
-	checkInvariants(t, m)
+	checkHealthy(t, m, keys[10*n:])
 }
 
 // Quadratic time would show as keys piling into the spill.
@@ -341,7 +198,7 @@ func TestCopyInIterationOrder(t *testing.T) {
 			t.Fatalf("%+v at %d keys", to.Stats(), to.Len())
 		}
 	}
-	checkOneLine(t, to, keys)
+	checkHealthy(t, to, keys)
 }
 
 func TestEvictingInIterationOrder(t *testing.T) {
@@ -351,7 +208,7 @@ func TestEvictingInIterationOrder(t *testing.T) {
 		for ; m.Len() < n; next++ {
 			m.Put(next, next)
 		}
-		if m.Stats().Spilled > n/500 || m.salts > 3 { // in the order of the lines, every round would take one
+		if m.Stats().Spilled > n/500 || m.salts > 11 { // one a round is linear time
 			t.Fatalf("%+v after %d salts", m.Stats(), m.salts)
 		}
 		for key := range m.All() {
@@ -367,26 +224,45 @@ func TestKeysThatDependOnTheHashGetAnother(t *testing.T) {
 	m := seeded(t, n, MapConfig{})
 	keys := make([]uint64, n)
 	for i := range keys {
-		keys[i] = abi.Unhash(abi.Base(uint64(i), 1)/2, m.salt) // all in the lower half
+		keys[i] = abi.Unhash(abi.Base(uint64(i), 1)/2, m.t.Salt) // all in the lower half
 	}
 	for _, key := range keys {
 		m.Put(key, key)
 	}
-	checkOneLine(t, m, keys)
+	checkHealthy(t, m, keys)
+}
+
+func TestEvictingTheFirstKeyNeedsNoNewHash(t *testing.T) {
+	const n = 20000
+	m := seeded(t, n, MapConfig{})
+	for key := range uint64(6 * n) {
+		if m.Len() == n {
+			for victim := range m.All() {
+				m.Delete(victim)
+				break
+			}
+		}
+		m.Put(key, key)
+	}
+	if checkHealthy(t, m, slices.Collect(maps.Keys(maps.Collect(m.All())))); m.salts != 1 {
+		t.Errorf("%d salts", m.salts)
+	}
 }
 
 // If it always began at the same line, taking keys one by one would be quadratic.
 func TestIterationStartsAnywhere(t *testing.T) {
-	keys, firsts := generate("sequential", 10000), map[uint64]bool{}
-	m, _ := BuildMap(keys, keys)
-	for range 20 {
+	keys, m, eighths := generate("sequential", 10000), seeded(t, 0, MapConfig{}), map[uint64]bool{}
+	m.PutBatch(keys, keys)
+	for range 100 {
 		for key := range m.All() {
-			firsts[key] = true
+			eighths[abi.Hash(key, m.t.Salt)>>61] = true
+			m.Delete(key)
+			m.Put(key, key)
 			break
 		}
 	}
-	if len(firsts) < 5 {
-		t.Errorf("20 loops began with %d different keys", len(firsts))
+	if len(eighths) < 8 {
+		t.Errorf("100 loops began in %d eighths of the table", len(eighths))
 	}
 }
 
@@ -396,7 +272,7 @@ func TestBuildMap(t *testing.T) {
 		keys[i] = uint64(i % 100)
 	}
 	m, err := BuildMap(keys, values)
-	if got, _ := m.Get(7); err != nil || got != 49907 || m.Len() != 100 || m.Stats().Bytes > 3000 {
+	if got, _ := m.Get(7); err != nil || got != 49907 || m.Len() != 100 || m.Stats().Bytes > 3100 {
 		t.Errorf("key 7 is %d, with %d keys in %+v; %v", got, m.Len(), m.Stats(), err)
 	}
 	if m, err := BuildMap(nil, nil); err != nil || m.Len() != 0 {
@@ -464,11 +340,115 @@ func TestConcurrentReadersDoNotAllocate(t *testing.T) {
 	}
 }
 
+func TestNilMapReadsAsEmpty(t *testing.T) {
+	var m *Map
+	m.Clear()
+	m.Shrink()
+	m.Trace(1, func(int) { t.Error("a read was traced") })
+	values, found := slices.Repeat([]uint64{7}, 20), slices.Repeat([]bool{true}, 20)
+	if v, ok := m.Get(0); v != 0 || ok || m.Len() != 0 || m.Delete(0) || m.Clone() != nil || m.Stats() != (MapStats{}) ||
+		len(maps.Collect(m.All())) != 0 || m.GetBatch(make([]uint64, 20), values, found) != 0 || slices.Max(values) != 0 || slices.Contains(found, true) {
+		t.Error("a nil map is not empty")
+	}
+	for _, write := range writes {
+		if got := panicOf(func() { write(m, 1) }); !strings.Contains(got, "nil *Map") {
+			t.Errorf("a write gave %q", got)
+		}
+	}
+}
+
+var writes = []func(m *Map, key uint64){
+	func(m *Map, key uint64) { m.Put(key, 1) },
+	func(m *Map, key uint64) { m.GetOrPut(key, 1) },
+	func(m *Map, key uint64) { m.Add(key, 1) },
+	func(m *Map, key uint64) { m.PutBatch([]uint64{key}, []uint64{1}) },
+	func(m *Map, key uint64) { _ = m.Replace([]uint64{key}, []uint64{1}) },
+	func(m *Map, _ uint64) { m.Grow(1) },
+}
+
+func panicOf(f func()) (message string) {
+	defer func() { message = fmt.Sprint(recover()) }()
+	f()
+	return ""
+}
+
+func TestAWriteDuringAnotherPanics(t *testing.T) {
+	keys := generate("sequential", 100)
+	for _, kernel := range kernels.Available() {
+		for i, write := range append(writes, func(m *Map, key uint64) { m.Delete(key) }, func(m *Map, _ uint64) { m.Clear() }) {
+			m := seeded(t, 1000, MapConfig{Tuning: Tuning{Kernel: kernel}})
+			m.PutBatch(keys, keys)
+			m.startWrite()
+			if got := panicOf(func() { write(m, 5) }); got != concurrentWrites {
+				t.Errorf("write %d on %v gave %q", i, kernel, got)
+			}
+			if v, ok := m.Get(5); v != 5 || !ok {
+				t.Errorf("write %d on %v changed the map", i, kernel)
+			}
+		}
+	}
+}
+
+func TestRacingWritersPanic(t *testing.T) {
+	if abi.Race || runtime.GOMAXPROCS(0) < 2 {
+		t.Skip("needs two threads, and no race detector")
+	}
+	m, messages := NewMap(1000), make(chan string)
+	for range 2 {
+		go func() {
+			messages <- panicOf(func() {
+				for i := range 100_000_000 {
+					m.Put(uint64(i%100), 1)
+				}
+			})
+		}()
+	}
+	if got := []string{<-messages, <-messages}; !slices.Contains(got, concurrentWrites) {
+		t.Errorf("the writers ended with %q", got)
+	}
+}
+
+func TestVetReportsACopy(t *testing.T) {
+	if _, err := exec.LookPath("go"); err != nil || testing.Short() || runtime.GOARCH == "386" {
+		t.Skip("needs the go command, and compiles")
+	}
+	file := filepath.Join(t.TempDir(), "copy.go")
+	if err := os.WriteFile(file, []byte("package p\nimport \"github.com/sstperf/sstperf/tables\"\nfunc f(m *tables.Map) tables.Map { return *m }\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if out, _ := exec.Command("go", "vet", "-copylocks", file).CombinedOutput(); !strings.Contains(string(out), "copies lock value") {
+		t.Errorf("go vet said %q", out)
+	}
+}
+
+func TestAFewKeysAllocateNothing(t *testing.T) {
+	if n := testing.AllocsPerRun(10, func() {
+		m := NewMap(fewKeys)
+		for key := range uint64(fewKeys) {
+			m.Put(key, key)
+		}
+	}); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
+
+func TestClearingAnEmptyMapTouchesNoLine(t *testing.T) {
+	m := NewMap(1000)
+	m.Put(1, 1)
+	m.Delete(1)
+	m.t.Lines[3].Values[0] = 7
+	if m.Clear(); m.t.Lines[3].Values[0] != 7 {
+		t.Error("the lines were cleared")
+	}
+}
+
 func TestShortSliceNamesItself(t *testing.T) {
-	defer func() {
-		if got := fmt.Sprint(recover()); !strings.Contains(got, "GetBatch got 9 keys but a slice of length 8") {
+	for method, call := range map[string]func(){
+		"GetBatch": func() { new(Map).GetBatch(make([]uint64, 9), make([]uint64, 9), make([]bool, 8, 9)) },
+		"PutBatch": func() { new(Map).PutBatch(make([]uint64, 9), make([]uint64, 8, 9)) },
+	} {
+		if got := panicOf(call); !strings.Contains(got, method+" got 9 keys but a slice of length 8") {
 			t.Error(got)
 		}
-	}()
-	new(Map).GetBatch(make([]uint64, 9), make([]uint64, 9), make([]bool, 8, 9))
+	}
 }

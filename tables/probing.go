@@ -132,14 +132,19 @@ func (t *Probing) Delete(key uint64) bool {
 	return true
 }
 
-// All yields each key, recovered from its shaped form, with its row. Deleting
-// during the loop is safe. After an insert, keys may be missed or seen twice.
+// All yields each key, recovered from its shaped form, with its row. Any stretch
+// of the order is spread over the whole table, so copying one to another table does
+// not crowd it. Deleting during the loop is safe. After an insert, keys may be missed
+// or seen twice.
 func (t *Probing) All() iter.Seq2[uint64, uint32] {
+	const runSlots, goldenRatio = 16, 0x9e3779b97f4a7c15
 	return func(yield func(uint64, uint32) bool) {
-		for i := range t.slots {
-			if slot := &t.slots[i]; slot.Mark != 0 {
-				if key, _ := t.unshape(slot); !yield(key, slot.Row) {
-					return
+		for run := range scattered((len(t.slots)+runSlots-1)/runSlots, 0, goldenRatio) {
+			for i := run * runSlots; i < min((run+1)*runSlots, len(t.slots)); i++ {
+				if slot := &t.slots[i]; slot.Mark != 0 {
+					if key, _ := t.unshape(slot); !yield(key, slot.Row) {
+						return
+					}
 				}
 			}
 		}

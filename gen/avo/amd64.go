@@ -18,19 +18,39 @@ import (
 
 // amd64 emits a program through avo, which allocates the registers.
 type amd64 struct {
-	*build.Context
+	*amd64File
 	p      *program
 	now    int // index of the instruction being emitted
 	places map[*value]operand.Op
 }
 
-func emitAMD64(programs []*program) ([]byte, error) {
-	ctx := build.NewContext()
-	ctx.ConstraintExpr("!purego")
-	for _, p := range programs {
-		(&amd64{Context: ctx, p: p, places: map[*value]operand.Op{}}).function()
+// An amd64File is routines and the constants that they share.
+type amd64File struct {
+	*build.Context
+	constants map[string]operand.Mem
+}
+
+func newAMD64File(constraint string) *amd64File {
+	f := &amd64File{build.NewContext(), map[string]operand.Mem{}}
+	f.ConstraintExpr(constraint)
+	return f
+}
+
+// constant returns read-only memory that holds words.
+func (f *amd64File) constant(words ...uint64) operand.Mem {
+	key := fmt.Sprint(words)
+	if _, ok := f.constants[key]; !ok {
+		f.constants[key] = f.StaticGlobal(fmt.Sprint("constant", len(f.constants)))
+		f.DataAttributes(attr.RODATA | attr.NOPTR)
+		for _, w := range words {
+			f.AppendDatum(operand.U64(w))
+		}
 	}
-	file, err := ctx.Result()
+	return f.constants[key]
+}
+
+func (f *amd64File) text() ([]byte, error) {
+	file, err := f.Result()
 	if err != nil {
 		return nil, err
 	}
@@ -40,12 +60,28 @@ func emitAMD64(programs []*program) ([]byte, error) {
 	return printer.NewGoAsm(printer.Config{Name: generator}).Print(file)
 }
 
+// pointerTo is a parameter that points to a type which avo need only name.
+func pointerTo(param, pkg, name string) *types.Var {
+	named := types.NewNamed(types.NewTypeName(token.NoPos, types.NewPackage(pkg, pkg), name, nil), types.NewStruct(nil, nil), nil)
+	return types.NewParam(token.NoPos, nil, param, types.NewPointer(named))
+}
+
+func (f *amd64File) start(name string, attributes attr.Attribute, params, results []*types.Var) {
+	f.Function(name)
+	f.Attributes(attributes)
+	f.Signature(gotypes.NewSignature(nil, types.NewSignatureType(nil, nil, nil, types.NewTuple(params...), types.NewTuple(results...), false)))
+}
+
+func emitAMD64(programs []*program) ([]byte, error) {
+	f := newAMD64File("!purego")
+	for _, p := range programs {
+		(&amd64{amd64File: f, p: p, places: map[*value]operand.Op{}}).function()
+	}
+	return f.text()
+}
+
 func (a *amd64) function() {
-	job := types.NewNamed(types.NewTypeName(token.NoPos, types.NewPackage("abi", "abi"), a.p.job.Name(), nil), types.NewStruct(nil, nil), nil)
-	params := types.NewTuple(types.NewParam(token.NoPos, nil, "job", types.NewPointer(job)))
-	a.Function(a.p.name)
-	a.Attributes(attr.Attribute(0))
-	a.Signature(gotypes.NewSignature(nil, types.NewSignatureType(nil, nil, nil, params, nil, false)))
+	a.start(a.p.name, 0, []*types.Var{pointerTo("job", "abi", a.p.job.Name())}, nil)
 	a.places[a.p.arg] = a.Load(a.Param("job"), a.GP64())
 
 	vectors := false
@@ -160,6 +196,10 @@ func (a *amd64) scalar(in *instruction) {
 		emit := map[opcode]binaryOp{opAdd: a.ADDQ, opSub: a.SUBQ, opAnd: a.ANDQ, opOr: a.ORQ, opXor: a.XORQ}[in.op]
 		if in.op == opMul {
 			emit = func(src, dst operand.Op) { a.IMULQ(src, dst) }
+			if by := in.args[1]; by.kind == immediate {
+				a.IMUL3Q(operand.U32(by.n), a.register(in.args[0]), a.result(in.dst))
+				return
+			}
 		}
 		emit(a.source(in.args[1]), a.overwrite(in))
 	case opShl:
@@ -170,6 +210,8 @@ func (a *amd64) scalar(in *instruction) {
 		other, r := a.source(in.args[1]), a.overwrite(in)
 		a.CMPQ(other, r)
 		a.CMOVQCS(other, r)
+	case opCount:
+		a.POPCNTL(a.register(in.args[0]).As32(), a.result(in.dst).As32())
 	case opLow32:
 		a.MOVL(a.register(in.args[0]).As32(), a.result(in.dst).As32())
 	case opAddress:

@@ -31,7 +31,11 @@ type arm64 struct {
 }
 
 func emitARM64(programs []*program) ([]byte, error) {
-	out := bytes.NewBufferString(header + "//go:build !purego\n")
+	out := bytes.NewBufferString(header + "//go:build !purego\n\n#include \"textflag.h\"\n\n")
+	for i, w := range orders(1) {
+		fmt.Fprintf(out, "DATA orders<>+%d(SB)/8, $%#016x\n", 8*i, w)
+	}
+	fmt.Fprintf(out, "GLOBL orders<>(SB), RODATA|NOPTR, $%d\n", 8*len(orders(1)))
 	for _, p := range programs {
 		a := &arm64{p: p, places: map[*value]int{}, madeBy: map[*value]opcode{}}
 		if err := a.function(); err != nil {
@@ -74,11 +78,11 @@ func (a *arm64) function() error {
 func (a *arm64) allocate(v *value, now int) error {
 	a.live = slices.DeleteFunc(a.live, func(old *value) bool { return old.dies < now })
 	pool := arm64Registers
-	if v.kind == vector {
+	if v.isVector() {
 		pool = neonPairs
 	}
 	for _, r := range pool {
-		if !slices.ContainsFunc(a.live, func(old *value) bool { return (old.kind == vector) == (v.kind == vector) && a.places[old] == r }) {
+		if !slices.ContainsFunc(a.live, func(old *value) bool { return old.isVector() == v.isVector() && a.places[old] == r }) {
 			a.places[v], a.live = r, append(a.live, v)
 			return nil
 		}
@@ -168,6 +172,10 @@ func (a *arm64) scalar(in *instruction) {
 	case opMin:
 		a.compare(in)
 		a.emit("CSEL LO, %s, %s, %s", a.gp(in.args[0]), a.gp(in.args[1]), dst)
+	case opCount: // of four bits, from a table of nibbles
+		a.emit("LSL $2, %s, %s", a.gp(in.args[0]), dst)
+		a.emit("LSR %s, %s, %[1]s", dst, a.gp(imm(uint64(0x4332_3221_3221_2110))))
+		a.emit("AND $7, %s", dst)
 	case opLow32:
 		a.emit("MOVWU %s, %s", a.gp(in.args[0]), dst)
 	case opAddress:

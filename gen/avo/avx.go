@@ -21,6 +21,14 @@ func (a *amd64) vec(v *value) reg.VecVirtual {
 	return a.places[v].(reg.VecVirtual)
 }
 
+// k returns the register of an AVX-512 mask.
+func (a *amd64) k(v *value) operand.Op {
+	if a.places[v] == nil {
+		a.places[v] = a.K()
+	}
+	return a.places[v]
+}
+
 // lanewise emits an instruction of the form op(second, first, result), and
 // reports whether in is one.
 func (a *amd64) lanewise(in *instruction) bool {
@@ -29,8 +37,8 @@ func (a *amd64) lanewise(in *instruction) bool {
 		return func(ops ...operand.Op) { f(ops[0], ops[1], ops[2]) }
 	}
 	ops := map[opcode]ternaryOp{
-		opAdd: a.VPADDQ, opShl: a.VPSLLQ, opShr: a.VPSRLQ,
-		opMul: a.VPMULLQ, opMul32: a.VPMULUDQ,
+		opAdd: a.VPADDQ, opSub: a.VPSUBQ, opShl: a.VPSLLQ, opShr: a.VPSRLQ,
+		opMul: a.VPMULLQ, opMul32: a.VPMULUDQ, opEvens: a.VPUNPCKLQDQ, opOdds: a.VPUNPCKHQDQ,
 		opAnd: vex(a.VPAND), opOr: vex(a.VPOR), opXor: vex(a.VPXOR),
 	}
 	if a.avx512() {
@@ -69,16 +77,23 @@ func (a *amd64) toXMM(v *value) reg.VecVirtual {
 }
 
 func (a *amd64) vector(in *instruction) {
-	if a.lanewise(in) {
+	if a.avx512() && a.maskRegisters(in) || !a.avx512() && a.maskVectors(in) || a.lanewise(in) {
 		return
 	}
 	switch in.op {
 	case opSplat, opSplat32:
-		if m, ok := a.place(in.args[0]).(operand.Mem); ok {
-			a.VPBROADCASTQ(m, a.vec(in.dst))
-		} else {
+		switch from := a.place(in.args[0]).(type) {
+		case operand.Mem:
+			a.VPBROADCASTQ(from, a.vec(in.dst))
+		case operand.U64:
+			a.VPBROADCASTQ(a.constant(uint64(from)), a.vec(in.dst))
+		case operand.I32:
+			a.VPBROADCASTQ(a.constant(uint64(from)), a.vec(in.dst))
+		default:
 			a.VPBROADCASTQ(a.toXMM(in.args[0]), a.vec(in.dst))
 		}
+	case opMove:
+		a.moveVector(a.vec(in.args[0]), a.vec(in.dst))
 	case opIota:
 		a.VPMOVZXBQ(a.toXMM(imm(uint64(0x0706050403020100))), a.vec(in.dst))
 	case opLoad:
@@ -93,53 +108,86 @@ func (a *amd64) vector(in *instruction) {
 		a.VMOVDQU(a.memory(in.at), a.vec(in.dst).AsY())
 	case opLookup:
 		a.VPERMD(a.vec(in.args[1]), a.vec(in.args[0]), a.vec(in.dst))
-	case opAnyZero:
-		a.anyZero(a.vec(in.args[0]), a.vec(in.args[1]), a.result(in.dst).As32())
-	case opMatch:
-		a.match(in)
+	case opPairs:
+		a.pairs(in)
 	default:
 		panic(fmt.Sprintf("amd64: no vector form of opcode %d", in.op))
 	}
 }
 
-func (a *amd64) anyZero(x, y reg.VecVirtual, result reg.Register) {
-	if a.avx512() {
-		least, zero := a.ZMM(), a.K()
-		a.VPMINUQ(x, y, least)
-		a.VPTESTNMQ(least, least, zero)
-		a.KMOVB(zero, result)
-		return
+func (a *amd64) pairs(in *instruction) {
+	dst := a.vec(in.dst)
+	for i, base := range in.args {
+		switch from := a.memory(base.at(in.at.offset)); {
+		case i == 0 && a.avx512(): // a broadcast costs what a load does, and avo sees it write all lanes
+			a.VBROADCASTI64X2(from, dst)
+		case i == 0:
+			a.VBROADCASTI128(from, dst)
+		case a.avx512():
+			a.VINSERTI64X2(operand.U8(i), from, dst, dst)
+		default:
+			a.VINSERTI128(operand.U8(i), from, dst, dst)
+		}
 	}
-	zero, either := a.YMM(), a.YMM()
-	a.VPXOR(zero, zero, zero)
-	a.VPCMPEQQ(x, zero, either)
-	a.VPCMPEQQ(y, zero, zero)
-	a.VPOR(zero, either, either)
-	a.VMOVMSKPD(either, result)
 }
 
-func (a *amd64) match(in *instruction) {
-	hashes := a.memory(in.args[0].at(0))
-	wanted, found := a.YMM(), a.result(in.dst)
-	a.VPBROADCASTQ(a.memory(in.at), wanted)
-	if a.avx512() {
-		same := a.K()
-		a.XORL(found.As32(), found.As32()) // so that SETNE waits for nothing
-		a.VPCMPEQQ(hashes, wanted, same)
-		a.VMOVDQU(hashes.Offset(lineValues), wanted)
-		a.VPCOMPRESSQ_Z(wanted, same, wanted)
-		a.KORTESTB(same, same)
-	} else {
-		high := a.XMM()
-		a.VPCMPEQQ(hashes, wanted, wanted)
-		a.VMOVMSKPD(wanted, found.As32())
-		a.VPAND(hashes.Offset(lineValues), wanted, wanted)
-		a.VEXTRACTI128(operand.U8(1), wanted, high)
-		a.VPOR(high, wanted.AsX(), wanted.AsX())
-		a.VPUNPCKHQDQ(wanted.AsX(), wanted.AsX(), high)
-		a.VPOR(high, wanted.AsX(), wanted.AsX())
-		a.TESTL(found.As32(), found.As32())
+// maskVectors emits an instruction on masks for AVX2, and reports whether in is one.
+func (a *amd64) maskVectors(in *instruction) bool {
+	arg := func(i int) reg.VecVirtual { return a.vec(in.args[i]) }
+	switch in.op {
+	case opSame:
+		a.VPCMPEQQ(arg(1), arg(0), a.vec(in.dst))
+	case opPositive:
+		a.VPCMPGTQ(a.constant(0, 0, 0, 0), arg(0), a.vec(in.dst))
+	case opWhere:
+		a.VPAND(arg(0), arg(1), a.vec(in.dst))
+	case opUnless:
+		a.VPANDN(arg(0), arg(1), a.vec(in.dst))
+	case opChoose:
+		a.VBLENDVPD(arg(0), arg(1), arg(2), a.vec(in.dst))
+	case opBits:
+		a.VMOVMSKPD(arg(0), a.result(in.dst).As32())
+	case opOrder:
+		table, index := a.GP64(), a.GP64()
+		a.LEAQ(a.constant(orders(4)...), table)
+		a.IMUL3L(operand.U32(32), a.register(in.args[0]).As32(), index.As32())
+		a.VMOVDQU(operand.Mem{Base: table, Index: index, Scale: 1}, a.vec(in.dst))
+	case opPack:
+		a.VPERMD(arg(0), arg(1), a.vec(in.dst))
+	default:
+		return false
 	}
-	a.VMOVQ(wanted.AsX(), a.memory(in.out))
-	a.SETNE(found.As8())
+	return true
+}
+
+// maskRegisters is maskVectors for AVX-512.
+func (a *amd64) maskRegisters(in *instruction) bool {
+	arg := func(i int) reg.VecVirtual { return a.vec(in.args[i]) }
+	switch {
+	case in.op == opOr && in.dst.kind == mask:
+		a.KORB(a.k(in.args[0]), a.k(in.args[1]), a.k(in.dst))
+	case in.op == opSame:
+		a.VPCMPEQQ(arg(1), arg(0), a.k(in.dst))
+	case in.op == opPositive:
+		a.VPTESTMQ(arg(0), arg(0), a.k(in.dst))
+	case in.op == opWhere:
+		a.VMOVDQA64_Z(arg(0), a.k(in.args[1]), a.vec(in.dst))
+	case in.op == opUnless:
+		others := a.K()
+		a.KNOTB(a.k(in.args[1]), others)
+		a.VMOVDQA64_Z(arg(0), others, a.vec(in.dst))
+	case in.op == opChoose:
+		signs := a.K()
+		a.VPMOVQ2M(arg(0), signs)
+		a.VPBLENDMQ(arg(1), arg(2), signs, a.vec(in.dst))
+	case in.op == opBits:
+		a.KMOVB(a.k(in.args[0]), a.result(in.dst).As32())
+	case in.op == opPack:
+		// Merged into its own source: on Zen 4 and 5 the zeroing form waits for the old result.
+		a.moveVector(arg(0), a.vec(in.dst))
+		a.VPCOMPRESSQ(arg(0), a.k(in.args[1]), a.vec(in.dst))
+	default:
+		return false
+	}
+	return true
 }

@@ -93,12 +93,26 @@ func (l lanes) table(at address) func(index *value) *value {
 	return func(index *value) *value { return index.binary(opLookup, table) }
 }
 
-// whenAnyZero runs body, which should be rare, if a lane of a or b is zero.
-func (l lanes) whenAnyZero(a, b *value, body func()) {
-	p := l.p
-	if l.width == 1 {
-		p.when(p.variable(b).min(a).is(imm(0)), body)
-		return
+// addresses loads one word for each lane.
+func (l lanes) addresses(at address) (each []*value) {
+	for lane := range l.width {
+		each = append(each, l.p.load(8, at.plus(8*lane)))
 	}
-	p.when(p.define(word, instruction{op: opAnyZero, args: []*value{a, b}}).isNot(imm(0)), body)
+	return each
+}
+
+// pairs loads 16 bytes at an offset from every other address, starting with first.
+// It is not a gather: that is slow on AMD and on patched Intel, and NEON has none.
+func (l lanes) pairs(addresses []*value, first, offset int) *value {
+	in := instruction{op: opPairs, at: address{offset: offset}}
+	for lane := first; lane < l.width; lane += 2 {
+		in.args = append(in.args, addresses[lane])
+	}
+	return l.p.define(vector, in)
+}
+
+// columns loads into each lane the word at an offset from its address, and the next.
+func (l lanes) columns(addresses []*value, offset int) (at, next *value) {
+	a, b := l.pairs(addresses, 0, offset), l.pairs(addresses, 1, offset)
+	return a.binary(opEvens, b), a.binary(opOdds, b)
 }

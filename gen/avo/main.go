@@ -1,9 +1,10 @@
-// Command avo generates kernels/asm. Run it with "go generate ./kernels".
+// Command avo generates the project's assembly. Run it with "go generate ./kernels".
 //
 // Each algorithm (shape.go, probe.go, get.go) is written once, against the small
 // instruction set of program.go, and recorded for every target. A back end then
 // emits the record: amd64.go and avx.go through avo, and arm64.go and neon.go as
-// text, since avo has no ARM64.
+// text, since avo has no ARM64. Map's single operations exist for AVX2 only, so
+// single.go gives them to avo directly.
 package main
 
 import (
@@ -25,6 +26,7 @@ type target struct {
 	suffix   string
 	width    int  // 64-bit lanes in a vector; 1 for general registers only
 	hasMul64 bool // whether vectors can multiply 64-bit lanes
+	canPack  bool // whether one instruction packs the lanes of a mask
 	neon     bool // its vectors are pairs of registers, with other multiplies and lookups
 }
 
@@ -54,7 +56,7 @@ var architectures = []struct {
 	targets []target
 	emit    func([]*program) ([]byte, error)
 }{
-	{"amd64", []target{scalar, {suffix: "AVX2", width: 4}, {suffix: "AVX512", width: 8, hasMul64: true}}, emitAMD64},
+	{"amd64", []target{scalar, {suffix: "AVX2", width: 4}, {suffix: "AVX512", width: 8, hasMul64: true, canPack: true}}, emitAMD64},
 	{"arm64", []target{scalar, {suffix: "NEON", width: 4, neon: true}}, emitARM64},
 }
 
@@ -65,9 +67,13 @@ const packageDoc = header + `// Package asm is the generated assembly behind pac
 package asm
 `
 
-// generate returns the files of kernels/asm by name.
+// generate returns the generated files by their paths in the project.
 func generate() (map[string][]byte, error) {
-	files := map[string][]byte{"doc.go": []byte(packageDoc)}
+	files := map[string][]byte{"kernels/asm/doc.go": []byte(packageDoc)}
+	var err error
+	if files["tables/map_single_amd64.s"], files["tables/map_single_amd64.go"], err = emitSingles(); err != nil {
+		return nil, err
+	}
 	for _, arch := range architectures {
 		var programs []*program
 		var stubs strings.Builder
@@ -83,11 +89,10 @@ func generate() (map[string][]byte, error) {
 					p.name, strings.ToLower(r.name[:1]), r.name[1:], r.job)
 			}
 		}
-		var err error
-		if files["kernels_"+arch.name+".s"], err = arch.emit(programs); err != nil {
+		if files["kernels/asm/kernels_"+arch.name+".s"], err = arch.emit(programs); err != nil {
 			return nil, fmt.Errorf("%s: %w", arch.name, err)
 		}
-		if files["kernels_"+arch.name+".go"], err = format.Source([]byte(stubs.String())); err != nil {
+		if files["kernels/asm/kernels_"+arch.name+".go"], err = format.Source([]byte(stubs.String())); err != nil {
 			return nil, err
 		}
 	}
@@ -96,7 +101,7 @@ func generate() (map[string][]byte, error) {
 
 func main() {
 	if len(os.Args) != 2 {
-		log.Fatal("usage: avo FOLDER")
+		log.Fatal("usage: avo PROJECT")
 	}
 	files, err := generate()
 	if err != nil {

@@ -12,7 +12,7 @@ import (
 	"testing"
 )
 
-const checkedIn = "../../kernels/asm"
+const checkedIn = "../.."
 
 func generated(t *testing.T) map[string][]byte {
 	t.Helper()
@@ -30,8 +30,11 @@ func TestCheckedInFilesAreCurrent(t *testing.T) {
 			t.Errorf("%s is stale; run go generate ./kernels", name)
 		}
 	}
-	if present, _ := os.ReadDir(checkedIn); len(present) != len(files) {
-		t.Errorf("kernels/asm has %d files, and %d are generated", len(present), len(files))
+	present, _ := os.ReadDir(filepath.Join(checkedIn, "kernels/asm"))
+	for _, file := range present {
+		if files["kernels/asm/"+file.Name()] == nil {
+			t.Errorf("kernels/asm/%s is not generated", file.Name())
+		}
 	}
 }
 
@@ -40,7 +43,7 @@ func TestRawEncodingsDisassembleAsCommented(t *testing.T) {
 	if _, err := exec.LookPath(objdump); err != nil {
 		t.Skip("needs", objdump, "from binutils-aarch64-linux-gnu")
 	}
-	assembly := string(generated(t)["kernels_arm64.s"])
+	assembly := string(generated(t)["kernels/asm/kernels_arm64.s"])
 	raws := regexp.MustCompile(`WORD \$(0x\w+) // (.*)`).FindAllStringSubmatch(assembly, -1)
 	var code []byte
 	for _, raw := range raws {

@@ -25,6 +25,8 @@ var (
 	umlal2 = rawInstruction{0x6ea08000, "umlal2 v%d.2d, v%d.4s, v%d.4s"}
 	shll   = rawInstruction{0x2ea13800, "shll v%d.2d, v%d.2s, #32"}
 	shll2  = rawInstruction{0x6ea13800, "shll2 v%d.2d, v%d.4s, #32"}
+	cmlt   = rawInstruction{0x4ee0a800, "cmlt v%d.2d, v%d.2d, #0"}
+	bic    = rawInstruction{0x4e601c00, "bic v%d.16b, v%d.16b, v%d.16b"}
 )
 
 func (a *arm64) raw(r rawInstruction, registers ...int) {
@@ -62,10 +64,30 @@ func (a *arm64) halves(op string, v *value, scratch int) int {
 func (a *arm64) vector(in *instruction) {
 	d := a.pair(in.dst)
 	switch in.op {
-	case opAdd, opAnd, opOr, opXor:
-		op := map[opcode][2]string{opAdd: {"VADD", "D2"}, opAnd: {"VAND", "B16"}, opOr: {"VORR", "B16"}, opXor: {"VEOR", "B16"}}[in.op]
+	case opAdd, opSub, opAnd, opOr, opXor, opWhere, opSame, opPositive, opEvens, opOdds:
+		op := map[opcode][2]string{
+			opAdd: {"VADD", "D2"}, opSub: {"VSUB", "D2"}, opAnd: {"VAND", "B16"}, opOr: {"VORR", "B16"}, opXor: {"VEOR", "B16"},
+			opWhere: {"VAND", "B16"}, opSame: {"VCMEQ", "D2"}, opPositive: {"VCMTST", "D2"}, opEvens: {"VZIP1", "D2"}, opOdds: {"VZIP2", "D2"},
+		}[in.op]
 		for half := range d {
-			a.three(op[0], op[1], d[half], a.pair(in.args[0])[half], a.pair(in.args[1])[half])
+			a.three(op[0], op[1], d[half], a.pair(in.args[0])[half], a.pair(in.args[len(in.args)-1])[half])
+		}
+	case opMove:
+		for half := range d {
+			a.emit("VMOV V%d.B16, V%d.B16", a.pair(in.args[0])[half], d[half])
+		}
+	case opUnless:
+		for half := range d {
+			a.raw(bic, d[half], a.pair(in.args[0])[half], a.pair(in.args[1])[half])
+		}
+	case opChoose:
+		for half := range d {
+			a.raw(cmlt, d[half], a.pair(in.args[0])[half])
+			a.three("VBSL", "B16", d[half], a.pair(in.args[1])[half], a.pair(in.args[2])[half])
+		}
+	case opPairs:
+		for half := range d {
+			a.emit("FMOVQ %s, F%d", a.memory(in.args[half].at(in.at.offset), 0), d[half])
 		}
 	case opShl, opShr:
 		for half := range d {
@@ -101,15 +123,20 @@ func (a *arm64) vector(in *instruction) {
 		}
 	case opStore:
 		a.emit("FSTPQ (F%d, F%d), %s", a.pair(in.args[0])[0], a.pair(in.args[0])[1], a.memory(in.at, 0))
-	case opLookup:
-		table := a.pair(in.args[1])
-		for half := range d {
-			a.emit("VTBL V%d.B16, [V%d.B16, V%d.B16], V%d.B16", a.pair(in.args[0])[half], table[0], table[1], d[half])
+	case opLookup, opPack:
+		index, table := a.pair(in.args[0]), a.pair(in.args[1])
+		if in.op == opPack {
+			index, table = table, index
 		}
-	case opAnyZero:
-		a.anyZero(in)
-	case opMatch:
-		a.match(in)
+		for half := range d {
+			a.emit("VTBL V%d.B16, [V%d.B16, V%d.B16], V%d.B16", index[half], table[0], table[1], d[half])
+		}
+	case opOrder:
+		a.emit("MOVD $orders<>(SB), %s", addressScratch)
+		a.emit("ADD %s<<5, %s", a.gp(in.args[0]), addressScratch)
+		a.emit("FLDPQ (%s), (F%d, F%d)", addressScratch, d[0], d[1])
+	case opBits:
+		a.bits(in)
 	default:
 		panic(fmt.Sprintf("arm64: no vector form of opcode %d", in.op))
 	}
@@ -123,35 +150,13 @@ func (a *arm64) widenBytes(at address, d [2]int) {
 	a.emit("VUXTL2 V%d.S4, V%d.D2", t0, d[1])
 }
 
-// anyZero marks the lanes that are not zero, and looks for one unmarked.
-func (a *arm64) anyZero(in *instruction) {
-	x, y := a.pair(in.args[0]), a.pair(in.args[1])
-	for i, r := range []int{x[0], x[1], y[0], y[1]} {
-		a.three("VCMTST", "D2", t0+i, r, r)
-	}
-	a.three("VAND", "B16", t0, t0, t2)
-	a.three("VAND", "B16", t1, t1, t3)
-	a.three("VAND", "B16", t0, t0, t1)
-	a.three("VUZP1", "S4", t0, t0, t0)
-	a.emit("VMOV V%d.D[0], %s", t0, a.gp(in.dst))
-	a.emit("MVN %s, %[1]s", a.gp(in.dst))
-}
-
-// match masks the values by the comparison, and sums both in one pairwise add.
-func (a *arm64) match(in *instruction) {
-	line, found := in.args[0], a.gp(in.dst)
-	a.addressTo(addressScratch, in.at)
-	a.emit("VLD1R (%s), [V%d.D2]", addressScratch, t2)
-	a.emit("FLDPQ %s, (F%d, F%d)", a.memory(line.at(0), 0), t0, t1)
-	a.three("VCMEQ", "D2", t0, t0, t2)
-	a.three("VCMEQ", "D2", t1, t1, t2)
-	a.emit("FLDPQ %s, (F%d, F%d)", a.memory(line.at(lineValues), 0), t2, t3)
-	a.three("VAND", "B16", t2, t2, t0)
-	a.three("VAND", "B16", t3, t3, t1)
-	a.three("VORR", "B16", t0, t0, t1)
-	a.three("VORR", "B16", t2, t2, t3)
-	a.three("VADDP", "D2", t2, t2, t0)
-	a.emit("FMOVD F%d, %s", t2, a.memory(in.out, 0))
-	a.emit("VMOV V%d.D[1], %s", t2, found)
-	a.emit("LSR $63, %s", found) // the sum of the masks is negative if any is set
+// bits narrows a mask to 16 bits a lane, and gathers one of each with a multiply.
+func (a *arm64) bits(in *instruction) {
+	dst := a.gp(in.dst)
+	a.halves("VUZP1", in.args[0], t0)
+	a.three("VUZP1", "H8", t0, t0, t0)
+	a.emit("VMOV V%d.D[0], %s", t0, dst)
+	a.emit("AND $0x0001000100010001, %s", dst)
+	a.emit("MUL %s, %s", a.gp(imm(uint64(1<<60|1<<45|1<<30|1<<15))), dst)
+	a.emit("LSR $60, %s", dst)
 }

@@ -42,8 +42,20 @@ const (
 	opIota    // lane i = i
 	opTable   // see lanes.table
 	opLookup  // dst = entry args[0] of the table args[1]
-	opAnyZero // dst, a word, is not zero if a lane of args[0] or args[1] is
-	opMatch   // see lanes.match
+	opPairs   // dst = 16 bytes at at.offset from each of args
+	opEvens   // dst = lane 0 of args[0], lane 0 of args[1], lane 2 of each, and so on
+	opOdds    // the same with the odd lanes
+
+	// These are described in masks.go.
+	opSame
+	opPositive
+	opWhere
+	opUnless
+	opChoose
+	opBits  // dst, a word, has a bit for each lane of a mask
+	opCount // dst = the number of bits set in a result of opBits
+	opOrder // dst = the entry of orders for a result of opBits
+	opPack
 )
 
 // A condition compares two unsigned words.
@@ -81,7 +93,6 @@ type instruction struct {
 	dst   *value
 	args  []*value
 	at    address
-	out   address // opMatch only
 	size  int
 	cond  condition
 	label string
@@ -91,7 +102,7 @@ type instruction struct {
 // values lists what the instruction reads and writes.
 func (in *instruction) values() []*value {
 	var all []*value
-	for _, v := range append([]*value{in.dst, in.at.base, in.at.index, in.out.base}, in.args...) {
+	for _, v := range append([]*value{in.dst, in.at.base, in.at.index}, in.args...) {
 		if v != nil {
 			all = append(all, v)
 		}
@@ -248,5 +259,5 @@ func (p *program) flag(c comparison) *value {
 }
 
 func (in *instruction) isVector() bool {
-	return in.op == opMatch || slices.ContainsFunc(in.values(), func(v *value) bool { return v.kind == vector })
+	return slices.ContainsFunc(in.values(), (*value).isVector)
 }

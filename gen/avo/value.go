@@ -1,5 +1,7 @@
 package main
 
+import "math/bits"
+
 type kind int
 
 const (
@@ -9,6 +11,9 @@ const (
 	invariant
 	word
 	vector
+	// A mask is a set of lanes: a register of its own with AVX-512, and otherwise a
+	// vector with all ones or all zeros in each lane.
+	mask
 )
 
 // A value is an operand of a program. Its methods emit an instruction and
@@ -21,6 +26,10 @@ type value struct {
 }
 
 func imm[T int | uint64](n T) *value { return &value{kind: immediate, n: uint64(n)} }
+
+func log2(n uint) int { return bits.TrailingZeros(n) }
+
+func (v *value) isVector() bool { return v.kind >= vector }
 
 func (v *value) binary(op opcode, w *value) *value {
 	return v.p.define(max(v.kind, word), instruction{op: op, args: []*value{v, w}})

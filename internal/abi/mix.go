@@ -31,7 +31,7 @@ func fold(x uint64) uint64 { return x ^ x>>32 }
 // Salt turns a user's seed, often a small number, into a well-mixed word.
 func Salt(seed uint64) uint64 { return Base(seed+golden, golden) }
 
-// Hash is a permutation whose high bits are well mixed. The one-line table stores
+// Hash is a permutation whose high bits are well mixed. tables.Map stores
 // it in place of a key. With two rounds in place of three, multiples of 2^48 or of
 // 2^32+1 would leave a lattice.
 func Hash(key, salt uint64) uint64 {

@@ -152,7 +152,7 @@ func (t Table) peakBytes(w Workload) int64 {
 		return int64(w.Slots) * abi.SlotBytes
 	}
 	if t.Name == OneLine {
-		// Its directory and the bulk build's counts; and past its own load, the spill.
+		// With the keys that a bulk build sets aside; and past its own load, the spill.
 		const slotBytes, spilledBytes = 20, 400
 		return int64(w.Slots)*slotBytes + int64(max(w.Load-0.95, 0.001)*spilledBytes*float64(w.Keys))
 	}

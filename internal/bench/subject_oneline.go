@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/internal/workload"
 	"github.com/sstperf/sstperf/tables"
@@ -9,6 +10,7 @@ import (
 type oneLine struct {
 	m     *tables.Map
 	batch int
+	slots int
 }
 
 func newOneLine(w Workload, batch int, config tables.MapConfig) (*oneLine, error) {
@@ -18,8 +20,9 @@ func newOneLine(w Workload, batch int, config tables.MapConfig) (*oneLine, error
 	if err != nil {
 		return nil, err
 	}
+	m.Put(0, 0)
 	m.Clear() // takes the page faults, as the other tables do when they are made
-	return &oneLine{m, batch}, nil
+	return &oneLine{m, batch, w.Slots}, nil
 }
 
 func (o *oneLine) len() int { return o.m.Len() }
@@ -60,10 +63,11 @@ func (o *oneLine) chain(_ string, q workload.Queries, a *answers) {
 func (o *oneLine) describe(row results.Row) {
 	stats, keys := o.m.Stats(), float64(o.m.Len())
 	row.Set(results.BytesPerKey, float64(stats.Bytes)/keys)
-	row.Set(results.TagBitsPerKey, 8*float64(stats.DirectoryBytes)/keys)
+	row.Set(results.TagBitsPerKey, abi.Entries*abi.MarkBits*float64(o.slots)/abi.SlotsPerLine/keys)
 }
 
 func (o *oneLine) trace(_ string, key uint64, _ uint8, visit func(int)) int {
-	o.m.Trace(key, visit)
-	return 1 // the tag
+	reads := 0
+	o.m.Trace(key, func(offset int) { reads++; visit(offset) })
+	return reads % abi.SlotsPerLine // a small table's tag, or the spill
 }

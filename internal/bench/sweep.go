@@ -146,17 +146,19 @@ func (t Table) collapse(chain bool) Table {
 	case t.Name == GoMap:
 		t.K, t.Transform, t.Batch = 1, results.None, 1
 	case t.Name == OneLine:
-		t.K, t.Transform = abi.Choices*abi.Shifts, results.None // its tags
+		t.K, t.Transform = abi.Candidates, results.None // its home and its window
 	case t.K == 1:
 		t.Transform = Mix // shaping is off; the key is only hashed
 	}
 	if chain {
 		t.Batch = 1
 	}
-	if t.Batch == 1 { // single operations are Go code
+	if t.Batch == 1 && t.Name == OneLine {
+		t.Kernel = t.Kernel.Single()
+	} else if t.Batch == 1 { // the others' single operations are Go code
 		t.Kernel = kernels.Available()[0]
 	}
-	t.Prefetch = t.Prefetch && t.Kernel.Prefetches()
+	t.Prefetch = t.Prefetch && t.Kernel.Prefetches() && t.Batch > 1
 	return t
 }
 

@@ -12,6 +12,8 @@ func advise(b []byte, huge bool) {
 	if unix.Madvise(b, advice) == nil {
 		// Memory that the runtime recycled is already mapped and would keep its
 		// old page size. Unmapped, it comes back as zeros under the new advice.
-		_ = unix.Madvise(b, unix.MADV_DONTNEED)
+		release(b)
 	}
 }
+
+func release(b []byte) { _ = unix.Madvise(b, unix.MADV_DONTNEED) }

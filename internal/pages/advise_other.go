@@ -3,3 +3,5 @@
 package pages
 
 func advise([]byte, bool) {}
+
+func release([]byte) {}

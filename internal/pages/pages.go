@@ -5,10 +5,10 @@ package pages
 
 import "unsafe"
 
-const (
-	lineBytes = 64
-	hugeBytes = 2 << 20
-)
+const lineBytes = 64
+
+// HugeBytes is the unit in which memory is advised and released.
+const HugeBytes = 2 << 20
 
 // Alloc returns size zeroed bytes that start on a cache line. With huge, it
 // asks for huge pages, and otherwise for none. Only whole huge pages inside
@@ -21,10 +21,23 @@ func Alloc(size int, huge bool) []byte {
 		b = make([]byte, size+lineBytes)
 		b = b[gap(b, lineBytes):]
 	}
-	if skip := gap(b, hugeBytes); size-skip >= hugeBytes {
-		advise(b[skip:][:(size-skip)&^(hugeBytes-1)], huge)
+	if whole := wholePages(b[:size]); len(whole) > 0 {
+		advise(whole, huge)
 	}
 	return b[:size]
+}
+
+// Release gives the system back the whole huge pages inside b, where it can,
+// without waiting for the collector. What b holds afterwards is undefined.
+func Release(b []byte) {
+	if whole := wholePages(b); len(whole) > 0 {
+		release(whole)
+	}
+}
+
+func wholePages(b []byte) []byte {
+	b = b[min(gap(b, HugeBytes), len(b)):]
+	return b[:len(b)&^(HugeBytes-1)]
 }
 
 // gap is the distance from the start of b to the next multiple of align.

@@ -2,6 +2,8 @@
 
 //go:build !purego
 
+#include "textflag.h"
+
 // func ShapeAllScalar(job *abi.Shape)
 TEXT ·ShapeAllScalar(SB), $0-8
 	MOVQ job+0(FP), AX
@@ -526,756 +528,1455 @@ skip4:
 
 // func GetBatchScalar(job *abi.Get)
 // Requires: CMOV, MMX+
-TEXT ·GetBatchScalar(SB), $6208-8
-	MOVQ    job+0(FP), AX
-	MOVBLZX 160(AX), CX
-	IMULQ   8(AX), CX
-	LEAQ    63(SP), DX
-	ANDQ    $-64, DX
-	MOVQ    $+0, BX
-	MOVQ    8(AX), SI
-	ADDQ    $+168, SI
-	CMPQ    BX, SI
-	JCC     skip1
+TEXT ·GetBatchScalar(SB), $26664-8
+	MOVQ job+0(FP), AX
+	LEAQ 63(SP), CX
+	ANDQ $-64, CX
+	MOVQ $+0, DX
+	MOVQ $+0, BX
+	SHLQ $0x30, BX
+	MOVQ $+0, SI
+	MOVQ 168(AX), DI
+	ADDQ $+88, DI
+	CMPQ SI, DI
+	JCC  skip1
 
 loop2:
-	MOVQ BX, DI
-	SUBQ $+0, DI
-	CMPQ DI, 8(AX)
+	MOVQ SI, R8
+	SUBQ $+0, R8
+	CMPQ R8, 168(AX)
 	JCC  skip3
-	MOVQ DI, R8
-	ANDQ $+255, R8
-	LEAQ (DX)(R8*8), R8
 
-	// Hash the keys, and find their groups.
-	MOVQ       (AX), R9
-	LEAQ       (R9)(DI*8), R9
-	CMPQ       DI, CX
-	JCC        skip4
-	PREFETCHT0 768(R9)
-	MOVQ       24(AX), R10
-	PREFETCHT0 (R10)(DI*8)
-	MOVQ       48(AX), R10
-	PREFETCHT0 64(R10)(DI*1)
+	// Hash the keys, and find their homes.
+	MOVQ       160(AX), R9
+	MOVBLZX    232(AX), R10
+	TESTQ      R10, R10
+	JEQ        skip4
+	PREFETCHT0 768(R9)(R8*8)
+	MOVQ       184(AX), R10
+	PREFETCHT0 (R10)(R8*8)
+	MOVQ       208(AX), R10
+	PREFETCHT0 64(R10)(R8*1)
 
 skip4:
-	MOVQ  (R9), DI
-	XORQ  120(AX), DI
+	MOVQ  (R9)(R8*8), R10
+	XORQ  16(AX), R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	IMULQ 24(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  32(AX), R11
+	MOVQ  R11, 8512(CX)(R8*8)
+	SHLQ  $0x04, R10
+	ORQ   $+1, R10
+	ANDQ  8(AX), R10
+	MOVQ  R10, (CX)(R8*8)
+	MOVQ  8(R9)(R8*8), R10
+	XORQ  16(AX), R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	IMULQ 24(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  32(AX), R11
+	MOVQ  R11, 8520(CX)(R8*8)
+	SHLQ  $0x04, R10
+	ORQ   $+1, R10
+	ANDQ  8(AX), R10
+	MOVQ  R10, 8(CX)(R8*8)
+	MOVQ  16(R9)(R8*8), R10
+	XORQ  16(AX), R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	IMULQ 24(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  32(AX), R11
+	MOVQ  R11, 8528(CX)(R8*8)
+	SHLQ  $0x04, R10
+	ORQ   $+1, R10
+	ANDQ  8(AX), R10
+	MOVQ  R10, 16(CX)(R8*8)
+	MOVQ  24(R9)(R8*8), R10
+	XORQ  16(AX), R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	IMULQ 24(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  32(AX), R11
+	MOVQ  R11, 8536(CX)(R8*8)
+	SHLQ  $0x04, R10
+	ORQ   $+1, R10
+	ANDQ  8(AX), R10
+	MOVQ  R10, 24(CX)(R8*8)
+	MOVQ  32(R9)(R8*8), R10
+	XORQ  16(AX), R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	IMULQ 24(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  32(AX), R11
+	MOVQ  R11, 8544(CX)(R8*8)
+	SHLQ  $0x04, R10
+	ORQ   $+1, R10
+	ANDQ  8(AX), R10
+	MOVQ  R10, 32(CX)(R8*8)
+	MOVQ  40(R9)(R8*8), R10
+	XORQ  16(AX), R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	IMULQ 24(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  32(AX), R11
+	MOVQ  R11, 8552(CX)(R8*8)
+	SHLQ  $0x04, R10
+	ORQ   $+1, R10
+	ANDQ  8(AX), R10
+	MOVQ  R10, 40(CX)(R8*8)
+	MOVQ  48(R9)(R8*8), R10
+	XORQ  16(AX), R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R10
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R10
+	MOVQ  R10, R11
+	SHRQ  $0x20, R11
+	IMULQ 24(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  32(AX), R11
+	MOVQ  R11, 8560(CX)(R8*8)
+	SHLQ  $0x04, R10
+	ORQ   $+1, R10
+	ANDQ  8(AX), R10
+	MOVQ  R10, 48(CX)(R8*8)
+	MOVQ  56(R9)(R8*8), R9
+	XORQ  16(AX), R9
 	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
+	IMULQ R10, R9
+	MOVQ  R9, R10
 	SHRQ  $0x20, R10
-	XORQ  R10, DI
+	XORQ  R10, R9
 	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
+	IMULQ R10, R9
+	MOVQ  R9, R10
 	SHRQ  $0x20, R10
-	XORQ  R10, DI
+	XORQ  R10, R9
 	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, (R8)
-	SHRQ  $0x20, DI
-	IMULQ 80(AX), DI
-	SHRQ  $0x20, DI
-	MOVQ  DI, 2048(R8)
-	MOVQ  8(R9), DI
-	XORQ  120(AX), DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
+	IMULQ R10, R9
+	MOVQ  R9, R10
 	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
+	IMULQ 24(AX), R10
 	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, 8(R8)
-	SHRQ  $0x20, DI
-	IMULQ 80(AX), DI
-	SHRQ  $0x20, DI
-	MOVQ  DI, 2056(R8)
-	MOVQ  16(R9), DI
-	XORQ  120(AX), DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
-	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
-	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, 16(R8)
-	SHRQ  $0x20, DI
-	IMULQ 80(AX), DI
-	SHRQ  $0x20, DI
-	MOVQ  DI, 2064(R8)
-	MOVQ  24(R9), DI
-	XORQ  120(AX), DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
-	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
-	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, 24(R8)
-	SHRQ  $0x20, DI
-	IMULQ 80(AX), DI
-	SHRQ  $0x20, DI
-	MOVQ  DI, 2072(R8)
-	MOVQ  32(R9), DI
-	XORQ  120(AX), DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
-	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
-	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, 32(R8)
-	SHRQ  $0x20, DI
-	IMULQ 80(AX), DI
-	SHRQ  $0x20, DI
-	MOVQ  DI, 2080(R8)
-	MOVQ  40(R9), DI
-	XORQ  120(AX), DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
-	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
-	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, 40(R8)
-	SHRQ  $0x20, DI
-	IMULQ 80(AX), DI
-	SHRQ  $0x20, DI
-	MOVQ  DI, 2088(R8)
-	MOVQ  48(R9), DI
-	XORQ  120(AX), DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
-	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, R10
-	SHRQ  $0x20, R10
-	XORQ  R10, DI
-	MOVQ  $0xd6e8feb86659fd93, R10
-	IMULQ R10, DI
-	MOVQ  DI, 48(R8)
-	SHRQ  $0x20, DI
-	IMULQ 80(AX), DI
-	SHRQ  $0x20, DI
-	MOVQ  DI, 2096(R8)
-	MOVQ  56(R9), DI
-	XORQ  120(AX), DI
-	MOVQ  $0xd6e8feb86659fd93, R9
-	IMULQ R9, DI
-	MOVQ  DI, R9
-	SHRQ  $0x20, R9
-	XORQ  R9, DI
-	MOVQ  $0xd6e8feb86659fd93, R9
-	IMULQ R9, DI
-	MOVQ  DI, R9
-	SHRQ  $0x20, R9
-	XORQ  R9, DI
-	MOVQ  $0xd6e8feb86659fd93, R9
-	IMULQ R9, DI
-	MOVQ  DI, 56(R8)
-	SHRQ  $0x20, DI
-	IMULQ 80(AX), DI
-	SHRQ  $0x20, DI
-	MOVQ  DI, 2104(R8)
+	SHLQ  $0x06, R10
+	ADDQ  32(AX), R10
+	MOVQ  R10, 8568(CX)(R8*8)
+	SHLQ  $0x04, R9
+	ORQ   $+1, R9
+	ANDQ  8(AX), R9
+	MOVQ  R9, 56(CX)(R8*8)
 
 skip3:
-	MOVQ BX, DI
-	SUBQ $+24, DI
-	CMPQ DI, CX
+	MOVQ SI, R8
+	SUBQ $+24, R8
+	CMPQ R8, 168(AX)
 	JCC  skip5
-	ANDQ $+255, DI
-	LEAQ (DX)(DI*8), DI
-
-	// Prefetch the tags.
-	MOVQ       72(AX), R8
-	MOVQ       2048(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2056(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2064(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2072(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2080(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2088(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2096(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2104(DI), DI
-	PREFETCHT1 (R8)(DI*1)
-
-skip5:
-	MOVQ BX, DI
-	SUBQ $+56, DI
-	CMPQ DI, 8(AX)
-	JCC  skip6
-	ANDQ $+255, DI
-	LEAQ (DX)(DI*8), DI
-
-	// Read the tags.
-	MOVQ    72(AX), R8
-	MOVQ    2048(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4096(DI)
-	MOVQ    2056(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4104(DI)
-	MOVQ    2064(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4112(DI)
-	MOVQ    2072(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4120(DI)
-	MOVQ    2080(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4128(DI)
-	MOVQ    2088(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4136(DI)
-	MOVQ    2096(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4144(DI)
-	MOVQ    2104(DI), R9
-	MOVBLZX (R8)(R9*1), R8
-	MOVQ    R8, 4152(DI)
-
-skip6:
-	MOVQ BX, DI
-	SUBQ $+80, DI
-	CMPQ DI, 8(AX)
-	JCC  skip7
-	MOVQ DI, R8
-	ANDQ $+255, R8
-	LEAQ (DX)(R8*8), R8
-
-	// Find the lines.
-	MOVQ    (R8), R9
-	MOVQ    4096(R8), R10
-	MOVQ    R10, R11
-	XORQ    $+1, R11
-	CMPQ    R9, R11
-	CMOVQCS R9, R11
-	TESTQ   R11, R11
-	JNE     skip8
-	MOVQ    DI, R11
-	SHRQ    $0x06, R11
-	MOVQ    $+1, R12
-	MOVB    R12, 176(AX)(R11*1)
-
-skip8:
-	MOVQ    2048(R8), R11
-	SHRQ    $0x01, R11
-	MOVQ    R10, R12
-	SHRQ    $0x05, R12
-	MOVL    128(AX)(R12*4), R12
-	ADDQ    R12, R11
-	ADDQ    R10, R11
-	ORQ     $+31, R10
-	IMULQ   R10, R9
-	SHLQ    $0x20, R9
-	SHRQ    $0x3d, R9
-	ADDQ    R9, R11
-	SHLQ    $0x20, R11
-	SHRQ    $0x1a, R11
-	MOVQ    R11, 2048(R8)
-	MOVQ    8(R8), R9
-	MOVQ    4104(R8), R10
-	MOVQ    R10, R11
-	XORQ    $+1, R11
-	CMPQ    R9, R11
-	CMOVQCS R9, R11
-	TESTQ   R11, R11
-	JNE     skip9
-	MOVQ    DI, R11
-	SHRQ    $0x06, R11
-	MOVQ    $+1, R12
-	MOVB    R12, 176(AX)(R11*1)
-
-skip9:
-	MOVQ    2056(R8), R11
-	SHRQ    $0x01, R11
-	MOVQ    R10, R12
-	SHRQ    $0x05, R12
-	MOVL    128(AX)(R12*4), R12
-	ADDQ    R12, R11
-	ADDQ    R10, R11
-	ORQ     $+31, R10
-	IMULQ   R10, R9
-	SHLQ    $0x20, R9
-	SHRQ    $0x3d, R9
-	ADDQ    R9, R11
-	SHLQ    $0x20, R11
-	SHRQ    $0x1a, R11
-	MOVQ    R11, 2056(R8)
-	MOVQ    16(R8), R9
-	MOVQ    4112(R8), R10
-	MOVQ    R10, R11
-	XORQ    $+1, R11
-	CMPQ    R9, R11
-	CMOVQCS R9, R11
-	TESTQ   R11, R11
-	JNE     skip10
-	MOVQ    DI, R11
-	SHRQ    $0x06, R11
-	MOVQ    $+1, R12
-	MOVB    R12, 176(AX)(R11*1)
-
-skip10:
-	MOVQ    2064(R8), R11
-	SHRQ    $0x01, R11
-	MOVQ    R10, R12
-	SHRQ    $0x05, R12
-	MOVL    128(AX)(R12*4), R12
-	ADDQ    R12, R11
-	ADDQ    R10, R11
-	ORQ     $+31, R10
-	IMULQ   R10, R9
-	SHLQ    $0x20, R9
-	SHRQ    $0x3d, R9
-	ADDQ    R9, R11
-	SHLQ    $0x20, R11
-	SHRQ    $0x1a, R11
-	MOVQ    R11, 2064(R8)
-	MOVQ    24(R8), R9
-	MOVQ    4120(R8), R10
-	MOVQ    R10, R11
-	XORQ    $+1, R11
-	CMPQ    R9, R11
-	CMOVQCS R9, R11
-	TESTQ   R11, R11
-	JNE     skip11
-	MOVQ    DI, R11
-	SHRQ    $0x06, R11
-	MOVQ    $+1, R12
-	MOVB    R12, 176(AX)(R11*1)
-
-skip11:
-	MOVQ    2072(R8), R11
-	SHRQ    $0x01, R11
-	MOVQ    R10, R12
-	SHRQ    $0x05, R12
-	MOVL    128(AX)(R12*4), R12
-	ADDQ    R12, R11
-	ADDQ    R10, R11
-	ORQ     $+31, R10
-	IMULQ   R10, R9
-	SHLQ    $0x20, R9
-	SHRQ    $0x3d, R9
-	ADDQ    R9, R11
-	SHLQ    $0x20, R11
-	SHRQ    $0x1a, R11
-	MOVQ    R11, 2072(R8)
-	MOVQ    32(R8), R9
-	MOVQ    4128(R8), R10
-	MOVQ    R10, R11
-	XORQ    $+1, R11
-	CMPQ    R9, R11
-	CMOVQCS R9, R11
-	TESTQ   R11, R11
-	JNE     skip12
-	MOVQ    DI, R11
-	SHRQ    $0x06, R11
-	MOVQ    $+1, R12
-	MOVB    R12, 176(AX)(R11*1)
-
-skip12:
-	MOVQ    2080(R8), R11
-	SHRQ    $0x01, R11
-	MOVQ    R10, R12
-	SHRQ    $0x05, R12
-	MOVL    128(AX)(R12*4), R12
-	ADDQ    R12, R11
-	ADDQ    R10, R11
-	ORQ     $+31, R10
-	IMULQ   R10, R9
-	SHLQ    $0x20, R9
-	SHRQ    $0x3d, R9
-	ADDQ    R9, R11
-	SHLQ    $0x20, R11
-	SHRQ    $0x1a, R11
-	MOVQ    R11, 2080(R8)
-	MOVQ    40(R8), R9
-	MOVQ    4136(R8), R10
-	MOVQ    R10, R11
-	XORQ    $+1, R11
-	CMPQ    R9, R11
-	CMOVQCS R9, R11
-	TESTQ   R11, R11
-	JNE     skip13
-	MOVQ    DI, R11
-	SHRQ    $0x06, R11
-	MOVQ    $+1, R12
-	MOVB    R12, 176(AX)(R11*1)
-
-skip13:
-	MOVQ    2088(R8), R11
-	SHRQ    $0x01, R11
-	MOVQ    R10, R12
-	SHRQ    $0x05, R12
-	MOVL    128(AX)(R12*4), R12
-	ADDQ    R12, R11
-	ADDQ    R10, R11
-	ORQ     $+31, R10
-	IMULQ   R10, R9
-	SHLQ    $0x20, R9
-	SHRQ    $0x3d, R9
-	ADDQ    R9, R11
-	SHLQ    $0x20, R11
-	SHRQ    $0x1a, R11
-	MOVQ    R11, 2088(R8)
-	MOVQ    48(R8), R9
-	MOVQ    4144(R8), R10
-	MOVQ    R10, R11
-	XORQ    $+1, R11
-	CMPQ    R9, R11
-	CMOVQCS R9, R11
-	TESTQ   R11, R11
-	JNE     skip14
-	MOVQ    DI, R11
-	SHRQ    $0x06, R11
-	MOVQ    $+1, R12
-	MOVB    R12, 176(AX)(R11*1)
-
-skip14:
-	MOVQ    2096(R8), R11
-	SHRQ    $0x01, R11
-	MOVQ    R10, R12
-	SHRQ    $0x05, R12
-	MOVL    128(AX)(R12*4), R12
-	ADDQ    R12, R11
-	ADDQ    R10, R11
-	ORQ     $+31, R10
-	IMULQ   R10, R9
-	SHLQ    $0x20, R9
-	SHRQ    $0x3d, R9
-	ADDQ    R9, R11
-	SHLQ    $0x20, R11
-	SHRQ    $0x1a, R11
-	MOVQ    R11, 2096(R8)
-	MOVQ    56(R8), R9
-	MOVQ    4152(R8), R10
-	MOVQ    R10, R11
-	XORQ    $+1, R11
-	CMPQ    R9, R11
-	CMOVQCS R9, R11
-	TESTQ   R11, R11
-	JNE     skip15
-	SHRQ    $0x06, DI
-	MOVQ    $+1, R11
-	MOVB    R11, 176(AX)(DI*1)
-
-skip15:
-	MOVQ  2104(R8), DI
-	SHRQ  $0x01, DI
-	MOVQ  R10, R11
-	SHRQ  $0x05, R11
-	MOVL  128(AX)(R11*4), R11
-	ADDQ  R11, DI
-	ADDQ  R10, DI
-	ORQ   $+31, R10
-	IMULQ R10, R9
-	SHLQ  $0x20, R9
-	SHRQ  $0x3d, R9
-	ADDQ  R9, DI
-	SHLQ  $0x20, DI
-	SHRQ  $0x1a, DI
-	MOVQ  DI, 2104(R8)
-
-skip7:
-	MOVQ BX, DI
-	SUBQ $+104, DI
-	CMPQ DI, CX
-	JCC  skip16
-	ANDQ $+255, DI
-	LEAQ (DX)(DI*8), DI
 
 	// Prefetch the lines.
-	MOVQ       96(AX), R8
-	MOVQ       2048(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2056(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2064(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2072(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2080(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2088(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2096(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2104(DI), DI
-	PREFETCHT1 (R8)(DI*1)
+	MOVBLZX    232(AX), R9
+	TESTQ      R9, R9
+	JEQ        skip6
+	MOVQ       8512(CX)(R8*8), R9
+	PREFETCHT1 (R9)
+	MOVQ       8520(CX)(R8*8), R9
+	PREFETCHT1 (R9)
+	MOVQ       8528(CX)(R8*8), R9
+	PREFETCHT1 (R9)
+	MOVQ       8536(CX)(R8*8), R9
+	PREFETCHT1 (R9)
+	MOVQ       8544(CX)(R8*8), R9
+	PREFETCHT1 (R9)
+	MOVQ       8552(CX)(R8*8), R9
+	PREFETCHT1 (R9)
+	MOVQ       8560(CX)(R8*8), R9
+	PREFETCHT1 (R9)
+	MOVQ       8568(CX)(R8*8), R8
+	PREFETCHT1 (R8)
 
-skip16:
-	MOVQ BX, DI
-	SUBQ $+168, DI
-	CMPQ DI, 8(AX)
-	JCC  skip17
-	MOVQ DI, R8
-	ANDQ $+255, R8
-	LEAQ (DX)(R8*8), R8
+skip6:
+skip5:
+	MOVQ SI, R8
+	SUBQ $+88, R8
+	CMPQ R8, 168(AX)
+	JCC  skip7
 
-	// Compare each hash with its line.
-	MOVQ    96(AX), R9
-	MOVQ    24(AX), R10
-	LEAQ    (R10)(DI*8), R10
-	MOVQ    48(AX), R11
-	ADDQ    DI, R11
-	MOVQ    2048(R8), DI
-	ADDQ    R9, DI
-	MOVQ    (R8), R12
-	MOVQ    DI, R13
-	MOVQ    8(DI), R14
-	LEAQ    8(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    16(DI), R14
-	LEAQ    16(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    24(DI), R14
-	LEAQ    24(DI), DI
-	CMPQ    R12, R14
-	CMOVQEQ DI, R13
-	MOVQ    (R13), DI
-	XORL    R14, R14
-	CMPQ    R12, DI
-	SETEQ   R14
-	MOVQ    32(R13), DI
-	IMULQ   R14, DI
-	MOVQ    DI, (R10)
-	MOVB    R14, (R11)
-	MOVQ    2056(R8), DI
-	ADDQ    R9, DI
-	MOVQ    8(R8), R12
-	MOVQ    DI, R13
-	MOVQ    8(DI), R14
-	LEAQ    8(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    16(DI), R14
-	LEAQ    16(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    24(DI), R14
-	LEAQ    24(DI), DI
-	CMPQ    R12, R14
-	CMOVQEQ DI, R13
-	MOVQ    (R13), DI
-	XORL    R14, R14
-	CMPQ    R12, DI
-	SETEQ   R14
-	MOVQ    32(R13), DI
-	IMULQ   R14, DI
-	MOVQ    DI, 8(R10)
-	MOVB    R14, 1(R11)
-	MOVQ    2064(R8), DI
-	ADDQ    R9, DI
-	MOVQ    16(R8), R12
-	MOVQ    DI, R13
-	MOVQ    8(DI), R14
-	LEAQ    8(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    16(DI), R14
-	LEAQ    16(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    24(DI), R14
-	LEAQ    24(DI), DI
-	CMPQ    R12, R14
-	CMOVQEQ DI, R13
-	MOVQ    (R13), DI
-	XORL    R14, R14
-	CMPQ    R12, DI
-	SETEQ   R14
-	MOVQ    32(R13), DI
-	IMULQ   R14, DI
-	MOVQ    DI, 16(R10)
-	MOVB    R14, 2(R11)
-	MOVQ    2072(R8), DI
-	ADDQ    R9, DI
-	MOVQ    24(R8), R12
-	MOVQ    DI, R13
-	MOVQ    8(DI), R14
-	LEAQ    8(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    16(DI), R14
-	LEAQ    16(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    24(DI), R14
-	LEAQ    24(DI), DI
-	CMPQ    R12, R14
-	CMOVQEQ DI, R13
-	MOVQ    (R13), DI
-	XORL    R14, R14
-	CMPQ    R12, DI
-	SETEQ   R14
-	MOVQ    32(R13), DI
-	IMULQ   R14, DI
-	MOVQ    DI, 24(R10)
-	MOVB    R14, 3(R11)
-	MOVQ    2080(R8), DI
-	ADDQ    R9, DI
-	MOVQ    32(R8), R12
-	MOVQ    DI, R13
-	MOVQ    8(DI), R14
-	LEAQ    8(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    16(DI), R14
-	LEAQ    16(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    24(DI), R14
-	LEAQ    24(DI), DI
-	CMPQ    R12, R14
-	CMOVQEQ DI, R13
-	MOVQ    (R13), DI
-	XORL    R14, R14
-	CMPQ    R12, DI
-	SETEQ   R14
-	MOVQ    32(R13), DI
-	IMULQ   R14, DI
-	MOVQ    DI, 32(R10)
-	MOVB    R14, 4(R11)
-	MOVQ    2088(R8), DI
-	ADDQ    R9, DI
-	MOVQ    40(R8), R12
-	MOVQ    DI, R13
-	MOVQ    8(DI), R14
-	LEAQ    8(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    16(DI), R14
-	LEAQ    16(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    24(DI), R14
-	LEAQ    24(DI), DI
-	CMPQ    R12, R14
-	CMOVQEQ DI, R13
-	MOVQ    (R13), DI
-	XORL    R14, R14
-	CMPQ    R12, DI
-	SETEQ   R14
-	MOVQ    32(R13), DI
-	IMULQ   R14, DI
-	MOVQ    DI, 40(R10)
-	MOVB    R14, 5(R11)
-	MOVQ    2096(R8), DI
-	ADDQ    R9, DI
-	MOVQ    48(R8), R12
-	MOVQ    DI, R13
-	MOVQ    8(DI), R14
-	LEAQ    8(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    16(DI), R14
-	LEAQ    16(DI), R15
-	CMPQ    R12, R14
-	CMOVQEQ R15, R13
-	MOVQ    24(DI), R14
-	LEAQ    24(DI), DI
-	CMPQ    R12, R14
-	CMOVQEQ DI, R13
-	MOVQ    (R13), DI
-	XORL    R14, R14
-	CMPQ    R12, DI
-	SETEQ   R14
-	MOVQ    32(R13), DI
-	IMULQ   R14, DI
-	MOVQ    DI, 48(R10)
-	MOVB    R14, 6(R11)
-	MOVQ    2104(R8), DI
-	ADDQ    R9, DI
-	MOVQ    56(R8), R8
-	MOVQ    DI, R9
-	MOVQ    8(DI), R12
-	LEAQ    8(DI), R13
-	CMPQ    R8, R12
-	CMOVQEQ R13, R9
-	MOVQ    16(DI), R12
-	LEAQ    16(DI), R13
-	CMPQ    R8, R12
-	CMOVQEQ R13, R9
-	MOVQ    24(DI), R12
-	LEAQ    24(DI), DI
-	CMPQ    R8, R12
-	CMOVQEQ DI, R9
-	MOVQ    (R9), DI
+	// Compare each word with its home.
+	MOVQ    (CX)(R8*8), R9
+	MOVQ    8512(CX)(R8*8), R10
+	MOVQ    8(AX), R11
+	MOVQ    R10, R12
+	MOVQ    8(R10), R13
+	ANDQ    R11, R13
+	LEAQ    8(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    16(R10), R13
+	ANDQ    R11, R13
+	LEAQ    16(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    24(R10), R13
+	ANDQ    R11, R13
+	LEAQ    24(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    (R12), R13
+	ANDQ    R11, R13
+	XORL    R11, R11
+	CMPQ    R13, R9
+	SETEQ   R11
+	MOVQ    R9, R13
+	SHRQ    $0x22, R13
+	ANDQ    $+3, R13
+	MOVQ    (R10)(R13*8), R10
+	MOVQ    32(R12), R12
+	IMULQ   R11, R12
+	MOVQ    184(AX), R13
+	MOVQ    R12, (R13)(R8*8)
+	MOVQ    208(AX), R12
+	MOVB    R11, (R12)(R8*1)
+
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ    64(AX), R12
+	TESTQ   R12, R12
+	JEQ     skip8
+	MOVQ    32(AX), R10
+	SHRQ    $0x04, R10
+	MOVQ    56(AX), R12
+	SUBQ    R10, R12
+	MOVQ    8512(CX)(R8*8), R10
+	SHRQ    $0x04, R10
+	ADDQ    R12, R10
+	MOVQ    R9, R12
+	SHRQ    $0x22, R12
+	ANDQ    $+3, R12
+	MOVBLZX (R10)(R12*1), R10
+	SHLQ    $0x38, R10
+
+skip8:
+	MOVQ    R9, R12
+	SHLQ    $0x1e, R12
+	MOVQ    R10, R13
+	SHLQ    $0x04, R13
+	SHRQ    $0x3f, R12
+	TESTQ   R12, R12
+	CMOVQNE R10, R13
+	SHRQ    $0x3c, R13
+	SUBQ    $+1, R11
+	ANDQ    R13, R11
+	MOVQ    8512(CX)(R8*8), R10
+	ADDQ    R11, R10
+	ADDQ    BX, R10
 	XORL    R12, R12
-	CMPQ    R8, DI
-	SETEQ   R12
-	MOVQ    32(R9), DI
-	IMULQ   R12, DI
-	MOVQ    DI, 56(R10)
-	MOVB    R12, 7(R11)
+	TESTQ   R11, R11
+	SETNE   R12
+	MOVQ    R9, (CX)(DX*8)
+	MOVQ    R10, 8512(CX)(DX*8)
+	ADDQ    R12, DX
+	MOVQ    $0x0001000000000000, R9
+	ADDQ    R9, BX
 
-skip17:
-	ADDQ $+8, BX
-	CMPQ BX, SI
+	// Compare each word with its home.
+	MOVQ    8(CX)(R8*8), R9
+	MOVQ    8520(CX)(R8*8), R10
+	MOVQ    8(AX), R11
+	MOVQ    R10, R12
+	MOVQ    8(R10), R13
+	ANDQ    R11, R13
+	LEAQ    8(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    16(R10), R13
+	ANDQ    R11, R13
+	LEAQ    16(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    24(R10), R13
+	ANDQ    R11, R13
+	LEAQ    24(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    (R12), R13
+	ANDQ    R11, R13
+	XORL    R11, R11
+	CMPQ    R13, R9
+	SETEQ   R11
+	MOVQ    R9, R13
+	SHRQ    $0x22, R13
+	ANDQ    $+3, R13
+	MOVQ    (R10)(R13*8), R10
+	MOVQ    32(R12), R12
+	IMULQ   R11, R12
+	MOVQ    184(AX), R13
+	MOVQ    R12, 8(R13)(R8*8)
+	MOVQ    208(AX), R12
+	MOVB    R11, 1(R12)(R8*1)
+
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ    64(AX), R12
+	TESTQ   R12, R12
+	JEQ     skip9
+	MOVQ    32(AX), R10
+	SHRQ    $0x04, R10
+	MOVQ    56(AX), R12
+	SUBQ    R10, R12
+	MOVQ    8520(CX)(R8*8), R10
+	SHRQ    $0x04, R10
+	ADDQ    R12, R10
+	MOVQ    R9, R12
+	SHRQ    $0x22, R12
+	ANDQ    $+3, R12
+	MOVBLZX (R10)(R12*1), R10
+	SHLQ    $0x38, R10
+
+skip9:
+	MOVQ    R9, R12
+	SHLQ    $0x1e, R12
+	MOVQ    R10, R13
+	SHLQ    $0x04, R13
+	SHRQ    $0x3f, R12
+	TESTQ   R12, R12
+	CMOVQNE R10, R13
+	SHRQ    $0x3c, R13
+	SUBQ    $+1, R11
+	ANDQ    R13, R11
+	MOVQ    8520(CX)(R8*8), R10
+	ADDQ    R11, R10
+	ADDQ    BX, R10
+	XORL    R12, R12
+	TESTQ   R11, R11
+	SETNE   R12
+	MOVQ    R9, (CX)(DX*8)
+	MOVQ    R10, 8512(CX)(DX*8)
+	ADDQ    R12, DX
+	MOVQ    $0x0001000000000000, R9
+	ADDQ    R9, BX
+
+	// Compare each word with its home.
+	MOVQ    16(CX)(R8*8), R9
+	MOVQ    8528(CX)(R8*8), R10
+	MOVQ    8(AX), R11
+	MOVQ    R10, R12
+	MOVQ    8(R10), R13
+	ANDQ    R11, R13
+	LEAQ    8(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    16(R10), R13
+	ANDQ    R11, R13
+	LEAQ    16(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    24(R10), R13
+	ANDQ    R11, R13
+	LEAQ    24(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    (R12), R13
+	ANDQ    R11, R13
+	XORL    R11, R11
+	CMPQ    R13, R9
+	SETEQ   R11
+	MOVQ    R9, R13
+	SHRQ    $0x22, R13
+	ANDQ    $+3, R13
+	MOVQ    (R10)(R13*8), R10
+	MOVQ    32(R12), R12
+	IMULQ   R11, R12
+	MOVQ    184(AX), R13
+	MOVQ    R12, 16(R13)(R8*8)
+	MOVQ    208(AX), R12
+	MOVB    R11, 2(R12)(R8*1)
+
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ    64(AX), R12
+	TESTQ   R12, R12
+	JEQ     skip10
+	MOVQ    32(AX), R10
+	SHRQ    $0x04, R10
+	MOVQ    56(AX), R12
+	SUBQ    R10, R12
+	MOVQ    8528(CX)(R8*8), R10
+	SHRQ    $0x04, R10
+	ADDQ    R12, R10
+	MOVQ    R9, R12
+	SHRQ    $0x22, R12
+	ANDQ    $+3, R12
+	MOVBLZX (R10)(R12*1), R10
+	SHLQ    $0x38, R10
+
+skip10:
+	MOVQ    R9, R12
+	SHLQ    $0x1e, R12
+	MOVQ    R10, R13
+	SHLQ    $0x04, R13
+	SHRQ    $0x3f, R12
+	TESTQ   R12, R12
+	CMOVQNE R10, R13
+	SHRQ    $0x3c, R13
+	SUBQ    $+1, R11
+	ANDQ    R13, R11
+	MOVQ    8528(CX)(R8*8), R10
+	ADDQ    R11, R10
+	ADDQ    BX, R10
+	XORL    R12, R12
+	TESTQ   R11, R11
+	SETNE   R12
+	MOVQ    R9, (CX)(DX*8)
+	MOVQ    R10, 8512(CX)(DX*8)
+	ADDQ    R12, DX
+	MOVQ    $0x0001000000000000, R9
+	ADDQ    R9, BX
+
+	// Compare each word with its home.
+	MOVQ    24(CX)(R8*8), R9
+	MOVQ    8536(CX)(R8*8), R10
+	MOVQ    8(AX), R11
+	MOVQ    R10, R12
+	MOVQ    8(R10), R13
+	ANDQ    R11, R13
+	LEAQ    8(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    16(R10), R13
+	ANDQ    R11, R13
+	LEAQ    16(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    24(R10), R13
+	ANDQ    R11, R13
+	LEAQ    24(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    (R12), R13
+	ANDQ    R11, R13
+	XORL    R11, R11
+	CMPQ    R13, R9
+	SETEQ   R11
+	MOVQ    R9, R13
+	SHRQ    $0x22, R13
+	ANDQ    $+3, R13
+	MOVQ    (R10)(R13*8), R10
+	MOVQ    32(R12), R12
+	IMULQ   R11, R12
+	MOVQ    184(AX), R13
+	MOVQ    R12, 24(R13)(R8*8)
+	MOVQ    208(AX), R12
+	MOVB    R11, 3(R12)(R8*1)
+
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ    64(AX), R12
+	TESTQ   R12, R12
+	JEQ     skip11
+	MOVQ    32(AX), R10
+	SHRQ    $0x04, R10
+	MOVQ    56(AX), R12
+	SUBQ    R10, R12
+	MOVQ    8536(CX)(R8*8), R10
+	SHRQ    $0x04, R10
+	ADDQ    R12, R10
+	MOVQ    R9, R12
+	SHRQ    $0x22, R12
+	ANDQ    $+3, R12
+	MOVBLZX (R10)(R12*1), R10
+	SHLQ    $0x38, R10
+
+skip11:
+	MOVQ    R9, R12
+	SHLQ    $0x1e, R12
+	MOVQ    R10, R13
+	SHLQ    $0x04, R13
+	SHRQ    $0x3f, R12
+	TESTQ   R12, R12
+	CMOVQNE R10, R13
+	SHRQ    $0x3c, R13
+	SUBQ    $+1, R11
+	ANDQ    R13, R11
+	MOVQ    8536(CX)(R8*8), R10
+	ADDQ    R11, R10
+	ADDQ    BX, R10
+	XORL    R12, R12
+	TESTQ   R11, R11
+	SETNE   R12
+	MOVQ    R9, (CX)(DX*8)
+	MOVQ    R10, 8512(CX)(DX*8)
+	ADDQ    R12, DX
+	MOVQ    $0x0001000000000000, R9
+	ADDQ    R9, BX
+
+	// Compare each word with its home.
+	MOVQ    32(CX)(R8*8), R9
+	MOVQ    8544(CX)(R8*8), R10
+	MOVQ    8(AX), R11
+	MOVQ    R10, R12
+	MOVQ    8(R10), R13
+	ANDQ    R11, R13
+	LEAQ    8(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    16(R10), R13
+	ANDQ    R11, R13
+	LEAQ    16(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    24(R10), R13
+	ANDQ    R11, R13
+	LEAQ    24(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    (R12), R13
+	ANDQ    R11, R13
+	XORL    R11, R11
+	CMPQ    R13, R9
+	SETEQ   R11
+	MOVQ    R9, R13
+	SHRQ    $0x22, R13
+	ANDQ    $+3, R13
+	MOVQ    (R10)(R13*8), R10
+	MOVQ    32(R12), R12
+	IMULQ   R11, R12
+	MOVQ    184(AX), R13
+	MOVQ    R12, 32(R13)(R8*8)
+	MOVQ    208(AX), R12
+	MOVB    R11, 4(R12)(R8*1)
+
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ    64(AX), R12
+	TESTQ   R12, R12
+	JEQ     skip12
+	MOVQ    32(AX), R10
+	SHRQ    $0x04, R10
+	MOVQ    56(AX), R12
+	SUBQ    R10, R12
+	MOVQ    8544(CX)(R8*8), R10
+	SHRQ    $0x04, R10
+	ADDQ    R12, R10
+	MOVQ    R9, R12
+	SHRQ    $0x22, R12
+	ANDQ    $+3, R12
+	MOVBLZX (R10)(R12*1), R10
+	SHLQ    $0x38, R10
+
+skip12:
+	MOVQ    R9, R12
+	SHLQ    $0x1e, R12
+	MOVQ    R10, R13
+	SHLQ    $0x04, R13
+	SHRQ    $0x3f, R12
+	TESTQ   R12, R12
+	CMOVQNE R10, R13
+	SHRQ    $0x3c, R13
+	SUBQ    $+1, R11
+	ANDQ    R13, R11
+	MOVQ    8544(CX)(R8*8), R10
+	ADDQ    R11, R10
+	ADDQ    BX, R10
+	XORL    R12, R12
+	TESTQ   R11, R11
+	SETNE   R12
+	MOVQ    R9, (CX)(DX*8)
+	MOVQ    R10, 8512(CX)(DX*8)
+	ADDQ    R12, DX
+	MOVQ    $0x0001000000000000, R9
+	ADDQ    R9, BX
+
+	// Compare each word with its home.
+	MOVQ    40(CX)(R8*8), R9
+	MOVQ    8552(CX)(R8*8), R10
+	MOVQ    8(AX), R11
+	MOVQ    R10, R12
+	MOVQ    8(R10), R13
+	ANDQ    R11, R13
+	LEAQ    8(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    16(R10), R13
+	ANDQ    R11, R13
+	LEAQ    16(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    24(R10), R13
+	ANDQ    R11, R13
+	LEAQ    24(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    (R12), R13
+	ANDQ    R11, R13
+	XORL    R11, R11
+	CMPQ    R13, R9
+	SETEQ   R11
+	MOVQ    R9, R13
+	SHRQ    $0x22, R13
+	ANDQ    $+3, R13
+	MOVQ    (R10)(R13*8), R10
+	MOVQ    32(R12), R12
+	IMULQ   R11, R12
+	MOVQ    184(AX), R13
+	MOVQ    R12, 40(R13)(R8*8)
+	MOVQ    208(AX), R12
+	MOVB    R11, 5(R12)(R8*1)
+
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ    64(AX), R12
+	TESTQ   R12, R12
+	JEQ     skip13
+	MOVQ    32(AX), R10
+	SHRQ    $0x04, R10
+	MOVQ    56(AX), R12
+	SUBQ    R10, R12
+	MOVQ    8552(CX)(R8*8), R10
+	SHRQ    $0x04, R10
+	ADDQ    R12, R10
+	MOVQ    R9, R12
+	SHRQ    $0x22, R12
+	ANDQ    $+3, R12
+	MOVBLZX (R10)(R12*1), R10
+	SHLQ    $0x38, R10
+
+skip13:
+	MOVQ    R9, R12
+	SHLQ    $0x1e, R12
+	MOVQ    R10, R13
+	SHLQ    $0x04, R13
+	SHRQ    $0x3f, R12
+	TESTQ   R12, R12
+	CMOVQNE R10, R13
+	SHRQ    $0x3c, R13
+	SUBQ    $+1, R11
+	ANDQ    R13, R11
+	MOVQ    8552(CX)(R8*8), R10
+	ADDQ    R11, R10
+	ADDQ    BX, R10
+	XORL    R12, R12
+	TESTQ   R11, R11
+	SETNE   R12
+	MOVQ    R9, (CX)(DX*8)
+	MOVQ    R10, 8512(CX)(DX*8)
+	ADDQ    R12, DX
+	MOVQ    $0x0001000000000000, R9
+	ADDQ    R9, BX
+
+	// Compare each word with its home.
+	MOVQ    48(CX)(R8*8), R9
+	MOVQ    8560(CX)(R8*8), R10
+	MOVQ    8(AX), R11
+	MOVQ    R10, R12
+	MOVQ    8(R10), R13
+	ANDQ    R11, R13
+	LEAQ    8(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    16(R10), R13
+	ANDQ    R11, R13
+	LEAQ    16(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    24(R10), R13
+	ANDQ    R11, R13
+	LEAQ    24(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    (R12), R13
+	ANDQ    R11, R13
+	XORL    R11, R11
+	CMPQ    R13, R9
+	SETEQ   R11
+	MOVQ    R9, R13
+	SHRQ    $0x22, R13
+	ANDQ    $+3, R13
+	MOVQ    (R10)(R13*8), R10
+	MOVQ    32(R12), R12
+	IMULQ   R11, R12
+	MOVQ    184(AX), R13
+	MOVQ    R12, 48(R13)(R8*8)
+	MOVQ    208(AX), R12
+	MOVB    R11, 6(R12)(R8*1)
+
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ    64(AX), R12
+	TESTQ   R12, R12
+	JEQ     skip14
+	MOVQ    32(AX), R10
+	SHRQ    $0x04, R10
+	MOVQ    56(AX), R12
+	SUBQ    R10, R12
+	MOVQ    8560(CX)(R8*8), R10
+	SHRQ    $0x04, R10
+	ADDQ    R12, R10
+	MOVQ    R9, R12
+	SHRQ    $0x22, R12
+	ANDQ    $+3, R12
+	MOVBLZX (R10)(R12*1), R10
+	SHLQ    $0x38, R10
+
+skip14:
+	MOVQ    R9, R12
+	SHLQ    $0x1e, R12
+	MOVQ    R10, R13
+	SHLQ    $0x04, R13
+	SHRQ    $0x3f, R12
+	TESTQ   R12, R12
+	CMOVQNE R10, R13
+	SHRQ    $0x3c, R13
+	SUBQ    $+1, R11
+	ANDQ    R13, R11
+	MOVQ    8560(CX)(R8*8), R10
+	ADDQ    R11, R10
+	ADDQ    BX, R10
+	XORL    R12, R12
+	TESTQ   R11, R11
+	SETNE   R12
+	MOVQ    R9, (CX)(DX*8)
+	MOVQ    R10, 8512(CX)(DX*8)
+	ADDQ    R12, DX
+	MOVQ    $0x0001000000000000, R9
+	ADDQ    R9, BX
+
+	// Compare each word with its home.
+	MOVQ    56(CX)(R8*8), R9
+	MOVQ    8568(CX)(R8*8), R10
+	MOVQ    8(AX), R11
+	MOVQ    R10, R12
+	MOVQ    8(R10), R13
+	ANDQ    R11, R13
+	LEAQ    8(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    16(R10), R13
+	ANDQ    R11, R13
+	LEAQ    16(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    24(R10), R13
+	ANDQ    R11, R13
+	LEAQ    24(R10), R14
+	CMPQ    R13, R9
+	CMOVQEQ R14, R12
+	MOVQ    (R12), R13
+	ANDQ    R11, R13
+	XORL    R11, R11
+	CMPQ    R13, R9
+	SETEQ   R11
+	MOVQ    R9, R13
+	SHRQ    $0x22, R13
+	ANDQ    $+3, R13
+	MOVQ    (R10)(R13*8), R10
+	MOVQ    32(R12), R12
+	IMULQ   R11, R12
+	MOVQ    184(AX), R13
+	MOVQ    R12, 56(R13)(R8*8)
+	MOVQ    208(AX), R12
+	MOVB    R11, 7(R12)(R8*1)
+
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ    64(AX), R12
+	TESTQ   R12, R12
+	JEQ     skip15
+	MOVQ    32(AX), R10
+	SHRQ    $0x04, R10
+	MOVQ    56(AX), R12
+	SUBQ    R10, R12
+	MOVQ    8568(CX)(R8*8), R10
+	SHRQ    $0x04, R10
+	ADDQ    R12, R10
+	MOVQ    R9, R12
+	SHRQ    $0x22, R12
+	ANDQ    $+3, R12
+	MOVBLZX (R10)(R12*1), R10
+	SHLQ    $0x38, R10
+
+skip15:
+	MOVQ    R9, R12
+	SHLQ    $0x1e, R12
+	MOVQ    R10, R13
+	SHLQ    $0x04, R13
+	SHRQ    $0x3f, R12
+	TESTQ   R12, R12
+	CMOVQNE R10, R13
+	SHRQ    $0x3c, R13
+	SUBQ    $+1, R11
+	ANDQ    R13, R11
+	MOVQ    8568(CX)(R8*8), R8
+	ADDQ    R11, R8
+	ADDQ    BX, R8
+	XORL    R10, R10
+	TESTQ   R11, R11
+	SETNE   R10
+	MOVQ    R9, (CX)(DX*8)
+	MOVQ    R8, 8512(CX)(DX*8)
+	ADDQ    R10, DX
+	MOVQ    $0x0001000000000000, R8
+	ADDQ    R8, BX
+
+skip7:
+	ADDQ $+8, SI
+	CMPQ SI, DI
 	JCS  loop2
 
 skip1:
+	// Round the guests up with some that lead to a line which exists.
+	MOVQ 32(AX), BX
+	MOVQ BX, 8512(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8520(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8528(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8536(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8544(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8552(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8560(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8568(CX)(DX*8)
+	MOVQ $+0, BX
+	MOVQ DX, SI
+	ADDQ $+88, SI
+	CMPQ BX, SI
+	JCC  skip16
+
+loop17:
+	MOVQ BX, DI
+	SUBQ $+0, DI
+	CMPQ DI, DX
+	JCC  skip18
+
+	// Find the guests' lines.
+	MOVQ    24(AX), R8
+	SHLQ    $0x06, R8
+	MOVQ    (CX)(DI*8), R9
+	MOVQ    8512(CX)(DI*8), R10
+	SUBQ    32(AX), R10
+	MOVQ    R10, 8512(CX)(DI*8)
+	MOVQ    R10, R11
+	ANDQ    $+15, R11
+	MOVQ    R9, R12
+	XORQ    $+1, R12
+	ORQ     R11, R12
+	MOVQ    R12, (CX)(DI*8)
+	SHRQ    $0x21, R9
+	ANDQ    $+7, R9
+	MOVL    80(AX)(R9*4), R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x1a, R9
+	MOVQ    $0x0000ffffffffffc0, R12
+	ANDQ    R12, R10
+	ADDQ    R10, R9
+	MOVQ    R9, R10
+	SUBQ    R8, R10
+	MOVQ    R10, R12
+	SHRQ    $0x3f, R10
+	TESTQ   R10, R10
+	CMOVQNE R9, R12
+	SHLQ    $0x06, R11
+	ADDQ    R11, R12
+	ADDQ    32(AX), R12
+	MOVQ    R12, 17024(CX)(DI*8)
+	MOVQ    8(CX)(DI*8), R9
+	MOVQ    8520(CX)(DI*8), R10
+	SUBQ    32(AX), R10
+	MOVQ    R10, 8520(CX)(DI*8)
+	MOVQ    R10, R11
+	ANDQ    $+15, R11
+	MOVQ    R9, R12
+	XORQ    $+1, R12
+	ORQ     R11, R12
+	MOVQ    R12, 8(CX)(DI*8)
+	SHRQ    $0x21, R9
+	ANDQ    $+7, R9
+	MOVL    80(AX)(R9*4), R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x1a, R9
+	MOVQ    $0x0000ffffffffffc0, R12
+	ANDQ    R12, R10
+	ADDQ    R10, R9
+	MOVQ    R9, R10
+	SUBQ    R8, R10
+	MOVQ    R10, R12
+	SHRQ    $0x3f, R10
+	TESTQ   R10, R10
+	CMOVQNE R9, R12
+	SHLQ    $0x06, R11
+	ADDQ    R11, R12
+	ADDQ    32(AX), R12
+	MOVQ    R12, 17032(CX)(DI*8)
+	MOVQ    16(CX)(DI*8), R9
+	MOVQ    8528(CX)(DI*8), R10
+	SUBQ    32(AX), R10
+	MOVQ    R10, 8528(CX)(DI*8)
+	MOVQ    R10, R11
+	ANDQ    $+15, R11
+	MOVQ    R9, R12
+	XORQ    $+1, R12
+	ORQ     R11, R12
+	MOVQ    R12, 16(CX)(DI*8)
+	SHRQ    $0x21, R9
+	ANDQ    $+7, R9
+	MOVL    80(AX)(R9*4), R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x1a, R9
+	MOVQ    $0x0000ffffffffffc0, R12
+	ANDQ    R12, R10
+	ADDQ    R10, R9
+	MOVQ    R9, R10
+	SUBQ    R8, R10
+	MOVQ    R10, R12
+	SHRQ    $0x3f, R10
+	TESTQ   R10, R10
+	CMOVQNE R9, R12
+	SHLQ    $0x06, R11
+	ADDQ    R11, R12
+	ADDQ    32(AX), R12
+	MOVQ    R12, 17040(CX)(DI*8)
+	MOVQ    24(CX)(DI*8), R9
+	MOVQ    8536(CX)(DI*8), R10
+	SUBQ    32(AX), R10
+	MOVQ    R10, 8536(CX)(DI*8)
+	MOVQ    R10, R11
+	ANDQ    $+15, R11
+	MOVQ    R9, R12
+	XORQ    $+1, R12
+	ORQ     R11, R12
+	MOVQ    R12, 24(CX)(DI*8)
+	SHRQ    $0x21, R9
+	ANDQ    $+7, R9
+	MOVL    80(AX)(R9*4), R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x1a, R9
+	MOVQ    $0x0000ffffffffffc0, R12
+	ANDQ    R12, R10
+	ADDQ    R10, R9
+	MOVQ    R9, R10
+	SUBQ    R8, R10
+	MOVQ    R10, R12
+	SHRQ    $0x3f, R10
+	TESTQ   R10, R10
+	CMOVQNE R9, R12
+	SHLQ    $0x06, R11
+	ADDQ    R11, R12
+	ADDQ    32(AX), R12
+	MOVQ    R12, 17048(CX)(DI*8)
+	MOVQ    32(CX)(DI*8), R9
+	MOVQ    8544(CX)(DI*8), R10
+	SUBQ    32(AX), R10
+	MOVQ    R10, 8544(CX)(DI*8)
+	MOVQ    R10, R11
+	ANDQ    $+15, R11
+	MOVQ    R9, R12
+	XORQ    $+1, R12
+	ORQ     R11, R12
+	MOVQ    R12, 32(CX)(DI*8)
+	SHRQ    $0x21, R9
+	ANDQ    $+7, R9
+	MOVL    80(AX)(R9*4), R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x1a, R9
+	MOVQ    $0x0000ffffffffffc0, R12
+	ANDQ    R12, R10
+	ADDQ    R10, R9
+	MOVQ    R9, R10
+	SUBQ    R8, R10
+	MOVQ    R10, R12
+	SHRQ    $0x3f, R10
+	TESTQ   R10, R10
+	CMOVQNE R9, R12
+	SHLQ    $0x06, R11
+	ADDQ    R11, R12
+	ADDQ    32(AX), R12
+	MOVQ    R12, 17056(CX)(DI*8)
+	MOVQ    40(CX)(DI*8), R9
+	MOVQ    8552(CX)(DI*8), R10
+	SUBQ    32(AX), R10
+	MOVQ    R10, 8552(CX)(DI*8)
+	MOVQ    R10, R11
+	ANDQ    $+15, R11
+	MOVQ    R9, R12
+	XORQ    $+1, R12
+	ORQ     R11, R12
+	MOVQ    R12, 40(CX)(DI*8)
+	SHRQ    $0x21, R9
+	ANDQ    $+7, R9
+	MOVL    80(AX)(R9*4), R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x1a, R9
+	MOVQ    $0x0000ffffffffffc0, R12
+	ANDQ    R12, R10
+	ADDQ    R10, R9
+	MOVQ    R9, R10
+	SUBQ    R8, R10
+	MOVQ    R10, R12
+	SHRQ    $0x3f, R10
+	TESTQ   R10, R10
+	CMOVQNE R9, R12
+	SHLQ    $0x06, R11
+	ADDQ    R11, R12
+	ADDQ    32(AX), R12
+	MOVQ    R12, 17064(CX)(DI*8)
+	MOVQ    48(CX)(DI*8), R9
+	MOVQ    8560(CX)(DI*8), R10
+	SUBQ    32(AX), R10
+	MOVQ    R10, 8560(CX)(DI*8)
+	MOVQ    R10, R11
+	ANDQ    $+15, R11
+	MOVQ    R9, R12
+	XORQ    $+1, R12
+	ORQ     R11, R12
+	MOVQ    R12, 48(CX)(DI*8)
+	SHRQ    $0x21, R9
+	ANDQ    $+7, R9
+	MOVL    80(AX)(R9*4), R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x1a, R9
+	MOVQ    $0x0000ffffffffffc0, R12
+	ANDQ    R12, R10
+	ADDQ    R10, R9
+	MOVQ    R9, R10
+	SUBQ    R8, R10
+	MOVQ    R10, R12
+	SHRQ    $0x3f, R10
+	TESTQ   R10, R10
+	CMOVQNE R9, R12
+	SHLQ    $0x06, R11
+	ADDQ    R11, R12
+	ADDQ    32(AX), R12
+	MOVQ    R12, 17072(CX)(DI*8)
+	MOVQ    56(CX)(DI*8), R9
+	MOVQ    8568(CX)(DI*8), R10
+	SUBQ    32(AX), R10
+	MOVQ    R10, 8568(CX)(DI*8)
+	MOVQ    R10, R11
+	ANDQ    $+15, R11
+	MOVQ    R9, R12
+	XORQ    $+1, R12
+	ORQ     R11, R12
+	MOVQ    R12, 56(CX)(DI*8)
+	SHRQ    $0x21, R9
+	ANDQ    $+7, R9
+	MOVL    80(AX)(R9*4), R9
+	SHLQ    $0x20, R9
+	SHRQ    $0x1a, R9
+	MOVQ    $0x0000ffffffffffc0, R12
+	ANDQ    R12, R10
+	ADDQ    R10, R9
+	MOVQ    R9, R10
+	SUBQ    R8, R10
+	MOVQ    R10, R8
+	SHRQ    $0x3f, R10
+	TESTQ   R10, R10
+	CMOVQNE R9, R8
+	SHLQ    $0x06, R11
+	ADDQ    R11, R8
+	ADDQ    32(AX), R8
+	MOVQ    R8, 17080(CX)(DI*8)
+
+skip18:
+	MOVQ BX, DI
+	SUBQ $+24, DI
+	CMPQ DI, DX
+	JCC  skip19
+
+	// Prefetch the lines.
+	MOVBLZX    232(AX), R8
+	TESTQ      R8, R8
+	JEQ        skip20
+	MOVQ       17024(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17032(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17040(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17048(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17056(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17064(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17072(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17080(CX)(DI*8), DI
+	PREFETCHT1 (DI)
+
+skip20:
+skip19:
+	MOVQ BX, DI
+	SUBQ $+88, DI
+	CMPQ DI, DX
+	JCC  skip21
+
+	// Compare each guest's word with its line.
+	MOVQ    (CX)(DI*8), R8
+	MOVQ    17024(CX)(DI*8), R9
+	MOVQ    8(AX), R10
+	MOVQ    R9, R11
+	MOVQ    8(R9), R12
+	ANDQ    R10, R12
+	LEAQ    8(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    16(R9), R12
+	ANDQ    R10, R12
+	LEAQ    16(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    24(R9), R12
+	ANDQ    R10, R12
+	LEAQ    24(R9), R9
+	CMPQ    R12, R8
+	CMOVQEQ R9, R11
+	MOVQ    (R11), R9
+	ANDQ    R10, R9
+	XORL    R10, R10
+	CMPQ    R9, R8
+	SETEQ   R10
+	MOVQ    32(R11), R8
+	IMULQ   R10, R8
+	MOVQ    R8, (CX)(DI*8)
+	MOVB    R10, 25536(CX)(DI*1)
+	MOVQ    8(CX)(DI*8), R8
+	MOVQ    17032(CX)(DI*8), R9
+	MOVQ    8(AX), R10
+	MOVQ    R9, R11
+	MOVQ    8(R9), R12
+	ANDQ    R10, R12
+	LEAQ    8(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    16(R9), R12
+	ANDQ    R10, R12
+	LEAQ    16(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    24(R9), R12
+	ANDQ    R10, R12
+	LEAQ    24(R9), R9
+	CMPQ    R12, R8
+	CMOVQEQ R9, R11
+	MOVQ    (R11), R9
+	ANDQ    R10, R9
+	XORL    R10, R10
+	CMPQ    R9, R8
+	SETEQ   R10
+	MOVQ    32(R11), R8
+	IMULQ   R10, R8
+	MOVQ    R8, 8(CX)(DI*8)
+	MOVB    R10, 25537(CX)(DI*1)
+	MOVQ    16(CX)(DI*8), R8
+	MOVQ    17040(CX)(DI*8), R9
+	MOVQ    8(AX), R10
+	MOVQ    R9, R11
+	MOVQ    8(R9), R12
+	ANDQ    R10, R12
+	LEAQ    8(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    16(R9), R12
+	ANDQ    R10, R12
+	LEAQ    16(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    24(R9), R12
+	ANDQ    R10, R12
+	LEAQ    24(R9), R9
+	CMPQ    R12, R8
+	CMOVQEQ R9, R11
+	MOVQ    (R11), R9
+	ANDQ    R10, R9
+	XORL    R10, R10
+	CMPQ    R9, R8
+	SETEQ   R10
+	MOVQ    32(R11), R8
+	IMULQ   R10, R8
+	MOVQ    R8, 16(CX)(DI*8)
+	MOVB    R10, 25538(CX)(DI*1)
+	MOVQ    24(CX)(DI*8), R8
+	MOVQ    17048(CX)(DI*8), R9
+	MOVQ    8(AX), R10
+	MOVQ    R9, R11
+	MOVQ    8(R9), R12
+	ANDQ    R10, R12
+	LEAQ    8(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    16(R9), R12
+	ANDQ    R10, R12
+	LEAQ    16(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    24(R9), R12
+	ANDQ    R10, R12
+	LEAQ    24(R9), R9
+	CMPQ    R12, R8
+	CMOVQEQ R9, R11
+	MOVQ    (R11), R9
+	ANDQ    R10, R9
+	XORL    R10, R10
+	CMPQ    R9, R8
+	SETEQ   R10
+	MOVQ    32(R11), R8
+	IMULQ   R10, R8
+	MOVQ    R8, 24(CX)(DI*8)
+	MOVB    R10, 25539(CX)(DI*1)
+	MOVQ    32(CX)(DI*8), R8
+	MOVQ    17056(CX)(DI*8), R9
+	MOVQ    8(AX), R10
+	MOVQ    R9, R11
+	MOVQ    8(R9), R12
+	ANDQ    R10, R12
+	LEAQ    8(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    16(R9), R12
+	ANDQ    R10, R12
+	LEAQ    16(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    24(R9), R12
+	ANDQ    R10, R12
+	LEAQ    24(R9), R9
+	CMPQ    R12, R8
+	CMOVQEQ R9, R11
+	MOVQ    (R11), R9
+	ANDQ    R10, R9
+	XORL    R10, R10
+	CMPQ    R9, R8
+	SETEQ   R10
+	MOVQ    32(R11), R8
+	IMULQ   R10, R8
+	MOVQ    R8, 32(CX)(DI*8)
+	MOVB    R10, 25540(CX)(DI*1)
+	MOVQ    40(CX)(DI*8), R8
+	MOVQ    17064(CX)(DI*8), R9
+	MOVQ    8(AX), R10
+	MOVQ    R9, R11
+	MOVQ    8(R9), R12
+	ANDQ    R10, R12
+	LEAQ    8(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    16(R9), R12
+	ANDQ    R10, R12
+	LEAQ    16(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    24(R9), R12
+	ANDQ    R10, R12
+	LEAQ    24(R9), R9
+	CMPQ    R12, R8
+	CMOVQEQ R9, R11
+	MOVQ    (R11), R9
+	ANDQ    R10, R9
+	XORL    R10, R10
+	CMPQ    R9, R8
+	SETEQ   R10
+	MOVQ    32(R11), R8
+	IMULQ   R10, R8
+	MOVQ    R8, 40(CX)(DI*8)
+	MOVB    R10, 25541(CX)(DI*1)
+	MOVQ    48(CX)(DI*8), R8
+	MOVQ    17072(CX)(DI*8), R9
+	MOVQ    8(AX), R10
+	MOVQ    R9, R11
+	MOVQ    8(R9), R12
+	ANDQ    R10, R12
+	LEAQ    8(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    16(R9), R12
+	ANDQ    R10, R12
+	LEAQ    16(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    24(R9), R12
+	ANDQ    R10, R12
+	LEAQ    24(R9), R9
+	CMPQ    R12, R8
+	CMOVQEQ R9, R11
+	MOVQ    (R11), R9
+	ANDQ    R10, R9
+	XORL    R10, R10
+	CMPQ    R9, R8
+	SETEQ   R10
+	MOVQ    32(R11), R8
+	IMULQ   R10, R8
+	MOVQ    R8, 48(CX)(DI*8)
+	MOVB    R10, 25542(CX)(DI*1)
+	MOVQ    56(CX)(DI*8), R8
+	MOVQ    17080(CX)(DI*8), R9
+	MOVQ    8(AX), R10
+	MOVQ    R9, R11
+	MOVQ    8(R9), R12
+	ANDQ    R10, R12
+	LEAQ    8(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    16(R9), R12
+	ANDQ    R10, R12
+	LEAQ    16(R9), R13
+	CMPQ    R12, R8
+	CMOVQEQ R13, R11
+	MOVQ    24(R9), R12
+	ANDQ    R10, R12
+	LEAQ    24(R9), R9
+	CMPQ    R12, R8
+	CMOVQEQ R9, R11
+	MOVQ    (R11), R9
+	ANDQ    R10, R9
+	XORL    R10, R10
+	CMPQ    R9, R8
+	SETEQ   R10
+	MOVQ    32(R11), R8
+	IMULQ   R10, R8
+	MOVQ    R8, 56(CX)(DI*8)
+	MOVB    R10, 25543(CX)(DI*1)
+
+skip21:
+	ADDQ $+8, BX
+	CMPQ BX, SI
+	JCS  loop17
+
+skip16:
+	// Put the guests' answers in their places.
+	MOVQ $+0, BX
+	MOVQ 184(AX), SI
+	MOVQ 208(AX), DI
+	CMPQ BX, DX
+	JCC  skip22
+
+loop23:
+	MOVWLZX 8518(CX)(BX*8), R8
+	MOVQ    (CX)(BX*8), R9
+	MOVQ    R9, (SI)(R8*8)
+	MOVBLZX 25536(CX)(BX*1), R9
+	MOVB    R9, (DI)(R8*1)
+	MOVBLZX 8512(CX)(BX*8), R9
+	ANDQ    $+15, R9
+	CMPQ    R9, $+1
+	JNE     skip24
+	SHRQ    $0x04, R8
+	MOVQ    $+1, R9
+	MOVB    R9, 248(AX)(R8*1)
+
+skip24:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JCS  loop23
+
+skip22:
 	// Count the hits: multiplying sums eight flags in the top byte.
 	MOVQ $+0, CX
 	MOVQ $+0, DX
 	MOVQ $0x0101010101010101, BX
-	CMPQ CX, 8(AX)
-	JCC  skip18
+	CMPQ CX, 168(AX)
+	JCC  skip25
 
-loop19:
-	MOVQ  48(AX), SI
+loop26:
+	MOVQ  208(AX), SI
 	MOVQ  (SI)(CX*1), SI
 	IMULQ BX, SI
 	SHRQ  $0x38, SI
 	ADDQ  SI, DX
 	ADDQ  $+8, CX
-	CMPQ  CX, 8(AX)
-	JCS   loop19
+	CMPQ  CX, 168(AX)
+	JCS   loop26
 
-skip18:
-	MOVQ DX, 168(AX)
+skip25:
+	MOVQ DX, 240(AX)
 	RET
 
 // func ShapeAllAVX2(job *abi.Shape)
@@ -1291,16 +1992,10 @@ TEXT ·ShapeAllAVX2(SB), $0-8
 	MOVQ         8(AX), DI
 	ANDQ         $-4, DI
 	VPBROADCASTQ 96(AX), Y0
-	MOVQ         $+1717173651, R8
-	VMOVQ        R8, X1
-	VPBROADCASTQ X1, Y1
-	MOVQ         $0x00000000d6e8feb8, R8
-	VMOVQ        R8, X2
-	VPBROADCASTQ X2, Y2
+	VPBROADCASTQ constant0<>+0(SB), Y1
+	VPBROADCASTQ constant1<>+0(SB), Y2
 	VPBROADCASTQ 104(AX), Y3
-	MOVQ         $0xffffffff00000000, R8
-	VMOVQ        R8, X4
-	VPBROADCASTQ X4, Y4
+	VPBROADCASTQ constant2<>+0(SB), Y4
 	MOVQ         SI, R8
 	ADDQ         $+16777216, R8
 	MOVQ         $0x0706050403020100, R9
@@ -1309,9 +2004,7 @@ TEXT ·ShapeAllAVX2(SB), $0-8
 	VMOVQ        R8, X6
 	VPBROADCASTQ X6, Y6
 	VPADDQ       Y6, Y5, Y5
-	MOVQ         $+4, R8
-	VMOVQ        R8, X6
-	VPBROADCASTQ X6, Y6
+	VPBROADCASTQ constant3<>+0(SB), Y6
 	CMPQ         SI, DI
 	JCC          skip1
 
@@ -1421,9 +2114,7 @@ loop6:
 	SHLQ         $0x10, R10
 	ADDQ         $+16777216, R10
 	VPBROADCASTQ 104(AX), Y0
-	MOVQ         $0xffffffff00000000, R11
-	VMOVQ        R11, X1
-	VPBROADCASTQ X1, Y1
+	VPBROADCASTQ constant2<>+0(SB), Y1
 	MOVQ         R8, R11
 	ADDQ         R10, R11
 	MOVQ         $0x0706050403020100, R10
@@ -1432,9 +2123,7 @@ loop6:
 	VMOVQ        R11, X3
 	VPBROADCASTQ X3, Y3
 	VPADDQ       Y3, Y2, Y2
-	MOVQ         $+4, R10
-	VMOVQ        R10, X3
-	VPBROADCASTQ X3, Y3
+	VPBROADCASTQ constant3<>+0(SB), Y3
 	VMOVQ        DI, X4
 	VPBROADCASTQ X4, Y4
 	CMPQ         R8, R9
@@ -1492,6 +2181,18 @@ skip5:
 	VZEROUPPER
 	RET
 
+DATA constant0<>+0(SB)/8, $0x000000006659fd93
+GLOBL constant0<>(SB), RODATA|NOPTR, $8
+
+DATA constant1<>+0(SB)/8, $0x00000000d6e8feb8
+GLOBL constant1<>(SB), RODATA|NOPTR, $8
+
+DATA constant2<>+0(SB)/8, $0xffffffff00000000
+GLOBL constant2<>(SB), RODATA|NOPTR, $8
+
+DATA constant3<>+0(SB)/8, $0x0000000000000004
+GLOBL constant3<>(SB), RODATA|NOPTR, $8
+
 // func ShapeTaggedAVX2(job *abi.Shape)
 // Requires: AVX, AVX2
 TEXT ·ShapeTaggedAVX2(SB), $0-8
@@ -1504,16 +2205,10 @@ TEXT ·ShapeTaggedAVX2(SB), $0-8
 	MOVQ         8(AX), R8
 	ANDQ         $-4, R8
 	VPBROADCASTQ 96(AX), Y0
-	MOVQ         $+1717173651, R9
-	VMOVQ        R9, X1
-	VPBROADCASTQ X1, Y1
-	MOVQ         $0x00000000d6e8feb8, R9
-	VMOVQ        R9, X2
-	VPBROADCASTQ X2, Y2
+	VPBROADCASTQ constant0<>+0(SB), Y1
+	VPBROADCASTQ constant1<>+0(SB), Y2
 	VPBROADCASTQ 104(AX), Y3
-	MOVQ         $0xffffffff00000000, R9
-	VMOVQ        R9, X4
-	VPBROADCASTQ X4, Y4
+	VPBROADCASTQ constant2<>+0(SB), Y4
 	MOVQ         DI, R9
 	ADDQ         $+16777216, R9
 	MOVQ         $0x0706050403020100, R10
@@ -1522,12 +2217,8 @@ TEXT ·ShapeTaggedAVX2(SB), $0-8
 	VMOVQ        R9, X6
 	VPBROADCASTQ X6, Y6
 	VPADDQ       Y6, Y5, Y5
-	MOVQ         $+4, R9
-	VMOVQ        R9, X6
-	VPBROADCASTQ X6, Y6
-	MOVQ         $0x000000009e3779b1, R9
-	VMOVQ        R9, X7
-	VPBROADCASTQ X7, Y7
+	VPBROADCASTQ constant3<>+0(SB), Y6
+	VPBROADCASTQ constant4<>+0(SB), Y7
 	CMPQ         DI, R8
 	JCC          skip1
 
@@ -1639,435 +2330,781 @@ skip3:
 	VZEROUPPER
 	RET
 
+DATA constant4<>+0(SB)/8, $0x000000009e3779b1
+GLOBL constant4<>(SB), RODATA|NOPTR, $8
+
 // func GetBatchAVX2(job *abi.Get)
-// Requires: AVX, AVX2, MMX+
-TEXT ·GetBatchAVX2(SB), $6208-8
+// Requires: AVX, AVX2, MMX+, POPCNT
+TEXT ·GetBatchAVX2(SB), $26664-8
 	MOVQ         job+0(FP), AX
-	VPBROADCASTQ 120(AX), Y0
-	MOVQ         $+1717173651, CX
-	VMOVQ        CX, X1
-	VPBROADCASTQ X1, Y1
-	MOVQ         $0x00000000d6e8feb8, CX
-	VMOVQ        CX, X2
-	VPBROADCASTQ X2, Y2
-	VPBROADCASTQ 80(AX), Y3
-	VMOVDQU      128(AX), Y4
-	MOVQ         $+31, CX
-	VMOVQ        CX, X5
-	VPBROADCASTQ X5, Y5
-	MOVQ         $+1, CX
-	VMOVQ        CX, X6
-	VPBROADCASTQ X6, Y6
-	MOVBLZX      160(AX), CX
-	IMULQ        8(AX), CX
-	LEAQ         63(SP), DX
-	ANDQ         $-64, DX
+	LEAQ         63(SP), CX
+	ANDQ         $-64, CX
+	MOVQ         $+0, DX
+	MOVQ         $0x0706050403020100, BX
+	VMOVQ        BX, X0
+	VPMOVZXBQ    X0, Y0
+	VPBROADCASTQ constant5<>+0(SB), Y1
+	VPADDQ       Y1, Y0, Y0
+	VPSLLQ       $0x30, Y0, Y0
 	MOVQ         $+0, BX
-	MOVQ         8(AX), SI
-	ADDQ         $+168, SI
+	MOVQ         168(AX), SI
+	ADDQ         $+88, SI
 	CMPQ         BX, SI
 	JCC          skip1
 
 loop2:
 	MOVQ BX, DI
 	SUBQ $+0, DI
-	CMPQ DI, 8(AX)
+	CMPQ DI, 168(AX)
 	JCC  skip3
-	MOVQ DI, R8
-	ANDQ $+255, R8
-	LEAQ (DX)(R8*8), R8
 
-	// Hash the keys, and find their groups.
-	MOVQ       (AX), R9
-	LEAQ       (R9)(DI*8), R9
-	CMPQ       DI, CX
-	JCC        skip4
-	PREFETCHT0 768(R9)
-	MOVQ       24(AX), R10
-	PREFETCHT0 (R10)(DI*8)
-	MOVQ       48(AX), R10
-	PREFETCHT0 64(R10)(DI*1)
+	// Hash the keys, and find their homes.
+	MOVQ       160(AX), R8
+	MOVBLZX    232(AX), R9
+	TESTQ      R9, R9
+	JEQ        skip4
+	PREFETCHT0 768(R8)(DI*8)
+	MOVQ       184(AX), R9
+	PREFETCHT0 (R9)(DI*8)
+	MOVQ       208(AX), R9
+	PREFETCHT0 64(R9)(DI*1)
 
 skip4:
-	VMOVDQU  (R9), Y7
-	VPXOR    Y0, Y7, Y7
-	VPSRLQ   $0x20, Y7, Y8
-	VPMULUDQ Y1, Y8, Y8
-	VPMULUDQ Y2, Y7, Y9
-	VPADDQ   Y9, Y8, Y8
-	VPSLLQ   $0x20, Y8, Y8
-	VPMULUDQ Y1, Y7, Y7
-	VPADDQ   Y7, Y8, Y7
-	VPSRLQ   $0x20, Y7, Y8
-	VPXOR    Y8, Y7, Y7
-	VPSRLQ   $0x20, Y7, Y8
-	VPMULUDQ Y1, Y8, Y8
-	VPMULUDQ Y2, Y7, Y9
-	VPADDQ   Y9, Y8, Y8
-	VPSLLQ   $0x20, Y8, Y8
-	VPMULUDQ Y1, Y7, Y7
-	VPADDQ   Y7, Y8, Y7
-	VPSRLQ   $0x20, Y7, Y8
-	VPXOR    Y8, Y7, Y7
-	VPSRLQ   $0x20, Y7, Y8
-	VPMULUDQ Y1, Y8, Y8
-	VPMULUDQ Y2, Y7, Y9
-	VPADDQ   Y9, Y8, Y8
-	VPSLLQ   $0x20, Y8, Y8
-	VPMULUDQ Y1, Y7, Y7
-	VPADDQ   Y7, Y8, Y7
-	VMOVDQU  Y7, (R8)
-	VPSRLQ   $0x20, Y7, Y7
-	VPMULUDQ Y3, Y7, Y7
-	VPSRLQ   $0x20, Y7, Y7
-	VMOVDQU  Y7, 2048(R8)
-	VMOVDQU  32(R9), Y7
-	VPXOR    Y0, Y7, Y7
-	VPSRLQ   $0x20, Y7, Y8
-	VPMULUDQ Y1, Y8, Y8
-	VPMULUDQ Y2, Y7, Y9
-	VPADDQ   Y9, Y8, Y8
-	VPSLLQ   $0x20, Y8, Y8
-	VPMULUDQ Y1, Y7, Y7
-	VPADDQ   Y7, Y8, Y7
-	VPSRLQ   $0x20, Y7, Y8
-	VPXOR    Y8, Y7, Y7
-	VPSRLQ   $0x20, Y7, Y8
-	VPMULUDQ Y1, Y8, Y8
-	VPMULUDQ Y2, Y7, Y9
-	VPADDQ   Y9, Y8, Y8
-	VPSLLQ   $0x20, Y8, Y8
-	VPMULUDQ Y1, Y7, Y7
-	VPADDQ   Y7, Y8, Y7
-	VPSRLQ   $0x20, Y7, Y8
-	VPXOR    Y8, Y7, Y7
-	VPSRLQ   $0x20, Y7, Y8
-	VPMULUDQ Y1, Y8, Y8
-	VPMULUDQ Y2, Y7, Y9
-	VPADDQ   Y9, Y8, Y8
-	VPSLLQ   $0x20, Y8, Y8
-	VPMULUDQ Y1, Y7, Y7
-	VPADDQ   Y7, Y8, Y7
-	VMOVDQU  Y7, 32(R8)
-	VPSRLQ   $0x20, Y7, Y7
-	VPMULUDQ Y3, Y7, Y7
-	VPSRLQ   $0x20, Y7, Y7
-	VMOVDQU  Y7, 2080(R8)
+	VPBROADCASTQ 16(AX), Y1
+	VPBROADCASTQ constant0<>+0(SB), Y2
+	VPBROADCASTQ constant1<>+0(SB), Y3
+	VPBROADCASTQ 24(AX), Y4
+	VPBROADCASTQ 32(AX), Y5
+	VPBROADCASTQ 8(AX), Y6
+	VPBROADCASTQ constant6<>+0(SB), Y7
+	VMOVDQU      (R8)(DI*8), Y8
+	VPXOR        Y1, Y8, Y8
+	VPSRLQ       $0x20, Y8, Y9
+	VPMULUDQ     Y2, Y9, Y9
+	VPMULUDQ     Y3, Y8, Y10
+	VPADDQ       Y10, Y9, Y9
+	VPSLLQ       $0x20, Y9, Y9
+	VPMULUDQ     Y2, Y8, Y8
+	VPADDQ       Y8, Y9, Y8
+	VPSRLQ       $0x20, Y8, Y9
+	VPXOR        Y9, Y8, Y8
+	VPSRLQ       $0x20, Y8, Y9
+	VPMULUDQ     Y2, Y9, Y9
+	VPMULUDQ     Y3, Y8, Y10
+	VPADDQ       Y10, Y9, Y9
+	VPSLLQ       $0x20, Y9, Y9
+	VPMULUDQ     Y2, Y8, Y8
+	VPADDQ       Y8, Y9, Y8
+	VPSRLQ       $0x20, Y8, Y9
+	VPXOR        Y9, Y8, Y8
+	VPSRLQ       $0x20, Y8, Y9
+	VPMULUDQ     Y2, Y9, Y9
+	VPMULUDQ     Y3, Y8, Y10
+	VPADDQ       Y10, Y9, Y9
+	VPSLLQ       $0x20, Y9, Y9
+	VPMULUDQ     Y2, Y8, Y8
+	VPADDQ       Y8, Y9, Y8
+	VPSRLQ       $0x20, Y8, Y9
+	VPMULUDQ     Y4, Y9, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPSLLQ       $0x06, Y9, Y9
+	VPADDQ       Y5, Y9, Y9
+	VMOVDQU      Y9, 8512(CX)(DI*8)
+	VPSLLQ       $0x04, Y8, Y8
+	VPOR         Y7, Y8, Y8
+	VPAND        Y6, Y8, Y8
+	VMOVDQU      Y8, (CX)(DI*8)
+	VMOVDQU      32(R8)(DI*8), Y8
+	VPXOR        Y1, Y8, Y1
+	VPSRLQ       $0x20, Y1, Y8
+	VPMULUDQ     Y2, Y8, Y8
+	VPMULUDQ     Y3, Y1, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPMULUDQ     Y2, Y1, Y1
+	VPADDQ       Y1, Y8, Y1
+	VPSRLQ       $0x20, Y1, Y8
+	VPXOR        Y8, Y1, Y1
+	VPSRLQ       $0x20, Y1, Y8
+	VPMULUDQ     Y2, Y8, Y8
+	VPMULUDQ     Y3, Y1, Y9
+	VPADDQ       Y9, Y8, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPMULUDQ     Y2, Y1, Y1
+	VPADDQ       Y1, Y8, Y1
+	VPSRLQ       $0x20, Y1, Y8
+	VPXOR        Y8, Y1, Y1
+	VPSRLQ       $0x20, Y1, Y8
+	VPMULUDQ     Y2, Y8, Y8
+	VPMULUDQ     Y3, Y1, Y3
+	VPADDQ       Y3, Y8, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPMULUDQ     Y2, Y1, Y1
+	VPADDQ       Y1, Y3, Y1
+	VPSRLQ       $0x20, Y1, Y2
+	VPMULUDQ     Y4, Y2, Y2
+	VPSRLQ       $0x20, Y2, Y2
+	VPSLLQ       $0x06, Y2, Y2
+	VPADDQ       Y5, Y2, Y2
+	VMOVDQU      Y2, 8544(CX)(DI*8)
+	VPSLLQ       $0x04, Y1, Y1
+	VPOR         Y7, Y1, Y1
+	VPAND        Y6, Y1, Y1
+	VMOVDQU      Y1, 32(CX)(DI*8)
 
 skip3:
 	MOVQ BX, DI
 	SUBQ $+24, DI
-	CMPQ DI, CX
+	CMPQ DI, 168(AX)
 	JCC  skip5
-	ANDQ $+255, DI
-	LEAQ (DX)(DI*8), DI
-
-	// Prefetch the tags.
-	MOVQ       72(AX), R8
-	MOVQ       2048(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2056(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2064(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2072(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2080(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2088(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2096(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2104(DI), DI
-	PREFETCHT1 (R8)(DI*1)
-
-skip5:
-	MOVQ BX, DI
-	SUBQ $+56, DI
-	CMPQ DI, 8(AX)
-	JCC  skip6
-	ANDQ $+255, DI
-	LEAQ (DX)(DI*8), DI
-
-	// Read the tags.
-	MOVQ    72(AX), R8
-	MOVQ    2048(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4096(DI)
-	MOVQ    2056(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4104(DI)
-	MOVQ    2064(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4112(DI)
-	MOVQ    2072(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4120(DI)
-	MOVQ    2080(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4128(DI)
-	MOVQ    2088(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4136(DI)
-	MOVQ    2096(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4144(DI)
-	MOVQ    2104(DI), R9
-	MOVBLZX (R8)(R9*1), R8
-	MOVQ    R8, 4152(DI)
-
-skip6:
-	MOVQ BX, DI
-	SUBQ $+80, DI
-	CMPQ DI, 8(AX)
-	JCC  skip7
-	MOVQ DI, R8
-	ANDQ $+255, R8
-	LEAQ (DX)(R8*8), R8
-
-	// Find the lines.
-	VMOVDQU   (R8), Y7
-	VMOVDQU   4096(R8), Y8
-	VPXOR     Y6, Y8, Y9
-	VPXOR     Y10, Y10, Y10
-	VPCMPEQQ  Y7, Y10, Y11
-	VPCMPEQQ  Y9, Y10, Y10
-	VPOR      Y10, Y11, Y11
-	VMOVMSKPD Y11, R9
-	TESTQ     R9, R9
-	JEQ       skip8
-	MOVQ      DI, R9
-	SHRQ      $0x06, R9
-	MOVQ      $+1, R10
-	MOVB      R10, 176(AX)(R9*1)
-
-skip8:
-	VMOVDQU   2048(R8), Y9
-	VPSRLQ    $0x01, Y9, Y9
-	VPSRLQ    $0x05, Y8, Y10
-	VPERMD    Y4, Y10, Y10
-	VPADDQ    Y10, Y9, Y9
-	VPADDQ    Y8, Y9, Y9
-	VPOR      Y5, Y8, Y8
-	VPMULUDQ  Y8, Y7, Y7
-	VPSLLQ    $0x20, Y7, Y7
-	VPSRLQ    $0x3d, Y7, Y7
-	VPADDQ    Y7, Y9, Y7
-	VPSLLQ    $0x20, Y7, Y7
-	VPSRLQ    $0x1a, Y7, Y7
-	VMOVDQU   Y7, 2048(R8)
-	VMOVDQU   32(R8), Y7
-	VMOVDQU   4128(R8), Y8
-	VPXOR     Y6, Y8, Y9
-	VPXOR     Y10, Y10, Y10
-	VPCMPEQQ  Y7, Y10, Y11
-	VPCMPEQQ  Y9, Y10, Y10
-	VPOR      Y10, Y11, Y11
-	VMOVMSKPD Y11, R9
-	TESTQ     R9, R9
-	JEQ       skip9
-	SHRQ      $0x06, DI
-	MOVQ      $+1, R9
-	MOVB      R9, 176(AX)(DI*1)
-
-skip9:
-	VMOVDQU  2080(R8), Y9
-	VPSRLQ   $0x01, Y9, Y9
-	VPSRLQ   $0x05, Y8, Y10
-	VPERMD   Y4, Y10, Y10
-	VPADDQ   Y10, Y9, Y9
-	VPADDQ   Y8, Y9, Y9
-	VPOR     Y5, Y8, Y8
-	VPMULUDQ Y8, Y7, Y7
-	VPSLLQ   $0x20, Y7, Y7
-	VPSRLQ   $0x3d, Y7, Y7
-	VPADDQ   Y7, Y9, Y7
-	VPSLLQ   $0x20, Y7, Y7
-	VPSRLQ   $0x1a, Y7, Y7
-	VMOVDQU  Y7, 2080(R8)
-
-skip7:
-	MOVQ BX, DI
-	SUBQ $+104, DI
-	CMPQ DI, CX
-	JCC  skip10
-	ANDQ $+255, DI
-	LEAQ (DX)(DI*8), DI
 
 	// Prefetch the lines.
-	MOVQ       96(AX), R8
-	MOVQ       2048(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2056(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2064(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2072(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2080(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2088(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2096(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2104(DI), DI
-	PREFETCHT1 (R8)(DI*1)
+	MOVBLZX    232(AX), R8
+	TESTQ      R8, R8
+	JEQ        skip6
+	MOVQ       8512(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8520(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8528(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8536(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8544(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8552(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8560(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8568(CX)(DI*8), DI
+	PREFETCHT1 (DI)
 
-skip10:
+skip6:
+skip5:
 	MOVQ BX, DI
-	SUBQ $+168, DI
-	CMPQ DI, 8(AX)
-	JCC  skip11
-	MOVQ DI, R8
-	ANDQ $+255, R8
-	LEAQ (DX)(R8*8), R8
+	SUBQ $+88, DI
+	CMPQ DI, 168(AX)
+	JCC  skip7
 
-	// Compare each hash with its line.
-	MOVQ         96(AX), R9
-	MOVQ         24(AX), R10
-	LEAQ         (R10)(DI*8), R10
-	MOVQ         48(AX), R11
-	ADDQ         DI, R11
-	MOVQ         2048(R8), DI
-	ADDQ         R9, DI
-	VPBROADCASTQ (R8), Y7
-	VPCMPEQQ     (DI), Y7, Y7
-	VMOVMSKPD    Y7, R12
-	VPAND        32(DI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R12, R12
-	VMOVQ        X7, (R10)
-	SETNE        R12
-	MOVB         R12, (R11)
-	MOVQ         2056(R8), DI
-	ADDQ         R9, DI
-	VPBROADCASTQ 8(R8), Y7
-	VPCMPEQQ     (DI), Y7, Y7
-	VMOVMSKPD    Y7, R12
-	VPAND        32(DI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R12, R12
-	VMOVQ        X7, 8(R10)
-	SETNE        R12
-	MOVB         R12, 1(R11)
-	MOVQ         2064(R8), DI
-	ADDQ         R9, DI
-	VPBROADCASTQ 16(R8), Y7
-	VPCMPEQQ     (DI), Y7, Y7
-	VMOVMSKPD    Y7, R12
-	VPAND        32(DI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R12, R12
-	VMOVQ        X7, 16(R10)
-	SETNE        R12
-	MOVB         R12, 2(R11)
-	MOVQ         2072(R8), DI
-	ADDQ         R9, DI
-	VPBROADCASTQ 24(R8), Y7
-	VPCMPEQQ     (DI), Y7, Y7
-	VMOVMSKPD    Y7, R12
-	VPAND        32(DI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R12, R12
-	VMOVQ        X7, 24(R10)
-	SETNE        R12
-	MOVB         R12, 3(R11)
-	MOVQ         2080(R8), DI
-	ADDQ         R9, DI
-	VPBROADCASTQ 32(R8), Y7
-	VPCMPEQQ     (DI), Y7, Y7
-	VMOVMSKPD    Y7, R12
-	VPAND        32(DI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R12, R12
-	VMOVQ        X7, 32(R10)
-	SETNE        R12
-	MOVB         R12, 4(R11)
-	MOVQ         2088(R8), DI
-	ADDQ         R9, DI
-	VPBROADCASTQ 40(R8), Y7
-	VPCMPEQQ     (DI), Y7, Y7
-	VMOVMSKPD    Y7, R12
-	VPAND        32(DI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R12, R12
-	VMOVQ        X7, 40(R10)
-	SETNE        R12
-	MOVB         R12, 5(R11)
-	MOVQ         2096(R8), DI
-	ADDQ         R9, DI
-	VPBROADCASTQ 48(R8), Y7
-	VPCMPEQQ     (DI), Y7, Y7
-	VMOVMSKPD    Y7, R12
-	VPAND        32(DI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R12, R12
-	VMOVQ        X7, 48(R10)
-	SETNE        R12
-	MOVB         R12, 6(R11)
-	MOVQ         2104(R8), DI
-	ADDQ         R9, DI
-	VPBROADCASTQ 56(R8), Y7
-	VPCMPEQQ     (DI), Y7, Y7
-	VMOVMSKPD    Y7, R8
-	VPAND        32(DI), Y7, Y7
-	VEXTRACTI128 $0x01, Y7, X8
-	VPOR         X8, X7, X7
-	VPUNPCKHQDQ  X7, X7, X8
-	VPOR         X8, X7, X7
-	TESTL        R8, R8
-	VMOVQ        X7, 56(R10)
-	SETNE        R8
-	MOVB         R8, 7(R11)
+	// Compare each word with its home.
+	VMOVDQU        (CX)(DI*8), Y1
+	MOVQ           8512(CX)(DI*8), R8
+	MOVQ           8520(CX)(DI*8), R9
+	MOVQ           8528(CX)(DI*8), R10
+	MOVQ           8536(CX)(DI*8), R11
+	VPBROADCASTQ   8(AX), Y2
+	VBROADCASTI128 (R8), Y3
+	VINSERTI128    $0x01, (R10), Y3, Y3
+	VBROADCASTI128 (R9), Y4
+	VINSERTI128    $0x01, (R11), Y4, Y4
+	VPUNPCKLQDQ    Y4, Y3, Y5
+	VPUNPCKHQDQ    Y4, Y3, Y3
+	VPAND          Y2, Y5, Y4
+	VPCMPEQQ       Y1, Y4, Y4
+	VPAND          Y2, Y3, Y6
+	VPCMPEQQ       Y1, Y6, Y6
+	VPSLLQ         $0x1d, Y1, Y7
+	VBLENDVPD      Y7, Y3, Y5, Y3
+	VBROADCASTI128 32(R8), Y5
+	VINSERTI128    $0x01, 32(R10), Y5, Y5
+	VBROADCASTI128 32(R9), Y7
+	VINSERTI128    $0x01, 32(R11), Y7, Y7
+	VPUNPCKLQDQ    Y7, Y5, Y8
+	VPUNPCKHQDQ    Y7, Y5, Y5
+	VPAND          Y8, Y4, Y7
+	VPAND          Y5, Y6, Y5
+	VPOR           Y5, Y7, Y5
+	VPOR           Y6, Y4, Y4
+	VBROADCASTI128 16(R8), Y6
+	VINSERTI128    $0x01, 16(R10), Y6, Y6
+	VBROADCASTI128 16(R9), Y7
+	VINSERTI128    $0x01, 16(R11), Y7, Y7
+	VPUNPCKLQDQ    Y7, Y6, Y8
+	VPUNPCKHQDQ    Y7, Y6, Y6
+	VPAND          Y2, Y8, Y7
+	VPCMPEQQ       Y1, Y7, Y7
+	VPAND          Y2, Y6, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VPSLLQ         $0x1d, Y1, Y9
+	VBLENDVPD      Y9, Y6, Y8, Y6
+	VPSLLQ         $0x1c, Y1, Y8
+	VBLENDVPD      Y8, Y6, Y3, Y3
+	VBROADCASTI128 48(R8), Y6
+	VINSERTI128    $0x01, 48(R10), Y6, Y6
+	VBROADCASTI128 48(R9), Y8
+	VINSERTI128    $0x01, 48(R11), Y8, Y8
+	VPUNPCKLQDQ    Y8, Y6, Y9
+	VPUNPCKHQDQ    Y8, Y6, Y6
+	VPAND          Y9, Y7, Y8
+	VPAND          Y6, Y2, Y6
+	VPOR           Y6, Y8, Y6
+	VPOR           Y2, Y7, Y2
+	VPOR           Y6, Y5, Y5
+	VPOR           Y2, Y4, Y2
+	MOVQ           184(AX), R8
+	VMOVDQU        Y5, (R8)(DI*8)
+	VMOVMSKPD      Y2, R8
+	IMUL3Q         $0x00204081, R8, R8
+	ANDQ           $+16843009, R8
+	MOVQ           208(AX), R9
+	MOVL           R8, (R9)(DI*1)
 
-skip11:
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ           64(AX), R8
+	TESTQ          R8, R8
+	JEQ            skip8
+	MOVQ           32(AX), R8
+	SHRQ           $0x04, R8
+	MOVQ           56(AX), R9
+	SUBQ           R8, R9
+	MOVQ           8512(CX)(DI*8), R8
+	MOVQ           8520(CX)(DI*8), R10
+	MOVQ           8528(CX)(DI*8), R11
+	MOVQ           8536(CX)(DI*8), R12
+	SHRQ           $0x04, R8
+	ADDQ           R9, R8
+	SHRQ           $0x04, R10
+	ADDQ           R9, R10
+	SHRQ           $0x04, R11
+	ADDQ           R9, R11
+	SHRQ           $0x04, R12
+	ADDQ           R9, R12
+	VBROADCASTI128 (R8), Y3
+	VINSERTI128    $0x01, (R11), Y3, Y3
+	VBROADCASTI128 (R10), Y4
+	VINSERTI128    $0x01, (R12), Y4, Y4
+	VPUNPCKLQDQ    Y4, Y3, Y3
+	VPSLLQ         $0x1c, Y1, Y4
+	VPSLLQ         $0x20, Y3, Y5
+	VPSLLQ         $0x30, Y3, Y3
+	VBLENDVPD      Y4, Y5, Y3, Y3
+	VPSLLQ         $0x1d, Y1, Y4
+	VPSLLQ         $0x08, Y3, Y5
+	VBLENDVPD      Y4, Y3, Y5, Y3
+	VMOVDQU        Y3, Y3
+
+skip8:
+	VPSLLQ       $0x1e, Y1, Y4
+	VPSLLQ       $0x04, Y3, Y5
+	VBLENDVPD    Y4, Y3, Y5, Y3
+	VPSRLQ       $0x3c, Y3, Y3
+	VPANDN       Y3, Y2, Y2
+	VMOVDQU      8512(CX)(DI*8), Y3
+	VPADDQ       Y2, Y3, Y3
+	VPADDQ       Y0, Y3, Y3
+	VPCMPGTQ     constant7<>+0(SB), Y2, Y2
+	VMOVMSKPD    Y2, R8
+	LEAQ         constant8<>+0(SB), R9
+	IMUL3L       $0x00000020, R8, R10
+	VMOVDQU      (R9)(R10*1), Y2
+	POPCNTL      R8, R8
+	VPERMD       Y1, Y2, Y1
+	VMOVDQU      Y1, (CX)(DX*8)
+	VPERMD       Y3, Y2, Y1
+	VMOVDQU      Y1, 8512(CX)(DX*8)
+	ADDQ         R8, DX
+	VPBROADCASTQ constant9<>+0(SB), Y1
+	VPADDQ       Y1, Y0, Y0
+
+	// Compare each word with its home.
+	VMOVDQU        32(CX)(DI*8), Y1
+	MOVQ           8544(CX)(DI*8), R8
+	MOVQ           8552(CX)(DI*8), R9
+	MOVQ           8560(CX)(DI*8), R10
+	MOVQ           8568(CX)(DI*8), R11
+	VPBROADCASTQ   8(AX), Y2
+	VBROADCASTI128 (R8), Y3
+	VINSERTI128    $0x01, (R10), Y3, Y3
+	VBROADCASTI128 (R9), Y4
+	VINSERTI128    $0x01, (R11), Y4, Y4
+	VPUNPCKLQDQ    Y4, Y3, Y5
+	VPUNPCKHQDQ    Y4, Y3, Y3
+	VPAND          Y2, Y5, Y4
+	VPCMPEQQ       Y1, Y4, Y4
+	VPAND          Y2, Y3, Y6
+	VPCMPEQQ       Y1, Y6, Y6
+	VPSLLQ         $0x1d, Y1, Y7
+	VBLENDVPD      Y7, Y3, Y5, Y3
+	VBROADCASTI128 32(R8), Y5
+	VINSERTI128    $0x01, 32(R10), Y5, Y5
+	VBROADCASTI128 32(R9), Y7
+	VINSERTI128    $0x01, 32(R11), Y7, Y7
+	VPUNPCKLQDQ    Y7, Y5, Y8
+	VPUNPCKHQDQ    Y7, Y5, Y5
+	VPAND          Y8, Y4, Y7
+	VPAND          Y5, Y6, Y5
+	VPOR           Y5, Y7, Y5
+	VPOR           Y6, Y4, Y4
+	VBROADCASTI128 16(R8), Y6
+	VINSERTI128    $0x01, 16(R10), Y6, Y6
+	VBROADCASTI128 16(R9), Y7
+	VINSERTI128    $0x01, 16(R11), Y7, Y7
+	VPUNPCKLQDQ    Y7, Y6, Y8
+	VPUNPCKHQDQ    Y7, Y6, Y6
+	VPAND          Y2, Y8, Y7
+	VPCMPEQQ       Y1, Y7, Y7
+	VPAND          Y2, Y6, Y2
+	VPCMPEQQ       Y1, Y2, Y2
+	VPSLLQ         $0x1d, Y1, Y9
+	VBLENDVPD      Y9, Y6, Y8, Y6
+	VPSLLQ         $0x1c, Y1, Y8
+	VBLENDVPD      Y8, Y6, Y3, Y3
+	VBROADCASTI128 48(R8), Y6
+	VINSERTI128    $0x01, 48(R10), Y6, Y6
+	VBROADCASTI128 48(R9), Y8
+	VINSERTI128    $0x01, 48(R11), Y8, Y8
+	VPUNPCKLQDQ    Y8, Y6, Y9
+	VPUNPCKHQDQ    Y8, Y6, Y6
+	VPAND          Y9, Y7, Y8
+	VPAND          Y6, Y2, Y6
+	VPOR           Y6, Y8, Y6
+	VPOR           Y2, Y7, Y2
+	VPOR           Y6, Y5, Y5
+	VPOR           Y2, Y4, Y2
+	MOVQ           184(AX), R8
+	VMOVDQU        Y5, 32(R8)(DI*8)
+	VMOVMSKPD      Y2, R8
+	IMUL3Q         $0x00204081, R8, R8
+	ANDQ           $+16843009, R8
+	MOVQ           208(AX), R9
+	MOVL           R8, 4(R9)(DI*1)
+
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ           64(AX), R8
+	TESTQ          R8, R8
+	JEQ            skip9
+	MOVQ           32(AX), R8
+	SHRQ           $0x04, R8
+	MOVQ           56(AX), R9
+	SUBQ           R8, R9
+	MOVQ           8544(CX)(DI*8), R8
+	MOVQ           8552(CX)(DI*8), R10
+	MOVQ           8560(CX)(DI*8), R11
+	MOVQ           8568(CX)(DI*8), R12
+	SHRQ           $0x04, R8
+	ADDQ           R9, R8
+	SHRQ           $0x04, R10
+	ADDQ           R9, R10
+	SHRQ           $0x04, R11
+	ADDQ           R9, R11
+	SHRQ           $0x04, R12
+	ADDQ           R9, R12
+	VBROADCASTI128 (R8), Y3
+	VINSERTI128    $0x01, (R11), Y3, Y3
+	VBROADCASTI128 (R10), Y4
+	VINSERTI128    $0x01, (R12), Y4, Y4
+	VPUNPCKLQDQ    Y4, Y3, Y3
+	VPSLLQ         $0x1c, Y1, Y4
+	VPSLLQ         $0x20, Y3, Y5
+	VPSLLQ         $0x30, Y3, Y3
+	VBLENDVPD      Y4, Y5, Y3, Y3
+	VPSLLQ         $0x1d, Y1, Y4
+	VPSLLQ         $0x08, Y3, Y5
+	VBLENDVPD      Y4, Y3, Y5, Y3
+	VMOVDQU        Y3, Y3
+
+skip9:
+	VPSLLQ       $0x1e, Y1, Y4
+	VPSLLQ       $0x04, Y3, Y5
+	VBLENDVPD    Y4, Y3, Y5, Y3
+	VPSRLQ       $0x3c, Y3, Y3
+	VPANDN       Y3, Y2, Y2
+	VMOVDQU      8544(CX)(DI*8), Y3
+	VPADDQ       Y2, Y3, Y3
+	VPADDQ       Y0, Y3, Y3
+	VPCMPGTQ     constant7<>+0(SB), Y2, Y2
+	VMOVMSKPD    Y2, DI
+	LEAQ         constant8<>+0(SB), R8
+	IMUL3L       $0x00000020, DI, R9
+	VMOVDQU      (R8)(R9*1), Y2
+	POPCNTL      DI, DI
+	VPERMD       Y1, Y2, Y1
+	VMOVDQU      Y1, (CX)(DX*8)
+	VPERMD       Y3, Y2, Y1
+	VMOVDQU      Y1, 8512(CX)(DX*8)
+	ADDQ         DI, DX
+	VPBROADCASTQ constant9<>+0(SB), Y1
+	VPADDQ       Y1, Y0, Y0
+
+skip7:
 	ADDQ $+8, BX
 	CMPQ BX, SI
 	JCS  loop2
 
 skip1:
+	// Round the guests up with some that lead to a line which exists.
+	MOVQ 32(AX), BX
+	MOVQ BX, 8512(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8520(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8528(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8536(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8544(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8552(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8560(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8568(CX)(DX*8)
+	MOVQ $+0, BX
+	MOVQ DX, SI
+	ADDQ $+88, SI
+	CMPQ BX, SI
+	JCC  skip10
+
+loop11:
+	MOVQ BX, DI
+	SUBQ $+0, DI
+	CMPQ DI, DX
+	JCC  skip12
+
+	// Find the guests' lines.
+	VMOVDQU      80(AX), Y0
+	VPBROADCASTQ 32(AX), Y1
+	MOVQ         24(AX), R8
+	SHLQ         $0x06, R8
+	VMOVQ        R8, X2
+	VPBROADCASTQ X2, Y2
+	VMOVDQU      (CX)(DI*8), Y3
+	VMOVDQU      8512(CX)(DI*8), Y4
+	VPSUBQ       Y1, Y4, Y4
+	VMOVDQU      Y4, 8512(CX)(DI*8)
+	VPBROADCASTQ constant10<>+0(SB), Y5
+	VPAND        Y5, Y4, Y5
+	VPBROADCASTQ constant6<>+0(SB), Y6
+	VPXOR        Y6, Y3, Y6
+	VPOR         Y5, Y6, Y6
+	VMOVDQU      Y6, (CX)(DI*8)
+	VPSRLQ       $0x21, Y3, Y3
+	VPBROADCASTQ constant11<>+0(SB), Y6
+	VPAND        Y6, Y3, Y3
+	VPERMD       Y0, Y3, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPSRLQ       $0x1a, Y3, Y3
+	VPBROADCASTQ constant12<>+0(SB), Y6
+	VPAND        Y6, Y4, Y4
+	VPADDQ       Y4, Y3, Y3
+	VPSUBQ       Y2, Y3, Y4
+	VBLENDVPD    Y4, Y3, Y4, Y3
+	VPSLLQ       $0x06, Y5, Y4
+	VPADDQ       Y4, Y3, Y3
+	VPADDQ       Y1, Y3, Y3
+	VMOVDQU      Y3, 17024(CX)(DI*8)
+	VMOVDQU      32(CX)(DI*8), Y3
+	VMOVDQU      8544(CX)(DI*8), Y4
+	VPSUBQ       Y1, Y4, Y4
+	VMOVDQU      Y4, 8544(CX)(DI*8)
+	VPBROADCASTQ constant10<>+0(SB), Y5
+	VPAND        Y5, Y4, Y5
+	VPBROADCASTQ constant6<>+0(SB), Y6
+	VPXOR        Y6, Y3, Y6
+	VPOR         Y5, Y6, Y6
+	VMOVDQU      Y6, 32(CX)(DI*8)
+	VPSRLQ       $0x21, Y3, Y3
+	VPBROADCASTQ constant11<>+0(SB), Y6
+	VPAND        Y6, Y3, Y3
+	VPERMD       Y0, Y3, Y0
+	VPSLLQ       $0x20, Y0, Y0
+	VPSRLQ       $0x1a, Y0, Y0
+	VPBROADCASTQ constant12<>+0(SB), Y3
+	VPAND        Y3, Y4, Y3
+	VPADDQ       Y3, Y0, Y0
+	VPSUBQ       Y2, Y0, Y2
+	VBLENDVPD    Y2, Y0, Y2, Y0
+	VPSLLQ       $0x06, Y5, Y2
+	VPADDQ       Y2, Y0, Y0
+	VPADDQ       Y1, Y0, Y0
+	VMOVDQU      Y0, 17056(CX)(DI*8)
+
+skip12:
+	MOVQ BX, DI
+	SUBQ $+24, DI
+	CMPQ DI, DX
+	JCC  skip13
+
+	// Prefetch the lines.
+	MOVBLZX    232(AX), R8
+	TESTQ      R8, R8
+	JEQ        skip14
+	MOVQ       17024(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17032(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17040(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17048(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17056(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17064(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17072(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17080(CX)(DI*8), DI
+	PREFETCHT1 (DI)
+
+skip14:
+skip13:
+	MOVQ BX, DI
+	SUBQ $+88, DI
+	CMPQ DI, DX
+	JCC  skip15
+
+	// Compare each guest's word with its line.
+	VMOVDQU        (CX)(DI*8), Y0
+	MOVQ           17024(CX)(DI*8), R8
+	MOVQ           17032(CX)(DI*8), R9
+	MOVQ           17040(CX)(DI*8), R10
+	MOVQ           17048(CX)(DI*8), R11
+	VPBROADCASTQ   8(AX), Y1
+	VBROADCASTI128 (R8), Y2
+	VINSERTI128    $0x01, (R10), Y2, Y2
+	VBROADCASTI128 (R9), Y3
+	VINSERTI128    $0x01, (R11), Y3, Y3
+	VPUNPCKLQDQ    Y3, Y2, Y4
+	VPUNPCKHQDQ    Y3, Y2, Y2
+	VPAND          Y1, Y4, Y3
+	VPCMPEQQ       Y0, Y3, Y3
+	VPAND          Y1, Y2, Y2
+	VPCMPEQQ       Y0, Y2, Y2
+	VBROADCASTI128 32(R8), Y4
+	VINSERTI128    $0x01, 32(R10), Y4, Y4
+	VBROADCASTI128 32(R9), Y5
+	VINSERTI128    $0x01, 32(R11), Y5, Y5
+	VPUNPCKLQDQ    Y5, Y4, Y6
+	VPUNPCKHQDQ    Y5, Y4, Y4
+	VPAND          Y6, Y3, Y5
+	VPAND          Y4, Y2, Y4
+	VPOR           Y4, Y5, Y4
+	VPOR           Y2, Y3, Y2
+	VBROADCASTI128 16(R8), Y3
+	VINSERTI128    $0x01, 16(R10), Y3, Y3
+	VBROADCASTI128 16(R9), Y5
+	VINSERTI128    $0x01, 16(R11), Y5, Y5
+	VPUNPCKLQDQ    Y5, Y3, Y6
+	VPUNPCKHQDQ    Y5, Y3, Y3
+	VPAND          Y1, Y6, Y5
+	VPCMPEQQ       Y0, Y5, Y5
+	VPAND          Y1, Y3, Y1
+	VPCMPEQQ       Y0, Y1, Y0
+	VBROADCASTI128 48(R8), Y1
+	VINSERTI128    $0x01, 48(R10), Y1, Y1
+	VBROADCASTI128 48(R9), Y3
+	VINSERTI128    $0x01, 48(R11), Y3, Y3
+	VPUNPCKLQDQ    Y3, Y1, Y6
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VPAND          Y6, Y5, Y3
+	VPAND          Y1, Y0, Y1
+	VPOR           Y1, Y3, Y1
+	VPOR           Y0, Y5, Y0
+	VPOR           Y1, Y4, Y1
+	VPOR           Y0, Y2, Y0
+	VMOVDQU        Y1, (CX)(DI*8)
+	VMOVMSKPD      Y0, R8
+	IMUL3Q         $0x00204081, R8, R8
+	ANDQ           $+16843009, R8
+	MOVL           R8, 25536(CX)(DI*1)
+	VMOVDQU        32(CX)(DI*8), Y0
+	MOVQ           17056(CX)(DI*8), R8
+	MOVQ           17064(CX)(DI*8), R9
+	MOVQ           17072(CX)(DI*8), R10
+	MOVQ           17080(CX)(DI*8), R11
+	VPBROADCASTQ   8(AX), Y1
+	VBROADCASTI128 (R8), Y2
+	VINSERTI128    $0x01, (R10), Y2, Y2
+	VBROADCASTI128 (R9), Y3
+	VINSERTI128    $0x01, (R11), Y3, Y3
+	VPUNPCKLQDQ    Y3, Y2, Y4
+	VPUNPCKHQDQ    Y3, Y2, Y2
+	VPAND          Y1, Y4, Y3
+	VPCMPEQQ       Y0, Y3, Y3
+	VPAND          Y1, Y2, Y2
+	VPCMPEQQ       Y0, Y2, Y2
+	VBROADCASTI128 32(R8), Y4
+	VINSERTI128    $0x01, 32(R10), Y4, Y4
+	VBROADCASTI128 32(R9), Y5
+	VINSERTI128    $0x01, 32(R11), Y5, Y5
+	VPUNPCKLQDQ    Y5, Y4, Y6
+	VPUNPCKHQDQ    Y5, Y4, Y4
+	VPAND          Y6, Y3, Y5
+	VPAND          Y4, Y2, Y4
+	VPOR           Y4, Y5, Y4
+	VPOR           Y2, Y3, Y2
+	VBROADCASTI128 16(R8), Y3
+	VINSERTI128    $0x01, 16(R10), Y3, Y3
+	VBROADCASTI128 16(R9), Y5
+	VINSERTI128    $0x01, 16(R11), Y5, Y5
+	VPUNPCKLQDQ    Y5, Y3, Y6
+	VPUNPCKHQDQ    Y5, Y3, Y3
+	VPAND          Y1, Y6, Y5
+	VPCMPEQQ       Y0, Y5, Y5
+	VPAND          Y1, Y3, Y1
+	VPCMPEQQ       Y0, Y1, Y0
+	VBROADCASTI128 48(R8), Y1
+	VINSERTI128    $0x01, 48(R10), Y1, Y1
+	VBROADCASTI128 48(R9), Y3
+	VINSERTI128    $0x01, 48(R11), Y3, Y3
+	VPUNPCKLQDQ    Y3, Y1, Y6
+	VPUNPCKHQDQ    Y3, Y1, Y1
+	VPAND          Y6, Y5, Y3
+	VPAND          Y1, Y0, Y1
+	VPOR           Y1, Y3, Y1
+	VPOR           Y0, Y5, Y0
+	VPOR           Y1, Y4, Y1
+	VPOR           Y0, Y2, Y0
+	VMOVDQU        Y1, 32(CX)(DI*8)
+	VMOVMSKPD      Y0, R8
+	IMUL3Q         $0x00204081, R8, R8
+	ANDQ           $+16843009, R8
+	MOVL           R8, 25540(CX)(DI*1)
+
+skip15:
+	ADDQ $+8, BX
+	CMPQ BX, SI
+	JCS  loop11
+
+skip10:
+	// Put the guests' answers in their places.
+	MOVQ $+0, BX
+	MOVQ 184(AX), SI
+	MOVQ 208(AX), DI
+	CMPQ BX, DX
+	JCC  skip16
+
+loop17:
+	MOVWLZX 8518(CX)(BX*8), R8
+	MOVQ    (CX)(BX*8), R9
+	MOVQ    R9, (SI)(R8*8)
+	MOVBLZX 25536(CX)(BX*1), R9
+	MOVB    R9, (DI)(R8*1)
+	MOVBLZX 8512(CX)(BX*8), R9
+	ANDQ    $+15, R9
+	CMPQ    R9, $+1
+	JNE     skip18
+	SHRQ    $0x04, R8
+	MOVQ    $+1, R9
+	MOVB    R9, 248(AX)(R8*1)
+
+skip18:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JCS  loop17
+
+skip16:
 	// Count the hits: multiplying sums eight flags in the top byte.
 	MOVQ $+0, CX
 	MOVQ $+0, DX
 	MOVQ $0x0101010101010101, BX
-	CMPQ CX, 8(AX)
-	JCC  skip12
+	CMPQ CX, 168(AX)
+	JCC  skip19
 
-loop13:
-	MOVQ  48(AX), SI
+loop20:
+	MOVQ  208(AX), SI
 	MOVQ  (SI)(CX*1), SI
 	IMULQ BX, SI
 	SHRQ  $0x38, SI
 	ADDQ  SI, DX
 	ADDQ  $+8, CX
-	CMPQ  CX, 8(AX)
-	JCS   loop13
+	CMPQ  CX, 168(AX)
+	JCS   loop20
 
-skip12:
-	MOVQ DX, 168(AX)
+skip19:
+	MOVQ DX, 240(AX)
 	VZEROUPPER
 	RET
+
+DATA constant5<>+0(SB)/8, $0x0000000000000000
+GLOBL constant5<>(SB), RODATA|NOPTR, $8
+
+DATA constant6<>+0(SB)/8, $0x0000000000000001
+GLOBL constant6<>(SB), RODATA|NOPTR, $8
+
+DATA constant7<>+0(SB)/8, $0x0000000000000000
+DATA constant7<>+8(SB)/8, $0x0000000000000000
+DATA constant7<>+16(SB)/8, $0x0000000000000000
+DATA constant7<>+24(SB)/8, $0x0000000000000000
+GLOBL constant7<>(SB), RODATA|NOPTR, $32
+
+DATA constant8<>+0(SB)/8, $0x0000000000000000
+DATA constant8<>+8(SB)/8, $0x0000000000000000
+DATA constant8<>+16(SB)/8, $0x0000000000000000
+DATA constant8<>+24(SB)/8, $0x0000000000000000
+DATA constant8<>+32(SB)/8, $0x0000000100000000
+DATA constant8<>+40(SB)/8, $0x0000000000000000
+DATA constant8<>+48(SB)/8, $0x0000000000000000
+DATA constant8<>+56(SB)/8, $0x0000000000000000
+DATA constant8<>+64(SB)/8, $0x0000000300000002
+DATA constant8<>+72(SB)/8, $0x0000000000000000
+DATA constant8<>+80(SB)/8, $0x0000000000000000
+DATA constant8<>+88(SB)/8, $0x0000000000000000
+DATA constant8<>+96(SB)/8, $0x0000000100000000
+DATA constant8<>+104(SB)/8, $0x0000000300000002
+DATA constant8<>+112(SB)/8, $0x0000000000000000
+DATA constant8<>+120(SB)/8, $0x0000000000000000
+DATA constant8<>+128(SB)/8, $0x0000000500000004
+DATA constant8<>+136(SB)/8, $0x0000000000000000
+DATA constant8<>+144(SB)/8, $0x0000000000000000
+DATA constant8<>+152(SB)/8, $0x0000000000000000
+DATA constant8<>+160(SB)/8, $0x0000000100000000
+DATA constant8<>+168(SB)/8, $0x0000000500000004
+DATA constant8<>+176(SB)/8, $0x0000000000000000
+DATA constant8<>+184(SB)/8, $0x0000000000000000
+DATA constant8<>+192(SB)/8, $0x0000000300000002
+DATA constant8<>+200(SB)/8, $0x0000000500000004
+DATA constant8<>+208(SB)/8, $0x0000000000000000
+DATA constant8<>+216(SB)/8, $0x0000000000000000
+DATA constant8<>+224(SB)/8, $0x0000000100000000
+DATA constant8<>+232(SB)/8, $0x0000000300000002
+DATA constant8<>+240(SB)/8, $0x0000000500000004
+DATA constant8<>+248(SB)/8, $0x0000000000000000
+DATA constant8<>+256(SB)/8, $0x0000000700000006
+DATA constant8<>+264(SB)/8, $0x0000000000000000
+DATA constant8<>+272(SB)/8, $0x0000000000000000
+DATA constant8<>+280(SB)/8, $0x0000000000000000
+DATA constant8<>+288(SB)/8, $0x0000000100000000
+DATA constant8<>+296(SB)/8, $0x0000000700000006
+DATA constant8<>+304(SB)/8, $0x0000000000000000
+DATA constant8<>+312(SB)/8, $0x0000000000000000
+DATA constant8<>+320(SB)/8, $0x0000000300000002
+DATA constant8<>+328(SB)/8, $0x0000000700000006
+DATA constant8<>+336(SB)/8, $0x0000000000000000
+DATA constant8<>+344(SB)/8, $0x0000000000000000
+DATA constant8<>+352(SB)/8, $0x0000000100000000
+DATA constant8<>+360(SB)/8, $0x0000000300000002
+DATA constant8<>+368(SB)/8, $0x0000000700000006
+DATA constant8<>+376(SB)/8, $0x0000000000000000
+DATA constant8<>+384(SB)/8, $0x0000000500000004
+DATA constant8<>+392(SB)/8, $0x0000000700000006
+DATA constant8<>+400(SB)/8, $0x0000000000000000
+DATA constant8<>+408(SB)/8, $0x0000000000000000
+DATA constant8<>+416(SB)/8, $0x0000000100000000
+DATA constant8<>+424(SB)/8, $0x0000000500000004
+DATA constant8<>+432(SB)/8, $0x0000000700000006
+DATA constant8<>+440(SB)/8, $0x0000000000000000
+DATA constant8<>+448(SB)/8, $0x0000000300000002
+DATA constant8<>+456(SB)/8, $0x0000000500000004
+DATA constant8<>+464(SB)/8, $0x0000000700000006
+DATA constant8<>+472(SB)/8, $0x0000000000000000
+DATA constant8<>+480(SB)/8, $0x0000000100000000
+DATA constant8<>+488(SB)/8, $0x0000000300000002
+DATA constant8<>+496(SB)/8, $0x0000000500000004
+DATA constant8<>+504(SB)/8, $0x0000000700000006
+GLOBL constant8<>(SB), RODATA|NOPTR, $512
+
+DATA constant9<>+0(SB)/8, $0x0004000000000000
+GLOBL constant9<>(SB), RODATA|NOPTR, $8
+
+DATA constant10<>+0(SB)/8, $0x000000000000000f
+GLOBL constant10<>(SB), RODATA|NOPTR, $8
+
+DATA constant11<>+0(SB)/8, $0x0000000000000007
+GLOBL constant11<>(SB), RODATA|NOPTR, $8
+
+DATA constant12<>+0(SB)/8, $0x0000ffffffffffc0
+GLOBL constant12<>(SB), RODATA|NOPTR, $8
 
 // func ShapeAllAVX512(job *abi.Shape)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -2082,13 +3119,9 @@ TEXT ·ShapeAllAVX512(SB), $0-8
 	MOVQ         8(AX), DI
 	ANDQ         $-8, DI
 	VPBROADCASTQ 96(AX), Z0
-	MOVQ         $0xd6e8feb86659fd93, R8
-	VMOVQ        R8, X1
-	VPBROADCASTQ X1, Z1
+	VPBROADCASTQ constant13<>+0(SB), Z1
 	VPBROADCASTQ 104(AX), Z2
-	MOVQ         $0xffffffff00000000, R8
-	VMOVQ        R8, X3
-	VPBROADCASTQ X3, Z3
+	VPBROADCASTQ constant2<>+0(SB), Z3
 	MOVQ         SI, R8
 	ADDQ         $+16777216, R8
 	MOVQ         $0x0706050403020100, R9
@@ -2097,9 +3130,7 @@ TEXT ·ShapeAllAVX512(SB), $0-8
 	VMOVQ        R8, X5
 	VPBROADCASTQ X5, Z5
 	VPADDQ       Z5, Z4, Z4
-	MOVQ         $+8, R8
-	VMOVQ        R8, X5
-	VPBROADCASTQ X5, Z5
+	VPBROADCASTQ constant14<>+0(SB), Z5
 	CMPQ         SI, DI
 	JCC          skip1
 
@@ -2191,9 +3222,7 @@ loop6:
 	SHLQ         $0x10, R10
 	ADDQ         $+16777216, R10
 	VPBROADCASTQ 104(AX), Z0
-	MOVQ         $0xffffffff00000000, R11
-	VMOVQ        R11, X1
-	VPBROADCASTQ X1, Z1
+	VPBROADCASTQ constant2<>+0(SB), Z1
 	MOVQ         R8, R11
 	ADDQ         R10, R11
 	MOVQ         $0x0706050403020100, R10
@@ -2202,9 +3231,7 @@ loop6:
 	VMOVQ        R11, X3
 	VPBROADCASTQ X3, Z3
 	VPADDQ       Z3, Z2, Z2
-	MOVQ         $+8, R10
-	VMOVQ        R10, X3
-	VPBROADCASTQ X3, Z3
+	VPBROADCASTQ constant14<>+0(SB), Z3
 	VMOVQ        DI, X4
 	VPBROADCASTQ X4, Z4
 	CMPQ         R8, R9
@@ -2262,6 +3289,12 @@ skip5:
 	VZEROUPPER
 	RET
 
+DATA constant13<>+0(SB)/8, $0xd6e8feb86659fd93
+GLOBL constant13<>(SB), RODATA|NOPTR, $8
+
+DATA constant14<>+0(SB)/8, $0x0000000000000008
+GLOBL constant14<>(SB), RODATA|NOPTR, $8
+
 // func ShapeTaggedAVX512(job *abi.Shape)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·ShapeTaggedAVX512(SB), $0-8
@@ -2274,13 +3307,9 @@ TEXT ·ShapeTaggedAVX512(SB), $0-8
 	MOVQ         8(AX), R8
 	ANDQ         $-8, R8
 	VPBROADCASTQ 96(AX), Z0
-	MOVQ         $0xd6e8feb86659fd93, R9
-	VMOVQ        R9, X1
-	VPBROADCASTQ X1, Z1
+	VPBROADCASTQ constant13<>+0(SB), Z1
 	VPBROADCASTQ 104(AX), Z2
-	MOVQ         $0xffffffff00000000, R9
-	VMOVQ        R9, X3
-	VPBROADCASTQ X3, Z3
+	VPBROADCASTQ constant2<>+0(SB), Z3
 	MOVQ         DI, R9
 	ADDQ         $+16777216, R9
 	MOVQ         $0x0706050403020100, R10
@@ -2289,12 +3318,8 @@ TEXT ·ShapeTaggedAVX512(SB), $0-8
 	VMOVQ        R9, X5
 	VPBROADCASTQ X5, Z5
 	VPADDQ       Z5, Z4, Z4
-	MOVQ         $+8, R9
-	VMOVQ        R9, X5
-	VPBROADCASTQ X5, Z5
-	MOVQ         $0x000000009e3779b1, R9
-	VMOVQ        R9, X6
-	VPBROADCASTQ X6, Z6
+	VPBROADCASTQ constant14<>+0(SB), Z5
+	VPBROADCASTQ constant4<>+0(SB), Z6
 	CMPQ         DI, R8
 	JCC          skip1
 
@@ -2389,322 +3414,509 @@ skip3:
 	RET
 
 // func GetBatchAVX512(job *abi.Get)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, AVX512VL, MMX+
-TEXT ·GetBatchAVX512(SB), $6208-8
+// Requires: AVX, AVX512DQ, AVX512F, MMX+, POPCNT
+TEXT ·GetBatchAVX512(SB), $26664-8
 	MOVQ         job+0(FP), AX
-	VPBROADCASTQ 120(AX), Z0
-	MOVQ         $0xd6e8feb86659fd93, CX
-	VMOVQ        CX, X1
-	VPBROADCASTQ X1, Z1
-	VPBROADCASTQ 80(AX), Z2
-	VMOVDQU      128(AX), Y3
-	MOVQ         $+31, CX
-	VMOVQ        CX, X4
-	VPBROADCASTQ X4, Z4
-	MOVQ         $+1, CX
-	VMOVQ        CX, X5
-	VPBROADCASTQ X5, Z5
-	MOVBLZX      160(AX), CX
-	IMULQ        8(AX), CX
-	LEAQ         63(SP), DX
-	ANDQ         $-64, DX
+	LEAQ         63(SP), CX
+	ANDQ         $-64, CX
+	MOVQ         $+0, DX
+	MOVQ         $0x0706050403020100, BX
+	VMOVQ        BX, X0
+	VPMOVZXBQ    X0, Z0
+	VPBROADCASTQ constant5<>+0(SB), Z8
+	VPADDQ       Z8, Z0, Z0
+	VPSLLQ       $0x30, Z0, Z0
 	MOVQ         $+0, BX
-	MOVQ         8(AX), SI
-	ADDQ         $+168, SI
+	MOVQ         168(AX), SI
+	ADDQ         $+88, SI
 	CMPQ         BX, SI
 	JCC          skip1
 
 loop2:
 	MOVQ BX, DI
 	SUBQ $+0, DI
-	CMPQ DI, 8(AX)
+	CMPQ DI, 168(AX)
 	JCC  skip3
-	MOVQ DI, R8
-	ANDQ $+255, R8
-	LEAQ (DX)(R8*8), R8
 
-	// Hash the keys, and find their groups.
-	MOVQ       (AX), R9
-	LEAQ       (R9)(DI*8), R9
-	CMPQ       DI, CX
-	JCC        skip4
-	PREFETCHT0 768(R9)
-	MOVQ       24(AX), R10
-	PREFETCHT0 (R10)(DI*8)
-	MOVQ       48(AX), R10
-	PREFETCHT0 64(R10)(DI*1)
+	// Hash the keys, and find their homes.
+	MOVQ       160(AX), R8
+	MOVBLZX    232(AX), R9
+	TESTQ      R9, R9
+	JEQ        skip4
+	PREFETCHT0 768(R8)(DI*8)
+	MOVQ       184(AX), R9
+	PREFETCHT0 (R9)(DI*8)
+	MOVQ       208(AX), R9
+	PREFETCHT0 64(R9)(DI*1)
 
 skip4:
-	VMOVDQU64 (R9), Z6
-	VPXORQ    Z0, Z6, Z6
-	VPMULLQ   Z1, Z6, Z6
-	VPSRLQ    $0x20, Z6, Z7
-	VPXORQ    Z7, Z6, Z6
-	VPMULLQ   Z1, Z6, Z6
-	VPSRLQ    $0x20, Z6, Z7
-	VPXORQ    Z7, Z6, Z6
-	VPMULLQ   Z1, Z6, Z6
-	VMOVDQU64 Z6, (R8)
-	VPSRLQ    $0x20, Z6, Z6
-	VPMULUDQ  Z2, Z6, Z6
-	VPSRLQ    $0x20, Z6, Z6
-	VMOVDQU64 Z6, 2048(R8)
+	VPBROADCASTQ 16(AX), Z8
+	VPBROADCASTQ constant13<>+0(SB), Z10
+	VPBROADCASTQ 24(AX), Z11
+	VPBROADCASTQ 32(AX), Z12
+	VPBROADCASTQ 8(AX), Z13
+	VPBROADCASTQ constant6<>+0(SB), Z14
+	VMOVDQU64    (R8)(DI*8), Z15
+	VPXORQ       Z8, Z15, Z8
+	VPMULLQ      Z10, Z8, Z8
+	VPSRLQ       $0x20, Z8, Z15
+	VPXORQ       Z15, Z8, Z8
+	VPMULLQ      Z10, Z8, Z8
+	VPSRLQ       $0x20, Z8, Z15
+	VPXORQ       Z15, Z8, Z8
+	VPMULLQ      Z10, Z8, Z8
+	VPSRLQ       $0x20, Z8, Z10
+	VPMULUDQ     Z11, Z10, Z10
+	VPSRLQ       $0x20, Z10, Z10
+	VPSLLQ       $0x06, Z10, Z10
+	VPADDQ       Z12, Z10, Z10
+	VMOVDQU64    Z10, 8512(CX)(DI*8)
+	VPSLLQ       $0x04, Z8, Z8
+	VPORQ        Z14, Z8, Z8
+	VPANDQ       Z13, Z8, Z8
+	VMOVDQU64    Z8, (CX)(DI*8)
 
 skip3:
 	MOVQ BX, DI
 	SUBQ $+24, DI
-	CMPQ DI, CX
+	CMPQ DI, 168(AX)
 	JCC  skip5
-	ANDQ $+255, DI
-	LEAQ (DX)(DI*8), DI
-
-	// Prefetch the tags.
-	MOVQ       72(AX), R8
-	MOVQ       2048(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2056(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2064(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2072(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2080(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2088(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2096(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2104(DI), DI
-	PREFETCHT1 (R8)(DI*1)
-
-skip5:
-	MOVQ BX, DI
-	SUBQ $+56, DI
-	CMPQ DI, 8(AX)
-	JCC  skip6
-	ANDQ $+255, DI
-	LEAQ (DX)(DI*8), DI
-
-	// Read the tags.
-	MOVQ    72(AX), R8
-	MOVQ    2048(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4096(DI)
-	MOVQ    2056(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4104(DI)
-	MOVQ    2064(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4112(DI)
-	MOVQ    2072(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4120(DI)
-	MOVQ    2080(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4128(DI)
-	MOVQ    2088(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4136(DI)
-	MOVQ    2096(DI), R9
-	MOVBLZX (R8)(R9*1), R9
-	MOVQ    R9, 4144(DI)
-	MOVQ    2104(DI), R9
-	MOVBLZX (R8)(R9*1), R8
-	MOVQ    R8, 4152(DI)
-
-skip6:
-	MOVQ BX, DI
-	SUBQ $+80, DI
-	CMPQ DI, 8(AX)
-	JCC  skip7
-	MOVQ DI, R8
-	ANDQ $+255, R8
-	LEAQ (DX)(R8*8), R8
-
-	// Find the lines.
-	VMOVDQU64 (R8), Z6
-	VMOVDQU64 4096(R8), Z7
-	VPXORQ    Z5, Z7, Z8
-	VPMINUQ   Z6, Z8, Z8
-	VPTESTNMQ Z8, Z8, K1
-	KMOVB     K1, R9
-	TESTQ     R9, R9
-	JEQ       skip8
-	SHRQ      $0x06, DI
-	MOVQ      $+1, R9
-	MOVB      R9, 176(AX)(DI*1)
-
-skip8:
-	VMOVDQU64 2048(R8), Z8
-	VPSRLQ    $0x01, Z8, Z8
-	VPSRLQ    $0x05, Z7, Z9
-	VPERMD    Z3, Z9, Z9
-	VPADDQ    Z9, Z8, Z8
-	VPADDQ    Z7, Z8, Z8
-	VPORQ     Z4, Z7, Z7
-	VPMULUDQ  Z7, Z6, Z6
-	VPSLLQ    $0x20, Z6, Z6
-	VPSRLQ    $0x3d, Z6, Z6
-	VPADDQ    Z6, Z8, Z6
-	VPSLLQ    $0x20, Z6, Z6
-	VPSRLQ    $0x1a, Z6, Z6
-	VMOVDQU64 Z6, 2048(R8)
-
-skip7:
-	MOVQ BX, DI
-	SUBQ $+104, DI
-	CMPQ DI, CX
-	JCC  skip9
-	ANDQ $+255, DI
-	LEAQ (DX)(DI*8), DI
 
 	// Prefetch the lines.
-	MOVQ       96(AX), R8
-	MOVQ       2048(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2056(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2064(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2072(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2080(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2088(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2096(DI), R9
-	PREFETCHT1 (R8)(R9*1)
-	MOVQ       2104(DI), DI
-	PREFETCHT1 (R8)(DI*1)
+	MOVBLZX    232(AX), R8
+	TESTQ      R8, R8
+	JEQ        skip6
+	MOVQ       8512(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8520(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8528(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8536(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8544(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8552(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8560(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       8568(CX)(DI*8), DI
+	PREFETCHT1 (DI)
 
-skip9:
+skip6:
+skip5:
 	MOVQ BX, DI
-	SUBQ $+168, DI
-	CMPQ DI, 8(AX)
-	JCC  skip10
-	MOVQ DI, R8
-	ANDQ $+255, R8
-	LEAQ (DX)(R8*8), R8
+	SUBQ $+88, DI
+	CMPQ DI, 168(AX)
+	JCC  skip7
 
-	// Compare each hash with its line.
-	MOVQ          96(AX), R9
-	MOVQ          24(AX), R10
-	LEAQ          (R10)(DI*8), R10
-	MOVQ          48(AX), R11
-	ADDQ          DI, R11
-	MOVQ          2048(R8), DI
-	ADDQ          R9, DI
-	VPBROADCASTQ  (R8), Y6
-	XORL          R12, R12
-	VPCMPEQQ      (DI), Y6, K1
-	VMOVDQU       32(DI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, (R10)
-	SETNE         R12
-	MOVB          R12, (R11)
-	MOVQ          2056(R8), DI
-	ADDQ          R9, DI
-	VPBROADCASTQ  8(R8), Y6
-	XORL          R12, R12
-	VPCMPEQQ      (DI), Y6, K1
-	VMOVDQU       32(DI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 8(R10)
-	SETNE         R12
-	MOVB          R12, 1(R11)
-	MOVQ          2064(R8), DI
-	ADDQ          R9, DI
-	VPBROADCASTQ  16(R8), Y6
-	XORL          R12, R12
-	VPCMPEQQ      (DI), Y6, K1
-	VMOVDQU       32(DI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 16(R10)
-	SETNE         R12
-	MOVB          R12, 2(R11)
-	MOVQ          2072(R8), DI
-	ADDQ          R9, DI
-	VPBROADCASTQ  24(R8), Y6
-	XORL          R12, R12
-	VPCMPEQQ      (DI), Y6, K1
-	VMOVDQU       32(DI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 24(R10)
-	SETNE         R12
-	MOVB          R12, 3(R11)
-	MOVQ          2080(R8), DI
-	ADDQ          R9, DI
-	VPBROADCASTQ  32(R8), Y6
-	XORL          R12, R12
-	VPCMPEQQ      (DI), Y6, K1
-	VMOVDQU       32(DI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 32(R10)
-	SETNE         R12
-	MOVB          R12, 4(R11)
-	MOVQ          2088(R8), DI
-	ADDQ          R9, DI
-	VPBROADCASTQ  40(R8), Y6
-	XORL          R12, R12
-	VPCMPEQQ      (DI), Y6, K1
-	VMOVDQU       32(DI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 40(R10)
-	SETNE         R12
-	MOVB          R12, 5(R11)
-	MOVQ          2096(R8), DI
-	ADDQ          R9, DI
-	VPBROADCASTQ  48(R8), Y6
-	XORL          R12, R12
-	VPCMPEQQ      (DI), Y6, K1
-	VMOVDQU       32(DI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 48(R10)
-	SETNE         R12
-	MOVB          R12, 6(R11)
-	MOVQ          2104(R8), DI
-	ADDQ          R9, DI
-	VPBROADCASTQ  56(R8), Y6
-	XORL          R8, R8
-	VPCMPEQQ      (DI), Y6, K1
-	VMOVDQU       32(DI), Y6
-	VPCOMPRESSQ.Z Y6, K1, Y6
-	KORTESTB      K1, K1
-	VMOVQ         X6, 56(R10)
-	SETNE         R8
-	MOVB          R8, 7(R11)
+	// Compare each word with its home.
+	VMOVDQU64       (CX)(DI*8), Z8
+	MOVQ            8512(CX)(DI*8), R8
+	MOVQ            8520(CX)(DI*8), R9
+	MOVQ            8528(CX)(DI*8), R10
+	MOVQ            8536(CX)(DI*8), R11
+	MOVQ            8544(CX)(DI*8), R12
+	MOVQ            8552(CX)(DI*8), R13
+	MOVQ            8560(CX)(DI*8), R14
+	MOVQ            8568(CX)(DI*8), R15
+	VPBROADCASTQ    8(AX), Z10
+	VBROADCASTI64X2 (R8), Z11
+	VINSERTI64X2    $0x01, (R10), Z11, Z11
+	VINSERTI64X2    $0x02, (R12), Z11, Z11
+	VINSERTI64X2    $0x03, (R14), Z11, Z11
+	VBROADCASTI64X2 (R9), Z12
+	VINSERTI64X2    $0x01, (R11), Z12, Z12
+	VINSERTI64X2    $0x02, (R13), Z12, Z12
+	VINSERTI64X2    $0x03, (R15), Z12, Z12
+	VPUNPCKLQDQ     Z12, Z11, Z13
+	VPUNPCKHQDQ     Z12, Z11, Z11
+	VPANDQ          Z10, Z13, Z12
+	VPCMPEQQ        Z8, Z12, K1
+	VPANDQ          Z10, Z11, Z12
+	VPCMPEQQ        Z8, Z12, K2
+	VPSLLQ          $0x1d, Z8, Z12
+	VPMOVQ2M        Z12, K3
+	VPBLENDMQ       Z11, Z13, K3, Z1
+	VBROADCASTI64X2 32(R8), Z11
+	VINSERTI64X2    $0x01, 32(R10), Z11, Z11
+	VINSERTI64X2    $0x02, 32(R12), Z11, Z11
+	VINSERTI64X2    $0x03, 32(R14), Z11, Z11
+	VBROADCASTI64X2 32(R9), Z12
+	VINSERTI64X2    $0x01, 32(R11), Z12, Z12
+	VINSERTI64X2    $0x02, 32(R13), Z12, Z12
+	VINSERTI64X2    $0x03, 32(R15), Z12, Z12
+	VPUNPCKLQDQ     Z12, Z11, Z13
+	VPUNPCKHQDQ     Z12, Z11, Z11
+	VMOVDQA64.Z     Z13, K1, Z12
+	VMOVDQA64.Z     Z11, K2, Z11
+	VPORQ           Z11, Z12, Z11
+	KORB            K1, K2, K1
+	VBROADCASTI64X2 16(R8), Z12
+	VINSERTI64X2    $0x01, 16(R10), Z12, Z12
+	VINSERTI64X2    $0x02, 16(R12), Z12, Z12
+	VINSERTI64X2    $0x03, 16(R14), Z12, Z12
+	VBROADCASTI64X2 16(R9), Z13
+	VINSERTI64X2    $0x01, 16(R11), Z13, Z13
+	VINSERTI64X2    $0x02, 16(R13), Z13, Z13
+	VINSERTI64X2    $0x03, 16(R15), Z13, Z13
+	VPUNPCKLQDQ     Z13, Z12, Z14
+	VPUNPCKHQDQ     Z13, Z12, Z12
+	VPANDQ          Z10, Z14, Z13
+	VPCMPEQQ        Z8, Z13, K2
+	VPANDQ          Z10, Z12, Z10
+	VPCMPEQQ        Z8, Z10, K3
+	VPSLLQ          $0x1d, Z8, Z10
+	VPMOVQ2M        Z10, K4
+	VPBLENDMQ       Z12, Z14, K4, Z2
+	VPSLLQ          $0x1c, Z8, Z10
+	VPMOVQ2M        Z10, K4
+	VPBLENDMQ       Z2, Z1, K4, Z3
+	VBROADCASTI64X2 48(R8), Z10
+	VINSERTI64X2    $0x01, 48(R10), Z10, Z10
+	VINSERTI64X2    $0x02, 48(R12), Z10, Z10
+	VINSERTI64X2    $0x03, 48(R14), Z10, Z10
+	VBROADCASTI64X2 48(R9), Z12
+	VINSERTI64X2    $0x01, 48(R11), Z12, Z12
+	VINSERTI64X2    $0x02, 48(R13), Z12, Z12
+	VINSERTI64X2    $0x03, 48(R15), Z12, Z12
+	VPUNPCKLQDQ     Z12, Z10, Z13
+	VPUNPCKHQDQ     Z12, Z10, Z10
+	VMOVDQA64.Z     Z13, K2, Z12
+	VMOVDQA64.Z     Z10, K3, Z10
+	VPORQ           Z10, Z12, Z10
+	KORB            K2, K3, K2
+	VPORQ           Z10, Z11, Z10
+	KORB            K1, K2, K1
+	MOVQ            184(AX), R8
+	VMOVDQU64       Z10, (R8)(DI*8)
+	KMOVB           K1, R8
+	MOVQ            R8, R9
+	ANDQ            $+15, R9
+	IMUL3Q          $0x00204081, R9, R9
+	ANDQ            $+16843009, R9
+	MOVQ            208(AX), R10
+	MOVL            R9, (R10)(DI*1)
+	SHRQ            $0x04, R8
+	IMUL3Q          $0x00204081, R8, R8
+	ANDQ            $+16843009, R8
+	MOVQ            208(AX), R9
+	MOVL            R8, 4(R9)(DI*1)
 
-skip10:
+	// Read its forwarding tag, and keep it for later if that leads on.
+	MOVQ            64(AX), R8
+	TESTQ           R8, R8
+	JEQ             skip8
+	MOVQ            32(AX), R8
+	SHRQ            $0x04, R8
+	MOVQ            56(AX), R9
+	SUBQ            R8, R9
+	MOVQ            8512(CX)(DI*8), R8
+	MOVQ            8520(CX)(DI*8), R10
+	MOVQ            8528(CX)(DI*8), R11
+	MOVQ            8536(CX)(DI*8), R12
+	MOVQ            8544(CX)(DI*8), R13
+	MOVQ            8552(CX)(DI*8), R14
+	MOVQ            8560(CX)(DI*8), R15
+	MOVQ            8568(CX)(DI*8), BP
+	SHRQ            $0x04, R8
+	ADDQ            R9, R8
+	SHRQ            $0x04, R10
+	ADDQ            R9, R10
+	SHRQ            $0x04, R11
+	ADDQ            R9, R11
+	SHRQ            $0x04, R12
+	ADDQ            R9, R12
+	SHRQ            $0x04, R13
+	ADDQ            R9, R13
+	SHRQ            $0x04, R14
+	ADDQ            R9, R14
+	SHRQ            $0x04, R15
+	ADDQ            R9, R15
+	SHRQ            $0x04, BP
+	ADDQ            R9, BP
+	VBROADCASTI64X2 (R8), Z3
+	VINSERTI64X2    $0x01, (R11), Z3, Z3
+	VINSERTI64X2    $0x02, (R13), Z3, Z3
+	VINSERTI64X2    $0x03, (R15), Z3, Z3
+	VBROADCASTI64X2 (R10), Z10
+	VINSERTI64X2    $0x01, (R12), Z10, Z10
+	VINSERTI64X2    $0x02, (R14), Z10, Z10
+	VINSERTI64X2    $0x03, (BP), Z10, Z10
+	VPUNPCKLQDQ     Z10, Z3, Z3
+	VPSLLQ          $0x1c, Z8, Z10
+	VPSLLQ          $0x20, Z3, Z11
+	VPSLLQ          $0x30, Z3, Z3
+	VPMOVQ2M        Z10, K2
+	VPBLENDMQ       Z11, Z3, K2, Z4
+	VPSLLQ          $0x1d, Z8, Z3
+	VPSLLQ          $0x08, Z4, Z10
+	VPMOVQ2M        Z3, K2
+	VPBLENDMQ       Z4, Z10, K2, Z5
+	VMOVDQU64       Z5, Z3
+
+skip8:
+	VPSLLQ       $0x1e, Z8, Z10
+	VPSLLQ       $0x04, Z3, Z11
+	VPMOVQ2M     Z10, K2
+	VPBLENDMQ    Z3, Z11, K2, Z6
+	VPSRLQ       $0x3c, Z6, Z10
+	KNOTB        K1, K1
+	VMOVDQA64.Z  Z10, K1, Z10
+	VMOVDQU64    8512(CX)(DI*8), Z11
+	VPADDQ       Z10, Z11, Z11
+	VPADDQ       Z0, Z11, Z11
+	VPTESTMQ     Z10, Z10, K1
+	KMOVB        K1, DI
+	POPCNTL      DI, DI
+	VMOVDQU64    Z8, Z10
+	VPCOMPRESSQ  Z8, K1, Z10
+	VMOVDQU64    Z10, (CX)(DX*8)
+	VMOVDQU64    Z11, Z8
+	VPCOMPRESSQ  Z11, K1, Z8
+	VMOVDQU64    Z8, 8512(CX)(DX*8)
+	ADDQ         DI, DX
+	VPBROADCASTQ constant15<>+0(SB), Z8
+	VPADDQ       Z8, Z0, Z0
+
+skip7:
 	ADDQ $+8, BX
 	CMPQ BX, SI
 	JCS  loop2
 
 skip1:
+	// Round the guests up with some that lead to a line which exists.
+	MOVQ 32(AX), BX
+	MOVQ BX, 8512(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8520(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8528(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8536(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8544(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8552(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8560(CX)(DX*8)
+	MOVQ 32(AX), BX
+	MOVQ BX, 8568(CX)(DX*8)
+	MOVQ $+0, BX
+	MOVQ DX, SI
+	ADDQ $+88, SI
+	CMPQ BX, SI
+	JCC  skip9
+
+loop10:
+	MOVQ BX, DI
+	SUBQ $+0, DI
+	CMPQ DI, DX
+	JCC  skip11
+
+	// Find the guests' lines.
+	VMOVDQU      80(AX), Y9
+	VPBROADCASTQ 32(AX), Z0
+	MOVQ         24(AX), R8
+	SHLQ         $0x06, R8
+	VMOVQ        R8, X1
+	VPBROADCASTQ X1, Z1
+	VMOVDQU64    (CX)(DI*8), Z2
+	VMOVDQU64    8512(CX)(DI*8), Z3
+	VPSUBQ       Z0, Z3, Z3
+	VMOVDQU64    Z3, 8512(CX)(DI*8)
+	VPBROADCASTQ constant10<>+0(SB), Z4
+	VPANDQ       Z4, Z3, Z4
+	VPBROADCASTQ constant6<>+0(SB), Z5
+	VPXORQ       Z5, Z2, Z5
+	VPORQ        Z4, Z5, Z5
+	VMOVDQU64    Z5, (CX)(DI*8)
+	VPSRLQ       $0x21, Z2, Z2
+	VPBROADCASTQ constant11<>+0(SB), Z5
+	VPANDQ       Z5, Z2, Z2
+	VPERMD       Z9, Z2, Z2
+	VPSLLQ       $0x20, Z2, Z2
+	VPSRLQ       $0x1a, Z2, Z2
+	VPBROADCASTQ constant12<>+0(SB), Z5
+	VPANDQ       Z5, Z3, Z3
+	VPADDQ       Z3, Z2, Z2
+	VPSUBQ       Z1, Z2, Z1
+	VPMOVQ2M     Z1, K1
+	VPBLENDMQ    Z2, Z1, K1, Z7
+	VPSLLQ       $0x06, Z4, Z1
+	VPADDQ       Z1, Z7, Z1
+	VPADDQ       Z0, Z1, Z0
+	VMOVDQU64    Z0, 17024(CX)(DI*8)
+
+skip11:
+	MOVQ BX, DI
+	SUBQ $+24, DI
+	CMPQ DI, DX
+	JCC  skip12
+
+	// Prefetch the lines.
+	MOVBLZX    232(AX), R8
+	TESTQ      R8, R8
+	JEQ        skip13
+	MOVQ       17024(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17032(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17040(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17048(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17056(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17064(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17072(CX)(DI*8), R8
+	PREFETCHT1 (R8)
+	MOVQ       17080(CX)(DI*8), DI
+	PREFETCHT1 (DI)
+
+skip13:
+skip12:
+	MOVQ BX, DI
+	SUBQ $+88, DI
+	CMPQ DI, DX
+	JCC  skip14
+
+	// Compare each guest's word with its line.
+	VMOVDQU64       (CX)(DI*8), Z0
+	MOVQ            17024(CX)(DI*8), R8
+	MOVQ            17032(CX)(DI*8), R9
+	MOVQ            17040(CX)(DI*8), R10
+	MOVQ            17048(CX)(DI*8), R11
+	MOVQ            17056(CX)(DI*8), R12
+	MOVQ            17064(CX)(DI*8), R13
+	MOVQ            17072(CX)(DI*8), R14
+	MOVQ            17080(CX)(DI*8), R15
+	VPBROADCASTQ    8(AX), Z1
+	VBROADCASTI64X2 (R8), Z2
+	VINSERTI64X2    $0x01, (R10), Z2, Z2
+	VINSERTI64X2    $0x02, (R12), Z2, Z2
+	VINSERTI64X2    $0x03, (R14), Z2, Z2
+	VBROADCASTI64X2 (R9), Z3
+	VINSERTI64X2    $0x01, (R11), Z3, Z3
+	VINSERTI64X2    $0x02, (R13), Z3, Z3
+	VINSERTI64X2    $0x03, (R15), Z3, Z3
+	VPUNPCKLQDQ     Z3, Z2, Z4
+	VPUNPCKHQDQ     Z3, Z2, Z2
+	VPANDQ          Z1, Z4, Z3
+	VPCMPEQQ        Z0, Z3, K1
+	VPANDQ          Z1, Z2, Z2
+	VPCMPEQQ        Z0, Z2, K2
+	VBROADCASTI64X2 32(R8), Z2
+	VINSERTI64X2    $0x01, 32(R10), Z2, Z2
+	VINSERTI64X2    $0x02, 32(R12), Z2, Z2
+	VINSERTI64X2    $0x03, 32(R14), Z2, Z2
+	VBROADCASTI64X2 32(R9), Z3
+	VINSERTI64X2    $0x01, 32(R11), Z3, Z3
+	VINSERTI64X2    $0x02, 32(R13), Z3, Z3
+	VINSERTI64X2    $0x03, 32(R15), Z3, Z3
+	VPUNPCKLQDQ     Z3, Z2, Z4
+	VPUNPCKHQDQ     Z3, Z2, Z2
+	VMOVDQA64.Z     Z4, K1, Z3
+	VMOVDQA64.Z     Z2, K2, Z2
+	VPORQ           Z2, Z3, Z2
+	KORB            K1, K2, K1
+	VBROADCASTI64X2 16(R8), Z3
+	VINSERTI64X2    $0x01, 16(R10), Z3, Z3
+	VINSERTI64X2    $0x02, 16(R12), Z3, Z3
+	VINSERTI64X2    $0x03, 16(R14), Z3, Z3
+	VBROADCASTI64X2 16(R9), Z4
+	VINSERTI64X2    $0x01, 16(R11), Z4, Z4
+	VINSERTI64X2    $0x02, 16(R13), Z4, Z4
+	VINSERTI64X2    $0x03, 16(R15), Z4, Z4
+	VPUNPCKLQDQ     Z4, Z3, Z5
+	VPUNPCKHQDQ     Z4, Z3, Z3
+	VPANDQ          Z1, Z5, Z4
+	VPCMPEQQ        Z0, Z4, K2
+	VPANDQ          Z1, Z3, Z1
+	VPCMPEQQ        Z0, Z1, K3
+	VBROADCASTI64X2 48(R8), Z0
+	VINSERTI64X2    $0x01, 48(R10), Z0, Z0
+	VINSERTI64X2    $0x02, 48(R12), Z0, Z0
+	VINSERTI64X2    $0x03, 48(R14), Z0, Z0
+	VBROADCASTI64X2 48(R9), Z1
+	VINSERTI64X2    $0x01, 48(R11), Z1, Z1
+	VINSERTI64X2    $0x02, 48(R13), Z1, Z1
+	VINSERTI64X2    $0x03, 48(R15), Z1, Z1
+	VPUNPCKLQDQ     Z1, Z0, Z3
+	VPUNPCKHQDQ     Z1, Z0, Z0
+	VMOVDQA64.Z     Z3, K2, Z1
+	VMOVDQA64.Z     Z0, K3, Z0
+	VPORQ           Z0, Z1, Z0
+	KORB            K2, K3, K2
+	VPORQ           Z0, Z2, Z0
+	KORB            K1, K2, K1
+	VMOVDQU64       Z0, (CX)(DI*8)
+	KMOVB           K1, R8
+	MOVQ            R8, R9
+	ANDQ            $+15, R9
+	IMUL3Q          $0x00204081, R9, R9
+	ANDQ            $+16843009, R9
+	MOVL            R9, 25536(CX)(DI*1)
+	SHRQ            $0x04, R8
+	IMUL3Q          $0x00204081, R8, R8
+	ANDQ            $+16843009, R8
+	MOVL            R8, 25540(CX)(DI*1)
+
+skip14:
+	ADDQ $+8, BX
+	CMPQ BX, SI
+	JCS  loop10
+
+skip9:
+	// Put the guests' answers in their places.
+	MOVQ $+0, BX
+	MOVQ 184(AX), SI
+	MOVQ 208(AX), DI
+	CMPQ BX, DX
+	JCC  skip15
+
+loop16:
+	MOVWLZX 8518(CX)(BX*8), R8
+	MOVQ    (CX)(BX*8), R9
+	MOVQ    R9, (SI)(R8*8)
+	MOVBLZX 25536(CX)(BX*1), R9
+	MOVB    R9, (DI)(R8*1)
+	MOVBLZX 8512(CX)(BX*8), R9
+	ANDQ    $+15, R9
+	CMPQ    R9, $+1
+	JNE     skip17
+	SHRQ    $0x04, R8
+	MOVQ    $+1, R9
+	MOVB    R9, 248(AX)(R8*1)
+
+skip17:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JCS  loop16
+
+skip15:
 	// Count the hits: multiplying sums eight flags in the top byte.
 	MOVQ $+0, CX
 	MOVQ $+0, DX
 	MOVQ $0x0101010101010101, BX
-	CMPQ CX, 8(AX)
-	JCC  skip11
+	CMPQ CX, 168(AX)
+	JCC  skip18
 
-loop12:
-	MOVQ  48(AX), SI
+loop19:
+	MOVQ  208(AX), SI
 	MOVQ  (SI)(CX*1), SI
 	IMULQ BX, SI
 	SHRQ  $0x38, SI
 	ADDQ  SI, DX
 	ADDQ  $+8, CX
-	CMPQ  CX, 8(AX)
-	JCS   loop12
+	CMPQ  CX, 168(AX)
+	JCS   loop19
 
-skip11:
-	MOVQ DX, 168(AX)
+skip18:
+	MOVQ DX, 240(AX)
 	VZEROUPPER
 	RET
+
+DATA constant15<>+0(SB)/8, $0x0008000000000000
+GLOBL constant15<>(SB), RODATA|NOPTR, $8

@@ -31,9 +31,12 @@ type table interface {
 const (
 	hit = iota
 	miss
+	chained
 	build
+	growth
 	churn
 	size
+	peak
 	measures
 )
 
@@ -64,8 +67,9 @@ const (
 	warmUp, queries = 1 << 19, 1 << 19
 	// chunk lookups are timed at once, between buffers that stay in cache, so
 	// that no table pays for streaming the benchmark's own arrays.
-	chunk   = 4096
-	churned = 1 << 17
+	chunk       = 4096
+	churned     = 1 << 17
+	chainLength = 1 << 17
 	// leastBuilt keys go into each timing of builds: many tables, if they are small.
 	leastBuilt = 1 << 18
 )
@@ -117,10 +121,23 @@ func contest(all []*contender, n, builds, runs int) error {
 				c.record(measure, float64(elapsed), queries)
 			}
 		}
+		if l, ok := c.table.(*local); ok && record && l.loops.chain != nil {
+			// Other keys than were just read, which would still be in cache.
+			keys := make([]uint64, chainLength)
+			for i := range keys {
+				keys[i] = key(oldest + rng.IntN(n))
+			}
+			elapsed, right := l.chain(keys)
+			if !right {
+				return fmt.Errorf("%s gave a wrong answer in a chain", c.name)
+			}
+			c.record(chained, float64(elapsed), len(keys))
+		}
 		return nil
 	}
 
 	return cmp.Or(
+		turns(all, builds, func() {}, func(c *contender) error { return c.grow(n) }),
 		turns(all, builds, func() {}, func(c *contender) error {
 			if elapsed, bytes := c.build(keys, values, n); c.family != bound {
 				c.record(build, float64(elapsed), len(keys))

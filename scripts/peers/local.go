@@ -18,6 +18,11 @@ import (
 type loops struct {
 	lookup func(keys, values []uint64, found []bool)
 	churn  func(pairs []uint64)
+	// chain XORs each key with what the last answer leaves of its own, which is 0
+	// if that was right. So each lookup waits for the one before.
+	chain func(keys []uint64) (wrong uint64)
+	// put adds keys to a table that was made for fewer.
+	put func(keys, values []uint64)
 }
 
 // A maker returns a table sized for the keys and filled with them.
@@ -25,9 +30,12 @@ type maker func(keys, values []uint64) loops
 
 func goMap(keys, values []uint64) loops {
 	m := make(map[uint64]uint64, len(keys))
-	for i, key := range keys {
-		m[key] = values[i]
+	put := func(keys, values []uint64) {
+		for i, key := range keys {
+			m[key] = values[i]
+		}
 	}
+	put(keys, values)
 	return loops{func(keys, values []uint64, found []bool) {
 		for i, key := range keys {
 			values[i], found[i] = m[key]
@@ -37,43 +45,76 @@ func goMap(keys, values []uint64) loops {
 			delete(m, pair[0])
 			m[pair[1]] = ^pair[1]
 		}
-	}}
+	}, func(keys []uint64) (wrong uint64) {
+		for _, key := range keys {
+			value := m[key^wrong]
+			wrong |= ^key ^ value
+		}
+		return wrong
+	}, put}
 }
 
 func cockroachSwiss(keys, values []uint64) loops {
 	m := cockroach.New[uint64, uint64](len(keys))
-	for i, key := range keys {
-		m.Put(key, values[i])
+	put := func(keys, values []uint64) {
+		for i, key := range keys {
+			m.Put(key, values[i])
+		}
 	}
+	put(keys, values)
 	return loops{func(keys, values []uint64, found []bool) {
 		for i, key := range keys {
 			values[i], found[i] = m.Get(key)
 		}
-	}, churner(m.Delete, m.Put)}
+	}, churner(m.Delete, m.Put), func(keys []uint64) (wrong uint64) {
+		for _, key := range keys {
+			value, _ := m.Get(key ^ wrong)
+			wrong |= ^key ^ value
+		}
+		return wrong
+	}, put}
 }
 
 func doltSwiss(keys, values []uint64) loops {
 	m := dolt.NewMap[uint64, uint64](uint32(len(keys)))
-	for i, key := range keys {
-		m.Put(key, values[i])
+	put := func(keys, values []uint64) {
+		for i, key := range keys {
+			m.Put(key, values[i])
+		}
 	}
+	put(keys, values)
 	return loops{func(keys, values []uint64, found []bool) {
 		for i, key := range keys {
 			values[i], found[i] = m.Get(key)
 		}
-	}, churner(func(key uint64) { m.Delete(key) }, m.Put)}
+	}, churner(func(key uint64) { m.Delete(key) }, m.Put), func(keys []uint64) (wrong uint64) {
+		for _, key := range keys {
+			value, _ := m.Get(key ^ wrong)
+			wrong |= ^key ^ value
+		}
+		return wrong
+	}, put}
 }
 
 func intMap(keys, values []uint64) loops {
 	m := intmap.New[uint64, uint64](len(keys))
-	for i, key := range keys {
-		m.Put(key, values[i])
+	put := func(keys, values []uint64) {
+		for i, key := range keys {
+			m.Put(key, values[i])
+		}
 	}
+	put(keys, values)
 	return loops{func(keys, values []uint64, found []bool) {
 		for i, key := range keys {
 			values[i], found[i] = m.Get(key)
 		}
-	}, churner(func(key uint64) { m.Del(key) }, m.Put)}
+	}, churner(func(key uint64) { m.Del(key) }, m.Put), func(keys []uint64) (wrong uint64) {
+		for _, key := range keys {
+			value, _ := m.Get(key ^ wrong)
+			wrong |= ^key ^ value
+		}
+		return wrong
+	}, put}
 }
 
 // churner calls through function values, which costs little beside a delete and an insert.
@@ -92,17 +133,35 @@ func newMap(capacity int, huge bool) *tables.Map {
 	return m
 }
 
-// batchMap is tables.Map built in bulk, as BuildMap does, and read with GetBatch.
-func batchMap(huge bool) maker {
+// bulk builds as BuildMap does.
+func bulk(keys, values []uint64, huge bool) (*tables.Map, func(keys, values []uint64)) {
+	m := newMap(0, huge)
+	must(m.Replace(keys, values))
+	return m, nil
+}
+
+func inBatches(keys, values []uint64, huge bool) (*tables.Map, func(keys, values []uint64)) {
+	m := newMap(len(keys), huge)
+	put := func(keys, values []uint64) {
+		for i := 0; i < len(keys); i += batch {
+			m.PutBatch(keys[i:min(i+batch, len(keys))], values[i:])
+		}
+	}
+	put(keys, values)
+	return m, put
+}
+
+const batch = 1024
+
+// batchMap is tables.Map read with GetBatch.
+func batchMap(huge bool, fill func(keys, values []uint64, huge bool) (*tables.Map, func(keys, values []uint64))) maker {
 	return func(keys, values []uint64) loops {
-		m := newMap(0, huge)
-		must(m.Replace(keys, values))
+		m, put := fill(keys, values, huge)
 		return loops{func(keys, values []uint64, found []bool) {
-			const batch = 1024
 			for i := 0; i < len(keys); i += batch {
 				m.GetBatch(keys[i:min(i+batch, len(keys))], values[i:], found[i:])
 			}
-		}, churner(func(key uint64) { m.Delete(key) }, m.Put)}
+		}, churner(func(key uint64) { m.Delete(key) }, m.Put), nil, put}
 	}
 }
 
@@ -110,14 +169,23 @@ func batchMap(huge bool) maker {
 func singleMap(huge bool) maker {
 	return func(keys, values []uint64) loops {
 		m := newMap(len(keys), huge)
-		for i, key := range keys {
-			m.Put(key, values[i])
+		put := func(keys, values []uint64) {
+			for i, key := range keys {
+				m.Put(key, values[i])
+			}
 		}
+		put(keys, values)
 		return loops{func(keys, values []uint64, found []bool) {
 			for i, key := range keys {
 				values[i], found[i] = m.Get(key)
 			}
-		}, churner(func(key uint64) { m.Delete(key) }, m.Put)}
+		}, churner(func(key uint64) { m.Delete(key) }, m.Put), func(keys []uint64) (wrong uint64) {
+			for _, key := range keys {
+				value, _ := m.Get(key ^ wrong)
+				wrong |= ^key ^ value
+			}
+			return wrong
+		}, put}
 	}
 }
 
@@ -173,6 +241,11 @@ func (l *local) lookup(keys []uint64, warm int) (elapsed time.Duration, answers 
 		}
 	}
 	return elapsed, answers
+}
+
+func (l *local) chain(keys []uint64) (elapsed time.Duration, right bool) {
+	elapsed = timed(func() { right = l.loops.chain(keys) == 0 })
+	return elapsed, right
 }
 
 func (l *local) churn(pairs []uint64) time.Duration { return timed(func() { l.loops.churn(pairs) }) }

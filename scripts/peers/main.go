@@ -25,10 +25,12 @@ import (
 
 // Names that the ratios refer to.
 const (
-	oursBatch  = "Map: BuildMap, GetBatch"
-	oursSingle = "Map: Put, Get"
-	builtin    = "Go map"
-	limit      = "limit: prefetched line reads"
+	oursBatch    = "Map: BuildMap, GetBatch"
+	oursPutBatch = "Map: PutBatch, GetBatch"
+	oursSingle   = "Map: Put, Get"
+	builtin      = "Go map"
+	intmapName   = "kamstrup/intmap"
+	limit        = "limit: prefetched line reads"
 )
 
 type family int
@@ -44,14 +46,15 @@ const (
 
 func contenders(cpp bool) []*contender {
 	all := []*contender{
-		{name: oursBatch, table: &local{make: batchMap(true)}},
-		{name: oursBatch + ", no huge pages", table: &local{make: batchMap(false)}},
+		{name: oursBatch, table: &local{make: batchMap(true, bulk)}},
+		{name: oursBatch + ", no huge pages", table: &local{make: batchMap(false, bulk)}},
+		{name: oursPutBatch, table: &local{make: batchMap(true, inBatches)}},
 		{name: oursSingle, table: &local{make: singleMap(true)}},
 		{name: oursSingle + ", no huge pages", table: &local{make: singleMap(false)}},
 		{name: builtin, family: goPeer, table: &local{make: goMap}},
 		{name: "cockroachdb/swiss", family: goPeer, table: &local{make: cockroachSwiss}},
 		{name: "dolthub/swiss", family: goPeer, table: &local{make: doltSwiss}},
-		{name: "kamstrup/intmap", family: goPeer, table: &local{make: intMap}},
+		{name: intmapName, family: goPeer, table: &local{make: intMap}},
 	}
 	if !cpp {
 		return all
@@ -67,7 +70,6 @@ func contenders(cpp bool) []*contender {
 		&contender{name: "Abseil, prefetch, huge pages", family: cppTuned, table: startRemote(driver, "abseil-prefetch", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1")},
 		&contender{name: "Boost unordered_flat_map", family: cppPeer, table: startRemote(driver, "boost")},
 		&contender{name: limit, family: bound, table: startRemote(driver, "limit")},
-		&contender{name: "limit, with a directory read first", family: bound, table: startRemote(driver, "directory-limit")},
 	)
 }
 
@@ -80,6 +82,10 @@ func main() {
 	only := flag.String("only", "", "measure the tables whose names match this `regexp`")
 	cpp := flag.Bool("cpp", true, "include the C++ peers and the limit")
 	flag.Parse()
+	if name, ok := os.LookupEnv(growEnv); ok {
+		growHere(name, *sizes)
+		return
+	}
 
 	var counts []int
 	for size := range strings.SplitSeq(*sizes, ",") {

@@ -90,7 +90,7 @@ struct Limit {
   size_t lines;
   uint64_t* words;
 
-  Limit(const uint64_t*, size_t n) : lines(n * 1745 / 6400 + 1) {
+  Limit(const uint64_t*, size_t n) : lines(n * 1688 / 6400 + 1) {
     size_t bytes = (lines * 64 + kHuge - 1) / kHuge * kHuge;
     words = static_cast<uint64_t*>(std::aligned_alloc(kHuge, bytes));
     madvise(words, bytes, MADV_HUGEPAGE);
@@ -108,32 +108,6 @@ struct Limit {
   }
 
   void Churn(const Words&) {}
-};
-
-// The same after a prefetched read of one byte in a directory, on which the line
-// depends: the memory traffic of tables.Map with none of its work.
-struct DirectoryLimit : Limit {
-  static constexpr size_t kRing = 128, kTagAhead = kAhead + 32;
-  const uint8_t* tags;
-
-  DirectoryLimit(const uint64_t* keys, size_t n) : Limit(keys, n) {
-    lines -= lines / 32;
-    tags = reinterpret_cast<const uint8_t*>(words + lines * 8 - 8);
-  }
-
-  const uint8_t* Tag(uint64_t key) const { return tags + ((key >> 32) * lines >> 31); }
-
-  void Lookup(const uint64_t* keys, uint64_t* answers, size_t n) const {
-    const uint64_t* ring[kRing];
-    for (size_t i = 0; i < n + kTagAhead; i++) {
-      if (i < n) __builtin_prefetch(Tag(keys[i]), 0, 2);
-      if (size_t j = i - (kTagAhead - kAhead); j < n) {
-        ring[j % kRing] = Line(keys[j]) + (*Tag(keys[j]) - 1);  // every byte is 1
-        __builtin_prefetch(ring[j % kRing], 0, 2);
-      }
-      if (size_t j = i - kTagAhead; j < n) answers[j] = *ring[j % kRing];
-    }
-  }
 };
 
 template <class T>
@@ -181,7 +155,6 @@ int main(int argc, char** argv) {
   if (name == "abseil-prefetch") Serve<Table<Abseil, 16>>();
   if (name == "boost") Serve<Table<boost::unordered_flat_map<uint64_t, uint64_t>, 0>>();
   if (name == "limit") Serve<Limit>();
-  if (name == "directory-limit") Serve<DirectoryLimit>();
-  std::fputs("usage: driver abseil|abseil-prefetch|boost|limit|directory-limit\n", stderr);
+  std::fputs("usage: driver abseil|abseil-prefetch|boost|limit\n", stderr);
   return 2;
 }

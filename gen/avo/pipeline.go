@@ -1,0 +1,46 @@
+package main
+
+import "github.com/sstperf/sstperf/internal/abi"
+
+// A stage is GetStep keys at one point of a pipeline.
+type stage struct {
+	p     *program
+	first *value // the index of the first
+}
+
+// in is the address of a key's word in an array.
+func (s stage) in(array address, key int) address {
+	return array.base.element(s.first, 8).plus(array.offset + 8*key)
+}
+
+// each visits the stage's keys, so many at a time.
+func (s stage) each(width int, visit func(key int)) {
+	for key := 0; key < abi.GetStep; key += width {
+		visit(key)
+	}
+}
+
+// A step runs lag keys behind the step before.
+type step struct {
+	lag int
+	run func(stage)
+}
+
+// pipeline takes n keys, rounded up to GetStep, through the steps. Each turn of its
+// loop moves GetStep keys through every one.
+func pipeline(p *program, n *value, steps ...step) {
+	length := 0
+	for _, s := range steps {
+		length += s.lag
+	}
+	i := p.variable(imm(0))
+	p.while(i.below(n.add(imm(length))), func() {
+		behind := 0
+		for _, s := range steps {
+			behind += s.lag
+			first := i.sub(imm(behind)) // wraps to a huge number until the step starts
+			p.when(first.below(n), func() { s.run(stage{p, first}) })
+		}
+		i.advance(imm(abi.GetStep))
+	})
+}

@@ -1,0 +1,119 @@
+package abi
+
+// The layout of tables.Map, whose source opens with the glossary.
+
+// A Line is one cache line of a Map. A word is hash<<MarkBits | mark, cut to
+// Table.KeyMask. An empty slot has 0 there, and the value 0.
+type Line struct {
+	Words  [SlotsPerLine]uint64
+	Values [SlotsPerLine]uint64
+}
+
+// Marks and forwarding tags. Either is 0 for none, and from FirstTag up a guest's tag.
+const (
+	MarkBits = 4
+	MarkMask = 1<<MarkBits - 1
+
+	// Native is the mark of a key in its home.
+	Native = 1
+	// Spilled is the forwarding tag of keys that are outside the lines. It still
+	// leads to a line that exists, so that a kernel need not branch on it.
+	Spilled  = 1
+	FirstTag = 2
+	// Candidates is how many lines a key can lie in: its home, and one for each guest's tag.
+	Candidates = 1 + (MarkMask + 1 - FirstTag)
+)
+
+const (
+	// Entries is how many forwarding tags a line has.
+	Entries = 8
+	// EntryShift is the place in a word of the three bits that choose one. They
+	// are the best of the hash that Scale does not use.
+	EntryShift = 29 + MarkBits
+	// GroupMask covers the entry and the mark. In one line, the guests that agree
+	// in both are those of one forwarding tag.
+	GroupMask = (Entries-1)<<EntryShift | MarkMask
+	// TagShift is the place in a word of two forwarding tags, unless Table.Side has them.
+	TagShift = 56
+	// SidePadding is how many elements follow those of the homes in Table.Side,
+	// since kernels read it 16 bytes at a time.
+	SidePadding = 3
+)
+
+// Table is the part of a Map that assembly knows.
+type Table struct {
+	// Assembly says that there are lines, and that single operations may use AVX2.
+	Assembly bool
+	// KeyMask covers the bits of a word that are its slot's own.
+	KeyMask     uint64
+	Salt, Homes uint64
+	// Lines has the homes, and then MarkMask lines for guests only.
+	Lines []Line
+	// Side has the forwarding tags of a table whose words have no room for them.
+	Side []uint32
+	// Jumps is how far each entry's window lies after the home. All are below Homes.
+	Jumps [Entries]uint32
+
+	// Full has a bit for each line without an empty slot, and then a word to spare.
+	Full []byte
+	// Len is the number of keys, and Limit the number at which the table grows.
+	Len, Limit int
+	// Writes goes up by one when a write starts and when it ends.
+	Writes uint64
+}
+
+// Split returns the home of a hash, and its word as a native.
+func (t *Table) Split(hash uint64) (home, word uint64) {
+	return Scale(hash, t.Homes), (hash<<MarkBits | Native) & t.KeyMask
+}
+
+// Entry says which forwarding tag of its home a word uses.
+func Entry(word uint64) uint64 { return word >> EntryShift % Entries }
+
+// Marked returns word with another mark.
+func Marked(word, mark uint64) uint64 { return word&^MarkMask | mark }
+
+// Tag returns one forwarding tag of a home.
+func (t *Table) Tag(home, entry uint64) uint64 {
+	if len(t.Side) > 0 {
+		return uint64(t.Side[home]) >> (entry % Entries * MarkBits) & MarkMask
+	}
+	return t.Lines[home].Words[entry/2%SlotsPerLine] >> (TagShift + entry%2*MarkBits) & MarkMask
+}
+
+// Window returns the line to which a tag is added, to give a guest's.
+func (t *Table) Window(home, entry uint64) uint64 {
+	start := home + uint64(t.Jumps[entry%Entries])
+	return start - t.Homes&-Bit(start >= t.Homes)
+}
+
+// Matches has a bit for each slot whose word is want under mask. It has no
+// branch, since which slot holds a key cannot be predicted.
+func (l *Line) Matches(want, mask uint64) uint64 {
+	w := &l.Words
+	return Bit(w[0]&mask == want) + 2*Bit(w[1]&mask == want) + 4*(Bit(w[2]&mask == want)+2*Bit(w[3]&mask == want))
+}
+
+// Bounds of a call of GetBatch.
+const (
+	// GetStep is how many keys move through the pipeline together.
+	GetStep = 8
+	// MaxGetKeys keeps a kernel's buffers in L1.
+	MaxGetKeys = 1024
+	// RedoKeys is how many keys share a flag of Get.Redo.
+	RedoKeys = 16
+)
+
+// Get is the argument of GetBatch. len(Keys) is a multiple of GetStep.
+type Get struct {
+	Table
+	Keys     []uint64
+	Values   []uint64
+	Found    []bool
+	Prefetch bool
+
+	Hits uint64
+	// Redo flags each stretch of keys in which one met the tag Spilled. That
+	// key's answer is meaningless.
+	Redo [MaxGetKeys / RedoKeys]bool
+}
