@@ -11,7 +11,7 @@ import (
 
 func detect() []id {
 	ids := []id{scalar}
-	if cpuid.CPU.Supports(cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.POPCNT) {
+	if cpuid.CPU.Supports(cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2) {
 		ids = append(ids, avx2)
 		if cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL) {
 			ids = append(ids, avx512)

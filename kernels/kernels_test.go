@@ -162,7 +162,7 @@ func (t trial) getJobs() (got, want abi.Get) {
 		Keys:  t.words(n), Values: t.words(n), Found: make([]bool, n), Prefetch: t.IntN(2) == 0,
 	}
 	if t.IntN(2) == 0 {
-		want.Side, want.KeyMask = make([]uint32, homes+abi.SidePadding), math.MaxUint64
+		want.Side, want.KeyMask = make([]uint32, homes), math.MaxUint64
 	}
 	for i := range want.Side {
 		want.Side[i] = t.Uint32() & t.Uint32()
@@ -176,7 +176,7 @@ func (t trial) getJobs() (got, want abi.Get) {
 		}
 	}
 	for _, key := range want.Keys {
-		at, word := want.Split(abi.Hash(key, want.Salt))
+		at, word := want.Split(abi.Scramble(key, want.Salt))
 		if tag := want.Tag(at, abi.Entry(word)); t.IntN(2) == 0 {
 			at, word = want.Window(at, abi.Entry(word))+tag, abi.Marked(word, tag)
 		}

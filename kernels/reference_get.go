@@ -16,7 +16,7 @@ func getBatch(job *abi.Get) {
 		keys := job.Keys[lo:min(lo+block, len(job.Keys))]
 		values, found := job.Values[lo:][:len(keys)], job.Found[lo:][:len(keys)]
 		for i, key := range keys {
-			homes[i], words[i] = job.Split(abi.Hash(key, job.Salt))
+			homes[i], words[i] = job.Split(abi.Scramble(key, job.Salt))
 		}
 		for i := range keys {
 			values[i] = job.Lines[homes[i]].Words[0] // only to start the miss

@@ -80,7 +80,7 @@ func (m *Map) iterate(yield func(key, value uint64) bool) {
 	}
 	buffer = buffer[:0]
 	for key, value := range m.scan {
-		if !visited[abi.Hash(key, salt)>>(64-width)] {
+		if !visited[abi.Scramble(key, salt)>>(64-width)] {
 			buffer = append(buffer, pair{key, value})
 		}
 	}
@@ -117,7 +117,7 @@ func (t *table) draw(seed uint64) (pair, bool) {
 func (t *table) appendRun(all []pair, least, most uint64) []pair {
 	add := func(home, word, value uint64) {
 		if hash := t.hashOf(home, word); hash-least <= most-least {
-			all = append(all, pair{abi.Unhash(hash, t.Salt), value})
+			all = append(all, pair{abi.Unscramble(hash, t.Salt), value})
 		}
 	}
 	// Groups wait until the homes are done, and are touched early so that their misses overlap.

@@ -88,11 +88,11 @@ func (s *mapModel) keys() []uint64 {
 		case kind == 1:
 			keys[i] = n << 48
 		case kind == 2: // one home and one entry, and hash 0
-			keys[i] = abi.Unhash(n%60, s.m.t.Salt)
+			keys[i] = abi.Unscramble(n%60, s.m.t.Salt)
 		case kind == 3: // the last home, whose windows wrap, under every entry
-			keys[i] = abi.Unhash(^(n * 0x9e3779b1 % (1 << 32)), s.m.t.Salt)
+			keys[i] = abi.Unscramble(^(n * 0x9e3779b1 % (1 << 32)), s.m.t.Salt)
 		case kind == 4: // the same in all the bits that a large table stores
-			keys[i] = abi.Unhash(n<<52|first%2, s.m.t.Salt)
+			keys[i] = abi.Unscramble(n<<52|first%2, s.m.t.Salt)
 		case kind <= 7 && len(s.used) > 0:
 			keys[i] = s.used[(n*n+uint64(len(s.script)))%uint64(len(s.used))]
 		default:

@@ -123,7 +123,7 @@ func (m *Map) prefetch(walks []uint64) {
 func (m *Map) putAtHome(b *block, p pairs) (left []uint8) {
 	t := &m.t
 	for i, key := range p.keys {
-		home, word := t.Split(abi.Hash(key, t.Salt))
+		home, word := t.Split(abi.Scramble(key, t.Salt))
 		b.homes[i], b.words[i] = lineWalk(home), word
 	}
 	m.prefetch(b.homes[:len(p.keys)])

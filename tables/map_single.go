@@ -36,7 +36,7 @@ func goGet(m *Map, key uint64) (uint64, bool) {
 		}
 		return 0, false
 	}
-	home, word := t.Split(abi.Hash(key, t.Salt))
+	home, word := t.Split(abi.Scramble(key, t.Salt))
 	l := &t.Lines[home]
 	if same := l.Matches(word, t.KeyMask); same != 0 {
 		return l.Values[first(same)], true
@@ -90,7 +90,7 @@ func goDelete(m *Map, key uint64) (present bool) {
 	}
 	ticket := m.startWrite()
 	if m.hasLines() {
-		present = m.t.remove(m.t.Split(abi.Hash(key, m.t.Salt)))
+		present = m.t.remove(m.t.Split(abi.Scramble(key, m.t.Salt)))
 	} else if i, last := m.findFew(key), m.t.Len-1; i >= 0 {
 		m.few.keys[i], m.few.values[i], present = m.few.keys[last], m.few.values[last], true
 	}

@@ -18,8 +18,8 @@ TEXT ·mapGet(SB), NOSPLIT, $0-25
 	MOVQ         $0xd6e8feb86659fd93, BX
 	MOVL         $0x00000020, SI
 	XORQ         16(AX), CX
-	IMULQ        BX, CX
-	SHRXQ        SI, CX, DX
+	MOVQ         CX, DX
+	SHRQ         $0x1d, DX
 	XORQ         DX, CX
 	IMULQ        BX, CX
 	SHRXQ        SI, CX, DX
@@ -122,8 +122,8 @@ TEXT ·mapPut(SB), NOSPLIT, $0-24
 	MOVQ         $0xd6e8feb86659fd93, SI
 	MOVL         $0x00000020, DI
 	XORQ         16(AX), DX
-	IMULQ        SI, DX
-	SHRXQ        DI, DX, BX
+	MOVQ         DX, BX
+	SHRQ         $0x1d, BX
 	XORQ         BX, DX
 	IMULQ        SI, DX
 	SHRXQ        DI, DX, BX
@@ -508,8 +508,8 @@ TEXT ·mapGetOrPut(SB), NOSPLIT, $0-33
 	MOVQ         $0xd6e8feb86659fd93, SI
 	MOVL         $0x00000020, DI
 	XORQ         16(AX), DX
-	IMULQ        SI, DX
-	SHRXQ        DI, DX, BX
+	MOVQ         DX, BX
+	SHRQ         $0x1d, BX
 	XORQ         BX, DX
 	IMULQ        SI, DX
 	SHRXQ        DI, DX, BX
@@ -821,8 +821,8 @@ TEXT ·mapAdd(SB), NOSPLIT, $0-32
 	MOVQ         $0xd6e8feb86659fd93, SI
 	MOVL         $0x00000020, DI
 	XORQ         16(AX), DX
-	IMULQ        SI, DX
-	SHRXQ        DI, DX, BX
+	MOVQ         DX, BX
+	SHRQ         $0x1d, BX
 	XORQ         BX, DX
 	IMULQ        SI, DX
 	SHRXQ        DI, DX, BX
@@ -1143,8 +1143,8 @@ TEXT ·mapDelete(SB), NOSPLIT, $0-17
 	MOVQ         $0xd6e8feb86659fd93, SI
 	MOVL         $0x00000020, DI
 	XORQ         16(AX), DX
-	IMULQ        SI, DX
-	SHRXQ        DI, DX, BX
+	MOVQ         DX, BX
+	SHRQ         $0x1d, BX
 	XORQ         BX, DX
 	IMULQ        SI, DX
 	SHRXQ        DI, DX, BX

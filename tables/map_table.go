@@ -69,7 +69,7 @@ var jumps = [abi.Entries]uint64{0, 157, 383, 691, 929, 1277, 1619, 2011}
 func (t *table) allocate(homes int, huge bool) {
 	lines, side, keyMask := homes+abi.MarkMask, 0, uint64(1<<abi.TagShift-1)
 	if homes < largeHomes {
-		side, keyMask = homes+abi.SidePadding, math.MaxUint64
+		side, keyMask = homes, math.MaxUint64
 	}
 	sideAt := lines * abi.LineBytes
 	fullAt := sideAt + 4*side
@@ -82,7 +82,7 @@ func (t *table) allocate(homes int, huge bool) {
 }
 
 func (t *table) itemOf(key, value uint64) item {
-	home, word := t.Split(abi.Hash(key, t.Salt))
+	home, word := t.Split(abi.Scramble(key, t.Salt))
 	return item{home, word, value}
 }
 
@@ -92,7 +92,7 @@ func (t *table) hashOf(home, word uint64) uint64 {
 	return least + (word>>abi.MarkBits-least)&(t.KeyMask>>abi.MarkBits)
 }
 
-func (t *table) keyOf(home, word uint64) uint64 { return abi.Unhash(t.hashOf(home, word), t.Salt) }
+func (t *table) keyOf(home, word uint64) uint64 { return abi.Unscramble(t.hashOf(home, word), t.Salt) }
 
 // homeOf returns the home of a word that lies in a line, without a branch.
 func (t *table) homeOf(line, word uint64) uint64 {

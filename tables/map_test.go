@@ -224,7 +224,7 @@ func TestKeysThatDependOnTheHashGetAnother(t *testing.T) {
 	m := seeded(t, n, MapConfig{})
 	keys := make([]uint64, n)
 	for i := range keys {
-		keys[i] = abi.Unhash(abi.Base(uint64(i), 1)/2, m.t.Salt) // all in the lower half
+		keys[i] = abi.Unscramble(abi.Base(uint64(i), 1)/2, m.t.Salt) // all in the lower half
 	}
 	for _, key := range keys {
 		m.Put(key, key)
@@ -255,7 +255,7 @@ func TestIterationStartsAnywhere(t *testing.T) {
 	m.PutBatch(keys, keys)
 	for range 100 {
 		for key := range m.All() {
-			eighths[abi.Hash(key, m.t.Salt)>>61] = true
+			eighths[abi.Scramble(key, m.t.Salt)>>61] = true
 			m.Delete(key)
 			m.Put(key, key)
 			break

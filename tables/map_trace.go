@@ -19,7 +19,7 @@ func (m *Map) Trace(key uint64, visit func(offset int)) {
 			visit(int(line)*abi.LineBytes + 8*slot)
 		}
 	}
-	home, word := t.Split(abi.Hash(key, t.Salt))
+	home, word := t.Split(abi.Scramble(key, t.Salt))
 	if visitLine(home); t.Lines[home].Matches(word, t.KeyMask) != 0 {
 		return
 	}

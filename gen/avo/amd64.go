@@ -210,8 +210,8 @@ func (a *amd64) scalar(in *instruction) {
 		other, r := a.source(in.args[1]), a.overwrite(in)
 		a.CMPQ(other, r)
 		a.CMOVQCS(other, r)
-	case opCount:
-		a.POPCNTL(a.register(in.args[0]).As32(), a.result(in.dst).As32())
+	case opLowest: // a CPU without TZCNT runs it as BSF, which agrees on all but 0
+		a.TZCNTQ(a.register(in.args[0]), a.result(in.dst))
 	case opLow32:
 		a.MOVL(a.register(in.args[0]).As32(), a.result(in.dst).As32())
 	case opAddress:
@@ -225,8 +225,8 @@ func (a *amd64) scalar(in *instruction) {
 		}
 	case opStore:
 		r := a.register(in.args[0])
-		part := map[int]reg.Register{1: r.As8(), 4: r.As32(), 8: r}[in.size]
-		map[int]binaryOp{1: a.MOVB, 4: a.MOVL, 8: a.MOVQ}[in.size](part, a.memory(in.at))
+		part := map[int]reg.Register{1: r.As8(), 2: r.As16(), 4: r.As32(), 8: r}[in.size]
+		map[int]binaryOp{1: a.MOVB, 2: a.MOVW, 4: a.MOVL, 8: a.MOVQ}[in.size](part, a.memory(in.at))
 	case opPrefetch:
 		a.PREFETCHT1(a.memory(in.at))
 	case opPrefetchL1:

@@ -31,11 +31,7 @@ type arm64 struct {
 }
 
 func emitARM64(programs []*program) ([]byte, error) {
-	out := bytes.NewBufferString(header + "//go:build !purego\n\n#include \"textflag.h\"\n\n")
-	for i, w := range orders(1) {
-		fmt.Fprintf(out, "DATA orders<>+%d(SB)/8, $%#016x\n", 8*i, w)
-	}
-	fmt.Fprintf(out, "GLOBL orders<>(SB), RODATA|NOPTR, $%d\n", 8*len(orders(1)))
+	out := bytes.NewBufferString(header + "//go:build !purego\n")
 	for _, p := range programs {
 		a := &arm64{p: p, places: map[*value]int{}, madeBy: map[*value]opcode{}}
 		if err := a.function(); err != nil {
@@ -58,10 +54,10 @@ func (a *arm64) function() error {
 			a.WriteString("\n\t// " + in.note + "\n")
 		}
 		if _, placed := a.places[in.dst]; in.dst != nil && !placed {
+			a.madeBy[in.dst] = in.op
 			if err := a.allocate(in.dst, i); err != nil {
 				return err
 			}
-			a.madeBy[in.dst] = in.op
 		}
 		if in.isVector() {
 			a.vector(in)
@@ -78,11 +74,13 @@ func (a *arm64) function() error {
 func (a *arm64) allocate(v *value, now int) error {
 	a.live = slices.DeleteFunc(a.live, func(old *value) bool { return old.dies < now })
 	pool := arm64Registers
-	if v.isVector() {
-		pool = neonPairs
+	if v.kind == vector {
+		pool = neonRegisters(a.span(v))
 	}
 	for _, r := range pool {
-		if !slices.ContainsFunc(a.live, func(old *value) bool { return old.isVector() == v.isVector() && a.places[old] == r }) {
+		if !slices.ContainsFunc(a.live, func(old *value) bool {
+			return (old.kind == vector) == (v.kind == vector) && r < a.places[old]+a.span(old) && a.places[old] < r+a.span(v)
+		}) {
 			a.places[v], a.live = r, append(a.live, v)
 			return nil
 		}
@@ -130,15 +128,14 @@ func (a *arm64) index(at address) string {
 	return fmt.Sprintf("%s<<%d", a.gp(at.index), bits.TrailingZeros(uint(at.scale)))
 }
 
-// addressTo computes an address that has an index or an offset, but not both.
 func (a *arm64) addressTo(dst string, at address) {
-	switch {
-	case at.index == nil:
-		a.emit("ADD $%d, %s, %s", at.offset, a.gp(at.base), dst)
-	case at.offset == 0:
-		a.emit("ADD %s, %s, %s", a.index(at), a.gp(at.base), dst)
-	default:
-		panic("arm64: an address with both an index and an offset")
+	base := a.gp(at.base)
+	if at.index != nil {
+		a.emit("ADD %s, %s, %s", a.index(at), base, dst)
+		base = dst
+	}
+	if at.index == nil || at.offset != 0 {
+		a.emit("ADD $%d, %s, %s", at.offset, base, dst)
 	}
 }
 
@@ -172,10 +169,9 @@ func (a *arm64) scalar(in *instruction) {
 	case opMin:
 		a.compare(in)
 		a.emit("CSEL LO, %s, %s, %s", a.gp(in.args[0]), a.gp(in.args[1]), dst)
-	case opCount: // of four bits, from a table of nibbles
-		a.emit("LSL $2, %s, %s", a.gp(in.args[0]), dst)
-		a.emit("LSR %s, %s, %[1]s", dst, a.gp(imm(uint64(0x4332_3221_3221_2110))))
-		a.emit("AND $7, %s", dst)
+	case opLowest:
+		a.emit("RBIT %s, %s", a.gp(in.args[0]), dst)
+		a.emit("CLZ %s, %[1]s", dst)
 	case opLow32:
 		a.emit("MOVWU %s, %s", a.gp(in.args[0]), dst)
 	case opAddress:
@@ -183,7 +179,7 @@ func (a *arm64) scalar(in *instruction) {
 	case opLoad:
 		a.emit("%s %s, %s", map[int]string{1: "MOVBU", 2: "MOVHU", 4: "MOVWU", 8: "MOVD"}[in.size], a.memory(in.at, in.size), dst)
 	case opStore:
-		a.emit("%s %s, %s", map[int]string{1: "MOVB", 4: "MOVW", 8: "MOVD"}[in.size], a.gp(in.args[0]), a.memory(in.at, in.size))
+		a.emit("%s %s, %s", map[int]string{1: "MOVB", 2: "MOVH", 4: "MOVW", 8: "MOVD"}[in.size], a.gp(in.args[0]), a.memory(in.at, in.size))
 	case opPrefetch:
 		a.emit("PRFM %s, PLDL2KEEP", a.memory(in.at, 0))
 	case opPrefetchL1:

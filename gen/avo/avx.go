@@ -5,6 +5,8 @@ import (
 
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/sstperf/sstperf/internal/abi"
 )
 
 func (a *amd64) avx512() bool { return a.p.target.width == 8 }
@@ -21,14 +23,6 @@ func (a *amd64) vec(v *value) reg.VecVirtual {
 	return a.places[v].(reg.VecVirtual)
 }
 
-// k returns the register of an AVX-512 mask.
-func (a *amd64) k(v *value) operand.Op {
-	if a.places[v] == nil {
-		a.places[v] = a.K()
-	}
-	return a.places[v]
-}
-
 // lanewise emits an instruction of the form op(second, first, result), and
 // reports whether in is one.
 func (a *amd64) lanewise(in *instruction) bool {
@@ -38,7 +32,7 @@ func (a *amd64) lanewise(in *instruction) bool {
 	}
 	ops := map[opcode]ternaryOp{
 		opAdd: a.VPADDQ, opSub: a.VPSUBQ, opShl: a.VPSLLQ, opShr: a.VPSRLQ,
-		opMul: a.VPMULLQ, opMul32: a.VPMULUDQ, opEvens: a.VPUNPCKLQDQ, opOdds: a.VPUNPCKHQDQ,
+		opMul: a.VPMULLQ, opMul32: a.VPMULUDQ,
 		opAnd: vex(a.VPAND), opOr: vex(a.VPOR), opXor: vex(a.VPXOR),
 	}
 	if a.avx512() {
@@ -77,7 +71,7 @@ func (a *amd64) toXMM(v *value) reg.VecVirtual {
 }
 
 func (a *amd64) vector(in *instruction) {
-	if a.avx512() && a.maskRegisters(in) || !a.avx512() && a.maskVectors(in) || a.lanewise(in) {
+	if a.lanewise(in) {
 		return
 	}
 	switch in.op {
@@ -92,8 +86,6 @@ func (a *amd64) vector(in *instruction) {
 		default:
 			a.VPBROADCASTQ(a.toXMM(in.args[0]), a.vec(in.dst))
 		}
-	case opMove:
-		a.moveVector(a.vec(in.args[0]), a.vec(in.dst))
 	case opIota:
 		a.VPMOVZXBQ(a.toXMM(imm(uint64(0x0706050403020100))), a.vec(in.dst))
 	case opLoad:
@@ -104,90 +96,37 @@ func (a *amd64) vector(in *instruction) {
 		}
 	case opStore:
 		a.moveVector(a.vec(in.args[0]), a.memory(in.at))
-	case opTable:
-		a.VMOVDQU(a.memory(in.at), a.vec(in.dst).AsY())
-	case opLookup:
-		a.VPERMD(a.vec(in.args[1]), a.vec(in.args[0]), a.vec(in.dst))
-	case opPairs:
-		a.pairs(in)
+	case opMatch:
+		a.match(in)
 	default:
 		panic(fmt.Sprintf("amd64: no vector form of opcode %d", in.op))
 	}
 }
 
-func (a *amd64) pairs(in *instruction) {
-	dst := a.vec(in.dst)
-	for i, base := range in.args {
-		switch from := a.memory(base.at(in.at.offset)); {
-		case i == 0 && a.avx512(): // a broadcast costs what a load does, and avo sees it write all lanes
-			a.VBROADCASTI64X2(from, dst)
-		case i == 0:
-			a.VBROADCASTI128(from, dst)
-		case a.avx512():
-			a.VINSERTI64X2(operand.U8(i), from, dst, dst)
-		default:
-			a.VINSERTI128(operand.U8(i), from, dst, dst)
-		}
+func (a *amd64) match(in *instruction) {
+	words, keyMask, want := a.memory(in.args[0].at(0)), a.vec(in.args[1]).AsY(), a.memory(in.at)
+	answer, found, own := a.memory(in.out[0]), a.memory(in.out[1]), a.YMM()
+	if a.avx512() {
+		same := a.K()
+		a.VPANDQ(words, keyMask, own)
+		a.VPCMPEQQ_BCST(want, own, same)
+		a.VMOVDQU(words.Offset(lineValues), own)
+		a.VPCOMPRESSQ_Z(own, same, own)
+		a.VMOVQ(own.AsX(), answer)
+		a.KORTESTB(same, same)
+		a.SETNE(found)
+		return
 	}
-}
-
-// maskVectors emits an instruction on masks for AVX2, and reports whether in is one.
-func (a *amd64) maskVectors(in *instruction) bool {
-	arg := func(i int) reg.VecVirtual { return a.vec(in.args[i]) }
-	switch in.op {
-	case opSame:
-		a.VPCMPEQQ(arg(1), arg(0), a.vec(in.dst))
-	case opPositive:
-		a.VPCMPGTQ(a.constant(0, 0, 0, 0), arg(0), a.vec(in.dst))
-	case opWhere:
-		a.VPAND(arg(0), arg(1), a.vec(in.dst))
-	case opUnless:
-		a.VPANDN(arg(0), arg(1), a.vec(in.dst))
-	case opChoose:
-		a.VBLENDVPD(arg(0), arg(1), arg(2), a.vec(in.dst))
-	case opBits:
-		a.VMOVMSKPD(arg(0), a.result(in.dst).As32())
-	case opOrder:
-		table, index := a.GP64(), a.GP64()
-		a.LEAQ(a.constant(orders(4)...), table)
-		a.IMUL3L(operand.U32(32), a.register(in.args[0]).As32(), index.As32())
-		a.VMOVDQU(operand.Mem{Base: table, Index: index, Scale: 1}, a.vec(in.dst))
-	case opPack:
-		a.VPERMD(arg(0), arg(1), a.vec(in.dst))
-	default:
-		return false
-	}
-	return true
-}
-
-// maskRegisters is maskVectors for AVX-512.
-func (a *amd64) maskRegisters(in *instruction) bool {
-	arg := func(i int) reg.VecVirtual { return a.vec(in.args[i]) }
-	switch {
-	case in.op == opOr && in.dst.kind == mask:
-		a.KORB(a.k(in.args[0]), a.k(in.args[1]), a.k(in.dst))
-	case in.op == opSame:
-		a.VPCMPEQQ(arg(1), arg(0), a.k(in.dst))
-	case in.op == opPositive:
-		a.VPTESTMQ(arg(0), arg(0), a.k(in.dst))
-	case in.op == opWhere:
-		a.VMOVDQA64_Z(arg(0), a.k(in.args[1]), a.vec(in.dst))
-	case in.op == opUnless:
-		others := a.K()
-		a.KNOTB(a.k(in.args[1]), others)
-		a.VMOVDQA64_Z(arg(0), others, a.vec(in.dst))
-	case in.op == opChoose:
-		signs := a.K()
-		a.VPMOVQ2M(arg(0), signs)
-		a.VPBLENDMQ(arg(1), arg(2), signs, a.vec(in.dst))
-	case in.op == opBits:
-		a.KMOVB(a.k(in.args[0]), a.result(in.dst).As32())
-	case in.op == opPack:
-		// Merged into its own source: on Zen 4 and 5 the zeroing form waits for the old result.
-		a.moveVector(arg(0), a.vec(in.dst))
-		a.VPCOMPRESSQ(arg(0), a.k(in.args[1]), a.vec(in.dst))
-	default:
-		return false
-	}
-	return true
+	// The value is picked in general registers, since the hash keeps the vector units busy.
+	wanted, slots, slot := a.YMM(), a.GP64(), a.GP64()
+	a.VPBROADCASTQ(want, wanted)
+	a.VPAND(words, keyMask, own)
+	a.VPCMPEQQ(wanted, own, own)
+	a.VMOVMSKPD(own, slots.As32())
+	a.TZCNTL(slots.As32(), slot.As32())
+	a.ANDL(operand.U8(abi.SlotsPerLine-1), slot.As32())
+	a.TESTL(slots.As32(), slots.As32())
+	a.SETNE(found)
+	a.CMOVQNE(words.Offset(lineValues).Idx(slot, 8), slots)
+	a.MOVQ(slots, answer)
 }

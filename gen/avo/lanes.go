@@ -45,18 +45,22 @@ func (l lanes) load(size int, a address) *value {
 	return l.p.define(vector, instruction{op: opLoad, size: size, at: a})
 }
 
-// multiplier returns a function that multiplies lanes by c, modulo 2^64.
-func (l lanes) multiplier(c uint64) func(*value) *value {
+// multiplier returns a function that multiplies lanes by c, modulo 2^64. It may be
+// given x>>32 if that is at hand, and otherwise nil.
+func (l lanes) multiplier(c uint64) func(x, top *value) *value {
 	if l.width == 1 || l.p.target.hasMul64 {
 		whole := l.of(l.p.wide(c))
-		return func(x *value) *value { return x.mul(whole) }
+		return func(x, _ *value) *value { return x.mul(whole) }
 	}
 	low, high := l.factor(imm(c&0xffffffff)), l.factor(imm(c>>32))
-	return func(x *value) *value {
+	return func(x, top *value) *value {
 		if l.p.target.neon {
 			return l.p.define(vector, instruction{op: opMulParts, args: []*value{x, low, high}})
 		}
-		cross := x.highTimes(low).add(x.times32(high))
+		if top == nil {
+			top = x.shr(32)
+		}
+		cross := top.times32(low).add(x.times32(high))
 		return cross.shl(32).add(x.times32(low))
 	}
 }
@@ -76,43 +80,4 @@ func (p *program) sweep(n *value, prepare func(l lanes, i *value) (body func()))
 			i.advance(imm(l.width))
 		})
 	}
-}
-
-// table returns a function that looks lanes up in an array of eight uint32s.
-// The high half of a vector's result is undefined.
-func (l lanes) table(at address) func(index *value) *value {
-	p := l.p
-	if l.width == 1 {
-		return func(index *value) *value { return p.load(4, at.base.element(index, 4).plus(at.offset)) }
-	}
-	table := p.define(vector, instruction{op: opTable, at: at})
-	if p.target.neon { // it looks up bytes, so an index becomes those of four
-		spread, steps := l.factor(imm(0x04040404)), l.of(imm(0x03020100))
-		return func(index *value) *value { return index.times32(spread).add(steps).binary(opLookup, table) }
-	}
-	return func(index *value) *value { return index.binary(opLookup, table) }
-}
-
-// addresses loads one word for each lane.
-func (l lanes) addresses(at address) (each []*value) {
-	for lane := range l.width {
-		each = append(each, l.p.load(8, at.plus(8*lane)))
-	}
-	return each
-}
-
-// pairs loads 16 bytes at an offset from every other address, starting with first.
-// It is not a gather: that is slow on AMD and on patched Intel, and NEON has none.
-func (l lanes) pairs(addresses []*value, first, offset int) *value {
-	in := instruction{op: opPairs, at: address{offset: offset}}
-	for lane := first; lane < l.width; lane += 2 {
-		in.args = append(in.args, addresses[lane])
-	}
-	return l.p.define(vector, in)
-}
-
-// columns loads into each lane the word at an offset from its address, and the next.
-func (l lanes) columns(addresses []*value, offset int) (at, next *value) {
-	a, b := l.pairs(addresses, 0, offset), l.pairs(addresses, 1, offset)
-	return a.binary(opEvens, b), a.binary(opOdds, b)
 }

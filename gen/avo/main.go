@@ -26,8 +26,7 @@ type target struct {
 	suffix   string
 	width    int  // 64-bit lanes in a vector; 1 for general registers only
 	hasMul64 bool // whether vectors can multiply 64-bit lanes
-	canPack  bool // whether one instruction packs the lanes of a mask
-	neon     bool // its vectors are pairs of registers, with other multiplies and lookups
+	neon     bool // its vectors are pairs of registers, with other multiplies
 }
 
 // A routine is one operation of a kernel.
@@ -56,7 +55,7 @@ var architectures = []struct {
 	targets []target
 	emit    func([]*program) ([]byte, error)
 }{
-	{"amd64", []target{scalar, {suffix: "AVX2", width: 4}, {suffix: "AVX512", width: 8, hasMul64: true, canPack: true}}, emitAMD64},
+	{"amd64", []target{scalar, {suffix: "AVX2", width: 4}, {suffix: "AVX512", width: 8, hasMul64: true}}, emitAMD64},
 	{"arm64", []target{scalar, {suffix: "NEON", width: 4, neon: true}}, emitARM64},
 }
 

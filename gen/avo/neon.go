@@ -2,9 +2,23 @@ package main
 
 import "fmt"
 
-// A vector of four lanes is two adjacent NEON registers. Multiplies work on four
-// 32-bit halves in one register, so a pair keeps them full.
-var neonPairs = []int{0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26}
+// span is how many adjacent registers a value takes. A vector of four lanes takes two:
+// multiplies work on four 32-bit halves in one register, so a pair keeps them full. A
+// splat has one for both.
+func (a *arm64) span(v *value) int {
+	if v == nil || v.kind != vector || a.madeBy[v] == opSplat || a.madeBy[v] == opSplat32 {
+		return 1
+	}
+	return 2
+}
+
+// neonRegisters lists where a value of that span may start.
+func neonRegisters(span int) (starts []int) {
+	for r := 0; r < t0; r += span {
+		starts = append(starts, r)
+	}
+	return starts
+}
 
 // V28 to V31 are scratch.
 const t0, t1, t2, t3 = 28, 29, 30, 31
@@ -25,8 +39,6 @@ var (
 	umlal2 = rawInstruction{0x6ea08000, "umlal2 v%d.2d, v%d.4s, v%d.4s"}
 	shll   = rawInstruction{0x2ea13800, "shll v%d.2d, v%d.2s, #32"}
 	shll2  = rawInstruction{0x6ea13800, "shll2 v%d.2d, v%d.4s, #32"}
-	cmlt   = rawInstruction{0x4ee0a800, "cmlt v%d.2d, v%d.2d, #0"}
-	bic    = rawInstruction{0x4e601c00, "bic v%d.16b, v%d.16b, v%d.16b"}
 )
 
 func (a *arm64) raw(r rawInstruction, registers ...int) {
@@ -37,13 +49,10 @@ func (a *arm64) raw(r rawInstruction, registers ...int) {
 	a.emit("WORD $%#08x // %s", encoded, fmt.Sprintf(r.syntax, args...))
 }
 
-// pair returns the registers of lanes 0-1 and 2-3. A splat has one for both.
+// pair returns the registers of lanes 0-1 and 2-3.
 func (a *arm64) pair(v *value) [2]int {
 	r := a.places[v]
-	if a.madeBy[v] == opSplat {
-		return [2]int{r, r}
-	}
-	return [2]int{r, r + 1}
+	return [2]int{r, r + a.span(v) - 1}
 }
 
 // three emits d = n op m, on lanes of the given arrangement.
@@ -64,30 +73,10 @@ func (a *arm64) halves(op string, v *value, scratch int) int {
 func (a *arm64) vector(in *instruction) {
 	d := a.pair(in.dst)
 	switch in.op {
-	case opAdd, opSub, opAnd, opOr, opXor, opWhere, opSame, opPositive, opEvens, opOdds:
-		op := map[opcode][2]string{
-			opAdd: {"VADD", "D2"}, opSub: {"VSUB", "D2"}, opAnd: {"VAND", "B16"}, opOr: {"VORR", "B16"}, opXor: {"VEOR", "B16"},
-			opWhere: {"VAND", "B16"}, opSame: {"VCMEQ", "D2"}, opPositive: {"VCMTST", "D2"}, opEvens: {"VZIP1", "D2"}, opOdds: {"VZIP2", "D2"},
-		}[in.op]
+	case opAdd, opSub, opAnd, opOr, opXor:
+		op := map[opcode][2]string{opAdd: {"VADD", "D2"}, opSub: {"VSUB", "D2"}, opAnd: {"VAND", "B16"}, opOr: {"VORR", "B16"}, opXor: {"VEOR", "B16"}}[in.op]
 		for half := range d {
-			a.three(op[0], op[1], d[half], a.pair(in.args[0])[half], a.pair(in.args[len(in.args)-1])[half])
-		}
-	case opMove:
-		for half := range d {
-			a.emit("VMOV V%d.B16, V%d.B16", a.pair(in.args[0])[half], d[half])
-		}
-	case opUnless:
-		for half := range d {
-			a.raw(bic, d[half], a.pair(in.args[0])[half], a.pair(in.args[1])[half])
-		}
-	case opChoose:
-		for half := range d {
-			a.raw(cmlt, d[half], a.pair(in.args[0])[half])
-			a.three("VBSL", "B16", d[half], a.pair(in.args[1])[half], a.pair(in.args[2])[half])
-		}
-	case opPairs:
-		for half := range d {
-			a.emit("FMOVQ %s, F%d", a.memory(in.args[half].at(in.at.offset), 0), d[half])
+			a.three(op[0], op[1], d[half], a.pair(in.args[0])[half], a.pair(in.args[1])[half])
 		}
 	case opShl, opShr:
 		for half := range d {
@@ -115,7 +104,7 @@ func (a *arm64) vector(in *instruction) {
 	case opIota:
 		a.emit("VMOVQ $0, $1, V%d", d[0])
 		a.emit("VMOVQ $2, $3, V%d", d[1])
-	case opLoad, opTable:
+	case opLoad:
 		if in.size == 1 {
 			a.widenBytes(in.at, d)
 		} else {
@@ -123,20 +112,8 @@ func (a *arm64) vector(in *instruction) {
 		}
 	case opStore:
 		a.emit("FSTPQ (F%d, F%d), %s", a.pair(in.args[0])[0], a.pair(in.args[0])[1], a.memory(in.at, 0))
-	case opLookup, opPack:
-		index, table := a.pair(in.args[0]), a.pair(in.args[1])
-		if in.op == opPack {
-			index, table = table, index
-		}
-		for half := range d {
-			a.emit("VTBL V%d.B16, [V%d.B16, V%d.B16], V%d.B16", index[half], table[0], table[1], d[half])
-		}
-	case opOrder:
-		a.emit("MOVD $orders<>(SB), %s", addressScratch)
-		a.emit("ADD %s<<5, %s", a.gp(in.args[0]), addressScratch)
-		a.emit("FLDPQ (%s), (F%d, F%d)", addressScratch, d[0], d[1])
-	case opBits:
-		a.bits(in)
+	case opMatch:
+		a.match(in)
 	default:
 		panic(fmt.Sprintf("arm64: no vector form of opcode %d", in.op))
 	}
@@ -150,13 +127,24 @@ func (a *arm64) widenBytes(at address, d [2]int) {
 	a.emit("VUXTL2 V%d.S4, V%d.D2", t0, d[1])
 }
 
-// bits narrows a mask to 16 bits a lane, and gathers one of each with a multiply.
-func (a *arm64) bits(in *instruction) {
-	dst := a.gp(in.dst)
-	a.halves("VUZP1", in.args[0], t0)
-	a.three("VUZP1", "H8", t0, t0, t0)
-	a.emit("VMOV V%d.D[0], %s", t0, dst)
-	a.emit("AND $0x0001000100010001, %s", dst)
-	a.emit("MUL %s, %s", a.gp(imm(uint64(1<<60|1<<45|1<<30|1<<15))), dst)
-	a.emit("LSR $60, %s", dst)
+// match masks the values by the comparison, and sums both in one pairwise add.
+func (a *arm64) match(in *instruction) {
+	line, keyMask, found := in.args[0], a.places[in.args[1]], immediateScratch
+	a.addressTo(addressScratch, in.at)
+	a.emit("VLD1R (%s), [V%d.D2]", addressScratch, t2)
+	a.emit("FLDPQ %s, (F%d, F%d)", a.memory(line.at(0), 0), t0, t1)
+	a.three("VAND", "B16", t0, t0, keyMask)
+	a.three("VAND", "B16", t1, t1, keyMask)
+	a.three("VCMEQ", "D2", t0, t0, t2)
+	a.three("VCMEQ", "D2", t1, t1, t2)
+	a.emit("FLDPQ %s, (F%d, F%d)", a.memory(line.at(lineValues), 0), t2, t3)
+	a.three("VAND", "B16", t2, t2, t0)
+	a.three("VAND", "B16", t3, t3, t1)
+	a.three("VORR", "B16", t0, t0, t1)
+	a.three("VORR", "B16", t2, t2, t3)
+	a.three("VADDP", "D2", t2, t2, t0)
+	a.emit("FMOVD F%d, %s", t2, a.memory(in.out[0], 0))
+	a.emit("VMOV V%d.D[1], %s", t2, found)
+	a.emit("LSR $63, %s", found) // the sum of the masks is negative if any is set
+	a.emit("MOVB %s, %s", found, a.memory(in.out[1], 1))
 }

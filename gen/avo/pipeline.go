@@ -8,10 +8,10 @@ type stage struct {
 	first *value // the index of the first
 }
 
-// in is the address of a key's word in an array.
-func (s stage) in(array address, key int) address {
-	return array.base.element(s.first, 8).plus(array.offset + 8*key)
-}
+// in is the address of a key's word in an array, and byteIn that of its byte.
+func (s stage) in(array address, key int) address { return array.element(s.first, 8).plus(8 * key) }
+
+func (s stage) byteIn(array address, key int) address { return array.element(s.first, 1).plus(key) }
 
 // each visits the stage's keys, so many at a time.
 func (s stage) each(width int, visit func(key int)) {
@@ -26,7 +26,7 @@ type step struct {
 	run func(stage)
 }
 
-// pipeline takes n keys, rounded up to GetStep, through the steps. Each turn of its
+// pipeline takes n keys through the steps. Each turn of its
 // loop moves GetStep keys through every one.
 func pipeline(p *program, n *value, steps ...step) {
 	length := 0
@@ -38,7 +38,7 @@ func pipeline(p *program, n *value, steps ...step) {
 		behind := 0
 		for _, s := range steps {
 			behind += s.lag
-			first := i.sub(imm(behind)) // wraps to a huge number until the step starts
+			first := p.pointer(i.at(-behind)) // wraps to a huge number until the step starts
 			p.when(first.below(n), func() { s.run(stage{p, first}) })
 		}
 		i.advance(imm(abi.GetStep))

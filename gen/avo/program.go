@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+
+	"github.com/sstperf/sstperf/internal/abi"
 )
 
 // An opcode is one step of a program. Those that compute work on words and,
@@ -27,6 +29,7 @@ const (
 	opMul32    // the product of the low halves; vectors only
 	opMin      // unsigned; words only
 	opLow32    // words only
+	opLowest   // the index of the lowest bit set; words only
 	opAddress  // dst = the address itself
 	opLoad     // size bytes a lane, zero-extended
 	opStore
@@ -40,22 +43,7 @@ const (
 	opSplat   // every lane = args[0]
 	opSplat32 // the same, for use as the second factor of opMul32 only
 	opIota    // lane i = i
-	opTable   // see lanes.table
-	opLookup  // dst = entry args[0] of the table args[1]
-	opPairs   // dst = 16 bytes at at.offset from each of args
-	opEvens   // dst = lane 0 of args[0], lane 0 of args[1], lane 2 of each, and so on
-	opOdds    // the same with the odd lanes
-
-	// These are described in masks.go.
-	opSame
-	opPositive
-	opWhere
-	opUnless
-	opChoose
-	opBits  // dst, a word, has a bit for each lane of a mask
-	opCount // dst = the number of bits set in a result of opBits
-	opOrder // dst = the entry of orders for a result of opBits
-	opPack
+	opMatch   // see batchGet.match
 )
 
 // A condition compares two unsigned words.
@@ -88,11 +76,18 @@ func (a address) plus(bytes int) address {
 	return a
 }
 
+// element is the address of element i of the array at a, which has no index.
+func (a address) element(i *value, size int) address {
+	a.index, a.scale = i, size
+	return a
+}
+
 type instruction struct {
 	op    opcode
 	dst   *value
 	args  []*value
 	at    address
+	out   [2]address // opMatch only
 	size  int
 	cond  condition
 	label string
@@ -102,7 +97,7 @@ type instruction struct {
 // values lists what the instruction reads and writes.
 func (in *instruction) values() []*value {
 	var all []*value
-	for _, v := range append([]*value{in.dst, in.at.base, in.at.index}, in.args...) {
+	for _, v := range append([]*value{in.dst, in.at.base, in.at.index, in.out[0].base, in.out[0].index, in.out[1].base, in.out[1].index}, in.args...) {
 		if v != nil {
 			all = append(all, v)
 		}
@@ -230,6 +225,24 @@ func (p *program) wide(n uint64) *value {
 	return p.define(invariant, instruction{op: opInvariant, args: []*value{imm(n)}})
 }
 
+// A local is an array on the stack.
+type local struct {
+	at    *address
+	bytes int
+}
+
+// locals gives each array its own cache lines. A routine may call it once.
+func (p *program) locals(arrays ...local) {
+	size := 0
+	for _, array := range arrays {
+		*array.at, size = address{offset: size}, size+(array.bytes+abi.LineBytes-1)&^(abi.LineBytes-1)
+	}
+	base := p.define(word, instruction{op: opLocal, size: size})
+	for _, array := range arrays {
+		array.at.base = base
+	}
+}
+
 func (p *program) variable(initial *value) *value {
 	return p.define(max(initial.kind, word), instruction{op: opMove, args: []*value{initial}})
 }
@@ -259,5 +272,5 @@ func (p *program) flag(c comparison) *value {
 }
 
 func (in *instruction) isVector() bool {
-	return slices.ContainsFunc(in.values(), (*value).isVector)
+	return slices.ContainsFunc(in.values(), func(v *value) bool { return v.kind == vector })
 }

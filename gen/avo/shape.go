@@ -7,7 +7,13 @@ func fold(x *value) *value { return x.xor(x.shr(32)) }
 // hasher returns abi.Hash for these lanes.
 func hasher(l lanes) func(key *value) *value {
 	salt, times := l.of(l.p.field("Salt")), l.multiplier(abi.Multiplier)
-	return func(key *value) *value { return times(fold(times(fold(times(key.xor(salt)))))) }
+	return func(key *value) *value { return foldTimes(foldTimes(times(key.xor(salt), nil), times), times) }
+}
+
+// foldTimes multiplies fold(x), whose high half is that of x.
+func foldTimes(x *value, times func(x, top *value) *value) *value {
+	top := x.shr(32)
+	return times(x.xor(top), top)
 }
 
 // twist is abi.Twist, but leaves the high half of a vector's lanes undefined.

@@ -135,18 +135,19 @@ func (s *single) spotAt(number reg.GPVirtual) spot {
 	return spot{number, address}
 }
 
-// split is abi.Hash and Table.Split.
+// split is abi.Scramble and Table.Split.
 func (s *single) split() (home spot, word reg.GPVirtual) {
 	s.Comment("Hash the key, and find its home.")
 	word, high := s.copyOf(s.arg("key")), s.GP64()
 	multiplier, half := s.copyOf(operand.U64(abi.Multiplier)), s.GP64()
 	s.MOVL(operand.U32(32), half.As32())
 	s.XORQ(s.field("Salt"), word)
-	for round := range 3 {
+	s.MOVQ(word, high)
+	s.SHRQ(operand.U8(abi.ScrambleShift), high)
+	for range 2 {
+		s.XORQ(high, word)
 		s.IMULQ(multiplier, word)
-		if s.SHRXQ(half, word, high); round < 2 {
-			s.XORQ(high, word)
-		}
+		s.SHRXQ(half, word, high)
 	}
 	s.IMULQ(s.field("Homes"), high)
 	s.SHRQ(operand.U8(32), high)

@@ -11,9 +11,6 @@ const (
 	invariant
 	word
 	vector
-	// A mask is a set of lanes: a register of its own with AVX-512, and otherwise a
-	// vector with all ones or all zeros in each lane.
-	mask
 )
 
 // A value is an operand of a program. Its methods emit an instruction and
@@ -28,8 +25,6 @@ type value struct {
 func imm[T int | uint64](n T) *value { return &value{kind: immediate, n: uint64(n)} }
 
 func log2(n uint) int { return bits.TrailingZeros(n) }
-
-func (v *value) isVector() bool { return v.kind >= vector }
 
 func (v *value) binary(op opcode, w *value) *value {
 	return v.p.define(max(v.kind, word), instruction{op: op, args: []*value{v, w}})
@@ -73,6 +68,11 @@ func (v *value) low32() *value {
 		return v
 	}
 	return v.p.define(word, instruction{op: opLow32, args: []*value{v}})
+}
+
+// lowest is the index of the lowest bit set in a word that is not 0.
+func (v *value) lowest() *value {
+	return v.p.define(word, instruction{op: opLowest, args: []*value{v}})
 }
 
 // inRegister returns an invariant in a register, for a stretch that uses it often.

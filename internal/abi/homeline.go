@@ -35,9 +35,6 @@ const (
 	GroupMask = (Entries-1)<<EntryShift | MarkMask
 	// TagShift is the place in a word of two forwarding tags, unless Table.Side has them.
 	TagShift = 56
-	// SidePadding is how many elements follow those of the homes in Table.Side,
-	// since kernels read it 16 bytes at a time.
-	SidePadding = 3
 )
 
 // Table is the part of a Map that assembly knows.

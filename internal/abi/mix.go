@@ -31,15 +31,31 @@ func fold(x uint64) uint64 { return x ^ x>>32 }
 // Salt turns a user's seed, often a small number, into a well-mixed word.
 func Salt(seed uint64) uint64 { return Base(seed+golden, golden) }
 
-// Hash is a permutation whose high bits are well mixed. tables.Map stores
-// it in place of a key. With two rounds in place of three, multiples of 2^48 or of
-// 2^32+1 would leave a lattice.
+// Hash is a permutation whose high bits are well mixed. With two rounds in place of
+// three, multiples of 2^48 or of 2^32+1 would leave a lattice.
 func Hash(key, salt uint64) uint64 {
 	return fold(fold((key^salt)*Multiplier)*Multiplier) * Multiplier
 }
 
 // Unhash inverts Hash.
 func Unhash(hash, salt uint64) uint64 { return fold(fold(hash*inverse)*inverse)*inverse ^ salt }
+
+// ScrambleShift is no divisor of a word, so no natural pattern of keys cancels under it.
+const ScrambleShift = 29
+
+// Scramble is the hash of tables.Map, which stores it in place of a key and uses only
+// its top 35 bits to place one. For those, a shift can stand in for Hash's first
+// multiply, which costs seven instructions with AVX2.
+func Scramble(key, salt uint64) uint64 {
+	key ^= salt
+	return fold((key^key>>ScrambleShift)*Multiplier) * Multiplier
+}
+
+// Unscramble inverts Scramble.
+func Unscramble(hash, salt uint64) uint64 {
+	x := fold(hash*inverse) * inverse
+	return x ^ x>>ScrambleShift ^ x>>(2*ScrambleShift) ^ salt
+}
 
 // Base is candidate 0 of key.
 func Base(key, salt uint64) uint64 { return fold(Hash(key, salt)) }
