@@ -17,15 +17,11 @@ import (
 type Map struct {
 	_ noCopy
 	t table // first, for the assembly
-	// few holds the keys, in its first Len places, until the map has lines.
-	few struct{ keys, values [fewKeys]uint64 }
 	// salts counts the salts drawn, and crowded is the size of spill that calls for another.
 	salts   uint64
 	crowded int
 	config  MapConfig
 }
-
-const fewKeys = 8
 
 // noCopy makes go vet report a copy of the struct that has it.
 type noCopy struct{}
@@ -121,7 +117,8 @@ func (m *Map) Clone() *Map {
 	if m == nil {
 		return nil
 	}
-	clone := &Map{few: m.few, config: m.config}
+	clone := &Map{config: m.config}
+	clone.t.FewKeys, clone.t.FewValues, clone.t.Route = m.t.FewKeys, m.t.FewValues, m.t.Route
 	if m.hasLines() {
 		clone.allocate(int(m.t.Homes))
 		copy(clone.t.memory, m.t.memory)
@@ -143,7 +140,7 @@ type MapStats struct {
 // Stats takes constant time.
 func (m *Map) Stats() MapStats {
 	if m == nil || !m.hasLines() {
-		return MapStats{Bytes: min(m.Len(), 1) * fewKeys * abi.SlotBytes}
+		return MapStats{Bytes: min(m.Len(), 1) * abi.Few * abi.SlotBytes}
 	}
 	return MapStats{Bytes: len(m.t.memory) + len(m.t.spill.slots)*itemBytes, Spilled: m.t.spill.used}
 }

@@ -68,6 +68,66 @@ func BenchmarkChurn(b *testing.B) {
 	}
 }
 
+var sink uint64
+
+// Six keys are put, and each is read once.
+func BenchmarkHandful(b *testing.B) {
+	keys := generate("random", 6)
+	b.Run("table=Map", func(b *testing.B) {
+		for range b.N { // b.Loop would keep NewMap from being inlined, as it is in a program
+			m := NewMap(0)
+			for _, key := range keys {
+				m.Put(key, key)
+			}
+			for _, key := range keys {
+				value, _ := m.Get(key)
+				sink += value
+			}
+		}
+	})
+	b.Run("table=gomap", func(b *testing.B) {
+		for range b.N {
+			m := map[uint64]uint64{}
+			for _, key := range keys {
+				m[key] = key
+			}
+			for _, key := range keys {
+				sink += m[key]
+			}
+		}
+	})
+}
+
+// Taking the first key of All until none is left should cost about the same a key at
+// any size, but for cache misses. So should a whole loop.
+func BenchmarkAll(b *testing.B) {
+	for _, n := range []int{80000, 3000000} {
+		keys, m := generate("random", n), seeded(b, 0, MapConfig{})
+		b.Run(fmt.Sprint("loop=drain/keys=", n), func(b *testing.B) {
+			for b.Loop() {
+				b.StopTimer()
+				_ = m.Replace(keys, keys)
+				for b.StartTimer(); m.Len() > 0; {
+					for key := range m.All() {
+						m.Delete(key)
+						break
+					}
+				}
+			}
+			perKey(b, n)
+		})
+		b.Run(fmt.Sprint("loop=whole/keys=", n), func(b *testing.B) {
+			_ = m.Replace(keys, keys)
+			for b.Loop() {
+				for _, value := range m.All() {
+					sink += value
+				}
+			}
+			perKey(b, n)
+		})
+	}
+}
+
 // Iteration order should cost no more a key than a shuffled one, at any size.
 func BenchmarkCopy(b *testing.B) {
 	for _, n := range []int{10000, 100000, 1000000} {

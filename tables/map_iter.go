@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/sstperf/sstperf/internal/abi"
 )
@@ -54,17 +55,15 @@ func (m *Map) iterate(yield func(key, value uint64) bool) {
 		return true
 	}
 
-	runs, done := scattered(1<<width, seed, abi.Salt(seed)), 0
-	buffer := make([]pair, 0, 2*runHomes*abi.SlotsPerLine)
-	for run := range runs {
-		if !m.hasLines() || m.t.Salt != salt {
-			break
-		}
-		least := uint64(run) << (64 - width)
-		if buffer = m.t.appendRun(buffer[:0], least, least|^uint64(0)>>width); !yieldAll(buffer) {
+	// A random odd step visits every run, and leaves no long stretch all visited.
+	step, done := abi.Salt(seed)|1, uint64(0)
+	run := func(i uint64) uint64 { return (seed + i*step) & (1<<width - 1) }
+	buffer := make([]pair, 0, 4*runHomes*abi.SlotsPerLine)
+	for ; done < 1<<width && m.hasLines() && m.t.Salt == salt; done++ {
+		least := run(done) << (64 - width)
+		if buffer = m.t.copyRun(buffer, least, least|^uint64(0)>>width); !yieldAll(buffer) {
 			return
 		}
-		done++
 	}
 	if done == 1<<width {
 		return
@@ -72,11 +71,8 @@ func (m *Map) iterate(yield func(key, value uint64) bool) {
 
 	// The map has no hash, or no longer this one. Copy all that the runs had left.
 	visited := make([]bool, 1<<width)
-	for run := range runs {
-		if done--; done < 0 {
-			break
-		}
-		visited[run] = true
+	for i := range done {
+		visited[run(i)] = true
 	}
 	buffer = buffer[:0]
 	for key, value := range m.scan {
@@ -93,7 +89,7 @@ func (m *Map) scan(yield func(key, value uint64) bool) {
 		m.t.scan(yield)
 		return
 	}
-	for i := 0; i < m.t.Len && yield(m.few.keys[i], m.few.values[i]); {
+	for i := 0; i < m.t.Len && yield(m.t.FewKeys[i], m.t.FewValues[i]); {
 		i++
 	}
 }
@@ -113,41 +109,43 @@ func (t *table) draw(seed uint64) (pair, bool) {
 	return pair{}, false
 }
 
-// appendRun appends the keys whose hashes are from least to most.
-func (t *table) appendRun(all []pair, least, most uint64) []pair {
-	add := func(home, word, value uint64) {
-		if hash := t.hashOf(home, word); hash-least <= most-least {
-			all = append(all, pair{abi.Unscramble(hash, t.Salt), value})
-		}
-	}
-	// Groups wait until the homes are done, and are touched early so that their misses overlap.
-	type away struct{ home, entry, tag, line, touched uint64 }
-	groups := make([]away, 0, 2*runHomes)
+// copyRun returns in buffer the keys whose hashes are from least to most. The runs lie
+// scattered, so the first loop starts all the misses of the guests' lines.
+func (t *table) copyRun(buffer []pair, least, most uint64) []pair {
+	all := buffer[:0] // with hashes for keys, until the end
+	type part struct{ home, line, want, mask, touched uint64 }
+	parts := make([]part, 0, 4*runHomes)
 	for home := abi.Scale(least, t.Homes); home <= abi.Scale(most, t.Homes); home++ {
-		l := &t.Lines[home]
-		for natives := l.Matches(abi.Native, abi.MarkMask); natives != 0; natives &= natives - 1 {
-			add(home, l.Words[first(natives)], l.Values[first(natives)])
-		}
+		parts = append(parts, part{home, home, abi.Native, abi.MarkMask, 0})
 		tags := t.tags(home)
 		for leading := toGuests(tags); leading != 0; leading &= leading - 1 {
-			entry := uint64(bits.TrailingZeros64(leading)) / abi.MarkBits
-			tag := t.Tag(home, entry)
+			shift := uint64(bits.TrailingZeros64(leading))
+			entry, tag := shift/abi.MarkBits, tags>>(shift%64)&abi.MarkMask
 			line := t.Window(home, entry) + tag
-			groups = append(groups, away{home, entry, tag, line, t.Lines[line].Words[0]})
+			parts = append(parts, part{home, line, entry<<abi.EntryShift | tag, abi.GroupMask, t.Lines[line].Words[0]})
 		}
 		if hasSpilled(tags) {
 			for i := range t.spill.run(home) {
-				if it := t.spill.slots[i]; it.home == home {
-					add(home, it.word, it.value)
+				if it := t.spill.slots[i]; it.home == home && t.hashOf(home, it.word)-least <= most-least {
+					all = append(all, pair{t.hashOf(home, it.word), it.value})
 				}
 			}
 		}
 	}
-	for _, g := range groups {
-		l := &t.Lines[g.line]
-		for members := group(l, g.entry, g.tag); members != 0; members &= members - 1 {
-			add(g.home, l.Words[first(members)], l.Values[first(members)])
+	// Every slot is written out, and kept if it is wanted: a branch would be a guess.
+	n := len(all)
+	all = slices.Grow(all, len(parts)*abi.SlotsPerLine)
+	all = all[:cap(all)]
+	for _, p := range parts {
+		l := &t.Lines[p.line]
+		for slot, word := range &l.Words {
+			hash := t.hashOf(p.home, word)
+			all[n] = pair{hash, l.Values[slot]}
+			n += bit(word&p.mask == p.want) & bit(hash-least <= most-least)
 		}
 	}
-	return all
+	for i := range all[:n] {
+		all[i].key = abi.Unscramble(all[i].key, t.Salt)
+	}
+	return all[:n]
 }

@@ -287,7 +287,7 @@ func TestIterationSurvivesEveryChange(t *testing.T) {
 		},
 	}
 	for name, change := range changes {
-		for _, n := range []int{2, fewKeys, fewKeys + 1, 500, 2 * largeHomes} {
+		for _, n := range []int{2, abi.Few, abi.Few + 1, 500, 2 * largeHomes} {
 			for _, at := range []int{1, 2, n / 2} {
 				keys, m, seen := generate("random", 2*n), seeded(t, 0, MapConfig{}), map[uint64]int{}
 				m.PutBatch(keys, keys)

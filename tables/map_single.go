@@ -1,6 +1,10 @@
 package tables
 
-import "github.com/sstperf/sstperf/internal/abi"
+import (
+	"math/bits"
+
+	"github.com/sstperf/sstperf/internal/abi"
+)
 
 // Each method here is only a call, so that it inlines: one more frame would keep
 // fewer misses in flight. On AMD64 the callee is assembly, which does the common
@@ -31,10 +35,8 @@ func goGet(m *Map, key uint64) (uint64, bool) {
 	}
 	t := &m.t
 	if !m.hasLines() {
-		if i := m.findFew(key); i >= 0 {
-			return m.few.values[i], true
-		}
-		return 0, false
+		i, found := m.findFew(key)
+		return m.t.FewValues[i] & -abi.Bit(found), found
 	}
 	home, word := t.Split(abi.Scramble(key, t.Salt))
 	l := &t.Lines[home]
@@ -91,23 +93,22 @@ func goDelete(m *Map, key uint64) (present bool) {
 	ticket := m.startWrite()
 	if m.hasLines() {
 		present = m.t.remove(m.t.Split(abi.Scramble(key, m.t.Salt)))
-	} else if i, last := m.findFew(key), m.t.Len-1; i >= 0 {
-		m.few.keys[i], m.few.values[i], present = m.few.keys[last], m.few.values[last], true
+	} else if i, found := m.findFew(key); found {
+		last := m.t.Len - 1
+		m.t.FewKeys[i], m.t.FewValues[i], present = m.t.FewKeys[last], m.t.FewValues[last], true
 	}
 	m.t.Len -= bit(present)
 	m.endWrite(ticket)
 	return present
 }
 
-// findFew returns the place of key in a map without lines, or -1.
-func (m *Map) findFew(key uint64) int {
-	at := -1
-	for i, k := range m.few.keys[:m.t.Len] {
-		if k == key {
-			at = i
-		}
-	}
-	return at
+// findFew returns the place of key in a map without lines. It has no branch.
+func (m *Map) findFew(key uint64) (at int, found bool) {
+	k := &m.t.FewKeys
+	same := bit(k[0] == key) + 2*bit(k[1] == key) + 4*(bit(k[2] == key)+2*bit(k[3] == key))
+	same += 16 * (bit(k[4] == key) + 2*bit(k[5] == key) + 4*(bit(k[6] == key)+2*bit(k[7] == key)))
+	at = bits.TrailingZeros32(uint32(same))
+	return at & (abi.Few - 1), at < m.t.Len
 }
 
 func (m *Map) put(key, value uint64) {
@@ -121,22 +122,24 @@ func (m *Map) put(key, value uint64) {
 func (m *Map) upsert(key, value uint64) *uint64 {
 	t := &m.t
 	if !m.hasLines() {
-		if i := m.findFew(key); i >= 0 {
-			return &m.few.values[i]
+		if i, found := m.findFew(key); found {
+			return &m.t.FewValues[i]
 		}
-		if t.Len < fewKeys {
-			m.few.keys[t.Len], m.few.values[t.Len] = key, value
-			t.Len++
+		if t.Len < abi.Few {
+			m.t.FewKeys[t.Len], m.t.FewValues[t.Len] = key, value
+			if t.Len++; t.Len == 1 {
+				m.setRoute(abi.ToFew)
+			}
 			return nil
 		}
-		m.grow(m.homesFor(2 * fewKeys))
+		m.grow(m.homesFor(grown(t.Len)))
 	}
 	it := t.itemOf(key, value)
 	if held := t.find(it.home, it.word); held != nil {
 		return held
 	}
 	if t.Len >= t.Limit {
-		m.grow(m.homesFor(int(float64(t.Len)*growth) + 1))
+		m.grow(m.homesFor(grown(t.Len)))
 		it = t.itemOf(key, value)
 	}
 	t.insert(it)

@@ -10,14 +10,14 @@ TEXT ·mapGet(SB), NOSPLIT, $0-25
 	MOVQ  m+0(FP), AX
 	TESTQ AX, AX
 	JZ    toGo
-	CMPB  (AX), $0x00
-	JE    toGo
+	CMPB  104(AX), $0x01
+	JNE   few
 
 	// Hash the key, and find its home.
 	MOVQ         key+8(FP), CX
 	MOVQ         $0xd6e8feb86659fd93, BX
 	MOVL         $0x00000020, SI
-	XORQ         16(AX), CX
+	XORQ         8(AX), CX
 	MOVQ         CX, DX
 	SHRQ         $0x1d, DX
 	XORQ         DX, CX
@@ -26,14 +26,14 @@ TEXT ·mapGet(SB), NOSPLIT, $0-25
 	XORQ         DX, CX
 	IMULQ        BX, CX
 	SHRXQ        SI, CX, DX
-	IMULQ        24(AX), DX
+	IMULQ        16(AX), DX
 	SHRQ         $0x20, DX
 	RORXQ        $0x3a, DX, BX
-	ADDQ         32(AX), BX
+	ADDQ         24(AX), BX
 	SHLQ         $0x04, CX
 	INCQ         CX
-	ANDQ         8(AX), CX
-	VPBROADCASTQ 8(AX), Y0
+	ANDQ         (AX), CX
+	VPBROADCASTQ (AX), Y0
 	VMOVQ        CX, X1
 	VPBROADCASTQ X1, Y1
 	VPAND        (BX), Y0, Y2
@@ -53,10 +53,10 @@ away:
 	MOVQ  SI, DI
 	SHRL  $0x01, DI
 	LEAQ  7(BX)(DI*8), BX
-	CMPQ  64(AX), $0x00
+	CMPQ  56(AX), $0x00
 	JE    inLine1
 	LEAQ  (DI)(DX*4), BX
-	ADDQ  56(AX), BX
+	ADDQ  48(AX), BX
 
 inLine1:
 	RORXL   $0x1e, SI, DI
@@ -69,15 +69,15 @@ inLine1:
 	JE      spilled
 
 	// No branch on the second line, so that the next call can start before it arrives.
-	MOVL         80(AX)(SI*4), SI
+	MOVL         72(AX)(SI*4), SI
 	ADDQ         DX, SI
 	MOVQ         SI, DX
-	SUBQ         24(AX), DX
+	SUBQ         16(AX), DX
 	CMOVQCC      DX, SI
 	LEAQ         (SI)(BX*1), DX
 	LEAQ         -1(CX)(BX*1), CX
 	RORXQ        $0x3a, DX, DX
-	ADDQ         32(AX), DX
+	ADDQ         24(AX), DX
 	VMOVQ        CX, X1
 	VPBROADCASTQ X1, Y1
 	VPAND        (DX), Y0, Y0
@@ -98,6 +98,26 @@ absent:
 	VZEROUPPER
 	RET
 
+few:
+	JCS          toGo
+	VPBROADCASTQ key+8(FP), Y0
+	VPCMPEQQ     160(AX), Y0, Y1
+	VPCMPEQQ     192(AX), Y0, Y0
+	VMOVMSKPD    Y0, CX
+	SHLL         $0x04, CX
+	VMOVMSKPD    Y1, DX
+	ORL          DX, CX
+	TZCNTL       CX, DX
+	RORXQ        $0x00, DX, BX
+	ANDL         $0x07, BX
+	XORL         CX, CX
+	CMPQ         DX, 136(AX)
+	SETLT        found+24(FP)
+	CMOVQLT      224(AX)(BX*8), CX
+	MOVQ         CX, value+16(FP)
+	VZEROUPPER
+	RET
+
 spilled:
 	VZEROUPPER
 
@@ -110,8 +130,8 @@ TEXT ·mapPut(SB), NOSPLIT, $0-24
 	MOVQ  m+0(FP), AX
 	TESTQ AX, AX
 	JZ    toGo
-	CMPB  (AX), $0x00
-	JE    toGo
+	CMPB  104(AX), $0x01
+	JNE   toGo
 	MOVQ  152(AX), CX
 	BTSQ  $0x00, CX
 	JCS   toGo
@@ -121,7 +141,7 @@ TEXT ·mapPut(SB), NOSPLIT, $0-24
 	MOVQ         key+8(FP), DX
 	MOVQ         $0xd6e8feb86659fd93, SI
 	MOVL         $0x00000020, DI
-	XORQ         16(AX), DX
+	XORQ         8(AX), DX
 	MOVQ         DX, BX
 	SHRQ         $0x1d, BX
 	XORQ         BX, DX
@@ -130,14 +150,14 @@ TEXT ·mapPut(SB), NOSPLIT, $0-24
 	XORQ         BX, DX
 	IMULQ        SI, DX
 	SHRXQ        DI, DX, BX
-	IMULQ        24(AX), BX
+	IMULQ        16(AX), BX
 	SHRQ         $0x20, BX
 	RORXQ        $0x3a, BX, SI
-	ADDQ         32(AX), SI
+	ADDQ         24(AX), SI
 	SHLQ         $0x04, DX
 	INCQ         DX
-	ANDQ         8(AX), DX
-	VPBROADCASTQ 8(AX), Y0
+	ANDQ         (AX), DX
+	VPBROADCASTQ (AX), Y0
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPAND        (SI), Y0, Y2
@@ -233,26 +253,26 @@ crowded:
 	LEAQ         (BX)(R9*1), R10
 	LEAQ         -1(R8)(R9*1), R11
 	RORXQ        $0x3a, R10, R12
-	ADDQ         32(AX), R12
+	ADDQ         24(AX), R12
 	VMOVQ        R11, X4
 	VPBROADCASTQ X4, Y4
 	XORL         R9, DX
 	RORXQ        $0x21, R8, R8
 	ANDL         $0x07, R8
-	MOVL         80(AX)(R8*4), R9
+	MOVL         72(AX)(R8*4), R9
 	SUBQ         R9, BX
 	MOVQ         BX, R9
-	ADDQ         24(AX), R9
+	ADDQ         16(AX), R9
 	CMOVQCS      R9, BX
 	RORXQ        $0x3a, BX, R9
-	ADDQ         32(AX), R9
+	ADDQ         24(AX), R9
 	MOVQ         R8, R11
 	SHRL         $0x01, R11
 	LEAQ         7(R9)(R11*8), R9
-	CMPQ         64(AX), $0x00
+	CMPQ         56(AX), $0x00
 	JE           inLine1
 	LEAQ         (R11)(BX*4), R9
-	ADDQ         56(AX), R9
+	ADDQ         48(AX), R9
 
 inLine1:
 	RORXL     $0x1e, R8, BX
@@ -299,18 +319,18 @@ noGuest:
 	// The key may be a guest already.
 	RORXQ   $0x21, DX, DI
 	ANDL    $0x07, DI
-	MOVL    80(AX)(DI*4), R8
+	MOVL    72(AX)(DI*4), R8
 	ADDQ    BX, R8
 	MOVQ    R8, R9
-	SUBQ    24(AX), R9
+	SUBQ    16(AX), R9
 	CMOVQCC R9, R8
 	MOVQ    DI, R9
 	SHRL    $0x01, R9
 	LEAQ    7(SI)(R9*8), R10
-	CMPQ    64(AX), $0x00
+	CMPQ    56(AX), $0x00
 	JE      inLine2
 	LEAQ    (R9)(BX*4), R10
-	ADDQ    56(AX), R10
+	ADDQ    48(AX), R10
 
 inLine2:
 	RORXL        $0x1e, DI, R9
@@ -324,7 +344,7 @@ inLine2:
 	LEAQ         (R8)(R10*1), BX
 	LEAQ         -1(DX)(R10*1), DX
 	RORXQ        $0x3a, BX, BX
-	ADDQ         32(AX), BX
+	ADDQ         24(AX), BX
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPAND        (BX), Y0, Y0
@@ -359,16 +379,16 @@ unused:
 	LEAQ         (R8)(R9*1), R8
 	LEAQ         -1(DX)(R9*1), DX
 	RORXQ        $0x3a, R8, R10
-	ADDQ         32(AX), R10
+	ADDQ         24(AX), R10
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	MOVQ         DI, DX
 	SHRL         $0x01, DX
 	LEAQ         7(SI)(DX*8), SI
-	CMPQ         64(AX), $0x00
+	CMPQ         56(AX), $0x00
 	JE           inLine3
 	LEAQ         (DX)(BX*4), SI
-	ADDQ         56(AX), SI
+	ADDQ         48(AX), SI
 
 inLine3:
 	RORXL     $0x1e, DI, DX
@@ -496,8 +516,8 @@ TEXT ·mapGetOrPut(SB), NOSPLIT, $0-33
 	MOVQ  m+0(FP), AX
 	TESTQ AX, AX
 	JZ    toGo
-	CMPB  (AX), $0x00
-	JE    toGo
+	CMPB  104(AX), $0x01
+	JNE   toGo
 	MOVQ  152(AX), CX
 	BTSQ  $0x00, CX
 	JCS   toGo
@@ -507,7 +527,7 @@ TEXT ·mapGetOrPut(SB), NOSPLIT, $0-33
 	MOVQ         key+8(FP), DX
 	MOVQ         $0xd6e8feb86659fd93, SI
 	MOVL         $0x00000020, DI
-	XORQ         16(AX), DX
+	XORQ         8(AX), DX
 	MOVQ         DX, BX
 	SHRQ         $0x1d, BX
 	XORQ         BX, DX
@@ -516,14 +536,14 @@ TEXT ·mapGetOrPut(SB), NOSPLIT, $0-33
 	XORQ         BX, DX
 	IMULQ        SI, DX
 	SHRXQ        DI, DX, BX
-	IMULQ        24(AX), BX
+	IMULQ        16(AX), BX
 	SHRQ         $0x20, BX
 	RORXQ        $0x3a, BX, SI
-	ADDQ         32(AX), SI
+	ADDQ         24(AX), SI
 	SHLQ         $0x04, DX
 	INCQ         DX
-	ANDQ         8(AX), DX
-	VPBROADCASTQ 8(AX), Y0
+	ANDQ         (AX), DX
+	VPBROADCASTQ (AX), Y0
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPAND        (SI), Y0, Y2
@@ -623,26 +643,26 @@ crowded:
 	LEAQ         (BX)(R9*1), R10
 	LEAQ         -1(R8)(R9*1), R11
 	RORXQ        $0x3a, R10, R12
-	ADDQ         32(AX), R12
+	ADDQ         24(AX), R12
 	VMOVQ        R11, X4
 	VPBROADCASTQ X4, Y4
 	XORL         R9, DX
 	RORXQ        $0x21, R8, R8
 	ANDL         $0x07, R8
-	MOVL         80(AX)(R8*4), R9
+	MOVL         72(AX)(R8*4), R9
 	SUBQ         R9, BX
 	MOVQ         BX, R9
-	ADDQ         24(AX), R9
+	ADDQ         16(AX), R9
 	CMOVQCS      R9, BX
 	RORXQ        $0x3a, BX, R9
-	ADDQ         32(AX), R9
+	ADDQ         24(AX), R9
 	MOVQ         R8, R11
 	SHRL         $0x01, R11
 	LEAQ         7(R9)(R11*8), R9
-	CMPQ         64(AX), $0x00
+	CMPQ         56(AX), $0x00
 	JE           inLine1
 	LEAQ         (R11)(BX*4), R9
-	ADDQ         56(AX), R9
+	ADDQ         48(AX), R9
 
 inLine1:
 	RORXL     $0x1e, R8, BX
@@ -689,18 +709,18 @@ noGuest:
 	// The key may be a guest already.
 	RORXQ   $0x21, DX, DI
 	ANDL    $0x07, DI
-	MOVL    80(AX)(DI*4), R8
+	MOVL    72(AX)(DI*4), R8
 	ADDQ    BX, R8
 	MOVQ    R8, R9
-	SUBQ    24(AX), R9
+	SUBQ    16(AX), R9
 	CMOVQCC R9, R8
 	MOVQ    DI, R9
 	SHRL    $0x01, R9
 	LEAQ    7(SI)(R9*8), R10
-	CMPQ    64(AX), $0x00
+	CMPQ    56(AX), $0x00
 	JE      inLine2
 	LEAQ    (R9)(BX*4), R10
-	ADDQ    56(AX), R10
+	ADDQ    48(AX), R10
 
 inLine2:
 	RORXL        $0x1e, DI, R9
@@ -714,7 +734,7 @@ inLine2:
 	LEAQ         (R8)(R10*1), BX
 	LEAQ         -1(DX)(R10*1), DX
 	RORXQ        $0x3a, BX, BX
-	ADDQ         32(AX), BX
+	ADDQ         24(AX), BX
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPAND        (BX), Y0, Y0
@@ -750,16 +770,16 @@ unused:
 	LEAQ         (R8)(R9*1), R8
 	LEAQ         -1(DX)(R9*1), DX
 	RORXQ        $0x3a, R8, R10
-	ADDQ         32(AX), R10
+	ADDQ         24(AX), R10
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	MOVQ         DI, DX
 	SHRL         $0x01, DX
 	LEAQ         7(SI)(DX*8), SI
-	CMPQ         64(AX), $0x00
+	CMPQ         56(AX), $0x00
 	JE           inLine3
 	LEAQ         (DX)(BX*4), SI
-	ADDQ         56(AX), SI
+	ADDQ         48(AX), SI
 
 inLine3:
 	RORXL     $0x1e, DI, DX
@@ -809,8 +829,8 @@ TEXT ·mapAdd(SB), NOSPLIT, $0-32
 	MOVQ  m+0(FP), AX
 	TESTQ AX, AX
 	JZ    toGo
-	CMPB  (AX), $0x00
-	JE    toGo
+	CMPB  104(AX), $0x01
+	JNE   toGo
 	MOVQ  152(AX), CX
 	BTSQ  $0x00, CX
 	JCS   toGo
@@ -820,7 +840,7 @@ TEXT ·mapAdd(SB), NOSPLIT, $0-32
 	MOVQ         key+8(FP), DX
 	MOVQ         $0xd6e8feb86659fd93, SI
 	MOVL         $0x00000020, DI
-	XORQ         16(AX), DX
+	XORQ         8(AX), DX
 	MOVQ         DX, BX
 	SHRQ         $0x1d, BX
 	XORQ         BX, DX
@@ -829,14 +849,14 @@ TEXT ·mapAdd(SB), NOSPLIT, $0-32
 	XORQ         BX, DX
 	IMULQ        SI, DX
 	SHRXQ        DI, DX, BX
-	IMULQ        24(AX), BX
+	IMULQ        16(AX), BX
 	SHRQ         $0x20, BX
 	RORXQ        $0x3a, BX, SI
-	ADDQ         32(AX), SI
+	ADDQ         24(AX), SI
 	SHLQ         $0x04, DX
 	INCQ         DX
-	ANDQ         8(AX), DX
-	VPBROADCASTQ 8(AX), Y0
+	ANDQ         (AX), DX
+	VPBROADCASTQ (AX), Y0
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPAND        (SI), Y0, Y2
@@ -939,26 +959,26 @@ crowded:
 	LEAQ         (BX)(R9*1), R10
 	LEAQ         -1(R8)(R9*1), R11
 	RORXQ        $0x3a, R10, R12
-	ADDQ         32(AX), R12
+	ADDQ         24(AX), R12
 	VMOVQ        R11, X4
 	VPBROADCASTQ X4, Y4
 	XORL         R9, DX
 	RORXQ        $0x21, R8, R8
 	ANDL         $0x07, R8
-	MOVL         80(AX)(R8*4), R9
+	MOVL         72(AX)(R8*4), R9
 	SUBQ         R9, BX
 	MOVQ         BX, R9
-	ADDQ         24(AX), R9
+	ADDQ         16(AX), R9
 	CMOVQCS      R9, BX
 	RORXQ        $0x3a, BX, R9
-	ADDQ         32(AX), R9
+	ADDQ         24(AX), R9
 	MOVQ         R8, R11
 	SHRL         $0x01, R11
 	LEAQ         7(R9)(R11*8), R9
-	CMPQ         64(AX), $0x00
+	CMPQ         56(AX), $0x00
 	JE           inLine1
 	LEAQ         (R11)(BX*4), R9
-	ADDQ         56(AX), R9
+	ADDQ         48(AX), R9
 
 inLine1:
 	RORXL     $0x1e, R8, BX
@@ -1005,18 +1025,18 @@ noGuest:
 	// The key may be a guest already.
 	RORXQ   $0x21, DX, DI
 	ANDL    $0x07, DI
-	MOVL    80(AX)(DI*4), R8
+	MOVL    72(AX)(DI*4), R8
 	ADDQ    BX, R8
 	MOVQ    R8, R9
-	SUBQ    24(AX), R9
+	SUBQ    16(AX), R9
 	CMOVQCC R9, R8
 	MOVQ    DI, R9
 	SHRL    $0x01, R9
 	LEAQ    7(SI)(R9*8), R10
-	CMPQ    64(AX), $0x00
+	CMPQ    56(AX), $0x00
 	JE      inLine2
 	LEAQ    (R9)(BX*4), R10
-	ADDQ    56(AX), R10
+	ADDQ    48(AX), R10
 
 inLine2:
 	RORXL        $0x1e, DI, R9
@@ -1030,7 +1050,7 @@ inLine2:
 	LEAQ         (R8)(R10*1), BX
 	LEAQ         -1(DX)(R10*1), DX
 	RORXQ        $0x3a, BX, BX
-	ADDQ         32(AX), BX
+	ADDQ         24(AX), BX
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPAND        (BX), Y0, Y0
@@ -1070,16 +1090,16 @@ unused:
 	LEAQ         (R8)(R9*1), R8
 	LEAQ         -1(DX)(R9*1), DX
 	RORXQ        $0x3a, R8, R10
-	ADDQ         32(AX), R10
+	ADDQ         24(AX), R10
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	MOVQ         DI, DX
 	SHRL         $0x01, DX
 	LEAQ         7(SI)(DX*8), SI
-	CMPQ         64(AX), $0x00
+	CMPQ         56(AX), $0x00
 	JE           inLine3
 	LEAQ         (DX)(BX*4), SI
-	ADDQ         56(AX), SI
+	ADDQ         48(AX), SI
 
 inLine3:
 	RORXL     $0x1e, DI, DX
@@ -1129,8 +1149,8 @@ TEXT ·mapDelete(SB), NOSPLIT, $0-17
 	MOVQ  m+0(FP), AX
 	TESTQ AX, AX
 	JZ    toGo
-	CMPB  (AX), $0x00
-	JE    toGo
+	CMPB  104(AX), $0x01
+	JNE   toGo
 	CMPQ  136(AX), $0x00
 	JE    toGo
 	MOVQ  152(AX), CX
@@ -1142,7 +1162,7 @@ TEXT ·mapDelete(SB), NOSPLIT, $0-17
 	MOVQ         key+8(FP), DX
 	MOVQ         $0xd6e8feb86659fd93, SI
 	MOVL         $0x00000020, DI
-	XORQ         16(AX), DX
+	XORQ         8(AX), DX
 	MOVQ         DX, BX
 	SHRQ         $0x1d, BX
 	XORQ         BX, DX
@@ -1151,14 +1171,14 @@ TEXT ·mapDelete(SB), NOSPLIT, $0-17
 	XORQ         BX, DX
 	IMULQ        SI, DX
 	SHRXQ        DI, DX, BX
-	IMULQ        24(AX), BX
+	IMULQ        16(AX), BX
 	SHRQ         $0x20, BX
 	RORXQ        $0x3a, BX, SI
-	ADDQ         32(AX), SI
+	ADDQ         24(AX), SI
 	SHLQ         $0x04, DX
 	INCQ         DX
-	ANDQ         8(AX), DX
-	VPBROADCASTQ 8(AX), Y0
+	ANDQ         (AX), DX
+	VPBROADCASTQ (AX), Y0
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPAND        (SI), Y0, Y2
@@ -1170,9 +1190,9 @@ TEXT ·mapDelete(SB), NOSPLIT, $0-17
 	VEXTRACTI128 $0x01, Y1, X3
 	VPOR         X3, X1, X3
 	VMOVD        X3, DX
-	CMPQ         64(AX), $0x00
+	CMPQ         56(AX), $0x00
 	JE           haveTags1
-	MOVQ         56(AX), DX
+	MOVQ         48(AX), DX
 	MOVL         (DX)(BX*4), DX
 
 haveTags1:
@@ -1216,15 +1236,15 @@ recall:
 	SHRL         $0x02, DI
 	RORXQ        $0x1f, DI, DX
 	INCQ         DX
-	MOVL         80(AX)(DI*4), R9
+	MOVL         72(AX)(DI*4), R9
 	ADDQ         BX, R9
 	MOVQ         R9, R10
-	SUBQ         24(AX), R10
+	SUBQ         16(AX), R10
 	CMOVQCC      R10, R9
 	LEAQ         (R9)(R8*1), R9
 	LEAQ         -1(DX)(R8*1), DX
 	RORXQ        $0x3a, R9, R10
-	ADDQ         32(AX), R10
+	ADDQ         24(AX), R10
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPBROADCASTQ constant3<>+0(SB), Y3
@@ -1270,10 +1290,10 @@ recall:
 	MOVQ         DI, DX
 	SHRL         $0x01, DX
 	LEAQ         7(SI)(DX*8), SI
-	CMPQ         64(AX), $0x00
+	CMPQ         56(AX), $0x00
 	JE           inLine2
 	LEAQ         (DX)(BX*4), SI
-	ADDQ         56(AX), SI
+	ADDQ         48(AX), SI
 
 inLine2:
 	RORXL $0x1e, DI, DX
@@ -1288,10 +1308,10 @@ away:
 	MOVQ  DI, R8
 	SHRL  $0x01, R8
 	LEAQ  7(SI)(R8*8), R9
-	CMPQ  64(AX), $0x00
+	CMPQ  56(AX), $0x00
 	JE    inLine3
 	LEAQ  (R8)(BX*4), R9
-	ADDQ  56(AX), R9
+	ADDQ  48(AX), R9
 
 inLine3:
 	RORXL        $0x1e, DI, R8
@@ -1302,15 +1322,15 @@ inLine3:
 	JZ           absent
 	CMPL         R9, $0x01
 	JE           giveUp
-	MOVL         80(AX)(DI*4), R8
+	MOVL         72(AX)(DI*4), R8
 	ADDQ         BX, R8
 	MOVQ         R8, R10
-	SUBQ         24(AX), R10
+	SUBQ         16(AX), R10
 	CMOVQCC      R10, R8
 	LEAQ         (R8)(R9*1), R8
 	LEAQ         -1(DX)(R9*1), DX
 	RORXQ        $0x3a, R8, R10
-	ADDQ         32(AX), R10
+	ADDQ         24(AX), R10
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
 	VPAND        (R10), Y0, Y2
@@ -1341,10 +1361,10 @@ inLine3:
 	MOVQ         DI, DX
 	SHRL         $0x01, DX
 	LEAQ         7(SI)(DX*8), SI
-	CMPQ         64(AX), $0x00
+	CMPQ         56(AX), $0x00
 	JE           inLine4
 	LEAQ         (DX)(BX*4), SI
-	ADDQ         56(AX), SI
+	ADDQ         48(AX), SI
 
 inLine4:
 	RORXL $0x1e, DI, DX

@@ -9,9 +9,9 @@ import (
 	"github.com/sstperf/sstperf/internal/pages"
 )
 
-// growth keeps a map that has just grown within 26 bytes a key, and the old and
-// the new table together within 43.
-const growth = 1.5
+// grown is the capacity that a full map takes next. Half as much again keeps it within
+// 26 bytes a key, and the old and the new table together within 43. A small one doubles.
+func grown(keys int) int { return keys + max(keys/2, min(keys, 2048)) }
 
 // Grow makes room for n more keys, so that putting them does not grow the map. Like
 // NewMap, it ignores a number that is negative or could never be met.
@@ -30,8 +30,8 @@ func (m *Map) Shrink() {
 		return
 	}
 	defer m.endWrite(m.startWrite())
-	if old := m.t; old.Len <= fewKeys {
-		m.t = table{Table: abi.Table{Writes: old.Writes}}
+	if old := m.t; old.Len <= abi.Few {
+		m.t = table{Map: abi.Map{Writes: old.Writes}}
 		for key, value := range old.scan {
 			m.upsert(key, value)
 		}
@@ -42,12 +42,12 @@ func (m *Map) Shrink() {
 
 // reserve ignores a capacity that cannot be met, as Go's make does for a map.
 func (m *Map) reserve(capacity int) {
-	if capacity > fewKeys && m.homesFor(capacity) < maxHomes {
+	if capacity > abi.Few && m.homesFor(capacity) < maxHomes {
 		m.grow(m.homesFor(capacity))
 	}
 }
 
-func (m *Map) capacity() int { return max(m.t.Limit, fewKeys) }
+func (m *Map) capacity() int { return max(m.t.Limit, abi.Few) }
 
 func (m *Map) load() float64 { return cmp.Or(m.config.Load, defaultLoad) }
 
@@ -58,9 +58,15 @@ func (m *Map) homesFor(keys int) int {
 // allocate gives m empty lines, and leaves its Len and its salt.
 func (m *Map) allocate(homes int) {
 	m.t.allocate(homes, !m.config.NoHugePages)
-	m.t.Assembly = m.config.Kernel.Single().Prefetches()
+	m.setRoute(abi.ToLines)
 	if m.t.Limit = int(float64(homes)*abi.SlotsPerLine*m.load() + 0.5); homes >= maxHomes {
 		m.t.Limit = math.MaxInt
+	}
+}
+
+func (m *Map) setRoute(route abi.Route) {
+	if m.config.Kernel.Single().Prefetches() { // only assembly can
+		m.t.Route = route
 	}
 }
 
@@ -87,8 +93,8 @@ func (m *Map) grow(homes int) {
 	m.acceptSpill()
 	if old.Homes == 0 {
 		m.drawSalt()
-		for i, key := range m.few.keys[:old.Len] {
-			m.t.insert(m.t.itemOf(key, m.few.values[i]))
+		for i, key := range old.FewKeys[:old.Len] {
+			m.t.insert(m.t.itemOf(key, m.t.FewValues[i]))
 		}
 	} else if old.Len > 0 {
 		m.crowded = max(m.crowded, crowded)

@@ -38,12 +38,12 @@ import (
 // keys are away than must be, whatever the history, and a line with an empty slot
 // or a guest settles a lookup at once.
 
-// A table is the lines of a Map and its spill. It neither grows nor counts its keys.
+// A table is the lines of a Map and its spill. Its methods neither grow it nor count its keys.
 type table struct {
-	abi.Table        // first, for the assembly
-	memory    []byte // holds Lines, Side and Full
-	spill     spill
-	span      uint64 // the hashes that scale to one home, rounded down
+	abi.Map        // first, for the assembly
+	memory  []byte // holds Lines, Side and Full
+	spill   spill
+	span    uint64 // the hashes that scale to one home, rounded down
 }
 
 // An item is a key and its value on their way to a slot. The word's mark is Native.

@@ -423,8 +423,8 @@ func TestVetReportsACopy(t *testing.T) {
 
 func TestAFewKeysAllocateNothing(t *testing.T) {
 	if n := testing.AllocsPerRun(10, func() {
-		m := NewMap(fewKeys)
-		for key := range uint64(fewKeys) {
+		m := NewMap(abi.Few)
+		for key := range uint64(abi.Few) {
 			m.Put(key, key)
 		}
 	}); n != 0 {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"math/bits"
 
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/pages"
@@ -137,10 +138,12 @@ func (t *Probing) Delete(key uint64) bool {
 // not crowd it. Deleting during the loop is safe. After an insert, keys may be missed
 // or seen twice.
 func (t *Probing) All() iter.Seq2[uint64, uint32] {
-	const runSlots, goldenRatio = 16, 0x9e3779b97f4a7c15
+	const runSlots = 16
 	return func(yield func(uint64, uint32) bool) {
-		for run := range scattered((len(t.slots)+runSlots-1)/runSlots, 0, goldenRatio) {
-			for i := run * runSlots; i < min((run+1)*runSlots, len(t.slots)); i++ {
+		width := bits.Len(uint((len(t.slots) - 1) / runSlots))
+		for n := range uint64(1) << width {
+			start := int(bits.Reverse64(n)>>(64-width)) * runSlots
+			for i := start; i < min(start+runSlots, len(t.slots)); i++ {
 				if slot := &t.slots[i]; slot.Mark != 0 {
 					if key, _ := t.unshape(slot); !yield(key, slot.Row) {
 						return

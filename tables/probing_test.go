@@ -304,3 +304,28 @@ func TestNewProbingRejects(t *testing.T) {
 		}
 	}
 }
+
+// In the order of the slots, the keys would all start in one end of the smaller table,
+// and probes a key would rise with the size.
+func TestCopyingPartOfAProbingTableDoesNotCrowd(t *testing.T) {
+	const slots, copied = 200000, 18000
+	for _, scheme := range []Scheme{Linear, Quadratic, Double, RobinHood} {
+		from, _ := NewProbing(ProbingConfig{Scheme: scheme, Slots: slots})
+		to, _ := NewProbing(ProbingConfig{Scheme: scheme, Slots: slots / 10})
+		for key := range uint64(slots * 9 / 10) {
+			_, _ = from.Insert(key, 0)
+		}
+		probes := 0
+		for key, row := range from.All() {
+			if _, err := to.Insert(key, row); err != nil {
+				t.Fatal(err)
+			}
+			if to.Trace(key, func(int) { probes++ }); to.Len() == copied {
+				break
+			}
+		}
+		if to.Len() != copied || probes > 20*copied {
+			t.Errorf("%v: %d probes for %d keys", scheme, probes, to.Len())
+		}
+	}
+}

@@ -17,7 +17,7 @@ const (
 	// loses track of a stream amid so many scattered misses.
 	keysAhead = 96
 	// ringKeys is the length of the rings, which carry what only the pipeline needs.
-	ringKeys = 128
+	ringKeys = 256
 )
 
 const (
@@ -60,7 +60,7 @@ func getBatch(p *program) {
 			hasSide = hasSide.not()
 		}
 		p.when(hasSide, func() {
-			pipeline(p, n, step{0, g.homeFinder(side)}, step{storeLag, g.prefetchHomes}, step{lineLag, g.readHomes})
+			pipeline(p, n, step{0, g.homeFinder(side)}, step{storeLag + g.burst() - abi.GetStep, g.prefetchHomes}, step{lineLag, g.readHomes})
 		})
 	}
 	g.markForwarded(n)
@@ -114,11 +114,24 @@ func (g batchGet) homeFinder(side bool) func(stage) {
 	}
 }
 
+// burst is how many prefetches stand together. On Zen 3, each holds up retirement
+// until its page walk is done, so only those that are close overlap.
+func (g batchGet) burst() int { return max(g.p.target.burst, abi.GetStep) }
+
+// prefetchHomes may run past the last key, to stale places, which is harmless.
 func (g batchGet) prefetchHomes(s stage) {
 	g.p.step("Prefetch the homes.")
 	g.whenPrefetching(func() {
-		s.each(1, func(key int) { g.p.prefetch(g.p.load(8, s.in(g.places, key)).at(0)) })
+		g.p.when(s.first.and(imm(g.burst()-1)).is(imm(0)), func() {
+			for key := range g.burst() {
+				g.prefetchLine(s, key)
+			}
+		})
 	})
+}
+
+func (g batchGet) prefetchLine(s stage, key int) {
+	g.p.prefetch(g.p.load(8, s.in(g.places, key)).at(0))
 }
 
 func (g batchGet) readHomes(s stage) {
@@ -170,7 +183,7 @@ func (g batchGet) markForwarded(n *value) {
 // findGuestLines changes the place and the word of each marked key, and returns how many there are.
 func (g batchGet) findGuestLines(n *value) (count *value) {
 	p := g.p
-	p.step("Find and prefetch their guest lines.")
+	p.step("Find their guest lines.")
 	size := p.field("Homes").shl(lineShift)
 	end, first, count := size.add(p.field("Lines")), p.variable(imm(0)), p.variable(imm(0))
 	p.while(first.below(n), func() {
@@ -189,9 +202,7 @@ func (g batchGet) findGuestLines(n *value) (count *value) {
 			jump := p.load(4, p.member("Jumps").element(want.shr(abi.EntryShift).and(imm(abi.Entries-1)), 4))
 			window := jump.shl(lineShift).add(p.load(8, s.in(g.places, 0)))
 			window.setIf(window.below(end).not(), window.sub(size))
-			place := tag.shl(lineShift).add(window)
-			p.store(8, s.in(g.places, 0), place)
-			g.whenPrefetching(func() { p.prefetch(place.at(0)) })
+			p.store(8, s.in(g.places, 0), tag.shl(lineShift).add(window))
 		})
 		first.advance(imm(64))
 	})
@@ -200,12 +211,16 @@ func (g batchGet) findGuestLines(n *value) (count *value) {
 
 func (g batchGet) readGuestLines(count *value) {
 	p := g.p
-	p.step("Compare their words with those lines.")
-	i := p.variable(imm(0))
-	p.while(i.below(count), func() {
-		g.match(stage{p, p.load(2, g.guests.element(i, 2))}, 0)
-		i.advance(imm(1))
-	})
+	forEach := func(visit func(stage, int)) {
+		i := p.variable(imm(0))
+		p.while(i.below(count), func() {
+			visit(stage{p, p.load(2, g.guests.element(i, 2))}, 0)
+			i.advance(imm(1))
+		})
+	}
+	p.step("Prefetch those lines, and compare the guests' words with them.")
+	g.whenPrefetching(func() { forEach(g.prefetchLine) })
+	forEach(g.match)
 }
 
 func (g batchGet) countHits(n *value) {

@@ -26,6 +26,7 @@ type target struct {
 	suffix   string
 	width    int  // 64-bit lanes in a vector; 1 for general registers only
 	hasMul64 bool // whether vectors can multiply 64-bit lanes
+	burst    int  // how many lines GetBatch prefetches at once, if more than a step
 	neon     bool // its vectors are pairs of registers, with other multiplies
 }
 
@@ -55,7 +56,7 @@ var architectures = []struct {
 	targets []target
 	emit    func([]*program) ([]byte, error)
 }{
-	{"amd64", []target{scalar, {suffix: "AVX2", width: 4}, {suffix: "AVX512", width: 8, hasMul64: true}}, emitAMD64},
+	{"amd64", []target{scalar, {suffix: "AVX2", width: 4, burst: 32}, {suffix: "AVX512", width: 8, hasMul64: true}}, emitAMD64},
 	{"arm64", []target{scalar, {suffix: "NEON", width: 4, neon: true}}, emitARM64},
 }
 

@@ -33,6 +33,9 @@ func pipeline(p *program, n *value, steps ...step) {
 	for _, s := range steps {
 		length += s.lag
 	}
+	if length+abi.GetStep > ringKeys {
+		panic("the pipeline is longer than its rings")
+	}
 	i := p.variable(imm(0))
 	p.while(i.below(n.add(imm(length))), func() {
 		behind := 0

@@ -79,7 +79,7 @@ func (at spot) values() operand.Mem { return at.words().Offset(lineValues) }
 func (at spot) slot(i reg.Register) operand.Mem { return at.words().Idx(i, 8) }
 
 func (s *single) field(name string) operand.Mem {
-	return operand.Mem{Base: s.m, Disp: offsetOf(reflect.TypeFor[abi.Table](), name)}
+	return operand.Mem{Base: s.m, Disp: offsetOf(reflect.TypeFor[abi.Map](), name)}
 }
 
 func (s *single) arg(name string) operand.Mem {
@@ -109,13 +109,13 @@ func (s *single) here(label operand.LabelRef) { s.Label(string(label)) }
 
 const toGo = operand.LabelRef("toGo")
 
-// enter leaves a nil map, a map without lines and the other kernels to Go.
-func (s *single) enter() {
+// enter goes on if the map has lines and a kernel with AVX2, and otherwise to other.
+func (s *single) enter(other operand.LabelRef) {
 	s.m = s.copyOf(s.arg("m"))
 	s.TESTQ(s.m, s.m)
 	s.JZ(toGo)
-	s.CMPB(s.field("Assembly"), operand.U8(0))
-	s.JE(toGo)
+	s.CMPB(s.field("Route"), operand.U8(abi.ToLines))
+	s.JNE(other)
 }
 
 func (s *single) jumpToGo() {
@@ -254,7 +254,8 @@ func (s *single) guestOf(window, tag, word reg.GPVirtual) (spot, reg.VecVirtual)
 
 func (s *single) get() {
 	const away, absent, spilled = operand.LabelRef("away"), operand.LabelRef("absent"), operand.LabelRef("spilled")
-	s.enter()
+	const few = operand.LabelRef("few")
+	s.enter(few)
 	home, word := s.split()
 	slot := s.first(s.slots(s.matches(home, s.splat(word), s.keyMask)))
 	s.JCS(away)
@@ -284,7 +285,29 @@ func (s *single) get() {
 	s.MOVB(tag.As8(), s.arg("found"))
 	s.leave()
 
+	s.here(few)
+	s.JCS(toGo)
+	s.getFew()
+
 	s.here(spilled)
 	s.VZEROUPPER()
 	s.jumpToGo()
+}
+
+// getFew is Map.findFew.
+func (s *single) getFew() {
+	key, low, high, value := s.splat(s.arg("key")), s.YMM(), s.YMM(), s.GP64()
+	s.VPCMPEQQ(s.field("FewKeys"), key, low)
+	s.VPCMPEQQ(s.field("FewKeys").Offset(32), key, high)
+	same := s.slots(high)
+	s.SHLL(operand.U8(4), same.As32())
+	s.ORL(s.slots(low).As32(), same.As32())
+	at := s.first(same)
+	place := s.bitsOf(at, 0, bits.Len(abi.Few-1))
+	s.XORL(value.As32(), value.As32())
+	s.CMPQ(at, s.field("Len"))
+	s.SETLT(s.arg("found"))
+	s.CMOVQLT(s.field("FewValues").Idx(place, 8), value)
+	s.MOVQ(value, s.arg("value"))
+	s.leave()
 }

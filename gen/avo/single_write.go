@@ -78,7 +78,7 @@ func (s *single) zeros() operand.Mem { return s.constant(0, 0, 0, 0) }
 
 func (s *single) empties(at spot) reg.GPVirtual { return s.slots(s.matches(at, s.zeros(), s.keyMask)) }
 
-// fullByte returns the byte of Table.Full that has a line's bit.
+// fullByte returns the byte of Map.Full that has a line's bit.
 func (s *single) fullByte(at spot) operand.Mem {
 	index := s.copyOf(at.number)
 	s.SHRQ(operand.U8(3), index)
@@ -86,7 +86,7 @@ func (s *single) fullByte(at spot) operand.Mem {
 	return operand.Mem{Base: index}
 }
 
-// fullBit moves bit, which is 0 or 1, to a line's place in its byte of Table.Full.
+// fullBit moves bit, which is 0 or 1, to a line's place in its byte of Map.Full.
 func (s *single) fullBit(at spot, bit reg.GPVirtual) reg.Register {
 	place := s.copyOf(at.number)
 	s.ANDL(operand.U8(7), place.As32())
@@ -150,7 +150,7 @@ func (s *single) upsert(present func(at spot, slot reg.VecVirtual), added func()
 		notHome, crowded, noGuest = operand.LabelRef("notHome"), operand.LabelRef("crowded"), operand.LabelRef("noGuest")
 		unused, done              = operand.LabelRef("unused"), operand.LabelRef("done")
 	)
-	s.enter()
+	s.enter(toGo)
 	end := s.startWrite()
 	home, word := s.split()
 	want := s.splat(word)
@@ -293,7 +293,7 @@ func (s *single) takeGuest(home spot, entry, tag reg.GPVirtual, at spot, slot re
 func (s *single) delete() {
 	const away, recall = operand.LabelRef("away"), operand.LabelRef("recall")
 	const removed, absent = operand.LabelRef("removed"), operand.LabelRef("absent")
-	s.enter()
+	s.enter(toGo)
 	s.CMPQ(s.field("Len"), operand.U8(0))
 	s.JE(toGo) // where that is no write
 	end := s.startWrite()

@@ -37,10 +37,8 @@ const (
 	TagShift = 56
 )
 
-// Table is the part of a Map that assembly knows.
+// Table is what a lookup needs of a Map that has lines.
 type Table struct {
-	// Assembly says that there are lines, and that single operations may use AVX2.
-	Assembly bool
 	// KeyMask covers the bits of a word that are its slot's own.
 	KeyMask     uint64
 	Salt, Homes uint64
@@ -50,14 +48,34 @@ type Table struct {
 	Side []uint32
 	// Jumps is how far each entry's window lies after the home. All are below Homes.
 	Jumps [Entries]uint32
+}
 
+// Map is the part of tables.Map that the assembly of its single operations knows.
+type Map struct {
+	Table
+	Route Route
 	// Full has a bit for each line without an empty slot, and then a word to spare.
 	Full []byte
 	// Len is the number of keys, and Limit the number at which the table grows.
 	Len, Limit int
 	// Writes goes up by one when a write starts and when it ends.
 	Writes uint64
+	// The first Len of these are the keys and values of a map without lines.
+	FewKeys, FewValues [Few]uint64
 }
+
+// Few is the most keys that a Map holds without lines.
+const Few = 8
+
+// A Route says what the assembly may do with a Map.
+type Route uint8
+
+// The routes.
+const (
+	ToGo Route = iota
+	ToLines
+	ToFew
+)
 
 // Split returns the home of a hash, and its word as a native.
 func (t *Table) Split(hash uint64) (home, word uint64) {
