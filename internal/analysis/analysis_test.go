@@ -44,10 +44,9 @@ linear K=1 key     600          3.00          2.50           40.0   ±2%
 linear K=8 key     600  ~0.00   2.50   0.50   2.50   0.00    40.0  ±15%  ~1.00x
 oneline            900    300   2.00   1.00   1.00   1.50    10.0  ±10%   4.00x
 
-Lines and RAM are per lookup. One of oneline's lines is in its small directory.
-RAM is modelled, not counted: misses of an LRU cache of 8 MiB. Figures are
-medians of 3 runs. ± is half their range, and ~ marks a difference from K=1 that
-is within the noise.
+Lines and RAM are per lookup. RAM is modelled, not counted: misses of an LRU
+cache of 8 MiB. Figures are medians of 3 runs. ± is half their range, and ~
+marks a difference from K=1 that is within the noise.
 Made up, linux/amd64
 `
 	if got := Summary(all); got != want {

@@ -113,12 +113,12 @@ func Findings(trades []*Trade, most int) (conditions string, sentences []string)
 	// One baseline and one kernel, so that the conditions are true of all.
 	first := picks[0]
 	picks = Highlights(slices.DeleteFunc(slices.Clone(lead), func(t *Trade) bool {
-		return t.baseTable() != first.baseTable() || t.Code() != first.Code()
+		return t.Base == nil || t.baseTable() != first.baseTable() || t.Base.Code() != first.Base.Code()
 	}))
 	for _, t := range picks[:min(len(picks), most)] {
 		sentences = append(sentences, t.Sentence(ChooseTraffic(lead)))
 	}
-	conditions = first.Setting() + "; " + first.Code()
+	conditions = first.Setting() + "; " + first.Base.Code()
 	if len(first.Runs) == 1 {
 		conditions += "; one run, so small differences may be noise"
 	}

@@ -70,9 +70,6 @@ func GoMapNote(trades []*Trade) string {
 
 func footnotes(trades []*Trade, traffic Traffic) string {
 	notes := []string{"Lines and RAM are per lookup."}
-	if has(trades, bench.OneLine) {
-		notes = append(notes, "One of oneline's lines is in its small directory.")
-	}
 	notes = append(notes, traffic.Source(trades))
 	if traffic.Counted && slices.ContainsFunc(trades, func(t *Trade) bool {
 		counted, _ := t.Median(traffic.Column)

@@ -48,7 +48,11 @@ func Trades(rows []results.Row) []*Trade {
 	for _, t := range trades {
 		t.Build = builds[t.Key(ofBuild...)]
 		if t.Shaped() {
-			t.Base = lookups[t.With(results.Row{results.Table: t.baseTable(), results.K: "1", results.Transform: bench.Mix}).Key(identity...)]
+			base := t.With(results.Row{results.Table: t.baseTable(), results.K: "1", results.Transform: bench.Mix})
+			if t.Int(results.Batch) == 1 {
+				base[results.Kernel] = "generic" // only oneline has single operations in assembly
+			}
+			t.Base = lookups[base.Key(identity...)]
 		}
 	}
 	return trades
@@ -139,10 +143,10 @@ func (t *Trade) Family() string { return strings.Replace(t.Name(), " K="+t.Row[r
 
 // Code says how the lookups ran: "avx512, batch 1024".
 func (t *Trade) Code() string {
-	if t.Int(results.Batch) == 1 {
-		return "one at a time"
-	}
 	code := t.Row[results.Kernel]
+	if t.Int(results.Batch) == 1 {
+		return strings.TrimPrefix(code+", one at a time", "generic, ")
+	}
 	if t.Row[results.Prefetch] == results.Switch(false) && code != "generic" {
 		code += " without prefetch"
 	}

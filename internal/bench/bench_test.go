@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/cachemodel"
 	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/internal/workload"
@@ -132,12 +133,26 @@ func TestStructureAndModel(t *testing.T) {
 	}
 }
 
-func TestOneLineReadsItsDirectoryAndOneLine(t *testing.T) {
+func TestOneLineReadsLittleMoreThanOneLine(t *testing.T) {
 	row := run(t, func(s *Sweep) { s.Tables, s.Slots, s.Queries = []string{OneLine}, []int{1 << 19}, []int{50000} })[1]
 	lines, _ := row.Number(results.LinesPerOp)
 	misses, _ := row.Number(results.ModelLLCMisses)
-	if math.Abs(lines-2) > 0.001 || misses < 0.85 || misses > 1.05 || row[results.ProbesP99] != "4" {
+	if math.Abs(lines-1.175) > 0.01 || misses < 0.95 || misses > lines || row[results.ProbesP99] != "8" {
 		t.Error(row)
+	}
+}
+
+func TestSingleOperationsNameTheKernelThatRan(t *testing.T) {
+	for _, kernel := range kernels.Available() {
+		for _, row := range run(t, func(s *Sweep) { s.Tables, s.Kernels, s.Chain = []string{"linear", OneLine}, []kernels.Kernel{kernel}, true }) {
+			want := "generic"
+			if row[results.Table] == OneLine && strings.HasPrefix(kernel.String(), "avx") && !abi.Race {
+				want = "avx2"
+			}
+			if row[results.Kernel] != want || row[results.Prefetch] != "off" {
+				t.Errorf("on %v: %s", kernel, row.Describe(results.Table, results.Kernel, results.Prefetch))
+			}
+		}
 	}
 }
 
