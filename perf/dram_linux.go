@@ -9,7 +9,7 @@ import (
 )
 
 // Codes, names and CPU models here are checked against tools/perf/pmu-events of
-// Linux 6.12, and the Zen 5 models against a later list. A CPU that is not
+// Linux: version 6.12, and a later one for the CPUs that it lacks. A CPU that is not
 // listed gets no event: a code means different things on different cores.
 
 // rawEvent is umask<<8 | event, and the vendor's name for it.
@@ -41,10 +41,13 @@ var (
 		DRAMDemand: {zen2Demand},
 		DRAMFills:  {zen2Demand, {"ls_sw_pf_dc_fill.dram", 0x4859}, {"ls_hw_pf_dc_fill.dram", 0x485a}},
 	}
-	zen3to5 = dramEvents{
-		DRAMDemand: {{"ls_dmnd_fills_from_sys.dram", 0x4843}},
-		DRAMFills:  {{"ls_any_fills_from_sys.dram", 0x4844}},
-	}
+	// These count fills of L1. On Zen 3 every prefetch instruction makes one.
+	zenDemand = []rawEvent{{"ls_dmnd_fills_from_sys.dram", 0x4843}}
+	zen3      = dramEvents{DRAMDemand: zenDemand, DRAMFills: {{"ls_any_fills_from_sys.dram", 0x4844}}}
+	// From Zen 4 on, PREFETCHT1 and T2 fill L2 only. Zen 4 has no event for that, so
+	// its name carries the warning. Zen 5 has, and its twelve-bit code goes in two parts.
+	zen4 = dramEvents{DRAMDemand: zenDemand, DRAMFills: {{"ls_any_fills_from_sys.dram, without prefetches into L2", 0x4844}}}
+	zen5 = dramEvents{DRAMDemand: zenDemand, DRAMFills: {{"l2_fill_rsp_src.dram_io", 0x1_0000_4865}}}
 
 	// Neoverse has no event for demand misses alone.
 	neoverse = dramEvents{DRAMFills: {{"ll_cache_miss_rd", 0x37}}}
@@ -60,8 +63,10 @@ var intelModels = []struct {
 	{models: []int{0x7d, 0x7e, 0x6a, 0x6c, 0x8c, 0x8d, 0xa7}, core: intelCore},      // Ice, Tiger and Rocket Lake
 	{models: []int{0x8f, 0xcf, 0xad, 0xae}, core: intelCore},                        // Sapphire, Emerald and Granite Rapids
 	{models: []int{0x97, 0x9a, 0xb7, 0xba, 0xbf}, core: intelCore, atom: intelAtom}, // Alder and Raptor Lake
-	{models: []int{0xaa, 0xac}, core: intelCore, atom: intelOther},                  // Meteor Lake
-	{models: []int{0xbd, 0xaf, 0xb6}, core: intelOther, atom: intelOther},           // Lunar Lake, Sierra Forest, Grand Ridge
+	{models: []int{0xaa, 0xac, 0xb5}, core: intelCore, atom: intelOther},            // Meteor Lake, Arrow Lake-U
+	{models: []int{0xbd, 0xc5, 0xc6}, core: intelCore, atom: intelOther},            // Lunar and Arrow Lake
+	{models: []int{0xcc, 0xd5, 0xe5}, core: intelCore, atom: intelOther},            // Panther and Wildcat Lake
+	{models: []int{0xaf, 0xb6, 0xdd}, core: intelOther},                             // Sierra Forest, Grand Ridge, Clearwater Forest
 	{models: []int{0xbe, 0x5c, 0x5f, 0x7a, 0x86, 0x96, 0x9c}, core: intelAtom},      // Alder Lake-N, Goldmont, Tremont
 }
 
@@ -75,16 +80,19 @@ func (h host) dramEvents(pmu corePMU) dramEvents {
 			if !slices.Contains(line.models, h.model) {
 				continue
 			}
-			if pmu.name == "cpu_atom" {
+			if pmu.name == "cpu_atom" || pmu.name == "cpu_lowpower" {
 				return line.atom
 			}
 			return line.core
 		}
 	case h.vendor == cpuid.AMD && h.family == 0x17 && h.model >= 0x30:
 		return zen2
-	case h.vendor == cpuid.AMD && h.family == 0x19,
-		h.vendor == cpuid.AMD && h.family == 0x1a && slices.Contains([]int{0, 1, 2, 4, 6, 7}, h.model>>4):
-		return zen3to5
+	case h.vendor == cpuid.AMD && h.family == 0x19 && slices.Contains([]int{0, 2, 4, 5}, h.model>>4):
+		return zen3
+	case h.vendor == cpuid.AMD && h.family == 0x19:
+		return zen4
+	case h.vendor == cpuid.AMD && h.family == 0x1a && slices.Contains([]int{0, 1, 2, 4, 6, 7}, h.model>>4):
+		return zen5
 	}
 	midr, _ := strconv.ParseUint(h.text(fmt.Sprintf("sys/devices/system/cpu/cpu%d/regs/identification/midr_el1", h.cpu)), 0, 64)
 	if slices.Contains(neoverseParts, midr&0xff0ffff0) {

@@ -47,20 +47,16 @@ func ExampleCounters_Start() {
 	// Output: cycles
 }
 
-// Keep to as few events as fit one pass, or ns/op counts every pass.
-func ExampleResult_Report() {
+// The time and the counts are right however many passes the events need.
+func ExampleCounters_Benchmark() {
 	data := make([]int, 1000)
 	result := testing.Benchmark(func(b *testing.B) {
-		counters, err := perf.Open("cycles", "task-clock")
+		counters, err := perf.Open() // here, since each benchmark has a goroutine of its own
 		if err != nil {
 			b.Fatal(err)
 		}
 		defer counters.Close()
-		counters.Measure(func() {
-			for b.Loop() {
-				slices.Reverse(data)
-			}
-		}).Report(b, b.N)
+		counters.Benchmark(b, func() { slices.Reverse(data) })
 	})
 	fmt.Println(result.N > 0)
 	// Output: true

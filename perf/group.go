@@ -12,6 +12,7 @@ type encoding struct {
 	config, config1, config2 uint64
 	hardware                 bool // it needs one of the core's counters
 	inKernel                 bool // it happens in the kernel, or cannot tell
+	hostOnly                 bool // it leaves out the time in virtual machines
 }
 
 // A reading holds a group's totals since it was opened.
@@ -28,6 +29,16 @@ type kernel interface {
 	disable(leader int) error
 	read(leader, members int) (reading, error)
 	close(fd int)
+}
+
+// openEvent tries again for a PMU that cannot count inside guests, and wants to be told
+// not to. Apple's is one.
+func openEvent(k kernel, e encoding, leader int) (int, error) {
+	fd, err := k.open(e, leader)
+	if e.hostOnly = true; e.hardware && errors.Is(err, errors.ErrUnsupported) {
+		return k.open(e, leader)
+	}
+	return fd, err
 }
 
 type counter struct {
@@ -102,7 +113,7 @@ func (g *group) join(c *counter) error {
 		leader = g.counters[0].fd
 	}
 	var err error
-	if c.fd, err = g.kernel.open(c.encoding, leader); err != nil {
+	if c.fd, err = openEvent(g.kernel, c.encoding, leader); err != nil {
 		return err
 	}
 	g.counters = append(g.counters, c)
@@ -152,6 +163,7 @@ func (c *Counters) rouse() {
 
 // open opens the named events on h.
 func (c *Counters) open(h host, names []string) error {
+	c.thread = thisThread()
 	for _, name := range names {
 		encodings, behind, err := h.resolve(name)
 		if err != nil && !errors.As(err, new(unavailable)) {

@@ -21,10 +21,12 @@ type host struct {
 	cpu           int
 	vendor        cpuid.Vendor
 	family, model int
+	// perfList returns the output of `perf list -j`.
+	perfList func() []byte
 }
 
 func thisHost(cpu int) host {
-	return host{kernel: linux{}, root: os.DirFS("/"), cpu: cpu, vendor: cpuid.CPU.VendorID, family: cpuid.CPU.Family, model: cpuid.CPU.Model}
+	return host{kernel: linux{}, root: os.DirFS("/"), cpu: cpu, vendor: cpuid.CPU.VendorID, family: cpuid.CPU.Family, model: cpuid.CPU.Model, perfList: runPerfList}
 }
 
 const pmuFolder = "sys/bus/event_source/devices"
@@ -102,13 +104,13 @@ func (h host) resolve(name string) ([]encoding, string, error) {
 		if err != nil {
 			return nil, "", err
 		}
-		return []encoding{pmu.bind(enc)}, pmu.label(name, enc), nil
+		return []encoding{h.bind(pmu, enc)}, pmu.label(name, enc), nil
 	}
 	var encodings []encoding
 	var labels []string
 	for _, c := range codes {
 		enc := encoding{pmu: unix.PERF_TYPE_RAW, config: c.code, hardware: true}
-		encodings, labels = append(encodings, pmu.bind(enc)), append(labels, pmu.label(c.String(), enc))
+		encodings, labels = append(encodings, h.bind(pmu, enc)), append(labels, pmu.label(c.String(), enc))
 	}
 	return encodings, strings.Join(labels, "+"), nil
 }
@@ -123,6 +125,9 @@ func (h host) parse(name string, pmu corePMU) (encoding, error) {
 	var attr unix.PerfEventAttr
 	bare := strings.TrimSuffix(name, ":u")
 	parsed, err := events.ParseEvent(bare)
+	if other := h.onCorePMU(bare, pmu, err); other != bare {
+		parsed, err = events.ParseEvent(other)
+	}
 	if err == nil {
 		err = parsed.SetAttrs(&attr)
 	}
@@ -143,20 +148,6 @@ func (h host) parse(name string, pmu corePMU) (encoding, error) {
 		return encoding{}, unavailable(fmt.Sprintf("the thread is on a %s core; choose a %s one with taskset", pmu.name, owner))
 	}
 	return enc, nil
-}
-
-// bind aims an event at this core type. Left alone on a hybrid CPU, it would
-// count on performance cores only.
-func (p corePMU) bind(e encoding) encoding {
-	if p.hybrid {
-		switch e.pmu {
-		case unix.PERF_TYPE_HARDWARE, unix.PERF_TYPE_HW_CACHE:
-			e.config |= uint64(p.id) << 32
-		case unix.PERF_TYPE_RAW:
-			e.pmu = p.id
-		}
-	}
-	return e
 }
 
 func (p corePMU) label(name string, e encoding) string {
@@ -187,8 +178,8 @@ func (h host) explainName(name string, pmu corePMU, err error) error {
 
 // noDRAMEvent gives the deeper reason, if the PMU is out of reach anyway.
 func (h host) noDRAMEvent(pmu corePMU) error {
-	cycles := pmu.bind(encoding{pmu: unix.PERF_TYPE_HARDWARE, config: unix.PERF_COUNT_HW_CPU_CYCLES, hardware: true})
-	fd, err := h.kernel.open(cycles, -1)
+	cycles := h.bind(pmu, encoding{pmu: unix.PERF_TYPE_HARDWARE, config: unix.PERF_COUNT_HW_CPU_CYCLES, hardware: true})
+	fd, err := openEvent(h.kernel, cycles, -1)
 	if err != nil {
 		return h.explain(cycles, err)
 	}

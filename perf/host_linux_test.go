@@ -3,10 +3,12 @@ package perf
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
+	"time"
 
 	"github.com/klauspost/cpuid/v2"
 	"golang.org/x/sys/unix"
@@ -18,6 +20,7 @@ type fakeKernel struct {
 	refusal     error // of every event
 	lacks       func(encoding) bool
 	stuck       bool
+	apple       bool // it refuses to count in guests
 	shared      bool // another user gets half of the time
 	idle        bool // nothing happens to be counted
 	events      []*fakeEvent
@@ -45,6 +48,8 @@ func (k *fakeKernel) open(e encoding, leader int) (int, error) {
 		return -1, k.refusal
 	case e.hardware && k.width == 0, k.lacks != nil && k.lacks(e):
 		return -1, unix.ENOENT
+	case k.apple && e.hardware && !e.hostOnly:
+		return -1, unix.EOPNOTSUPP
 	case leader < 0:
 		leader = len(k.events)
 	case len(k.members(leader)) == k.width:
@@ -104,6 +109,10 @@ func arm(midr string) host {
 		"sys/devices/system/cpu/cpu0/regs/identification/midr_el1", midr)}
 }
 
+var bigLittle = host{cpu: 4, vendor: cpuid.ARM, root: files(
+	"PMU/armv8_cortex_a55/type", "8", "PMU/armv8_cortex_a55/cpus", "0-3", "PMU/armv8_cortex_a76/type", "9", "PMU/armv8_cortex_a76/cpus", "4-7",
+	"PMU/armv8_cortex_a76/events/cpu_cycles", "event=0x0011", "PMU/armv8_cortex_a76/events/l1d_tlb_refill", "event=0x0005")}
+
 var vendors = map[string]host{
 	"intel": x86(cpuid.Intel, 6, 0x8f), "hybrid": hybrid(0x97, 9), "zen2": x86(cpuid.AMD, 0x17, 0x31),
 	"zen4": x86(cpuid.AMD, 0x19, 0x11), "neoverse": arm("0x00000000413fd0c1"),
@@ -111,6 +120,8 @@ var vendors = map[string]host{
 
 func openFake(t *testing.T, h host, k *fakeKernel, events ...string) *Counters {
 	t.Helper()
+	runtime.LockOSThread() // as Open does
+	t.Cleanup(runtime.UnlockOSThread)
 	h.kernel = k
 	c := &Counters{}
 	if err := c.open(h, events); err != nil {
@@ -140,7 +151,12 @@ func TestEventChoice(t *testing.T) {
 		"Zen 2":             {x86(cpuid.AMD, 0x17, 0x71), "0:0", "4:4843", "4:4843 4:4859 4:485a"},
 		"Zen 3":             {x86(cpuid.AMD, 0x19, 0x21), "0:0", "4:4843", "4:4844"},
 		"Zen 4":             {x86(cpuid.AMD, 0x19, 0x61), "0:0", "4:4843", "4:4844"},
-		"Zen 5":             {x86(cpuid.AMD, 0x1a, 0x44), "0:0", "4:4843", "4:4844"},
+		"Zen 5":             {x86(cpuid.AMD, 0x1a, 0x44), "0:0", "4:4843", "4:100004865"},
+		"Lunar Lake P":      {hybrid(0xbd, 0), "0:400000000", "4:20d1", "4:412e"},
+		"Arrow Lake E":      {hybrid(0xc6, 8), "0:a00000000", "", "10:412e"},
+		"Panther Lake P":    {hybrid(0xcc, 0), "0:400000000", "4:20d1", "4:412e"},
+		"Clearwater Forest": {x86(cpuid.Intel, 6, 0xdd), "0:0", "", "4:412e"},
+		"big.LITTLE":        {bigLittle, "9:11", "", ""},
 		"after Zen 5":       {x86(cpuid.AMD, 0x1a, 0x50), "0:0", "", ""},
 		"Neoverse V2":       {arm("0x00000000410fd4f1"), "0:0", "", "4:37"},
 		"Cortex, not known": {arm("0x00000000410fd083"), "0:0", "", ""},
@@ -156,6 +172,83 @@ func TestEventChoice(t *testing.T) {
 				t.Errorf("%s: %s is %q, %v; want %q", name, event, got, err, want)
 			}
 		}
+	}
+}
+
+func TestZen4SaysThatItIsBlind(t *testing.T) {
+	for model, zen4 := range map[int]bool{0x01: false, 0x11: true, 0x21: false, 0x44: false, 0x50: false, 0x61: true, 0xa0: true} {
+		if _, behind, _ := x86(cpuid.AMD, 0x19, model).resolve(DRAMFills); strings.Contains(behind, "without prefetches") != zen4 {
+			t.Errorf("model %#x: %s", model, behind)
+		}
+	}
+}
+
+func TestOtherPMUsStillCount(t *testing.T) {
+	before66 := &fakeKernel{width: 4, lacks: func(e encoding) bool { return e.config>>32 != 0 }}
+	for _, k := range []*fakeKernel{before66, {width: 4, apple: true}} {
+		for _, count := range openFake(t, bigLittle, k, "cycles", "dTLB-load-misses").Measure(func() {}) {
+			if count.Value != 1000 {
+				t.Error(count)
+			}
+		}
+	}
+}
+
+func TestNamesReachACorePMUOfAnotherName(t *testing.T) {
+	atom, big := hybrid(0x97, 8), bigLittle
+	atom.perfList = func() []byte {
+		return []byte(`[{"EventName": "a.b", "Encoding": "cpu_core/event=1/"}, {"EventName": "a.b", "Encoding": "cpu_atom/event=2/"},
+			{"EventName": "p.only", "Encoding": "cpu_core/event=3/"}, {"EventName": "any.core", "Encoding": "default_core/event=4/"}]`)
+	}
+	for _, c := range []struct {
+		host
+		name, want string
+	}{
+		{atom, "A.B", "cpu_atom/event=2/"}, {atom, "p.only", "p.only"}, {atom, "any.core", "cpu_atom/event=4/"}, {atom, "cpu/event=5/", "cpu_atom/event=5/"},
+		{atom, "msr/tsc/", "msr/tsc/"}, {big, "L1D_TLB_REFILL", "armv8_cortex_a76/event=0x0005/"}, {vendors["intel"], "a.b", "a.b"},
+	} {
+		if got := c.onCorePMU(c.name, c.corePMU(), errors.New("unknown")); got != c.want {
+			t.Errorf("%s became %s; want %s", c.name, got, c.want)
+		}
+	}
+}
+
+func TestAnotherGoroutineGetsAReason(t *testing.T) {
+	c, err := Open("task-clock")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer c.Close()
+	spin := func() {
+		for start := time.Now(); time.Since(start) < 100*time.Millisecond; {
+			continue
+		}
+	}
+	if got := c.Measure(func() {})[0]; got.Err != nil {
+		t.Skip(got)
+	}
+	elsewhere := make(chan Count)
+	go func() { elsewhere <- c.Measure(spin)[0] }()
+	if got := <-elsewhere; !errors.Is(got.Err, errOtherGoroutine) || got.Value != 0 {
+		t.Error(got)
+	}
+	if got := c.Measure(spin)[0]; got.Err != nil || got.Value == 0 {
+		t.Errorf("back in the first goroutine: %v", got)
+	}
+}
+
+type fakeBenchmark struct {
+	left    int
+	metrics map[string]float64
+}
+
+func (b *fakeBenchmark) Loop() bool                          { b.left--; return b.left >= 0 }
+func (b *fakeBenchmark) ReportMetric(v float64, unit string) { b.metrics[unit] = v }
+
+func TestBenchmarkRunsEveryPassInFull(t *testing.T) {
+	c, b, ops := openFake(t, vendors["intel"], &fakeKernel{width: 1}, "cycles", "instructions"), &fakeBenchmark{50, map[string]float64{}}, 0
+	if c.Benchmark(b, func() { ops++ }); ops != 3*50 || b.left != -1 || b.metrics["cycles/op"] != 20 || b.metrics["instructions/op"] != 20 {
+		t.Errorf("%d calls, and %+v", ops, b)
 	}
 }
 

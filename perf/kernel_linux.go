@@ -22,6 +22,9 @@ func (linux) open(e encoding, leader int) (int, error) {
 	if !e.inKernel {
 		attr.Bits |= unix.PerfBitExcludeKernel | unix.PerfBitExcludeHv
 	}
+	if e.hostOnly {
+		attr.Bits |= unix.PerfBitExcludeGuest
+	}
 	if leader < 0 {
 		attr.Bits |= unix.PerfBitDisabled
 	}
@@ -49,6 +52,8 @@ func (linux) read(leader, members int) (reading, error) {
 	}
 	return reading{enabled: words[1], running: words[2], values: words[3:]}, nil
 }
+
+func thisThread() int { return unix.Gettid() }
 
 // settle holds the thread on cpu, or if that is negative on the kind of core where
 // it is now. It is not pinned more tightly than that, or two programs that happened

@@ -7,7 +7,7 @@
 //
 // Counters follow one thread. Open ties the calling goroutine to its thread; use
 // the Counters from that goroutine only, and expect no counts from goroutines that
-// it starts.
+// it starts. A region started from another goroutine gives reasons, not counts.
 package perf
 
 import (
@@ -22,7 +22,9 @@ import (
 const (
 	// DRAMDemand counts loads that had to wait for RAM.
 	DRAMDemand = "dram-demand"
-	// DRAMFills counts cache lines read from RAM, prefetches included.
+	// DRAMFills counts cache lines read from RAM. Whether that includes those of a
+	// prefetch instruction depends on the CPU and the instruction: on Zen 4 it misses
+	// PREFETCHT1 and T2, and Intel and Arm do not say. Try it on known work first.
 	DRAMFills = "dram-fills"
 )
 
@@ -43,6 +45,10 @@ type Counters struct {
 	passes, others []*group
 	active         []*group
 	release        func()
+	// thread is the one that is counted, and strayed says that a region since the last
+	// Take was started on another.
+	thread  int
+	strayed bool
 }
 
 // An event is what the user asked for: the sum of one or more counters.
@@ -80,19 +86,19 @@ func OpenOn(cpu int, events ...string) (*Counters, error) {
 	return c, nil
 }
 
-// Close releases the counters and the thread.
+// Close releases the counters, and if it is called from Open's goroutine, the thread.
 func (c *Counters) Close() {
 	for _, g := range slices.Concat(c.passes, c.others) {
 		g.close()
 	}
-	if c.release != nil {
+	if c.release != nil && thisThread() == c.thread {
 		c.release()
 	}
 	*c = Counters{}
 }
 
 // Measure counts work. It calls work once for each pass, so every call should
-// do the same thing.
+// do the same thing. b.Loop does not: use Benchmark.
 func (c *Counters) Measure(work func()) Result {
 	for pass := range c.Passes() {
 		c.Start(pass)
@@ -100,6 +106,26 @@ func (c *Counters) Measure(work func()) Result {
 		c.Stop()
 	}
 	return c.Take()
+}
+
+// Benchmark times op in b.Loop, then runs it as often again in each pass, and reports
+// the counts for one call. So ns/op is right with any number of passes, and the counts
+// leave out the loop's own work. b is a *testing.B; open the Counters in its function.
+func (c *Counters) Benchmark(b interface {
+	Loop() bool
+	ReportMetric(float64, string)
+}, op func()) Result {
+	n := 0
+	for ; b.Loop(); n++ {
+		op()
+	}
+	result := c.Measure(func() {
+		for range n {
+			op()
+		}
+	})
+	result.Report(b, n)
+	return result
 }
 
 // Passes is how many times the work must run for every event to be counted
@@ -111,6 +137,7 @@ func (c *Counters) Passes() int { return max(len(c.passes), 1) }
 // leave out.
 func (c *Counters) Start(pass int) {
 	c.active = c.active[:0]
+	c.strayed = c.strayed || thisThread() != c.thread
 	if pass >= 0 && pass < len(c.passes) {
 		c.active = append(c.active, c.passes[pass])
 	}
@@ -137,8 +164,11 @@ func (c *Counters) Take() Result {
 	}
 	result := make(Result, len(c.events))
 	for i, e := range c.events {
-		result[i] = e.count()
+		if result[i] = e.count(); c.strayed && e.err == nil {
+			result[i] = Count{Name: e.name, Event: e.behind, Err: errOtherGoroutine}
+		}
 	}
+	c.strayed = false
 	return result
 }
 

@@ -1,8 +1,9 @@
 // Package tables holds dense hash tables that spend CPU time choosing where a
 // key goes, to save memory accesses when it is read.
 //
-// [Map] is the one to use in a program: a uint64 index that reads one cache line
-// a lookup, at 95% load.
+// [Map] is the one to use in a program: a uint64 index at 95% load in which most
+// lookups read one cache line, and the rest two. It is at its best out of cache and in
+// batches. Small maps are slower to fill than Go's, and All is slower at every size.
 //
 // [Probing] is the paper's setting: linear, quadratic, double and Robin Hood
 // probing over keys that have K shaped forms.
@@ -15,7 +16,7 @@ import "github.com/sstperf/sstperf/kernels"
 // Tuning holds the settings that change a table's speed but never its answers.
 // The zero value is the fastest.
 type Tuning struct {
-	// Kernel runs the batch operations.
+	// Kernel runs the batch operations, and decides how a Map runs single ones.
 	Kernel kernels.Kernel
 	// NoPrefetch keeps the kernel from prefetching.
 	NoPrefetch bool

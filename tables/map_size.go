@@ -114,8 +114,8 @@ func (t *table) takeOver(old *table) {
 		for _, it := range due {
 			t.insert(it)
 		}
-		if done := lo / stretch * stretchBytes; done%pages.HugeBytes == 0 {
-			pages.Release(old.memory[max(done-2*pages.HugeBytes, 0):done])
+		if done := lo / stretch * stretchBytes; done%pages.ReleaseBytes == 0 {
+			pages.Release(old.memory[max(done-2*pages.ReleaseBytes, 0):done])
 		}
 	}
 	for _, it := range waiting {
@@ -127,7 +127,7 @@ func (t *table) takeOver(old *table) {
 			t.insert(it)
 		}
 	}
-	pages.Release(old.memory[max(len(old.memory)-4*pages.HugeBytes, 0):])
+	pages.Release(old.memory[max(len(old.memory)-4*pages.ReleaseBytes, 0):])
 }
 
 // takeLines puts the keys of some old lines in their homes, and appends to rest

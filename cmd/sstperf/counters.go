@@ -16,6 +16,7 @@ import (
 	"github.com/sstperf/sstperf/internal/bench"
 	"github.com/sstperf/sstperf/internal/cachemodel"
 	"github.com/sstperf/sstperf/internal/machine"
+	"github.com/sstperf/sstperf/internal/ramcheck"
 	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/internal/units"
 	"github.com/sstperf/sstperf/internal/workload"
@@ -71,7 +72,7 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	names(&f.Dists, "dist", workload.Uniform, "", workload.Dists...)
 	list(flags, &f.Misses, "miss", "0", fraction(func(v float64) bool { return v >= 0 && v <= 1 }, "from 0 to 1"), "share of lookups for absent keys (default 0)")
 	expanding(flags, &f.Kernels, "kernel", "auto", parseKernels, "auto, all, or kernels by name")
-	list(flags, &f.Batches, "batch", "1024", count(1, bench.MaxBatch), "keys a call; 1 uses no kernel")
+	list(flags, &f.Batches, "batch", "1024", count(1, bench.MaxBatch), "keys a call; 1 is single operations")
 	list(flags, &f.Prefetch, "prefetch", "on", parseSwitch, "on, off")
 	flags.BoolVar(&f.Chain, "chain", false, "make each lookup wait for the last, to measure latency")
 	list(flags, &f.Threads, "threads", "1", parseThreads, "readers of one table at once")
@@ -183,12 +184,15 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if err != nil {
 		return err
 	}
-	noteGaps(gaps)
+	ram, err := proveEvents(f.Events, gaps)
+	if err != nil {
+		return err
+	}
 	done := map[string]bool{}
 	for _, row := range out.rows {
 		done[row.ID()] = true
 	}
-	err = plan.Run(interruptible(ctx), bench.Observer{Emit: out.emit, Starting: out.starting, Done: done})
+	err = plan.Run(interruptible(ctx), bench.Observer{Emit: out.emit, Starting: out.starting, Done: done, RAM: ram})
 	if err = out.finish(err, analysis.Summary); err != nil && out.file != nil && cmp.Or(f.to.format, formatCSV) == formatCSV {
 		err = fmt.Errorf("%w; %s has %s, and --resume carries on", err, f.to.path, units.Plural(len(out.rows), "row"))
 	}
@@ -213,7 +217,8 @@ func checkEvents(events []string) ([]bench.Gap, error) {
 	return bench.Gaps(counters.Measure(func() {})), nil
 }
 
-func noteGaps(gaps []bench.Gap) {
+// proveEvents says what will not be counted, and tries the RAM event before it is believed.
+func proveEvents(events []string, gaps []bench.Gap) (ramcheck.Finding, error) {
 	for _, gap := range gaps {
 		what := strings.Join(gap.Events, ", ")
 		if len(gap.Events) > 3 {
@@ -221,4 +226,9 @@ func noteGaps(gaps []bench.Gap) {
 		}
 		note("not counting %s: %s", what, gap.Reason)
 	}
+	ram, err := bench.CheckRAMEvent(events)
+	if ram.Verdict != ramcheck.Absent && ram.Verdict != ramcheck.Right {
+		note("on known work, %s was %s; so RAM accesses will be %s", perf.DRAMFills, ram.Why, bench.RAMSource(ram))
+	}
+	return ram, err
 }

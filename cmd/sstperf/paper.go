@@ -56,10 +56,10 @@ func (f *paperFlags) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	noteGaps(gaps)
+	ram, err := proveEvents(perf.DefaultEvents(), gaps)
 	ctx = interruptible(ctx)
 	for i := 0; i < len(study.Plans) && err == nil; i++ {
-		err = study.Plans[i].Run(ctx, bench.Observer{Emit: out.emit, Starting: func(what string) {
+		err = study.Plans[i].Run(ctx, bench.Observer{Emit: out.emit, RAM: ram, Starting: func(what string) {
 			out.starting(fmt.Sprintf("part %d of %d, %s", i+1, len(study.Plans), what))
 		}})
 	}

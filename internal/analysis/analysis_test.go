@@ -62,15 +62,17 @@ Made up, linux/amd64
 }
 
 func TestCountedAndModelledAreNeverMixed(t *testing.T) {
-	counted := results.Row{"dram_fills_per_op": "0.5", "events": "dram_fills_per_op=some.event"}
+	counted := results.Row{"ram_per_op": "0.5", "ram_source": "counted", "events": "dram_fills_per_op=some.event"}
 	base, shaped := rows(counted, 3, 2.5, 40), rows(counted.With(results.Row{"k": "8"}), 1, 1, 10)
 	got := words(Summary(append(base, shaped...)))
-	if !strings.Contains(got, "RAM is counted, by the event some.event;") || !strings.Contains(got, "under half of the model's") || strings.Contains(got, "modelled") {
+	if !strings.Contains(got, "RAM is counted, by the event some.event,") || strings.Contains(got, "modelled") {
 		t.Error(got)
 	}
-	got = words(Summary(append(base, rows(results.Row{"k": "8"}, 1, 1, 10)...)))
-	if !strings.Contains(got, "1.50 modelled RAM accesses") || strings.Contains(got, "is counted") {
-		t.Error(got)
+	for _, source := range []string{results.RAMModelled, results.RAMWithoutPrefetch} {
+		got = words(Summary(append(base, rows(results.Row{"k": "8", "ram_per_op": "0.1", "ram_source": source}, 1, 1, 10)...)))
+		if !strings.Contains(got, "1.50 modelled RAM accesses") || strings.Contains(got, "is counted") {
+			t.Error(got)
+		}
 	}
 }
 

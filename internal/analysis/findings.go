@@ -69,9 +69,9 @@ func (t *Trade) Sentence(traffic Traffic) string {
 	}
 	var amounts []string
 	verb := ""
-	for _, m := range []Traffic{{Column: results.LinesPerOp, Noun: "lines"}, traffic} {
-		if saved, ok := t.Saved(m.Column); ok && math.Abs(saved) >= negligible {
-			amount := units.Figure(math.Abs(saved)) + " " + m.Noun
+	for i, column := range []results.Column{results.LinesPerOp, traffic.Column} {
+		if saved, ok := t.Saved(column); ok && math.Abs(saved) >= negligible {
+			amount := units.Figure(math.Abs(saved)) + " " + []string{"lines", traffic.Noun()}[i]
 			if does := sign(saved, "saves ", "adds "); does != verb {
 				amount, verb = does+amount, does
 			}

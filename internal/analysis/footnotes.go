@@ -31,9 +31,12 @@ func Noise(trades []*Trade) string {
 // Source says what stands behind the figures of RAM accesses, or nothing if the
 // trades have none.
 func (m Traffic) Source(trades []*Trade) string {
-	if m.Counted {
-		event := firstOf(trades, func(r results.Row) string { return r.Item(results.Events, string(m.Column)+"=") })
-		return "RAM is counted, by the event " + event + "; `sstperf doctor` checks what it sees."
+	event := firstOf(trades, func(r results.Row) string { return r.Item(results.Events, string(results.DRAMFills)+"=") })
+	switch m.Kind {
+	case results.RAMCounted:
+		return "RAM is counted, by the event " + event + ", which was right on known work."
+	case results.RAMWithoutPrefetch:
+		return "RAM is counted without prefetch, by the event " + event + ", which may not see prefetches."
 	}
 	if llc := firstOf(trades, results.Row.ModelledLLC); llc != "" {
 		if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Int(results.Threads) > 1 }) {
@@ -71,13 +74,6 @@ func GoMapNote(trades []*Trade) string {
 func footnotes(trades []*Trade, traffic Traffic) string {
 	notes := []string{"Lines and RAM are per lookup."}
 	notes = append(notes, traffic.Source(trades))
-	if traffic.Counted && slices.ContainsFunc(trades, func(t *Trade) bool {
-		counted, _ := t.Median(traffic.Column)
-		modelled, _ := t.Median(results.ModelLLCMisses)
-		return t.Row[results.Prefetch] == results.Switch(true) && modelled > 0.5 && counted < modelled/2
-	}) {
-		notes = append(notes, "Some counts are under half of the model's, so the event may be blind to prefetches.")
-	}
 	if slices.ContainsFunc(trades, func(t *Trade) bool { v := t.Values(results.CounterRunning); return len(v) > 0 && v[0] < 1 }) {
 		notes = append(notes, "Some counts are scaled, because the PMU was shared.")
 	}

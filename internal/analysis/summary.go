@@ -50,9 +50,9 @@ func doubted(figure string, unclear bool) string {
 // SpeedUpText writes the speed-up, after a ~ if it is unclear.
 func (t *Trade) SpeedUpText() string { return doubted(Times(t.SpeedUp()), t.Unclear()) }
 
-// Kind is the short label of the figures of RAM accesses.
-func (m Traffic) Kind() string {
-	if m.Counted {
+// Label is the short name of the kind of figure.
+func (m Traffic) Label() string {
+	if m.Counted() {
 		return "count"
 	}
 	return "model"
@@ -112,7 +112,7 @@ func codes(section []*Trade) (each map[*Trade]string, all string) {
 
 func sectionTable(heading string, section []*Trade, traffic Traffic) string {
 	code, common := codes(section)
-	ram := traffic.Kind()
+	ram := traffic.Label()
 	rows := [][]string{
 		{"", "", "build", "build", "lines", "lines", ram, ram, "lookup", "", "speed"},
 		{"", "", "ns/key", "extra", "read", "saved", "RAM", "saved", "ns", "", "-up"},
@@ -149,7 +149,7 @@ func extraEvents(section []*Trade, traffic Traffic) string {
 	var extra []results.Column
 	for c := range section[0].Row {
 		miss := c == results.EventColumn("cache-misses") || c == results.EventColumn("LLC-load-misses")
-		if c.Group() == results.Counted && !slices.Contains(results.Columns(nil), c) || miss && !traffic.Counted {
+		if c.Group() == results.Counted && !slices.Contains(results.Columns(nil), c) || miss && !traffic.Counted() {
 			extra = append(extra, c)
 		}
 	}

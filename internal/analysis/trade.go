@@ -9,7 +9,6 @@ import (
 	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/internal/units"
 	"github.com/sstperf/sstperf/internal/workload"
-	"github.com/sstperf/sstperf/perf"
 	"github.com/sstperf/sstperf/tables"
 )
 
@@ -185,23 +184,48 @@ func Sections(trades []*Trade) [][]*Trade {
 	return Partition(trades, func(t *Trade) string { return t.Key(columns...) })
 }
 
-// A Traffic is the column that stands for RAM accesses.
+// A Traffic is the column that stands for RAM accesses, and the kind of figure in it.
 type Traffic struct {
-	Column  results.Column
-	Counted bool
-	// Noun names the figure, and says whether it was counted.
-	Noun string
+	Column results.Column
+	Kind   string // a value of ram_source
 }
 
-// ChooseTraffic returns the count of RAM accesses if all the trades have one, and
-// otherwise the model, so that the two are never mixed. The generic miss events are
-// no substitute: on some CPUs they count misses of L2, or even L1.
-func ChooseTraffic(trades []*Trade) Traffic {
-	fills := results.EventColumn(perf.DRAMFills)
-	if slices.ContainsFunc(trades, func(t *Trade) bool { return len(t.Values(fills)) == 0 }) {
-		return Traffic{results.ModelLLCMisses, false, "modelled RAM accesses"}
+// Counted reports whether the figures are from the hardware.
+func (m Traffic) Counted() bool { return m.Kind != results.RAMModelled }
+
+// Noun names the figure with its kind.
+func (m Traffic) Noun() string {
+	if m.Kind == results.RAMWithoutPrefetch {
+		return "RAM accesses (counted without prefetch)"
 	}
-	return Traffic{fills, true, "counted RAM accesses"}
+	return m.Kind + " RAM accesses"
+}
+
+// TrafficOf returns ram_per_op if all runs that have one have the same kind, and
+// otherwise the model, so that two kinds are never set against each other.
+func TrafficOf(all ...*Series) Traffic {
+	kinds := map[string]bool{}
+	for _, s := range all {
+		for _, run := range s.Runs {
+			kinds[run[results.RAMSource]] = true
+		}
+	}
+	delete(kinds, "")
+	for _, kind := range []string{results.RAMCounted, results.RAMWithoutPrefetch, results.RAMModelled} {
+		if kinds[kind] && len(kinds) == 1 {
+			return Traffic{results.RAMPerOp, kind}
+		}
+	}
+	return Traffic{results.ModelLLCMisses, results.RAMModelled}
+}
+
+// ChooseTraffic is TrafficOf the trades' lookups.
+func ChooseTraffic(trades []*Trade) Traffic {
+	all := make([]*Series, len(trades))
+	for i, t := range trades {
+		all[i] = t.Series
+	}
+	return TrafficOf(all...)
 }
 
 // InCache reports whether the trades are modelled, and none of them reads RAM.

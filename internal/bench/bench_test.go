@@ -144,7 +144,9 @@ func TestOneLineReadsLittleMoreThanOneLine(t *testing.T) {
 
 func TestSingleOperationsNameTheKernelThatRan(t *testing.T) {
 	for _, kernel := range kernels.Available() {
-		for _, row := range run(t, func(s *Sweep) { s.Tables, s.Kernels, s.Chain = []string{"linear", OneLine}, []kernels.Kernel{kernel}, true }) {
+		for _, row := range run(t, func(s *Sweep) {
+			s.Tables, s.Kernels, s.Chain = []string{"linear", OneLine}, []kernels.Kernel{kernel}, true
+		}) {
 			want := "generic"
 			if row[results.Table] == OneLine && strings.HasPrefix(kernel.String(), "avx") && !abi.Race {
 				want = "avx2"

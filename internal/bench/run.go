@@ -8,9 +8,11 @@ import (
 	"runtime/debug"
 	"slices"
 
+	"github.com/sstperf/sstperf/internal/ramcheck"
 	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/internal/units"
 	"github.com/sstperf/sstperf/internal/workload"
+	"github.com/sstperf/sstperf/perf"
 )
 
 // An Observer follows a plan as it runs.
@@ -19,6 +21,8 @@ type Observer struct {
 	Emit func(results.Row) error
 	// Done holds the IDs of rows that need not be measured again.
 	Done map[string]bool
+	// RAM is what CheckRAMEvent found.
+	RAM ramcheck.Finding
 	// Starting, unless nil, is told what is about to be measured.
 	Starting func(what string)
 }
@@ -26,9 +30,11 @@ type Observer struct {
 type runner struct {
 	*Plan
 	Observer
-	crew   crew
-	origin results.Row
-	live   int64 // the heap after the last collection
+	crew crew
+	// recounters count the RAM event alone, in one pass.
+	recounters crew
+	origin     results.Row
+	live       int64 // the heap after the last collection
 }
 
 // A trial is one run of one workload: the same keys, hash seed and queries for
@@ -54,6 +60,12 @@ func (p *Plan) Run(ctx context.Context, o Observer) error {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 
 	r := &runner{Plan: p, Observer: o, crew: crew, origin: Origin()}
+	if o.RAM.Verdict == ramcheck.Blind {
+		if r.recounters, err = hire(len(crew), []string{perf.DRAMFills}); err != nil {
+			return err
+		}
+		defer r.recounters.dismiss()
+	}
 	r.origin[results.Sweep], r.origin[results.KeySource] = p.id, cmp.Or(p.KeySource, "generated")
 	r.origin.SetInt(results.SweepRows, p.sweepRows)
 	for run := 1; run <= p.Runs; run++ {
@@ -91,20 +103,24 @@ func (r *runner) measure(ctx context.Context, t *trial, b Build) error {
 		t.input = newInput(keys)
 	}
 
+	recounted, err := r.recount(ctx, t, b.Table, lookups)
+	if err != nil {
+		return err
+	}
 	table, measured, err := r.build(ctx, t, b.Table)
 	if err != nil {
 		return err
 	}
 	if !r.Done[buildRow.ID()] {
-		if err := r.Emit(buildRow.With(r.origin, table.facts, measured)); err != nil {
+		if err := r.Emit(r.withRAM(buildRow.With(r.origin, table.facts, measured), recounted[0])); err != nil {
 			return err
 		}
 	}
-	for _, l := range lookups {
+	for i, l := range lookups {
 		if measured, err = r.lookup(ctx, t, table, l); err != nil {
 			return err
 		}
-		if err := r.Emit(r.lookupRow(t.Workload, b.Table, l).With(t.run, r.origin, table.facts, measured)); err != nil {
+		if err := r.Emit(r.withRAM(r.lookupRow(t.Workload, b.Table, l).With(t.run, r.origin, table.facts, measured), recounted[1+i])); err != nil {
 			return err
 		}
 	}

@@ -2,9 +2,11 @@ package bench
 
 import (
 	"maps"
+	"os"
 	"slices"
 
 	"github.com/sstperf/sstperf/internal/cachemodel"
+	"github.com/sstperf/sstperf/internal/pages"
 	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/internal/workload"
 )
@@ -36,12 +38,12 @@ func (r *runner) withStructure(row results.Row, t *trial, rd *reader, l Lookup) 
 	if table.K == 1 {
 		l.By = ByKey // there is one tag, so the two are the same
 	}
-	key := traceKey{Table{Name: table.Name, K: table.K, Transform: table.Transform}, l, 4 << 10}
+	key := traceKey{Table{Name: table.Name, K: table.K, Transform: table.Transform}, l, os.Getpagesize()}
 	if table.Name == OneLine {
 		key.Batch = min(table.Batch, 2) // a bulk build and a loop of Put place keys differently
 	}
 	if table.facts[results.HugePages] == results.Switch(true) {
-		key.pageBytes = 2 << 20
+		key.pageBytes = pages.HugeBytes()
 	}
 	if t.traces[key] == nil {
 		warm, sample := rd.warm.Slice(0, t.warmUp(r.Geometry.LLC.Bytes)), rd.drawn.Slice(0, l.Queries)

@@ -13,9 +13,20 @@ import (
 	"github.com/sstperf/sstperf/perf"
 )
 
+// counters is perf.Counters, which tests replace with a made-up PMU.
+type counters interface {
+	Passes() int
+	Start(pass int)
+	Stop()
+	Take() perf.Result
+	Close()
+}
+
+var openCounters = func(cpu int, events []string) (counters, error) { return perf.OpenOn(cpu, events...) }
+
 // A worker is a thread with its counters.
 type worker struct {
-	counters *perf.Counters
+	counters counters
 	jobs     chan func()
 	elapsed  time.Duration // in the regions since it was last reset
 }
@@ -44,7 +55,7 @@ func hire(n int, events []string) (crew, error) {
 		w, opened := &worker{jobs: make(chan func())}, make(chan error)
 		go func() {
 			var err error
-			w.counters, err = perf.OpenOn(cpus[i%len(cpus)], events...)
+			w.counters, err = openCounters(cpus[i%len(cpus)], events)
 			if opened <- err; err != nil {
 				return
 			}

@@ -92,7 +92,7 @@ func TestTheTradeIsCompared(t *testing.T) {
 		return series(10, "lines_per_op", lines, "model_llc_misses_per_op", misses, "model_geometry", "LLC "+llc)
 	}
 	check(t, files(t, side("3", "2", "8 MiB"), side("1", "2", "8 MiB")), "",
-		`^lines_per_op .* 3.00 ±0% 1.00 ±0% 3.00x`, `^model_llc_misses_per_op \(modelled, not counted\) is the same on both sides`)
+		`^lines_per_op .* 3.00 ±0% 1.00 ±0% 3.00x`, `^ram_per_op \(modelled\) is the same on both sides`)
 	check(t, files(t, side("3", "2", "8 MiB"), side("3", "1", "1 MiB")), "the modelled caches differ: 8 MiB for A and 1 MiB for B.*")
 }
 

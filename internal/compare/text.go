@@ -38,7 +38,7 @@ func (c Comparison) metrics() []results.Column {
 	slices.SortFunc(counted, func(a, b results.Column) int {
 		return cmp.Or(cmp.Compare(uint(slices.Index(known, a)), uint(slices.Index(known, b))), cmp.Compare(a, b))
 	})
-	return append([]results.Column{results.NsPerOp, results.LinesPerOp, results.ModelLLCMisses}, counted...)
+	return append([]results.Column{results.NsPerOp, results.LinesPerOp, results.RAMPerOp}, counted...)
 }
 
 // warnings collects each one once.
@@ -78,7 +78,7 @@ func (p Pair) cells(metric results.Column, w *warnings) []string {
 	case test.Significant && medians[1] > medians[0]:
 		verdict = "higher"
 	}
-	if a, b := p.A.ModelledLLC(), p.B.ModelledLLC(); metric.Group() == results.Modelled && a != b {
+	if a, b := p.A.ModelledLLC(), p.B.ModelledLLC(); (metric.Group() == results.Modelled || metric == results.RAMPerOp && p.A.Row[results.RAMSource] == results.RAMModelled) && a != b {
 		w.add("the modelled caches differ: %s for A and %s for B; set both with --llc", a, b)
 	}
 	if behind(p.A, metric) != behind(p.B, metric) {
@@ -117,6 +117,15 @@ func (p Pair) check(by []results.Column, w *warnings) {
 
 // table compares one metric of some pairs. names has a header, and then a row for each pair.
 func table(metric results.Column, pairs []Pair, names [][]string, w *warnings) string {
+	title := "\n" + string(metric)
+	if metric == results.RAMPerOp {
+		var sides []*analysis.Series
+		for _, p := range pairs {
+			sides = append(sides, p.A, p.B)
+		}
+		traffic := analysis.TrafficOf(sides...)
+		metric, title = traffic.Column, title+" ("+traffic.Kind+")"
+	}
 	rows := [][]string{slices.Concat(names[0], []string{"A", "", "B", "", "A/B", "p", "B is"})}
 	allZero, allSame := true, true
 	for i, p := range pairs {
@@ -124,10 +133,6 @@ func table(metric results.Column, pairs []Pair, names [][]string, w *warnings) s
 			rows = append(rows, slices.Concat(names[i+1], cells))
 			allZero, allSame = allZero && cells[0] == "0.00" && cells[2] == "0.00", allSame && p.same(metric)
 		}
-	}
-	title := "\n" + string(metric)
-	if metric.Group() == results.Modelled {
-		title += " (modelled, not counted)"
 	}
 	switch {
 	case len(rows) == 1:

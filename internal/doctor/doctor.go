@@ -15,6 +15,7 @@ import (
 	"github.com/sstperf/sstperf/internal/cachemodel"
 	"github.com/sstperf/sstperf/internal/grid"
 	"github.com/sstperf/sstperf/internal/machine"
+	"github.com/sstperf/sstperf/internal/ramcheck"
 	"github.com/sstperf/sstperf/internal/units"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/perf"
@@ -28,7 +29,7 @@ const SmallestSet = 16 << 10
 func Run(largest int64, show func(string) error) error {
 	// Before Open, which may leave this thread fewer CPUs to see.
 	host := machine.This()
-	description, llc := describe(host), cachemodel.Choose(host.Caches(), 0).LLC.Bytes
+	description := describe(host)
 	counters, err := perf.Open()
 	if err != nil {
 		return err
@@ -37,11 +38,10 @@ func Run(largest int64, show func(string) error) error {
 	if err := show(description + "\n" + events(counters) + "\n"); err != nil {
 		return err
 	}
-	curve, set := memoryCurve(min(largest, host.FreeMemory().Bytes/2))
-	if err := show(curve); err != nil {
+	if err := show(memoryCurve(min(largest, host.FreeMemory().Bytes/2))); err != nil {
 		return err
 	}
-	return show("\n" + checkMisses(counters.Measure(set.chase), counters.Measure(set.gather), int64(len(set.bytes)), llc))
+	return show("\n" + checkMisses(bench.TryMissEvents(counters, missEvents...)))
 }
 
 func line(label, format string, args ...any) string {
@@ -119,8 +119,8 @@ func events(counters *perf.Counters) string {
 			strings.Join(costs, ", "), units.Count(bench.ChunkQueries)))
 }
 
-// memoryCurve measures ever larger working sets, and returns the last.
-func memoryCurve(largest int64) (text string, set *workingSet) {
+// memoryCurve measures ever larger working sets.
+func memoryCurve(largest int64) string {
 	second := "prefetched"
 	if !kernels.Best().Prefetches() {
 		second = "independent"
@@ -128,48 +128,39 @@ func memoryCurve(largest int64) (text string, set *workingSet) {
 	rows := [][]string{{"  working set", "latency, ns", second + ", ns a line", "GB/s"}}
 	for size := int64(SmallestSet); size <= max(largest, SmallestSet); size *= 4 {
 		debug.FreeOSMemory()
-		set = newWorkingSet(int(size))
-		latency, each := timeReads(set.chase), timeReads(set.gather)
+		set := ramcheck.NewSet(int(size))
+		latency, each := timeReads(set.Chase), timeReads(set.Gather)
 		rows = append(rows, []string{units.Bytes(size), units.Figure(latency), units.Figure(each), units.Figure(abi.LineBytes / each)})
 	}
 	return "Random line reads, one thread\n" + grid.Format(1, 0, rows) +
-		grid.Wrap("  ", "Within the caches, the last two columns show the cost of the loop that makes the addresses."), set
+		grid.Wrap("  ", "Within the caches, the last two columns show the cost of the loop that makes the addresses.")
+}
+
+// timeReads returns the median nanoseconds a read of work, after one warm-up.
+func timeReads(work func()) float64 {
+	var times [4]float64
+	for i := range times {
+		start := time.Now()
+		work()
+		times[i] = float64(time.Since(start)) / ramcheck.Reads
+	}
+	a, b, c := times[1], times[2], times[3]
+	return max(min(a, b), min(max(a, b), c))
 }
 
 // missEvents should each count about one for a line that comes from RAM.
 var missEvents = []string{"L1-dcache-load-misses", "cache-misses", "LLC-load-misses", perf.DRAMDemand, perf.DRAMFills}
 
-// checkMisses judges the miss events on reads of which all but the share that
-// the LLC can hold must miss.
-func checkMisses(chased, gathered perf.Result, set, llc int64) string {
-	const title = "Miss events against a known answer\n"
-	if !slices.ContainsFunc(missEvents, func(e string) bool { _, ok := chased.Get(e); return ok }) {
-		return title + "  Not checked: no miss event counts here.\n"
-	}
-	if set < 4*llc {
-		return title + grid.Wrap("  ", fmt.Sprintf("Not checked: that takes a working set of %s, four times the LLC; raise --max-size.", units.Bytes(4*llc)))
-	}
-	// Page walks add misses of their own, so the band is wider above.
-	expected := 1 - float64(llc)/float64(set)
-	low, high := 0.85*expected, 1.3
+func checkMisses(trial ramcheck.Trial) string {
 	rows := [][]string{{"  event", "verdict", "chased", "prefetched"}}
 	for _, e := range missEvents {
-		chase, ok1 := chased.Get(e)
-		gather, ok2 := gathered.Get(e)
-		if !ok1 || !ok2 {
-			continue
+		if f := trial.Judge(e); f.Verdict != ramcheck.Absent {
+			rows = append(rows, []string{"  " + e, f.Why, units.Figure(f.Plain), units.Figure(f.Prefetched)})
 		}
-		chase, gather = chase/reads, gather/reads
-		verdict := "right; sees prefetches"
-		switch {
-		case chase < low:
-			verdict = "too low: do not trust it"
-		case chase > high:
-			verdict = "too high: it counts more than these"
-		case gather < low:
-			verdict = "right, but blind to prefetches"
-		}
-		rows = append(rows, []string{"  " + e, verdict, units.Figure(chase), units.Figure(gather)})
 	}
-	return title + grid.Wrap("  ", fmt.Sprintf("Over %s, a read should miss from %.2f to 1 times.", units.Bytes(set), expected)) + grid.Format(1, 2, rows)
+	text := "  Not checked: no miss event counts here.\n"
+	if len(rows) > 1 {
+		text = fmt.Sprintf("  A read should miss from %.2f to 1 times.\n", max(trial.Least(), 0)) + grid.Format(1, 2, rows)
+	}
+	return "Miss events against a known answer\n" + text + "  So a sweep's ram_source is " + bench.RAMSource(trial.Judge(perf.DRAMFills)) + ".\n"
 }

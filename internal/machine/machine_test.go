@@ -46,3 +46,18 @@ func TestCaches(t *testing.T) {
 		t.Errorf("got %v; want %v", got, want)
 	}
 }
+
+func TestSharedMemoryOfACgroupIsNotFree(t *testing.T) {
+	for _, files := range []map[string]string{
+		{"proc/self/cgroup": "0::/", "sys/fs/cgroup/memory.max": "1000", "sys/fs/cgroup/memory.stat": "anon 100\nfile 700\nshmem 300\nshmem_thp 5"},
+		{"proc/self/cgroup": "4:memory:/", "sys/fs/cgroup/memory/memory.limit_in_bytes": "1000", "sys/fs/cgroup/memory/memory.stat": "total_cache 700\ntotal_rss 100\ntotal_shmem 300"},
+	} {
+		root := fstest.MapFS{}
+		for path, text := range files {
+			root[path] = &fstest.MapFile{Data: []byte(text)}
+		}
+		if got := (Host{root}).FreeMemory(); got.Bytes != 600 {
+			t.Errorf("%v: %+v", files, got)
+		}
+	}
+}

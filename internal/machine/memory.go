@@ -46,21 +46,25 @@ func (h Host) FreeMemory() Memory {
 }
 
 // cgroupFree reads the limits along one line of /proc/self/cgroup. File cache
-// counts as free, since the kernel drops it before it kills.
+// counts as free, since the kernel drops it before it kills; but not shared memory,
+// which the kernel books as file cache and cannot drop without swap.
 func (h Host) cgroupFree(line string) (free int64, limited bool) {
 	parts := strings.SplitN(line, ":", 3)
 	if len(parts) < 3 || parts[1] != "" && parts[1] != "memory" {
 		return 0, false
 	}
-	mount, limitFile, usedStat := "sys/fs/cgroup", "memory.max", "anon "
+	mount, limitFile, usedStats := "sys/fs/cgroup", "memory.max", []string{"anon ", "shmem "}
 	if parts[1] == "memory" { // version 1
-		mount, limitFile, usedStat = "sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss "
+		mount, limitFile, usedStats = "sys/fs/cgroup/memory", "memory.limit_in_bytes", []string{"total_rss ", "total_shmem "}
 	}
 	free = math.MaxInt64
 	for group := path.Clean("/" + parts[2]); ; group = path.Dir(group) {
 		if limit, ok := h.field(path.Join(mount, group, limitFile), ""); ok {
-			used, _ := h.field(path.Join(mount, group, "memory.stat"), usedStat)
-			free, limited = min(free, limit-used), true
+			for _, stat := range usedStats {
+				used, _ := h.field(path.Join(mount, group, "memory.stat"), stat)
+				limit -= used
+			}
+			free, limited = min(free, limit), true
 		}
 		if group == "/" {
 			return free, limited

@@ -1,6 +1,26 @@
 package pages
 
-import "golang.org/x/sys/unix"
+import (
+	"io/fs"
+	"os"
+	"strconv"
+	"strings"
+	"sync"
+
+	"golang.org/x/sys/unix"
+)
+
+// HugeBytes returns the size of a transparent huge page: 512 MiB, for one, on an
+// ARM64 kernel with pages of 64 KiB.
+var HugeBytes = sync.OnceValue(func() int { return hugeBytesOf(os.DirFS("/"), os.Getpagesize()) })
+
+func hugeBytesOf(root fs.FS, pageBytes int) int {
+	text, _ := fs.ReadFile(root, "sys/kernel/mm/transparent_hugepage/hpage_pmd_size")
+	if size, _ := strconv.Atoi(strings.TrimSpace(string(text))); size > pageBytes && size&(size-1) == 0 {
+		return size
+	}
+	return pageBytes / 8 * pageBytes // all that one page of a page table maps
+}
 
 // advise sets the page size of b, which is all zeros. Errors are dropped: the
 // memory works the same on any page size.

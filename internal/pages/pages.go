@@ -7,12 +7,12 @@ import "unsafe"
 
 const lineBytes = 64
 
-// HugeBytes is the unit in which memory is advised and released.
-const HugeBytes = 2 << 20
+// ReleaseBytes is the unit in which memory is released: whole pages on every system.
+const ReleaseBytes = 2 << 20
 
 // Alloc returns size zeroed bytes that start on a cache line. With huge, it
 // asks for huge pages, and otherwise for none. Only whole huge pages inside
-// the block are affected: padding it to their bounds would waste up to 2 MiB.
+// the block are affected: padding it to their bounds would waste up to one.
 func Alloc(size int, huge bool) []byte {
 	// Go's size classes align a multiple of 64 bytes to 64, but do not promise
 	// to, so there is a second try with room to slide.
@@ -21,23 +21,25 @@ func Alloc(size int, huge bool) []byte {
 		b = make([]byte, size+lineBytes)
 		b = b[gap(b, lineBytes):]
 	}
-	if whole := wholePages(b[:size]); len(whole) > 0 {
-		advise(whole, huge)
+	if size >= ReleaseBytes { // spares a small table the look at sysfs
+		if whole := wholePages(b[:size], HugeBytes()); len(whole) > 0 {
+			advise(whole, huge)
+		}
 	}
 	return b[:size]
 }
 
-// Release gives the system back the whole huge pages inside b, where it can,
+// Release gives the system back the whole units of ReleaseBytes inside b, where it can,
 // without waiting for the collector. What b holds afterwards is undefined.
 func Release(b []byte) {
-	if whole := wholePages(b); len(whole) > 0 {
+	if whole := wholePages(b, ReleaseBytes); len(whole) > 0 {
 		release(whole)
 	}
 }
 
-func wholePages(b []byte) []byte {
-	b = b[min(gap(b, HugeBytes), len(b)):]
-	return b[:len(b)&^(HugeBytes-1)]
+func wholePages(b []byte, pageBytes int) []byte {
+	b = b[min(gap(b, uintptr(pageBytes)), len(b)):]
+	return b[:len(b)&^(pageBytes-1)]
 }
 
 // gap is the distance from the start of b to the next multiple of align.

@@ -15,7 +15,7 @@ func (o *outcome) beyond() (text string) {
 	traffic := analysis.ChooseTraffic(all)
 	for _, section := range analysis.Sections(all) {
 		rows := [][]string{
-			{"", "", "", traffic.Kind(), "lookup", "", "speed", "break"},
+			{"", "", "", traffic.Label(), "lookup", "", "speed", "break"},
 			{"", "probes", "lines", "RAM", "ns", "", "-up", "-even"},
 		}
 		for _, t := range section {

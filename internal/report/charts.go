@@ -76,8 +76,8 @@ func tradeChart(lead []trade) (chart, string) {
 		return c, ""
 	}
 	counted := analysis.ChooseTraffic(lead)
-	traffics := []analysis.Traffic{{Column: results.ModelLLCMisses}}
-	if counted.Counted {
+	traffics := []analysis.Traffic{{Column: results.ModelLLCMisses, Kind: results.RAMModelled}}
+	if counted.Counted() {
 		traffics = append(traffics, counted)
 	} else if analysis.InCache(lead) {
 		c.y.label, traffics[0].Column = "cache lines saved (a lookup)", results.LinesPerOp
@@ -90,7 +90,7 @@ func tradeChart(lead []trade) (chart, string) {
 			cv := curve{name: pick.Family(), style: style, points: []point{{x: or(pick.Base.Build.Median(results.NsPerOp))}}}
 			if cv.modelled = traffic.Column.Group() == results.Modelled; cv.modelled {
 				cv.name += ", modelled"
-			} else if traffic.Counted {
+			} else if traffic.Counted() {
 				cv.name += ", counted"
 			}
 			for _, t := range family {

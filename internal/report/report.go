@@ -101,7 +101,7 @@ func (p *page) comparable(rows []results.Row) (kept []results.Row) {
 			continue
 		}
 		if own := row.ModelledLLC(); own != "" && own != llc {
-			row, otherModels = row.With(results.Row{results.ModelLLCMisses: "", results.ModelGeometry: ""}), otherModels+1
+			row, otherModels = row.With(results.Row{results.ModelLLCMisses: "", results.ModelGeometry: "", results.RAMSource: "other"}), otherModels+1
 		}
 		kept = append(kept, row)
 	}

@@ -28,13 +28,13 @@ func sample(t *testing.T, change results.Row) (rows []results.Row) {
 	}
 	for _, other := range []results.Row{{}, {results.Slots: "50"}, {results.Kernel: "other"}} {
 		for _, row := range stored {
-			rows = append(rows, row.With(results.Row{results.ModelLLCMisses: "1"}, other, change))
+			rows = append(rows, row.With(results.Row{results.ModelLLCMisses: "1", results.RAMPerOp: "1"}, other, change))
 		}
 	}
 	return rows
 }
 
-var counted = results.Row{"dram_fills_per_op": "0.5"}
+var counted = results.Row{"ram_per_op": "0.5", "ram_source": "counted"}
 
 func render(t *testing.T, rows []results.Row) string {
 	t.Helper()

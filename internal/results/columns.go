@@ -26,6 +26,7 @@ const (
 	Structure
 	Counted
 	Modelled
+	RAM // the best of the counted and the modelled
 	Origin
 )
 
@@ -86,6 +87,9 @@ var (
 	ModelLLCMisses = number("model_llc_misses_per_op", Modelled)
 	ModelTLBMisses = number("model_tlb_misses_per_op", Modelled)
 
+	RAMPerOp  = number("ram_per_op", RAM)
+	RAMSource = text("ram_source", RAM)
+
 	CounterPasses  = number("counter_passes", Origin)
 	CounterRunning = number("counter_running", Origin)
 	Events         = text("events", Origin)
@@ -110,6 +114,16 @@ const (
 	LookupPhase = "lookup"
 	ShapePhase  = "shape"
 )
+
+// Values of RAMSource. Figures of two kinds are never set against each other.
+const (
+	RAMCounted         = "counted"
+	RAMWithoutPrefetch = "counted-without-prefetch"
+	RAMModelled        = "modelled"
+)
+
+// DRAMFills is the column of the event behind a counted RAMPerOp.
+var DRAMFills = EventColumn(perf.DRAMFills)
 
 // None fills a text column that does not apply. An empty cell would mean "not
 // measured", and pandas drops such rows from a groupby.

@@ -151,7 +151,18 @@ func (p *parser) row(cells []string) (Row, error) {
 	if i := slices.IndexFunc(tableSettings, func(c Column) bool { return row[c] == "" }); i >= 0 && row[Phase] != ShapePhase {
 		return nil, fmt.Errorf("%s is empty, so the row's configuration is unknown; fill it in, or remove the row", tableSettings[i])
 	}
+	p.complete(row)
 	return row, nil
+}
+
+// complete fills the columns that are newer than a row's file.
+func (p *parser) complete(row Row) {
+	if !slices.Contains(p.header, RAMSource) {
+		// Such a file's event was never checked, so it may have been blind to prefetches.
+		if row[Prefetch] != Switch(false) || !row.SetRAM(row[DRAMFills], RAMWithoutPrefetch) {
+			row.SetRAM(row[ModelLLCMisses], RAMModelled)
+		}
+	}
 }
 
 var (

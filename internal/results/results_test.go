@@ -57,6 +57,18 @@ func TestFormat1OpensWhole(t *testing.T) {
 	}
 }
 
+func TestOldFilesGetTheirBestFigureOfRAM(t *testing.T) {
+	const header = "table,k,lookup,transform,kernel,prefetch,batch,chain,threads,slots,keys,load,pattern,dist,miss,queries,seed,phase,run,ns_per_op,dram_fills_per_op,model_llc_misses_per_op,schema\n"
+	for cells, want := range map[[3]string]string{
+		{"on", "0.1", "2"}: "2 modelled", {"off", "1.9", "2"}: "1.9 counted-without-prefetch", {"off", "", "2"}: "2 modelled", {"on", "0.1", ""}: " ",
+	} {
+		row := mustRead(t, header+fmt.Sprintf("linear,1,key,mix,avx2,%s,64,off,1,10,9,0.9,random,uniform,0,5,1,lookup,1,7,%s,%s,1\n", cells[0], cells[1], cells[2]))[0]
+		if got := row[RAMPerOp] + " " + row[RAMSource]; got != want {
+			t.Errorf("%q gave %q; want %q", cells, got, want)
+		}
+	}
+}
+
 // resave writes a file again with another delimiter, changing each record.
 func resave(text string, delimiter rune, change func(record []string) []string) string {
 	records, _ := csv.NewReader(strings.NewReader(text)).ReadAll()

@@ -95,5 +95,13 @@ func (r Row) Describe(columns ...Column) string {
 	return strings.Join(parts, " ")
 }
 
+// SetRAM copies a cell to RAMPerOp, unless it is empty, and reports whether it did.
+func (r Row) SetRAM(cell, source string) bool {
+	if cell != "" {
+		r[RAMPerOp], r[RAMSource] = cell, source
+	}
+	return cell != ""
+}
+
 // ModelledLLC describes the last-level cache of the row's model, or is empty if it has none.
 func (r Row) ModelledLLC() string { return r.Item(ModelGeometry, "LLC ") }

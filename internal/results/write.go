@@ -81,8 +81,11 @@ func (w benchWriter) Write(r Row) error {
 		result.Config = append(result.Config, benchfmt.Config{Key: c[0], Value: []byte(c[1]), File: true})
 	}
 	for _, c := range w.columns {
-		if v, ok := r.Number(c); ok && c.Group() >= Time && c.Group() <= Modelled {
+		if v, ok := r.Number(c); ok && c.Group() >= Time && c.Group() <= RAM {
 			unit := strings.ReplaceAll(strings.Replace(string(c), "_per_", "/", 1), "_", "-")
+			if c == RAMPerOp { // so that benchstat never pairs two kinds
+				unit = r[RAMSource] + "-" + unit
+			}
 			result.Values = append(result.Values, benchfmt.Value{Value: v, Unit: unit})
 		}
 	}

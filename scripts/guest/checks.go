@@ -4,6 +4,7 @@ package main
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"math"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"testing"
 
 	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/perf"
@@ -54,6 +56,34 @@ func knownLoop() error {
 		fmt.Printf("loop of %d instructions, %d events in %d passes: worst error %.3f%%\n", turns*perTurn, len(events), passes, 100*worst)
 		if worst > 0.01 || (passes > 1) != (len(events) > 1) {
 			return fmt.Errorf("want at most 1%%, and several passes only for many events")
+		}
+	}
+	return nil
+}
+
+// benchmark is package perf's example, with more events than one pass holds.
+func benchmark() error {
+	const turns = 20_000
+	perTurn, _ := strconv.Atoi(os.Getenv("LOOP_LENGTH")) // knownLoop has checked it
+	testing.Init()
+	if err := flag.Set("test.benchtime", "20ms"); err != nil {
+		return err
+	}
+	passes := 0
+	result := testing.Benchmark(func(b *testing.B) {
+		counters, err := perf.Open(append(slices.Repeat([]string{"r8"}, 16), "inst_retired", "instructions")...)
+		if err != nil {
+			b.Fatal(err)
+		}
+		defer counters.Close()
+		passes = counters.Passes()
+		counters.Benchmark(b, func() { spin(turns) })
+	})
+	fmt.Printf("benchmark of %d instructions in %d passes: %v\n", turns*perTurn, passes, result)
+	// The emulator's clock ticks once an instruction.
+	for _, got := range []float64{result.Extra["instructions/op"], result.Extra["inst_retired/op"], float64(result.NsPerOp())} {
+		if passes < 2 || math.Abs(got/float64(turns*perTurn)-1) > 0.05 {
+			return fmt.Errorf("want several passes, and the time and the counts of one")
 		}
 	}
 	return nil

@@ -18,7 +18,7 @@ const nobody = 65534
 
 // stages are the checks by the perf_event_paranoid level that they run at.
 var stages = map[string][]func() error{
-	"2": {knownLoop, countersCommand, kernelInstructions},
+	"2": {knownLoop, benchmark, countersCommand, kernelInstructions},
 	"3": {refusal},
 }
 
