@@ -4,6 +4,7 @@ package main
 
 import (
 	"bytes"
+	"encoding/csv"
 	"flag"
 	"fmt"
 	"math"
@@ -14,7 +15,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sstperf/sstperf/internal/results"
 	"github.com/sstperf/sstperf/perf"
 )
 
@@ -90,7 +90,7 @@ func benchmark() error {
 }
 
 // sstperf runs a small sweep and returns its rows and notes.
-func sstperf() ([]results.Row, string, error) {
+func sstperf() (rows []map[string]string, notes string, err error) {
 	var stderr strings.Builder
 	cmd := exec.Command("/sstperf", "counters", "--slots", "5000", "--queries", "20K", "--runs", "1", "--format", "csv")
 	cmd.Stderr = &stderr
@@ -98,7 +98,13 @@ func sstperf() ([]results.Row, string, error) {
 	if err != nil {
 		return nil, "", fmt.Errorf("sstperf: %w: %s", err, &stderr)
 	}
-	rows, _, err := results.Read(bytes.NewReader(out))
+	records, err := csv.NewReader(bytes.NewReader(out)).ReadAll()
+	for i := 1; i < len(records); i++ {
+		rows = append(rows, map[string]string{})
+		for c, name := range records[0] {
+			rows[i-1][name] = records[i][c]
+		}
+	}
 	if err == nil && len(rows) == 0 {
 		err = fmt.Errorf("sstperf wrote no rows")
 	}
@@ -111,12 +117,12 @@ func countersCommand() error {
 		return err
 	}
 	for _, row := range rows {
-		for _, event := range []string{"cycles", "instructions", "task-clock"} {
-			if v, _ := row.Number(results.EventColumn(event)); v < 1 {
+		for _, event := range []string{"cycles", "instructions", "task_clock_ns"} {
+			if v, _ := strconv.ParseFloat(row[event+"_per_op"], 64); v < 1 {
 				return fmt.Errorf("no %s in %v", event, row)
 			}
 		}
-		if cell := row[results.EventColumn("LLC-loads")]; cell != "" {
+		if cell := row["llc_loads_per_op"]; cell != "" {
 			return fmt.Errorf("LLC-loads, which the emulator lacks, is %q", cell)
 		}
 	}
@@ -133,7 +139,7 @@ func refusal() error {
 		return fmt.Errorf("want one note with the fix, got %q", notes)
 	}
 	for _, row := range rows {
-		if row[results.NsPerOp] == "" || row[results.EventColumn("cycles")] != "" {
+		if row["ns_per_op"] == "" || row["cycles_per_op"] != "" {
 			return fmt.Errorf("want a time and no cycles in %v", row)
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/workload"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/perf"
 	"github.com/sstperf/sstperf/tables"
@@ -29,7 +28,10 @@ func kernelInstructions() error {
 		return count / (n * repeats)
 	}
 
-	keys := workload.Generate(workload.Random, 100*n, 1).List // a map large enough to be prefetched
+	keys := make([]uint64, 100*n) // a map large enough to be prefetched
+	for i := range keys {
+		keys[i] = abi.Base(uint64(i), 1)
+	}
 	job := abi.Shape{Keys: keys[:n], Tags: make([]uint8, n), Words: make([]uint64, k*n), Walks: make([]uint64, k*n), Homes: 5000, K: k, Stride: n}
 	found, candidates := make([]bool, n), map[string]float64{}
 	fmt.Printf("%-20s %13s %11s %9s\n", "instructions a key", "ShapeAll K=8", "ShapeTagged", "GetBatch")
