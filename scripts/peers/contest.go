@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sstperf/sstperf/internal/workload"
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
 )
 
 // absent is the answer for a key that a table lacks. Any other key's value is its complement.

@@ -18,8 +18,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sstperf/sstperf/internal/machine"
-	"github.com/sstperf/sstperf/internal/units"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/units"
 	"github.com/sstperf/sstperf/kernels"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/sstperf/sstperf/internal/units"
+	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
 // report is one size's table in Markdown, and the ratios drawn from it.

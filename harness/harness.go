@@ -1,0 +1,7 @@
+// Package harness is the sstperf command.
+package harness
+
+import "github.com/sstperf/sstperf/harness/internal/cli"
+
+// Main runs it.
+func Main() { cli.Main() }

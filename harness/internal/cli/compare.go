@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/compare"
+)
+
+// byFlag is COLUMN, or COLUMN=VALUE to name the side that others are set against.
+type byFlag struct {
+	column results.Column
+	base   string
+}
+
+func parseBy(s string) (byFlag, error) {
+	var names []string
+	for _, c := range compare.Columns() {
+		names = append(names, string(c))
+	}
+	name, base, _ := strings.Cut(s, "=")
+	name, err := oneOf(names...)(name)
+	return byFlag{results.Column(name), base}, err
+}
+
+func compareCommand() *cobra.Command {
+	var by byFlag
+	cmd := &cobra.Command{
+		Use:   "compare {A.csv B.csv | --by COLUMN FILE...}",
+		Short: "Compare two result files, or the values of one column",
+		Example: `  sstperf compare purego.csv simd.csv
+  sstperf compare 'before-*.csv' 'after-*.csv'     each side in several files
+  sstperf compare --by kernel run.csv
+  sstperf compare --by table=gomap run.csv         against gomap`,
+		RunE: action(func(_ context.Context, args []string) error { return runCompare(by, args) }),
+	}
+	one(cmd.Flags(), &by, "by", "column", "", parseBy, "compare this column's values with its lowest or plainest, or with COLUMN=VALUE")
+	return cmd
+}
+
+func runCompare(by byFlag, args []string) error {
+	if len(args) == 0 || by.column == "" && len(args) != 2 {
+		return wrongCallf("compare takes two files, or --by COLUMN and any number; quote a pattern to give one side several files")
+	}
+	groups, heading := [][]string{args}, ""
+	if by.column == "" {
+		groups, heading = [][]string{args[:1], args[1:]}, fmt.Sprintf("A: %s\nB: %s\n\n", results.Printable(args[0]), results.Printable(args[1]))
+	}
+	var sides [][]results.Row
+	var warnings []string
+	for _, group := range groups {
+		rows, about, err := results.ReadFiles(expand(group)...)
+		if err != nil {
+			return err
+		}
+		sides, warnings = append(sides, rows), slices.Concat(warnings, about, analysis.Disturbed(rows))
+	}
+	c, err := pairUp(by, sides)
+	if err != nil {
+		return err
+	}
+	text, about := c.Text()
+	noteAll(append(warnings, about...))
+	if err := show(heading + text); err != nil || len(c.Pairs) > 0 {
+		return err
+	}
+	return errors.New("no row has a partner; measure both sides with the same flags")
+}
+
+func pairUp(by byFlag, sides [][]results.Row) (compare.Comparison, error) {
+	if by.column == "" {
+		return compare.Files(sides[0], sides[1])
+	}
+	return compare.By(sides[0], by.column, by.base)
+}
+
+// expand takes an argument that names no file as a pattern, which also serves
+// shells that do not expand them.
+func expand(args []string) (paths []string) {
+	for _, arg := range args {
+		matches, _ := filepath.Glob(arg) // a malformed pattern is a missing file
+		if _, err := os.Stat(arg); err == nil || len(matches) == 0 {
+			matches = []string{arg}
+		}
+		paths = append(paths, matches...)
+	}
+	return paths
+}

@@ -1,0 +1,234 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure"
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/units"
+	"github.com/sstperf/sstperf/perf"
+	"github.com/sstperf/sstperf/tables"
+)
+
+type countersFlags struct {
+	measure.Sweep
+	keys   keyFlags
+	to     outputFlags
+	llc    int64
+	shard  shard
+	dryRun bool
+}
+
+func countersCommand() *cobra.Command {
+	var f countersFlags
+	cmd := &cobra.Command{
+		Use:   "counters",
+		Short: "Measure builds and lookups: time, lines, counted and modelled misses",
+		Long: `Measure builds and lookups: time, lines, counted and modelled misses.
+
+A comma list sweeps a flag. Combinations that would run the same code, such as
+K for gomap, are measured once. Counts take K, M, G (powers of 1000) or Ki, Mi, Gi.`,
+		Example: `  sstperf counters
+  sstperf counters --keys words.txt -o words.csv
+  sstperf counters --table linear,double --k 1,2,4,8 --slots 500K
+  sstperf counters --table linear --slots 1M --kernel all --batch 1,1024
+  sstperf counters --slots 1M --chain`,
+		Args: noArgs,
+	}
+	cmd.RunE = action(func(ctx context.Context, _ []string) error { return f.run(ctx, cmd.Flags()) })
+	f.add(cmd.Flags())
+	return cmd
+}
+
+func (f *countersFlags) add(flags *pflag.FlagSet) {
+	flags.SortFlags = false
+	names := func(to *[]string, flag, initial, more string, all ...string) {
+		list(flags, to, flag, initial, oneOf(all...), strings.Join(all, ", ")+more)
+	}
+	names(&f.Tables, "table", "linear,oneline,gomap", "", measure.TableNames()...)
+	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
+	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", measure.ByTag, measure.ByKey)
+	names(&f.Transforms, "transform", measure.Mix, "", measure.TransformNames()...)
+	list(flags, &f.Slots, "slots", "5000,12M", count(2, tables.MaxSlots), "table sizes")
+	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"), "keys over slots")
+	names(&f.Patterns, "pattern", workload.Random, "", workload.Patterns...)
+	f.keys.add(flags)
+	list(flags, &f.Queries, "queries", "500K", count(1, measure.MaxQueries), "lookups a run and thread")
+	list(flags, &f.QueriesPerKey, "queries-per-key", "", fraction(func(v float64) bool { return v > 0 }, "above 0"), "the same, as a multiple of the keys")
+	names(&f.Dists, "dist", workload.Uniform, "", workload.Dists...)
+	list(flags, &f.Misses, "miss", "0", fraction(func(v float64) bool { return v >= 0 && v <= 1 }, "from 0 to 1"), "share of lookups for absent keys (default 0)")
+	expanding(flags, &f.Kernels, "kernel", "auto", parseKernels, "auto, all, or kernels by name")
+	list(flags, &f.Batches, "batch", "1024", count(1, measure.MaxBatch), "keys a call; 1 is single operations")
+	list(flags, &f.Prefetch, "prefetch", "on", parseSwitch, "on, off")
+	flags.BoolVar(&f.Chain, "chain", false, "make each lookup wait for the last, to measure latency")
+	list(flags, &f.Threads, "threads", "1", parseThreads, "readers of one table at once")
+	one(flags, &f.Runs, "runs", "n", "3", count(1, measure.MaxRows), "times to repeat each configuration")
+	addSeed(flags, &f.Seed)
+	expanding(flags, &f.Events, "events", "default", parseEvents, "perf's names, pmu/event/, raw codes such as r412e, or default")
+	addLLC(flags, &f.llc)
+	f.to.add(flags)
+	flags.BoolVar(&f.to.resume, "resume", false, "carry on with the sweep in the output file")
+	one(flags, &f.shard, "shard", "i/n", "", parseShard, "run part i of n, counted from 1")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "list the configurations and peak memory, and stop")
+}
+
+func addSeed(flags *pflag.FlagSet, to *uint64) {
+	one(flags, to, "seed", "n", "1", parseSeed, "seed of the keys, hashes and queries")
+}
+
+func addLLC(flags *pflag.FlagSet, to *int64) {
+	one(flags, to, "llc", "size", "", size(cachemodel.MinLLC, cachemodel.MaxLLC), "last-level cache of the model, such as 32MiB (default: this machine's)")
+}
+
+// caches returns the model for a value of --llc, and the size of the real last level.
+func caches(llc int64) (model cachemodel.Geometry, realLLC int64) {
+	reported := machine.This().Caches()
+	return cachemodel.Choose(reported, llc), cachemodel.Choose(reported, 0).LLC.Bytes
+}
+
+func parseThreads(s string) (int, error) {
+	n, err := units.ParseCount(s)
+	if cpus := len(machine.This().CPUs()); err == nil && (n < 1 || n > cpus) {
+		err = fmt.Errorf("%s is out of range; each thread needs a CPU, so use 1 to %d", s, cpus)
+	}
+	return n, err
+}
+
+func parseEvents(s string) ([]string, error) {
+	if s == "default" {
+		return perf.DefaultEvents(), nil
+	}
+	return []string{strings.TrimSuffix(s, ":u")}, nil
+}
+
+type shard struct{ i, n int }
+
+func parseShard(s string) (shard, error) {
+	before, after, _ := strings.Cut(s, "/")
+	i, err1 := strconv.Atoi(before)
+	n, err2 := strconv.Atoi(after)
+	if err1 != nil || err2 != nil || i < 1 || i > n {
+		return shard{}, fmt.Errorf("%q is not i/n with i from 1 to n, such as 2/3", s)
+	}
+	return shard{i, n}, nil
+}
+
+func (f *countersFlags) check(flags *pflag.FlagSet) error {
+	if f.to.resume && (f.to.path == "" || f.to.path == "-" || cmp.Or(f.to.format, formatCSV) != formatCSV) {
+		return wrongCallf("--resume needs the sweep's CSV file; add -o FILE and leave out --format")
+	}
+	return cmp.Or(
+		f.keys.check(flags),
+		exclusive(flags, "queries", "give one or the other", "queries-per-key"),
+		exclusive(flags, "resume", "one keeps the file and the other replaces it", "force"),
+	)
+}
+
+func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *measure.Plan, err error) {
+	if f.keys.path != "" {
+		if f.Keys, f.KeySource, err = f.keys.read(); err != nil {
+			return nil, err
+		}
+		debug.FreeOSMemory()
+	}
+	f.Geometry, f.RealLLC = caches(f.llc)
+	if plan, err = f.Plan(); err != nil {
+		return nil, wrongCall{err}
+	}
+	if flags.Changed("shard") {
+		all := len(plan.Workloads)
+		if plan.Shard(f.shard.i, f.shard.n); len(plan.Workloads) == 0 {
+			note("this shard is empty: --slots, --load and --pattern divide the sweep into %s", units.Plural(all, "part"))
+		}
+	}
+	return plan, nil
+}
+
+func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
+	if err := f.check(flags); err != nil {
+		return err
+	}
+	gaps, err := checkEvents(f.Events)
+	if err != nil {
+		return err
+	}
+	plan, err := f.plan(flags)
+	if err != nil {
+		return err
+	}
+	fits := checkMemory(machine.This().FreeMemory(), plan.PeakMemory(), "this sweep", "use fewer slots or keys")
+	if f.dryRun {
+		if fits != nil {
+			note("%v", fits)
+		}
+		return show(analysis.PlanSummary(plan))
+	}
+	if fits != nil {
+		return fits
+	}
+	out, err := f.to.open(results.Columns(f.Events), plan.Admits, plan.Runs*len(plan.Configurations()))
+	if err != nil {
+		return err
+	}
+	ram, err := proveEvents(f.Events, gaps)
+	if err != nil {
+		return err
+	}
+	done := map[string]bool{}
+	for _, row := range out.rows {
+		done[row.ID()] = true
+	}
+	err = plan.Run(interruptible(ctx), measure.Observer{Emit: out.emit, Starting: out.starting, Done: done, RAM: ram})
+	if err = out.finish(err, analysis.Summary); err != nil && out.file != nil && cmp.Or(f.to.format, formatCSV) == formatCSV {
+		err = fmt.Errorf("%w; %s has %s, and --resume carries on", err, f.to.path, units.Plural(len(out.rows), "row"))
+	}
+	return err
+}
+
+// checkEvents refuses wrong names before any long work, and returns what this
+// machine cannot count.
+func checkEvents(events []string) ([]measure.Gap, error) {
+	columns := []results.Column{results.NsPerOp}
+	counters, err := perf.Open(events...)
+	if err != nil {
+		return nil, wrongCallf("--events: %w", err)
+	}
+	defer counters.Close()
+	for _, event := range events {
+		if slices.Contains(columns, results.EventColumn(event)) {
+			return nil, wrongCallf("--events: %q would share the column %s with another; leave one out", event, results.EventColumn(event))
+		}
+		columns = append(columns, results.EventColumn(event))
+	}
+	return measure.Gaps(counters.Measure(func() {})), nil
+}
+
+// proveEvents says what will not be counted, and tries the RAM event before it is believed.
+func proveEvents(events []string, gaps []measure.Gap) (ramcheck.Finding, error) {
+	for _, gap := range gaps {
+		what := strings.Join(gap.Events, ", ")
+		if len(gap.Events) > 3 {
+			what = fmt.Sprintf("%s and %d more events", gap.Events[0], len(gap.Events)-1)
+		}
+		note("not counting %s: %s", what, gap.Reason)
+	}
+	ram, err := measure.CheckRAMEvent(events)
+	if ram.Verdict != ramcheck.Absent && ram.Verdict != ramcheck.Right {
+		note("on known work, %s was %s; so RAM accesses will be %s", perf.DRAMFills, ram.Why, measure.RAMSource(ram))
+	}
+	return ram, err
+}

@@ -1,0 +1,166 @@
+// Package doctor reports what this machine can run and count, and how fast its
+// memory is.
+package doctor
+
+import (
+	"cmp"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sstperf/sstperf/harness/internal/measure"
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
+	"github.com/sstperf/sstperf/harness/internal/show/grid"
+	"github.com/sstperf/sstperf/harness/internal/units"
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/kernels"
+	"github.com/sstperf/sstperf/perf"
+)
+
+// SmallestSet is the first working set; each next one is four times as large.
+const SmallestSet = 16 << 10
+
+// Run passes each part of the report to show as soon as it is known. The working
+// sets go up to largest bytes.
+func Run(largest int64, show func(string) error) error {
+	// Before Open, which may leave this thread fewer CPUs to see.
+	host := machine.This()
+	description := describe(host)
+	counters, err := perf.Open()
+	if err != nil {
+		return err
+	}
+	defer counters.Close()
+	if err := show(description + "\n" + events(counters) + "\n"); err != nil {
+		return err
+	}
+	if err := show(memoryCurve(min(largest, host.FreeMemory().Bytes/2))); err != nil {
+		return err
+	}
+	return show("\n" + checkMisses(measure.TryMissEvents(counters, missEvents...)))
+}
+
+func line(label, format string, args ...any) string {
+	return grid.Wrap(fmt.Sprintf("  %-12s", label), fmt.Sprintf(format, args...))
+}
+
+func describe(host machine.Host) string {
+	var names, caches []string
+	for _, k := range kernels.Available() {
+		names = append(names, k.String())
+	}
+	for _, c := range host.Caches() {
+		caches = append(caches, fmt.Sprintf("L%d %s", c.Level, units.Bytes(c.Bytes)))
+	}
+	g := cachemodel.Choose(host.Caches(), 0)
+	model := fmt.Sprintf("L1 %v, L2 %v, LLC %v", g.L1, g.L2, g.LLC)
+	if g.LLC.Source == cachemodel.Assumed {
+		model += ". The machine reports no L3 that these CPUs could have to themselves; read its size off the latencies below, and give it as --llc"
+	}
+	huge := map[string]string{
+		"":      "none on this system",
+		"never": "off; run `echo madvise | sudo tee /sys/kernel/mm/transparent_hugepage/enabled`",
+	}[host.HugePageMode()]
+	memory := "unknown"
+	if free := host.FreeMemory(); free.Bound != "" {
+		memory = units.Bytes(free.Bytes) + " " + free.Bound
+	}
+	return "Machine\n" +
+		line("CPU", "%s, %s, %s", host.CPU(), units.Plural(len(host.CPUs()), "CPU"), machine.OS) +
+		line("kernels", "%s; auto is %v", strings.Join(names, ", "), kernels.Best()) +
+		line("caches", "%s", cmp.Or(strings.Join(caches, ", "), "not reported")) +
+		line("model", "%s", model) +
+		line("huge pages", "%s", cmp.Or(huge, "on ("+host.HugePageMode()+")")) +
+		line("memory", "%s", memory)
+}
+
+func events(counters *perf.Counters) string {
+	// The cost of the harness is what it finds in regions with nothing in them.
+	const regions = 1000
+	var timed time.Duration
+	for pass := range counters.Passes() {
+		for range regions {
+			counters.Start(pass)
+			start := time.Now()
+			timed += time.Since(start)
+			counters.Stop()
+		}
+	}
+	result := counters.Take()
+
+	gaps := measure.Gaps(result)
+	rows := [][]string{}
+	for _, c := range result {
+		state := "counts"
+		if c.Err != nil {
+			state = fmt.Sprintf("empty [%d]", 1+slices.IndexFunc(gaps, func(g measure.Gap) bool { return slices.Contains(g.Events, c.Name) }))
+		} else if c.Event != c.Name {
+			state += ", as " + c.Event
+		}
+		rows = append(rows, []string{"  " + c.Name, state})
+	}
+	text := "Events (the work runs " + units.Plural(counters.Passes(), "time") + " to count them all)\n" + grid.Format(0, 2, rows)
+	for i, gap := range gaps {
+		text += grid.Wrap(fmt.Sprintf("  [%d] ", i+1), gap.Reason)
+	}
+
+	costs := []string{units.Figure(float64(timed)/float64(regions*counters.Passes())) + " ns of wall clock"}
+	for _, e := range [][2]string{{"task-clock", "ns of task clock"}, {"cycles", "cycles"}, {"instructions", "instructions"}} {
+		if v, ok := result.Get(e[0]); ok {
+			costs = append(costs, units.Figure(v/regions)+" "+e[1])
+		}
+	}
+	return text + "\nThe harness's own cost\n" +
+		grid.Wrap("  ", fmt.Sprintf("An empty region reads %s. A region of lookups holds about %s of them, and nothing is subtracted.",
+			strings.Join(costs, ", "), units.Count(measure.ChunkQueries)))
+}
+
+// memoryCurve measures ever larger working sets.
+func memoryCurve(largest int64) string {
+	second := "prefetched"
+	if !kernels.Best().Prefetches() {
+		second = "independent"
+	}
+	rows := [][]string{{"  working set", "latency, ns", second + ", ns a line", "GB/s"}}
+	for size := int64(SmallestSet); size <= max(largest, SmallestSet); size *= 4 {
+		debug.FreeOSMemory()
+		set := ramcheck.NewSet(int(size))
+		latency, each := timeReads(set.Chase), timeReads(set.Gather)
+		rows = append(rows, []string{units.Bytes(size), units.Figure(latency), units.Figure(each), units.Figure(abi.LineBytes / each)})
+	}
+	return "Random line reads, one thread\n" + grid.Format(1, 0, rows) +
+		grid.Wrap("  ", "Within the caches, the last two columns show the cost of the loop that makes the addresses.")
+}
+
+// timeReads returns the median nanoseconds a read of work, after one warm-up.
+func timeReads(work func()) float64 {
+	var times [4]float64
+	for i := range times {
+		start := time.Now()
+		work()
+		times[i] = float64(time.Since(start)) / ramcheck.Reads
+	}
+	a, b, c := times[1], times[2], times[3]
+	return max(min(a, b), min(max(a, b), c))
+}
+
+// missEvents should each count about one for a line that comes from RAM.
+var missEvents = []string{"L1-dcache-load-misses", "cache-misses", "LLC-load-misses", perf.DRAMDemand, perf.DRAMFills}
+
+func checkMisses(trial ramcheck.Trial) string {
+	rows := [][]string{{"  event", "verdict", "chased", "prefetched"}}
+	for _, e := range missEvents {
+		if f := trial.Judge(e); f.Verdict != ramcheck.Absent {
+			rows = append(rows, []string{"  " + e, f.Why, units.Figure(f.Plain), units.Figure(f.Prefetched)})
+		}
+	}
+	text := "  Not checked: no miss event counts here.\n"
+	if len(rows) > 1 {
+		text = fmt.Sprintf("  A read should miss from %.2f to 1 times.\n", max(trial.Least(), 0)) + grid.Format(1, 2, rows)
+	}
+	return "Miss events against a known answer\n" + text + "  So a sweep's ram_source is " + measure.RAMSource(trial.Judge(perf.DRAMFills)) + ".\n"
+}

@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sstperf/sstperf/harness/internal/measure"
+	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/kernels"
+)
+
+func kernelsCommand() *cobra.Command {
+	var (
+		which []kernels.Kernel
+		ks    []int
+		runs  int
+		to    outputFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "kernels",
+		Short: "Time the kernels alone, evaluating candidates in cache",
+		Example: `  sstperf kernels
+  sstperf kernels --k 8 --runs 20 -o kernels.csv`,
+		Args: noArgs,
+		RunE: action(func(ctx context.Context, _ []string) error {
+			out, err := to.open(measure.KernelColumns, nil, runs*len(ks)*len(which))
+			if err != nil {
+				return err
+			}
+			return out.finish(measure.Kernels(interruptible(ctx), which, ks, runs, out.emit), analysis.KernelSummary)
+		}),
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	expanding(flags, &which, "kernel", "all", parseKernels, "auto, all, or kernels by name")
+	list(flags, &ks, "k", "1,2,4,8,64", parseK, "candidates a key")
+	one(flags, &runs, "runs", "n", "10", count(1, 1000), "times to repeat each")
+	to.add(flags)
+	return cmd
+}

@@ -1,0 +1,115 @@
+// Package cli is the sstperf command: its flags, and one file for each subcommand.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/kernels"
+)
+
+// Exit statuses.
+const (
+	exitFailure   = 1
+	exitWrongCall = 2
+)
+
+// A failure is an error in doing what was asked. Any other is a wrong call.
+type failure struct{ error }
+
+// A wrongCall is one that could be seen only after cobra had checked the flags.
+type wrongCall struct{ error }
+
+func wrongCallf(format string, args ...any) error { return wrongCall{fmt.Errorf(format, args...)} }
+
+// action adapts a command's work to cobra.
+func action(work func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		err := work(cmd.Context(), args)
+		if err == nil || errors.As(err, new(wrongCall)) {
+			return err
+		}
+		return failure{err}
+	}
+}
+
+// note writes one line to standard error.
+func note(format string, args ...any) {
+	status.erase()
+	fmt.Fprintln(os.Stderr, "sstperf:", results.Printable(strings.Join(strings.Fields(fmt.Sprintf(format, args...)), " ")))
+}
+
+func noteAll(warnings []string) {
+	for _, w := range warnings {
+		note("%s", w)
+	}
+}
+
+// show writes results to standard output.
+func show(text string) error {
+	if _, err := os.Stdout.WriteString(text); err != nil {
+		return fmt.Errorf("cannot write %w", results.FileError("standard output", err))
+	}
+	return nil
+}
+
+func rootCommand() *cobra.Command {
+	version, tags := machine.Build()
+	root := &cobra.Command{
+		Use: "sstperf",
+		Long: `sstperf measures one trade in dense hash tables: CPU work spent choosing among a
+key's K shaped forms, against the RAM accesses saved when it is read.`,
+		Example: `  sstperf counters                       the main measurement, in under a minute
+  sstperf counters --keys words.txt      the same on your own keys`,
+		Version:       fmt.Sprintf("%s (%s %s, build tags %s, kernel %v)", version, runtime.Version(), machine.OS, tags, kernels.Best()),
+		SilenceErrors: true, SilenceUsage: true,
+	}
+	cobra.EnableCommandSorting = false
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		if inner := new(flagError); errors.As(err, &inner) {
+			return inner
+		}
+		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
+	})
+	root.AddCommand(countersCommand(), kernelsCommand(), compareCommand(), reportCommand(), paperCommand(), doctorCommand())
+	return root
+}
+
+var errInterrupted = errors.New("interrupted")
+
+// interruptible returns a context that the first Ctrl-C cancels. A second one
+// ends the program at once.
+func interruptible(ctx context.Context) context.Context {
+	ctx, cancel := context.WithCancelCause(ctx)
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		signal.Stop(signals)
+		cancel(errInterrupted)
+	}()
+	return ctx
+}
+
+// Main runs the command, and exits if it fails.
+func Main() {
+	err := rootCommand().Execute()
+	if err == nil {
+		return
+	}
+	note("%v", err)
+	if errors.As(err, new(failure)) {
+		os.Exit(exitFailure)
+	}
+	os.Exit(exitWrongCall)
+}

@@ -1,0 +1,99 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os/exec"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"sstperf": Main})
+}
+
+// needsSubprocess skips a test under qemu-user, where the test binary cannot start itself.
+func needsSubprocess(t *testing.T) {
+	t.Helper()
+	if err := exec.Command("sstperf", "--version").Run(); errors.Is(err, syscall.ENOEXEC) {
+		t.Skip("this machine cannot start programs of this architecture:", err)
+	}
+}
+
+func TestScripts(t *testing.T) {
+	needsSubprocess(t)
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		// The race detector would otherwise wait a second at every exit.
+		Setup: func(env *testscript.Env) error { env.Setenv("GORACE", "atexit_sleep_ms=0"); return nil },
+		Condition: func(cond string) (bool, error) {
+			if cond != "pandas" {
+				return false, fmt.Errorf("unknown condition %q", cond)
+			}
+			return exec.Command("python3", "-c", "import pandas").Run() == nil, nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"fails": fails, "cells": cells, "samerows": sameRows},
+	})
+}
+
+// fails STATUS PATTERN ARGS... runs sstperf, and wants that exit status, no
+// output, and one line of error that matches.
+func fails(ts *testscript.TestScript, _ bool, args []string) {
+	status, exit := 0, new(exec.ExitError)
+	if errors.As(ts.Exec("sstperf", args[2:]...), &exit) {
+		status = exit.ExitCode()
+	}
+	stderr := ts.ReadFile("stderr")
+	if strconv.Itoa(status) != args[0] || ts.ReadFile("stdout") != "" || strings.Count(stderr, "\n") != 1 || !regexp.MustCompile(args[1]).MatchString(stderr) {
+		ts.Fatalf("exit status %d", status)
+	}
+}
+
+func rowsOf(ts *testscript.TestScript, files ...string) (all []results.Row) {
+	for _, file := range files {
+		rows, cut, err := results.Read(strings.NewReader(ts.ReadFile(file)))
+		if ts.Check(err); cut > 0 {
+			ts.Fatalf("%s is cut short at line %d", file, cut)
+		}
+		all = append(all, rows...)
+	}
+	return all
+}
+
+// cells FILE COLUMN PATTERN wants every cell of the column to match in full.
+func cells(ts *testscript.TestScript, _ bool, args []string) {
+	rows := rowsOf(ts, args[0])
+	for _, row := range rows {
+		if cell := row[results.Column(args[1])]; !regexp.MustCompile("^(" + args[2] + ")$").MatchString(cell) {
+			ts.Fatalf("%s is %q", args[1], cell)
+		}
+	}
+	if len(rows) == 0 {
+		ts.Fatalf("no rows")
+	}
+}
+
+// exactCells returns what must not depend on how or when rows were measured.
+func exactCells(rows []results.Row) []string {
+	var all []string
+	for _, row := range rows {
+		all = append(all, row.ID()+row.Key(results.Ops, results.Checksum, results.ProbesMean, results.LinesPerOp, results.MaxCluster, results.ModelLLCMisses, results.Sweep))
+	}
+	slices.Sort(all)
+	return all
+}
+
+// samerows FILE OTHERS... wants the others together to hold the file's rows.
+func sameRows(ts *testscript.TestScript, _ bool, args []string) {
+	if want, got := exactCells(rowsOf(ts, args[0])), exactCells(rowsOf(ts, args[1:]...)); len(want) == 0 || !slices.Equal(got, want) {
+		ts.Fatalf("got %d rows:\n%q\nwant %d:\n%q", len(got), got, len(want), want)
+	}
+}

@@ -1,0 +1,123 @@
+package paper
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure"
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/kernels"
+	"github.com/sstperf/sstperf/perf"
+)
+
+// The experiments. Each is an ordinary sweep.
+const (
+	// Structure varies much from one small table to the next, so these two
+	// build many and read them little.
+	structure = iota
+	clusters
+
+	// Only the times of these four are reported.
+	timing
+	hotspot
+	loads
+	sizes
+
+	// What the paper did not measure.
+	keyAlone
+	misses
+	farLarger
+	transforms
+
+	experiments
+)
+
+// quickQueries is the most lookups that a quick run makes for one figure.
+const quickQueries = 100_000
+
+// A Study is all the experiments.
+type Study struct {
+	Plans [experiments]*measure.Plan
+	quick bool
+}
+
+// NewStudy plans the experiments. A quick study has fewer runs and lookups, and a
+// smaller large table.
+func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int64) (*Study, error) {
+	study := &Study{quick: quick}
+	either := func(full, short int) int {
+		if quick {
+			return short
+		}
+		return full
+	}
+	perKey := func(full, short int) []float64 { return []float64{float64(either(full, short))} }
+	bothLookups := []string{measure.ByTag, measure.ByKey}
+	for i, change := range [experiments]func(*measure.Sweep){
+		structure: func(s *measure.Sweep) {
+			s.K, s.Dists = []int{1, 2, 4, 8}, []string{workload.Uniform, workload.Hotspot}
+			s.QueriesPerKey, s.Runs = perKey(4, 2), either(256, 48)
+		},
+		clusters: func(s *measure.Sweep) {
+			s.Tables, s.Slots, s.Lookups, s.Runs = s.Tables[:1], []int{500_000}, nil, either(64, 12)
+		},
+		timing:  func(s *measure.Sweep) { s.K, s.QueriesPerKey = []int{1, 2, 4, 8}, []float64{1, 20, 50, 200} },
+		hotspot: func(s *measure.Sweep) { s.K, s.Dists = []int{1, 4}, []string{workload.Hotspot} },
+		loads:   func(s *measure.Sweep) { s.K, s.Loads = []int{1, 4}, []float64{0.75, 0.85, 0.9} },
+		sizes: func(s *measure.Sweep) {
+			s.Slots, s.QueriesPerKey, s.Runs = []int{50_000, 500_000}, []float64{50, 200}, either(4, 2)
+		},
+		keyAlone: func(s *measure.Sweep) { s.Tables, s.Lookups = append(s.Tables, measure.OneLine), bothLookups },
+		misses: func(s *measure.Sweep) {
+			s.Tables, s.Lookups, s.Misses = append(s.Tables, measure.OneLine), []string{measure.ByKey}, []float64{1}
+			s.QueriesPerKey = perKey(4, 1)
+		},
+		farLarger: func(s *measure.Sweep) {
+			s.Tables, s.Lookups = append(s.Tables[:either(4, 1)], measure.OneLine), bothLookups
+			s.Slots, s.QueriesPerKey, s.Runs = []int{either(16e6, 5e6)}, nil, either(4, 1)
+		},
+		transforms: func(s *measure.Sweep) {
+			s.K, s.Transforms, s.QueriesPerKey = []int{8}, measure.TransformNames(), perKey(4, 1)
+		},
+	} {
+		// As in the paper: one lookup at a time, by a reader who has the tag.
+		s := measure.Sweep{
+			Tables: measure.Schemes(), K: []int{1, 8}, Transforms: []string{measure.Mix},
+			Kernels: kernels.Available()[:1], Prefetch: []bool{false}, Batches: []int{1},
+			Slots: []int{5000}, Loads: []float64{0.95}, Patterns: []string{workload.Random},
+			Lookups: []string{measure.ByTag}, Dists: []string{workload.Uniform}, Misses: []float64{0}, Threads: []int{1},
+			Queries: []int{either(500_000, quickQueries)}, QueriesPerKey: []float64{50},
+			// A seed of its own keeps an experiment's rows apart from the others'.
+			Runs: either(8, 3), Seed: seed + uint64(i), Events: perf.DefaultEvents(), Geometry: geometry, RealLLC: realLLC,
+		}
+		change(&s)
+		s.MostQueries, s.Untraced = study.mostQueries(), quick && timing <= i && i <= sizes
+		var err error
+		if study.Plans[i], err = s.Plan(); err != nil {
+			return nil, err
+		}
+	}
+	return study, nil
+}
+
+func (s *Study) mostQueries() int {
+	if s.quick {
+		return quickQueries
+	}
+	return math.MaxInt
+}
+
+// Rows is how many rows the study measures.
+func (s *Study) Rows() (n int) {
+	for _, p := range s.Plans {
+		n += p.Runs * len(p.Configurations())
+	}
+	return n
+}
+
+// PeakMemory is that of the largest experiment.
+func (s *Study) PeakMemory() int64 {
+	return slices.MaxFunc(s.Plans[:], func(a, b *measure.Plan) int { return cmp.Compare(a.PeakMemory(), b.PeakMemory()) }).PeakMemory()
+}

@@ -1,0 +1,104 @@
+package cli
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+func parse(t *testing.T, data []byte) []results.Row {
+	t.Helper()
+	rows, cut, err := results.Read(bytes.NewReader(data))
+	if err != nil || cut > 0 || len(rows) == 0 {
+		t.Fatalf("%d rows, cut at line %d, %v", len(rows), cut, err)
+	}
+	return rows
+}
+
+// refusePerfEvent does to this thread, and the processes that it starts, what
+// Docker's default profile does.
+func refusePerfEvent() error {
+	filter := []unix.SockFilter{
+		{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS}, // the call's number
+		{Code: unix.BPF_JMP | unix.BPF_JEQ | unix.BPF_K, K: unix.SYS_PERF_EVENT_OPEN, Jf: 1},
+		{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_ERRNO | uint32(unix.EPERM)},
+		{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_ALLOW},
+	}
+	program := &unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]}
+	if err := unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0); err != nil {
+		return err
+	}
+	if _, _, errno := unix.Syscall(unix.SYS_PRCTL, unix.PR_SET_SECCOMP, unix.SECCOMP_MODE_FILTER, uintptr(unsafe.Pointer(program))); errno != 0 {
+		return errno
+	}
+	return nil
+}
+
+func TestWithPerfEventRefused(t *testing.T) {
+	needsSubprocess(t)
+	runtime.LockOSThread() // never unlocked, so the filtered thread ends with the test
+	if err := refusePerfEvent(); err != nil {
+		t.Skip("no seccomp here:", err)
+	}
+	var notes strings.Builder
+	cmd := exec.Command("sstperf", "counters", "--table", "linear", "--slots", "500", "--queries", "1000", "--runs", "1", "--format", "csv")
+	cmd.Stderr = &notes
+	out, err := cmd.Output()
+	if err != nil || strings.Count(notes.String(), "\n") != 1 || !strings.Contains(notes.String(), "--cap-add PERFMON") {
+		t.Fatalf("%v: %s", err, &notes)
+	}
+	row := parse(t, out)[1]
+	if row[results.NsPerOp] == "" || row[results.ProbesMean] == "" || row[results.ModelLLCMisses] == "" || row[results.EventColumn("task-clock")] != "" {
+		t.Error(row)
+	}
+}
+
+func TestResumeAfterSignal(t *testing.T) {
+	needsSubprocess(t)
+	sweep := []string{"counters", "--slots", "20K", "--table", "linear", "--queries", "20K", "--runs", "8", "--events", "task-clock"}
+	plain, err := exec.Command("sstperf", append(sweep, "--format", "csv")...).Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGKILL} {
+		path := filepath.Join(t.TempDir(), "sweep.csv")
+		var notes strings.Builder
+		cmd := exec.Command("sstperf", append(sweep, "-o", path)...)
+		cmd.Stderr = &notes
+		if err := cmd.Start(); err != nil {
+			t.Fatal(err)
+		}
+		var data []byte
+		for deadline := time.Now().Add(time.Minute); bytes.Count(data, []byte("\n")) < 5 && time.Now().Before(deadline); time.Sleep(time.Millisecond) {
+			data, _ = os.ReadFile(path)
+		}
+		_ = cmd.Process.Signal(signal)
+		if err := cmd.Wait(); !errors.As(err, new(*exec.ExitError)) {
+			t.Skip("the sweep ended before the signal:", err)
+		}
+		data, _ = os.ReadFile(path)
+		if signal == syscall.SIGINT && (len(parse(t, data)) < 4 || !strings.Contains(notes.String(), "--resume carries on")) {
+			t.Errorf("after Ctrl-C: %s", &notes)
+		}
+		if out, err := exec.Command("sstperf", append(sweep, "-o", path, "--resume")...).CombinedOutput(); err != nil {
+			t.Fatalf("%v: %s", err, out)
+		}
+		resumed, _ := os.ReadFile(path)
+		if !bytes.HasPrefix(resumed, data) || !slices.Equal(exactCells(parse(t, resumed)), exactCells(parse(t, plain))) {
+			t.Errorf("after %v, the resumed file is not the plain run's rows", signal)
+		}
+	}
+}

@@ -1,0 +1,64 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/report"
+)
+
+func reportCommand() *cobra.Command {
+	to := outputFlags{path: "report.html"}
+	cmd := &cobra.Command{
+		Use:   "report FILE...",
+		Short: "Draw result files as one self-contained HTML page",
+		Example: `  sstperf report run.csv
+  sstperf report shard-*.csv paper.csv -o all.html`,
+		RunE: action(func(_ context.Context, args []string) error { return runReport(expand(args), to) }),
+	}
+	to.addFile(cmd.Flags(), "write the page to this `file`; - is standard output")
+	return cmd
+}
+
+func runReport(paths []string, to outputFlags) error {
+	if len(paths) == 0 {
+		return wrongCallf("report takes result files; make one with `sstperf counters -o run.csv`")
+	}
+	if output, err := os.Stat(to.path); err == nil && slices.ContainsFunc(paths, func(path string) bool {
+		input, err := os.Stat(path)
+		return err == nil && os.SameFile(input, output)
+	}) {
+		return wrongCallf("%s is one of the result files; choose another name for the page", to.path)
+	}
+	rows, warnings, err := results.ReadFiles(paths...)
+	if err != nil {
+		return err
+	}
+	var names []string
+	for _, path := range paths {
+		names = append(names, filepath.Base(path))
+	}
+	page, err := report.Page(rows, names, warnings)
+	if err != nil {
+		return err
+	}
+	noteAll(warnings)
+	if to.path == "-" {
+		return show(string(page))
+	}
+	f, err := to.create("")
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(page)
+	if err = cmp.Or(err, f.Close()); err == nil {
+		note("wrote %s", to.path)
+	}
+	return err
+}

@@ -1,0 +1,210 @@
+package measure
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/kernels"
+	"github.com/sstperf/sstperf/perf"
+)
+
+func plan(t *testing.T, change func(*Sweep)) *Plan {
+	t.Helper()
+	s := Sweep{
+		Tables: []string{"linear"}, K: []int{8}, Transforms: []string{Mix}, Kernels: []kernels.Kernel{kernels.Best()},
+		Prefetch: []bool{true}, Batches: []int{1024}, Slots: []int{300}, Loads: []float64{0.95}, Patterns: []string{workload.Random},
+		Lookups: []string{ByTag}, Dists: []string{workload.Uniform}, Misses: []float64{0}, Threads: []int{1}, Queries: []int{1500},
+		Runs: 1, Seed: 1, Events: []string{"task-clock"}, Geometry: cachemodel.Choose(nil, 1<<20),
+	}
+	change(&s)
+	p, err := s.Plan()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func run(t *testing.T, change func(*Sweep)) (rows []results.Row) {
+	t.Helper()
+	if err := plan(t, change).Run(t.Context(), Observer{Emit: func(r results.Row) error { rows = append(rows, r); return nil }}); err != nil {
+		t.Fatal(err)
+	}
+	return rows
+}
+
+func TestCodeChangesNeitherAnswersNorStructure(t *testing.T) {
+	rows := run(t, func(s *Sweep) {
+		s.Tables, s.K, s.Lookups, s.Misses = TableNames(), []int{1, 4}, []string{ByTag, ByKey}, []float64{0.3}
+		s.Kernels, s.Batches = kernels.Available(), []int{1, 100}
+	})
+	structures, answers := map[string]string{}, map[string]bool{}
+	for _, row := range rows {
+		key, got := row.Key(results.Table, results.K, results.Lookup), row.Describe(append(results.In(results.Structure), results.Checksum)...)
+		if row[results.Table] == OneLine {
+			key += row[results.Batch] // it is built another way in batches
+		}
+		if want, seen := structures[key]; seen && got != want {
+			t.Errorf("%s:\n%s, but before\n%s", row.Describe(results.In(results.Configuration)...), got, want)
+		}
+		if structures[key] = got; row[results.Phase] == results.LookupPhase {
+			answers[row[results.Checksum]] = true
+		}
+	}
+	if len(answers) != 1 {
+		t.Errorf("tables gave %d different sets of answers to the same queries", len(answers))
+	}
+}
+
+func TestCachesDoNotChangeTheQueries(t *testing.T) {
+	small := run(t, func(s *Sweep) { s.Slots, s.Geometry = []int{9000}, cachemodel.Choose(nil, cachemodel.MinLLC) })[1]
+	large := run(t, func(s *Sweep) { s.Slots, s.RealLLC = []int{9000}, 32<<20 })[1]
+	if exact := append(results.In(results.Structure), results.Checksum, results.Sweep); small.Key(exact...) != large.Key(exact...) {
+		t.Errorf("%v\n%v", small, large)
+	}
+}
+
+func TestResumingAdmitsOnlyThisMachine(t *testing.T) {
+	p, row := plan(t, func(*Sweep) {}), run(t, func(*Sweep) {})[1]
+	if err := p.Admits(row); err != nil {
+		t.Error(err)
+	}
+	for _, c := range []results.Column{results.Sweep, results.CPU, results.BuildTags, results.ModelGeometry} {
+		if p.Admits(row.With(results.Row{c: "LLC other"})) == nil {
+			t.Errorf("another %s was admitted", c)
+		}
+	}
+}
+
+func TestMeaninglessCombinationsCollapse(t *testing.T) {
+	count := func(table string, chain bool) int {
+		return len(plan(t, func(s *Sweep) {
+			s.Tables, s.K, s.Lookups, s.Chain = []string{table}, []int{2, 8}, []string{ByTag, ByKey}, chain
+			s.Kernels, s.Prefetch, s.Batches = kernels.Available(), []bool{true, false}, []int{1, 64}
+		}).Configurations())
+	}
+	codes := 2 * len(kernels.Available()) // single, generic, and the others with prefetch on and off
+	if got, want := []int{count(GoMap, false), count("linear", true), count("linear", false)}, []int{2, 6, 6 * codes}; !slices.Equal(got, want) {
+		t.Errorf("got %v configurations; want %v", got, want)
+	}
+}
+
+func TestRunsInterleaveAndRotate(t *testing.T) {
+	var order []string
+	for _, row := range run(t, func(s *Sweep) { s.K, s.Runs = []int{1, 2, 4}, 2 }) {
+		if row[results.Phase] == results.BuildPhase {
+			order = append(order, row[results.Run]+":"+row[results.K])
+		}
+	}
+	if got := strings.Join(order, " "); got != "1:1 1:2 1:4 2:2 2:4 2:1" {
+		t.Error(got)
+	}
+}
+
+func TestThreadsAndChain(t *testing.T) {
+	const queries = 2*ChunkQueries + 5
+	plain := run(t, func(s *Sweep) { s.Tables, s.Queries, s.Threads = TableNames(), []int{queries}, []int{1, 2} })
+	chained := run(t, func(s *Sweep) { s.Tables, s.Queries, s.Chain = TableNames(), []int{queries}, true })
+	for i := range TableNames() {
+		one, two, chain := plain[3*i+1], plain[3*i+2], chained[2*i+1]
+		if two.Int(results.Ops) != 2*queries || two[results.Checksum] == one[results.Checksum] || chain[results.Checksum] != one[results.Checksum] {
+			t.Errorf("one thread: %v\ntwo: %v\nchained: %v", one, two, chain)
+		}
+	}
+}
+
+func TestStructureAndModel(t *testing.T) {
+	row := run(t, func(s *Sweep) { s.Slots, s.Queries = []int{1 << 18}, []int{50000} })[1]
+	for column, want := range map[results.Column]float64{
+		results.ProbesMean: 1.13, results.ProbesP99: 4, results.LinesPerOp: 1.03, results.BytesPerKey: 16.84,
+		results.TagBitsPerKey: 3, results.CollisionsPerKey: 0.074, results.ModelLLCMisses: 1.03 * 0.75,
+	} {
+		if got, _ := row.Number(column); math.Abs(got/want-1) > 0.02 {
+			t.Errorf("%s is %v; want %v", column, got, want)
+		}
+	}
+}
+
+func TestOneLineReadsLittleMoreThanOneLine(t *testing.T) {
+	row := run(t, func(s *Sweep) { s.Tables, s.Slots, s.Queries = []string{OneLine}, []int{1 << 19}, []int{50000} })[1]
+	lines, _ := row.Number(results.LinesPerOp)
+	misses, _ := row.Number(results.ModelLLCMisses)
+	if math.Abs(lines-1.175) > 0.01 || misses < 0.95 || misses > lines || row[results.ProbesP99] != "8" {
+		t.Error(row)
+	}
+}
+
+func TestSingleOperationsNameTheKernelThatRan(t *testing.T) {
+	for _, kernel := range kernels.Available() {
+		for _, row := range run(t, func(s *Sweep) {
+			s.Tables, s.Kernels, s.Chain = []string{"linear", OneLine}, []kernels.Kernel{kernel}, true
+		}) {
+			want := "generic"
+			if row[results.Table] == OneLine && strings.HasPrefix(kernel.String(), "avx") && !abi.Race {
+				want = "avx2"
+			}
+			if row[results.Kernel] != want || row[results.Prefetch] != "off" {
+				t.Errorf("on %v: %s", kernel, row.Describe(results.Table, results.Kernel, results.Prefetch))
+			}
+		}
+	}
+}
+
+// forgetful answers nothing.
+type forgetful struct{ subject }
+
+func (forgetful) lookup(string, workload.Queries, *answers) {}
+
+func TestWrongAnswerIsAnError(t *testing.T) {
+	p := plan(t, func(*Sweep) {})
+	crew, err := hire(2, p.Events)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer crew.dismiss()
+	w := p.Workloads[0]
+	r, l := &runner{Plan: p, crew: crew}, w.Builds[0].Lookups[0]
+	l.Threads = 2
+	_, err = r.lookup(t.Context(), &trial{Workload: w, input: newInput(workload.Generate(w.Pattern, w.Keys, 1))}, &built{subject: forgetful{}, Table: w.Builds[0].Table}, l)
+	if !strings.Contains(fmt.Sprint(err), "wrong answer") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestCancelEndsTheRun(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	rows := 0
+	err := plan(t, func(s *Sweep) { s.Runs = 5 }).Run(ctx, Observer{Emit: func(results.Row) error { rows++; cancel(); return nil }})
+	if !errors.Is(err, context.Canceled) || rows != 1 {
+		t.Errorf("%d rows, %v", rows, err)
+	}
+}
+
+func TestCountsAreSummedScaledOrEmpty(t *testing.T) {
+	thread := func(cycles string, running float64, err error) perf.Result {
+		return perf.Result{{Name: "cycles", Event: cycles, Value: 30, Running: running}, {Name: "LLC-loads", Value: 5, Running: 1, Err: err}, {Name: "page-faults", Event: "page-faults", Running: 1}}
+	}
+	got := tally{counts: sum([]perf.Result{thread("P", 1, nil), thread("E", 0.5, errors.New("absent"))}), passes: 2, elapsed: 100}.cells(10)
+	want := results.Row{
+		"ops": "10", "ns_per_op": "10", "cycles_per_op": "6", "page_faults_per_op": "0", "counter_passes": "2", "counter_running": "0.5",
+		"events": "cycles_per_op=P and E | page_faults_per_op=page-faults", "not_measured": "LLC-loads: absent",
+	}
+	if fmt.Sprint(got) != fmt.Sprint(want) {
+		t.Errorf("got  %v\nwant %v", got, want)
+	}
+}
+
+func TestPercentile(t *testing.T) {
+	h := histogram{1: 95, 2: 3, 7: 1, 50: 1}
+	if h.percentile(95) != 1 || h.percentile(99) != 7 || h.mean() != 1.58 {
+		t.Errorf("p95 %d, p99 %d, mean %v", h.percentile(95), h.percentile(99), h.mean())
+	}
+}

@@ -1,0 +1,166 @@
+package measure
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+// A Plan is a Sweep expanded into what will run.
+type Plan struct {
+	Sweep
+	Workloads []Workload
+
+	// These two describe the whole sweep, also in the plan of a shard.
+	id        string
+	sweepRows int
+}
+
+// ID is the same for two plans only if they are of the same sweep.
+func (p *Plan) ID() string { return p.id }
+
+func (p *Plan) fingerprint() string {
+	var keys uint64
+	for _, key := range p.Keys {
+		keys = workload.Mix(keys + key + 1)
+	}
+	h := xxh3.New()
+	_, _ = fmt.Fprintln(h, keys, p.Runs, p.Events, p.KeySource) // a hash cannot fail
+	for _, row := range p.Configurations() {
+		_, _ = fmt.Fprintln(h, row.ID())
+	}
+	return results.Hash(h.Sum64())
+}
+
+// Shard keeps part i of n, counted from 1. A workload is never split, so what
+// is compared runs interleaved on one machine.
+func (p *Plan) Shard(i, n int) {
+	var kept []Workload
+	// In order of size, so that the large ones go to different shards.
+	bySize := slices.SortedStableFunc(slices.Values(p.Workloads), func(a, b Workload) int { return a.Slots - b.Slots })
+	for j, w := range bySize {
+		if j%n == i-1 {
+			kept = append(kept, w)
+		}
+	}
+	p.Workloads = kept
+}
+
+// Configurations returns the rows of one run, without their measurements.
+func (p *Plan) Configurations() []results.Row {
+	var rows []results.Row
+	for _, w := range p.Workloads {
+		for _, b := range w.Builds {
+			rows = append(rows, p.buildRow(w, b.Table))
+			for _, l := range b.Lookups {
+				rows = append(rows, p.lookupRow(w, b.Table, l))
+			}
+		}
+	}
+	return rows
+}
+
+func (p *Plan) buildRow(w Workload, t Table) results.Row {
+	row := results.Row{
+		results.Table: t.Name, results.Transform: t.Transform, results.Kernel: t.Kernel.String(),
+		results.Prefetch: results.Switch(t.Prefetch), results.Pattern: w.Pattern, results.Seed: fmt.Sprint(p.Seed),
+		results.Phase: results.BuildPhase, results.Lookup: results.None, results.Dist: results.None,
+		results.Chain: results.Switch(false), results.Threads: "1", results.Miss: "0", results.Queries: "0",
+	}
+	row.SetInt(results.K, t.K)
+	row.SetInt(results.Batch, t.Batch)
+	row.SetInt(results.Slots, w.Slots)
+	row.SetInt(results.Keys, w.Keys)
+	row.SetExact(results.Load, w.Load)
+	return row
+}
+
+func (p *Plan) lookupRow(w Workload, t Table, l Lookup) results.Row {
+	row := p.buildRow(w, t).With(results.Row{
+		results.Phase: results.LookupPhase, results.Lookup: l.By, results.Dist: l.Dist, results.Chain: results.Switch(p.Chain),
+	})
+	row.SetExact(results.Miss, l.Miss)
+	row.SetInt(results.Queries, l.Queries)
+	row.SetInt(results.Threads, l.Threads)
+	return row
+}
+
+// Admits returns an error unless a stored row could have come from this plan, on
+// this machine and build.
+func (p *Plan) Admits(row results.Row) error {
+	if row[results.Sweep] != p.id {
+		return fmt.Errorf("it is of another sweep%s; resume with the same flags and key file, or choose another file", p.difference(row))
+	}
+	for c, here := range Origin() {
+		if row[c] != here {
+			return fmt.Errorf("its %s is %s, not %s; resume where and with what it was begun, or choose another file", c, row[c], here)
+		}
+	}
+	if llc := row.ModelledLLC(); llc != "" && llc != p.Geometry.LLC.String() {
+		return fmt.Errorf("its modelled cache is %s, not %v; resume with the same --llc", llc, p.Geometry.LLC)
+	}
+	return nil
+}
+
+// difference says what a row of another sweep shows of how that differs, if anything.
+func (p *Plan) difference(row results.Row) string {
+	planned := p.Configurations()
+	for _, c := range results.In(results.Configuration) {
+		if !slices.ContainsFunc(planned, func(r results.Row) bool { return r[c] == row[c] }) {
+			return ", with " + row.Describe(c)
+		}
+	}
+	if rows := row.Int(results.SweepRows); rows != p.sweepRows {
+		return fmt.Sprintf(", of %d rows and not %d, so --runs or a list differs", rows, p.sweepRows)
+	}
+	return ""
+}
+
+// Origin returns the cells that say which machine and build measured a row.
+func Origin() results.Row {
+	version, tags := machine.Build()
+	row := results.Row{
+		results.CPU: machine.This().CPU(), results.OS: machine.OS, results.GoVersion: runtime.Version(),
+		results.Version: version, results.BuildTags: tags,
+	}
+	row.SetInt(results.Schema, results.SchemaVersion)
+	return row
+}
+
+// warmUp is how many lookups come before the measured ones: enough to replace a
+// last-level cache twice over, or to read every line of a smaller table.
+func (w Workload) warmUp(llc int64) int {
+	return int(min(2*llc/cachemodel.LineBytes, 2*int64(w.Slots)))
+}
+
+// mostWarmUp serves both the real cache and the modelled one.
+func (p *Plan) mostWarmUp(w Workload) int { return w.warmUp(max(p.RealLLC, p.Geometry.LLC.Bytes)) }
+
+// PeakMemory is an upper estimate of what running the plan allocates, beyond
+// any keys that were read from a file.
+func (p *Plan) PeakMemory() int64 {
+	const runtimeSlack = 96 << 20 // the heap grows 64 MiB at a time
+	var peak int64
+	for _, w := range p.Workloads {
+		perKey := int64(inputBytes)
+		if p.Keys == nil {
+			perKey += 8
+		}
+		for _, b := range w.Builds {
+			var reading int64
+			for _, l := range b.Lookups {
+				reading = max(reading, int64(l.Threads)*readerBytes(p.mostWarmUp(w), l, b.Batch))
+			}
+			model := p.Geometry.LLC.Bytes / cachemodel.LineBytes * 4
+			peak = max(peak, perKey*int64(w.Keys)+b.peakBytes(w)+reading+model)
+		}
+	}
+	return peak + runtimeSlack
+}

@@ -1,0 +1,96 @@
+package measure
+
+import (
+	"context"
+	"runtime/debug"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/perf"
+)
+
+// TryMissEvents counts work whose misses are known, unless none of the events counts here.
+func TryMissEvents(counters *perf.Counters, events ...string) ramcheck.Trial {
+	if !slices.ContainsFunc(counters.Measure(func() {}), func(c perf.Count) bool { return c.Err == nil && slices.Contains(events, c.Name) }) {
+		return ramcheck.Trial{}
+	}
+	// A cache too large for the model to believe in may still hold the set.
+	host := machine.This()
+	llc := cachemodel.Choose(host.Caches(), 0).LLC.Bytes
+	for _, c := range host.Caches() {
+		llc = max(llc, c.Bytes)
+	}
+	defer debug.FreeOSMemory()
+	return ramcheck.Try(counters.Measure, ramcheck.NewSet(ramcheck.SetSize(llc, host.FreeMemory().Bytes)), llc)
+}
+
+// CheckRAMEvent judges the event that counts RAM accesses, if it is among these.
+func CheckRAMEvent(events []string) (ramcheck.Finding, error) {
+	if !slices.Contains(events, perf.DRAMFills) {
+		return ramcheck.Finding{}, nil
+	}
+	counters, err := perf.Open(perf.DRAMFills)
+	if err != nil {
+		return ramcheck.Finding{}, err
+	}
+	defer counters.Close()
+	return TryMissEvents(counters, perf.DRAMFills).Judge(perf.DRAMFills), nil
+}
+
+// RAMSource is the kind of figure that an event with this finding gives.
+func RAMSource(f ramcheck.Finding) string {
+	switch f.Verdict {
+	case ramcheck.Right:
+		return results.RAMCounted
+	case ramcheck.Blind:
+		return results.RAMWithoutPrefetch
+	}
+	return results.RAMModelled
+}
+
+// recount does a table's work once more with prefetch off, where the event would
+// not see it otherwise. The seeds make it the same table and the same lookups. It
+// returns the cell of the build and then of each lookup, all empty if none is needed.
+func (r *runner) recount(ctx context.Context, t *trial, config Table, lookups []Lookup) ([]string, error) {
+	cells := make([]string, 1+len(lookups))
+	if r.RAM.Verdict != ramcheck.Blind || !config.Prefetch {
+		return cells, nil
+	}
+	quiet := *r
+	quiet.crew, config.Prefetch = r.recounters, false
+	table, row, err := quiet.build(ctx, t, config)
+	cells[0] = row[results.DRAMFills]
+	for i := 0; i < len(lookups) && err == nil; i++ {
+		row, err = quiet.lookup(ctx, t, table, lookups[i])
+		cells[1+i] = row[results.DRAMFills]
+	}
+	return cells, err
+}
+
+// withRAM gives a finished row its best figure of RAM accesses, and takes away a
+// count that is known to be false.
+func (r *runner) withRAM(row results.Row, recounted string) results.Row {
+	count, doubt := row[results.DRAMFills], r.RAM.Why
+	switch verdict := r.RAM.Verdict; {
+	case verdict == ramcheck.Right, verdict == ramcheck.Blind && row[results.Prefetch] == results.Switch(false):
+		doubt = ""
+	case verdict == ramcheck.Blind:
+		delete(row, results.DRAMFills)
+		count = recounted
+	case verdict == ramcheck.Wrong:
+		delete(row, results.DRAMFills)
+		count = ""
+	default:
+		count = ""
+	}
+	if doubt != "" {
+		addReason(row, perf.DRAMFills, "on known work it was "+doubt)
+	}
+	if !row.SetRAM(count, RAMSource(r.RAM)) {
+		row.SetRAM(row[results.ModelLLCMisses], results.RAMModelled)
+	}
+	return row
+}

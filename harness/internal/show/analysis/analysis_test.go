@@ -1,0 +1,145 @@
+package analysis
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+// rows makes a build and a lookup row for each time, which the build takes ten times over.
+func rows(settings results.Row, lines, modelled float64, times ...float64) (all []results.Row) {
+	common := results.Row{
+		"table": "linear", "k": "1", "transform": "mix", "kernel": "avx2", "prefetch": "on", "batch": "64", "slots": "1000", "keys": "950",
+		"load": "0.95", "pattern": "random", "dist": "uniform", "lookup": "key", "cpu": "Made up", "os": "linux/amd64",
+	}.With(settings)
+	for _, ns := range times {
+		build, lookup := common.With(results.Row{"phase": "build", "lookup": "none"}), common.With(results.Row{"phase": "lookup", "model_geometry": "L1 x | LLC 8 MiB"})
+		build.Set(results.NsPerOp, 1000-10*ns)
+		lookup.Set(results.NsPerOp, ns)
+		lookup.Set(results.LinesPerOp, lines)
+		lookup.Set(results.ModelLLCMisses, modelled)
+		all = append(all, build, lookup)
+	}
+	return all
+}
+
+func words(s string) string { return strings.Join(strings.Fields(s), " ") }
+
+func TestSummary(t *testing.T) {
+	all := append(rows(nil, 3, 2.5, 39, 40, 41), rows(results.Row{"k": "8"}, 2.5, 2.5, 38, 40, 50)...)
+	all = append(all, rows(results.Row{"table": "oneline", "k": "256", "transform": "none"}, 2, 1, 9, 10, 11)...)
+	const want = `Against linear with shaping off (1,000 slots, load 0.95, 950 random keys; avx2,
+batch 64):
+  - linear K=8, from the key alone, builds about as fast, saves 0.50 lines a
+    lookup, and looks up about as fast.
+  - oneline, from the key alone, takes 300 ns more a key to build, saves 1.00
+    lines and 1.50 modelled RAM accesses a lookup, and looks up 4.00x faster.
+
+1,000 slots, load 0.95, 950 random keys; avx2, batch 64
+                 build  build  lines  lines  model  model  lookup         speed
+                ns/key  extra   read  saved    RAM  saved      ns           -up
+linear K=1 key     600          3.00          2.50           40.0   ±2%
+linear K=8 key     600  ~0.00   2.50   0.50   2.50   0.00    40.0  ±15%  ~1.00x
+oneline            900    300   2.00   1.00   1.00   1.50    10.0  ±10%   4.00x
+
+Lines and RAM are per lookup. RAM is modelled, not counted: misses of an LRU
+cache of 8 MiB. Figures are medians of 3 runs. ± is half their range, and ~
+marks a difference from K=1 that is within the noise.
+Made up, linux/amd64
+`
+	if got := Summary(all); got != want {
+		t.Errorf("got\n%s", got)
+	}
+	trades := Trades(all)
+	if _, ok := trades[1].BreakEven(); ok {
+		t.Error("a table that is no faster breaks even")
+	}
+	if lookups, ok := trades[2].BreakEven(); lookups != 10 || !ok {
+		t.Errorf("oneline breaks even at %v, %v; want 10", lookups, ok)
+	}
+}
+
+func TestCountedAndModelledAreNeverMixed(t *testing.T) {
+	counted := results.Row{"ram_per_op": "0.5", "ram_source": "counted", "events": "dram_fills_per_op=some.event"}
+	base, shaped := rows(counted, 3, 2.5, 40), rows(counted.With(results.Row{"k": "8"}), 1, 1, 10)
+	got := words(Summary(append(base, shaped...)))
+	if !strings.Contains(got, "RAM is counted, by the event some.event,") || strings.Contains(got, "modelled") {
+		t.Error(got)
+	}
+	for _, source := range []string{results.RAMModelled, results.RAMWithoutPrefetch} {
+		got = words(Summary(append(base, rows(results.Row{"k": "8", "ram_per_op": "0.1", "ram_source": source}, 1, 1, 10)...)))
+		if !strings.Contains(got, "1.50 modelled RAM accesses") || strings.Contains(got, "is counted") {
+			t.Error(got)
+		}
+	}
+}
+
+func TestGenericMissesAreNotCalledRAM(t *testing.T) {
+	got := words(Summary(rows(results.Row{"cache_misses_per_op": "7"}, 3, 2.5, 40)))
+	if !strings.Contains(got, "RAM is modelled") || !strings.Contains(got, "cache_misses_per_op linear K=1 key 7.00") {
+		t.Error(got)
+	}
+}
+
+func TestWaitingForACPUIsNoticed(t *testing.T) {
+	all := rows(results.Row{"task_clock_ns_per_op": "600"}, 3, 2.5, 40) // the build takes 600 ns
+	if got := Disturbed(all); got != nil {
+		t.Error(got)
+	}
+	if all[1]["task_clock_ns_per_op"] = "20"; len(Disturbed(all)) != 1 {
+		t.Error("a lookup that ran half of the time passed")
+	}
+}
+
+func TestBaselineIsOnTheSameKernelAndHost(t *testing.T) {
+	for _, other := range []results.Row{{"kernel": "generic"}, {"cpu": "Another"}, {"slots": "2000"}, {"lookup": "tag"}} {
+		if trades := Trades(append(rows(other, 3, 3, 40), rows(results.Row{"k": "8"}, 1, 1, 10)...)); trades[1].Base != nil {
+			t.Errorf("a baseline with %v was used", other)
+		}
+	}
+}
+
+func TestNoiseIsNotCalledEquality(t *testing.T) {
+	shaped := results.Row{"k": "8"}
+	for want, times := range map[string][2][]float64{
+		// One slow run makes the ranges meet, but six runs a side are enough for the test.
+		"looks up 1.25x slower.":                        {{64, 65, 65, 66, 66, 80}, {79, 81, 82, 82, 83, 84}},
+		"looks up 2.00x faster (too noisy to be sure).": {{50, 72, 75}, {35, 36, 51}},
+		"looks up about as fast.":                       {{50, 52, 75}, {49, 51, 53}},
+		"one run, so small differences may be noise":    {{50}, {49}},
+	} {
+		if got := words(Summary(append(rows(nil, 3, 3, times[0]...), rows(shaped, 1, 1, times[1]...)...))); !strings.Contains(got, want) {
+			t.Errorf("want %q in %s", want, got)
+		}
+	}
+}
+
+func TestFindingsKeepTheLookupThatLoses(t *testing.T) {
+	var all []results.Row
+	for kernel, byKey := range map[string]float64{"avx2": 60, "scalar": 50} {
+		tag, key := results.Row{"kernel": kernel, "lookup": "tag"}, results.Row{"kernel": kernel}
+		all = slices.Concat(all, rows(tag, 3, 3, 40), rows(key, 3, 3, 40),
+			rows(tag.With(results.Row{"k": "8"}), 1, 1, 70-byKey), rows(key.With(results.Row{"k": "8"}), 3, 3, byKey))
+	}
+	if _, sentences := Findings(Trades(all), 4); len(sentences) != 2 || !strings.Contains(sentences[1], "1.50x slower") {
+		t.Errorf("%q", sentences)
+	}
+}
+
+func TestCaveats(t *testing.T) {
+	huge := rows(results.Row{"huge_pages": "on"}, 3, 2, 40)
+	for caveat, c := range map[string]struct{ with, without []results.Row }{
+		"no RAM accesses to save": {rows(nil, 3, 0, 40), rows(nil, 3, 0.1, 40)},
+		"vary ±14% from table":    {append(rows(nil, 3, 2, 40), rows(nil, 4, 2, 40)...), rows(nil, 3, 2, 40, 41)},
+		"got no huge pages": {
+			slices.Concat(huge, rows(results.Row{"table": "gomap", "huge_pages": "off"}, 3, 2, 40)),
+			slices.Concat(huge, rows(results.Row{"table": "gomap", "huge_pages": "on"}, 3, 2, 40)),
+		},
+	} {
+		if !strings.Contains(words(Summary(c.with)), caveat) || strings.Contains(words(Summary(c.without)), caveat) {
+			t.Errorf("%q belongs in the first only:\n%s\n%s", caveat, Summary(c.with), Summary(c.without))
+		}
+	}
+}

@@ -1,0 +1,46 @@
+package analysis
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/measure"
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/grid"
+	"github.com/sstperf/sstperf/harness/internal/units"
+)
+
+// Tabulate lists series by the fewest settings that tell them apart, and by those
+// to keep. rows starts with a header, and common has what is the same in all.
+func Tabulate(all []*Series, settings []results.Column, keep ...results.Column) (common string, rows [][]string) {
+	differ := Varying(all, settings)
+	kinds := func(columns []results.Column) int {
+		return len(Partition(all, func(s *Series) string { return s.Key(columns...) }))
+	}
+	varying, keep := differ, append(keep, results.Table, results.K, results.Slots, results.Phase)
+	for _, c := range slices.Backward(Without(differ, keep...)) {
+		if fewer := Without(varying, c); kinds(fewer) == kinds(differ) {
+			varying = fewer
+		}
+	}
+	rows = make([][]string, 1+len(all))
+	for _, c := range varying {
+		rows[0] = append(rows[0], string(c))
+		for i, s := range all {
+			rows[i+1] = append(rows[i+1], s.Row[c])
+		}
+	}
+	if len(all) > 0 {
+		common = all[0].Describe(Without(settings, differ...)...)
+	}
+	return common, rows
+}
+
+// PlanSummary is the terminal's view of what a plan would run.
+func PlanSummary(p *measure.Plan) string {
+	all := Group(p.Configurations())
+	common, rows := Tabulate(all, Settings, results.Kernel, results.Batch)
+	return grid.Wrap("", common) + grid.Format(1, len(rows[0]), rows) + "\n" +
+		fmt.Sprintf("%s x %s = %s; peak memory about %s\n", units.Plural(len(all), "configuration"), units.Plural(p.Runs, "run"),
+			units.Plural(len(all)*p.Runs, "row"), units.Bytes(p.PeakMemory()+8*int64(len(p.Keys))))
+}

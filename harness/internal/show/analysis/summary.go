@@ -1,0 +1,173 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sstperf/sstperf/harness/internal/measure"
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/grid"
+	"github.com/sstperf/sstperf/harness/internal/units"
+)
+
+// Figure writes a value, or nothing if it was not measured.
+func Figure(v float64, ok bool) string {
+	if !ok {
+		return ""
+	}
+	if text := units.Figure(v); text != "-0.00" {
+		return text
+	}
+	return "0.00"
+}
+
+// Times writes a ratio, or nothing.
+func Times(v float64, ok bool) string {
+	if !ok {
+		return ""
+	}
+	return units.Figure(v) + "x"
+}
+
+// PlusMinus writes a spread, or nothing.
+func PlusMinus(share float64, ok bool) string {
+	if !ok {
+		return ""
+	}
+	return fmt.Sprintf("±%.0f%%", 100*share)
+}
+
+// doubted puts a ~ before a figure that is within the noise.
+func doubted(figure string, unclear bool) string {
+	if unclear {
+		return "~" + figure
+	}
+	return figure
+}
+
+// SpeedUpText writes the speed-up, after a ~ if it is unclear.
+func (t *Trade) SpeedUpText() string { return doubted(Times(t.SpeedUp()), t.Unclear()) }
+
+// Label is the short name of the kind of figure.
+func (m Traffic) Label() string {
+	if m.Counted() {
+		return "count"
+	}
+	return "model"
+}
+
+// Summary is the terminal's view of a sweep: the findings, then a table for each
+// set of keys and queries.
+func Summary(rows []results.Row) string {
+	trades := Trades(rows)
+	if len(trades) == 0 {
+		return ""
+	}
+	var b strings.Builder
+	if conditions, sentences := Findings(trades, 4); len(sentences) > 0 {
+		b.WriteString(grid.Wrap("", conditions))
+		for _, s := range sentences {
+			b.WriteString(grid.Wrap("  - ", s))
+		}
+		b.WriteString("\n")
+	}
+	traffic, sections := ChooseTraffic(trades), Sections(trades)
+	for _, section := range sections {
+		heading := section[0].Setting()
+		if slices.ContainsFunc(sections, func(s []*Trade) bool { return s[0] != section[0] && s[0].Setting() == heading }) {
+			heading += ", " + units.Plural(section[0].Int(results.Queries), "lookup")
+		}
+		b.WriteString(sectionTable(heading, section, traffic) + extraEvents(section, traffic) + "\n")
+	}
+	b.WriteString(footnotes(trades, traffic))
+	return b.String()
+}
+
+// Label is Name, with the kind of lookup on a baseline too, since it has a row for each.
+func (t *Trade) Label() string {
+	if !t.Shaped() && slices.Contains(measure.Schemes(), t.Row[results.Table]) {
+		return t.Name() + " " + t.Row[results.Lookup]
+	}
+	return t.Name()
+}
+
+// codes returns a short text of how each trade ran, or one long one if all that
+// can use a kernel ran alike.
+func codes(section []*Trade) (each map[*Trade]string, all string) {
+	ours := slices.DeleteFunc(slices.Clone(section), func(t *Trade) bool { return t.Row[results.Table] == measure.GoMap })
+	if kinds := Partition(ours, (*Trade).Code); len(kinds) <= 1 {
+		return nil, append(ours, section...)[0].Code()
+	}
+	each = map[*Trade]string{}
+	for _, t := range section {
+		each[t] = t.Row[results.Kernel] + "/" + t.Row[results.Batch]
+		if strings.Contains(t.Code(), "without prefetch") {
+			each[t] += "-pf"
+		}
+	}
+	return each, "kernel/batch, -pf without prefetch"
+}
+
+func sectionTable(heading string, section []*Trade, traffic Traffic) string {
+	code, common := codes(section)
+	ram := traffic.Label()
+	rows := [][]string{
+		{"", "", "build", "build", "lines", "lines", ram, ram, "lookup", "", "speed"},
+		{"", "", "ns/key", "extra", "read", "saved", "RAM", "saved", "ns", "", "-up"},
+	}
+	for _, t := range section {
+		linesSaved := Figure(t.Saved(results.LinesPerOp))
+		if code != nil {
+			linesSaved = "" // makes room for the code
+		}
+		rows = append(rows, []string{
+			t.Label(), code[t], Figure(t.Build.Median(results.NsPerOp)), doubted(Figure(t.ExtraBuild()), t.buildUnclear()),
+			Figure(t.Median(results.LinesPerOp)), linesSaved,
+			Figure(t.Median(traffic.Column)), Figure(t.Saved(traffic.Column)),
+			Figure(t.Median(results.NsPerOp)), PlusMinus(t.Spread(results.NsPerOp)), t.SpeedUpText(),
+		})
+	}
+	return grid.Wrap("", heading+"; "+common) + grid.Format(2, 2, rows) + luck(section)
+}
+
+// luck warns where the lines read depend much on the table that a run happened to
+// build, as they do in small, full ones.
+func luck(section []*Trade) string {
+	spread := func(t *Trade) float64 { share, _ := t.Spread(results.LinesPerOp); return share }
+	worst := slices.MaxFunc(section, func(a, b *Trade) int { return cmp.Compare(spread(a), spread(b)) })
+	if spread(worst) < 0.05 {
+		return ""
+	}
+	return grid.Wrap("", fmt.Sprintf("The lines of %s vary %s from table to table; more --runs steady them.", worst.Name(), PlusMinus(spread(worst), true)))
+}
+
+// extraEvents tabulates the events that a user added, and where RAM is modelled the
+// miss events that were counted, under their own names.
+func extraEvents(section []*Trade, traffic Traffic) string {
+	var extra []results.Column
+	for c := range section[0].Row {
+		miss := c == results.EventColumn("cache-misses") || c == results.EventColumn("LLC-load-misses")
+		if c.Group() == results.Counted && !slices.Contains(results.Columns(nil), c) || miss && !traffic.Counted() {
+			extra = append(extra, c)
+		}
+	}
+	if len(extra) == 0 {
+		return ""
+	}
+	slices.Sort(extra)
+	code, _ := codes(section)
+	rows := [][]string{{"", ""}}
+	for _, c := range extra {
+		rows[0] = append(rows[0], string(c))
+	}
+	for _, t := range section {
+		row := []string{t.Label(), code[t]}
+		for _, c := range extra {
+			row = append(row, Figure(t.Median(c)))
+		}
+		rows = append(rows, row)
+	}
+	return grid.Format(1, 2, rows)
+}
