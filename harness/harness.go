@@ -1,7 +1,52 @@
-// Package harness is the sstperf command.
+// Package harness is the whole sstperf command, open to tables of your own. A program
+// that calls Main has every subcommand and flag, with its tables among those of --table.
 package harness
 
-import "github.com/sstperf/sstperf/harness/internal/cli"
+import (
+	"github.com/sstperf/sstperf/harness/internal/cli"
+	"github.com/sstperf/sstperf/harness/internal/measure"
+)
 
-// Main runs it.
-func Main() { cli.Main() }
+// A Table is measured as it is. It must take any key and any value. The harness also
+// uses those of these methods that it has:
+//
+//	GetBatch(keys, values []uint64, found []bool) (hits int)
+//	PutBatch(keys, values []uint64)
+//	Delete(key uint64) (present bool)          // or with no result; for --churn
+//	Trace(key uint64, visit func(offset int))  // for probes, lines and the cache model
+//	Bytes() int
+//
+// They mean what those of tables.Map do. Trace gives the offset of each read from the
+// start of the table, as if all its arrays lay one after another from the start of a cache
+// line. What a table cannot give is left empty, with the reason.
+//
+// With --threads, Get and GetBatch are called from several goroutines at once. The
+// garbage collector does not run while a table is built or read.
+type Table interface {
+	Put(key, value uint64)
+	Get(key uint64) (uint64, bool)
+}
+
+// An Entry is a value for --table.
+type Entry struct {
+	// Name starts with a letter, and has up to 32 letters, digits or any of _.+-
+	Name string
+	// New returns an empty table for so many keys. It is not timed. --slots and --load
+	// set the number of keys; how full the table is with those is its own affair.
+	New func(capacity int) Table
+}
+
+// Main runs the command with the program's arguments, and exits if it fails. A wrong
+// answer or a panic of a table is a failure, and so is a name that is taken.
+func Main(extra ...Entry) {
+	for _, e := range extra {
+		var create func(int) measure.UserTable
+		if e.New != nil {
+			create = func(capacity int) measure.UserTable { return e.New(capacity) }
+		}
+		if err := measure.Register(e.Name, create); err != nil {
+			cli.Fail(err)
+		}
+	}
+	cli.Main()
+}

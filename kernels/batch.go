@@ -59,3 +59,11 @@ func (k Kernel) GetBatch(job *abi.Get) {
 	job.Hits = 0
 	runGetBatch(k.resolve(), job)
 }
+
+// MatchLines compares whole words, for a table that chooses its own lines.
+func (k Kernel) MatchLines(job *abi.Match) {
+	if n := len(job.At); n > abi.MaxGetKeys || min(len(job.Words), len(job.Values), len(job.Found)) < n {
+		panic("kernels: batch does not fit its buffers")
+	}
+	runMatchLines(k.resolve(), job)
+}

@@ -58,3 +58,16 @@ func runGetBatch(k id, job *abi.Get) {
 		getBatch(job)
 	}
 }
+
+func runMatchLines(k id, job *abi.Match) {
+	switch k {
+	case avx512:
+		asm.MatchLinesAVX512(job)
+	case avx2:
+		asm.MatchLinesAVX2(job)
+	case scalar:
+		asm.MatchLinesScalar(job)
+	default:
+		matchLines(job)
+	}
+}

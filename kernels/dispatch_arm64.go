@@ -54,3 +54,14 @@ func runGetBatch(k id, job *abi.Get) {
 		getBatch(job)
 	}
 }
+
+func runMatchLines(k id, job *abi.Match) {
+	switch k {
+	case neon:
+		asm.MatchLinesNEON(job)
+	case scalar:
+		asm.MatchLinesScalar(job)
+	default:
+		matchLines(job)
+	}
+}

@@ -15,3 +15,4 @@ func runProbeHomes(_ id, job *abi.Probe)  { probeHomes(job) }
 func runProbeSlots(_ id, job *abi.Probe)  { probeSlots(job) }
 func runProbeLines(_ id, job *abi.Probe)  { probeLines(job) }
 func runGetBatch(_ id, job *abi.Get)      { getBatch(job) }
+func runMatchLines(_ id, job *abi.Match)  { matchLines(job) }

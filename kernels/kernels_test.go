@@ -202,6 +202,30 @@ func TestGetBatch(t *testing.T) {
 	})
 }
 
+func TestMatchLines(t *testing.T) {
+	forEachTrial(t, abi.MaxGetKeys, func(t trial) {
+		want := abi.Match{
+			Lines: make([]abi.Line, 1+t.IntN(50)), At: make([]uint64, t.n), Words: make([]uint64, t.n), Values: t.words(t.n),
+			Found: make([]bool, t.n), Prefetch: t.IntN(2) == 0,
+		}
+		for i := range want.Lines {
+			for slot := range abi.SlotsPerLine {
+				want.Lines[i].Words[slot], want.Lines[i].Values[slot] = t.Uint64(), t.Uint64()
+			}
+		}
+		for i := range want.At {
+			want.At[i] = t.Uint64N(uint64(len(want.Lines)))
+			want.Words[i] = want.Lines[want.At[i]].Words[t.IntN(abi.SlotsPerLine)] ^ t.Uint64N(2)<<t.IntN(64)
+		}
+		got := want
+		got.Lines, got.At, got.Words = guarded(t, want.Lines), guarded(t, want.At), guarded(t, want.Words)
+		got.Values, got.Found = guarded(t, want.Values), guarded(t, want.Found)
+		t.kernel.MatchLines(&got)
+		matchLines(&want)
+		t.mustEqual(got, want)
+	})
+}
+
 func TestPrefetchChangesNothing(t *testing.T) {
 	forEachTrial(t, abi.MaxShapeKeys, func(t trial) {
 		table, walks := guarded(t, t.words(8)), t.words(t.n) // most positions are far outside

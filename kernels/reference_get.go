@@ -52,3 +52,15 @@ func getBatch(job *abi.Get) {
 func answer(line *abi.Line, matches uint64) (uint64, bool) {
 	return line.Values[bits.TrailingZeros64(matches)%abi.SlotsPerLine] & -abi.Bit(matches != 0), matches != 0
 }
+
+func matchLines(job *abi.Match) {
+	for lo := 0; lo < len(job.At); lo += 256 {
+		at := job.At[lo:min(lo+256, len(job.At))]
+		for i, line := range at {
+			job.Values[lo+i] = job.Lines[line].Words[0] // as above
+		}
+		for i, line := range at {
+			job.Values[lo+i], job.Found[lo+i] = answer(&job.Lines[line], job.Lines[line].Matches(job.Words[lo+i], ^uint64(0)))
+		}
+	}
+}

@@ -2,11 +2,7 @@ package tables
 
 import "github.com/sstperf/sstperf/internal/abi"
 
-// cachedLines is the size below which a table is taken to be in the core's own
-// cache, where prefetching only costs time.
-const cachedLines = 512 << 10 / abi.LineBytes
-
-func (m *Map) prefetches() bool { return len(m.t.Lines) > cachedLines && m.config.prefetches() }
+func (m *Map) prefetches() bool { return len(m.t.Lines) > abi.CachedLines && m.config.prefetches() }
 
 // GetBatch is Get for each key, and returns how many were found. It overlaps
 // the memory accesses of many keys, so from some hundred keys a call it is

@@ -222,7 +222,7 @@ func (s *mapModel) step() {
 
 // startingHomes lie on both sides of each size at which the code changes its ways.
 // A map starts nearly full, so that scripts also grow it across them.
-var startingHomes = []int{0, 1, minHomes, 300, guestReach, largeHomes - 1, largeHomes, cachedLines - abi.MarkMask, cachedLines}
+var startingHomes = []int{0, 1, minHomes, 300, guestReach, largeHomes - 1, largeHomes, abi.CachedLines - abi.MarkMask, abi.CachedLines}
 
 // replay also wants the same bytes in the table from every kernel, which holds the
 // assembly to the Go form slot for slot.

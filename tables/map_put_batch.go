@@ -40,8 +40,9 @@ func (m *Map) Replace(keys, values []uint64) error {
 		// At the default load, 17.5% of the keys are left.
 		room := len(keys)/5 + 8
 		rest = pairs{make([]uint64, 0, room), make([]uint64, 0, room)}
+		var b block
 		for lo := 0; lo < len(keys); lo += putBlock {
-			m.fill(pairs{keys, values}.slice(lo, lo+putBlock), &rest)
+			m.fill(&b, pairs{keys, values}.slice(lo, lo+putBlock), &rest)
 		}
 	}
 	m.putAll(rest)
@@ -86,17 +87,17 @@ func (m *Map) putAll(all pairs) {
 		}
 		// Every repeat of a key that is left is left too, so the last value wins.
 		left := m.putAtHome(&b, p)
-		m.prefetchMoves(&b, left)
-		for _, i := range left {
+		moves := m.foresee(&b, left)
+		for n, i := range left {
+			m.fetch(moves, 2*n)
 			m.put(p.keys[i], p.values[i])
 		}
 	}
 }
 
 // fill is the first half of putAll for one block. It adds what is left to rest.
-func (m *Map) fill(p pairs, rest *pairs) {
-	var b block
-	for _, i := range m.putAtHome(&b, p) {
+func (m *Map) fill(b *block, p pairs, rest *pairs) {
+	for _, i := range m.putAtHome(b, p) {
 		rest.add(p.keys[i], p.values[i])
 	}
 }
@@ -105,16 +106,22 @@ func (m *Map) fill(p pairs, rest *pairs) {
 type block struct {
 	words [putBlock]uint64
 	homes [putBlock]uint64 // as walks, for Prefetch
+	moves [2 * putBlock]uint64
 	left  [putBlock]uint8
 }
 
-func lineWalk(line uint64) uint64 { return abi.Walk(line*abi.SlotsPerLine, 0, 0) }
-
 func (b *block) home(i int) uint64 { return abi.Position(b.homes[i]) / abi.SlotsPerLine }
 
-func (m *Map) prefetch(walks []uint64) {
+// fetch is called for each i in turn, and keeps the prefetches some way ahead of it.
+func (m *Map) fetch(walks []uint64, i int) {
+	if i%abi.FetchStep == 0 {
+		m.fetchAhead(walks, i)
+	}
+}
+
+func (m *Map) fetchAhead(walks []uint64, i int) {
 	if m.prefetches() {
-		m.config.Kernel.Prefetch(&abi.Prefetch{Table: &m.t.memory[0], Walks: walks})
+		m.config.Kernel.Prefetch(&abi.Prefetch{Table: &m.t.memory[0], Walks: abi.Ahead(walks, i)})
 	}
 }
 
@@ -124,11 +131,11 @@ func (m *Map) putAtHome(b *block, p pairs) (left []uint8) {
 	t := &m.t
 	for i, key := range p.keys {
 		home, word := t.Split(abi.Scramble(key, t.Salt))
-		b.homes[i], b.words[i] = lineWalk(home), word
+		b.homes[i], b.words[i] = abi.LineWalk(home), word
 	}
-	m.prefetch(b.homes[:len(p.keys)])
 	left = b.left[:0]
 	for i, value := range p.values {
+		m.fetch(b.homes[:len(p.keys)], i)
 		home, word := b.home(i), b.words[i]
 		l := &t.Lines[home]
 		if same := l.Matches(word, t.KeyMask); same != 0 {
@@ -143,14 +150,13 @@ func (m *Map) putAtHome(b *block, p pairs) (left []uint8) {
 	return left
 }
 
-// prefetchMoves asks for the two lines that putting each key is likeliest to touch
+// foresee returns the walks of the two lines that putting each key is likeliest to touch
 // beyond its home.
-func (m *Map) prefetchMoves(b *block, left []uint8) {
+func (m *Map) foresee(b *block, left []uint8) []uint64 {
 	if !m.prefetches() {
-		return
+		return nil
 	}
-	t := &m.t
-	var walks [2 * putBlock]uint64
+	t, walks := &m.t, b.moves[:2*len(left)]
 	for n, i := range left {
 		home, entry := b.home(int(i)), abi.Entry(b.words[i])
 		l, window := &t.Lines[home], t.Window(home, entry)
@@ -159,7 +165,7 @@ func (m *Map) prefetchMoves(b *block, left []uint8) {
 			guest := l.Words[first(others)]
 			other, window = t.homeOf(home, guest), home-guest&abi.MarkMask
 		}
-		walks[2*n], walks[2*n+1] = lineWalk(other), lineWalk(window+uint64(bits.TrailingZeros64(t.open(window)))%(abi.MarkMask+1))
+		walks[2*n], walks[2*n+1] = abi.LineWalk(other), abi.LineWalk(window+uint64(bits.TrailingZeros64(t.open(window)))%(abi.MarkMask+1))
 	}
-	m.prefetch(walks[:2*len(left)])
+	return walks
 }

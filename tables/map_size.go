@@ -156,14 +156,15 @@ func (m *Map) rehash(homes int) {
 	m.allocate(homes)
 	m.drawSalt()
 	m.t.Len, m.crowded = 0, math.MaxInt
-	var block, rest pairs
+	var b block
+	var some, rest pairs
 	for key, value := range old.scan {
-		if block.add(key, value); len(block.keys) == putBlock {
-			m.fill(block, &rest)
-			block = block.slice(0, 0)
+		if some.add(key, value); len(some.keys) == putBlock {
+			m.fill(&b, some, &rest)
+			some = some.slice(0, 0)
 		}
 	}
-	m.fill(block, &rest)
+	m.fill(&b, some, &rest)
 	pages.Release(old.memory)
 	m.putAll(rest)
 	m.acceptSpill()

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"reflect"
 
 	"github.com/sstperf/sstperf/internal/abi"
@@ -60,7 +61,7 @@ func getBatch(p *program) {
 			hasSide = hasSide.not()
 		}
 		p.when(hasSide, func() {
-			pipeline(p, n, step{0, g.homeFinder(side)}, step{storeLag + g.burst() - abi.GetStep, g.prefetchHomes}, step{lineLag, g.readHomes})
+			pipeline(p, n, step{0, g.homeFinder(side)}, step{storeLag + g.burst() - abi.GetStep, g.prefetchHomes}, step{g.lead(), g.readHomes})
 		})
 	}
 	g.markForwarded(n)
@@ -114,9 +115,28 @@ func (g batchGet) homeFinder(side bool) func(stage) {
 	}
 }
 
-// burst is how many prefetches stand together. On Zen 3, each holds up retirement
-// until its page walk is done, so only those that are close overlap.
-func (g batchGet) burst() int { return max(g.p.target.burst, abi.GetStep) }
+// On Zen 3, the commonest CPU with AVX2 and no more, a prefetch holds up retirement until
+// its page walk is done, so only those that stand close overlap. And it fills L1, whose
+// queue drops it if too many are open. Hence that target's larger burst and shorter lead.
+func (g batchGet) burst() int { return cmp.Or(g.p.target.burst, abi.GetStep) }
+func (g batchGet) lead() int  { return cmp.Or(g.p.target.lead, lineLag) }
+
+// paced visits each index below n, and prefetches its line some way before.
+func (g batchGet) paced(n *value, line func(i *value) *value, visit func(i *value)) {
+	p := g.p
+	i, fetched, prefetched := p.variable(imm(0)), p.variable(imm(0)), p.load(1, p.member("Prefetch")).mul(n) // all or none
+	p.while(i.below(n), func() {
+		end := i.add(imm(g.burst())).min(n)
+		p.while(fetched.below(end.add(imm(g.lead())).min(prefetched)), func() {
+			p.prefetch(line(fetched).at(0))
+			fetched.advance(imm(1))
+		})
+		p.while(i.below(end), func() {
+			visit(i)
+			i.advance(imm(1))
+		})
+	})
+}
 
 // prefetchHomes may run past the last key, to stale places, which is harmless.
 func (g batchGet) prefetchHomes(s stage) {
@@ -124,14 +144,10 @@ func (g batchGet) prefetchHomes(s stage) {
 	g.whenPrefetching(func() {
 		g.p.when(s.first.and(imm(g.burst()-1)).is(imm(0)), func() {
 			for key := range g.burst() {
-				g.prefetchLine(s, key)
+				g.p.prefetch(g.p.load(8, s.in(g.places, key)).at(0))
 			}
 		})
 	})
-}
-
-func (g batchGet) prefetchLine(s stage, key int) {
-	g.p.prefetch(g.p.load(8, s.in(g.places, key)).at(0))
 }
 
 func (g batchGet) readHomes(s stage) {
@@ -144,10 +160,12 @@ func (g batchGet) readHomes(s stage) {
 	})
 }
 
-// match answers one key from the line at its place.
-func (g batchGet) match(s stage, key int) {
+func (g batchGet) match(s stage, key int) { g.matchLine(g.p.load(8, s.in(g.places, key)), s, key) }
+
+// matchLine answers one key from a line.
+func (g batchGet) matchLine(line *value, s stage, key int) {
 	p := g.p
-	line, wanted, out := p.load(8, s.in(g.places, key)), s.in(g.wants, key), [2]address{s.in(g.values, key), s.byteIn(g.found, key)}
+	wanted, out := s.in(g.wants, key), [2]address{s.in(g.values, key), s.byteIn(g.found, key)}
 	if g.width > 1 {
 		p.emit(instruction{op: opMatch, args: []*value{line, g.keyMask}, at: wanted, out: out})
 		return
@@ -211,16 +229,9 @@ func (g batchGet) findGuestLines(n *value) (count *value) {
 
 func (g batchGet) readGuestLines(count *value) {
 	p := g.p
-	forEach := func(visit func(stage, int)) {
-		i := p.variable(imm(0))
-		p.while(i.below(count), func() {
-			visit(stage{p, p.load(2, g.guests.element(i, 2))}, 0)
-			i.advance(imm(1))
-		})
-	}
 	p.step("Prefetch those lines, and compare the guests' words with them.")
-	g.whenPrefetching(func() { forEach(g.prefetchLine) })
-	forEach(g.match)
+	guest := func(i *value) stage { return stage{p, p.load(2, g.guests.element(i, 2))} }
+	g.paced(count, func(i *value) *value { return p.load(8, guest(i).in(g.places, 0)) }, func(i *value) { g.match(guest(i), 0) })
 }
 
 func (g batchGet) countHits(n *value) {
@@ -232,4 +243,14 @@ func (g batchGet) countHits(n *value) {
 		i.advance(imm(8))
 	})
 	p.store(8, p.member("Hits"), hits)
+}
+
+// matchLines is one pass of GetBatch, on lines that its caller has chosen.
+func matchLines(p *program) {
+	array := func(name string) address { return p.field(name).inRegister().at(0) }
+	g := batchGet{lanes: p.widths()[0], wants: array("Words"), values: array("Values"), found: array("Found")}
+	g.keyMask = g.of(p.wide(^uint64(0)))
+	at, lines, n := array("At"), p.field("Lines").inRegister(), p.length("At")
+	line := func(i *value) *value { return p.load(8, at.element(i, 8)).shl(lineShift).add(lines) }
+	g.paced(n, line, func(i *value) { g.matchLine(line(i), stage{p, i}, 0) })
 }

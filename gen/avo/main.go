@@ -26,8 +26,9 @@ type target struct {
 	suffix   string
 	width    int  // 64-bit lanes in a vector; 1 for general registers only
 	hasMul64 bool // whether vectors can multiply 64-bit lanes
-	burst    int  // how many lines GetBatch prefetches at once, if more than a step
-	neon     bool // its vectors are pairs of registers, with other multiplies
+	// A lookup prefetches burst lines at once, lead lines before it reads them; 0 for the usual.
+	burst, lead int
+	neon        bool // its vectors are pairs of registers, with other multiplies
 }
 
 // A routine is one operation of a kernel.
@@ -47,6 +48,7 @@ var routines = []routine{
 	{name: "ProbeSlots", job: reflect.TypeFor[abi.Probe](), write: probeSlots, scalar: true},
 	{name: "ProbeLines", job: reflect.TypeFor[abi.Probe](), write: probeLines, scalar: true},
 	{name: "GetBatch", job: reflect.TypeFor[abi.Get](), write: getBatch},
+	{name: "MatchLines", job: reflect.TypeFor[abi.Match](), write: matchLines},
 }
 
 var scalar = target{suffix: "Scalar", width: 1}
@@ -56,7 +58,7 @@ var architectures = []struct {
 	targets []target
 	emit    func([]*program) ([]byte, error)
 }{
-	{"amd64", []target{scalar, {suffix: "AVX2", width: 4, burst: 32}, {suffix: "AVX512", width: 8, hasMul64: true}}, emitAMD64},
+	{"amd64", []target{scalar, {suffix: "AVX2", width: 4, burst: 16, lead: 48}, {suffix: "AVX512", width: 8, hasMul64: true}}, emitAMD64},
 	{"arm64", []target{scalar, {suffix: "NEON", width: 4, neon: true}}, emitARM64},
 }
 
@@ -72,6 +74,9 @@ func generate() (map[string][]byte, error) {
 	files := map[string][]byte{"kernels/asm/doc.go": []byte(packageDoc)}
 	var err error
 	if files["tables/map_single_amd64.s"], files["tables/map_single_amd64.go"], err = emitSingles(); err != nil {
+		return nil, err
+	}
+	if err := addTicks(files); err != nil {
 		return nil, err
 	}
 	for _, arch := range architectures {

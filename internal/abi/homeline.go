@@ -109,6 +109,26 @@ func (l *Line) Matches(want, mask uint64) uint64 {
 	return Bit(w[0]&mask == want) + 2*Bit(w[1]&mask == want) + 4*(Bit(w[2]&mask == want)+2*Bit(w[3]&mask == want))
 }
 
+// CachedLines is the size below which a table is taken to be in the core's own
+// cache, where prefetching only costs time.
+const CachedLines = 512 << 10 / LineBytes
+
+// LineWalk is the walk with which Prefetch fetches a line.
+func LineWalk(line uint64) uint64 { return Walk(line*SlotsPerLine, 0, 0) }
+
+// Match is the argument of MatchLines, which looks for each of Words in the line
+// that At has for it.
+type Match struct {
+	Lines             []Line
+	At, Words, Values []uint64
+	Found             []bool
+	Prefetch          bool
+}
+
+// A Bound is a table in the project's own benchmarks that only reads memory, to show how
+// fast any could be. The harness times it like the others, and does not check its answers.
+type Bound interface{ OnlyReads(Line) }
+
 // Bounds of a call of GetBatch.
 const (
 	// GetStep is how many keys move through the pipeline together.

@@ -81,6 +81,16 @@ type Prefetch struct {
 	Walks []uint64
 }
 
+// FetchStep is how often a loop over walks calls Prefetch with those that Ahead gives.
+// All at once they would overrun the CPU's queue of misses, which may drop them.
+const FetchStep = 16
+
+// Ahead returns the walks to prefetch on reaching walk i, a multiple of FetchStep.
+func Ahead(walks []uint64, i int) []uint64 {
+	const lead = 2 * FetchStep
+	return walks[min(i+lead*min(i, 1), len(walks)):min(i+lead+FetchStep, len(walks))]
+}
+
 // Probe is the argument of the kernels that advance walks. A kernel writes the
 // answer of each walk so far to Rows and Found, packs the unfinished walks at
 // the front of Words and Walks, and counts them in Left.

@@ -41,6 +41,11 @@ func ProbeLinesScalar(job *abi.Probe)
 //go:noescape
 func GetBatchScalar(job *abi.Get)
 
+// MatchLinesScalar must equal matchLines in package kernels.
+//
+//go:noescape
+func MatchLinesScalar(job *abi.Match)
+
 // ShapeAllAVX2 must equal shapeAll in package kernels.
 //
 //go:noescape
@@ -56,6 +61,11 @@ func ShapeTaggedAVX2(job *abi.Shape)
 //go:noescape
 func GetBatchAVX2(job *abi.Get)
 
+// MatchLinesAVX2 must equal matchLines in package kernels.
+//
+//go:noescape
+func MatchLinesAVX2(job *abi.Match)
+
 // ShapeAllAVX512 must equal shapeAll in package kernels.
 //
 //go:noescape
@@ -70,3 +80,8 @@ func ShapeTaggedAVX512(job *abi.Shape)
 //
 //go:noescape
 func GetBatchAVX512(job *abi.Get)
+
+// MatchLinesAVX512 must equal matchLines in package kernels.
+//
+//go:noescape
+func MatchLinesAVX512(job *abi.Match)

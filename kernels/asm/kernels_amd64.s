@@ -1861,79 +1861,175 @@ skip23:
 
 skip21:
 	// Prefetch those lines, and compare the guests' words with them.
-	MOVBLZX 176(AX), SI
-	TESTQ   SI, SI
-	JEQ     skip26
 	MOVQ    $+0, SI
+	MOVQ    $+0, DI
+	MOVBLZX 176(AX), R8
+	IMULQ   R9, R8
 	CMPQ    SI, R9
-	JCC     skip27
+	JCC     skip26
 
-loop28:
-	MOVWLZX    5312(BX)(SI*2), DI
-	MOVQ       15552(BX)(DI*8), DI
-	PREFETCHT1 (DI)
-	ADDQ       $+1, SI
-	CMPQ       SI, R9
-	JCS        loop28
+loop27:
+	MOVQ    SI, R10
+	ADDQ    $+8, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R11
+	ADDQ    $+64, R11
+	CMPQ    R8, R11
+	CMOVQCS R8, R11
+	CMPQ    DI, R11
+	JCC     skip28
 
-skip27:
-skip26:
-	MOVQ $+0, SI
-	CMPQ SI, R9
-	JCC  skip29
+loop29:
+	MOVWLZX    5312(BX)(DI*2), R12
+	MOVQ       15552(BX)(R12*8), R12
+	PREFETCHT1 (R12)
+	ADDQ       $+1, DI
+	CMPQ       DI, R11
+	JCS        loop29
 
-loop30:
-	MOVWLZX 5312(BX)(SI*2), DI
-	MOVQ    15552(BX)(DI*8), R8
-	MOVQ    7360(BX)(DI*8), R10
-	MOVQ    R8, R11
-	MOVQ    8(R8), R12
+skip28:
+	CMPQ SI, R10
+	JCC  skip30
+
+loop31:
+	MOVWLZX 5312(BX)(SI*2), R11
+	MOVQ    15552(BX)(R11*8), R12
+	MOVQ    7360(BX)(R11*8), R13
+	MOVQ    R12, R14
+	MOVQ    8(R12), R15
+	ANDQ    (AX), R15
+	LEAQ    8(R12), BP
+	CMPQ    R15, R13
+	CMOVQEQ BP, R14
+	MOVQ    16(R12), R15
+	ANDQ    (AX), R15
+	LEAQ    16(R12), BP
+	CMPQ    R15, R13
+	CMOVQEQ BP, R14
+	MOVQ    24(R12), R15
+	ANDQ    (AX), R15
+	LEAQ    24(R12), R12
+	CMPQ    R15, R13
+	CMOVQEQ R12, R14
+	MOVQ    (R14), R12
 	ANDQ    (AX), R12
-	LEAQ    8(R8), R13
-	CMPQ    R12, R10
-	CMOVQEQ R13, R11
-	MOVQ    16(R8), R12
-	ANDQ    (AX), R12
-	LEAQ    16(R8), R13
-	CMPQ    R12, R10
-	CMOVQEQ R13, R11
-	MOVQ    24(R8), R12
-	ANDQ    (AX), R12
-	LEAQ    24(R8), R8
-	CMPQ    R12, R10
-	CMOVQEQ R8, R11
-	MOVQ    (R11), R8
-	ANDQ    (AX), R8
-	XORL    R12, R12
-	CMPQ    R8, R10
-	SETEQ   R12
-	MOVQ    32(R11), R8
-	IMULQ   R12, R8
-	MOVQ    R8, (CX)(DI*8)
-	MOVB    R12, (DX)(DI*1)
+	XORL    R15, R15
+	CMPQ    R12, R13
+	SETEQ   R15
+	MOVQ    32(R14), R12
+	IMULQ   R15, R12
+	MOVQ    R12, (CX)(R11*8)
+	MOVB    R15, (DX)(R11*1)
 	ADDQ    $+1, SI
-	CMPQ    SI, R9
-	JCS     loop30
+	CMPQ    SI, R10
+	JCS     loop31
 
-skip29:
+skip30:
+	CMPQ SI, R9
+	JCS  loop27
+
+skip26:
 	// Count the hits: multiplying sums eight flags in the top byte.
 	MOVQ $+0, CX
 	MOVQ $+0, BX
 	MOVQ $0x0101010101010101, SI
 	CMPQ CX, 112(AX)
-	JCC  skip31
+	JCC  skip32
 
-loop32:
+loop33:
 	MOVQ  (DX)(CX*1), DI
 	IMULQ SI, DI
 	SHRQ  $0x38, DI
 	ADDQ  DI, BX
 	ADDQ  $+8, CX
 	CMPQ  CX, 112(AX)
-	JCS   loop32
+	JCS   loop33
 
-skip31:
+skip32:
 	MOVQ BX, 184(AX)
+	RET
+
+// func MatchLinesScalar(job *abi.Match)
+// Requires: CMOV, MMX+
+TEXT ·MatchLinesScalar(SB), $8-8
+	MOVQ    job+0(FP), AX
+	MOVQ    48(AX), CX
+	MOVQ    72(AX), DX
+	MOVQ    96(AX), BX
+	MOVQ    24(AX), SI
+	MOVQ    (AX), DI
+	MOVQ    $+0, R8
+	MOVQ    $+0, R9
+	MOVBLZX 120(AX), R10
+	IMULQ   32(AX), R10
+	CMPQ    R8, 32(AX)
+	JCC     skip1
+
+loop2:
+	MOVQ    R8, R11
+	ADDQ    $+8, R11
+	CMPQ    32(AX), R11
+	CMOVQCS 32(AX), R11
+	MOVQ    R11, R12
+	ADDQ    $+64, R12
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	CMPQ    R9, R12
+	JCC     skip3
+
+loop4:
+	MOVQ       (SI)(R9*8), R13
+	SHLQ       $0x06, R13
+	ADDQ       DI, R13
+	PREFETCHT1 (R13)
+	ADDQ       $+1, R9
+	CMPQ       R9, R12
+	JCS        loop4
+
+skip3:
+	CMPQ R8, R11
+	JCC  skip5
+
+loop6:
+	MOVQ    (SI)(R8*8), R12
+	SHLQ    $0x06, R12
+	ADDQ    DI, R12
+	MOVQ    (CX)(R8*8), R13
+	MOVQ    R12, R14
+	MOVQ    8(R12), R15
+	ANDQ    $-1, R15
+	LEAQ    8(R12), BP
+	CMPQ    R15, R13
+	CMOVQEQ BP, R14
+	MOVQ    16(R12), R15
+	ANDQ    $-1, R15
+	LEAQ    16(R12), BP
+	CMPQ    R15, R13
+	CMOVQEQ BP, R14
+	MOVQ    24(R12), R15
+	ANDQ    $-1, R15
+	LEAQ    24(R12), R12
+	CMPQ    R15, R13
+	CMOVQEQ R12, R14
+	MOVQ    (R14), R12
+	ANDQ    $-1, R12
+	XORL    R15, R15
+	CMPQ    R12, R13
+	SETEQ   R15
+	MOVQ    32(R14), R12
+	IMULQ   R15, R12
+	MOVQ    R12, (DX)(R8*8)
+	MOVB    R15, (BX)(R8*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, R11
+	JCS     loop6
+
+skip5:
+	CMPQ R8, 32(AX)
+	JCS  loop2
+
+skip1:
 	RET
 
 // func ShapeAllAVX2(job *abi.Shape)
@@ -2314,7 +2410,7 @@ TEXT ·GetBatchAVX2(SB), $23808-8
 	VPBROADCASTQ constant8<>+0(SB), Y10
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
-	ADDQ         $+112, R8
+	ADDQ         $+80, R8
 	CMPQ         DI, R8
 	JCC          skip2
 
@@ -2414,7 +2510,7 @@ skip5:
 	VMOVDQU  Y11, 2080(BX)(R10*8)
 
 skip4:
-	LEAQ -48(DI), R9
+	LEAQ -32(DI), R9
 	CMPQ R9, 112(AX)
 	JCC  skip6
 
@@ -2423,7 +2519,7 @@ skip4:
 	TESTQ      R10, R10
 	JEQ        skip7
 	MOVQ       R9, R10
-	ANDQ       $+31, R10
+	ANDQ       $+15, R10
 	TESTQ      R10, R10
 	JNE        skip8
 	MOVQ       15552(BX)(R9*8), R10
@@ -2456,45 +2552,13 @@ skip4:
 	PREFETCHT1 (R10)
 	MOVQ       15664(BX)(R9*8), R10
 	PREFETCHT1 (R10)
-	MOVQ       15672(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15680(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15688(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15696(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15704(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15712(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15720(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15728(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15736(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15744(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15752(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15760(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15768(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15776(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15784(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15792(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15800(BX)(R9*8), R9
+	MOVQ       15672(BX)(R9*8), R9
 	PREFETCHT1 (R9)
 
 skip8:
 skip7:
 skip6:
-	LEAQ -112(DI), R9
+	LEAQ -80(DI), R9
 	CMPQ R9, 112(AX)
 	JCC  skip9
 
@@ -2655,7 +2719,7 @@ skip1:
 	VPBROADCASTQ constant9<>+0(SB), Y10
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
-	ADDQ         $+112, R8
+	ADDQ         $+80, R8
 	CMPQ         DI, R8
 	JCC          skip11
 
@@ -2757,7 +2821,7 @@ skip14:
 	VMOVDQU  Y11, 2080(BX)(R10*8)
 
 skip13:
-	LEAQ -48(DI), R9
+	LEAQ -32(DI), R9
 	CMPQ R9, 112(AX)
 	JCC  skip15
 
@@ -2766,7 +2830,7 @@ skip13:
 	TESTQ      R10, R10
 	JEQ        skip16
 	MOVQ       R9, R10
-	ANDQ       $+31, R10
+	ANDQ       $+15, R10
 	TESTQ      R10, R10
 	JNE        skip17
 	MOVQ       15552(BX)(R9*8), R10
@@ -2799,45 +2863,13 @@ skip13:
 	PREFETCHT1 (R10)
 	MOVQ       15664(BX)(R9*8), R10
 	PREFETCHT1 (R10)
-	MOVQ       15672(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15680(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15688(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15696(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15704(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15712(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15720(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15728(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15736(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15744(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15752(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15760(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15768(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15776(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15784(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15792(BX)(R9*8), R10
-	PREFETCHT1 (R10)
-	MOVQ       15800(BX)(R9*8), R9
+	MOVQ       15672(BX)(R9*8), R9
 	PREFETCHT1 (R9)
 
 skip17:
 skip16:
 skip15:
-	LEAQ -112(DI), R9
+	LEAQ -80(DI), R9
 	CMPQ R9, 112(AX)
 	JCC  skip18
 
@@ -3073,62 +3105,76 @@ skip23:
 
 skip21:
 	// Prefetch those lines, and compare the guests' words with them.
-	MOVBLZX 176(AX), SI
-	TESTQ   SI, SI
-	JEQ     skip26
 	MOVQ    $+0, SI
+	MOVQ    $+0, DI
+	MOVBLZX 176(AX), R8
+	IMULQ   R9, R8
 	CMPQ    SI, R9
-	JCC     skip27
+	JCC     skip26
 
-loop28:
-	MOVWLZX    5312(BX)(SI*2), DI
-	MOVQ       15552(BX)(DI*8), DI
-	PREFETCHT1 (DI)
-	ADDQ       $+1, SI
-	CMPQ       SI, R9
-	JCS        loop28
+loop27:
+	MOVQ    SI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R11
+	ADDQ    $+48, R11
+	CMPQ    R8, R11
+	CMOVQCS R8, R11
+	CMPQ    DI, R11
+	JCC     skip28
 
-skip27:
-skip26:
-	MOVQ $+0, SI
-	CMPQ SI, R9
-	JCC  skip29
+loop29:
+	MOVWLZX    5312(BX)(DI*2), R12
+	MOVQ       15552(BX)(R12*8), R12
+	PREFETCHT1 (R12)
+	ADDQ       $+1, DI
+	CMPQ       DI, R11
+	JCS        loop29
 
-loop30:
-	MOVWLZX      5312(BX)(SI*2), DI
-	MOVQ         15552(BX)(DI*8), R8
-	VPBROADCASTQ 7360(BX)(DI*8), Y2
-	VPAND        (R8), Y0, Y1
+skip28:
+	CMPQ SI, R10
+	JCC  skip30
+
+loop31:
+	MOVWLZX      5312(BX)(SI*2), R11
+	MOVQ         15552(BX)(R11*8), R12
+	VPBROADCASTQ 7360(BX)(R11*8), Y2
+	VPAND        (R12), Y0, Y1
 	VPCMPEQQ     Y2, Y1, Y1
-	VMOVMSKPD    Y1, R10
-	TZCNTL       R10, R11
-	ANDL         $0x03, R11
-	TESTL        R10, R10
-	SETNE        (DX)(DI*1)
-	CMOVQNE      32(R8)(R11*8), R10
-	MOVQ         R10, (CX)(DI*8)
+	VMOVMSKPD    Y1, R13
+	TZCNTL       R13, R14
+	ANDL         $0x03, R14
+	TESTL        R13, R13
+	SETNE        (DX)(R11*1)
+	CMOVQNE      32(R12)(R14*8), R13
+	MOVQ         R13, (CX)(R11*8)
 	ADDQ         $+1, SI
-	CMPQ         SI, R9
-	JCS          loop30
+	CMPQ         SI, R10
+	JCS          loop31
 
-skip29:
+skip30:
+	CMPQ SI, R9
+	JCS  loop27
+
+skip26:
 	// Count the hits: multiplying sums eight flags in the top byte.
 	MOVQ $+0, CX
 	MOVQ $+0, BX
 	MOVQ $0x0101010101010101, SI
 	CMPQ CX, 112(AX)
-	JCC  skip31
+	JCC  skip32
 
-loop32:
+loop33:
 	MOVQ  (DX)(CX*1), DI
 	IMULQ SI, DI
 	SHRQ  $0x38, DI
 	ADDQ  DI, BX
 	ADDQ  $+8, CX
 	CMPQ  CX, 112(AX)
-	JCS   loop32
+	JCS   loop33
 
-skip31:
+skip32:
 	MOVQ BX, 184(AX)
 	VZEROUPPER
 	RET
@@ -3148,6 +3194,77 @@ GLOBL constant8<>(SB), RODATA|NOPTR, $8
 DATA constant9<>+0(SB)/8, $0x0000000000000003
 GLOBL constant9<>(SB), RODATA|NOPTR, $8
 
+// func MatchLinesAVX2(job *abi.Match)
+// Requires: AVX, AVX2, BMI, CMOV, MMX+
+TEXT ·MatchLinesAVX2(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         48(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         96(AX), BX
+	VPBROADCASTQ constant10<>+0(SB), Y0
+	MOVQ         24(AX), SI
+	MOVQ         (AX), DI
+	MOVQ         $+0, R8
+	MOVQ         $+0, R9
+	MOVBLZX      120(AX), R10
+	IMULQ        32(AX), R10
+	CMPQ         R8, 32(AX)
+	JCC          skip1
+
+loop2:
+	MOVQ    R8, R11
+	ADDQ    $+16, R11
+	CMPQ    32(AX), R11
+	CMOVQCS 32(AX), R11
+	MOVQ    R11, R12
+	ADDQ    $+48, R12
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	CMPQ    R9, R12
+	JCC     skip3
+
+loop4:
+	MOVQ       (SI)(R9*8), R13
+	SHLQ       $0x06, R13
+	ADDQ       DI, R13
+	PREFETCHT1 (R13)
+	ADDQ       $+1, R9
+	CMPQ       R9, R12
+	JCS        loop4
+
+skip3:
+	CMPQ R8, R11
+	JCC  skip5
+
+loop6:
+	MOVQ         (SI)(R8*8), R12
+	SHLQ         $0x06, R12
+	ADDQ         DI, R12
+	VPBROADCASTQ (CX)(R8*8), Y2
+	VPAND        (R12), Y0, Y1
+	VPCMPEQQ     Y2, Y1, Y1
+	VMOVMSKPD    Y1, R13
+	TZCNTL       R13, R14
+	ANDL         $0x03, R14
+	TESTL        R13, R13
+	SETNE        (BX)(R8*1)
+	CMOVQNE      32(R12)(R14*8), R13
+	MOVQ         R13, (DX)(R8*8)
+	ADDQ         $+1, R8
+	CMPQ         R8, R11
+	JCS          loop6
+
+skip5:
+	CMPQ R8, 32(AX)
+	JCS  loop2
+
+skip1:
+	VZEROUPPER
+	RET
+
+DATA constant10<>+0(SB)/8, $0xffffffffffffffff
+GLOBL constant10<>(SB), RODATA|NOPTR, $8
+
 // func ShapeAllAVX512(job *abi.Shape)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·ShapeAllAVX512(SB), $0-8
@@ -3161,7 +3278,7 @@ TEXT ·ShapeAllAVX512(SB), $0-8
 	MOVQ         8(AX), DI
 	ANDQ         $-8, DI
 	VPBROADCASTQ 96(AX), Z0
-	VPBROADCASTQ constant10<>+0(SB), Z1
+	VPBROADCASTQ constant11<>+0(SB), Z1
 	VPBROADCASTQ 104(AX), Z2
 	VPBROADCASTQ constant2<>+0(SB), Z3
 	MOVQ         SI, R8
@@ -3172,7 +3289,7 @@ TEXT ·ShapeAllAVX512(SB), $0-8
 	VMOVQ        R8, X5
 	VPBROADCASTQ X5, Z5
 	VPADDQ       Z5, Z4, Z4
-	VPBROADCASTQ constant11<>+0(SB), Z5
+	VPBROADCASTQ constant12<>+0(SB), Z5
 	CMPQ         SI, DI
 	JCC          skip1
 
@@ -3273,7 +3390,7 @@ loop6:
 	VMOVQ        R11, X3
 	VPBROADCASTQ X3, Z3
 	VPADDQ       Z3, Z2, Z2
-	VPBROADCASTQ constant11<>+0(SB), Z3
+	VPBROADCASTQ constant12<>+0(SB), Z3
 	VMOVQ        DI, X4
 	VPBROADCASTQ X4, Z4
 	CMPQ         R8, R9
@@ -3331,11 +3448,11 @@ skip5:
 	VZEROUPPER
 	RET
 
-DATA constant10<>+0(SB)/8, $0xd6e8feb86659fd93
-GLOBL constant10<>(SB), RODATA|NOPTR, $8
-
-DATA constant11<>+0(SB)/8, $0x0000000000000008
+DATA constant11<>+0(SB)/8, $0xd6e8feb86659fd93
 GLOBL constant11<>(SB), RODATA|NOPTR, $8
+
+DATA constant12<>+0(SB)/8, $0x0000000000000008
+GLOBL constant12<>(SB), RODATA|NOPTR, $8
 
 // func ShapeTaggedAVX512(job *abi.Shape)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -3349,7 +3466,7 @@ TEXT ·ShapeTaggedAVX512(SB), $0-8
 	MOVQ         8(AX), R8
 	ANDQ         $-8, R8
 	VPBROADCASTQ 96(AX), Z0
-	VPBROADCASTQ constant10<>+0(SB), Z1
+	VPBROADCASTQ constant11<>+0(SB), Z1
 	VPBROADCASTQ 104(AX), Z2
 	VPBROADCASTQ constant2<>+0(SB), Z3
 	MOVQ         DI, R9
@@ -3360,7 +3477,7 @@ TEXT ·ShapeTaggedAVX512(SB), $0-8
 	VMOVQ        R9, X5
 	VPBROADCASTQ X5, Z5
 	VPADDQ       Z5, Z4, Z4
-	VPBROADCASTQ constant11<>+0(SB), Z5
+	VPBROADCASTQ constant12<>+0(SB), Z5
 	VPBROADCASTQ constant4<>+0(SB), Z6
 	CMPQ         DI, R8
 	JCC          skip1
@@ -3468,7 +3585,7 @@ TEXT ·GetBatchAVX512(SB), $23808-8
 	TESTQ        SI, SI
 	JNE          skip1
 	VPBROADCASTQ 8(AX), Z1
-	VPBROADCASTQ constant10<>+0(SB), Z2
+	VPBROADCASTQ constant11<>+0(SB), Z2
 	VPBROADCASTQ 16(AX), Z3
 	VPBROADCASTQ 24(AX), Z4
 	VPBROADCASTQ constant5<>+0(SB), Z5
@@ -3687,7 +3804,7 @@ skip1:
 	TESTQ        SI, SI
 	JEQ          skip10
 	VPBROADCASTQ 8(AX), Z1
-	VPBROADCASTQ constant10<>+0(SB), Z2
+	VPBROADCASTQ constant11<>+0(SB), Z2
 	VPBROADCASTQ 16(AX), Z3
 	VPBROADCASTQ 24(AX), Z4
 	VPBROADCASTQ constant5<>+0(SB), Z5
@@ -3995,59 +4112,138 @@ skip23:
 
 skip21:
 	// Prefetch those lines, and compare the guests' words with them.
-	MOVBLZX 176(AX), SI
-	TESTQ   SI, SI
-	JEQ     skip26
 	MOVQ    $+0, SI
+	MOVQ    $+0, DI
+	MOVBLZX 176(AX), R8
+	IMULQ   R9, R8
 	CMPQ    SI, R9
-	JCC     skip27
+	JCC     skip26
 
-loop28:
-	MOVWLZX    5312(BX)(SI*2), DI
-	MOVQ       15552(BX)(DI*8), DI
-	PREFETCHT1 (DI)
-	ADDQ       $+1, SI
-	CMPQ       SI, R9
-	JCS        loop28
+loop27:
+	MOVQ    SI, R10
+	ADDQ    $+8, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R11
+	ADDQ    $+64, R11
+	CMPQ    R8, R11
+	CMOVQCS R8, R11
+	CMPQ    DI, R11
+	JCC     skip28
 
-skip27:
-skip26:
-	MOVQ $+0, SI
-	CMPQ SI, R9
-	JCC  skip29
+loop29:
+	MOVWLZX    5312(BX)(DI*2), R12
+	MOVQ       15552(BX)(R12*8), R12
+	PREFETCHT1 (R12)
+	ADDQ       $+1, DI
+	CMPQ       DI, R11
+	JCS        loop29
 
-loop30:
-	MOVWLZX       5312(BX)(SI*2), DI
-	MOVQ          15552(BX)(DI*8), R8
-	VPANDQ        (R8), Y0, Y1
-	VPCMPEQQ.BCST 7360(BX)(DI*8), Y1, K1
-	VMOVDQU       32(R8), Y1
+skip28:
+	CMPQ SI, R10
+	JCC  skip30
+
+loop31:
+	MOVWLZX       5312(BX)(SI*2), R11
+	MOVQ          15552(BX)(R11*8), R12
+	VPANDQ        (R12), Y0, Y1
+	VPCMPEQQ.BCST 7360(BX)(R11*8), Y1, K1
+	VMOVDQU       32(R12), Y1
 	VPCOMPRESSQ.Z Y1, K1, Y1
-	VMOVQ         X1, (CX)(DI*8)
+	VMOVQ         X1, (CX)(R11*8)
 	KORTESTB      K1, K1
-	SETNE         (DX)(DI*1)
+	SETNE         (DX)(R11*1)
 	ADDQ          $+1, SI
-	CMPQ          SI, R9
-	JCS           loop30
+	CMPQ          SI, R10
+	JCS           loop31
 
-skip29:
+skip30:
+	CMPQ SI, R9
+	JCS  loop27
+
+skip26:
 	// Count the hits: multiplying sums eight flags in the top byte.
 	MOVQ $+0, CX
 	MOVQ $+0, BX
 	MOVQ $0x0101010101010101, SI
 	CMPQ CX, 112(AX)
-	JCC  skip31
+	JCC  skip32
 
-loop32:
+loop33:
 	MOVQ  (DX)(CX*1), DI
 	IMULQ SI, DI
 	SHRQ  $0x38, DI
 	ADDQ  DI, BX
 	ADDQ  $+8, CX
 	CMPQ  CX, 112(AX)
-	JCS   loop32
+	JCS   loop33
 
-skip31:
+skip32:
 	MOVQ BX, 184(AX)
+	VZEROUPPER
+	RET
+
+// func MatchLinesAVX512(job *abi.Match)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV, MMX+
+TEXT ·MatchLinesAVX512(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         48(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         96(AX), BX
+	VPBROADCASTQ constant10<>+0(SB), Z0
+	MOVQ         24(AX), SI
+	MOVQ         (AX), DI
+	MOVQ         $+0, R8
+	MOVQ         $+0, R9
+	MOVBLZX      120(AX), R10
+	IMULQ        32(AX), R10
+	CMPQ         R8, 32(AX)
+	JCC          skip1
+
+loop2:
+	MOVQ    R8, R11
+	ADDQ    $+8, R11
+	CMPQ    32(AX), R11
+	CMOVQCS 32(AX), R11
+	MOVQ    R11, R12
+	ADDQ    $+64, R12
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	CMPQ    R9, R12
+	JCC     skip3
+
+loop4:
+	MOVQ       (SI)(R9*8), R13
+	SHLQ       $0x06, R13
+	ADDQ       DI, R13
+	PREFETCHT1 (R13)
+	ADDQ       $+1, R9
+	CMPQ       R9, R12
+	JCS        loop4
+
+skip3:
+	CMPQ R8, R11
+	JCC  skip5
+
+loop6:
+	MOVQ          (SI)(R8*8), R12
+	SHLQ          $0x06, R12
+	ADDQ          DI, R12
+	VPANDQ        (R12), Y0, Y1
+	VPCMPEQQ.BCST (CX)(R8*8), Y1, K1
+	VMOVDQU       32(R12), Y1
+	VPCOMPRESSQ.Z Y1, K1, Y1
+	VMOVQ         X1, (DX)(R8*8)
+	KORTESTB      K1, K1
+	SETNE         (BX)(R8*1)
+	ADDQ          $+1, R8
+	CMPQ          R8, R11
+	JCS           loop6
+
+skip5:
+	CMPQ R8, 32(AX)
+	JCS  loop2
+
+skip1:
 	VZEROUPPER
 	RET

@@ -41,6 +41,11 @@ func ProbeLinesScalar(job *abi.Probe)
 //go:noescape
 func GetBatchScalar(job *abi.Get)
 
+// MatchLinesScalar must equal matchLines in package kernels.
+//
+//go:noescape
+func MatchLinesScalar(job *abi.Match)
+
 // ShapeAllNEON must equal shapeAll in package kernels.
 //
 //go:noescape
@@ -55,3 +60,8 @@ func ShapeTaggedNEON(job *abi.Shape)
 //
 //go:noescape
 func GetBatchNEON(job *abi.Get)
+
+// MatchLinesNEON must equal matchLines in package kernels.
+//
+//go:noescape
+func MatchLinesNEON(job *abi.Match)

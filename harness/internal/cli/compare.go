@@ -1,9 +1,9 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -34,26 +34,29 @@ func parseBy(s string) (byFlag, error) {
 
 func compareCommand() *cobra.Command {
 	var by byFlag
+	var format string
 	cmd := &cobra.Command{
 		Use:   "compare {A.csv B.csv | --by COLUMN FILE...}",
 		Short: "Compare two result files, or the values of one column",
 		Example: `  sstperf compare purego.csv simd.csv
   sstperf compare 'before-*.csv' 'after-*.csv'     each side in several files
   sstperf compare --by kernel run.csv
+  sstperf compare --by table run.csv               ranked, with their memory
   sstperf compare --by table=gomap run.csv         against gomap`,
-		RunE: action(func(_ context.Context, args []string) error { return runCompare(by, args) }),
+		RunE: action(func(_ context.Context, args []string) error { return runCompare(by, format, args) }),
 	}
 	one(cmd.Flags(), &by, "by", "column", "", parseBy, "compare this column's values with its lowest or plainest, or with COLUMN=VALUE")
+	one(cmd.Flags(), &format, "format", "name", formatTable, oneOf(formatTable, formatCSV), "table or csv")
 	return cmd
 }
 
-func runCompare(by byFlag, args []string) error {
+func runCompare(by byFlag, format string, args []string) error {
 	if len(args) == 0 || by.column == "" && len(args) != 2 {
 		return wrongCallf("compare takes two files, or --by COLUMN and any number; quote a pattern to give one side several files")
 	}
-	groups, heading := [][]string{args}, ""
+	groups := [][]string{args}
 	if by.column == "" {
-		groups, heading = [][]string{args[:1], args[1:]}, fmt.Sprintf("A: %s\nB: %s\n\n", results.Printable(args[0]), results.Printable(args[1]))
+		groups = [][]string{args[:1], args[1:]}
 	}
 	var sides [][]results.Row
 	var warnings []string
@@ -64,21 +67,30 @@ func runCompare(by byFlag, args []string) error {
 		}
 		sides, warnings = append(sides, rows), slices.Concat(warnings, about, analysis.Disturbed(rows))
 	}
-	c, err := pairUp(by, sides)
+	c, err := pairUp(by, args, sides)
 	if err != nil {
 		return err
 	}
-	text, about := c.Text()
-	noteAll(append(warnings, about...))
-	if err := show(heading + text); err != nil || len(c.Pairs) > 0 {
+	noteAll(append(warnings, c.Warnings()...))
+	var text strings.Builder
+	if format == formatCSV {
+		err = c.WriteCSV(&text)
+	} else {
+		text.WriteString(strings.TrimLeft(c.Text(), "\n"))
+	}
+	if err = cmp.Or(err, show(text.String())); err != nil || len(c.Lines) > 0 {
 		return err
 	}
 	return errors.New("no row has a partner; measure both sides with the same flags")
 }
 
-func pairUp(by byFlag, sides [][]results.Row) (compare.Comparison, error) {
+func pairUp(by byFlag, args []string, sides [][]results.Row) (compare.Comparison, error) {
 	if by.column == "" {
-		return compare.Files(sides[0], sides[1])
+		names := []string{results.Printable(filepath.Base(args[0])), results.Printable(filepath.Base(args[1]))}
+		if names[0] == names[1] {
+			names = []string{results.Printable(args[0]), results.Printable(args[1])}
+		}
+		return compare.Files(names, sides[0], sides[1])
 	}
 	return compare.By(sides[0], by.column, by.base)
 }

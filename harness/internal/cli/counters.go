@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -44,6 +43,8 @@ A comma list sweeps a flag. Combinations that would run the same code, such as
 K for gomap, are measured once. Counts take K, M, G (powers of 1000) or Ki, Mi, Gi.`,
 		Example: `  sstperf counters
   sstperf counters --keys words.txt -o words.csv
+  sstperf counters --trace requests.txt --latency
+  sstperf counters --table oneline,cuckoo,swiss --update 0,0.5
   sstperf counters --table linear,double --k 1,2,4,8 --slots 500K
   sstperf counters --table linear --slots 1M --kernel all --batch 1,1024
   sstperf counters --slots 1M --chain`,
@@ -61,20 +62,24 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	}
 	names(&f.Tables, "table", "linear,oneline,gomap", "", measure.TableNames()...)
 	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
-	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", measure.ByTag, measure.ByKey)
-	names(&f.Transforms, "transform", measure.Mix, "", measure.TransformNames()...)
+	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", results.ByTag, results.ByKey)
+	names(&f.Transforms, "transform", results.Mix, "", measure.Transforms...)
 	list(flags, &f.Slots, "slots", "5000,12M", count(2, tables.MaxSlots), "table sizes")
 	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"), "keys over slots")
 	names(&f.Patterns, "pattern", workload.Random, "", workload.Patterns...)
 	f.keys.add(flags)
 	list(flags, &f.Queries, "queries", "500K", count(1, measure.MaxQueries), "lookups a run and thread")
 	list(flags, &f.QueriesPerKey, "queries-per-key", "", fraction(func(v float64) bool { return v > 0 }, "above 0"), "the same, as a multiple of the keys")
-	names(&f.Dists, "dist", workload.Uniform, "", workload.Dists...)
-	list(flags, &f.Misses, "miss", "0", fraction(func(v float64) bool { return v >= 0 && v <= 1 }, "from 0 to 1"), "share of lookups for absent keys (default 0)")
+	names(&f.Dists, "dist", results.Uniform, "", workload.Dists...)
+	share := fraction(func(v float64) bool { return v >= 0 && v <= 1 }, "from 0 to 1")
+	list(flags, &f.Misses, "miss", "0", share, "share of lookups for absent keys (default 0)")
+	list(flags, &f.Updates, "update", "0", share, "share of operations that overwrite a value (default 0)")
+	list(flags, &f.Churns, "churn", "0", share, "share of operations that delete one key and insert a new one (default 0)")
 	expanding(flags, &f.Kernels, "kernel", "auto", parseKernels, "auto, all, or kernels by name")
 	list(flags, &f.Batches, "batch", "1024", count(1, measure.MaxBatch), "keys a call; 1 is single operations")
 	list(flags, &f.Prefetch, "prefetch", "on", parseSwitch, "on, off")
-	flags.BoolVar(&f.Chain, "chain", false, "make each lookup wait for the last, to measure latency")
+	flags.BoolVar(&f.Chain, "chain", false, "make each lookup wait for the last, so that the time is its mean latency")
+	flags.BoolVar(&f.Latency, "latency", false, "also time each lookup alone, for p50, p99 and p99.9")
 	list(flags, &f.Threads, "threads", "1", parseThreads, "readers of one table at once")
 	one(flags, &f.Runs, "runs", "n", "3", count(1, measure.MaxRows), "times to repeat each configuration")
 	addSeed(flags, &f.Seed)
@@ -83,7 +88,7 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	f.to.add(flags)
 	flags.BoolVar(&f.to.resume, "resume", false, "carry on with the sweep in the output file")
 	one(flags, &f.shard, "shard", "i/n", "", parseShard, "run part i of n, counted from 1")
-	flags.BoolVar(&f.dryRun, "dry-run", false, "list the configurations and peak memory, and stop")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "list what is left to measure and the peak memory, and stop")
 }
 
 func addSeed(flags *pflag.FlagSet, to *uint64) {
@@ -139,11 +144,11 @@ func (f *countersFlags) check(flags *pflag.FlagSet) error {
 }
 
 func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *measure.Plan, err error) {
-	if f.keys.path != "" {
-		if f.Keys, f.KeySource, err = f.keys.read(); err != nil {
-			return nil, err
-		}
-		debug.FreeOSMemory()
+	if err = f.keys.read(&f.Sweep); err != nil {
+		return nil, err
+	}
+	if f.Trace != nil && !flags.Changed("queries") {
+		f.Queries = []int{len(f.Trace.Order)}
 	}
 	f.Geometry, f.RealLLC = caches(f.llc)
 	if plan, err = f.Plan(); err != nil {
@@ -175,12 +180,12 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 		if fits != nil {
 			note("%v", fits)
 		}
-		return show(analysis.PlanSummary(plan))
+		return f.list(plan)
 	}
 	if fits != nil {
 		return fits
 	}
-	out, err := f.to.open(results.Columns(f.Events), plan.Admits, plan.Runs*len(plan.Configurations()))
+	out, err := f.to.open(results.Columns(f.Events), plan.Admits, len(plan.Rows()))
 	if err != nil {
 		return err
 	}
@@ -188,15 +193,37 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if err != nil {
 		return err
 	}
-	done := map[string]bool{}
-	for _, row := range out.rows {
-		done[row.ID()] = true
-	}
-	err = plan.Run(interruptible(ctx), measure.Observer{Emit: out.emit, Starting: out.starting, Done: done, RAM: ram})
+	done := ids(out.rows)
+	status.expect(plan.Rows(), done)
+	err = plan.Run(interruptible(ctx), measure.Observer{
+		Emit: out.emit, Starting: out.starting, Done: done, RAM: ram, Note: func(text string) { note("%s", text) },
+	})
 	if err = out.finish(err, analysis.Summary); err != nil && out.file != nil && cmp.Or(f.to.format, formatCSV) == formatCSV {
 		err = fmt.Errorf("%w; %s has %s, and --resume carries on", err, f.to.path, units.Plural(len(out.rows), "row"))
 	}
 	return err
+}
+
+func ids(rows []results.Row) map[string]bool {
+	set := map[string]bool{}
+	for _, row := range rows {
+		set[row.ID()] = true
+	}
+	return set
+}
+
+// list shows what a run would measure, and changes no file.
+func (f *countersFlags) list(plan *measure.Plan) (err error) {
+	var stored []results.Row
+	if f.to.resume {
+		if stored, err = results.Resumable(f.to.path, results.Columns(f.Events), plan.Admits); err != nil {
+			return err
+		}
+	}
+	all, done := plan.Rows(), ids(stored)
+	total := len(all)
+	left := slices.DeleteFunc(all, func(row results.Row) bool { return done[row.ID()] })
+	return show(analysis.PlanSummary(left, total-len(left), plan.PeakMemory()+8*int64(len(plan.Keys))+plan.Trace.Bytes()))
 }
 
 // checkEvents refuses wrong names before any long work, and returns what this

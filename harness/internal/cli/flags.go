@@ -108,7 +108,7 @@ func splitList(s string) []string {
 func oneOf(names ...string) func(string) (string, error) {
 	return func(s string) (string, error) {
 		if !slices.Contains(names, s) {
-			return "", fmt.Errorf("%q is not one of %s", s, strings.Join(names, ", "))
+			return "", suggest(fmt.Errorf("%q is not one of %s", s, strings.Join(names, ", ")), s, names)
 		}
 		return s, nil
 	}
@@ -163,6 +163,13 @@ func parseKernels(s string) ([]kernels.Kernel, error) {
 		return kernels.Available(), nil
 	}
 	k, err := kernels.ByName(s)
+	if err != nil && strings.HasPrefix(err.Error(), "there is no") { // and not one that this CPU lacks
+		names := []string{"auto", "all"}
+		for _, k := range kernels.Available() {
+			names = append(names, k.String())
+		}
+		err = suggest(err, s, names)
+	}
 	return []kernels.Kernel{k}, err
 }
 

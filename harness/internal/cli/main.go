@@ -2,6 +2,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/results"
@@ -79,6 +81,14 @@ key's K shaped forms, against the RAM accesses saved when it is read.`,
 		if inner := new(flagError); errors.As(err, &inner) {
 			return inner
 		}
+		if unknown := new(pflag.NotExistError); errors.As(err, &unknown) {
+			var names []string
+			cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+			// With one dash, pflag takes a long name for a row of short ones.
+			if meant := nearest(cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName()), names); meant != "" {
+				return fmt.Errorf("%w; did you mean --%s?", err, meant)
+			}
+		}
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})
 	root.AddCommand(countersCommand(), kernelsCommand(), compareCommand(), reportCommand(), paperCommand(), doctorCommand())
@@ -104,12 +114,16 @@ func interruptible(ctx context.Context) context.Context {
 // Main runs the command, and exits if it fails.
 func Main() {
 	err := rootCommand().Execute()
-	if err == nil {
-		return
-	}
-	note("%v", err)
 	if errors.As(err, new(failure)) {
-		os.Exit(exitFailure)
+		Fail(err)
+	} else if err != nil {
+		note("%v", err)
+		os.Exit(exitWrongCall)
 	}
-	os.Exit(exitWrongCall)
+}
+
+// Fail ends the program with one line and the status of a failure.
+func Fail(err error) {
+	note("%v", err)
+	os.Exit(exitFailure)
 }

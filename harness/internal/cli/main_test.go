@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -33,7 +34,12 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		// The race detector would otherwise wait a second at every exit.
-		Setup: func(env *testscript.Env) error { env.Setenv("GORACE", "atexit_sleep_ms=0"); return nil },
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			released, err := filepath.Abs("../results/testdata/format1.csv")
+			env.Setenv("FORMAT1", released)
+			return err
+		},
 		Condition: func(cond string) (bool, error) {
 			if cond != "pandas" {
 				return false, fmt.Errorf("unknown condition %q", cond)

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -114,6 +115,7 @@ func (o *output) emit(row results.Row) error {
 		}
 	}
 	o.rows = append(o.rows, row)
+	status.finished(row, time.Now())
 	status.draw(len(o.rows))
 	return nil
 }

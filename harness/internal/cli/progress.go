@@ -8,11 +8,12 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
 // progress is the last line of the terminal during long work. It is drawn only
-// between measurements, so that it disturbs none. It does not guess at the time
-// left, since one row can take a thousand times as long as another.
+// between measurements, so that it disturbs none.
 type progress struct {
 	to      io.Writer
 	columns func() int // 0 if there is no terminal
@@ -20,6 +21,12 @@ type progress struct {
 	began   time.Time
 	what    string
 	drawn   int // columns now on the screen
+
+	// For each configuration, the runs still to come and what the last one took. One can
+	// take a thousand times as long as another, so there is no time left until all have run.
+	left    map[string]int
+	cost    map[string]time.Duration
+	lastRow time.Time
 }
 
 // status shares standard error with the notes, which erase it first.
@@ -31,14 +38,44 @@ var status = &progress{to: os.Stderr, columns: func() int {
 // begin turns the line on, for so many rows.
 func (p *progress) begin(total int) { p.total, p.began = total, time.Now() }
 
+func configuration(row results.Row) string { return row.With(results.Row{results.Run: ""}).ID() }
+
+// expect lets the line show the time left for those of the rows that are not done.
+func (p *progress) expect(rows []results.Row, done map[string]bool) {
+	p.left, p.cost, p.lastRow = map[string]int{}, map[string]time.Duration{}, time.Now()
+	for _, row := range rows {
+		if !done[row.ID()] {
+			p.left[configuration(row)]++
+		}
+	}
+}
+
+func (p *progress) finished(row results.Row, now time.Time) {
+	if c := configuration(row); p.left != nil {
+		p.left[c]--
+		p.cost[c], p.lastRow = now.Sub(p.lastRow), now
+	}
+}
+
+func (p *progress) timeLeft() string {
+	if len(p.cost) == 0 || len(p.cost) < len(p.left) {
+		return ""
+	}
+	var left time.Duration
+	for c, runs := range p.left {
+		left += time.Duration(runs) * p.cost[c]
+	}
+	return fmt.Sprintf(", about %v left", left.Round(time.Second))
+}
+
 func (p *progress) draw(done int) {
 	const barColumns = 12
 	columns := p.columns()
 	if p.total == 0 || columns == 0 {
 		return
 	}
-	line := fmt.Sprintf("[%-*s] %d/%d rows, %v; %s", barColumns, strings.Repeat("=", barColumns*done/p.total),
-		done, p.total, time.Since(p.began).Round(time.Second), p.what)
+	line := fmt.Sprintf("[%-*s] %d/%d rows, %v%s; %s", barColumns, strings.Repeat("=", barColumns*done/p.total),
+		done, p.total, time.Since(p.began).Round(time.Second), p.timeLeft(), p.what)
 	line = strings.TrimSuffix(line, "; ")
 	// A line that wrapped could not be drawn over.
 	line = line[:min(len(line), columns-1)]

@@ -3,6 +3,9 @@ package cli
 import (
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
 // screen is what a terminal shows after it is sent text, without wrapping.
@@ -12,6 +15,20 @@ func screen(text string) string {
 		shown = over + shown[min(len(over), len(shown)):]
 	}
 	return strings.TrimRight(shown, " ")
+}
+
+func TestTimeLeftWaitsForAWholeRun(t *testing.T) {
+	var rows []results.Row
+	for _, run := range []string{"1", "2", "3"} {
+		rows = append(rows, results.Row{results.Table: "quick", results.Run: run}, results.Row{results.Table: "slow", results.Run: run})
+	}
+	p := &progress{}
+	p.expect(rows, map[string]bool{rows[5].ID(): true})
+	for i, want := range []string{"", ", about 12s left", ", about 11s left"} {
+		if p.finished(rows[i], p.lastRow.Add([]time.Duration{time.Second, 10 * time.Second}[i%2])); p.timeLeft() != want {
+			t.Errorf("after row %d: %q; want %q", i, p.timeLeft(), want)
+		}
+	}
 }
 
 func TestProgress(t *testing.T) {

@@ -44,6 +44,21 @@ func addReason(row results.Row, what, why string) {
 	row[results.NotMeasured] += what + ": " + why
 }
 
+// merged is Row.With that keeps the reasons of all.
+func merged(rows ...results.Row) results.Row {
+	all := results.Row{}.With(rows...)
+	var reasons []string
+	for _, row := range rows {
+		if row[results.NotMeasured] != "" {
+			reasons = append(reasons, row[results.NotMeasured])
+		}
+	}
+	if len(reasons) > 0 {
+		all[results.NotMeasured] = strings.Join(reasons, results.Separator)
+	}
+	return all
+}
+
 // A Gap is the events that one reason left without a count.
 type Gap struct {
 	Events []string

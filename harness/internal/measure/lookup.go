@@ -30,36 +30,77 @@ func readerBytes(warmUp int, l Lookup, batch int) int64 {
 	return (int64(warmUp)+int64(drawnSize(l.Queries, batch))+chunk)*workload.QueryBytes + chunk*answerBytes
 }
 
-// A reader is one thread's share of a lookup measurement.
+// A reader is one thread's share of a measurement.
 type reader struct {
-	table              *built
+	table *built
+	Lookup
+	seed               uint64
+	thread             int
 	answer             func(by string, q workload.Queries, a *answers)
-	by                 string
 	warm, drawn, chunk workload.Queries
 	answers            *answers
 	checksum           uint64
 }
 
-func (r *runner) newReader(t *trial, table *built, l Lookup) *reader {
+func (r *runner) newReader(t *trial, table *built, l Lookup, thread int) *reader {
 	rd := &reader{
-		table: table, answer: table.lookup, by: l.By, answers: newAnswers(chunkSize(table.Batch)),
+		table: table, Lookup: l, seed: ^t.seed, thread: thread, answer: table.lookup, answers: newAnswers(chunkSize(table.Batch)),
 		warm: workload.MakeQueries(r.mostWarmUp(t.Workload)), drawn: workload.MakeQueries(drawnSize(l.Queries, table.Batch)),
 		chunk: workload.MakeQueries(chunkSize(table.Batch)),
 	}
 	if r.Chain {
-		rd.answer = table.chain
+		rd.answer = rd.chain
 	}
 	return rd
 }
 
-// draw fills warm, and returns the stream of a thread's measured queries. That is a
-// stream of its own, so that checksums do not depend on the length of the warm-up.
-func (t *trial) draw(l Lookup, thread int, warm workload.Queries) *workload.Stream {
-	stream := func(n int) *workload.Stream {
-		return workload.NewStream(t.input.Keys, t.input.tags, l.Dist, l.Miss, workload.Derive(^t.seed, n))
+// chain computes each key from the last answer.
+func (rd *reader) chain(by string, q workload.Queries, a *answers) {
+	var value uint64
+	for i, key := range q.Keys {
+		value, a.found[i] = rd.table.get(by, key|value&a.zero, q.Tags[i])
+		a.values[i] = value
 	}
-	stream(2*thread + 1).Fill(warm)
-	return stream(2 * thread)
+}
+
+// stream returns the measured queries. The threads start at different places in a trace.
+func (rd *reader) stream() *workload.Stream {
+	s := workload.NewStream(rd.table.contents, rd.Dist, rd.Miss, workload.Derive(rd.seed, 2*rd.thread))
+	return s.From(rd.thread, rd.Threads)
+}
+
+// warmStream is a stream of its own, so that checksums do not depend on the length of
+// the warm-up. A trace is not warmed up with itself, which would fetch its lines for free.
+func (rd *reader) warmStream() *workload.Stream {
+	dist, miss := rd.Dist, rd.Miss
+	if dist == results.TraceDist {
+		dist, miss = results.Uniform, 0
+	}
+	return workload.NewStream(rd.table.contents, dist, miss, workload.Derive(rd.seed, 2*rd.thread+1))
+}
+
+// warmUp asks what has been drawn into warm.
+func (rd *reader) warmUp(ctx context.Context) error {
+	err := rd.ask(rd.warm, untimed(ctx))
+	rd.checksum = 0
+	return err
+}
+
+// read warms the table up, and passes n queries to run a chunk at a time.
+func (rd *reader) read(ctx context.Context, n int, run func(work func()) error) error {
+	stream := rd.stream()
+	q := rd.drawn.Slice(0, min(n, len(rd.drawn.Keys)))
+	stream.Fill(q)
+	rd.warmStream().Fill(rd.warm)
+	err := rd.warmUp(ctx)
+	for err == nil {
+		if err, n = rd.ask(q, run), n-len(q.Keys); n == 0 {
+			break
+		}
+		q = q.Slice(0, min(n, len(q.Keys)))
+		stream.Fill(q)
+	}
+	return err
 }
 
 // lookup measures one way of reading a table. Every thread makes l.Queries
@@ -68,54 +109,48 @@ func (r *runner) lookup(ctx context.Context, t *trial, table *built, l Lookup) (
 	r.collect(false)
 	readers := make([]*reader, l.Threads)
 	for i := range readers {
-		readers[i] = r.newReader(t, table, l)
+		readers[i] = r.newReader(t, table, l, i)
 	}
 	together := &barrier{threads: int64(l.Threads)}
 	tally, err := r.crew[:l.Threads].measure(ctx, func(ctx context.Context, w *worker, thread, pass int) error {
-		rd := readers[thread]
-		stream := t.draw(l, thread, rd.warm)
-		stream.Fill(rd.drawn)
-		if err := rd.ask(rd.warm, func(work func()) error { work(); return ctx.Err() }); err != nil {
+		return readers[thread].read(ctx, l.Queries, func(work func()) error {
+			err := together.wait(ctx)
+			w.timed(pass, work)
 			return err
-		}
-		rd.checksum = 0
-		for left := l.Queries; ; {
-			q := rd.drawn.Slice(0, min(left, len(rd.drawn.Keys)))
-			if left < l.Queries {
-				stream.Fill(q)
-			}
-			err := rd.ask(q, func(work func()) error {
-				err := together.wait(ctx)
-				w.timed(pass, work)
-				return err
-			})
-			if left -= len(q.Keys); err != nil || left == 0 {
-				return err
-			}
-		}
+		})
 	})
 	if err != nil {
 		return nil, err
 	}
-	row := tally.cells(l.Queries * l.Threads)
 	var checksum uint64
 	for _, rd := range readers {
 		checksum += rd.checksum
 	}
-	row[results.Checksum] = results.Hash(checksum)
-	return r.withStructure(row, t, readers[0], l), nil
+	return r.finish(ctx, tally.cells(l.Queries*l.Threads), checksum, t, readers[0])
+}
+
+// finish adds to a timed row what is measured outside the timing.
+func (r *runner) finish(ctx context.Context, row results.Row, checksum uint64, t *trial, rd *reader) (results.Row, error) {
+	if why := rd.table.limits().answers; why != "" {
+		addReason(row, string(results.Checksum), why)
+	} else {
+		row[results.Checksum] = results.Hash(checksum)
+	}
+	if r.Latency {
+		if err := rd.timeEach(ctx, row, r.timer); err != nil {
+			return nil, err
+		}
+	}
+	return r.withStructure(ctx, row, t, rd)
 }
 
 // ask passes each chunk of q to run, and checks its answers afterwards.
 func (rd *reader) ask(q workload.Queries, run func(work func()) error) error {
 	var chunk workload.Queries
-	work := func() { rd.answer(rd.by, chunk, rd.answers) }
+	work := func() { rd.answer(rd.By, chunk, rd.answers) }
 	for lo := 0; lo < len(q.Keys); lo += len(chunk.Keys) {
-		chunk = rd.chunk.Slice(0, min(len(rd.chunk.Keys), len(q.Keys)-lo))
-		copy(chunk.Keys, q.Keys[lo:])
-		copy(chunk.Tags, q.Tags[lo:])
-		copy(chunk.Rows, q.Rows[lo:])
-		rd.answers.reset()
+		chunk = rd.chunk.CopyOf(q.Slice(lo, len(q.Keys)))
+		rd.answers.reset(len(chunk.Keys))
 		if err := run(work); err != nil {
 			return err
 		}
@@ -127,18 +162,30 @@ func (rd *reader) ask(q workload.Queries, run func(work func()) error) error {
 }
 
 func (rd *reader) check(q workload.Queries) error {
+	if rd.table.limits().answers != "" {
+		return nil
+	}
 	a, checksum := rd.answers, rd.checksum
 	for i, want := range q.Rows {
 		got := uint64(a.rows[i]) | a.values[i]
 		if !a.found[i] {
 			got = workload.NoRow
 		}
-		if got != uint64(want) {
-			return fmt.Errorf("%s K=%d on the %v kernel gave a wrong answer for key %d (row %d, not %d); this is a bug in sstperf",
-				rd.table.Name, rd.table.K, rd.table.Kernel, q.Keys[i], got, want)
+		if got != uint64(want) || a.found[i] != (want != workload.NoRow) {
+			return wrongAnswer(q.Keys[i], got, a.found[i], want)
 		}
 		checksum = (checksum + got + 1) * 0x9e3779b97f4a7c15
 	}
 	rd.checksum = checksum
 	return nil
+}
+
+func wrongAnswer(key, got uint64, found bool, want uint32) error {
+	switch {
+	case !found:
+		return fmt.Errorf("it gave a wrong answer: key %d is missing", key)
+	case want == workload.NoRow:
+		return fmt.Errorf("it gave a wrong answer: key %d is absent, but was found", key)
+	}
+	return fmt.Errorf("it gave a wrong answer: key %d has the value %d, not %d", key, got, want)
 }

@@ -31,8 +31,13 @@ func (p *Plan) fingerprint() string {
 	for _, key := range p.Keys {
 		keys = workload.Mix(keys + key + 1)
 	}
+	if p.Trace != nil {
+		for _, place := range p.Trace.Order {
+			keys = workload.Mix(keys + p.Trace.Keys[place])
+		}
+	}
 	h := xxh3.New()
-	_, _ = fmt.Fprintln(h, keys, p.Runs, p.Events, p.KeySource) // a hash cannot fail
+	_, _ = fmt.Fprintln(h, keys, p.Runs, p.Events, p.KeySource, p.Latency) // a hash cannot fail
 	for _, row := range p.Configurations() {
 		_, _ = fmt.Fprintln(h, row.ID())
 	}
@@ -67,12 +72,27 @@ func (p *Plan) Configurations() []results.Row {
 	return rows
 }
 
+// Rows returns those of all runs.
+func (p *Plan) Rows() (rows []results.Row) {
+	configurations := p.Configurations()
+	for run := 1; run <= p.Runs; run++ {
+		for _, row := range configurations {
+			rows = append(rows, row.With(results.Row{results.Run: fmt.Sprint(run)}))
+		}
+	}
+	return rows
+}
+
 func (p *Plan) buildRow(w Workload, t Table) results.Row {
 	row := results.Row{
 		results.Table: t.Name, results.Transform: t.Transform, results.Kernel: t.Kernel.String(),
 		results.Prefetch: results.Switch(t.Prefetch), results.Pattern: w.Pattern, results.Seed: fmt.Sprint(p.Seed),
 		results.Phase: results.BuildPhase, results.Lookup: results.None, results.Dist: results.None,
 		results.Chain: results.Switch(false), results.Threads: "1", results.Miss: "0", results.Queries: "0",
+		results.Update: "0", results.Churn: "0",
+	}
+	if t.opaque {
+		row[results.Kernel], row[results.Prefetch] = results.None, results.None
 	}
 	row.SetInt(results.K, t.K)
 	row.SetInt(results.Batch, t.Batch)
@@ -86,7 +106,12 @@ func (p *Plan) lookupRow(w Workload, t Table, l Lookup) results.Row {
 	row := p.buildRow(w, t).With(results.Row{
 		results.Phase: results.LookupPhase, results.Lookup: l.By, results.Dist: l.Dist, results.Chain: results.Switch(p.Chain),
 	})
+	if l.writes() {
+		row[results.Phase] = results.MixedPhase
+	}
 	row.SetExact(results.Miss, l.Miss)
+	row.SetExact(results.Update, l.Update)
+	row.SetExact(results.Churn, l.Churn)
 	row.SetInt(results.Queries, l.Queries)
 	row.SetInt(results.Threads, l.Threads)
 	return row
@@ -144,7 +169,7 @@ func (w Workload) warmUp(llc int64) int {
 func (p *Plan) mostWarmUp(w Workload) int { return w.warmUp(max(p.RealLLC, p.Geometry.LLC.Bytes)) }
 
 // PeakMemory is an upper estimate of what running the plan allocates, beyond
-// any keys that were read from a file.
+// any keys and trace that were read from a file.
 func (p *Plan) PeakMemory() int64 {
 	const runtimeSlack = 96 << 20 // the heap grows 64 MiB at a time
 	var peak int64
@@ -156,10 +181,14 @@ func (p *Plan) PeakMemory() int64 {
 		for _, b := range w.Builds {
 			var reading int64
 			for _, l := range b.Lookups {
-				reading = max(reading, int64(l.Threads)*readerBytes(p.mostWarmUp(w), l, b.Batch))
+				bytes := int64(l.Threads) * readerBytes(p.mostWarmUp(w), l, b.Batch)
+				if l.writes() {
+					bytes += mixedKeyBytes*int64(w.Keys) + 2*mixedOpBytes*int64(min(l.Queries, mostDrawn))
+				}
+				reading = max(reading, bytes)
 			}
 			model := p.Geometry.LLC.Bytes / cachemodel.LineBytes * 4
-			peak = max(peak, perKey*int64(w.Keys)+b.peakBytes(w)+reading+model)
+			peak = max(peak, perKey*int64(w.Keys)+b.kind().peakBytes(w)+reading+model)
 		}
 	}
 	return peak + runtimeSlack

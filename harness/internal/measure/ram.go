@@ -59,15 +59,13 @@ func (r *runner) recount(ctx context.Context, t *trial, config Table, lookups []
 	if r.RAM.Verdict != ramcheck.Blind || !config.Prefetch {
 		return cells, nil
 	}
-	quiet := *r
-	quiet.crew, config.Prefetch = r.recounters, false
-	table, row, err := quiet.build(ctx, t, config)
-	cells[0] = row[results.DRAMFills]
-	for i := 0; i < len(lookups) && err == nil; i++ {
-		row, err = quiet.lookup(ctx, t, table, lookups[i])
-		cells[1+i] = row[results.DRAMFills]
-	}
-	return cells, err
+	plan, quiet := *r.Plan, *r
+	plan.Latency, plan.Untraced = false, true
+	quiet.Plan, quiet.crew, config.Prefetch = &plan, r.recounters, false
+	return cells, quiet.measureAll(ctx, t, config, lookups, func(i int, row results.Row) error {
+		cells[i] = row[results.DRAMFills]
+		return nil
+	})
 }
 
 // withRAM gives a finished row its best figure of RAM accesses, and takes away a

@@ -3,12 +3,14 @@ package measure
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"runtime/debug"
 	"slices"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/clock"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/units"
@@ -21,6 +23,8 @@ type Observer struct {
 	Emit func(results.Row) error
 	// Done holds the IDs of rows that need not be measured again.
 	Done map[string]bool
+	// Note, unless nil, is told once of each table that leaves rows empty.
+	Note func(string)
 	// RAM is what CheckRAMEvent found.
 	RAM ramcheck.Finding
 	// Starting, unless nil, is told what is about to be measured.
@@ -34,6 +38,8 @@ type runner struct {
 	// recounters count the RAM event alone, in one pass.
 	recounters crew
 	origin     results.Row
+	timer      clock.Timer
+	noted      map[string]bool
 	live       int64 // the heap after the last collection
 }
 
@@ -59,14 +65,17 @@ func (p *Plan) Run(ctx context.Context, o Observer) error {
 	// The collector runs only when asked, between measurements.
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 
-	r := &runner{Plan: p, Observer: o, crew: crew, origin: Origin()}
+	r := &runner{Plan: p, Observer: o, crew: crew, origin: Origin(), noted: map[string]bool{}}
+	if p.Latency {
+		r.timer = clock.Calibrate()
+	}
 	if o.RAM.Verdict == ramcheck.Blind {
 		if r.recounters, err = hire(len(crew), []string{perf.DRAMFills}); err != nil {
 			return err
 		}
 		defer r.recounters.dismiss()
 	}
-	r.origin[results.Sweep], r.origin[results.KeySource] = p.id, cmp.Or(p.KeySource, "generated")
+	r.origin[results.Sweep], r.origin[results.KeySource] = p.id, cmp.Or(p.KeySource, results.Generated)
 	r.origin.SetInt(results.SweepRows, p.sweepRows)
 	for run := 1; run <= p.Runs; run++ {
 		for _, w := range p.Workloads {
@@ -100,31 +109,73 @@ func (r *runner) measure(ctx context.Context, t *trial, b Build) error {
 		if r.Keys == nil {
 			keys = workload.Generate(t.Pattern, t.Keys, r.Seed)
 		}
-		t.input = newInput(keys)
+		t.input = newInput(keys, r.Trace)
 	}
 
-	recounted, err := r.recount(ctx, t, b.Table, lookups)
-	if err != nil {
-		return err
+	rows := []results.Row{buildRow}
+	for _, l := range lookups {
+		rows = append(rows, r.lookupRow(t.Workload, b.Table, l).With(t.run))
 	}
-	table, measured, err := r.build(ctx, t, b.Table)
-	if err != nil {
-		return err
-	}
-	if !r.Done[buildRow.ID()] {
-		if err := r.Emit(r.withRAM(buildRow.With(r.origin, table.facts, measured), recounted[0])); err != nil {
+	var emitErr error
+	err := caught(func() error {
+		recounted, err := r.recount(ctx, t, b.Table, lookups)
+		if err != nil {
 			return err
 		}
+		return r.measureAll(ctx, t, b.Table, lookups, func(i int, measured results.Row) error {
+			if !r.Done[rows[i].ID()] {
+				emitErr = r.Emit(r.withRAM(rows[i].With(r.origin, measured), recounted[i]))
+			}
+			return emitErr
+		})
+	})
+	if err == nil || emitErr != nil || ctx.Err() != nil {
+		return cmp.Or(emitErr, context.Cause(ctx))
 	}
-	for i, l := range lookups {
-		if measured, err = r.lookup(ctx, t, table, l); err != nil {
+	if b.opaque {
+		return fmt.Errorf("table %s: %w", b.Name, err)
+	}
+	return fmt.Errorf("table %s, K=%d on the %v kernel: %w; this is a bug in sstperf", b.Name, b.K, b.Kernel, err)
+}
+
+// measureAll passes on the cells of the build as row 0, and then those of each lookup.
+func (r *runner) measureAll(ctx context.Context, t *trial, config Table, lookups []Lookup, take func(i int, cells results.Row) error) error {
+	pass := func(i int, cells results.Row, err error) error {
+		if why := unmeasurable(""); errors.As(err, &why) {
+			cells, err = results.Row{}, nil
+			addReason(cells, "all", why.Error())
+			r.note(fmt.Sprintf("%s at load %v has empty rows: %v", config.Name, t.Load, why))
+		}
+		if err != nil {
 			return err
 		}
-		if err := r.Emit(r.withRAM(r.lookupRow(t.Workload, b.Table, l).With(t.run, r.origin, table.facts, measured), recounted[1+i])); err != nil {
-			return err
-		}
+		return take(i, cells)
 	}
-	return nil
+	table, cells, failure := r.build(ctx, t, config)
+	if failure == nil {
+		cells = merged(table.facts, cells)
+	}
+	err := pass(0, cells, failure)
+	for i := 0; i < len(lookups) && err == nil; i++ {
+		switch err = failure; {
+		case err != nil:
+		case lookups[i].writes():
+			table = nil // these come last, and build their own
+			cells, err = r.mixed(ctx, t, config, lookups[i])
+		default:
+			cells, err = r.lookup(ctx, t, table, lookups[i])
+			cells = merged(table.facts, cells)
+		}
+		err = pass(1+i, cells, err)
+	}
+	return err
+}
+
+func (r *runner) note(text string) {
+	if r.Note != nil && !r.noted[text] {
+		r.noted[text] = true
+		r.Note(text)
+	}
 }
 
 // largeSlots is the size from which a table can be mostly on huge pages.

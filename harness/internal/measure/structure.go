@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"context"
 	"maps"
 	"os"
 	"slices"
@@ -11,9 +12,17 @@ import (
 	"github.com/sstperf/sstperf/internal/pages"
 )
 
-// mostTraced is how many of a run's queries the structure columns and the model
-// are taken from.
-const mostTraced = 500_000
+// mostSampled is how many of a run's queries the structure columns, the model and the
+// latencies are taken from.
+const mostSampled = 500_000
+
+// sampled is all of a trace, whose start need not be like its end.
+func (rd *reader) sampled() int {
+	if trace := rd.table.contents.Trace; trace != nil {
+		return min(rd.Queries, max(len(trace.Order), mostSampled))
+	}
+	return min(rd.Queries, mostSampled)
+}
 
 // A traceKey is all that a trace depends on, so kernels and batch sizes share one.
 type traceKey struct {
@@ -22,55 +31,66 @@ type traceKey struct {
 	pageBytes int
 }
 
+const (
+	traced   = "probes, lines and model_*"
+	modelled = "model_*"
+)
+
 // withStructure adds the probes, lines and modelled misses of the first thread's
 // queries, by replaying them.
-func (r *runner) withStructure(row results.Row, t *trial, rd *reader, l Lookup) results.Row {
+func (r *runner) withStructure(ctx context.Context, row results.Row, t *trial, rd *reader) (results.Row, error) {
 	table := rd.table
-	if _, ok := table.subject.(tracer); !ok {
-		addReason(row, "probes, lines and model_*", "Go's map does not show what it reads")
-		return row
-	}
+	why := table.limits().trace
 	if r.Untraced {
-		addReason(row, "probes, lines and model_*", "a quick run only times these lookups")
-		return row
+		why = "a quick run only times these lookups"
 	}
-	l.Threads, l.Queries = 1, min(l.Queries, mostTraced)
-	if table.K == 1 {
-		l.By = ByKey // there is one tag, so the two are the same
+	if why != "" {
+		addReason(row, traced, why)
+		return row, nil
 	}
-	key := traceKey{Table{Name: table.Name, K: table.K, Transform: table.Transform}, l, os.Getpagesize()}
-	if table.Name == OneLine {
-		key.Batch = min(table.Batch, 2) // a bulk build and a loop of Put place keys differently
+	// A table may place keys one way in batches and another without.
+	key := traceKey{Table{Name: table.Name, K: table.K, Transform: table.Transform, Batch: min(table.Batch, 2)}, rd.Lookup, os.Getpagesize()}
+	if key.Threads = 1; !rd.writes() {
+		key.Queries = rd.sampled()
+	}
+	if table.kind().probing {
+		key.Batch = 0
+		if table.K == 1 {
+			key.By = results.ByKey // there is one tag, so the two are the same
+		}
 	}
 	if table.facts[results.HugePages] == results.Switch(true) {
 		key.pageBytes = pages.HugeBytes()
 	}
 	if t.traces[key] == nil {
-		warm, sample := rd.warm.Slice(0, t.warmUp(r.Geometry.LLC.Bytes)), rd.drawn.Slice(0, l.Queries)
-		t.draw(l, 0, warm).Fill(sample)
-		t.traces[key] = rd.replay(warm, sample, r.Geometry, key.pageBytes)
+		t.traces[key] = rd.replay(ctx, t.warmUp(r.Geometry.LLC.Bytes), r.Geometry, key.pageBytes)
 	}
-	return row.With(t.traces[key])
+	return merged(row, t.traces[key]), context.Cause(ctx)
 }
 
-func (rd *reader) replay(warm, sample workload.Queries, g cachemodel.Geometry, pageBytes int) results.Row {
+func (rd *reader) replay(ctx context.Context, warmUp int, g cachemodel.Geometry, pageBytes int) results.Row {
 	model := cachemodel.New(g, pageBytes)
 	model.Fill(rd.table.bytes())
-	rd.trace(warm, model, func(int, []int) {})
+	rd.trace(ctx, rd.warmStream(), warmUp, model, func(int, []int) {})
 
 	model.Misses = cachemodel.Misses{}
 	probes, lines := histogram{}, 0
-	rd.trace(sample, model, func(n int, touched []int) {
+	rd.trace(ctx, rd.stream(), rd.sampled(), model, func(n int, touched []int) {
 		probes[n]++
 		slices.Sort(touched)
 		lines += len(slices.Compact(touched))
 	})
 
-	row, n := results.Row{results.ModelGeometry: g.Describe(pageBytes)}, float64(len(sample.Keys))
+	row, n := results.Row{}, float64(rd.sampled())
 	row.Set(results.ProbesMean, probes.mean())
-	row.SetInt(results.ProbesP95, probes.percentile(95))
-	row.SetInt(results.ProbesP99, probes.percentile(99))
+	row.SetInt(results.ProbesP95, probes.quantile(950))
+	row.SetInt(results.ProbesP99, probes.quantile(990))
 	row.Set(results.LinesPerOp, float64(lines)/n)
+	if rd.writes() {
+		addReason(row, modelled, "the model replays lookups, and cannot stand for writes")
+		return row
+	}
+	row[results.ModelGeometry] = g.Describe(pageBytes)
 	row.Set(results.ModelL1Misses, float64(model.L1)/n)
 	row.Set(results.ModelL2Misses, float64(model.L2)/n)
 	row.Set(results.ModelLLCMisses, float64(model.LLC)/n)
@@ -78,10 +98,9 @@ func (rd *reader) replay(warm, sample workload.Queries, g cachemodel.Geometry, p
 	return row
 }
 
-// trace feeds the model what each lookup reads, and reports its probes and the
+// trace feeds the model what each of n lookups reads, and reports its probes and the
 // lines that it touched, in order.
-func (rd *reader) trace(q workload.Queries, model *cachemodel.Model, report func(probes int, lines []int)) {
-	table := rd.table.subject.(tracer)
+func (rd *reader) trace(ctx context.Context, stream *workload.Stream, n int, model *cachemodel.Model, report func(probes int, lines []int)) {
 	var lines []int
 	reads := 0
 	visit := func(offset int) {
@@ -91,15 +110,17 @@ func (rd *reader) trace(q workload.Queries, model *cachemodel.Model, report func
 			model.Read(offset)
 		}
 	}
-	for i, key := range q.Keys {
-		// Tracing would wait for one miss at a time. A batch fetches the lines first.
-		const ahead = 256
-		if i%ahead == 0 && rd.table.Batch > 1 {
-			rd.table.lookup(rd.by, q.Slice(i, min(i+ahead, len(q.Keys))), rd.answers)
+	const ahead = 256
+	for ; n > 0 && ctx.Err() == nil; n -= ahead {
+		q := rd.chunk.Slice(0, min(n, ahead))
+		if stream.Fill(q); rd.table.Batch > 1 {
+			rd.table.lookup(rd.By, q, rd.answers) // tracing alone would wait for one miss at a time
 		}
-		lines, reads = lines[:0], 0
-		others := table.trace(rd.by, key, q.Tags[i], visit)
-		report(reads-others, lines)
+		for i, key := range q.Keys {
+			lines, reads = lines[:0], 0
+			others := rd.table.trace(rd.By, key, q.Tags[i], visit)
+			report(reads-others, lines)
+		}
 	}
 }
 
@@ -118,12 +139,12 @@ func (h histogram) mean() float64 {
 	return float64(sum) / float64(count)
 }
 
-// percentile is the least value that p percent of all do not exceed.
-func (h histogram) percentile(p int64) int {
+// quantile is the least value that so many in a thousand do not exceed.
+func (h histogram) quantile(permille int64) int {
 	count, _ := h.total()
 	var seen int64
 	for _, value := range slices.Sorted(maps.Keys(h)) {
-		if seen += int64(h[value]); 100*seen >= p*count {
+		if seen += int64(h[value]); 1000*seen >= permille*count {
 			return value
 		}
 	}

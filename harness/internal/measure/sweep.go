@@ -17,14 +17,6 @@ import (
 	"github.com/sstperf/sstperf/tables"
 )
 
-// Kinds of lookup.
-const (
-	// ByTag gives the reader the tag that the insert returned, as the paper does.
-	ByTag = "tag"
-	// ByKey gives it only the key.
-	ByKey = "key"
-)
-
 // Limits of a sweep.
 const (
 	MaxRows    = 100_000
@@ -47,12 +39,17 @@ type Sweep struct {
 	// Keys, unless nil, take the place of Slots and Patterns.
 	Keys      []uint64
 	KeySource string
+	// Trace, unless nil, takes the place of Dists and Misses.
+	Trace *workload.Trace
 
 	Lookups []string
 	Dists   []string
 	Misses  []float64
 	Threads []int
-	Chain   bool
+	// Updates and Churns are shares of all operations; nil is 0.
+	Updates, Churns []float64
+	Latency         bool
+	Chain           bool
 	// QueriesPerKey, unless nil, takes the place of Queries.
 	Queries       []int
 	QueriesPerKey []float64
@@ -77,16 +74,6 @@ type Workload struct {
 	Builds      []Build
 }
 
-// A Table is the settings that go into building a table.
-type Table struct {
-	Name      string
-	K         int
-	Transform string
-	Kernel    kernels.Kernel
-	Prefetch  bool
-	Batch     int
-}
-
 // A Build is a table and the ways in which it is then read.
 type Build struct {
 	Table
@@ -95,10 +82,12 @@ type Build struct {
 
 // A Lookup is the settings that go into reading a table.
 type Lookup struct {
-	By, Dist         string
-	Miss             float64
-	Queries, Threads int
+	By, Dist            string
+	Miss, Update, Churn float64
+	Queries, Threads    int
 }
+
+func (l Lookup) writes() bool { return l.Update+l.Churn > 0 }
 
 var errTooMany = fmt.Errorf("the sweep has more than %s rows; shorten a list, or lower --runs", units.Count(MaxRows))
 
@@ -134,32 +123,10 @@ func distinct[T comparable](all []T) []T {
 func (s *Sweep) tables() ([]Table, error) {
 	var all []Table
 	err := product(func(i []int) {
-		t := Table{s.Tables[i[0]], s.K[i[1]], s.Transforms[i[2]], s.Kernels[i[3]], s.Prefetch[i[4]], s.Batches[i[5]]}
+		t := Table{Name: s.Tables[i[0]], K: s.K[i[1]], Transform: s.Transforms[i[2]], Kernel: s.Kernels[i[3]], Prefetch: s.Prefetch[i[4]], Batch: s.Batches[i[5]]}
 		all = append(all, t.collapse(s.Chain))
 	}, len(s.Tables), len(s.K), len(s.Transforms), len(s.Kernels), len(s.Prefetch), len(s.Batches))
 	return distinct(all), err
-}
-
-// collapse replaces the settings that would have no effect by what really runs.
-func (t Table) collapse(chain bool) Table {
-	switch {
-	case t.Name == GoMap:
-		t.K, t.Transform, t.Batch = 1, results.None, 1
-	case t.Name == OneLine:
-		t.K, t.Transform = abi.Candidates, results.None // its home and its window
-	case t.K == 1:
-		t.Transform = Mix // shaping is off; the key is only hashed
-	}
-	if chain {
-		t.Batch = 1
-	}
-	if t.Batch == 1 && t.Name == OneLine {
-		t.Kernel = t.Kernel.Single()
-	} else if t.Batch == 1 { // the others' single operations are Go code
-		t.Kernel = kernels.Available()[0]
-	}
-	t.Prefetch = t.Prefetch && t.Kernel.Prefetches() && t.Batch > 1
-	return t
 }
 
 func (s *Sweep) lookups(t Table, keys int) ([]Lookup, error) {
@@ -176,12 +143,17 @@ func (s *Sweep) lookups(t Table, keys int) ([]Lookup, error) {
 	}
 	var all []Lookup
 	err := product(func(i []int) {
-		l := Lookup{Dist: s.Dists[i[0]], Miss: s.Misses[i[1]], Queries: queries[i[2]], Threads: s.Threads[i[3]], By: s.Lookups[i[4]]}
-		if !t.probing() {
-			l.By = ByKey
+		l := Lookup{
+			Update: s.Updates[i[0]], Churn: s.Churns[i[1]], Dist: s.Dists[i[2]], Miss: s.Misses[i[3]],
+			Queries: queries[i[4]], Threads: s.Threads[i[5]], By: s.Lookups[i[6]],
+		}
+		if !t.kind().probing {
+			l.By = results.ByKey
 		}
 		all = append(all, l)
-	}, len(s.Dists), len(s.Misses), len(queries), len(s.Threads), len(s.Lookups))
+	}, len(s.Updates), len(s.Churns), len(s.Dists), len(s.Misses), len(queries), len(s.Threads), len(s.Lookups))
+	// Those that only read come first, and share one table.
+	slices.SortStableFunc(all, func(a, b Lookup) int { return int(abi.Bit(a.writes())) - int(abi.Bit(b.writes())) })
 	return distinct(all), err
 }
 
@@ -201,15 +173,44 @@ func (s *Sweep) workloads() ([]Workload, error) {
 			return nil, fmt.Errorf("%s at load %v need more than the limit of %s slots; raise --load",
 				units.Plural(len(s.Keys), "key"), load, units.Count(tables.MaxSlots))
 		}
-		all = append(all, Workload{Pattern: workload.File, Slots: int(slots), Keys: len(s.Keys), Load: load})
+		all = append(all, Workload{Pattern: results.FilePattern, Slots: int(slots), Keys: len(s.Keys), Load: load})
 	}
 	return all, nil
 }
 
+func orZero(shares []float64) []float64 {
+	if shares == nil {
+		return []float64{0}
+	}
+	return shares
+}
+
+func (s *Sweep) check() error {
+	update, churn := slices.Max(s.Updates), slices.Max(s.Churns)
+	switch {
+	case s.Chain && slices.Max(s.Misses) > 0:
+		return errors.New("--chain needs --miss 0, or a trace whose keys are all in the table: a miss reads no value for the next lookup to wait for")
+	case update+churn > 1+1e-9:
+		return fmt.Errorf("--update %v and --churn %v are more than all operations; lower one, or sweep each on its own", update, churn)
+	case update+churn > 0 && slices.Max(s.Threads) > 1:
+		return errors.New("--update and --churn need --threads 1: a table has one writer")
+	case update+churn > 0 && s.Chain:
+		return errors.New("--update and --churn cannot go with --chain: a write has no answer to wait for; --latency times the lookups alone")
+	}
+	return nil
+}
+
 // Plan expands the sweep.
 func (s Sweep) Plan() (*Plan, error) {
-	if s.Chain && slices.Max(s.Misses) > 0 {
-		return nil, errors.New("--chain needs --miss 0: a miss reads no value for the next lookup to wait for")
+	s.Updates, s.Churns = orZero(s.Updates), orZero(s.Churns)
+	if s.Trace != nil {
+		miss := results.Row{}
+		miss.Set(results.Miss, s.Trace.Miss)
+		rounded, _ := miss.Number(results.Miss)
+		s.Dists, s.Misses = []string{results.TraceDist}, []float64{rounded}
+	}
+	if err := s.check(); err != nil {
+		return nil, err
 	}
 	p := &Plan{Sweep: s}
 	tables, err := s.tables()

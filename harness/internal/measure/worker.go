@@ -2,6 +2,8 @@ package measure
 
 import (
 	"context"
+	"fmt"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -108,7 +110,7 @@ func (c crew) measure(ctx context.Context, job func(ctx context.Context, w *work
 		w.jobs <- func() {
 			defer done.Done()
 			for pass := 0; pass < t.passes && ctx.Err() == nil; pass++ {
-				if err := job(ctx, w, i, pass); err != nil {
+				if err := caught(func() error { return job(ctx, w, i, pass) }); err != nil {
 					cancel(err)
 				}
 			}
@@ -121,6 +123,24 @@ func (c crew) measure(ctx context.Context, job func(ctx context.Context, w *work
 	}
 	t.counts = sum(counts)
 	return t, context.Cause(ctx)
+}
+
+// caught turns a panic, which is likely a user's table's, into an error that says where it was.
+func caught(work func() error) (err error) {
+	defer func() {
+		cause := recover()
+		if cause == nil {
+			return
+		}
+		callers := make([]uintptr, 16)
+		frames := runtime.CallersFrames(callers[:runtime.Callers(2, callers)])
+		at, more := frames.Next()
+		for more && (strings.HasPrefix(at.Function, "runtime.") || strings.HasPrefix(at.Function, "internal/runtime/")) {
+			at, more = frames.Next()
+		}
+		err = fmt.Errorf("it panicked at %s:%d: %v", filepath.Base(at.File), at.Line, cause)
+	}()
+	return work()
 }
 
 // sum adds up threads' counts. An event that one thread lacks has no sum.

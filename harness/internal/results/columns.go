@@ -65,6 +65,8 @@ var (
 	Miss      = number("miss", Configuration)
 	Queries   = number("queries", Configuration)
 	Seed      = number("seed", Configuration)
+	Update    = number("update", Configuration)
+	Churn     = number("churn", Configuration)
 
 	Phase    = text("phase", Identity)
 	Run      = number("run", Identity)
@@ -72,6 +74,8 @@ var (
 	Checksum = text("checksum", Identity)
 
 	NsPerOp = number("ns_per_op", Time)
+	// Latencies are the quantiles 0.5, 0.99 and 0.999.
+	Latencies = []Column{number("latency_p50_ns", Time), number("latency_p99_ns", Time), number("latency_p999_ns", Time)}
 
 	ProbesMean       = number("probes_mean", Structure)
 	ProbesP95        = number("probes_p95", Structure)
@@ -95,6 +99,7 @@ var (
 	Events         = text("events", Origin)
 	NotMeasured    = text("not_measured", Origin)
 	ModelGeometry  = text("model_geometry", Origin)
+	Timer          = text("timer", Origin)
 	HugePages      = text("huge_pages", Origin)
 	KeySource      = text("key_source", Origin)
 	CPU            = text("cpu", Origin)
@@ -112,7 +117,21 @@ var (
 const (
 	BuildPhase  = "build"
 	LookupPhase = "lookup"
+	MixedPhase  = "mixed"
 	ShapePhase  = "shape"
+)
+
+// Values of other columns that both measuring and showing must know.
+const (
+	// ByTag gives the reader the tag that the insert returned, as the paper does.
+	// ByKey gives it only the key.
+	ByTag, ByKey = "tag", "key"
+	// Mix and Entropic are the transforms. A table that does not probe has None.
+	Mix, Entropic = "mix", "entropic"
+	// Uniform asks for every key equally often, and TraceDist follows a user's file.
+	Uniform, TraceDist = "uniform", "trace"
+	// FilePattern stands for keys that a user supplied.
+	FilePattern = "file"
 )
 
 // Values of RAMSource. Figures of two kinds are never set against each other.

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -145,11 +146,14 @@ func (p *parser) row(cells []string) (Row, error) {
 	if version, _ := row.Number(Schema); version > SchemaVersion {
 		return nil, fmt.Errorf("it has format %v and this sstperf reads up to %d; upgrade sstperf", version, SchemaVersion)
 	}
-	if !slices.Contains([]string{BuildPhase, LookupPhase, ShapePhase}, row[Phase]) {
-		return nil, fmt.Errorf("%s is %q, not %s, %s or %s; the columns may have slipped", Phase, row[Phase], BuildPhase, LookupPhase, ShapePhase)
+	if !slices.Contains([]string{BuildPhase, LookupPhase, MixedPhase, ShapePhase}, row[Phase]) {
+		return nil, fmt.Errorf("%s is %q, not %s, %s, %s or %s; the columns may have slipped", Phase, row[Phase], BuildPhase, LookupPhase, MixedPhase, ShapePhase)
 	}
 	if i := slices.IndexFunc(tableSettings, func(c Column) bool { return row[c] == "" }); i >= 0 && row[Phase] != ShapePhase {
 		return nil, fmt.Errorf("%s is empty, so the row's configuration is unknown; fill it in, or remove the row", tableSettings[i])
+	}
+	if row[Phase] == MixedPhase && (row[Update] == "" || row[Churn] == "") {
+		return nil, fmt.Errorf("it is a %s row without %s and %s, so its configuration is unknown; put them back", MixedPhase, Update, Churn)
 	}
 	p.complete(row)
 	return row, nil
@@ -157,6 +161,9 @@ func (p *parser) row(cells []string) (Row, error) {
 
 // complete fills the columns that are newer than a row's file.
 func (p *parser) complete(row Row) {
+	if row[Phase] != ShapePhase {
+		row[Update], row[Churn] = cmp.Or(row[Update], "0"), cmp.Or(row[Churn], "0")
+	}
 	if !slices.Contains(p.header, RAMSource) {
 		// Such a file's event was never checked, so it may have been blind to prefetches.
 		if row[Prefetch] != Switch(false) || !row.SetRAM(row[DRAMFills], RAMWithoutPrefetch) {

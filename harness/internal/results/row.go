@@ -84,11 +84,11 @@ func (r Row) Item(c Column, prefix string) string {
 	return ""
 }
 
-// Describe writes the cells that are not empty as "name=value ...".
+// Describe writes the cells that are not empty, and the shares of writes if there are any, as "name=value ...".
 func (r Row) Describe(columns ...Column) string {
 	var parts []string
 	for _, c := range columns {
-		if r[c] != "" && r[c] != None {
+		if r[c] != "" && r[c] != None && (r[c] != "0" || c != Update && c != Churn) {
 			parts = append(parts, string(c)+"="+r[c])
 		}
 	}

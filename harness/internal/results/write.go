@@ -83,7 +83,9 @@ func (w benchWriter) Write(r Row) error {
 	for _, c := range w.columns {
 		if v, ok := r.Number(c); ok && c.Group() >= Time && c.Group() <= RAM {
 			unit := strings.ReplaceAll(strings.Replace(string(c), "_per_", "/", 1), "_", "-")
-			if c == RAMPerOp { // so that benchstat never pairs two kinds
+			if quantile, ok := strings.CutSuffix(unit, "-ns"); ok {
+				unit = quantile + "-ns/op"
+			} else if c == RAMPerOp { // so that benchstat never pairs two kinds
 				unit = r[RAMSource] + "-" + unit
 			}
 			result.Values = append(result.Values, benchfmt.Value{Value: v, Unit: unit})

@@ -53,12 +53,7 @@ func Resume(path string, columns []Column, admits func(Row) error) (f *File, w W
 	if f, _, err = open(path, os.O_RDWR); err != nil {
 		return nil, nil, nil, err
 	}
-	if done, err = f.readBack(columns); err == nil {
-		for i := 0; i < len(done) && err == nil; i++ {
-			err = admits(done[i])
-		}
-	}
-	if err != nil {
+	if done, err = f.readBack(columns, admits); err != nil {
 		_ = f.f.Close()
 		return nil, nil, nil, FileError(path, err)
 	}
@@ -69,8 +64,29 @@ func Resume(path string, columns []Column, admits func(Row) error) (f *File, w W
 	return f, csvWriter{f, columns}, done, err
 }
 
+// Resumable returns the rows that Resume would, and neither makes nor changes a file.
+func Resumable(path string, columns []Column, admits func(Row) error) (done []Row, err error) {
+	info, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	f := &File{regular: err == nil && info.Mode().IsRegular()}
+	if f.regular {
+		if f.f, err = os.Open(path); err == nil {
+			defer func() { _ = f.f.Close() }() // it was only read
+		}
+	}
+	if err == nil {
+		done, err = f.readBack(columns, admits)
+	}
+	if err != nil {
+		return nil, FileError(path, err)
+	}
+	return done, nil
+}
+
 // readBack reads the whole rows of the file, and sets its size to their end.
-func (f *File) readBack(columns []Column) ([]Row, error) {
+func (f *File) readBack(columns []Column, admits func(Row) error) ([]Row, error) {
 	if !f.regular {
 		return nil, errors.New("only an ordinary file can be resumed")
 	}
@@ -85,6 +101,9 @@ func (f *File) readBack(columns []Column) ([]Row, error) {
 	}
 	f.size = int64(bytes.LastIndexByte(data, '\n') + 1) // a crash can leave part of a row
 	rows, _, err := Read(bytes.NewReader(data[:f.size]))
+	for i := 0; i < len(rows) && err == nil; i++ {
+		err = admits(rows[i])
+	}
 	return rows, err
 }
 

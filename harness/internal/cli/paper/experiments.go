@@ -8,6 +8,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/perf"
 )
@@ -54,10 +55,10 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 		return full
 	}
 	perKey := func(full, short int) []float64 { return []float64{float64(either(full, short))} }
-	bothLookups := []string{measure.ByTag, measure.ByKey}
+	bothLookups := []string{results.ByTag, results.ByKey}
 	for i, change := range [experiments]func(*measure.Sweep){
 		structure: func(s *measure.Sweep) {
-			s.K, s.Dists = []int{1, 2, 4, 8}, []string{workload.Uniform, workload.Hotspot}
+			s.K, s.Dists = []int{1, 2, 4, 8}, []string{results.Uniform, workload.Hotspot}
 			s.QueriesPerKey, s.Runs = perKey(4, 2), either(256, 48)
 		},
 		clusters: func(s *measure.Sweep) {
@@ -71,7 +72,7 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 		},
 		keyAlone: func(s *measure.Sweep) { s.Tables, s.Lookups = append(s.Tables, measure.OneLine), bothLookups },
 		misses: func(s *measure.Sweep) {
-			s.Tables, s.Lookups, s.Misses = append(s.Tables, measure.OneLine), []string{measure.ByKey}, []float64{1}
+			s.Tables, s.Lookups, s.Misses = append(s.Tables, measure.OneLine), []string{results.ByKey}, []float64{1}
 			s.QueriesPerKey = perKey(4, 1)
 		},
 		farLarger: func(s *measure.Sweep) {
@@ -79,15 +80,15 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 			s.Slots, s.QueriesPerKey, s.Runs = []int{either(16e6, 5e6)}, nil, either(4, 1)
 		},
 		transforms: func(s *measure.Sweep) {
-			s.K, s.Transforms, s.QueriesPerKey = []int{8}, measure.TransformNames(), perKey(4, 1)
+			s.K, s.Transforms, s.QueriesPerKey = []int{8}, measure.Transforms, perKey(4, 1)
 		},
 	} {
 		// As in the paper: one lookup at a time, by a reader who has the tag.
 		s := measure.Sweep{
-			Tables: measure.Schemes(), K: []int{1, 8}, Transforms: []string{measure.Mix},
+			Tables: slices.Clone(measure.Schemes), K: []int{1, 8}, Transforms: []string{results.Mix},
 			Kernels: kernels.Available()[:1], Prefetch: []bool{false}, Batches: []int{1},
 			Slots: []int{5000}, Loads: []float64{0.95}, Patterns: []string{workload.Random},
-			Lookups: []string{measure.ByTag}, Dists: []string{workload.Uniform}, Misses: []float64{0}, Threads: []int{1},
+			Lookups: []string{results.ByTag}, Dists: []string{results.Uniform}, Misses: []float64{0}, Threads: []int{1},
 			Queries: []int{either(500_000, quickQueries)}, QueriesPerKey: []float64{50},
 			// A seed of its own keeps an experiment's rows apart from the others'.
 			Runs: either(8, 3), Seed: seed + uint64(i), Events: perf.DefaultEvents(), Geometry: geometry, RealLLC: realLLC,

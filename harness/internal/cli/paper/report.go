@@ -123,11 +123,8 @@ func (o *outcome) verdict(findings []finding) string {
 	}
 	text := "Verdict\n" + grid.Wrap("  - ", structural) + grid.Wrap("  - ", fmt.Sprintf(
 		"Speed-ups: %d point the same way as published, %d the other way, and %d are unclear.", counts[sameWay], counts[otherWay], counts[unclear]))
-	if conditions, sentences := analysis.Findings(o.trades[farLarger], 3); len(sentences) > 0 {
-		text += grid.Wrap("  - ", conditions)
-		for _, sentence := range sentences {
-			text += grid.Wrap("      ", sentence)
-		}
+	for _, section := range analysis.Sections(o.trades[farLarger]) {
+		text += "\n" + analysis.Decide(section).Text()
 	}
 	return text
 }

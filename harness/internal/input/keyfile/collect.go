@@ -22,7 +22,9 @@ type value struct {
 type collector struct {
 	*Keys
 	format string
-	room   func(int) error
+	room   func(int, int64) error
+	order  bool
+	spelt  []uint64
 	// spellings holds a second hash of the text that each key came from, to
 	// tell a repeat from another value with the same key.
 	spellings tables.Map
@@ -39,9 +41,9 @@ type collector struct {
 }
 
 func newCollector(o Options) *collector {
-	c := &collector{Keys: &Keys{}, format: o.Format, room: o.Room}
+	c := &collector{Keys: &Keys{}, format: o.Format, room: o.Room, order: o.Order}
 	if c.room == nil {
-		c.room = func(int) error { return nil }
+		c.room = func(int, int64) error { return nil }
 	}
 	return c
 }
@@ -49,15 +51,19 @@ func newCollector(o Options) *collector {
 // insert adds a key unless it is there, and reports a clash if it is there with
 // another spelling.
 func (c *collector) insert(key, spelling uint64) (added, clash bool) {
-	known, present := c.spellings.Get(key)
+	place, present := c.spellings.GetOrPut(key, uint64(len(c.List)))
 	switch {
 	case !present:
-		c.spellings.Put(key, spelling)
-		c.List = append(c.List, key)
-	case known == spelling:
+		c.List, c.spelt = append(c.List, key), append(c.spelt, spelling)
+	case c.spelt[place] != spelling:
+		return false, true
+	default:
 		c.Repeats++
 	}
-	return !present, present && known != spelling
+	if c.order {
+		c.Order = append(c.Order, uint32(place))
+	}
+	return !present, false
 }
 
 func cutHexPrefix(s string) (digits string, found bool) {
@@ -106,8 +112,8 @@ func (c *collector) add(v value) error {
 	if c.decoded && strings.ContainsRune(v.text, utf8.RuneError) {
 		return textio.Errorf(v.line, "%s has bytes that its encoding lacks; give the right --encoding", quote(v.text))
 	}
-	if len(c.List)%(1<<16) == 0 {
-		if err := c.room(len(c.List)); err != nil {
+	if (len(c.List)+c.Repeats)%(1<<16) == 0 {
+		if err := c.room(len(c.List), int64(len(c.Order))); err != nil {
 			return err
 		}
 	}

@@ -35,6 +35,9 @@ var Formats = []string{Auto, Text, Hex, SOSD}
 // BytesPerKey is the most memory that reading takes for each distinct key.
 const BytesPerKey = 80
 
+// BytesPerRequest is the same for each value, with Options.Order.
+const BytesPerRequest = 12
+
 // Options says how to read a file.
 type Options struct {
 	Format string
@@ -46,14 +49,18 @@ type Options struct {
 	Encoding encoding.Encoding
 	// Size is that of the file, or 0 if it is not known.
 	Size int64
-	// Room is called with the number of keys so far, and says if they are too many.
-	Room func(keys int) error
+	// Order keeps the place of every value, as a trace needs.
+	Order bool
+	// Room says if so many keys, and with Order so many requests, are too many.
+	Room func(keys int, requests int64) error
 }
 
 // Keys is what a file held.
 type Keys struct {
 	// List has the distinct keys in order of first appearance.
 	List []uint64
+	// Order has the place in List of each value, with Options.Order.
+	Order []uint32
 	// Numbers and Texts count the keys of each kind; Repeats and Blanks, the
 	// values and empty cells that were dropped.
 	Numbers, Texts, Repeats, Blanks int
@@ -76,6 +83,9 @@ func (k *Keys) String() string {
 		}
 	}
 	parts := []string{fmt.Sprintf("%s (%s), first %s", units.Plural(len(k.List), "key"), kind, quote(k.first)), units.Plural(k.Repeats, "repeat") + " dropped"}
+	if k.Order != nil {
+		parts = []string{units.Plural(len(k.Order), "request") + " for " + parts[0]}
+	}
 	if k.Headers > 0 {
 		parts = append(parts, units.Plural(k.Headers, "header row")+" skipped")
 	}

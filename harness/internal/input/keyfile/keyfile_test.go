@@ -166,7 +166,7 @@ func TestAmbiguityNamesTheCauseAndLine(t *testing.T) {
 		"goes on after the 1 key":               {sosd(1, 5, 6), inFormat(SOSD)},
 		"is not a SOSD file, so":                {"12345\n67890\n", inFormat(SOSD)},
 		"too short for the 8-byte count":        {"", inFormat(SOSD)},
-		"no room":                               {sosd(1000), Options{Format: SOSD, Room: func(int) error { return errors.New("no room") }}},
+		"no room":                               {sosd(1000), Options{Format: SOSD, Room: func(int, int64) error { return errors.New("no room") }}},
 	} {
 		if _, err := Read(strings.NewReader(c.text), c.o); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got  %v\nwant %s", err, want)

@@ -40,7 +40,7 @@ func readSOSD(r io.Reader, size int64, c *collector) error {
 	if held := size/8 - 1; size > 0 && held < int64(count) {
 		return cutShort(int(held))
 	}
-	if err := c.room(int(count)); err != nil {
+	if err := c.room(int(count), 0); err != nil {
 		return err
 	}
 	for i := range int(count) {

@@ -4,13 +4,12 @@ package workload
 
 import "math/bits"
 
-// Key patterns. File stands for keys that a user supplied.
+// Key patterns.
 const (
 	Random     = "random"
 	Sequential = "sequential"
 	Strided    = "strided"
 	HighBits   = "highbits"
-	File       = "file"
 )
 
 // Patterns lists the patterns that Generate knows.
@@ -22,7 +21,7 @@ const stride = 4096
 // Keys is a list of distinct keys. A key's row is its place in the list.
 type Keys struct {
 	List []uint64
-	// Absent returns the ith of len(List) keys that are not in the list.
+	// Absent returns the ith of an endless list of other keys.
 	Absent func(i uint64) uint64
 }
 
@@ -47,7 +46,7 @@ func Generate(pattern string, n int, seed uint64) Keys {
 		Random:     func(i uint64) uint64 { return Mix(first + i*gamma) },
 		Sequential: func(i uint64) uint64 { return i },
 		Strided:    func(i uint64) uint64 { return i * stride },
-		HighBits:   func(i uint64) uint64 { return i << shift },
+		HighBits:   func(i uint64) uint64 { return bits.RotateLeft64(i, shift) },
 	}[pattern]
 	list := make([]uint64, n)
 	for i := range list {
@@ -61,5 +60,5 @@ func Generate(pattern string, n int, seed uint64) Keys {
 // the check of the answers would report it.
 func Given(list []uint64) Keys {
 	const arbitrary = 0x6162_7365_6e74
-	return Keys{list, func(i uint64) uint64 { return Derive(arbitrary, int(i)) }}
+	return Keys{list, func(i uint64) uint64 { return Mix(Mix(arbitrary+gamma) + i*gamma) }}
 }

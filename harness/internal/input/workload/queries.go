@@ -4,12 +4,13 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
-// Distributions of queries over keys.
+// Distributions of queries over keys, beside results.Uniform and results.TraceDist.
 const (
-	// Uniform asks for every key equally often.
-	Uniform = "uniform"
 	// Hotspot sends 80% of queries to the first 20% of keys inserted, and the
 	// rest to all keys.
 	Hotspot = "hotspot"
@@ -19,7 +20,7 @@ const (
 )
 
 // Dists lists the distributions.
-var Dists = []string{Uniform, Hotspot, Zipf}
+var Dists = []string{results.Uniform, Hotspot, Zipf}
 
 // NoRow is the right answer to a query for an absent key.
 const NoRow = math.MaxUint32
@@ -44,19 +45,53 @@ func (q Queries) Slice(lo, hi int) Queries {
 	return Queries{q.Keys[lo:hi], q.Tags[lo:hi], q.Rows[lo:hi]}
 }
 
-// A Stream draws queries, each independent of the last.
+// CopyOf copies into q as much of from as fits, and returns that part of q.
+func (q Queries) CopyOf(from Queries) Queries {
+	copy(q.Tags, from.Tags)
+	copy(q.Rows, from.Rows)
+	return q.Slice(0, copy(q.Keys, from.Keys))
+}
+
+// Contents is what a table holds.
+type Contents struct {
+	Keys
+	// Tags has the tag of each key. An absent key borrows one.
+	Tags []uint8
+	// Values has the value of each key. Without it, that is the key's row.
+	Values []uint32
+	// Trace, unless nil, has the queries of results.TraceDist.
+	Trace *Trace
+}
+
+// Changeable returns a copy that Traffic may change. The tags stay shared.
+func (c Contents) Changeable() Contents {
+	c.List, c.Values = slices.Clone(c.List), make([]uint32, len(c.List))
+	for i := range c.Values {
+		c.Values[i] = uint32(i)
+	}
+	return c
+}
+
+// A Stream draws queries.
 type Stream struct {
-	keys Keys
-	tags []uint8
+	Contents
 	dist string
 	miss uint64 // a query is for an absent key when 53 random bits are below this
 	rng  rand.PCG
+	at   int // in the trace
 }
 
-// NewStream returns a stream in which the share miss of queries is for absent
-// keys. tags has the tag of each key; an absent key borrows one.
-func NewStream(keys Keys, tags []uint8, dist string, miss float64, seed uint64) *Stream {
-	return &Stream{keys, tags, dist, uint64(miss * (1 << 53)), *rand.NewPCG(seed, gamma)}
+// NewStream returns a stream in which the share miss of queries is for absent keys.
+func NewStream(c Contents, dist string, miss float64, seed uint64) *Stream {
+	return &Stream{Contents: c, dist: dist, miss: uint64(miss * (1 << 53)), rng: *rand.NewPCG(seed, gamma)}
+}
+
+// From moves the start of a trace to that of one of so many equal parts.
+func (s *Stream) From(part, parts int) *Stream {
+	if s.Trace != nil {
+		s.at = len(s.Trace.Order) / parts * part
+	}
+	return s
 }
 
 func (s *Stream) below(n uint64) uint64 {
@@ -64,8 +99,9 @@ func (s *Stream) below(n uint64) uint64 {
 	return high
 }
 
-func (s *Stream) row() uint64 {
-	n := uint64(len(s.keys.List))
+// place is that of a key in the Contents.
+func (s *Stream) place() uint64 {
+	n := uint64(len(s.List))
 	switch s.dist {
 	case Hotspot:
 		if s.below(5) > 0 {
@@ -87,16 +123,31 @@ func (s *Stream) row() uint64 {
 
 // Fill overwrites q with the next queries.
 func (s *Stream) Fill(q Queries) {
+	if s.dist == results.TraceDist {
+		s.fillFromTrace(q)
+	} else {
+		s.fill(q, nil)
+	}
+}
+
+// fill also writes to places, unless nil, where each query's tag came from.
+func (s *Stream) fill(q Queries, places []uint32) {
 	for i := range q.Rows {
-		q.Rows[i] = uint32(s.row())
+		place := s.place()
+		if q.Rows[i] = uint32(place); places != nil {
+			places[i] = uint32(place)
+		}
 		if s.miss > 0 && s.rng.Uint64()>>11 < s.miss {
-			q.Keys[i], q.Tags[i], q.Rows[i] = s.keys.Absent(uint64(q.Rows[i])), s.tags[q.Rows[i]], NoRow
+			q.Keys[i], q.Tags[i], q.Rows[i] = s.Absent(place), s.Tags[place], NoRow
 		}
 	}
 	// In a loop of their own, these scattered reads overlap.
-	for i, row := range q.Rows {
-		if row != NoRow {
-			q.Keys[i], q.Tags[i] = s.keys.List[row], s.tags[row]
+	for i, place := range q.Rows {
+		if place == NoRow {
+			continue
+		}
+		if q.Keys[i], q.Tags[i] = s.List[place], s.Tags[place]; s.Values != nil {
+			q.Rows[i] = s.Values[place]
 		}
 	}
 }

@@ -3,6 +3,8 @@ package workload
 import (
 	"math"
 	"testing"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
 func TestKeysAndAbsentKeysAreAllDistinct(t *testing.T) {
@@ -26,10 +28,10 @@ func TestDistributions(t *testing.T) {
 		harmonic += 1 / rank
 	}
 	for dist, want := range map[string]struct{ hottest, firstFifth float64 }{
-		Uniform: {0.01, 0.2}, Hotspot: {0.042, 0.84}, Zipf: {1 / harmonic, math.NaN()},
+		results.Uniform: {0.01, 0.2}, Hotspot: {0.042, 0.84}, Zipf: {1 / harmonic, math.NaN()},
 	} {
 		q := MakeQueries(draws)
-		NewStream(keys, make([]uint8, n), dist, 0.25, 1).Fill(q)
+		NewStream(Contents{Keys: keys, Tags: make([]uint8, n)}, dist, 0.25, 1).Fill(q)
 		var shares [n]float64
 		hits, hottest, firstFifth := 0.0, 0.0, 0.0
 		for i, row := range q.Rows {

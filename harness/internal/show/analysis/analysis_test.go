@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/golden"
 )
 
 // rows makes a build and a lookup row for each time, which the build takes ten times over.
@@ -30,28 +31,7 @@ func words(s string) string { return strings.Join(strings.Fields(s), " ") }
 func TestSummary(t *testing.T) {
 	all := append(rows(nil, 3, 2.5, 39, 40, 41), rows(results.Row{"k": "8"}, 2.5, 2.5, 38, 40, 50)...)
 	all = append(all, rows(results.Row{"table": "oneline", "k": "256", "transform": "none"}, 2, 1, 9, 10, 11)...)
-	const want = `Against linear with shaping off (1,000 slots, load 0.95, 950 random keys; avx2,
-batch 64):
-  - linear K=8, from the key alone, builds about as fast, saves 0.50 lines a
-    lookup, and looks up about as fast.
-  - oneline, from the key alone, takes 300 ns more a key to build, saves 1.00
-    lines and 1.50 modelled RAM accesses a lookup, and looks up 4.00x faster.
-
-1,000 slots, load 0.95, 950 random keys; avx2, batch 64
-                 build  build  lines  lines  model  model  lookup         speed
-                ns/key  extra   read  saved    RAM  saved      ns           -up
-linear K=1 key     600          3.00          2.50           40.0   ±2%
-linear K=8 key     600  ~0.00   2.50   0.50   2.50   0.00    40.0  ±15%  ~1.00x
-oneline            900    300   2.00   1.00   1.00   1.50    10.0  ±10%   4.00x
-
-Lines and RAM are per lookup. RAM is modelled, not counted: misses of an LRU
-cache of 8 MiB. Figures are medians of 3 runs. ± is half their range, and ~
-marks a difference from K=1 that is within the noise.
-Made up, linux/amd64
-`
-	if got := Summary(all); got != want {
-		t.Errorf("got\n%s", got)
-	}
+	golden.Check(t, "summary", Summary(all))
 	trades := Trades(all)
 	if _, ok := trades[1].BreakEven(); ok {
 		t.Error("a table that is no faster breaks even")
@@ -105,10 +85,12 @@ func TestNoiseIsNotCalledEquality(t *testing.T) {
 	shaped := results.Row{"k": "8"}
 	for want, times := range map[string][2][]float64{
 		// One slow run makes the ranges meet, but six runs a side are enough for the test.
-		"looks up 1.25x slower.":                        {{64, 65, 65, 66, 66, 80}, {79, 81, 82, 82, 83, 84}},
-		"looks up 2.00x faster (too noisy to be sure).": {{50, 72, 75}, {35, 36, 51}},
-		"looks up about as fast.":                       {{50, 52, 75}, {49, 51, 53}},
-		"one run, so small differences may be noise":    {{50}, {49}},
+		"looks up 1.25x slower.":                    {{64, 65, 65, 66, 66, 80}, {79, 81, 82, 82, 83, 84}},
+		"looks up 2.00x faster (within the noise).": {{50, 72, 75}, {35, 36, 51}},
+		"looks up about as fast.":                   {{50, 52, 53}, {49, 51, 53}},
+		"looks up 1.02x faster (within the noise).": {{50, 52, 75}, {49, 51, 53}},
+		"looks up 6.00x faster.":                    {{54, 60, 66}, {9, 10, 11}},
+		"There is one run, so the noise is unknown": {{50}, {49}},
 	} {
 		if got := words(Summary(append(rows(nil, 3, 3, times[0]...), rows(shaped, 1, 1, times[1]...)...))); !strings.Contains(got, want) {
 			t.Errorf("want %q in %s", want, got)
@@ -116,15 +98,15 @@ func TestNoiseIsNotCalledEquality(t *testing.T) {
 	}
 }
 
-func TestFindingsKeepTheLookupThatLoses(t *testing.T) {
+func TestEachKindOfLookupGetsItsFastestKernel(t *testing.T) {
 	var all []results.Row
 	for kernel, byKey := range map[string]float64{"avx2": 60, "scalar": 50} {
 		tag, key := results.Row{"kernel": kernel, "lookup": "tag"}, results.Row{"kernel": kernel}
 		all = slices.Concat(all, rows(tag, 3, 3, 40), rows(key, 3, 3, 40),
 			rows(tag.With(results.Row{"k": "8"}), 1, 1, 70-byKey), rows(key.With(results.Row{"k": "8"}), 3, 3, byKey))
 	}
-	if _, sentences := Findings(Trades(all), 4); len(sentences) != 2 || !strings.Contains(sentences[1], "1.50x slower") {
-		t.Errorf("%q", sentences)
+	if lines := Decide(Trades(all)).Lines; len(lines) < 2 || !strings.Contains(lines[0], "1.25x slower") || !strings.Contains(lines[1], "4.00x faster") {
+		t.Errorf("%q", lines)
 	}
 }
 

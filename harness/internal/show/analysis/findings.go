@@ -7,54 +7,42 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
-// Lead returns the section to speak of first: of those with a comparison, if
-// any, the one with the most slots, and then the fullest.
-func Lead(trades []*Trade) []*Trade {
-	if len(trades) == 0 {
-		return nil
-	}
+// ByWeight orders sections by which to speak of first: those with a comparison,
+// then the one with the most slots, and then the fullest.
+func ByWeight(a, b []*Trade) int {
 	compared := func(section []*Trade) int { return min(len(Highlights(section)), 1) }
-	return slices.MaxFunc(Sections(trades), func(a, b []*Trade) int {
-		return cmp.Or(compared(a)-compared(b), a[0].Int(results.Slots)-b[0].Int(results.Slots),
-			a[0].Int(results.Keys)-b[0].Int(results.Keys), len(a)-len(b))
-	})
+	return cmp.Or(compared(b)-compared(a), b[0].Int(results.Slots)-a[0].Int(results.Slots), b[0].Int(results.Keys)-a[0].Int(results.Keys), len(b)-len(a))
 }
 
-// Highlights picks, for each table and kind of lookup in a section, the trade
+// Highlights picks, for each shaped table and kind of lookup in a section, the trade
 // with the highest K on the kernel that ran it fastest.
 func Highlights(section []*Trade) []*Trade {
-	compared := slices.DeleteFunc(slices.Clone(section), func(t *Trade) bool { _, ok := t.SpeedUp(); return !ok })
+	compared := slices.DeleteFunc(slices.Clone(section), func(t *Trade) bool { _, ok := t.SpeedUp(); return !ok || !t.Shaped() })
 	var picks []*Trade
 	for _, family := range Partition(compared, func(t *Trade) string { return t.Key(results.Table, results.Transform, results.Lookup) }) {
-		picks = append(picks, slices.MaxFunc(family, func(a, b *Trade) int {
-			timeA, _ := a.Median(results.NsPerOp)
-			timeB, _ := b.Median(results.NsPerOp)
-			return cmp.Or(a.Int(results.K)-b.Int(results.K), cmp.Compare(timeB, timeA))
-		}))
+		picks = append(picks, slices.MinFunc(family, func(a, b *Trade) int { return cmp.Or(b.Int(results.K)-a.Int(results.K), ByTime(a, b)) }))
 	}
 	return picks
 }
 
-const (
-	// negligible is the amount that prints as 0.00.
-	negligible = 0.005
-	// alike is the share within which two times that do not clearly differ are called
-	// about the same. Beyond it they may well differ, and the runs are too noisy to say.
-	alike = 0.1
-)
+// negligible is the amount that prints as 0.00.
+const negligible = 0.005
 
-// timeClause words a difference in time, which is a share of the baseline's.
-func timeClause(share float64, unclear bool, same, different string) string {
-	switch {
-	case unclear && math.Abs(share) < alike:
+// Speed words a baseline's time over another: "2.00x faster".
+func Speed(ratio float64) string {
+	return units.Figure(max(ratio, 1/ratio)) + "x " + sign(ratio-1, "faster", "slower")
+}
+
+func timeClause(outcome Outcome, same, different string) string {
+	switch outcome {
+	case Same:
 		return same
-	case unclear:
-		return different + " (too noisy to be sure)"
+	case Unknown:
+		return different + " (within the noise)"
 	}
 	return different
 }
@@ -63,36 +51,27 @@ func timeClause(share float64, unclear bool, same, different string) string {
 func (t *Trade) Sentence(traffic Traffic) string {
 	var clauses []string
 	if extra, ok := t.ExtraBuild(); ok {
-		base, _ := t.Base.Build.Median(results.NsPerOp)
-		clauses = append(clauses, timeClause(extra/base, t.buildUnclear(), "builds about as fast",
+		clauses = append(clauses, timeClause(t.buildOutcome(), "builds about as fast",
 			fmt.Sprintf("takes %s ns %s a key to build", units.Figure(math.Abs(extra)), sign(extra, "more", "less"))))
 	}
-	var amounts []string
-	verb := ""
-	for i, column := range []results.Column{results.LinesPerOp, traffic.Column} {
+	// RAM accesses are the point. Where there are none to save, lines show what changed.
+	for i, column := range []results.Column{traffic.Column, results.LinesPerOp} {
 		if saved, ok := t.Saved(column); ok && math.Abs(saved) >= negligible {
-			amount := units.Figure(math.Abs(saved)) + " " + []string{"lines", traffic.Noun()}[i]
-			if does := sign(saved, "saves ", "adds "); does != verb {
-				amount, verb = does+amount, does
-			}
-			amounts = append(amounts, amount)
+			noun := []string{traffic.Noun() + " " + t.AnOp(), "lines a lookup"}[i]
+			clauses = append(clauses, fmt.Sprintf("%s %s %s", sign(saved, "saves", "adds"), units.Figure(math.Abs(saved)), noun))
+			break
 		}
 	}
-	if len(amounts) > 0 {
-		clauses = append(clauses, strings.Join(amounts, " and ")+" a lookup")
+	verb := "looks up "
+	if t.Row[results.Phase] == results.MixedPhase {
+		verb = "runs "
 	}
 	speedUp, _ := t.SpeedUp()
-	times := max(speedUp, 1/speedUp)
-	clauses = append(clauses, timeClause(times-1, t.Unclear(), "looks up about as fast",
-		fmt.Sprintf("looks up %sx %s", units.Figure(times), sign(speedUp-1, "faster", "slower"))))
+	clauses = append(clauses, timeClause(t.Outcome(), verb+"about as fast", verb+Speed(speedUp)))
 	if n := len(clauses); n > 1 {
 		clauses[n-1] = "and " + clauses[n-1]
 	}
-	reader := "from the key alone"
-	if t.Row[results.Lookup] == measure.ByTag {
-		reader = "given the tag"
-	}
-	return fmt.Sprintf("%s, %s, %s.", strings.TrimSuffix(t.Name(), " "+t.Row[results.Lookup]), reader, strings.Join(clauses, ", "))
+	return fmt.Sprintf("against %s, %s %s.", t.Base.Title(), t.Title(), strings.Join(clauses, ", "))
 }
 
 func sign(v float64, positive, negative string) string {
@@ -100,27 +79,4 @@ func sign(v float64, positive, negative string) string {
 		return positive
 	}
 	return negative
-}
-
-// Findings states the lead section's trades: a line on the conditions, and up
-// to most sentences. It returns none if nothing has a baseline.
-func Findings(trades []*Trade, most int) (conditions string, sentences []string) {
-	lead := Lead(trades)
-	picks := Highlights(lead)
-	if len(picks) == 0 {
-		return "", nil
-	}
-	// One baseline and one kernel, so that the conditions are true of all.
-	first := picks[0]
-	picks = Highlights(slices.DeleteFunc(slices.Clone(lead), func(t *Trade) bool {
-		return t.Base == nil || t.baseTable() != first.baseTable() || t.Base.Code() != first.Base.Code()
-	}))
-	for _, t := range picks[:min(len(picks), most)] {
-		sentences = append(sentences, t.Sentence(ChooseTraffic(lead)))
-	}
-	conditions = first.Setting() + "; " + first.Base.Code()
-	if len(first.Runs) == 1 {
-		conditions += "; one run, so small differences may be noise"
-	}
-	return fmt.Sprintf("Against %s with shaping off (%s):", first.baseTable(), conditions), sentences
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/grid"
 )
@@ -42,44 +41,59 @@ func (m Traffic) Source(trades []*Trade) string {
 		if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Int(results.Threads) > 1 }) {
 			llc += " with one reader"
 		}
-		source := "RAM is modelled, not counted: misses of an LRU cache of " + llc + "."
-		if InCache(trades) {
-			source += " The tables fit in it, so there are no RAM accesses to save; use more keys or a smaller --llc."
-		}
-		return source
+		return "RAM is modelled, not counted: misses of an LRU cache of " + llc + "."
 	}
 	return ""
 }
 
-func has(trades []*Trade, table string) bool {
-	return slices.ContainsFunc(trades, func(t *Trade) bool { return t.Row[results.Table] == table })
+// unbatched reports whether the table took one key at a time because it has no other way.
+func (t *Trade) unbatched(others []*Trade) bool {
+	batched := func(o *Trade) bool { return o.Int(results.Batch) > 1 }
+	return slices.ContainsFunc(others, batched) && !slices.ContainsFunc(others, func(o *Trade) bool { return o.Row[results.Table] == t.Row[results.Table] && batched(o) })
 }
 
-// GoMapNote names the advantages that Go's map, if it is among the trades, did not have.
-func GoMapNote(trades []*Trade) string {
-	onHugePages := func(goMap bool) bool {
-		return slices.ContainsFunc(trades, func(t *Trade) bool {
-			return (t.Row[results.Table] == measure.GoMap) == goMap && t.Row[results.HugePages] == results.Switch(true)
-		})
+// Handicaps names the tables that lacked an advantage which others had.
+func Handicaps(trades []*Trade) string {
+	var single, smallPages []string
+	huge := func(t *Trade) bool { return t.Row[results.HugePages] == results.Switch(true) }
+	for _, same := range Partition(trades, func(t *Trade) string { return t.Row[results.Table] }) {
+		if same[0].unbatched(trades) {
+			single = append(single, same[0].Row[results.Table])
+		}
+		if slices.ContainsFunc(trades, huge) && !slices.ContainsFunc(same, huge) && same[0].Row[results.HugePages] != "" {
+			smallPages = append(smallPages, same[0].Row[results.Table])
+		}
 	}
-	switch {
-	case !has(trades, measure.GoMap):
-		return ""
-	case onHugePages(false) && !onHugePages(true):
-		return "gomap takes one key at a time, and unlike the others got no huge pages."
+	var notes []string
+	if len(single) > 0 {
+		notes = append(notes, List(single)+" took one key at a time.")
 	}
-	return "gomap takes one key at a time."
+	if len(smallPages) > 0 {
+		notes = append(notes, "Unlike the others, "+List(smallPages)+" got no huge pages.")
+	}
+	return strings.Join(notes, " ")
+}
+
+// TimerNote says what stands behind the times of single lookups, if there are any.
+func TimerNote(trades []*Trade) string {
+	if timer := firstOf(trades, func(r results.Row) string { return r[results.Timer] }); timer != "" {
+		return "Single lookups are timed by " + timer + "; that cost is subtracted, and - marks what is too short for it or too rare."
+	}
+	return ""
 }
 
 func footnotes(trades []*Trade, traffic Traffic) string {
 	notes := []string{"Lines and RAM are per lookup."}
+	if slices.ContainsFunc(trades, func(t *Trade) bool { return t.Row[results.Phase] == results.MixedPhase }) {
+		notes[0] = "Lines are per lookup, after any writes, and RAM per operation."
+	}
 	notes = append(notes, traffic.Source(trades))
 	if slices.ContainsFunc(trades, func(t *Trade) bool { v := t.Values(results.CounterRunning); return len(v) > 0 && v[0] < 1 }) {
 		notes = append(notes, "Some counts are scaled, because the PMU was shared.")
 	}
 	if notes = append(notes, Noise(trades)); len(trades[0].Runs) > 1 {
-		notes = append(notes, "± is half their range, and ~ marks a difference from K=1 that is within the noise.")
+		notes = append(notes, "± is half their range, and ~ marks a difference from K=1, or from linear K=1, that is within the noise.")
 	}
-	notes = append(notes, GoMapNote(trades))
+	notes = append(notes, Handicaps(trades), TimerNote(trades))
 	return grid.Wrap("", strings.Join(notes, " ")) + grid.Wrap("", trades[0].Row[results.CPU]+", "+trades[0].Row[results.OS])
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/grid"
 	"github.com/sstperf/sstperf/harness/internal/units"
@@ -36,11 +35,22 @@ func Tabulate(all []*Series, settings []results.Column, keep ...results.Column) 
 	return common, rows
 }
 
-// PlanSummary is the terminal's view of what a plan would run.
-func PlanSummary(p *measure.Plan) string {
-	all := Group(p.Configurations())
+// PlanSummary is the terminal's view of the rows that a sweep has yet to measure, and of
+// how many it has done.
+func PlanSummary(left []results.Row, done int, peakBytes int64) string {
+	if len(left) == 0 {
+		return fmt.Sprintf("Nothing is left to measure; %s done\n", units.Plural(done, "row"))
+	}
+	all := Group(left)
 	common, rows := Tabulate(all, Settings, results.Kernel, results.Batch)
-	return grid.Wrap("", common) + grid.Format(1, len(rows[0]), rows) + "\n" +
-		fmt.Sprintf("%s x %s = %s; peak memory about %s\n", units.Plural(len(all), "configuration"), units.Plural(p.Runs, "run"),
-			units.Plural(len(all)*p.Runs, "row"), units.Bytes(p.PeakMemory()+8*int64(len(p.Keys))))
+	settings := len(rows[0])
+	total := fmt.Sprintf("%s x %s = %s", units.Plural(len(all), "configuration"), units.Plural(len(all[0].Runs), "run"), units.Plural(len(left), "row"))
+	if done > 0 {
+		total = fmt.Sprintf("%s left, and %s done", units.Plural(len(left), "row"), units.Count(done))
+		rows[0] = append(rows[0], "runs left")
+		for i, s := range all {
+			rows[i+1] = append(rows[i+1], units.Count(len(s.Runs)))
+		}
+	}
+	return grid.Wrap("", common) + grid.Format(1, settings, rows) + "\n" + total + "; peak memory about " + units.Bytes(peakBytes) + "\n"
 }

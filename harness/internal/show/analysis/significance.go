@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"math"
 	"slices"
 
 	"golang.org/x/perf/benchmath"
@@ -8,35 +9,63 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
-// A Test is the Mann-Whitney U test of one column in two series.
-type Test struct {
-	P           float64
-	Significant bool
-	// TooFew is set if no values at all could be significant in so few runs.
-	TooFew bool
-}
+// An Outcome is what the runs of two series support. Every command words this one
+// judgement, so that none can disagree with another.
+type Outcome int
 
-// Test compares a column that both series have.
-func (s *Series) Test(other *Series, c results.Column) Test {
-	test := benchmath.AssumeNothing.Compare(s.sample(c), other.sample(c))
-	orders := 1.0 // in which the two samples can interleave
-	for i := 1; i <= test.N1; i++ {
-		orders *= float64(test.N2+i) / float64(i)
-	}
-	return Test{test.P, test.P < test.Alpha, 2/orders > test.Alpha}
-}
+// The outcomes.
+const (
+	Unknown Outcome = iota
+	Same            // no run of one is a tenth from any run of the other
+	Lower
+	Higher
+)
 
-// withinNoise reports whether two series do not clearly differ in a column: by the
-// test, or where there are too few runs for that, by whether their ranges meet.
-func (s *Series) withinNoise(other *Series, c results.Column) bool {
-	a, b := s.Values(c), other.Values(c)
+// alike is the ratio within which two figures are called about the same.
+const alike = 1.1
+
+// Against judges a column against the same in base. From four runs a side that is the
+// Mann-Whitney U test. Fewer can never pass it, so then the runs must not overlap, and
+// must pass Welch's t-test on their logarithms. One run supports nothing.
+func (s *Series) Against(base *Series, c results.Column) Outcome {
+	a, b := s.Values(c), base.Values(c)
 	if len(a) == 0 || len(b) == 0 {
-		return false
+		return Unknown
 	}
-	if test := s.Test(other, c); !test.TooFew {
-		return !test.Significant
+	orders := 1.0 // in which the two samples can interleave
+	for i := range a {
+		orders *= float64(len(b)+i+1) / float64(i+1)
 	}
-	return a[0] <= b[len(b)-1] && b[0] <= a[len(a)-1]
+	apart := a[len(a)-1] < b[0] || b[len(b)-1] < a[0]
+	alpha := benchmath.DefaultThresholds.CompareAlpha
+	var differ bool
+	switch {
+	case min(len(a), len(b)) < 2:
+		return Unknown
+	case 2/orders < alpha:
+		differ = benchmath.AssumeNothing.Compare(s.sample(c), base.sample(c)).P < alpha
+	case apart:
+		differ = a[0] == a[len(a)-1] && b[0] == b[len(b)-1] || benchmath.AssumeNormal.Compare(logs(a), logs(b)).P < alpha
+	}
+	now, _ := s.Median(c)
+	before, _ := base.Median(c)
+	switch {
+	case differ && now*1.005 < before:
+		return Lower
+	case differ && now > before*1.005:
+		return Higher
+	case a[len(a)-1] <= alike*b[0] && b[len(b)-1] <= alike*a[0]:
+		return Same
+	}
+	return Unknown
+}
+
+func logs(values []float64) *benchmath.Sample {
+	logs := make([]float64, len(values))
+	for i, v := range values {
+		logs[i] = math.Log(max(v, 1e-9))
+	}
+	return benchmath.NewSample(logs, &benchmath.DefaultThresholds)
 }
 
 // Confidence is the level of every interval.
@@ -44,12 +73,6 @@ const Confidence = 0.95
 
 func (s *Series) sample(c results.Column) *benchmath.Sample {
 	return benchmath.NewSample(s.Values(c), &benchmath.DefaultThresholds)
-}
-
-// Interval returns a column's median with its interval, which is infinite if there
-// are too few runs.
-func (s *Series) Interval(c results.Column) benchmath.Summary {
-	return benchmath.AssumeNothing.Summary(s.sample(c), Confidence)
 }
 
 // Mean returns a column's mean, and half the width of its interval.

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/grid"
 	"github.com/sstperf/sstperf/harness/internal/units"
@@ -41,7 +40,7 @@ func PlusMinus(share float64, ok bool) string {
 
 // doubted puts a ~ before a figure that is within the noise.
 func doubted(figure string, unclear bool) string {
-	if unclear {
+	if unclear && figure != "" {
 		return "~" + figure
 	}
 	return figure
@@ -58,45 +57,45 @@ func (m Traffic) Label() string {
 	return "model"
 }
 
-// Summary is the terminal's view of a sweep: the findings, then a table for each
-// set of keys and queries.
+// Summary is the terminal's view of a sweep: a table for each set of keys and queries,
+// and then the verdicts on the largest.
 func Summary(rows []results.Row) string {
 	trades := Trades(rows)
 	if len(trades) == 0 {
 		return ""
 	}
 	var b strings.Builder
-	if conditions, sentences := Findings(trades, 4); len(sentences) > 0 {
-		b.WriteString(grid.Wrap("", conditions))
-		for _, s := range sentences {
-			b.WriteString(grid.Wrap("  - ", s))
-		}
-		b.WriteString("\n")
-	}
 	traffic, sections := ChooseTraffic(trades), Sections(trades)
 	for _, section := range sections {
 		heading := section[0].Setting()
 		if slices.ContainsFunc(sections, func(s []*Trade) bool { return s[0] != section[0] && s[0].Setting() == heading }) {
 			heading += ", " + units.Plural(section[0].Int(results.Queries), "lookup")
 		}
-		b.WriteString(sectionTable(heading, section, traffic) + extraEvents(section, traffic) + "\n")
+		b.WriteString(SectionTable(heading, section, traffic) + "\n")
 	}
 	b.WriteString(footnotes(trades, traffic))
+	const mostVerdicts = 4
+	slices.SortStableFunc(sections, ByWeight)
+	for _, section := range sections[:min(len(sections), mostVerdicts)] {
+		if text := Decide(section).Text(); text != "" && section[0].Key(results.Slots, results.Keys) == sections[0][0].Key(results.Slots, results.Keys) {
+			b.WriteString("\n" + text)
+		}
+	}
 	return b.String()
 }
 
 // Label is Name, with the kind of lookup on a baseline too, since it has a row for each.
 func (t *Trade) Label() string {
-	if !t.Shaped() && slices.Contains(measure.Schemes(), t.Row[results.Table]) {
-		return t.Name() + " " + t.Row[results.Lookup]
+	if t.Probing() {
+		return t.Title() + " " + t.Row[results.Lookup]
 	}
-	return t.Name()
+	return t.Title()
 }
 
 // codes returns a short text of how each trade ran, or one long one if all that
 // can use a kernel ran alike.
 func codes(section []*Trade) (each map[*Trade]string, all string) {
-	ours := slices.DeleteFunc(slices.Clone(section), func(t *Trade) bool { return t.Row[results.Table] == measure.GoMap })
+	ours := slices.DeleteFunc(slices.Clone(section), func(t *Trade) bool { return t.Row[results.Kernel] == results.None || t.unbatched(section) })
 	if kinds := Partition(ours, (*Trade).Code); len(kinds) <= 1 {
 		return nil, append(ours, section...)[0].Code()
 	}
@@ -110,11 +109,12 @@ func codes(section []*Trade) (each map[*Trade]string, all string) {
 	return each, "kernel/batch, -pf without prefetch"
 }
 
-func sectionTable(heading string, section []*Trade, traffic Traffic) string {
+// SectionTable has all the figures of one section.
+func SectionTable(heading string, section []*Trade, traffic Traffic) string {
 	code, common := codes(section)
 	ram := traffic.Label()
 	rows := [][]string{
-		{"", "", "build", "build", "lines", "lines", ram, ram, "lookup", "", "speed"},
+		{"", "", "build", "build", "lines", "lines", ram, ram, strings.TrimSuffix(section[0].Op(), "eration"), "", "speed"},
 		{"", "", "ns/key", "extra", "read", "saved", "RAM", "saved", "ns", "", "-up"},
 	}
 	for _, t := range section {
@@ -123,13 +123,34 @@ func sectionTable(heading string, section []*Trade, traffic Traffic) string {
 			linesSaved = "" // makes room for the code
 		}
 		rows = append(rows, []string{
-			t.Label(), code[t], Figure(t.Build.Median(results.NsPerOp)), doubted(Figure(t.ExtraBuild()), t.buildUnclear()),
+			t.Label(), code[t], Figure(t.Build.Median(results.NsPerOp)), doubted(Figure(t.ExtraBuild()), t.buildOutcome().unclear()),
 			Figure(t.Median(results.LinesPerOp)), linesSaved,
 			Figure(t.Median(traffic.Column)), Figure(t.Saved(traffic.Column)),
 			Figure(t.Median(results.NsPerOp)), PlusMinus(t.Spread(results.NsPerOp)), t.SpeedUpText(),
 		})
 	}
-	return grid.Wrap("", heading+"; "+common) + grid.Format(2, 2, rows) + luck(section)
+	return grid.Wrap("", heading+"; "+common) + grid.Format(2, 2, rows) + luck(section) + Tails(section) + extraEvents(section, traffic)
+}
+
+// Quantiles names results.Latencies.
+var Quantiles = []string{"p50", "p99", "p99.9"}
+
+// Tails tabulates the times of single lookups, if there are any.
+func Tails(section []*Trade) string {
+	rows := [][]string{slices.Concat([]string{"single lookups, ns", ""}, Quantiles)}
+	code, _ := codes(section)
+	for _, t := range section {
+		if row := []string{t.Label(), code[t]}; t.Row[results.Timer] != "" {
+			for _, c := range results.Latencies {
+				row = append(row, cmp.Or(Figure(t.Median(c)), "-"))
+			}
+			rows = append(rows, row)
+		}
+	}
+	if len(rows) == 1 {
+		return ""
+	}
+	return "\n" + grid.Format(1, 2, rows)
 }
 
 // luck warns where the lines read depend much on the table that a run happened to

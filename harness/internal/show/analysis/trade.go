@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sstperf/sstperf/harness/internal/input/workload"
-	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/units"
 	"github.com/sstperf/sstperf/tables"
@@ -16,13 +14,13 @@ import (
 type Trade struct {
 	*Series         // the lookups
 	Build   *Series // nil if the rows lack it
-	// Base is the same with shaping off, on the same kernel; nil if the rows
-	// lack it, or if this is a baseline itself.
+	// Base is the same with shaping off, on the same kernel, or for a table that does not
+	// probe, linear probing. It is nil if the rows lack it, or if this is a baseline itself.
 	Base *Trade
 }
 
 // Reading lists the settings that only lookups have.
-var Reading = []results.Column{results.Lookup, results.Chain, results.Threads, results.Dist, results.Miss, results.Queries}
+var Reading = []results.Column{results.Lookup, results.Chain, results.Threads, results.Dist, results.Miss, results.Queries, results.Update, results.Churn}
 
 var (
 	tableColumns  = []results.Column{results.Table, results.K, results.Transform}
@@ -39,15 +37,15 @@ func Trades(rows []results.Row) []*Trade {
 		switch s.Row[results.Phase] {
 		case results.BuildPhase:
 			builds[s.Key(ofBuild...)] = s
-		case results.LookupPhase:
+		case results.LookupPhase, results.MixedPhase:
 			trades = append(trades, &Trade{Series: s})
 			lookups[s.Key(identity...)] = trades[len(trades)-1]
 		}
 	}
 	for _, t := range trades {
 		t.Build = builds[t.Key(ofBuild...)]
-		if t.Shaped() {
-			base := t.With(results.Row{results.Table: t.baseTable(), results.K: "1", results.Transform: measure.Mix})
+		if t.Shaped() || !t.Probing() {
+			base := t.With(results.Row{results.Table: t.baseTable(), results.K: "1", results.Transform: results.Mix})
 			if t.Int(results.Batch) == 1 {
 				base[results.Kernel] = "generic" // only oneline has single operations in assembly
 			}
@@ -60,10 +58,11 @@ func Trades(rows []results.Row) []*Trade {
 // Shaped reports whether the table chooses among candidates.
 func (t *Trade) Shaped() bool { return t.Int(results.K) > 1 }
 
-// baseTable is the table itself, except that oneline, which cannot have shaping
-// off, is set against linear probing.
+// Probing reports whether the table is one of the paper's, which take K and a transform.
+func (t *Trade) Probing() bool { return t.Row[results.Transform] != results.None }
+
 func (t *Trade) baseTable() string {
-	if t.Row[results.Table] == measure.OneLine {
+	if !t.Probing() {
 		return tables.Linear.String()
 	}
 	return t.Row[results.Table]
@@ -103,12 +102,25 @@ func (t *Trade) SpeedUp() (float64, bool) {
 	return before / after, ok && after > 0
 }
 
-// Unclear reports whether the lookup time is within the noise of the baseline's.
-func (t *Trade) Unclear() bool { return t.Base != nil && t.withinNoise(t.Base.Series, results.NsPerOp) }
-
-func (t *Trade) buildUnclear() bool {
-	return t.Base != nil && t.Build.withinNoise(t.Base.Build, results.NsPerOp)
+// Outcome judges the time against the baseline's.
+func (t *Trade) Outcome() Outcome {
+	if t.Base == nil {
+		return Unknown
+	}
+	return t.Against(t.Base.Series, results.NsPerOp)
 }
+
+func (t *Trade) buildOutcome() Outcome {
+	if t.Base == nil {
+		return Unknown
+	}
+	return t.Build.Against(t.Base.Build, results.NsPerOp)
+}
+
+func (o Outcome) unclear() bool { return o == Unknown || o == Same }
+
+// Unclear reports whether the time is within the noise of the baseline's.
+func (t *Trade) Unclear() bool { return t.Base != nil && t.Outcome().unclear() }
 
 // BreakEven is how many lookups a key repay the extra build time: 0 if there is
 // none to repay. It is not ok unless lookups are clearly faster.
@@ -118,24 +130,43 @@ func (t *Trade) BreakEven() (float64, bool) {
 	if !ok1 || !ok2 || saved <= 0 || t.Unclear() {
 		return 0, false
 	}
+	if t.buildOutcome() == Same {
+		extra = 0
+	}
 	return max(extra, 0) / saved, true
 }
 
-// Name says which table and lookup this is: "linear K=8 tag".
-func (t *Trade) Name() string {
+// Title says which table this is: "linear K=8".
+func (t *Trade) Title() string {
 	name := t.Row[results.Table]
-	if !slices.Contains(measure.Schemes(), name) {
+	if !t.Probing() {
 		return name
 	}
 	name += " K=" + t.Row[results.K]
-	if t.Row[results.Transform] != measure.Mix {
+	if t.Row[results.Transform] != results.Mix {
 		name += " " + t.Row[results.Transform]
-	}
-	if t.Shaped() {
-		name += " " + t.Row[results.Lookup]
 	}
 	return name
 }
+
+// Name is Title with the kind of lookup, where that matters: "linear K=8 tag".
+func (t *Trade) Name() string {
+	if t.Shaped() {
+		return t.Label()
+	}
+	return t.Title()
+}
+
+// Op is what the time is of.
+func (t *Trade) Op() string {
+	if t.Row[results.Phase] == results.MixedPhase {
+		return "operation"
+	}
+	return "lookup"
+}
+
+// AnOp is Op with its article.
+func (t *Trade) AnOp() string { return strings.Replace("a "+t.Op(), "a o", "an o", 1) }
 
 // Family is Name without K: "linear tag".
 func (t *Trade) Family() string { return strings.Replace(t.Name(), " K="+t.Row[results.K], "", 1) }
@@ -143,6 +174,9 @@ func (t *Trade) Family() string { return strings.Replace(t.Name(), " K="+t.Row[r
 // Code says how the lookups ran: "avx512, batch 1024".
 func (t *Trade) Code() string {
 	code := t.Row[results.Kernel]
+	if code == results.None {
+		code = "its own code"
+	}
 	if t.Int(results.Batch) == 1 {
 		return strings.TrimPrefix(code+", one at a time", "generic, ")
 	}
@@ -155,16 +189,21 @@ func (t *Trade) Code() string {
 // Setting describes the table's size, the keys and the queries.
 func (t *Trade) Setting() string {
 	keys := units.Plural(t.Int(results.Keys), t.Row[results.Pattern]+" key")
-	if t.Row[results.Pattern] == workload.File {
+	if t.Row[results.Pattern] == results.FilePattern {
 		keys = units.Plural(t.Int(results.Keys), "key") + " of " + strings.TrimPrefix(t.Row[results.KeySource], "file:")
 	}
 	return strings.Join(append([]string{units.Count(t.Int(results.Slots)) + " slots", "load " + t.Row[results.Load], keys}, t.Unusual()...), ", ")
 }
 
-// Unusual lists how the queries differ from independent, uniform hits on one thread.
+// Unusual lists how the queries differ from independent, uniform hits on one thread, with no writes.
 func (t *Trade) Unusual() (parts []string) {
-	if t.Row[results.Dist] != workload.Uniform {
-		parts = append(parts, t.Row[results.Dist]+" queries")
+	if t.Row[results.Dist] != results.Uniform {
+		parts = append(parts, strings.Replace(t.Row[results.Dist]+" queries", results.TraceDist+" queries", "in the trace's order", 1))
+	}
+	for _, share := range []results.Column{results.Update, results.Churn} {
+		if v, _ := t.Number(share); v > 0 {
+			parts = append(parts, fmt.Sprintf("%.3g%% %s", 100*v, strings.Replace(string(share), "update", "updates", 1)))
+		}
 	}
 	if miss, _ := t.Number(results.Miss); miss > 0 {
 		parts = append(parts, fmt.Sprintf("%.3g%% misses", 100*miss))

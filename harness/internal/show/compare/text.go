@@ -3,7 +3,6 @@ package compare
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -13,163 +12,218 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
-// settings returns a pair's configuration, with "a→b" where its sides differ.
-func (p Pair) settings() *analysis.Series {
-	row := p.B.With()
-	for _, c := range slices.Concat(analysis.Settings, analysis.Host) {
-		if p.A.Row[c] != p.B.Row[c] {
-			row[c] = p.A.Row[c] + "→" + p.B.Row[c]
+// Text returns the answer, then the figures, and then how they were judged.
+func (c Comparison) Text() string {
+	if c.sections != nil {
+		return c.rankings() + c.method()
+	}
+	var answer, tables string
+	for _, lines := range analysis.Partition(c.Lines, func(l Line) string { return l.base().Row[results.Phase] }) {
+		labels := make([]*analysis.Series, len(lines))
+		for i, l := range lines {
+			labels[i] = l.label()
+		}
+		_, names := analysis.Tabulate(labels, c.labelColumns())
+		for side := 1; side < len(c.Sides); side++ {
+			answer += c.answer(lines, side)
+		}
+		for _, m := range metrics(lines) {
+			tables += c.table(m, lines, names)
 		}
 	}
-	return &analysis.Series{Row: row}
+	return answer + tables + c.method() + c.alone()
 }
 
-// metrics lists time, lines, modelled RAM accesses, and each counter that some pair has on both sides.
-func (c Comparison) metrics() []results.Column {
-	var counted []results.Column
-	for _, p := range c.Pairs {
-		for column := range p.B.Row {
-			if column.Group() == results.Counted && !slices.Contains(counted, column) && len(p.A.Values(column)) > 0 {
-				counted = append(counted, column)
-			}
-		}
-	}
-	known := results.Columns(nil)
-	slices.SortFunc(counted, func(a, b results.Column) int {
-		return cmp.Or(cmp.Compare(uint(slices.Index(known, a)), uint(slices.Index(known, b))), cmp.Compare(a, b))
-	})
-	return append([]results.Column{results.NsPerOp, results.LinesPerOp, results.RAMPerOp}, counted...)
+func (c Comparison) labelColumns() []results.Column {
+	return analysis.Without(slices.Concat(analysis.Settings, analysis.Host), c.by)
 }
 
-// warnings collects each one once.
-type warnings []string
-
-func (w *warnings) add(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); !slices.Contains(*w, text) {
-		*w = append(*w, text)
-	}
+var work = map[string]string{
+	results.BuildPhase: "Builds", results.LookupPhase: "Lookups", results.MixedPhase: "Mixed traffic", results.ShapePhase: "Candidates",
 }
 
-// cells compares one metric of a pair, or returns nil if a side lacks it.
-func (p Pair) cells(metric results.Column, w *warnings) []string {
-	var medians [2]float64
-	var cells []string
-	for i, side := range []*analysis.Series{p.A, p.B} {
-		if len(side.Values(metric)) == 0 {
-			return nil
-		}
-		s := side.Interval(metric)
-		interval := analysis.PlusMinus(max(s.Hi-s.Center, s.Center-s.Lo)/s.Center, s.Center > 0)
-		if math.IsInf(s.Hi, 0) {
-			interval = "±?"
-			w.add("too few runs for an interval; use --runs 6 or more")
-		}
-		medians[i], cells = s.Center, append(cells, units.Figure(s.Center), interval)
-	}
-	test := p.A.Test(p.B, metric)
-	verdict := "no change"
-	switch {
-	case p.same(metric):
-	case test.TooFew:
-		verdict = "too few runs"
-		w.add("too few runs to find a difference; use --runs 4 or more")
-	case test.Significant && medians[1] < medians[0]:
-		verdict = "lower"
-	case test.Significant && medians[1] > medians[0]:
-		verdict = "higher"
-	}
-	if a, b := p.A.ModelledLLC(), p.B.ModelledLLC(); (metric.Group() == results.Modelled || metric == results.RAMPerOp && p.A.Row[results.RAMSource] == results.RAMModelled) && a != b {
-		w.add("the modelled caches differ: %s for A and %s for B; set both with --llc", a, b)
-	}
-	if behind(p.A, metric) != behind(p.B, metric) {
-		w.add("%s is from different events: %s and %s", metric, behind(p.A, metric), behind(p.B, metric))
-	}
-	return append(cells, analysis.Times(medians[0]/medians[1], medians[1] > 0), fmt.Sprintf("%.3f", test.P), verdict)
-}
-
-func (p Pair) same(metric results.Column) bool {
-	return slices.Equal(p.A.Values(metric), p.B.Values(metric))
-}
-
-func behind(s *analysis.Series, metric results.Column) string {
-	return s.Item(results.Events, string(metric)+"=")
-}
-
-// check warns of what makes a pair less alike than it looks.
-func (p Pair) check(by []results.Column, w *warnings) {
-	for _, c := range analysis.Without([]results.Column{results.CPU, results.OS, results.GoVersion, results.Version}, by...) {
-		if p.A.Row[c] != p.B.Row[c] {
-			w.add("the hosts or builds differ: %s is %s for A and %s for B", c, p.A.Row[c], p.B.Row[c])
+// answer says how one side's times compare with the first's.
+func (c Comparison) answer(lines []Line, side int) string {
+	ratios, total := map[analysis.Outcome][]float64{}, 0
+	for _, l := range lines {
+		if ratio, ok := l.ratio(side, results.NsPerOp); ok {
+			outcome := l[side].Against(l.base(), results.NsPerOp)
+			ratios[outcome], total = append(ratios[outcome], max(ratio, 1/ratio)), total+1
 		}
 	}
-	if a, b := p.A.Row[results.HugePages], p.B.Row[results.HugePages]; a != b && a != "" && b != "" && p.A.Row[results.Slots] == p.B.Row[results.Slots] {
-		w.add("one side of a pair had huge pages and the other did not")
-	}
-	work := append(analysis.Without(analysis.Settings, results.Kernel, results.Prefetch, results.Batch), results.Run)
-	for _, a := range p.A.Runs {
-		for _, b := range p.B.Runs {
-			if a[results.Run] == b[results.Run] && a[results.Checksum] != b[results.Checksum] && a.Key(work...) == b.Key(work...) {
-				w.add("the same work gave different checksums: %s", a.Describe(results.Phase, results.Table, results.K, results.Slots))
-			}
+	var parts []string
+	for _, outcome := range []analysis.Outcome{analysis.Lower, analysis.Higher, analysis.Same, analysis.Unknown} {
+		some := ratios[outcome]
+		if len(some) == 0 {
+			continue
 		}
-	}
-}
-
-// table compares one metric of some pairs. names has a header, and then a row for each pair.
-func table(metric results.Column, pairs []Pair, names [][]string, w *warnings) string {
-	title := "\n" + string(metric)
-	if metric == results.RAMPerOp {
-		var sides []*analysis.Series
-		for _, p := range pairs {
-			sides = append(sides, p.A, p.B)
+		part := word(outcome, true)
+		if outcome == analysis.Lower || outcome == analysis.Higher {
+			span := slices.Compact([]string{analysis.Times(slices.Min(some), true), analysis.Times(slices.Max(some), true)})
+			part = strings.Join(span, " to ") + " " + part
 		}
-		traffic := analysis.TrafficOf(sides...)
-		metric, title = traffic.Column, title+" ("+traffic.Kind+")"
-	}
-	rows := [][]string{slices.Concat(names[0], []string{"A", "", "B", "", "A/B", "p", "B is"})}
-	allZero, allSame := true, true
-	for i, p := range pairs {
-		if cells := p.cells(metric, w); cells != nil {
-			rows = append(rows, slices.Concat(names[i+1], cells))
-			allZero, allSame = allZero && cells[0] == "0.00" && cells[2] == "0.00", allSame && p.same(metric)
+		if len(some) < total {
+			part += fmt.Sprintf(" in %d", len(some))
+		} else if total > 1 {
+			part += " in all"
 		}
+		parts = append(parts, part)
 	}
-	switch {
-	case len(rows) == 1:
+	if total == 0 {
 		return ""
-	case allZero:
-		return title + " is below 0.005 throughout\n"
-	case allSame && metric != results.NsPerOp:
-		return title + " is the same on both sides\n"
 	}
-	return title + "\n" + grid.Format(1, len(names[0]), rows)
+	of := ""
+	if total > 1 {
+		of = fmt.Sprintf(", in %d cases", total)
+	}
+	return grid.Wrap("", fmt.Sprintf("%s, %s against %s%s: %s.", work[lines[0].base().Row[results.Phase]], c.Sides[side], c.Sides[0], of, strings.Join(parts, "; ")))
 }
 
-// Text returns a table for each phase and metric, and the warnings.
-func (c Comparison) Text() (text string, _ []string) {
-	var w warnings
-	for _, pairs := range analysis.Partition(c.Pairs, func(p Pair) string { return p.B.Row[results.Phase] }) {
-		labels := make([]*analysis.Series, len(pairs))
-		for i, p := range pairs {
-			labels[i] = p.settings()
-			p.check(c.by, &w)
+func word(outcome analysis.Outcome, time bool) string {
+	switch {
+	case outcome == analysis.Same:
+		return "about the same"
+	case outcome == analysis.Unknown:
+		return "cannot tell"
+	case time && outcome == analysis.Lower:
+		return "faster"
+	case time:
+		return "slower"
+	case outcome == analysis.Lower:
+		return "fewer"
+	}
+	return "more"
+}
+
+// change words one series against another. Where the runs cannot tell, it still says how the medians lie.
+func change(s, base *analysis.Series, m metric) string {
+	ratio, ok := Line{base, s}.ratio(1, m.column)
+	if !ok || s == base {
+		return ""
+	}
+	outcome, direction := s.Against(base, m.column), analysis.Lower
+	if ratio < 1 {
+		direction = analysis.Higher
+	}
+	text := analysis.Times(max(ratio, 1/ratio), true) + " " + word(direction, m.time)
+	switch outcome {
+	case analysis.Same:
+		return word(outcome, m.time)
+	case analysis.Unknown:
+		return "~" + text
+	}
+	return text
+}
+
+func figure(s *analysis.Series, column results.Column) []string {
+	return []string{analysis.Figure(s.Median(column)), analysis.PlusMinus(s.Spread(column))}
+}
+
+// table sets one metric of all sides side by side. names has a header, and then a row for each line.
+func (c Comparison) table(m metric, lines []Line, names [][]string) string {
+	rows := [][]string{slices.Clone(names[0])}
+	for side, name := range c.Sides {
+		if rows[0] = append(rows[0], name, ""); side > 0 {
+			rows[0] = append(rows[0], "vs "+c.Sides[0])
 		}
-		columns := slices.Concat([]results.Column{results.Phase}, analysis.Without(analysis.Settings, results.Phase), []results.Column{results.BuildTags})
-		columns = append(columns, analysis.Without(analysis.Varying(labels, analysis.Host), columns...)...)
-		common, names := analysis.Tabulate(labels, columns, append(c.by, results.Kernel)...)
-		text += grid.Wrap("", common)
-		for _, metric := range c.metrics() {
-			text += table(metric, pairs, names, &w)
+	}
+	for i, l := range lines {
+		if len(l.base().Values(m.column)) == 0 && !m.time {
+			continue
 		}
-		text += "\n"
+		row := slices.Clone(names[i+1])
+		for side, s := range l {
+			cells := figure(s, m.column)
+			if m.column.Group() != results.Time && m.column.Group() != results.Counted {
+				cells[1] = ""
+			}
+			if row = append(row, cells...); side > 0 {
+				row = append(row, change(s, l.base(), m))
+			}
+		}
+		rows = append(rows, row)
 	}
-	if len(c.Alone) > 0 {
-		common, rows := analysis.Tabulate(c.Alone, slices.Concat(analysis.Settings, analysis.Varying(c.Alone, analysis.Host)))
-		text += grid.Wrap("", "With no partner: "+common) + strings.TrimLeft(grid.Format(1, len(rows[0]), rows), "\n") + "\n"
+	return "\n" + work[lines[0].base().Row[results.Phase]] + ": " + m.title + "\n" + grid.Format(1, len(names[0]), rows)
+}
+
+// rankings lists the tables of each section from the fastest, with what else they cost.
+func (c Comparison) rankings() (text string) {
+	for _, section := range c.sections {
+		base, traffic := c.baseOf(section), analysis.ChooseTraffic(section)
+		text += grid.Wrap("", section[0].Setting()+":")
+		fastest, _ := analysis.Fastest(section)
+		for _, line := range []string{fastest, analysis.Smallest(section)} {
+			if line != "" {
+				text += grid.Wrap("  ", line)
+			}
+		}
+		rows := [][]string{
+			{"", "ns", "", "vs", "bytes", "build", "lines", traffic.Label()},
+			{"", section[0].AnOp(), "", base.Label(), "a key", "ns/key", "read", "RAM"},
+		}
+		for _, t := range slices.SortedStableFunc(slices.Values(section), analysis.ByTime) {
+			rows = append(rows, slices.Concat([]string{variant(t, section)}, figure(t.Series, results.NsPerOp), []string{
+				change(t.Series, base.Series, metric{column: results.NsPerOp, time: true}), analysis.Figure(t.Median(results.BytesPerKey)),
+				analysis.Figure(t.Build.Median(results.NsPerOp)), analysis.Figure(t.Median(results.LinesPerOp)), analysis.Figure(t.Median(traffic.Column)),
+			}))
+		}
+		text += "\n" + grid.Format(2, 1, rows) + analysis.Tails(section) + "\n"
 	}
-	if len(c.Pairs) == 0 {
-		return text, w
+	all := slices.Concat(c.sections...)
+	notes := []string{analysis.ChooseTraffic(all).Source(all), analysis.Handicaps(all)}
+	if slices.ContainsFunc(all, func(t *analysis.Trade) bool { return t.Shaped() && t.Row[results.Lookup] == results.ByTag }) {
+		notes = append(notes, "A tag row's reader is given each key's tag, and the memory for those is not counted.")
 	}
-	return text + grid.Wrap("", "Medians with their 95% intervals. A/B above 1 means that B takes less. "+
-		"p is from the Mann-Whitney U test; from 0.05 up, no change is shown."), w
+	return text + strings.TrimLeft(grid.Wrap("", strings.Join(notes, " ")), "\n")
+}
+
+// alone lists what has nothing to be compared with, so that no table goes missing.
+func (c Comparison) alone() string {
+	if len(c.Alone) == 0 {
+		return ""
+	}
+	_, rows := analysis.Tabulate(c.Alone, slices.Concat(analysis.Settings, analysis.Host), c.by)
+	if !slices.Contains(rows[0], string(results.Table)) {
+		for i := range rows {
+			rows[i] = slices.Insert(rows[i], 0, cmp.Or(c.Alone[max(i-1, 0)].Row[results.Table], results.None))
+		}
+		rows[0][0] = string(results.Table)
+	}
+	settings := len(rows[0])
+	rows[0] = append(rows[0], "ns an op", "")
+	for i, s := range c.Alone {
+		rows[i+1] = append(rows[i+1], figure(s, results.NsPerOp)...)
+	}
+	return "\nWith nothing to compare:\n" + grid.Format(1, settings, rows)
+}
+
+// method says what all have in common, and how many runs stand behind the words.
+func (c Comparison) method() string {
+	var all, reads []*analysis.Series
+	least, most := 1<<30, 0
+	for _, l := range c.Lines {
+		for _, s := range l.present() {
+			all, least, most = append(all, s), min(least, len(s.Runs)), max(most, len(s.Runs))
+			if s.Row[results.Phase] != results.BuildPhase {
+				reads = append(reads, s)
+			}
+		}
+	}
+	if len(all) == 0 {
+		return ""
+	}
+	settings := analysis.Without(slices.Concat(analysis.Settings, []results.Column{results.BuildTags}), results.Phase)
+	ofBuilds := analysis.Without(settings, analysis.Reading...)
+	common := all[0].Describe(analysis.Without(ofBuilds, analysis.Varying(all, ofBuilds)...)...)
+	if len(reads) > 0 {
+		common += " " + reads[0].Describe(analysis.Without(analysis.Reading, analysis.Varying(reads, analysis.Reading)...)...)
+	}
+	judged := "There is only one run, so no difference can be told from noise: ~ marks each. Use --runs 3 or more."
+	if runs := units.Plural(most, "run"); least > 1 {
+		if least < most {
+			runs = units.Count(least) + " to " + runs
+		}
+		judged = "Medians of " + runs + ", ± half their range. ~ marks a difference that they cannot tell from noise; more --runs may."
+	}
+	return "\n" + grid.Wrap("", judged) + grid.Wrap("In common: ", common)
 }

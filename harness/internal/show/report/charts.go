@@ -27,12 +27,10 @@ func or(v float64, ok bool) float64 {
 
 func lookupTime(t trade) float64 { return or(t.Median(results.NsPerOp)) }
 
-func byLookupTime(a, b trade) int { return cmp.Compare(lookupTime(a), lookupTime(b)) }
-
 // fastest keeps, for each table and kind of lookup, the code that ran it fastest.
 func fastest(section []trade) (kept []trade) {
 	for _, alike := range analysis.Partition(section, (*analysis.Trade).Name) {
-		kept = append(kept, slices.MinFunc(alike, byLookupTime))
+		kept = append(kept, slices.MinFunc(alike, analysis.ByTime))
 	}
 	return kept
 }
@@ -63,7 +61,7 @@ func conditions(trades []trade) string {
 }
 
 func caveat(trades []trade) string {
-	if note := analysis.GoMapNote(trades); note != "" {
+	if note := analysis.Handicaps(trades); note != "" {
 		return " " + note
 	}
 	return ""
@@ -101,14 +99,14 @@ func tradeChart(lead []trade) (chart, string) {
 			}
 		}
 	}
-	return c, conditions(picks) + " Each curve starts at shaping off; oneline's at linear probing. " + counted.Source(lead)
+	return c, conditions(picks) + " Each curve starts at shaping off, or at linear probing. " + counted.Source(lead)
 }
 
 func sizeChart(trades []trade) (chart, string) {
 	c := chart{x: axis{label: "table size (slots)", log: true}, y: axis{label: "lookup time (ns)", log: true}}
 	bySize := func(t trade) string { return t.Row[results.Slots] }
 	sizes := func(family []trade) int { return len(analysis.Partition(family, bySize)) }
-	rest := append([]results.Column{results.Load, results.Dist, results.Miss, results.Threads, results.Chain, results.Pattern}, analysis.Host...)
+	rest := append([]results.Column{results.Load, results.Dist, results.Miss, results.Threads, results.Chain, results.Pattern, results.Update, results.Churn}, analysis.Host...)
 	families := analysis.Partition(trades, func(t trade) string { return t.Key(rest...) })
 	if len(families) == 0 {
 		return c, ""
@@ -117,7 +115,7 @@ func sizeChart(trades []trade) (chart, string) {
 	for _, alike := range analysis.Partition(extremes(family), (*analysis.Trade).Name) {
 		// One code a curve: that which is fastest at the largest size.
 		code := slices.MaxFunc(alike, func(a, b trade) int {
-			return cmp.Or(a.Int(results.Slots)-b.Int(results.Slots), byLookupTime(b, a))
+			return cmp.Or(a.Int(results.Slots)-b.Int(results.Slots), analysis.ByTime(b, a))
 		}).Code()
 		cv := curve{name: alike[0].Name(), style: len(c.curves)}
 		for _, same := range analysis.Partition(slices.DeleteFunc(alike, func(t trade) bool { return t.Code() != code }), bySize) {
@@ -185,27 +183,72 @@ func ladderChart(trades []trade, rows []results.Row) (chart, string) {
 	return l.chart, "The kernels alone, in cache."
 }
 
-func tailChart(lead []trade) (chart, string) {
-	c := chart{x: axis{label: "slots inspected (a lookup)", log: true}}
-	shown := slices.DeleteFunc(fastest(lead), func(t trade) bool { return len(t.Values(results.ProbesMean)) == 0 })
+// quantileChart has a row for each trade that has one of the columns, and a mark for each of those.
+func quantileChart(lead []trade, label string, columns []results.Column, names []string) (c chart, shown []trade) {
+	c.x = axis{label: label, log: true}
+	shown = slices.DeleteFunc(fastest(lead), func(t trade) bool {
+		return !slices.ContainsFunc(columns, func(c results.Column) bool { return len(t.Values(c)) > 0 })
+	})
 	if len(shown) > 2*mostCurves {
 		shown = few(shown)
 	}
 	for _, t := range shown {
 		c.y.names = append(c.y.names, t.Name())
 	}
-	for style, column := range []results.Column{results.ProbesMean, results.ProbesP95, results.ProbesP99} {
-		cv := curve{name: []string{"mean", "95th percentile", "99th percentile"}[style], style: style, noLine: true}
+	for style, column := range columns {
+		cv := curve{name: names[style], style: style, noLine: true}
 		for row, t := range shown {
 			// A little apart, since the three can be equal.
 			cv.points = append(cv.points, point{x: or(t.Median(column)), y: float64(row) + 0.15*float64(style-1)})
 		}
 		c.curves = append(c.curves, cv)
 	}
-	if len(shown) == 0 {
-		return c, ""
+	return c, shown
+}
+
+func tailChart(lead []trade) (chart, string) {
+	c, _ := quantileChart(lead, "slots inspected (a lookup)", []results.Column{results.ProbesMean, results.ProbesP95, results.ProbesP99},
+		[]string{"mean", "95th percentile", "99th percentile"})
+	return c, "Exact, from replaying the lookups. A table of whole lines compares four slots at once."
+}
+
+func latencyChart(lead []trade) (chart, string) {
+	c, shown := quantileChart(lead, "time of a single lookup (ns)", results.Latencies, analysis.Quantiles)
+	return c, strings.Replace(analysis.TimerNote(shown), "- marks", "there is no mark for", 1)
+}
+
+// writesChart takes the largest table that ran with several shares of writes. A curve sweeps
+// one of the two shares, and holds the other.
+func writesChart(trades []trade) (chart, string) {
+	c := chart{x: axis{label: "share of writes (%)"}, y: axis{label: "time (ns an operation)"}}
+	rest := analysis.Without(analysis.Settings, results.Table, results.K, results.Transform, results.Lookup, results.Kernel, results.Prefetch,
+		results.Batch, results.Update, results.Churn, results.Phase)
+	families := analysis.Partition(trades, func(t trade) string { return t.Key(rest...) })
+	slices.SortStableFunc(families, analysis.ByWeight)
+	for _, family := range families {
+		for _, alike := range analysis.Partition(extremes(family), (*analysis.Trade).Name) {
+			first := slices.MinFunc(alike, analysis.ByTime)
+			alike = slices.DeleteFunc(alike, func(t trade) bool { return t.Code() != first.Code() || t.Label() != first.Label() })
+			for _, shares := range [][2]results.Column{{results.Update, results.Churn}, {results.Churn, results.Update}} {
+				for _, held := range analysis.Partition(alike, func(t trade) string { return t.Row[shares[1]] }) {
+					cv := curve{name: first.Name() + ", " + string(shares[0]), style: len(c.curves)}
+					if other := held[0].Describe(shares[1]); other != "" {
+						cv.name += " at " + other
+					}
+					for _, t := range held {
+						cv.points = append(cv.points, point{x: 100 * (or(t.Number(results.Update)) + or(t.Number(results.Churn))), y: lookupTime(t)})
+					}
+					if slices.SortFunc(cv.points, func(a, b point) int { return cmp.Compare(a.x, b.x) }); len(held) > 1 && len(c.curves) < mostCurves {
+						c.curves = append(c.curves, cv)
+					}
+				}
+			}
+		}
+		if len(c.curves) > 0 {
+			return c, units.Count(family[0].Int(results.Slots)) + " slots, load " + family[0].Row[results.Load] + ". An update overwrites a value; churn deletes one key and inserts another." + caveat(family)
+		}
 	}
-	return c, shown[0].Setting() + ". Exact, from replaying the lookups. oneline compares the four slots of its line at once."
+	return c, ""
 }
 
 func totalChart(lead []trade) (chart, string) {
@@ -221,7 +264,7 @@ func totalChart(lead []trade) (chart, string) {
 		}
 		c.curves = append(c.curves, cv)
 		switch lookups, ok := t.BreakEven(); {
-		case t.Base == nil:
+		case t.Base == nil || !t.Shaped():
 		case !ok:
 			caption += fmt.Sprintf(" %s: never clearly.", t.Name())
 		case lookups < 0.01:
@@ -242,6 +285,7 @@ func totalChart(lead []trade) (chart, string) {
 func memoryChart(lead []trade) (chart, string) {
 	c := chart{x: axis{label: "memory (bytes a key)"}, y: axis{label: "lookup time (ns)"}}
 	shown := few(lead)
+	c.y.label = lead[0].Op() + " time (ns)"
 	for style, t := range shown {
 		c.curves = append(c.curves, curve{name: t.Name(), style: style, noLine: true, points: []point{{x: or(t.Median(results.BytesPerKey)), y: lookupTime(t)}}})
 	}

@@ -32,7 +32,7 @@ var shades = []int{16, 64, 256}
 func occupancy(lead []trade) (pictures []picture, caption string, err error) {
 	k := 1
 	for _, t := range lead {
-		if shape.CheckK(t.Int(results.K)) == nil {
+		if t.Probing() && shape.CheckK(t.Int(results.K)) == nil {
 			k = max(k, t.Int(results.K))
 		}
 	}

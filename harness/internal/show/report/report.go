@@ -3,6 +3,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed" // for the page
 	"fmt"
 	"html/template"
@@ -24,14 +25,33 @@ type figure struct {
 	Pictures              []picture
 }
 
-type page struct {
-	Conditions, Source string
-	Others             string
-	Findings, Warnings []string
-	Figures            []figure
-	Files, Rows        string
-	Hosts, NotMeasured []string
+// A setting is one set of keys and queries, with all the tables that ran it.
+type setting struct {
+	ID, Machine string
+	analysis.Verdict
+	Table, Notes string
+	Figures      []figure
 }
+
+// A machine has the settings that ran on one CPU, with one modelled cache, and the figures that span them.
+type machine struct {
+	Name     string
+	Settings []*setting
+	Figures  []figure
+}
+
+type page struct {
+	Lead                         *setting
+	Machines                     []machine
+	Settings                     int
+	Files, Rows                  string
+	Warnings, Hosts, NotMeasured []string
+	// Unfilled has the figures that no rows filled.
+	Unfilled []figure
+}
+
+// mostCharted settings get charts. Any more have their verdict and figures alone.
+const mostCharted = 40
 
 // Page returns the report on the rows of the named files.
 func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
@@ -39,20 +59,20 @@ func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 	for _, same := range analysis.Partition(rows, func(r results.Row) string { return r.Key(analysis.Host...) }) {
 		p.Hosts = append(p.Hosts, same[0].Describe(analysis.Host...))
 	}
-	rows = p.comparable(rows)
-	trades := analysis.Trades(rows)
-	lead := analysis.Lead(trades)
-	if p.Conditions, p.Findings = analysis.Findings(trades, 5); len(p.Findings) > 0 {
-		p.Source = analysis.ChooseTraffic(lead).Source(lead) + " " + analysis.Noise(lead)
-	} else if len(lead) > 0 {
-		best := slices.MinFunc(lead, byLookupTime)
-		p.Conditions = "Nothing here has a baseline with shaping off (" + best.Setting() + "):"
-		p.Findings = []string{"The fastest is " + best.Name() + " (" + best.Code() + "), at " + analysis.Figure(best.Median(results.NsPerOp)) + " ns a lookup."}
+	d := &drawer{filled: map[string]bool{}}
+	for _, own := range byMachine(rows) {
+		m := p.machine(own, d)
+		if p.Machines = append(p.Machines, m); p.Lead == nil && len(m.Settings) > 0 {
+			p.Lead = m.Settings[0]
+		}
 	}
-	p.Others = others(trades, lead)
-	var err error
-	if p.Figures, err = figures(rows, trades, lead); err != nil {
-		return nil, err
+	if d.err != nil {
+		return nil, d.err
+	}
+	for _, f := range d.empty {
+		if !d.filled[f.Title] {
+			p.Unfilled, d.filled[f.Title] = append(p.Unfilled, f), true
+		}
 	}
 	for _, row := range rows {
 		for reason := range strings.SplitSeq(row[results.NotMeasured], results.Separator) {
@@ -71,69 +91,93 @@ func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 	return out.Bytes(), err
 }
 
-// others names the sections that the findings are not about.
-func others(trades, lead []trade) string {
-	const most = 6
-	var settings []string
-	for _, same := range analysis.Partition(trades, (*analysis.Trade).Setting) {
-		if same[0].Setting() != lead[0].Setting() {
-			settings = append(settings, same[0].Setting())
+// byMachine splits rows so that no chart pools two CPUs or two modelled caches. A row
+// without a model goes with each model of its sweep.
+func byMachine(rows []results.Row) (parts [][]results.Row) {
+	for _, same := range analysis.Partition(rows, func(r results.Row) string { return r.Key(results.CPU, results.OS) }) {
+		var caches []string
+		ofSweep := map[string][]string{}
+		for _, row := range same {
+			if llc, sweep := row.ModelledLLC(), row[results.Sweep]; llc != "" && !slices.Contains(ofSweep[sweep], llc) {
+				if ofSweep[sweep] = append(ofSweep[sweep], llc); !slices.Contains(caches, llc) {
+					caches = append(caches, llc)
+				}
+			}
 		}
-	}
-	if len(settings) > most {
-		settings = append(settings[:most], fmt.Sprintf("and %d more", len(settings)-most))
-	}
-	return strings.Join(settings, "; ")
-}
-
-// comparable keeps the machine and the modelled cache of the lead section, and warns
-// of what that leaves out.
-func (p *page) comparable(rows []results.Row) (kept []results.Row) {
-	first := rows[0]
-	if lead := analysis.Lead(analysis.Trades(rows)); len(lead) > 0 {
-		first = slices.MaxFunc(lead, func(a, b trade) int {
-			return min(len(a.Row[results.ModelGeometry]), 1) - min(len(b.Row[results.ModelGeometry]), 1)
-		}).Row
-	}
-	llc, otherModels := first.ModelledLLC(), 0
-	for _, row := range rows {
-		if row.Key(results.CPU, results.OS) != first.Key(results.CPU, results.OS) {
+		if len(caches) <= 1 {
+			parts = append(parts, same)
 			continue
 		}
-		if own := row.ModelledLLC(); own != "" && own != llc {
-			row, otherModels = row.With(results.Row{results.ModelLLCMisses: "", results.ModelGeometry: "", results.RAMSource: "other"}), otherModels+1
+		for i, llc := range caches {
+			parts = append(parts, slices.DeleteFunc(slices.Clone(same), func(r results.Row) bool {
+				if own := r.ModelledLLC(); own != "" {
+					return own != llc
+				}
+				models := ofSweep[r[results.Sweep]]
+				return !slices.Contains(models, llc) && (models != nil || i > 0)
+			}))
 		}
-		kept = append(kept, row)
 	}
-	if others := len(rows) - len(kept); others > 0 {
-		p.Warnings = append(p.Warnings, "this page is of "+first[results.CPU]+", and leaves out "+units.Plural(others, "row")+" from other machines")
-	}
-	if otherModels > 0 {
-		p.Warnings = append(p.Warnings, "the model of "+units.Plural(otherModels, "row")+" is left out, because its cache is not "+llc)
-	}
-	return kept
+	return parts
 }
 
-func figures(rows []results.Row, trades, lead []trade) (all []figure, err error) {
-	for _, f := range []struct {
-		title, flags string
-		make         func() (chart, string)
-	}{
-		{"The trade", "--table linear --k 1,2,4,8", func() (chart, string) { return tradeChart(lead) }},
-		{"Lookup time against table size", "--slots 5000,500K,16M", func() (chart, string) { return sizeChart(trades) }},
-		{"The kernel ladder", "--kernel all --batch 1,1024", func() (chart, string) { return ladderChart(trades, rows) }},
-		{"Probe tails", "--table linear,double", func() (chart, string) { return tailChart(lead) }},
-		{"Total time against lookups a key", "--k 1,8", func() (chart, string) { return totalChart(lead) }},
-		{"Memory against speed", "--table linear,oneline,gomap", func() (chart, string) { return memoryChart(lead) }},
-	} {
-		c, caption := f.make()
-		svg, err := c.svg()
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, figure{Title: f.title, Flags: f.flags, Caption: caption, SVG: svg})
+func (p *page) machine(rows []results.Row, d *drawer) machine {
+	m := machine{Name: rows[0][results.CPU] + ", " + rows[0][results.OS]}
+	if i := slices.IndexFunc(rows, func(r results.Row) bool { return r.ModelledLLC() != "" }); i >= 0 {
+		m.Name += "; modelled cache " + rows[i].ModelledLLC()
 	}
-	slots := figure{Title: "Clusters break up", Flags: "--table linear --k 1,8"}
-	slots.Pictures, slots.Caption, err = occupancy(lead)
-	return append(all, slots), err
+	trades := analysis.Trades(rows)
+	sections := analysis.Sections(trades)
+	slices.SortStableFunc(sections, analysis.ByWeight)
+	for _, section := range sections {
+		p.Settings++
+		traffic := analysis.ChooseTraffic(section)
+		s := &setting{
+			ID: fmt.Sprint("setting-", p.Settings), Machine: m.Name, Verdict: analysis.Decide(section), Table: analysis.SectionTable(section[0].Setting(), section, traffic),
+			Notes: strings.Join([]string{traffic.Source(section), analysis.Noise(section), analysis.Handicaps(section), analysis.TimerNote(section)}, " "),
+		}
+		if m.Settings = append(m.Settings, s); p.Settings <= mostCharted {
+			d.add(&s.Figures, "The trade", "--table linear --k 1,2,4,8")(tradeChart(section))
+			d.add(&s.Figures, "Memory against speed", "--table linear,oneline,gomap")(memoryChart(section))
+			d.add(&s.Figures, "Latency tails", "--latency")(latencyChart(section))
+			d.add(&s.Figures, "Probe tails", "--table linear,double")(tailChart(section))
+			d.add(&s.Figures, "Total time against lookups a key", "--k 1,8")(totalChart(section))
+		}
+	}
+	sources := analysis.Partition(trades, func(t trade) string { return t.Key(results.KeySource, results.Pattern) })
+	if len(sources) == 0 {
+		sources = [][]trade{nil}
+	}
+	for _, source := range sources {
+		d.add(&m.Figures, "Lookup time against table size", "--slots 5000,500K,16M")(sizeChart(source))
+		d.add(&m.Figures, "Time against the share of writes", "--update 0,0.2,0.5")(writesChart(source))
+	}
+	d.add(&m.Figures, "The kernel ladder", "--kernel all --batch 1,1024")(ladderChart(trades, rows))
+	if len(p.Machines) == 0 && len(sections) > 0 {
+		pictures, caption, err := occupancy(sections[0])
+		d.keep(&m.Figures, figure{Title: "Clusters break up", Flags: "--table linear --k 1,8", Caption: caption, Pictures: pictures}, err)
+	}
+	return m
+}
+
+// A drawer turns charts into figures, and remembers which had no data and the first error.
+type drawer struct {
+	filled map[string]bool
+	empty  []figure
+	err    error
+}
+
+func (d *drawer) add(to *[]figure, title, flags string) func(chart, string) {
+	return func(c chart, caption string) {
+		svg, err := c.svg()
+		d.keep(to, figure{Title: title, Flags: flags, Caption: caption, SVG: svg}, err)
+	}
+}
+
+func (d *drawer) keep(to *[]figure, f figure, err error) {
+	if d.err = cmp.Or(d.err, err); f.SVG == "" && f.Pictures == nil {
+		d.empty = append(d.empty, f)
+	} else {
+		*to, d.filled[f.Title] = append(*to, f), true
+	}
 }

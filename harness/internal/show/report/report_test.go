@@ -3,6 +3,7 @@ package report
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -47,8 +48,12 @@ func render(t *testing.T, rows []results.Row) string {
 
 func TestAllFiguresAndTheirSources(t *testing.T) {
 	modelled, both := render(t, sample(t, nil)), render(t, sample(t, counted))
-	if n := strings.Count(modelled, "<figure>"); n != 7 || strings.Contains(modelled, "left out") {
-		t.Errorf("%d figures", n)
+	writes := sample(t, results.Row{results.Phase: results.MixedPhase, results.Update: "0.5", results.Latencies[1]: "90"})
+	if page := render(t, append(sample(t, nil), slices.DeleteFunc(writes, func(r results.Row) bool { return r[results.Lookup] == results.None })...)); strings.Contains(page, "left out") {
+		t.Errorf("a figure is left out: %s", page[strings.Index(page, "<h2>Origin"):])
+	}
+	if verdict := strings.Index(modelled, "Verdict for"); verdict < 0 || verdict > strings.Index(modelled, "<figure>") {
+		t.Error("the page does not open with the verdict")
 	}
 	if !strings.Contains(modelled, "RAM is modelled, not counted") || !strings.Contains(modelled, "stroke-dasharray") || strings.Contains(modelled, "tag, counted") {
 		t.Error("without counts, the page must say and show that RAM is modelled")
@@ -62,38 +67,45 @@ func TestChartsWithoutDataNameTheirFlags(t *testing.T) {
 	only := func(c results.Column, value string) []results.Row {
 		return slices.DeleteFunc(sample(t, nil)[:10], func(r results.Row) bool { return r[c] != value })
 	}
-	for want, rows := range map[int][]results.Row{
-		2: sample(t, nil)[:10], 5: only(results.Table, "gomap"), 7: only(results.Phase, results.BuildPhase),
-		4: only(results.Phase, results.LookupPhase), 6: sample(t, results.Row{results.Phase: results.ShapePhase}),
+	for title, rows := range map[string][]results.Row{
+		"The kernel ladder": sample(t, nil)[:10], "Latency tails": sample(t, nil), "The trade": only(results.Table, "gomap"),
+		"Time against the share of writes": only(results.Phase, results.BuildPhase), "Total time against lookups a key": only(results.Phase, results.LookupPhase),
+		"Lookup time against table size": sample(t, results.Row{results.Phase: results.ShapePhase}),
 	} {
-		if got := strings.Count(render(t, rows), "would fill it"); got != want {
-			t.Errorf("%d charts are left out; want %d", got, want)
+		if page := render(t, rows); !strings.Contains(page, "“"+title+"” is left out") || strings.Contains(page, "<h4>"+title) {
+			t.Errorf("%s should give way to its flags", title)
 		}
 	}
 }
 
-func TestMachinesAndModelsAreNotPooled(t *testing.T) {
-	alone := render(t, sample(t, nil))
-	findings := alone[strings.Index(alone, "<ul>"):strings.Index(alone, "</ul>")]
-	for want, other := range map[string]results.Row{
-		"30 rows from other machines": {results.CPU: "Another", results.NsPerOp: "999"},
-		"the model of 30 rows":        {results.ModelGeometry: "LLC 1 MiB", results.ModelLLCMisses: "9"},
-	} {
-		if page := render(t, append(sample(t, nil), sample(t, other)...)); !strings.Contains(page, want) || !strings.Contains(page, findings) {
-			t.Errorf("want %q and the same findings", want)
+// twoByTwo is two key files on each of two machines, with a time that tells them apart.
+func twoByTwo(t *testing.T) (rows []results.Row) {
+	for i, cpu := range []string{"One", "Two"} {
+		for j, name := range []string{"a.txt", "b.txt"} {
+			rows = append(rows, sample(t, results.Row{
+				results.CPU: cpu, results.Pattern: "file", results.KeySource: "file:" + name, results.NsPerOp: fmt.Sprint(7001 + 2*i + j),
+			})[:10]...)
 		}
+	}
+	return rows
+}
+
+func TestEveryKeyFileAndMachineIsShown(t *testing.T) {
+	parts := strings.Split(render(t, twoByTwo(t)), "<h3 id=")[1:]
+	for i, part := range parts {
+		if !strings.Contains(part, []string{"of a.txt", "of b.txt"}[i%2]) || !strings.Contains(part, fmt.Sprint(" ", 7001+i, "\n")) || !strings.Contains(part, "<h4>Memory against speed") {
+			t.Errorf("part %d is not that of its rows", i)
+		}
+	}
+	if len(parts) != 4 {
+		t.Errorf("%d parts", len(parts))
 	}
 }
 
-func TestOtherKeyFilesAreNamed(t *testing.T) {
-	from := func(name string) []results.Row {
-		return sample(t, results.Row{results.Pattern: "file", results.KeySource: "file:" + name})[:10]
-	}
-	if page := render(t, append(from("a.txt"), from("b.txt")...)); !regexp.MustCompile(`other settings: [^;]* of b\.txt`).MatchString(page) {
-		t.Error("the page does not say that it leaves out b.txt")
-	}
-	if strings.Contains(render(t, from("a.txt")), "other settings") {
-		t.Error("a page with one setting speaks of others")
+func TestModelsAreNotPooled(t *testing.T) {
+	other := sample(t, results.Row{results.ModelGeometry: "LLC 1 MiB", results.RAMPerOp: "9", results.Sweep: "h2"})
+	if page := render(t, append(sample(t, nil), other...)); len(regexp.MustCompile(`<h2>[^<]*modelled cache`).FindAllString(page, -1)) != 2 || strings.Contains(page, " 5.00 ") {
+		t.Error("want a part for each modelled cache, and no median of both")
 	}
 }
 
@@ -123,9 +135,9 @@ func TestRendersInChromiumWithNoErrorsOrRequests(t *testing.T) {
 	if err != nil || testing.Short() {
 		t.Skip("needs chromium, and not -short")
 	}
-	for _, change := range []results.Row{{results.KeySource: hostile, results.Pattern: "file"}, counted} {
+	for _, rows := range [][]results.Row{sample(t, counted.With(results.Row{results.KeySource: hostile, results.Pattern: "file"})), twoByTwo(t)} {
 		var requests atomic.Int32
-		page := render(t, sample(t, change))
+		page := render(t, rows)
 		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 			requests.Add(1)
 			_, _ = w.Write([]byte(page))
@@ -145,7 +157,7 @@ func TestRendersInChromiumWithNoErrorsOrRequests(t *testing.T) {
 		cmd.Stderr = &log
 		dom, err := cmd.Output()
 		// The page's policy blocks requests elsewhere, and each would be logged to the console.
-		if err != nil || bytes.Count(dom, []byte("<svg")) != 8 || bytes.Contains(log.Bytes(), []byte(":CONSOLE")) || requests.Load() != 1 {
+		if err != nil || bytes.Count(dom, []byte("<svg")) != strings.Count(page, "<svg") || bytes.Contains(log.Bytes(), []byte(":CONSOLE")) || requests.Load() != 1 {
 			t.Errorf("%v; %d charts, %d requests; log:\n%s", err, bytes.Count(dom, []byte("<svg")), requests.Load(), &log)
 		}
 	}

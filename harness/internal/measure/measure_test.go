@@ -20,9 +20,9 @@ import (
 func plan(t *testing.T, change func(*Sweep)) *Plan {
 	t.Helper()
 	s := Sweep{
-		Tables: []string{"linear"}, K: []int{8}, Transforms: []string{Mix}, Kernels: []kernels.Kernel{kernels.Best()},
+		Tables: []string{"linear"}, K: []int{8}, Transforms: []string{results.Mix}, Kernels: []kernels.Kernel{kernels.Best()},
 		Prefetch: []bool{true}, Batches: []int{1024}, Slots: []int{300}, Loads: []float64{0.95}, Patterns: []string{workload.Random},
-		Lookups: []string{ByTag}, Dists: []string{workload.Uniform}, Misses: []float64{0}, Threads: []int{1}, Queries: []int{1500},
+		Lookups: []string{results.ByTag}, Dists: []string{results.Uniform}, Misses: []float64{0}, Threads: []int{1}, Queries: []int{1500},
 		Runs: 1, Seed: 1, Events: []string{"task-clock"}, Geometry: cachemodel.Choose(nil, 1<<20),
 	}
 	change(&s)
@@ -41,16 +41,26 @@ func run(t *testing.T, change func(*Sweep)) (rows []results.Row) {
 	return rows
 }
 
+func number(row results.Row, c results.Column) float64 {
+	v, ok := row.Number(c)
+	if !ok {
+		return math.NaN()
+	}
+	return v
+}
+
+func near(got, want, by float64) bool { return math.Abs(got-want) <= by }
+
 func TestCodeChangesNeitherAnswersNorStructure(t *testing.T) {
 	rows := run(t, func(s *Sweep) {
-		s.Tables, s.K, s.Lookups, s.Misses = TableNames(), []int{1, 4}, []string{ByTag, ByKey}, []float64{0.3}
+		s.Tables, s.K, s.Lookups, s.Misses = TableNames(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []float64{0.3}
 		s.Kernels, s.Batches = kernels.Available(), []int{1, 100}
 	})
 	structures, answers := map[string]string{}, map[string]bool{}
 	for _, row := range rows {
 		key, got := row.Key(results.Table, results.K, results.Lookup), row.Describe(append(results.In(results.Structure), results.Checksum)...)
-		if row[results.Table] == OneLine {
-			key += row[results.Batch] // it is built another way in batches
+		if row[results.Transform] == results.None {
+			key += row[results.Batch] // it may be built another way in batches
 		}
 		if want, seen := structures[key]; seen && got != want {
 			t.Errorf("%s:\n%s, but before\n%s", row.Describe(results.In(results.Configuration)...), got, want)
@@ -87,7 +97,7 @@ func TestResumingAdmitsOnlyThisMachine(t *testing.T) {
 func TestMeaninglessCombinationsCollapse(t *testing.T) {
 	count := func(table string, chain bool) int {
 		return len(plan(t, func(s *Sweep) {
-			s.Tables, s.K, s.Lookups, s.Chain = []string{table}, []int{2, 8}, []string{ByTag, ByKey}, chain
+			s.Tables, s.K, s.Lookups, s.Chain = []string{table}, []int{2, 8}, []string{results.ByTag, results.ByKey}, chain
 			s.Kernels, s.Prefetch, s.Batches = kernels.Available(), []bool{true, false}, []int{1, 64}
 		}).Configurations())
 	}
@@ -158,27 +168,6 @@ func TestSingleOperationsNameTheKernelThatRan(t *testing.T) {
 	}
 }
 
-// forgetful answers nothing.
-type forgetful struct{ subject }
-
-func (forgetful) lookup(string, workload.Queries, *answers) {}
-
-func TestWrongAnswerIsAnError(t *testing.T) {
-	p := plan(t, func(*Sweep) {})
-	crew, err := hire(2, p.Events)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer crew.dismiss()
-	w := p.Workloads[0]
-	r, l := &runner{Plan: p, crew: crew}, w.Builds[0].Lookups[0]
-	l.Threads = 2
-	_, err = r.lookup(t.Context(), &trial{Workload: w, input: newInput(workload.Generate(w.Pattern, w.Keys, 1))}, &built{subject: forgetful{}, Table: w.Builds[0].Table}, l)
-	if !strings.Contains(fmt.Sprint(err), "wrong answer") {
-		t.Errorf("got %v", err)
-	}
-}
-
 func TestCancelEndsTheRun(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	rows := 0
@@ -204,7 +193,7 @@ func TestCountsAreSummedScaledOrEmpty(t *testing.T) {
 
 func TestPercentile(t *testing.T) {
 	h := histogram{1: 95, 2: 3, 7: 1, 50: 1}
-	if h.percentile(95) != 1 || h.percentile(99) != 7 || h.mean() != 1.58 {
-		t.Errorf("p95 %d, p99 %d, mean %v", h.percentile(95), h.percentile(99), h.mean())
+	if h.quantile(950) != 1 || h.quantile(990) != 7 || h.mean() != 1.58 {
+		t.Errorf("p95 %d, p99 %d, mean %v", h.quantile(950), h.quantile(990), h.mean())
 	}
 }

@@ -1,0 +1,69 @@
+package measure
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/kernels"
+)
+
+// A kind is all that is particular to one value of --table. Each registers itself
+// from its own file.
+type kind struct {
+	// probing tables take --k and --transform, and can be read with the tag.
+	probing bool
+	// settle replaces the settings that the table ignores by what really runs.
+	settle func(*Table)
+	// peakBytes is the most that it takes while it is built and changed.
+	peakBytes func(Workload) int64
+	// make returns an empty table, allocated for the workload.
+	make func(t Table, w Workload, seed uint64) (subject, error)
+}
+
+var kinds = map[string]kind{}
+
+func register(name string, k kind) string {
+	kinds[name] = k
+	return name
+}
+
+// TableNames returns the name of every table that can be measured.
+func TableNames() []string { return slices.Sorted(maps.Keys(kinds)) }
+
+// A Table is the settings that go into building a table.
+type Table struct {
+	Name      string
+	K         int
+	Transform string
+	Kernel    kernels.Kernel
+	Prefetch  bool
+	Batch     int
+
+	// opaque says that the code is a user's own, so Kernel and Prefetch say nothing of it.
+	opaque bool
+	// rewritten says that keys will be put again.
+	rewritten bool
+}
+
+func (t Table) kind() kind { return kinds[t.Name] }
+
+// collapse replaces the settings that would have no effect by what really runs.
+func (t Table) collapse(chain bool) Table {
+	if chain {
+		t.Batch = 1
+	}
+	if !t.kind().probing {
+		t.K, t.Transform = 1, results.None
+	}
+	t.kind().settle(&t)
+	t.Prefetch = t.Prefetch && t.Kernel.Prefetches() && t.Batch > 1
+	return t
+}
+
+// goWhenSingle settles a table whose single operations are Go code.
+func goWhenSingle(t *Table) {
+	if t.Batch == 1 {
+		t.Kernel = kernels.Available()[0]
+	}
+}

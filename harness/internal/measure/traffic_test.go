@@ -1,0 +1,165 @@
+package measure
+
+import (
+	"container/list"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/clock"
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/kernels"
+)
+
+func TestWritesGiveEveryTableTheSameAnswers(t *testing.T) {
+	for _, pattern := range []string{workload.Random, workload.HighBits} {
+		checksums := map[string]int{}
+		for _, row := range run(t, func(s *Sweep) {
+			s.Tables, s.K, s.Lookups, s.Batches = TableNames(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []int{1, 100}
+			s.Patterns, s.Slots, s.Loads, s.Queries = []string{pattern}, []int{1000}, []float64{0.9}, []int{12000}
+			s.Updates, s.Churns, s.Misses, s.Kernels = []float64{0.2}, []float64{0.1}, []float64{0.1}, []kernels.Kernel{kernels.Best()}
+		}) {
+			if row[results.Phase] == results.BuildPhase {
+				continue
+			}
+			if checksums[row[results.Checksum]]++; row[results.Phase] != results.MixedPhase || row[results.Ops] != "12000" || row[results.NsPerOp] == "" || row[results.ModelLLCMisses] != "" {
+				t.Error(row)
+			}
+		}
+		if len(checksums) != 1 || checksums[""] > 0 {
+			t.Errorf("%s keys: %v", pattern, checksums)
+		}
+	}
+}
+
+func TestStructureShowsWear(t *testing.T) {
+	rows := run(t, func(s *Sweep) {
+		s.Tables, s.Slots, s.Queries, s.Churns = []string{Cuckoo}, []int{20000}, []int{60000}, []float64{0, 0.5}
+	})
+	if fresh, worn := number(rows[1], results.LinesPerOp), number(rows[2], results.LinesPerOp); !(worn > fresh+0.05) {
+		t.Errorf("%v lines before churn, and %v after", fresh, worn)
+	}
+}
+
+func TestTrafficHasItsShares(t *testing.T) {
+	contents := newInput(workload.Generate(workload.Random, 50, 1), nil).Changeable()
+	var lookups, updates, churned int
+	for _, r := range workload.NewTraffic(workload.NewStream(contents, results.Uniform, 0, 1), 0.2, 0.0005).Draw(10000) {
+		lookups, updates, churned = lookups+len(r.Lookups.Keys), updates+len(r.Updates.Keys), churned+len(r.Deletes)
+	}
+	if lookups != 7995 || updates != 2000 || churned != 5 {
+		t.Error(lookups, updates, churned)
+	}
+}
+
+// lruMisses is a plain, fully associative LRU cache.
+func lruMisses(capacity int, lines []int) (misses int) {
+	order, held := list.New(), map[int]*list.Element{}
+	for _, line := range lines {
+		if e := held[line]; e != nil {
+			order.MoveToFront(e)
+			continue
+		}
+		misses++
+		if held[line] = order.PushFront(line); order.Len() > capacity {
+			delete(held, order.Remove(order.Back()).(int))
+		}
+	}
+	return misses
+}
+
+func TestATraceKeepsItsLocality(t *testing.T) {
+	const keys, requests, llc = 120_000, 600_000, 128 << 10
+	rng, trace := rand.New(rand.NewPCG(1, 2)), &workload.Trace{Keys: workload.Generate(workload.Random, keys, 1).List}
+	for i := range requests { // a window of 200 keys slides over them all
+		trace.Order = append(trace.Order, uint32((i/(requests/keys)+rng.IntN(200)*min(i%(requests/keys), 1))%keys))
+	}
+	shuffled := &workload.Trace{Keys: trace.Keys, Order: slices.Clone(trace.Order)}
+	rng.Shuffle(requests, func(i, j int) { shuffled.Order[i], shuffled.Order[j] = shuffled.Order[j], shuffled.Order[i] })
+
+	var misses []float64
+	for _, trace := range []*workload.Trace{trace, shuffled} {
+		var table subject
+		oneline := kinds[OneLine]
+		watched := oneline
+		watched.make = func(config Table, w Workload, seed uint64) (_ subject, err error) {
+			table, err = oneline.make(config, w, seed)
+			return table, err
+		}
+		kinds[OneLine] = watched
+		row := run(t, func(s *Sweep) {
+			s.Tables, s.Keys, s.Trace, s.Queries, s.Geometry = []string{OneLine}, trace.Keys, trace, []int{requests}, cachemodel.Choose(nil, llc)
+		})[1]
+		kinds[OneLine] = oneline
+
+		var lines []int
+		for _, place := range trace.Order {
+			table.trace("", trace.Keys[place], 0, func(offset int) {
+				if offset%64 == 0 {
+					lines = append(lines, offset/64)
+				}
+			})
+		}
+		got, want := number(row, results.ModelLLCMisses), float64(lruMisses(llc/64, lines))/requests
+		if misses = append(misses, got); !near(got, want, 0.05*want) || row.Int(results.Keys) != keys || row.Int(results.Ops) != requests || row[results.Dist] != results.TraceDist {
+			t.Errorf("want %.3f misses: %v", want, row)
+		}
+	}
+	if !(misses[0] < misses[1]/3) {
+		t.Errorf("%v misses in order, and %v shuffled", misses[0], misses[1])
+	}
+}
+
+func TestTheRestOfATraceMisses(t *testing.T) {
+	trace := &workload.Trace{Keys: []uint64{9, 2, 8}, Order: []uint32{0, 1, 1, 2, 0}}
+	trace.Against([]uint64{1, 2, 3, 8})
+	for _, row := range run(t, func(s *Sweep) {
+		s.Tables, s.Keys, s.Trace, s.Queries, s.Threads = TableNames(), []uint64{1, 2, 3, 8}, trace, []int{12}, []int{1, 2}
+	}) {
+		if row[results.Phase] == results.LookupPhase && (row[results.Miss] != "0.4" || row[results.Keys] != "4" || row[results.Checksum] == "") {
+			t.Error(row)
+		}
+	}
+}
+
+// delayed waits in one lookup of fifty.
+type delayed struct {
+	plain
+	lookups *int
+}
+
+const delay = 200 * time.Microsecond
+
+func (d delayed) Get(key uint64) (uint64, bool) {
+	if *d.lookups++; *d.lookups%50 == 0 {
+		for start := time.Now(); time.Since(start) < delay; {
+			continue
+		}
+	}
+	return d.plain.Get(key)
+}
+
+func TestARareDelayShowsInTheTailOnly(t *testing.T) {
+	row := run(t, func(s *Sweep) {
+		s.Tables, s.Queries, s.Latency = registered(t, func(int) UserTable { return delayed{plain{}, new(int)} }), []int{5000}, true
+	})[1]
+	// The median may be too short for the timer, and is then empty.
+	if p50, p99 := number(row, results.Latencies[0]), number(row, results.Latencies[1]); p50 > float64(delay/4) || !(p99 > 0.9*float64(delay)) {
+		t.Error(row)
+	}
+	if row[results.Latencies[2]] != "" || !strings.Contains(row[results.NotMeasured], "latency_p999_ns: it takes 10000 lookups") || !strings.Contains(row[results.Timer], "resolves") {
+		t.Error(row)
+	}
+}
+
+func TestQuantilesLeaveOutTheTimer(t *testing.T) {
+	row := results.Row{}
+	addQuantiles(row, histogram{70: 9800, 260: 180, 2060: 20}, clock.Timer{Tick: 0.5, Cost: 30, Resolution: 10})
+	if got := row.Describe(results.Latencies...); got != "latency_p99_ns=100 latency_p999_ns=1000" || !strings.Contains(row[results.NotMeasured], "latency_p50_ns: the timer is too coarse") {
+		t.Error(row)
+	}
+}

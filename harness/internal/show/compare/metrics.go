@@ -1,0 +1,122 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+)
+
+// A metric is a column that is compared.
+type metric struct {
+	column results.Column
+	title  string
+	time   bool
+}
+
+func sides(lines []Line) (all []*analysis.Series) {
+	for _, l := range lines {
+		all = append(all, l.present()...)
+	}
+	return all
+}
+
+// allMetrics lists what some side has of time, tails, lines, RAM accesses, memory and the
+// counters. The task clock would only repeat the time.
+func allMetrics(lines []Line) []metric {
+	all := sides(lines)
+	per := map[string]string{results.BuildPhase: "a key", results.LookupPhase: "a lookup", results.MixedPhase: "an operation", results.ShapePhase: "a key"}[all[0].Row[results.Phase]]
+	list := []metric{{results.NsPerOp, "ns " + per, true}}
+	for i, name := range analysis.Quantiles {
+		list = append(list, metric{results.Latencies[i], name + " of single lookups, ns", true})
+	}
+	traffic := analysis.TrafficOf(all...)
+	list = append(list, metric{column: results.LinesPerOp, title: "lines a lookup"}, metric{column: traffic.Column, title: traffic.Noun() + " " + per})
+	if all[0].Row[results.Phase] != results.LookupPhase {
+		list = append(list, metric{column: results.BytesPerKey, title: "bytes a key"})
+	}
+
+	var counted []results.Column
+	for _, s := range all {
+		for column := range s.Row {
+			if column.Group() == results.Counted && !slices.Contains(counted, column) && column != results.EventColumn("task-clock") && column != results.DRAMFills {
+				counted = append(counted, column)
+			}
+		}
+	}
+	known := results.Columns(nil)
+	slices.SortFunc(counted, func(a, b results.Column) int {
+		return cmp.Or(cmp.Compare(uint(slices.Index(known, a)), uint(slices.Index(known, b))), cmp.Compare(a, b))
+	})
+	for _, column := range counted {
+		list = append(list, metric{column: column, title: string(column)})
+	}
+	return slices.DeleteFunc(list, func(m metric) bool {
+		return !slices.ContainsFunc(all, func(s *analysis.Series) bool { return len(s.Values(m.column)) > 0 })
+	})
+}
+
+// metrics leaves out all but the times where the sides would print the same.
+func metrics(lines []Line) []metric {
+	return slices.DeleteFunc(allMetrics(lines), func(m metric) bool {
+		return !m.time && !slices.ContainsFunc(lines, func(l Line) bool {
+			return slices.ContainsFunc(l.present(), func(s *analysis.Series) bool {
+				a, b := analysis.Figure(l.base().Median(m.column)), analysis.Figure(s.Median(m.column))
+				return a != b && a != "" && b != ""
+			})
+		})
+	})
+}
+
+// Warnings says what makes the sides less alike than they look, each thing once.
+func (c Comparison) Warnings() (all []string) {
+	add := func(format string, args ...any) {
+		if text := fmt.Sprintf(format, args...); !slices.Contains(all, text) {
+			all = append(all, text)
+		}
+	}
+	for _, l := range c.Lines {
+		for side, b := range l {
+			if a := l.base(); side > 0 && b != nil {
+				c.check(a, b, func(what, inA, inB string) {
+					if inA != inB && inA != "" && inB != "" {
+						add("%s is %s for %s and %s for %s", what, inA, c.Sides[0], inB, c.Sides[side])
+					}
+				})
+				if sameWorkDiffers(a, b) {
+					add("the same work gave different checksums: %s", a.Describe(results.Phase, results.Table, results.K, results.Slots))
+				}
+			}
+		}
+	}
+	return all
+}
+
+func (c Comparison) check(a, b *analysis.Series, differ func(what, inA, inB string)) {
+	columns := []results.Column{results.CPU, results.OS, results.GoVersion, results.Version, results.RAMSource}
+	if c.by == "" {
+		columns = append(columns, looseInFiles...)
+	}
+	if c.sections == nil && a.Row[results.Slots] == b.Row[results.Slots] { // a ranking has a note of its own
+		columns = append(columns, results.HugePages)
+	}
+	for _, column := range analysis.Without(columns, c.by) {
+		differ(string(column), a.Row[column], b.Row[column])
+	}
+	differ("the modelled cache, which --llc sets,", a.ModelledLLC(), b.ModelledLLC())
+	for _, m := range allMetrics([]Line{{a, b}}) {
+		differ("the event behind "+string(m.column), a.Item(results.Events, string(m.column)+"="), b.Item(results.Events, string(m.column)+"="))
+	}
+	differ("the event behind "+string(results.RAMPerOp), a.Item(results.Events, string(results.DRAMFills)+"="), b.Item(results.Events, string(results.DRAMFills)+"="))
+}
+
+func sameWorkDiffers(a, b *analysis.Series) bool {
+	work := append(analysis.Without(analysis.Settings, results.Kernel, results.Prefetch, results.Batch), results.Run)
+	return slices.ContainsFunc(a.Runs, func(x results.Row) bool {
+		return slices.ContainsFunc(b.Runs, func(y results.Row) bool {
+			return x[results.Run] == y[results.Run] && x[results.Checksum] != y[results.Checksum] && x[results.Checksum] != "" && y[results.Checksum] != "" && x.Key(work...) == y.Key(work...)
+		})
+	})
+}

@@ -1,0 +1,81 @@
+package harness_test
+
+import (
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+const module = "github.com/sstperf/sstperf/"
+
+// layers go from the top down. A package may import its own layer's folder and the layers below.
+var layers = [][]string{
+	{"cmd", "scripts/guest"},
+	{"harness/internal/cli"},
+	{"harness/internal/show", "harness/internal/measure"},
+	{"harness/internal/input"},
+	{"harness/internal/results"},
+	{"harness/internal/textio", "harness/internal/units"},
+	{"tables"},
+	{"kernels", "shape", "perf"},
+	{"internal"},
+}
+
+const firstOfLibrary = 6
+
+// libraryImports are all the modules that the library may need.
+var libraryImports = []string{"github.com/klauspost/cpuid/", "golang.org/x/sys/", "github.com/aclements/go-perfevent/", "github.com/zeebo/xxh3"}
+
+// place returns the depth of a package, and its folder in layers. Package harness lies just below cmd.
+func place(pkg string) (depth float64, folder string) {
+	for i, layer := range layers {
+		for _, folder := range layer {
+			if strings.HasPrefix(pkg+"/", folder+"/") {
+				return float64(i), folder
+			}
+		}
+	}
+	return 0.5, pkg
+}
+
+func TestImportsRunDown(t *testing.T) {
+	root, files := os.DirFS(".."), 0
+	err := fs.WalkDir(root, ".", func(path string, entry fs.DirEntry, err error) error {
+		if _, noModule := fs.Stat(root, path+"/go.mod"); err == nil && path != "." && noModule == nil {
+			return fs.SkipDir
+		}
+		if err != nil || entry.IsDir() || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
+			return err
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), "../"+path, nil, parser.ImportsOnly)
+		if err != nil {
+			return err
+		}
+		files++
+		depth, folder := place(strings.TrimSuffix(path, "/"+entry.Name()))
+		if depth == 0.5 && folder != "harness" {
+			t.Errorf("%s is in no layer", path)
+		}
+		for _, spec := range file.Imports {
+			imported, _ := strconv.Unquote(spec.Path.Value)
+			host, _, _ := strings.Cut(imported, "/")
+			if own, ok := strings.CutPrefix(imported, module); ok {
+				if below, other := place(own); below <= depth && other != folder {
+					t.Errorf("%s imports %s, which is not below it", path, own)
+				}
+			} else if imported == "C" || depth >= firstOfLibrary && strings.Contains(host, ".") &&
+				!slices.ContainsFunc(libraryImports, func(allowed string) bool { return strings.HasPrefix(imported, allowed) }) {
+				t.Errorf("%s imports %s", path, imported)
+			}
+		}
+		return nil
+	})
+	if err != nil || files < 100 {
+		t.Errorf("%d files; %v", files, err)
+	}
+}
