@@ -5,6 +5,9 @@
 // lookups read one cache line, and the rest two. It is at its best out of cache and in
 // batches. Small maps are slower to fill than Go's, and All is slower at every size.
 //
+// [TextMap] is the same for strings. Both can be saved, and read again in place through
+// [OpenMap] and [OpenTextMap].
+//
 // [Probing] is the paper's setting: linear, quadratic, double and Robin Hood
 // probing over keys that have K shaped forms.
 //

@@ -3,6 +3,9 @@ package tables_test
 import (
 	"fmt"
 	"log"
+	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/sstperf/sstperf/shape"
 	"github.com/sstperf/sstperf/tables"
@@ -49,4 +52,39 @@ func ExampleMap_GetBatch() {
 	values, found := make([]uint64, len(keys)), make([]bool, len(keys))
 	fmt.Println(index.GetBatch(keys, values, found), values, found)
 	// Output: 2 [3 0 1] [true false true]
+}
+
+func ExampleTextMap() {
+	var counts tables.TextMap
+	for word := range strings.FieldsSeq("to be or not to be") {
+		counts.Add(word, 1)
+	}
+	fmt.Println(counts.Get("be"))
+	fmt.Println(counts.GetBytes([]byte("question")))
+	// Output:
+	// 2 true
+	// 0 false
+}
+
+func ExampleOpenTextMap() {
+	folder, err := os.MkdirTemp("", "example")
+	if err != nil {
+		panic(err)
+	}
+	defer func() { _ = os.RemoveAll(folder) }()
+	path := filepath.Join(folder, "ports.map")
+
+	ports, _ := tables.BuildTextMap([]string{"ssh", "https"}, []uint64{22, 443}) // the lengths agree
+	if err := ports.Save(path); err != nil {
+		panic(err)
+	}
+	opened, err := tables.OpenTextMap(path)
+	if err != nil {
+		panic(err)
+	}
+	fmt.Println(opened.Get("https"))
+	fmt.Println(opened.Verify(), opened.Close())
+	// Output:
+	// 443 true
+	// <nil> <nil>
 }

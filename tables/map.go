@@ -17,10 +17,11 @@ import (
 type Map struct {
 	_ noCopy
 	t table // first, for the assembly
-	// salts counts the salts drawn, and crowded is the size of spill that calls for another.
+	// salts counts the salts drawn, and a spill that has more than crowded calls for another.
 	salts   uint64
-	crowded int
+	crowded struct{ used, longest int }
 	config  MapConfig
+	closed  bool // it was a MapFile's
 }
 
 // noCopy makes go vet report a copy of the struct that has it.
@@ -68,22 +69,27 @@ func (m *Map) startWrite() (ticket uint64) {
 	if m == nil {
 		panic("tables: write to a nil *Map; make one with NewMap, or use a zero Map")
 	}
-	ticket = m.t.Writes + 1
-	if ticket%2 == 0 {
+	return startWrite(&m.t.Writes)
+}
+
+func (m *Map) endWrite(ticket uint64) { endWrite(&m.t.Writes, ticket) }
+
+func startWrite(writes *uint64) (ticket uint64) {
+	if ticket = *writes + 1; ticket%2 == 0 {
 		panic(concurrentWrites)
 	}
-	m.t.Writes = ticket
+	*writes = ticket
 	return ticket
 }
 
-func (m *Map) endWrite(ticket uint64) {
-	if m.t.Writes != ticket {
+func endWrite(writes *uint64, ticket uint64) {
+	if *writes != ticket {
 		panic(concurrentWrites)
 	}
-	m.t.Writes = ticket + 1
+	*writes = ticket + 1
 }
 
-const concurrentWrites = "tables: concurrent writes to a Map; guard it with a lock"
+const concurrentWrites = "tables: concurrent writes to a map; guard it with a lock"
 
 func (m *Map) hasLines() bool { return m.t.Homes != 0 }
 
@@ -117,15 +123,20 @@ func (m *Map) Clone() *Map {
 	if m == nil {
 		return nil
 	}
-	clone := &Map{config: m.config}
+	clone := new(Map)
+	m.copyTo(clone)
+	return clone
+}
+
+func (m *Map) copyTo(clone *Map) {
+	clone.config = m.config
 	clone.t.FewKeys, clone.t.FewValues, clone.t.Route = m.t.FewKeys, m.t.FewValues, m.t.Route
 	if m.hasLines() {
 		clone.allocate(int(m.t.Homes))
 		copy(clone.t.memory, m.t.memory)
-		clone.t.spill = spill{slices.Clone(m.t.spill.slots), m.t.spill.used}
+		clone.t.spill = spill{slices.Clone(m.t.spill.slots), m.t.spill.used, m.t.spill.longest}
 	}
 	clone.t.Salt, clone.t.Len, clone.salts, clone.crowded = m.t.Salt, m.t.Len, m.salts, m.crowded
-	return clone
 }
 
 // MapStats describes the structure of a Map.

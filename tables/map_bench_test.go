@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"testing"
+	"time"
 )
 
 func perKey(b *testing.B, keys int) {
@@ -151,4 +153,54 @@ func BenchmarkCopy(b *testing.B) {
 			})
 		}
 	}
+}
+
+// Opening should take next to nothing of the time to build, and warm lookups in the file
+// as long as in a Map without huge pages. The two take turns, and the ratios are of medians.
+func BenchmarkOpen(b *testing.B) {
+	const n, queries = 32_000_000, 1 << 16
+	keys, m, path := generate("random", n), seeded(b, 0, MapConfig{Tuning: Tuning{NoHugePages: true}}), filepath.Join(b.TempDir(), "saved")
+	timed := func(work func()) float64 {
+		start := time.Now()
+		work()
+		return float64(time.Since(start))
+	}
+	build := timed(func() { must(b, m.Replace(keys, keys)) })
+	save := timed(func() { must(b, m.Save(path)) })
+	var f *MapFile
+	var err error
+	open := timed(func() { f, err = OpenMap(path) })
+	must(b, err)
+	verify := timed(func() { must(b, f.Verify()) })
+
+	asked, values, found := make([]uint64, queries), make([]uint64, queries), make([]bool, queries)
+	var times [4][]float64
+	for b.Loop() {
+		for side, work := range []func(){
+			func() { m.GetBatch(asked, values, found) }, func() { f.GetBatch(asked, values, found) },
+			func() {
+				for i, key := range asked {
+					values[i], found[i] = m.Get(key)
+				}
+			},
+			func() {
+				for i, key := range asked {
+					values[i], found[i] = f.Get(key)
+				}
+			},
+		} {
+			for i := range asked {
+				asked[i] = keys[rand.IntN(n)]
+			}
+			times[side] = append(times[side], timed(work))
+		}
+	}
+	median := func(side int) float64 { return slices.Sorted(slices.Values(times[side]))[len(times[side])/2] }
+	for unit, value := range map[string]float64{
+		"build-s": build / 1e9, "save-s": save / 1e9, "verify-s": verify / 1e9, "open-µs": open / 1e3,
+		"GetBatch-file/memory": median(1) / median(0), "Get-file/memory": median(3) / median(2),
+	} {
+		b.ReportMetric(value, unit)
+	}
+	must(b, f.Close())
 }

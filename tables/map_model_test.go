@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"maps"
-	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -13,48 +12,16 @@ import (
 	"github.com/sstperf/sstperf/kernels"
 )
 
-// checkInvariants checks what no answer shows: that each key is where a lookup
-// goes, that each tag leads to a key, that natives come first, and that empty slots
-// are clean and agree with Full.
+// checkInvariants adds to the checks of a loaded map that Full agrees with the lines.
 func checkInvariants(t *testing.T, m *Map) {
 	t.Helper()
-	if !m.hasLines() {
-		return
+	if err := m.check(); err != nil {
+		t.Fatal(err)
 	}
-	table, stored := &m.t, 0
-	tags := make([]uint64, len(table.Lines))
-	expect := func(home, word, tag uint64, value *uint64) {
-		if stored++; home >= table.Homes || table.find(home, abi.Marked(word, abi.Native)) != value {
-			t.Fatalf("the word %#x of home %d is not where a lookup goes", word, home)
-		}
-		tags[home] |= tag << (abi.Entry(word) * abi.MarkBits)
-	}
-	for i := range uint64(len(table.Lines)) {
-		l := &table.Lines[i]
-		for slot, word := range l.Words {
-			if word &= table.KeyMask; word&abi.MarkMask != 0 {
-				expect(table.homeOf(i, word), word, word&abi.MarkMask*(guests(l)>>slot&1), &l.Values[slot])
-			} else if word != 0 || l.Values[slot] != 0 {
-				t.Fatalf("line %d slot %d is empty, with %#x, %d", i, slot, word, l.Values[slot])
-			}
-		}
-		if table.Full[i/8]>>(i%8)&1 == 1 != (empties(l) == 0) {
+	for i := range m.t.Lines {
+		if m.t.Full[i/8]>>(i%8)&1 == 1 != (empties(&m.t.Lines[i]) == 0) {
 			t.Fatalf("Full is wrong about line %d", i)
 		}
-	}
-	for i, it := range table.spill.slots {
-		if it.word != 0 {
-			expect(it.home, it.word, abi.Spilled, &table.spill.slots[i].value)
-		}
-	}
-	for home := range table.Homes {
-		natives := bits.OnesCount64(table.Lines[home].Matches(abi.Native, abi.MarkMask))
-		if got := table.tags(home); got != tags[home] || got != 0 && natives < abi.SlotsPerLine {
-			t.Fatalf("line %d has %d natives and the tags %#x; its keys need %#x", home, natives, got, tags[home])
-		}
-	}
-	if stored != m.Len() {
-		t.Fatalf("%d keys are stored, and Len is %d", stored, m.Len())
 	}
 }
 
@@ -199,7 +166,12 @@ func (s *mapModel) step() {
 		keys := slices.Sorted(maps.Keys(s.want))
 		s.remove(keys[min(len(keys), int(s.byte()%12)):])
 	case op < 126:
-		if old := s.m; s.unseen == nil {
+		if op == 123 {
+			data, err := s.m.MarshalBinary()
+			if clear(s.unseen); err != nil || s.m.UnmarshalBinary(data) != nil {
+				s.Fatal("the map did not load again", err)
+			}
+		} else if old := s.m; s.unseen == nil {
 			s.m = old.Clone()
 			old.Clear()
 		}

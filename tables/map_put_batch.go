@@ -25,8 +25,8 @@ func BuildMap(keys, values []uint64) (*Map, error) {
 // Replace is BuildMap into an existing map. It drops the map's keys, and reuses
 // its memory if that is large enough.
 func (m *Map) Replace(keys, values []uint64) error {
-	if len(keys) != len(values) {
-		return fmt.Errorf("a map needs one value a key, but got %d keys and %d values", len(keys), len(values))
+	if err := checkPairs(len(keys), len(values)); err != nil {
+		return err
 	}
 	defer m.endWrite(m.startWrite())
 	if len(keys) > m.capacity() {
@@ -46,6 +46,13 @@ func (m *Map) Replace(keys, values []uint64) error {
 		}
 	}
 	m.putAll(rest)
+	return nil
+}
+
+func checkPairs(keys, values int) error {
+	if keys != values {
+		return fmt.Errorf("a map needs one value a key, but got %d keys and %d values", keys, values)
+	}
 	return nil
 }
 

@@ -35,6 +35,7 @@ func goGet(m *Map, key uint64) (uint64, bool) {
 	}
 	t := &m.t
 	if !m.hasLines() {
+		m.mustBeOpen()
 		i, found := m.findFew(key)
 		return m.t.FewValues[i] & -abi.Bit(found), found
 	}
@@ -143,7 +144,7 @@ func (m *Map) upsert(key, value uint64) *uint64 {
 		it = t.itemOf(key, value)
 	}
 	t.insert(it)
-	if t.Len++; t.spill.used > m.crowded {
+	if t.Len++; t.spill.used > m.crowded.used || t.spill.longest > m.crowded.longest {
 		m.rehash(int(t.Homes)) // too many for chance: the keys and the hash are related
 	}
 	return nil

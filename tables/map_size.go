@@ -83,7 +83,7 @@ func (m *Map) drawSalt() {
 // allows a thousandth of the keys more, and all that are above the default load.
 func (m *Map) acceptSpill() {
 	overload := max(m.load()-defaultLoad, 0) * abi.SlotsPerLine * float64(m.t.Homes)
-	m.crowded = 2*m.t.spill.used + int(m.t.Homes/256) + int(overload) + 32
+	m.crowded.used, m.crowded.longest = 2*m.t.spill.used+int(m.t.Homes/256)+int(overload)+32, 2*m.t.spill.longest+longRun
 }
 
 // grow moves the keys to a larger table with the same hash.
@@ -97,7 +97,7 @@ func (m *Map) grow(homes int) {
 			m.t.insert(m.t.itemOf(key, m.t.FewValues[i]))
 		}
 	} else if old.Len > 0 {
-		m.crowded = max(m.crowded, crowded)
+		m.crowded.used, m.crowded.longest = max(m.crowded.used, crowded.used), max(m.crowded.longest, crowded.longest)
 		m.t.takeOver(&old)
 	}
 }
@@ -155,7 +155,7 @@ func (m *Map) rehash(homes int) {
 	old := m.t
 	m.allocate(homes)
 	m.drawSalt()
-	m.t.Len, m.crowded = 0, math.MaxInt
+	m.t.Len, m.crowded.used, m.crowded.longest = 0, math.MaxInt, math.MaxInt
 	var b block
 	var some, rest pairs
 	for key, value := range old.scan {

@@ -12,7 +12,12 @@ import (
 type spill struct {
 	slots []item // a power of two, or none; word 0 is empty
 	used  int
+	// longest is the most slots that any item has had to look at, so no search needs more.
+	longest int
 }
+
+// longRun is more slots than keys that come by chance ever make a search look at.
+const longRun = 1024
 
 const itemBytes = 3 * 8
 
@@ -23,7 +28,7 @@ func (s *spill) next(i int) int { return (i + 1) & (len(s.slots) - 1) }
 // run yields the index of every slot that could hold a key of that home.
 func (s *spill) run(home uint64) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for i := s.start(home); s.used > 0 && s.slots[i].word != 0 && yield(i); {
+		for i, left := s.start(home), s.longest; left > 0 && s.slots[i].word != 0 && yield(i); left-- {
 			i = s.next(i)
 		}
 	}
@@ -56,11 +61,11 @@ func (s *spill) add(it item) {
 			}
 		}
 	}
-	i := s.start(it.home)
-	for s.slots[i].word != 0 {
+	i, looked := s.start(it.home), 1
+	for ; s.slots[i].word != 0; looked++ {
 		i = s.next(i)
 	}
-	s.slots[i] = it
+	s.slots[i], s.longest = it, max(s.longest, looked)
 	s.used++
 }
 

@@ -67,17 +67,23 @@ var jumps = [abi.Entries]uint64{0, 157, 383, 691, 929, 1277, 1619, 2011}
 
 // allocate gives t empty lines and an empty spill.
 func (t *table) allocate(homes int, huge bool) {
-	lines, side, keyMask := homes+abi.MarkMask, 0, uint64(1<<abi.TagShift-1)
-	if homes < largeHomes {
-		side, keyMask = homes, math.MaxUint64
-	}
+	lines := homes + abi.MarkMask
 	sideAt := lines * abi.LineBytes
-	fullAt := sideAt + 4*side
-	t.memory = pages.Alloc(fullAt+lines/8+8, huge)
+	fullAt := sideAt + 4*homes*bit(homes < largeHomes)
+	t.memory, t.spill = pages.Alloc(fullAt+lines/8+8, huge), spill{}
 	t.Lines, t.Side, t.Full = pages.As[abi.Line](t.memory[:sideAt]), pages.As[uint32](t.memory[sideAt:fullAt]), t.memory[fullAt:]
-	t.Homes, t.KeyMask, t.span, t.spill = uint64(homes), keyMask, math.MaxUint64/uint64(homes), spill{}
+	t.shape(homes)
+}
+
+// shape sets all that follows from the number of homes.
+func (t *table) shape(homes int) {
+	t.Homes, t.KeyMask, t.span = uint64(homes), 1<<abi.TagShift-1, math.MaxUint64/uint64(homes)
+	if homes < largeHomes {
+		t.KeyMask = math.MaxUint64
+	}
+	const whole = guestReach + guestReach/8 // a smaller table draws the jumps in to fit
 	for entry, jump := range jumps {
-		t.Jumps[entry] = uint32(jump * min(t.Homes, guestReach+guestReach/8) / (guestReach + guestReach/8))
+		t.Jumps[entry] = uint32(jump * min(t.Homes, whole) / whole)
 	}
 }
 

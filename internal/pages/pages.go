@@ -52,3 +52,12 @@ func As[T any](b []byte) []T {
 	var t T
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), uintptr(len(b))/unsafe.Sizeof(t))
 }
+
+// Bytes is the inverse of As.
+func Bytes[T any](s []T) []byte {
+	var t T
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), uintptr(len(s))*unsafe.Sizeof(t))
+}
+
+// Text views b as a string, which must not be kept or used after b changes.
+func Text(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }

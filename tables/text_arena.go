@@ -1,0 +1,147 @@
+package tables
+
+import (
+	"encoding/binary"
+
+	"github.com/sstperf/sstperf/internal/pages"
+)
+
+// An arena holds the records of a TextMap, one after another with no padding:
+//
+//	value   8 bytes
+//	next    8 bytes, if the ref says chained: the ref of another text with the same key, or 0
+//	length  8 bytes, if the ref's own is longText
+//	tail    the text without its first headBytes
+//
+// All numbers are little-endian. A next lies wholly before the record that has it.
+type arena struct {
+	bytes []byte
+	dead  int // how many of them belong to no record
+}
+
+// A ref is offset<<17 | chained<<16 | length. The first record starts at
+// arenaStart, so no ref is 0.
+type ref uint64
+
+const (
+	longText    = 1<<16 - 1
+	chained     = 1 << 16
+	offsetShift = 17
+	arenaStart  = 8
+	headBytes   = 8
+)
+
+func refTo(offset, length int, chain bool) ref {
+	return ref(offset)<<offsetShift | ref(bit(chain))*chained | ref(min(length, longText))
+}
+
+func recordBytes(length int, chain bool) int {
+	return 8*(1+bit(chain)+bit(length >= longText)) + max(length-headBytes, 0)
+}
+
+// A record is a view of one in the arena.
+type record struct {
+	bytes, tail []byte
+	length      int
+	next        ref
+}
+
+func (r record) value() uint64         { return binary.LittleEndian.Uint64(r.bytes) }
+func (r record) setValue(value uint64) { binary.LittleEndian.PutUint64(r.bytes, value) }
+func (r record) setNext(next ref)      { binary.LittleEndian.PutUint64(r.bytes[8:], uint64(next)) }
+
+// record reads what at refers to, if that ends by limit. Only in a damaged file does it
+// not, and a reader then takes it for the end of the chain.
+func (a *arena) record(at ref, limit int) (r record, ok bool) {
+	length, fields := uint64(at&longText), 8*uint64(1+bit(at&chained != 0)+bit(at&longText == longText))
+	offset := uint64(at >> offsetShift)
+	if offset < arenaStart || offset+fields > uint64(limit) {
+		return r, false
+	}
+	b := a.bytes[offset:limit]
+	if length == longText {
+		if length = binary.LittleEndian.Uint64(b[fields-8:]); length < longText {
+			return r, false
+		}
+	}
+	tail := length - min(length, headBytes)
+	if tail > uint64(len(b))-fields {
+		return r, false
+	}
+	if r = (record{bytes: b[:fields+tail], tail: b[fields:][:tail], length: int(length)}); at&chained != 0 {
+		r.next = ref(binary.LittleEndian.Uint64(b[8:]))
+	}
+	return r, true
+}
+
+// chain yields the records from head on, each with its ref.
+func (a *arena) chain(head ref) func(yield func(ref, record) bool) {
+	return func(yield func(ref, record) bool) {
+		for at, limit := head, len(a.bytes); at != 0; {
+			r, ok := a.record(at, limit)
+			if !ok || !yield(at, r) {
+				return
+			}
+			at, limit = r.next, int(at>>offsetShift)
+		}
+	}
+}
+
+func tailOf(text string) string { return text[min(len(text), headBytes):] }
+
+// holds compares in full, given that the text's key led here: then the heads are equal too.
+func (r record) holds(text string) bool {
+	return r.length == len(text) && string(r.tail) == tailOf(text)
+}
+
+// find returns the bytes that start with the value of a text, or nil.
+func (a *arena) find(head ref, text string) []byte {
+	// Nearly every record is short and alone.
+	offset, tail := uint64(head>>offsetShift), tailOf(text)
+	if end := offset + 8 + uint64(len(tail)); uint64(head)%(1<<offsetShift) == uint64(len(text)) && len(text) < longText && end <= uint64(len(a.bytes)) {
+		if b := a.bytes[offset:end]; string(b[8:]) == tail {
+			return b
+		}
+		return nil
+	}
+	for _, r := range a.chain(head) {
+		if r.holds(text) {
+			return r.bytes
+		}
+	}
+	return nil
+}
+
+// add appends a record, for which there must be room.
+func (a *arena) add(length int, tail string, value uint64, next ref) ref {
+	at := refTo(len(a.bytes), length, next != 0)
+	b := binary.LittleEndian.AppendUint64(a.bytes, value)
+	if next != 0 {
+		b = binary.LittleEndian.AppendUint64(b, uint64(next))
+	}
+	if length >= longText {
+		b = binary.LittleEndian.AppendUint64(b, uint64(length))
+	}
+	a.bytes = append(b, tail...)
+	return at
+}
+
+// drop blanks a record, so that a saved map has no trace of a deleted key.
+func (a *arena) drop(r record) {
+	clear(r.bytes)
+	a.dead += len(r.bytes)
+}
+
+func (a *arena) live() int { return max(len(a.bytes)-a.dead, arenaStart) }
+
+func (a *arena) room() int { return cap(a.bytes) - len(a.bytes) }
+
+func newArena(capacity int) arena { return arena{bytes: pages.Alloc(capacity, true)[:arenaStart]} }
+
+// adopt copies a chain of another arena to the end of this one, and returns its new head.
+func (a *arena) adopt(from *arena, head ref) (moved ref) {
+	for _, r := range from.chain(head) {
+		moved = a.add(r.length, pages.Text(r.tail), r.value(), moved)
+	}
+	return moved
+}

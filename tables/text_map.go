@@ -1,0 +1,248 @@
+package tables
+
+import (
+	"encoding/binary"
+	"iter"
+	"math/rand/v2"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/pages"
+)
+
+// TextMap is Map with strings for keys, and the same guarantees. Any bytes are a key. It
+// keeps its own copy of each in one block of memory, so the garbage collector has nothing to
+// scan. A miss reads what it would in a Map, and a hit reads the key's record too.
+//
+// The zero TextMap is empty and ready to use, and a nil *TextMap reads as empty. It must
+// not be copied: use Clone.
+type TextMap struct {
+	// index maps a text's key to the ref of its record. The key is the text's head XOR a
+	// hash of the rest, so the head need not be stored again: see key and text.
+	index Map
+	arena arena
+	seed  uint64
+	// ignored has the bits of the hash that tests cut off.
+	ignored uint64
+	len     int
+	writes  uint64
+}
+
+// NewTextMap returns a map whose index holds capacity keys before it grows.
+func NewTextMap(capacity int) *TextMap {
+	m := new(TextMap)
+	m.index.reserve(capacity)
+	return m
+}
+
+func (m *TextMap) hash(length int, tail string) uint64 {
+	hash := m.seed * uint64(length)
+	if tail != "" {
+		hash = xxh3.HashStringSeed(tail, m.seed)
+	}
+	return hash &^ m.ignored
+}
+
+func (m *TextMap) key(text string) uint64 {
+	if len(text) >= headBytes {
+		return binary.LittleEndian.Uint64([]byte(text[:headBytes])) ^ m.hash(len(text), text[headBytes:])
+	}
+	var head [headBytes]byte
+	copy(head[:], text)
+	return binary.LittleEndian.Uint64(head[:]) ^ m.hash(len(text), "")
+}
+
+func (m *TextMap) head(key uint64, r record) (head [headBytes]byte) {
+	binary.LittleEndian.PutUint64(head[:], key^m.hash(r.length, pages.Text(r.tail)))
+	return head
+}
+
+// text inverts key, with the record's help.
+func (m *TextMap) text(key uint64, r record) string {
+	head := m.head(key, r)
+	return string(head[:min(r.length, headBytes)]) + string(r.tail)
+}
+
+// Len returns the number of keys.
+func (m *TextMap) Len() int {
+	if m == nil {
+		return 0
+	}
+	return m.len
+}
+
+// Get returns the value of key, or 0 and false.
+func (m *TextMap) Get(key string) (uint64, bool) {
+	if m == nil {
+		return 0, false
+	}
+	if head, ok := m.index.Get(m.key(key)); ok {
+		if held := m.arena.find(ref(head), key); held != nil {
+			return binary.LittleEndian.Uint64(held), true
+		}
+	}
+	return 0, false
+}
+
+// GetBytes is Get without the copy that making a string can take.
+func (m *TextMap) GetBytes(key []byte) (uint64, bool) { return m.Get(pages.Text(key)) }
+
+func (m *TextMap) startWrite() (ticket uint64) {
+	if m == nil {
+		panic("tables: write to a nil *TextMap; make one with NewTextMap, or use a zero TextMap")
+	}
+	if ticket = startWrite(&m.writes); m.seed == 0 {
+		m.seed = rand.Uint64() | 1
+	}
+	return ticket
+}
+
+func (m *TextMap) endWrite(ticket uint64) { endWrite(&m.writes, ticket) }
+
+// Put stores value under key.
+func (m *TextMap) Put(key string, value uint64) {
+	ticket := m.startWrite()
+	m.put(m.key(key), key, value)
+	m.endWrite(ticket)
+}
+
+func (m *TextMap) put(key uint64, text string, value uint64) {
+	if held := m.upsert(key, text, value); held != nil {
+		binary.LittleEndian.PutUint64(held, value)
+	}
+}
+
+// GetOrPut returns the value of key and true, if it is present. Otherwise it
+// stores value, and returns that and false.
+func (m *TextMap) GetOrPut(key string, value uint64) (actual uint64, found bool) {
+	ticket := m.startWrite()
+	held := m.upsert(m.key(key), key, value)
+	if held != nil {
+		value = binary.LittleEndian.Uint64(held)
+	}
+	m.endWrite(ticket)
+	return value, held != nil
+}
+
+// Add adds delta to the value of key, which is 0 if it is absent, and returns the sum.
+func (m *TextMap) Add(key string, delta uint64) (sum uint64) {
+	ticket := m.startWrite()
+	if held := m.upsert(m.key(key), key, delta); held != nil {
+		delta += binary.LittleEndian.Uint64(held)
+		binary.LittleEndian.PutUint64(held, delta)
+	}
+	m.endWrite(ticket)
+	return delta
+}
+
+// upsert is Map's, and returns the bytes that start with the value.
+func (m *TextMap) upsert(key uint64, text string, value uint64) []byte {
+	if need := recordBytes(len(text), true); m.arena.room() < need {
+		if head, ok := m.index.Get(key); ok { // an overwrite needs no room
+			if held := m.arena.find(ref(head), text); held != nil {
+				return held
+			}
+		}
+		m.makeRoom(need)
+	}
+	head, taken := m.index.GetOrPut(key, uint64(refTo(len(m.arena.bytes), len(text), false)))
+	if !taken {
+		m.arena.add(len(text), tailOf(text), value, 0)
+	} else if held := m.arena.find(ref(head), text); held != nil {
+		return held
+	} else {
+		m.index.Put(key, uint64(m.arena.add(len(text), tailOf(text), value, ref(head))))
+	}
+	m.len++
+	return nil
+}
+
+// Delete removes key and reports whether it was present. Its space is used again
+// once the records have been closed up, which later inserts or Shrink bring about.
+func (m *TextMap) Delete(key string) (present bool) {
+	if m.Len() == 0 {
+		return false
+	}
+	ticket, hashed := m.startWrite(), m.key(key)
+	head, _ := m.index.Get(hashed)
+	var before record
+	for _, r := range m.arena.chain(ref(head)) {
+		switch present = r.holds(key); {
+		case !present:
+			before = r
+			continue
+		case before.bytes != nil:
+			before.setNext(r.next)
+		case r.next != 0:
+			m.index.Put(hashed, uint64(r.next))
+		default:
+			m.index.Delete(hashed)
+		}
+		m.arena.drop(r)
+		m.len--
+		break
+	}
+	m.endWrite(ticket)
+	return present
+}
+
+// All yields every key with its value, in no fixed order. The loop may change the map
+// in any way, as for Map. Each key is a new string.
+func (m *TextMap) All() iter.Seq2[string, uint64] {
+	return func(yield func(key string, value uint64) bool) {
+		if m.Len() == 0 {
+			return
+		}
+		type entry struct {
+			text  string
+			value uint64
+		}
+		seed, copied := m.seed, make([]entry, 0, 1)
+		for key, head := range m.index.All() {
+			copied = copied[:0]
+			for _, r := range m.arena.chain(ref(head)) {
+				copied = append(copied, entry{m.text(key, r), r.value()})
+			}
+			writes := m.writes
+			for _, e := range copied {
+				present := true
+				if m.writes != writes {
+					e.value, present = m.Get(e.text)
+				}
+				// Another seed means that the map was loaded anew, and no key is one of before.
+				if present && !yield(e.text, e.value) || m.seed != seed {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Stats takes constant time. Bytes includes the keys' texts.
+func (m *TextMap) Stats() MapStats {
+	if m == nil {
+		return MapStats{}
+	}
+	stats := m.index.Stats()
+	stats.Bytes += cap(m.arena.bytes)
+	return stats
+}
+
+// Trace is Map's. The records lie after the index, and each is visited once for each cache line.
+func (m *TextMap) Trace(key string, visit func(offset int)) {
+	if m == nil {
+		return
+	}
+	m.index.Trace(m.key(key), visit)
+	head, _ := m.index.Get(m.key(key))
+	start := m.index.Stats().Bytes&^(abi.LineBytes-1) + 2*abi.LineBytes
+	for at, r := range m.arena.chain(ref(head)) {
+		for offset, end := int(at>>offsetShift), int(at>>offsetShift)+len(r.bytes); offset < end; offset = offset&^(abi.LineBytes-1) + abi.LineBytes {
+			visit(start + offset)
+		}
+		if r.holds(key) {
+			return
+		}
+	}
+}

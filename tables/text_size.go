@@ -1,0 +1,95 @@
+package tables
+
+import "github.com/sstperf/sstperf/internal/pages"
+
+// Grow makes room in the index for n more keys.
+func (m *TextMap) Grow(n int) {
+	defer m.endWrite(m.startWrite())
+	m.index.Grow(n)
+}
+
+// Clear removes all keys and keeps the memory. Shrink gives it back.
+func (m *TextMap) Clear() {
+	if m.Len() > 0 {
+		defer m.endWrite(m.startWrite())
+		m.clear()
+	}
+}
+
+func (m *TextMap) clear() {
+	m.index.Clear()
+	m.arena, m.len = arena{bytes: m.arena.bytes[:min(len(m.arena.bytes), arenaStart)]}, 0
+}
+
+// Shrink rebuilds the map at the smallest size that holds its keys.
+func (m *TextMap) Shrink() {
+	if m == nil || m.Stats().Bytes == 0 {
+		return
+	}
+	defer m.endWrite(m.startWrite())
+	if m.index.Shrink(); m.len == 0 {
+		m.arena = arena{}
+	} else if cap(m.arena.bytes)-m.arena.live() > m.arena.live()/1000+64 {
+		m.moveArena(m.arena.live(), true)
+	}
+}
+
+// Clone returns a copy that shares no memory with m. That of nil is nil.
+func (m *TextMap) Clone() *TextMap {
+	if m == nil {
+		return nil
+	}
+	clone := &TextMap{seed: m.seed, ignored: m.ignored, len: m.len}
+	if m.index.copyTo(&clone.index); len(m.arena.bytes) > 0 {
+		clone.arena = m.arena.resized(len(m.arena.bytes))
+	}
+	return clone
+}
+
+// makeRoom gives the arena room for need more bytes. It grows by a quarter, which keeps
+// 20-byte keys within 42 bytes each. Or it closes up the records, once enough are dead to
+// pay for that and for reading the whole index.
+func (m *TextMap) makeRoom(need int) {
+	live, used := m.arena.live(), len(m.arena.bytes)
+	if m.arena.dead > used/8+m.index.Stats().Bytes/32 {
+		m.moveArena(live+need+live/2, true)
+	} else {
+		m.moveArena(used+need+max(used/4, min(used, 1<<20), 64), false)
+	}
+}
+
+func (m *TextMap) moveArena(capacity int, closeUp bool) {
+	old := m.arena
+	if closeUp {
+		m.arena = newArena(capacity)
+		m.index.rewrite(func(head uint64) uint64 { return uint64(m.arena.adopt(&old, ref(head))) })
+	} else {
+		m.arena = old.resized(capacity)
+	}
+	pages.Release(old.bytes)
+}
+
+func (a *arena) resized(capacity int) arena {
+	moved := newArena(capacity)
+	moved.bytes, moved.dead = moved.bytes[:max(copy(moved.bytes[:capacity], a.bytes), arenaStart)], a.dead
+	return moved
+}
+
+// rewrite changes every value.
+func (m *Map) rewrite(change func(uint64) uint64) {
+	defer m.endWrite(m.startWrite())
+	for i := 0; i < m.t.Len && !m.hasLines(); i++ {
+		m.t.FewValues[i] = change(m.t.FewValues[i])
+	}
+	for i := range m.t.Lines {
+		l := &m.t.Lines[i]
+		for held := empties(l) ^ allSlots; held != 0; held &= held - 1 {
+			l.Values[first(held)] = change(l.Values[first(held)])
+		}
+	}
+	for i, it := range m.t.spill.slots {
+		if it.word != 0 {
+			m.t.spill.slots[i].value = change(it.value)
+		}
+	}
+}
