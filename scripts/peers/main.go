@@ -1,10 +1,11 @@
-// Command peers sets tables.Map beside other hash tables, interleaved in one
-// run on the same keys and queries, with every answer checked:
+// Command peers sets tables.Map and tables.TextMap beside other hash tables:
 //
-//	go run -C scripts/peers .
+//	go run -C scripts/peers . -o ../../docs/map-peers.csv
 //
-// The C++ peers need g++, Abseil and Boost 1.81 or later. At the default sizes it
-// takes 12 GiB of memory and six to twelve minutes.
+// It is a user of package harness, which times the tables in turns and checks every
+// answer. Given a subcommand of sstperf, it is that command with the peers in --table.
+// The C++ peers need g++, Abseil and Boost 1.81 or later. At the default sizes it takes
+// 6 GiB of memory and about twenty minutes.
 package main
 
 import (
@@ -12,98 +13,88 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"regexp"
-	"runtime"
-	"runtime/debug"
-	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/sstperf/sstperf/harness/internal/measure/machine"
-	"github.com/sstperf/sstperf/harness/internal/units"
-	"github.com/sstperf/sstperf/kernels"
+	"github.com/sstperf/sstperf/harness"
 )
 
-// Names that the ratios refer to.
-const (
-	oursBatch    = "Map: BuildMap, GetBatch"
-	oursPutBatch = "Map: PutBatch, GetBatch"
-	oursSingle   = "Map: Put, Get"
-	builtin      = "Go map"
-	intmapName   = "kamstrup/intmap"
-	limit        = "limit: prefetched line reads"
-)
-
-type family int
-
-const (
-	ours family = iota
-	goPeer
-	cppPeer
-	// cppTuned is a peer given huge pages, which it does not ask for itself.
-	cppTuned
-	bound
-)
-
-func contenders(cpp bool) []*contender {
-	all := []*contender{
-		{name: oursBatch, table: &local{make: batchMap(true, bulk)}},
-		{name: oursBatch + ", no huge pages", table: &local{make: batchMap(false, bulk)}},
-		{name: oursPutBatch, table: &local{make: batchMap(true, inBatches)}},
-		{name: oursSingle, table: &local{make: singleMap(true)}},
-		{name: oursSingle + ", no huge pages", table: &local{make: singleMap(false)}},
-		{name: builtin, family: goPeer, table: &local{make: goMap}},
-		{name: "cockroachdb/swiss", family: goPeer, table: &local{make: cockroachSwiss}},
-		{name: "dolthub/swiss", family: goPeer, table: &local{make: doltSwiss}},
-		{name: intmapName, family: goPeer, table: &local{make: intMap}},
+func must(err error) {
+	if err != nil {
+		log.Fatal(err)
 	}
-	if !cpp {
-		return all
-	}
-	folder, err := os.MkdirTemp("", "peers")
-	must(err)
-	defer func() { must(os.RemoveAll(folder)) }()
-	driver, err := compileDriver(folder)
-	must(err)
-	return append(all,
-		&contender{name: "Abseil flat_hash_map", family: cppPeer, table: startRemote(driver, "abseil")},
-		&contender{name: "Abseil, prefetch", family: cppPeer, table: startRemote(driver, "abseil-prefetch")},
-		&contender{name: "Abseil, prefetch, huge pages", family: cppTuned, table: startRemote(driver, "abseil-prefetch", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1")},
-		&contender{name: "Boost unordered_flat_map", family: cppPeer, table: startRemote(driver, "boost")},
-		&contender{name: limit, family: bound, table: startRemote(driver, "limit")},
-	)
 }
 
 func main() {
 	log.SetFlags(0)
 	log.SetPrefix("peers: ")
-	sizes := flag.String("keys", "100,5K,500K,32M", "table sizes, in keys")
-	builds := flag.Int("builds", 3, "times to build each table")
-	runs := flag.Int("runs", 9, "times to read and churn each table")
-	only := flag.String("only", "", "measure the tables whose names match this `regexp`")
+	switch {
+	case len(os.Args) == 4 && os.Args[1] == peakCommand:
+		printPeak(os.Args[2], counts(os.Args[3])[0])
+	case len(os.Args) > 1 && !strings.HasPrefix(os.Args[1], "-"):
+		harness.Main(append(goEntries(), cppEntries()...)...)
+	default:
+		compare()
+	}
+}
+
+func compare() {
+	sizes := flag.String("keys", "100,5K,500K,32M", "table sizes, in keys; empty for none")
+	texts := flag.String("texts", "", "the same for text keys (default 10M, unless -keys is given)")
+	runs := flag.Int("runs", 3, "times to build, read and churn each table")
+	builds := flag.Int("builds", 1, "times to measure the peak memory of growth")
+	only := flag.String("only", "", "measure the tables whose names match this `regexp`, in any case")
 	cpp := flag.Bool("cpp", true, "include the C++ peers and the limit")
+	output := flag.String("o", "", "write the medians to this CSV `file`")
 	flag.Parse()
-	if name, ok := os.LookupEnv(growEnv); ok {
-		growHere(name, *sizes)
-		return
+	given := map[string]bool{}
+	if flag.Visit(func(f *flag.Flag) { given[f.Name] = true }); !given["keys"] && !given["texts"] {
+		*texts = "10M"
+	}
+	pattern, err := regexp.Compile("(?i)" + *only)
+	if must(err); *runs < 1 || *builds < 1 {
+		log.Fatal("-runs and -builds are at least 1")
 	}
 
-	var counts []int
-	for size := range strings.SplitSeq(*sizes, ",") {
-		n, err := units.ParseCount(size)
-		if err != nil || n < 1 || n > 1e9 || *builds < 1 || *runs < 1 {
-			log.Fatal("-keys takes counts from 1 to 1G, such as 5K,1M; -builds and -runs are at least 1")
-		}
-		counts = append(counts, n)
-	}
-	pattern, err := regexp.Compile(*only)
+	folder, err := os.MkdirTemp("", "peers")
 	must(err)
-	all := slices.DeleteFunc(contenders(*cpp), func(c *contender) bool { return !pattern.MatchString(c.name) })
-
-	debug.SetGCPercent(-1)
-	fmt.Printf("%s, %s, kernel %v. Nanoseconds an operation: medians of %d builds and %d runs.\n",
-		machine.This().CPU(), runtime.Version(), kernels.Best(), *builds, *runs)
-	for _, n := range counts {
-		must(contest(all, n, *builds, *runs))
-		fmt.Print(report(all, n))
+	defer func() { must(os.RemoveAll(folder)) }()
+	b := &bench{program: filepath.Join(folder, "peers"), only: pattern, runs: *runs, builds: *builds, cpp: *cpp}
+	build := exec.Command("go", "build", "-tags", map[bool]string{true: "cpp"}[*cpp], "-o", b.program, ".")
+	if out, err := build.CombinedOutput(); err != nil {
+		log.Fatalf("%s%v; run this in its own folder, and install g++, libabsl-dev and libboost1.81-dev or pass -cpp=false", out, err)
 	}
+
+	var all []*board
+	add := func(board *board) {
+		all = append(all, board)
+		fmt.Print(board)
+	}
+	for _, n := range counts(*sizes) {
+		add(b.numbers(n))
+	}
+	for _, n := range counts(*texts) {
+		for _, kind := range textKinds {
+			add(b.texts(kind, n))
+		}
+	}
+	if *output != "" {
+		must(os.WriteFile(*output, []byte(b.csv(all)), 0o644))
+	}
+}
+
+func counts(list string) (all []int) {
+	for size := range strings.FieldsFuncSeq(list, func(r rune) bool { return r == ',' }) {
+		digits := strings.TrimRight(size, "KMGkmgi")
+		n, err := strconv.ParseFloat(digits, 64)
+		n *= map[string]float64{"": 1, "K": 1e3, "M": 1e6, "G": 1e9, "KI": 1 << 10, "MI": 1 << 20}[strings.ToUpper(size[len(digits):])]
+		if err != nil || !(n >= 1 && n <= 1e9) {
+			log.Fatal("-keys and -texts take counts from 1 to 1G, such as 5K,1M")
+		}
+		all = append(all, int(n))
+	}
+	return all
 }

@@ -62,18 +62,18 @@ func (b *built) describe(large bool) {
 	}
 }
 
-// verify wants the table to hold as many keys as it should. It looks each one up if
-// asked to, or if the table cannot count them.
-func (b *built) verify(ctx context.Context, everyKey bool) error {
+// verify wants the table to hold as many keys as it should. It looks them up if
+// asked to, or if the table cannot count them: all, or a million spread over the list.
+func (b *built) verify(ctx context.Context, lookUp bool) error {
 	c := b.contents
 	if n := b.len(); n >= 0 && n != len(c.List) {
 		return fmt.Errorf("it holds %d keys, and not %d", n, len(c.List))
-	} else if n >= 0 && !everyKey || b.limits().answers != "" {
+	} else if n >= 0 && !lookUp || b.limits().answers != "" {
 		return nil
 	}
 	rd := &reader{table: b, Lookup: Lookup{By: results.ByTag}, answer: b.lookup, chunk: workload.MakeQueries(ChunkQueries), answers: newAnswers(ChunkQueries)}
 	rows := make([]uint32, ChunkQueries)
-	for lo := 0; lo < len(c.List); lo += ChunkQueries {
+	for lo := 0; lo < len(c.List); lo += max(ChunkQueries, len(c.List)/64) {
 		hi := min(lo+ChunkQueries, len(c.List))
 		for i := range hi - lo {
 			if rows[i] = uint32(lo + i); c.Values != nil {

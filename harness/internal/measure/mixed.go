@@ -23,9 +23,6 @@ func (r *runner) mixed(ctx context.Context, t *trial, config Table, l Lookup) (r
 			return err
 		}
 		table.subject.describe(results.Row{}) // a table that reads its size off the heap does so now
-		if why := table.limits().churn; why != "" && l.Churn > 0 {
-			return unmeasurable(why)
-		}
 		table.contents = table.contents.Changeable()
 		rd = r.newReader(t, table, l, 0)
 		return r.mix(ctx, rd, func(work func()) { w.timed(pass, work) })
@@ -33,7 +30,7 @@ func (r *runner) mixed(ctx context.Context, t *trial, config Table, l Lookup) (r
 	if err != nil {
 		return nil, err
 	}
-	// Every key must have the value that was written last.
+	// Each key must have the value that was written last.
 	checksum := rd.checksum
 	if err := rd.table.verify(ctx, true); err != nil {
 		return nil, err

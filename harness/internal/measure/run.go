@@ -152,13 +152,16 @@ func (r *runner) measureAll(ctx context.Context, t *trial, config Table, lookups
 		return take(i, cells)
 	}
 	table, cells, failure := r.build(ctx, t, config)
+	var noChurn string
 	if failure == nil {
-		cells = merged(table.facts, cells)
+		cells, noChurn = merged(table.facts, cells), table.limits().churn
 	}
 	err := pass(0, cells, failure)
 	for i := 0; i < len(lookups) && err == nil; i++ {
 		switch err = failure; {
 		case err != nil:
+		case lookups[i].Churn > 0 && noChurn != "":
+			err = unmeasurable(noChurn)
 		case lookups[i].writes():
 			table = nil // these come last, and build their own
 			cells, err = r.mixed(ctx, t, config, lookups[i])

@@ -150,6 +150,9 @@ func (s *Sweep) lookups(t Table, keys int) ([]Lookup, error) {
 		if !t.kind().probing {
 			l.By = results.ByKey
 		}
+		if l.Update+l.Churn >= 1 {
+			l.Miss = 0 // there is no lookup to miss
+		}
 		all = append(all, l)
 	}, len(s.Updates), len(s.Churns), len(s.Dists), len(s.Misses), len(queries), len(s.Threads), len(s.Lookups))
 	// Those that only read come first, and share one table.

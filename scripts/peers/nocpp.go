@@ -1,0 +1,7 @@
+//go:build !cpp
+
+package main
+
+import "github.com/sstperf/sstperf/harness"
+
+func cppEntries() []harness.Entry { return nil }
