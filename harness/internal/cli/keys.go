@@ -44,7 +44,8 @@ func (k *keyFlags) add(flags *pflag.FlagSet) {
 	}
 	file(&k.path, "keys", "read keys from this file, one a line; - is standard input")
 	file(&k.trace, "trace", "look keys up in the order of this file, which is read like --keys")
-	flags.StringVar(&k.Column, "column", "", "take them from this CSV or TSV `column`: a name, or a number from 1")
+	flags.StringVar(&k.Column, "column", "", "take them from this `column` of a table, by name or number from 1, or this field of JSON Lines")
+	flags.StringVar(&k.Comment, "comment", "", "drop comments that start with this `mark`, such as '#'")
 	one(flags, &k.Format, "key-format", "name", keyfile.Auto, oneOf(keyfile.Formats...), strings.Join(keyfile.Formats, ", "))
 	one(flags, &k.Skip, "skip", "n", "", count(0, math.MaxInt32), "lines before the keys (default: look for a header)")
 	one(flags, &k.Encoding, "encoding", "name", "", textio.Encoding, "code page of the file, such as windows-1252")
@@ -54,7 +55,7 @@ func (k *keyFlags) check(flags *pflag.FlagSet) error {
 	if k.path == "-" && k.trace == "-" {
 		return wrongCallf("--keys and --trace cannot both be standard input; put one in a file")
 	}
-	for _, flag := range []string{"key-format", "column", "skip", "encoding"} {
+	for _, flag := range []string{"key-format", "column", "comment", "skip", "encoding"} {
 		if flags.Changed(flag) && k.path+k.trace == "" {
 			return wrongCallf("--%s is about a key file; add --keys FILE or --trace FILE", flag)
 		}
@@ -127,6 +128,9 @@ func (k *keyFlags) readFile(flag, path string, order bool) (_ *keyfile.Keys, nam
 		return nil, "", results.FileError(name, err)
 	}
 	note("%s: %v", name, read)
+	for _, warning := range read.Warnings {
+		note("warning: %s: %s", name, warning)
+	}
 	return read, name, nil
 }
 

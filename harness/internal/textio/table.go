@@ -13,6 +13,9 @@ import (
 // Trim removes spaces, and the invisible marks that joining files, pasting
 // and DOS leave, from around a value.
 func Trim(s string) string {
+	if visible := func(b byte) bool { return b > ' ' && b < 0x7f }; s == "" || visible(s[0]) && visible(s[len(s)-1]) {
+		return s
+	}
 	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == 0x1a })
 }
 
@@ -109,7 +112,7 @@ type budget struct {
 }
 
 func (b *budget) Read(p []byte) (int, error) {
-	if b.spent > 16*MaxLine {
+	if b.spent > 1<<20 {
 		return 0, errOverBudget
 	}
 	n, err := b.r.Read(p)

@@ -16,10 +16,10 @@ import (
 )
 
 // MaxLine is the longest line, in bytes of UTF-8.
-const MaxLine = 64 << 10
+const MaxLine = 16 << 20
 
 // sampleBytes is how much of a file its form is judged by.
-const sampleBytes = 2 * MaxLine
+const sampleBytes = 128 << 10
 
 // A LineError is a fault at a line of a file.
 type LineError struct {
@@ -126,6 +126,13 @@ func (l *lineReader) Read(p []byte) (int, error) {
 		return 0, l.err
 	}
 	n, err := l.r.Read(p)
+	if read := p[:n]; !l.afterCR && l.length+n <= MaxLine && bytes.IndexByte(read, '\r') < 0 && bytes.IndexByte(read, 0) < 0 {
+		if last := bytes.LastIndexByte(read, '\n'); last >= 0 { // the usual text needs only counting
+			l.lines, l.length = l.lines+bytes.Count(read, []byte("\n")), -last-1
+		}
+		l.length += n
+		return n, err
+	}
 	out := p[:0]
 	for _, b := range p[:n] {
 		skip := b == '\n' && l.afterCR
@@ -140,7 +147,7 @@ func (l *lineReader) Read(p []byte) (int, error) {
 			l.err = fmt.Errorf("line %d: %w", l.lines+1, ErrBinary)
 		default:
 			if l.length++; l.length > MaxLine {
-				l.err = Errorf(l.lines+1, "it is longer than the limit of 64 KiB; check that this is the right file and that its lines end")
+				l.err = Errorf(l.lines+1, "it is longer than the limit of 16 MiB; check that this is the right file and that its lines end")
 			}
 		}
 		if l.err != nil {

@@ -3,7 +3,6 @@ package keyfile
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,125 +10,169 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/textio"
 )
 
-type row struct {
-	cells []string
-	line  int
+// A place is where the keys are in a table.
+type place struct {
+	index   int
+	headers int // rows above the keys
+	fields  int // the most that a row may have, or 0 if no header says
 }
-
-func (r row) cell(i int) string {
-	if i < len(r.cells) {
-		return r.cells[i]
-	}
-	return ""
-}
-
-// width leaves out empty cells at the end.
-func (r row) width() int {
-	n := len(r.cells)
-	for n > 0 && r.cells[n-1] == "" {
-		n--
-	}
-	return n
-}
-
-func (r row) String() string { return quote(strings.Join(r.cells[:r.width()], ", ")) }
 
 // column yields one column of a table.
-func column(table *textio.Table, layout textio.Layout, o Options, c *collector) (source, error) {
-	next := func() (row, error) {
-		cells, line, err := table.Next()
-		return row{slices.Clone(cells), line}, err
+func column(s *scanner, l layout, o Options, c *collector) (source, error) {
+	withComments := s.ahead()
+	if s.separator, withComments.separator = l.separator, l.separator; s.comment == nil && l.separator != noSeparator {
+		s.comment = tableComments(s, l)
 	}
-	start, err := take(next, 5*headerRows)
+	start := s.sample()
+	if len(start) == 0 {
+		_, err := s.nextRow()
+		return nil, err
+	}
+	p, err := locate(start, l, o, c)
+	if _, notNumber := strconv.Atoi(o.Column); notNumber != nil && o.Column != "" && (err != nil || p.headers > 1 && len(start[0].cells) >= p.fields) {
+		withComments.comment = nil
+		if index := nameInComment(withComments, start[0].line, o.Column); index >= 0 {
+			p, err = place{index: index}, nil
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
-	if len(start) == 0 {
-		return nil, io.EOF
+	if l.separator == spaces {
+		c.assume("spaces divide the columns")
 	}
-	var index int
-	if index, c.Headers, err = locate(start, layout, o); err != nil {
-		return nil, err
+	for c.Headers = 0; c.Headers < p.headers; c.Headers++ {
+		if _, err := s.nextRow(); err != nil {
+			return nil, err
+		}
 	}
-	next = replay(start[c.Headers:], next)
+	warned := p.fields > 0 || l.alike < 0.9 || l.separator == spaces
 	return func() (value, error) {
 		for {
-			r, err := next()
+			r, err := s.nextRow()
 			switch {
 			case err != nil:
 				return value{}, err
-			case slices.ContainsFunc(r.cells, swallowsRows(layout)):
-				return value{}, textio.Errorf(r.line, "a quote opens here and takes in the rows after it; close or remove it")
-			case r.width() > layout.Fields || len(r.cells) < max(layout.Fields, index+1):
-				return value{}, textio.Errorf(r.line, "it has %d fields where most rows have %d; mend or remove it, and quote values that hold %q",
-					len(r.cells), layout.Fields, layout.Delimiter)
-			case r.cells[index] != "":
-				return value{r.cells[index], r.line}, nil
+			case p.fields > 0 && r.width() > p.fields && (l.separator != spaces || p.index == p.fields-1):
+				return value{}, textio.Errorf(r.line, "it has %d fields where the header has %d; mend or remove it, and quote values that hold %q", r.width(), p.fields, l.separator)
+			case !warned && r.width() > l.fields:
+				warned = true
+				c.warn(r.line, "it has %d fields where most rows have %d; check that its columns have not slipped", r.width(), l.fields)
+			}
+			if text := r.cell(p.index); text != "" {
+				return value{text, r.line}, nil
 			}
 			c.Blanks++
 		}
 	}, nil
 }
 
-// swallowsRows tells a cell with a line break in it from one that holds whole rows.
-func swallowsRows(layout textio.Layout) func(cell string) bool {
-	return func(cell string) bool {
-		_, rest, broken := strings.Cut(cell, "\n")
-		second, _, _ := strings.Cut(rest, "\n")
-		return broken && strings.Count(second, string(layout.Delimiter)) >= layout.Fields-1
-	}
-}
-
-// locate returns the index of the column, and how many rows come before the keys.
-func locate(start []row, layout textio.Layout, o Options) (index, headers int, err error) {
-	// Titles are narrower than the table.
+func locate(start []row, l layout, o Options, c *collector) (p place, err error) {
+	// Titles are narrower than the table, unless it has such short rows itself.
 	titles := max(slices.IndexFunc(start, func(r row) bool { return r.width() > 1 }), 0)
-	first := start[titles]
-
+	if slices.ContainsFunc(start[titles:len(start)-1], func(r row) bool { return len(r.cells) == 1 }) {
+		titles = 0
+	}
+	first, widest := start[titles], 0
+	for _, r := range start {
+		widest = max(widest, len(r.cells))
+	}
 	number, notNumber := strconv.Atoi(o.Column)
 	switch {
 	case o.Column == "":
 		filled := func(r row) int { return slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" }) }
-		index = filled(start[len(start)-1])
-		if slices.ContainsFunc(start, func(r row) bool { return filled(r) != index || r.width() != index+1 }) {
-			return 0, 0, textio.Errorf(first.line, "%v has %d fields; choose one with --column, or take whole lines with --key-format text", first, len(first.cells))
+		p.index = filled(start[len(start)-1])
+		if slices.ContainsFunc(start, func(r row) bool { return filled(r) != p.index || r.width() != p.index+1 }) {
+			return p, textio.Errorf(first.line, "%v has %d fields; choose one with --column, or take whole lines with --key-format text", first, len(first.cells))
 		}
-		titles = 0 // a lone column, padded with empty ones
+		titles, p.fields = 0, p.index+1 // a lone column, padded with empty ones
 	case notNumber != nil:
-		return byName(start[:min(len(start), headerRows)], o.Column, first)
-	case layout.Fields == 1 && !slices.ContainsFunc(start, func(r row) bool { return !strings.Contains(r.cell(0), " ") }):
-		return 0, 0, textio.Errorf(first.line, "%v is one field, since spaces do not divide columns; put tabs or commas between them, or leave out --column", first)
-	case number < 1 || number > layout.Fields:
-		return 0, 0, fmt.Errorf("there is no column %d; --column counts from 1 to %d here", number, layout.Fields)
+		return byName(start[titles:], titles, o.Column, c)
+	case number < 1 || number > widest:
+		return p, fmt.Errorf("there is no column %d; --column counts from 1 to %d here", number, widest)
 	default:
-		index = number - 1
+		p.index = number - 1
 	}
 	if o.Skip >= 0 {
-		return index, 0, nil
+		return p, nil
 	}
-	headers, sure := findHeader(start[titles:], index)
+	headers, sure := findHeader(start[titles:], p.index)
+	if p.headers = titles + headers; headers > 0 && o.Column != "" {
+		p.fields = max(len(start[p.headers-1].cells), l.fields)
+	}
 	if !sure && o.Column != "" { // a lone column is a list of words, which has no header
-		return 0, 0, textio.Errorf(first.line, "%s may be a header; use --skip %d to drop it, or --skip 0 to keep it as a key", quote(first.cell(index)), first.line)
+		c.warn(first.line, "%s may be a header, and is read as a key; --skip %d drops it, and --skip 0 says that it is one", quote(first.cell(p.index)), first.line)
 	}
-	return index, titles + headers, nil
+	return p, nil
 }
 
-func byName(start []row, name string, likely row) (index, headers int, err error) {
+// findName returns the first row and column with a name: as it is, or else in any case and
+// after a comment's mark. The column is -1 if there is none.
+func findName(rows []row, name string) (at, index int) {
 	for _, same := range []func(string) bool{
 		func(cell string) bool { return cell == name },
-		func(cell string) bool { return strings.EqualFold(cell, textio.Trim(name)) },
+		func(cell string) bool {
+			return strings.EqualFold(cell, textio.Trim(name)) || strings.EqualFold(textio.Trim(cell[len(commentMark(cell)):]), name)
+		},
 	} {
-		for i, r := range start {
-			if index = slices.IndexFunc(r.cells, same); index < 0 || r.line < likely.line {
-				continue
+		full := 0 // after many rows of the table, a match is data
+		for i, r := range rows[:min(len(rows), headerRows)] {
+			if index = slices.IndexFunc(r.cells, same); index >= 0 {
+				return i, index
 			}
-			if slices.ContainsFunc(r.cells[index+1:], same) {
-				return 0, 0, textio.Errorf(r.line, "two columns are named %s; give --column a number", quote(name))
+			if len(r.cells) == len(rows[len(rows)/2].cells) {
+				if full++; full == 20 {
+					break
+				}
 			}
-			return index, i + 1, nil
 		}
 	}
-	return 0, 0, textio.Errorf(likely.line, "there is no column %s among %v; give --column one of those, or a number", quote(name), likely)
+	return 0, -1
+}
+
+func byName(rows []row, titles int, name string, c *collector) (place, error) {
+	at, index := findName(rows, name)
+	header := rows[at]
+	if index < 0 {
+		return place{}, textio.Errorf(header.line, "there is no column %s among %v; give --column one of those, or a number", quote(name), header)
+	}
+	if slices.Contains(header.cells[index+1:], header.cells[index]) {
+		return place{}, textio.Errorf(header.line, "two columns are named %s; give --column a number", quote(name))
+	}
+	p := place{index, titles + at + 1, len(header.cells)}
+	if hasRowNames(rows[at:]) {
+		c.assume("the header is one field short, so the first column holds row names")
+		p.index, p.fields = p.index+1, p.fields+1
+	}
+	return p, nil
+}
+
+// nameInComment finds a column in the last lines before a table, where its header may be a comment.
+func nameInComment(s *scanner, tableLine int, name string) (index int) {
+	for index = -1; ; {
+		v, err := s.nextLine()
+		if err != nil || v.line >= tableLine {
+			return index
+		}
+		line := scanner{block: strings.TrimPrefix(v.text, commentMark(v.text)), separator: s.separator}
+		if rows := line.sample(); len(rows) > 0 && len(rows[0].cells) > 1 {
+			if _, i := findName(rows, name); i >= 0 {
+				index = i
+			}
+		}
+	}
+}
+
+// hasRowNames reports whether the first row is a header as R writes it, one field short of every other.
+func hasRowNames(rows []row) bool {
+	fields, names := len(rows[0].cells)+1, map[string]bool{}
+	for _, r := range rows[1:] {
+		if len(r.cells) != fields || names[r.cells[0]] {
+			return false
+		}
+		names[r.cells[0]] = true
+	}
+	return slices.ContainsFunc(rows[1:], func(r row) bool { return r.width() == fields })
 }
 
 // findHeader returns how many rows head a table whose column was chosen by number.
@@ -144,15 +187,18 @@ func findHeader(start []row, index int) (rows int, sure bool) {
 		}
 		return textBeforeNumbers(values)
 	}
-	if isNumeric(first.cell(index)) {
+	if looksNumeric(first.cell(index)) {
 		// pandas heads its index with nothing, and an unnamed column with a number.
 		return 0, first.cell(0) != "" || len(start) < 2 || start[1].cell(0) == ""
 	}
-	if n := above(index); n > 0 && slices.ContainsFunc(start, func(r row) bool { return isNumeric(r.cell(index)) }) {
+	if len(start) > 2 && hasRowNames(start) {
+		return 1, true
+	}
+	if n := above(index); n > 0 && slices.ContainsFunc(start, func(r row) bool { return looksNumeric(r.cell(index)) }) {
 		return n, true
 	}
-	for column := range first.cells {
-		if above(column) == 1 && isNumeric(start[1].cell(column)) {
+	for column := range min(len(first.cells), 200) {
+		if above(column) == 1 && looksNumeric(start[1].cell(column)) {
 			return 1, true
 		}
 	}

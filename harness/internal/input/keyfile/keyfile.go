@@ -1,11 +1,11 @@
-// Package keyfile reads users' keys from the files that they have.
+// Package keyfile reads users' keys from the files that they have, in four steps:
+// bytes (unpack.go), records (records.go, with dialect.go), one field (column.go,
+// json.go), and a key (parse.go, collect.go). Binary files go from the first to the last.
+// In doubt it reads the file and says what it assumed. It refuses what would give wrong keys.
 package keyfile
 
 import (
-	"bufio"
 	"bytes"
-	"compress/flate"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -25,7 +25,7 @@ const (
 	Text = "text"
 	// Hex takes every value as up to 16 hexadecimal digits.
 	Hex = "hex"
-	// SOSD is a little-endian uint64 count, then that many uint64 keys.
+	// SOSD is a little-endian uint64 count, then that many keys of 64 or 32 bits.
 	SOSD = "sosd"
 )
 
@@ -43,6 +43,8 @@ type Options struct {
 	Format string
 	// Column is a column's name, or its number from 1. Empty means whole lines.
 	Column string
+	// Comment starts a comment. If it is empty, only those that cannot be keys are dropped.
+	Comment string
 	// Skip is how many lines come before the keys, or -1 to look for a header.
 	Skip int
 	// Encoding is that of text with no byte-order mark; nil for UTF-8.
@@ -61,13 +63,14 @@ type Keys struct {
 	List []uint64
 	// Order has the place in List of each value, with Options.Order.
 	Order []uint32
-	// Numbers and Texts count the keys of each kind; Repeats and Blanks, the
-	// values and empty cells that were dropped.
-	Numbers, Texts, Repeats, Blanks int
-	// Headers is how many rows were taken for a title or header.
-	Headers int
-	first   string
-	oddLine int // the first text among numbers
+	// Numbers and Texts count the keys of each kind.
+	Numbers, Texts int
+	// These count what was dropped: values, empty cells, values such as NA, and lines.
+	Repeats, Blanks, Missing, Headers, Comments int
+	// Warnings say where the keys may not be what was meant, and what to do.
+	Warnings []string
+	first    string
+	assumed  []string
 }
 
 // String is the one line that says what was read.
@@ -78,21 +81,20 @@ func (k *Keys) String() string {
 		kind = "text, hashed to 64 bits"
 	case k.Texts > 0:
 		kind = fmt.Sprintf("%s, and %s hashed from text", units.Plural(k.Numbers, "whole number"), units.Count(k.Texts))
-		if k.Texts < k.Numbers {
-			kind += fmt.Sprintf(" starting at line %d", k.oddLine)
-		}
 	}
 	parts := []string{fmt.Sprintf("%s (%s), first %s", units.Plural(len(k.List), "key"), kind, quote(k.first)), units.Plural(k.Repeats, "repeat") + " dropped"}
 	if k.Order != nil {
 		parts = []string{units.Plural(len(k.Order), "request") + " for " + parts[0]}
 	}
-	if k.Headers > 0 {
-		parts = append(parts, units.Plural(k.Headers, "header row")+" skipped")
+	for _, skipped := range []struct {
+		n    int
+		what string
+	}{{k.Headers, "header row"}, {k.Comments, "comment"}, {k.Blanks, "empty cell"}, {k.Missing, "missing value"}} {
+		if skipped.n > 0 {
+			parts = append(parts, units.Plural(skipped.n, skipped.what)+" skipped")
+		}
 	}
-	if k.Blanks > 0 {
-		parts = append(parts, units.Plural(k.Blanks, "empty cell")+" skipped")
-	}
-	return strings.Join(parts, "; ")
+	return strings.Join(append(parts, k.assumed...), "; ")
 }
 
 // quote shows a user's value in a message.
@@ -104,24 +106,16 @@ func quote(s string) string {
 	return fmt.Sprintf("%q", s)
 }
 
-// Read reads the keys of r, which may be compressed with gzip.
+// Read reads the keys of r, which may be compressed.
 func Read(r io.Reader, o Options) (*Keys, error) {
 	c := newCollector(o)
-	in, compressed, err := decompress(r)
-	if compressed {
-		o.Size = 0
+	err := read(r, o, c)
+	if err == nil {
+		err = c.flush()
 	}
-	if err == nil && o.Format == SOSD {
-		err = readSOSD(in, o.Size, c)
-	} else if err == nil {
-		err = readText(in, o, c)
-	}
-	var corrupt flate.CorruptInputError
 	switch {
-	case compressed && (errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, gzip.ErrHeader) || errors.As(err, &corrupt)):
-		return nil, errors.New("the gzip data is cut short or damaged; copy or compress the file again")
 	case errors.Is(err, textio.ErrBinary):
-		return nil, fmt.Errorf("%w; use --key-format sosd for a SOSD file, or --encoding utf-16le; unpack any archive but gzip, and export a workbook as CSV", err)
+		return nil, fmt.Errorf("%w; use --key-format sosd for a SOSD file, or --encoding utf-16le; export any other format as CSV", err)
 	case err != nil:
 		return nil, err
 	case len(c.List) == 0:
@@ -130,22 +124,27 @@ func Read(r io.Reader, o Options) (*Keys, error) {
 	return c.Keys, nil
 }
 
-func decompress(r io.Reader) (_ io.Reader, compressed bool, _ error) {
-	in := bufio.NewReader(r)
-	start, _ := in.Peek(in.Size()) // a failure will show in the next read
-	if !bytes.HasPrefix(start, []byte("\x1f\x8b\x08")) || len(start) == in.Size() && !inflates(start) {
-		return in, false, nil
+func read(r io.Reader, o Options, c *collector) error {
+	in, compressed, err := unpack(r)
+	if err != nil {
+		return err
 	}
-	unzipped, err := gzip.NewReader(in)
-	return unzipped, true, err
-}
-
-// inflates tells the start of a gzip file from that of a SOSD file whose count,
-// such as 559,903, happens to begin with the same three bytes.
-func inflates(start []byte) bool {
-	unzipped, err := gzip.NewReader(bytes.NewReader(start))
-	if err == nil {
-		_, err = io.Copy(io.Discard, unzipped)
+	if compressed {
+		o.Size = 0
 	}
-	return err == nil || errors.Is(err, io.ErrUnexpectedEOF) || !bytes.Equal(start[4:8], make([]byte, 4))
+	start, err := in.Peek(in.Size())
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return err
+	case bytes.HasPrefix(start, []byte(npyMagic)) && (o.Column != "" || o.Skip > 0):
+		return errors.New("it is a .npy array, which has no columns or lines; leave out --column and --skip")
+	case bytes.HasPrefix(start, []byte(npyMagic)):
+		return readNPY(in, c)
+	case o.Format == SOSD:
+		return readSOSD(in, o.Size, c)
+	}
+	if err := refuseForeign(string(start), foreignBinaries); err != nil {
+		return err
+	}
+	return readText(in, o, c)
 }

@@ -60,7 +60,7 @@ func resavings(s string) map[string]string {
 	lines := func(to string) string { return strings.ReplaceAll(s, "\n", to) }
 	return map[string]string{
 		"clean": s, "BOM": "\ufeff" + s, "CRLF": lines("\r\n"), "CR": lines("\r"), "blank rows": "\n" + lines("\n\n"),
-		"spaces": lines(" \u00a0\n "), "no last newline": strings.TrimSuffix(s, "\n"), "gzip": zip(s), "DOS end": s + "\x1a",
+		"spaces": lines(" \u00a0\n "), "no last newline": strings.TrimSuffix(s, "\n"), "gzip": zip(s), "zstd": zstdOf(s), "DOS end": s + "\x1a",
 		"UTF-16LE":          encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), lines("\r\n")),
 		"UTF-16BE, no mark": encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), s),
 	}
@@ -109,11 +109,11 @@ func TestResavingsGiveTheSameKeys(t *testing.T) {
 
 func TestSaysWhatWasRead(t *testing.T) {
 	for want, keys := range map[string]*Keys{
-		`3 keys (whole numbers), first "1"; 1 repeat dropped; 1 header row skipped`:                         mustRead(t, "id\n1\n2\n1\n3\n", plain),
-		`3 keys (2 whole numbers, and 1 hashed from text starting at line 3), first "1"; 0 repeats dropped`: mustRead(t, "1\n2\nN/A\n", plain),
-		`3 keys (text, hashed to 64 bits), first "7"; 0 repeats dropped`:                                    mustRead(t, "7\n007\n7,0\n", inFormat(Text)),
-		`2 keys (whole numbers), first "9"; 1 repeat dropped`:                                               mustRead(t, zip(sosd(3, 9, 9, 4)), inFormat(SOSD)),
-		`1 key (whole numbers), first "2"; 0 repeats dropped; 1 header row skipped; 1 empty cell skipped`:   mustRead(t, "a,b\n1,2\n3,\n", inColumn("b")),
+		`3 keys (whole numbers), first "1"; 1 repeat dropped; 1 header row skipped`:                                                  mustRead(t, "id\n1\n2\n1\n3\n", plain),
+		`3 keys (2 whole numbers, and 1 hashed from text), first "1"; 0 repeats dropped; 1 comment skipped; 1 missing value skipped`: mustRead(t, "1\n# a\n2\nN/A\nSum\n", plain),
+		`3 keys (text, hashed to 64 bits), first "7"; 0 repeats dropped`:                                                             mustRead(t, "7\n007\n7,0\n", inFormat(Text)),
+		`2 keys (whole numbers), first "9"; 1 repeat dropped`:                                                                        mustRead(t, zip(sosd(3, 9, 9, 4)), inFormat(SOSD)),
+		`1 key (whole numbers), first "2"; 0 repeats dropped; 1 header row skipped; 1 empty cell skipped`:                            mustRead(t, "a,b\n1,2\n3,\n", inColumn("b")),
 	} {
 		if keys.String() != want {
 			t.Errorf("got  %v\nwant %s", keys, want)
@@ -141,23 +141,18 @@ func TestAmbiguityNamesTheCauseAndLine(t *testing.T) {
 		`line 1: "18446744073709551616" is not`: {"18446744073709551616\n", plain},
 		`line 2: "007" is the same number`:      {"7\n007\n", plain},
 		`line 1: "My words" may be a title`:     {"My words\na\nb\nc\nd\n", plain},
-		`line 1: "name" may be a header`:        {"name,city\nann,rome\nbo,oslo\n", inColumn("1")},
 		`line 1: "a, b" has 2 fields`:           {"a,b\n1,2\n", plain},
 		`no column "c" among "a, b"`:            {"a,b\n1,2\n", inColumn("c")},
-		`line 1: "name" may be`:                 {"name,2023\nann,5\nbo,6\n", inColumn("1")},
-		`line 1: "0" may be a header`:           {",0\n0,55\n1,66\n", inColumn("2")},
-		"line 3: it has 2 fields":               {"a,id,c\n1,2,3\n77,9\n4,5,6\n", inColumn("id")},
 		`line 1: "1.1E+18" is not a plain`:      {"1.1E+18\n1.1E+18\nTotal\n", plain},
 		"bytes that its encoding lacks":         {"caf\xe9\ncaf\xe8\n", with(func(o *Options) { o.Encoding = japanese.ShiftJIS })},
-		`line 2: "1a00" looks hexadecimal`:      {"1000\n1a00\n2000\n", plain},
+		`line 3001: "1a00" looks hexadecimal`:   {strings.Repeat("1000\n", 3000) + "1a00\n", plain},
 		`line 1: "id" is not a number of up`:    {"id\n1a\n", inFormat(Hex)},
-		"spaces do not divide columns":          {"17 pear\n4 fig\n", inColumn("1")},
 		"no column 3":                           {"a,b\n1,2\n", inColumn("3")},
 		"two columns are named":                 {"a,a\n1,2\n", inColumn("a")},
 		"line 4: it has 3 fields":               {"a,b\n1,2\n3,4\n1,234,5\n", inColumn("b")},
-		"line 3: a quote opens here and takes":  {"a,b\n1,2\n3,\"4\n5,6\n", inColumn("a")},
+		"line 3: a quote opens here and is":     {"a,b\n1,2\n3,\"4\n5,6\n", inColumn("a")},
 		"a quote opens here and is not closed":  {"a,b\n1,2\n3,4\n5,\"" + many, inColumn("a")},
-		"line 2: it is longer than the limit":   {"a\n" + strings.Repeat("b", 1<<20), plain},
+		"line 2: it is longer than the limit":   {"a\n" + strings.Repeat("b", 17<<20), plain},
 		"use --key-format sosd":                 {sosd(2, 5, 6), plain},
 		"gzip data is cut short":                {zip("1\n2\n3\n")[:20], plain},
 		"gzip data is cut short or":             {zip(sosd(2, 5, 6))[:25], inFormat(SOSD)},
@@ -178,8 +173,11 @@ func FuzzRead(f *testing.F) {
 	for _, text := range resavings("Title\na;b\n1;\"x\"\n2;y\n3;z\n") {
 		f.Add([]byte(text), uint8(len(text)))
 	}
-	f.Add([]byte(sosd(2, 5, 6)), uint8(2))
-	options := []Options{plain, inFormat(Text), inFormat(SOSD), inColumn("a"), inColumn("2"), with(func(o *Options) { o.Skip = 2 }), inFormat(Hex)}
+	f.Add([]byte(sosd(2, 5, 6)), uint8(3))
+	for i, seed := range []string{xzOf, bzip2Of, zstdOf("1\n2\n"), npy("<i2", "(2,)", "\x01\x00\xff\xff"), "{\"a\":1}\n{\"a\":\"x\"}\n", "# a\tb\n1e+05\t\"x\nNA\t2.0\n", "a b\n\"r\" 1 2\n"} {
+		f.Add([]byte(seed), uint8(1+i/4*3))
+	}
+	options := []Options{with(func(o *Options) { o.Comment, o.Column = "#", "1" }), plain, inFormat(Text), inFormat(SOSD), inColumn("a"), inColumn("2"), with(func(o *Options) { o.Skip = 2 }), inFormat(Hex)}
 	f.Fuzz(func(t *testing.T, data []byte, choice uint8) {
 		keys, err := Read(bytes.NewReader(data), options[int(choice)%len(options)])
 		if err != nil {

@@ -1,8 +1,6 @@
 package keyfile
 
 import (
-	"bufio"
-	"bytes"
 	"errors"
 	"io"
 	"slices"
@@ -11,133 +9,169 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/textio"
 )
 
+// A value is one cell or line.
+type value struct {
+	text string
+	line int
+}
+
 // A source yields the values of a file, and io.EOF at the end.
 type source func() (value, error)
 
 // headerRows is how far into a file its title and header may reach.
-const headerRows = 20
+const headerRows = 200
 
 func readText(r io.Reader, o Options, c *collector) error {
 	text, err := textio.Decode(r, o.Encoding)
 	if err != nil {
 		return err
 	}
-	c.decoded = text.Decoded
-	for range o.Skip {
-		if _, err := text.ReadSlice('\n'); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
+	s := &scanner{in: text.Reader, inline: o.Comment}
+	if o.Comment != "" {
+		s.comment = func(line string) bool { return strings.HasPrefix(line, o.Comment) }
+	}
+	next, err := values(s, o, c)
+	var start []value
+	for err == nil && len(start) < sampleSize {
+		var v value
+		if v, err = next(); err == nil {
+			start = append(start, v)
+		}
+	}
+	p := newParser(start, o, text.Decoded, c)
+	for _, v := range start {
+		if err := p.add(v); err != nil {
 			return err
 		}
-		_, text.Sample, _ = bytes.Cut(text.Sample, []byte("\n"))
-	}
-	// Put back as blank lines, so that line numbers stay true.
-	in := io.MultiReader(io.LimitReader(newlines{}, int64(max(o.Skip, 0))), text)
-
-	var next source
-	if layout := text.Layout(); o.Column != "" || o.Format != Text && layout.Share >= 0.8 {
-		next, err = column(textio.NewTable(in, layout.Delimiter), layout, o, c)
-	} else {
-		next, err = lines(in, text.Sample, o, c)
 	}
 	for err == nil {
 		var v value
 		if v, err = next(); err == nil {
-			err = c.add(v)
+			err = p.add(v)
 		}
 	}
-	if !errors.Is(err, io.EOF) {
+	if c.Comments = s.comments; !errors.Is(err, io.EOF) {
 		return err
 	}
-	return c.finish()
+	return p.finish()
 }
 
-type newlines struct{}
-
-func (newlines) Read(p []byte) (int, error) {
-	for i := range p {
-		p[i] = '\n'
+// values finds the form of a text: JSON Lines, a table or a list.
+func values(s *scanner, o Options, c *collector) (source, error) {
+	for range o.Skip {
+		if _, err := s.rawLine(); err != nil {
+			return nil, err
+		}
 	}
-	return len(p), nil
+	first, _, err := s.peek()
+	if err == nil {
+		err = s.more() // so that a whole block is there to judge by
+	}
+	if first == "" || err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if o.Format == Text && o.Column == "" {
+		return lines(s, o, c)
+	}
+	if err := refuseForeign(s.block[:min(len(s.block), 4096)], foreignTexts); err != nil {
+		return nil, err
+	}
+	if isJSONObject(first) {
+		return jsonLines(s, o.Column, c)
+	}
+	if o.Column != "" {
+		return column(s, layoutFor(s, o.Column), o, c)
+	}
+	l, spaced := layouts(s)[0], layoutBy(s, spaces)
+	if l.alike >= 0.8 {
+		return column(s, l, o, c)
+	}
+	if spaced.alike >= 0.8 && slices.ContainsFunc(spaced.rows[len(spaced.rows)-1].cells, func(cell string) bool { return cell != "" && isDigit(cell[0]) }) {
+		l = spaced
+	}
+	if l.divided >= 0.8 {
+		c.warn(l.rows[0].line, "%v looks like columns, but whole lines are the keys; choose one with --column, or confirm with --key-format text", l.rows[0])
+	}
+	return lines(s, o, c)
 }
 
-// lines yields each line that is not blank.
-func lines(r io.Reader, sample []byte, o Options, c *collector) (source, error) {
-	in, line := bufio.NewReaderSize(r, 2*textio.MaxLine), 0
-	quoted := o.Format != Text && allQuoted(sample)
-	next := func() (value, error) {
-		for {
-			b, err := in.ReadSlice('\n')
-			if err != nil && (len(b) == 0 || !errors.Is(err, io.EOF)) {
-				return value{}, err
-			}
-			line++
-			s := textio.Trim(string(b))
-			// A spreadsheet quotes all cells, or those with a delimiter or quote in them.
-			if inner, ok := textio.Unquote(s); ok && (quoted || o.Format != Text && strings.ContainsAny(inner, `,;"`)) {
-				s = textio.Trim(inner)
-			}
-			if s != "" {
-				return value{s, line}, nil
+// lines yields whole lines.
+func lines(s *scanner, o Options, c *collector) (source, error) {
+	if o.Format == Text {
+		return s.nextLine, nil
+	}
+	quoted := !slices.ContainsFunc(firstLines(s.ahead().nextLine), func(v value) bool {
+		_, ok := textio.Unquote(v.text)
+		return !ok
+	})
+	unquoting := func(s *scanner) source {
+		return func() (value, error) {
+			for {
+				v, err := s.nextLine()
+				// A spreadsheet quotes all cells, or those with a delimiter or quote in them.
+				if inner, ok := textio.Unquote(v.text); ok && (quoted || strings.ContainsAny(inner, `,;"`)) {
+					v.text = textio.Trim(inner)
+				}
+				if v.text != "" || err != nil {
+					return v, err
+				}
 			}
 		}
 	}
+	if s.comment == nil { // among numbers a comment is no key
+		ahead := s.ahead()
+		ahead.comment = marked
+		if rest := firstLines(unquoting(ahead)); mostly(rest[textBeforeNumbers(rest):], looksNumeric) {
+			s.comment = marked
+		}
+	}
+	next := unquoting(s)
 	if o.Skip >= 0 || o.Format != Auto {
 		return next, nil
 	}
-	start, err := take(next, 5*headerRows)
-	if err != nil {
-		return nil, err
-	}
+	start := firstLines(unquoting(s.ahead()))
 	if c.Headers = textBeforeNumbers(start); c.Headers == 0 && looksTitled(start) {
 		return nil, textio.Errorf(start[0].line, "%s may be a title; use --skip %d to drop it, or --skip 0 to keep it as a key", quote(start[0].text), start[0].line)
 	}
-	return replay(start[c.Headers:], next), nil
-}
-
-func allQuoted(sample []byte) bool {
-	for line := range strings.Lines(string(sample)) {
-		if _, ok := textio.Unquote(textio.Trim(line)); !ok && textio.Trim(line) != "" {
-			return false
-		}
-	}
-	return true
-}
-
-// take reads up to n items ahead.
-func take[T any](next func() (T, error), n int) ([]T, error) {
-	var items []T
-	for len(items) < n {
-		item, err := next()
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err != nil {
+	for range c.Headers {
+		if _, err := next(); err != nil {
 			return nil, err
 		}
-		items = append(items, item)
 	}
-	return items, nil
+	return next, nil
 }
 
-// replay yields what take read, and then the rest.
-func replay[T any](items []T, next func() (T, error)) func() (T, error) {
-	return func() (T, error) {
-		if len(items) == 0 {
-			return next()
-		}
-		item := items[0]
-		items = items[1:]
-		return item, nil
+func firstLines(next source) (start []value) {
+	for v, err := next(); err == nil && len(start) < sampleSize; v, err = next() {
+		start = append(start, v)
 	}
+	return start
+}
+
+// mostly reports whether more than half of the values that are not missing pass a test.
+func mostly(values []value, test func(string) bool) bool {
+	balance := 0
+	for _, v := range values {
+		if test(v.text) {
+			balance++
+		} else if !isMissing(v.text) {
+			balance--
+		}
+	}
+	return balance > 0
 }
 
 // textBeforeNumbers returns how many values at the start are text, if what follows
 // is more, and nearly all numbers. Such text is a title or header.
 func textBeforeNumbers(start []value) int {
-	numeric := func(v value) bool { return isNumeric(v.text) }
-	n := slices.IndexFunc(start, numeric)
-	if n <= 0 || n > headerRows || len(start) <= 2*n || 5*len(slices.DeleteFunc(slices.Clone(start[n:]), numeric)) > len(start)-n {
+	n := slices.IndexFunc(start, func(v value) bool { return looksNumeric(v.text) })
+	if n <= 0 || n > headerRows || len(start) <= 2*n {
+		return 0
+	}
+	words := slices.DeleteFunc(slices.Clone(start[n:]), func(v value) bool { return looksNumeric(v.text) || isMissing(v.text) })
+	// Many words that are not prose are keys, in a list that happens to start with them.
+	prose := n <= 20 || mostly(start[:n], func(text string) bool { return strings.Contains(text, " ") })
+	if 5*len(words) > len(start)-n || !prose {
 		return 0
 	}
 	return n
@@ -147,7 +181,7 @@ func textBeforeNumbers(start []value) int {
 // rest: by being the only phrase, or by the only blank line.
 func looksTitled(start []value) bool {
 	const enough = 5
-	if len(start) < enough || isNumeric(start[0].text) {
+	if len(start) < enough || looksNumeric(start[0].text) || marked(start[0].text) {
 		return false
 	}
 	phrase := func(v value) bool { return strings.Contains(v.text, " ") }

@@ -15,7 +15,9 @@ func sweep(common results.Row, misses, noise, base, byTag, byKey, oneLine float6
 	add := func(settings results.Row, lines, ns float64) {
 		some := rows(common.With(results.Row{"batch": "1024", "bytes_per_key": "16.84"}, settings), lines, misses*lines, ns*(1-noise), ns, ns*(1+noise))
 		// The two kinds of lookup share a build.
-		all = append(all, slices.DeleteFunc(some, func(r results.Row) bool { return settings[results.Lookup] == results.ByTag && r[results.Phase] == results.BuildPhase })...)
+		all = append(all, slices.DeleteFunc(some, func(r results.Row) bool {
+			return settings[results.Lookup] == results.ByTag && r[results.Phase] == results.BuildPhase
+		})...)
 	}
 	add(results.Row{"lookup": "tag"}, 3, base)
 	add(nil, 3, base)

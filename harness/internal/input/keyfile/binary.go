@@ -1,0 +1,152 @@
+package keyfile
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"strconv"
+
+	"github.com/sstperf/sstperf/harness/internal/units"
+)
+
+// An array is the numbers of a binary file.
+type array struct {
+	count, width int
+	kind         byte // numpy's: u, i or f
+	bigEndian    bool
+}
+
+func readSOSD(in *bufio.Reader, size int64, c *collector) error {
+	header, err := take(in, 8)
+	if errors.Is(err, io.EOF) {
+		return errors.New("it is too short for the 8-byte count that starts a SOSD file")
+	} else if err != nil {
+		return err
+	}
+	count := binary.LittleEndian.Uint64(header)
+	if count > math.MaxInt32 {
+		return fmt.Errorf("its first 8 bytes, read as a count, are %d; it is not a SOSD file, so leave out --key-format", count)
+	}
+	a, narrow := array{count: int(count), width: 8, kind: 'u'}, 4*int64(count)
+	held := size - 8
+	if size > 0 && held != narrow && held < 2*narrow {
+		return a.cutShort(int(held / 8))
+	}
+	if err := c.expect(a.count); err != nil {
+		return err
+	}
+	if size == 0 { // only its length tells the width of a stream's keys
+		var start bytes.Buffer
+		if held, err = io.CopyN(&start, in, narrow+1); err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+		in = bufio.NewReader(io.MultiReader(&start, in))
+	}
+	if held == narrow {
+		a.width = 4
+		c.assume("its length is that of 32-bit keys")
+	}
+	return a.read(in, c)
+}
+
+const npyMagic = "\x93NUMPY"
+
+var (
+	npyType  = regexp.MustCompile(`'descr':\s*'([<>|])([ui][1248]|f[48])'`)
+	npyShape = regexp.MustCompile(`'shape':\s*\((?:1, )?(\d+)L?(?:,|, 1)?\)`)
+)
+
+func readNPY(in *bufio.Reader, c *collector) error {
+	header, err := take(in, len(npyMagic)+4)
+	if err == nil {
+		length, version := binary.LittleEndian.Uint16(header[len(npyMagic)+2:]), header[len(npyMagic)]
+		if version > 1 { // its length has four bytes
+			length += 2
+		}
+		header, err = take(in, min(int(length), in.Size()))
+	}
+	if errors.Is(err, io.EOF) {
+		return errors.New("its .npy header is cut short; copy the file again")
+	} else if err != nil {
+		return err
+	}
+	kind, shape := npyType.FindSubmatch(header), npyShape.FindSubmatch(header)
+	if kind == nil {
+		return errors.New("it is a .npy array of something other than numbers; write one key a line with numpy.savetxt(FILE, keys, fmt='%s')")
+	}
+	if shape == nil {
+		return errors.New("it is a .npy array that is not one row or column; save one, as with numpy.save(FILE, a[:, 0])")
+	}
+	count, _ := strconv.ParseInt(string(shape[1]), 10, 32) // the largest, if it overflows
+	a := array{int(count), int(kind[2][1] - '0'), kind[2][0], kind[1][0] == '>'}
+	if err := c.expect(a.count); err != nil {
+		return err
+	}
+	return a.read(in, c)
+}
+
+// take returns n bytes, which hold until the next read, or io.EOF.
+func take(in *bufio.Reader, n int) ([]byte, error) {
+	b, err := in.Peek(n)
+	if err == nil {
+		_, err = in.Discard(n)
+	}
+	return b, err
+}
+
+func (a array) cutShort(after int) error {
+	return fmt.Errorf("it promises %s but ends after %s; copy the file again", units.Plural(a.count, "key"), units.Count(after))
+}
+
+func (a array) read(in *bufio.Reader, c *collector) error {
+	for i := range a.count {
+		b, err := take(in, a.width)
+		if errors.Is(err, io.EOF) {
+			return a.cutShort(i)
+		} else if err != nil {
+			return err
+		}
+		var word [8]byte
+		copy(word[:], b)
+		key, spare := binary.LittleEndian.Uint64(word[:]), 64-8*a.width
+		if a.bigEndian {
+			key = binary.BigEndian.Uint64(word[:]) >> spare
+		}
+		switch a.kind {
+		case 'i':
+			key = uint64(int64(key<<spare) >> spare)
+		case 'f':
+			x, exactBelow := math.Float64frombits(key), float64(exactFloats)
+			if a.width == 4 {
+				x, exactBelow = float64(math.Float32frombits(uint32(key))), 1<<24
+			}
+			if math.IsNaN(x) {
+				c.Missing++
+				continue
+			}
+			if x != math.Trunc(x) || math.Abs(x) >= exactBelow {
+				return fmt.Errorf("element %d, %g, is a fraction or may have lost digits; save the keys as integers", i, x)
+			}
+			key = uint64(int64(x))
+		}
+		if c.first == "" {
+			if c.first = strconv.FormatUint(key, 10); a.kind != 'u' {
+				c.first = strconv.FormatInt(int64(key), 10)
+			}
+		}
+		if err := c.push(entry{key: key, number: true}); err != nil {
+			return err
+		}
+	}
+	if _, err := in.ReadByte(); err == nil {
+		return fmt.Errorf("it goes on after the %s that it promises; it is damaged, or of another format", units.Plural(a.count, "key"))
+	} else if !errors.Is(err, io.EOF) {
+		return err
+	}
+	return nil
+}

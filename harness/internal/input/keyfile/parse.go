@@ -1,0 +1,137 @@
+package keyfile
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/sstperf/sstperf/harness/internal/textio"
+)
+
+// A parser turns values into keys. The first values tell it what kind of column they are.
+type parser struct {
+	c *collector
+	Options
+	decoded bool // from another encoding than UTF-8
+	// amongNumbers makes 101.0 a number and NA no key; among words both are text.
+	amongNumbers bool
+	hex          bool
+
+	// The first value of each kind that finish may have to name.
+	damaged, stray, marked value
+	numeric, words         int
+	allHex                 bool
+}
+
+func newParser(start []value, o Options, decoded bool, c *collector) *parser {
+	p := &parser{c: c, Options: o, decoded: decoded, hex: o.Format == Hex, allHex: true}
+	if o.Format == Auto {
+		if letters, ok := bareHex(start); ok {
+			p.hex = true
+			c.warn(letters.line, "%s is hexadecimal, so all are read so; confirm with --key-format hex, or hash them with --key-format text", quote(letters.text))
+		}
+	}
+	p.amongNumbers = p.hex || o.Format == Auto && mostly(start, isDecimal) &&
+		!slices.ContainsFunc(start, func(v value) bool { f, _ := classify(v.text); return f == fraction })
+	return p
+}
+
+// bareHex returns the first value with a letter, if all are hexadecimal and some could be decimal.
+func bareHex(values []value) (letters value, ok bool) {
+	for _, v := range values {
+		_, hex := hexNumber(v.text)
+		switch _, whole := wholeNumber(v.text); {
+		case !hex && !isMissing(v.text):
+			return v, false
+		case whole:
+			ok = true
+		case hex && letters.line == 0:
+			letters = v
+		}
+	}
+	return letters, ok && letters.line > 0
+}
+
+func remember(first *value, v value) {
+	if first.line == 0 {
+		*first = v
+	}
+}
+
+func (p *parser) add(v value) error {
+	e := entry{value: v}
+	if p.hex {
+		e.key, e.number = hexNumber(v.text)
+	} else if p.Format == Auto {
+		e.key, e.number = wholeNumber(v.text)
+	}
+	switch {
+	case e.number:
+		if p.numeric++; p.hex || v.text[0] < '1' && v.text != "0" {
+			e.spelling = uint32(xxh3.HashString(v.text))
+		}
+	case !utf8.ValidString(v.text):
+		return textio.Errorf(v.line, "%s is not UTF-8; name the file's code page, as in --encoding windows-1252", quote(v.text))
+	case p.decoded && strings.ContainsRune(v.text, utf8.RuneError):
+		return textio.Errorf(v.line, "%s has bytes that its encoding lacks; give the right --encoding", quote(v.text))
+	case p.amongNumbers && isMissing(v.text):
+		p.c.Missing++
+		return nil
+	case p.Format == Hex:
+		return textio.Errorf(v.line, "%s is not a number of up to 16 hexadecimal digits; mend it, or --skip it if it is a header", quote(v.text))
+	default:
+		e = p.other(v)
+	}
+	if p.c.first == "" {
+		p.c.first = v.text
+	}
+	return p.c.push(e)
+}
+
+// other takes a value that is not a plain number.
+func (p *parser) other(v value) entry {
+	f, n := word, int64(0)
+	if p.Format == Auto {
+		f, n = classify(v.text)
+	}
+	switch {
+	case f == exact && p.amongNumbers && !p.hex:
+		e := entry{value: v, key: uint64(n), number: true}
+		if p.numeric++; n < 0 {
+			e.spelling = uint32(xxh3.HashString(strconv.FormatInt(n, 10)))
+		}
+		return e
+	case f == damaged:
+		p.numeric++
+		remember(&p.damaged, v)
+	default:
+		p.words++
+		remember(&p.stray, v)
+		if marked(v.text) {
+			remember(&p.marked, v)
+		}
+		if p.allHex {
+			_, p.allHex = hexNumber(v.text)
+		}
+	}
+	hash := xxh3.HashString128(v.text)
+	return entry{value: v, key: hash.Lo, spelling: uint32(hash.Hi)}
+}
+
+// finish refuses what would silently give other keys than the file's writer meant, and warns of what may.
+func (p *parser) finish() error {
+	switch {
+	case p.damaged.line > 0 && p.numeric >= p.words:
+		return textio.Errorf(p.damaged.line, "%s is not a plain whole number of 64 bits, and may have lost digits; save the numbers as bare digits, or hash them all with --key-format text", quote(p.damaged.text))
+	case p.amongNumbers && !p.hex && p.words > 0 && p.allHex:
+		return textio.Errorf(p.stray.line, "%s looks hexadecimal, and the keys before it decimal; use --key-format hex, or hash them all with --key-format text", quote(p.stray.text))
+	case p.marked.line > 0 && p.Comment == "" && p.Format == Auto:
+		p.c.warn(p.marked.line, "%s is read as a key; if it is a comment, give --comment '%s'", quote(p.marked.text), commentMark(p.marked.text))
+	case p.amongNumbers && p.words > 0:
+		p.c.warn(p.stray.line, "%s is text among numbers, and is hashed as a key; remove it if it is none", quote(p.stray.text))
+	}
+	return nil
+}
