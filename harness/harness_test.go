@@ -48,7 +48,7 @@ func TestAProgramWithItsOwnTable(t *testing.T) {
 		if errors.Is(err, syscall.ENOEXEC) {
 			t.Skip("this machine cannot start programs of this architecture:", err)
 		}
-		got := regexp.MustCompile(`sstperf: not counting.*\n`).ReplaceAllString(strings.ReplaceAll(string(out), "\r", ""), "")
+		got := regexp.MustCompile(`sstperf: (not counting|.*waiting for a CPU).*\n`).ReplaceAllString(strings.ReplaceAll(string(out), "\r", ""), "")
 		if cmd.ProcessState.ExitCode() != c.status || !regexp.MustCompile(c.want).MatchString(got) {
 			t.Errorf("%s: %v\n%s", name, err, out)
 		}

@@ -31,7 +31,8 @@ type trial struct {
 	atEnd  bool
 }
 
-func forEachTrial(t *testing.T, longest int, test func(trial)) {
+func forEachTrial(t *testing.T, test func(trial)) {
+	const longest = min(abi.MaxShapeKeys, abi.MaxGetKeys)
 	lengths := []int{127, 128, 129, 200, longest - 1, longest}
 	for n := range 100 {
 		lengths = append(lengths, n)
@@ -79,7 +80,7 @@ func (t trial) shapeJobs(k int) (got, want abi.Shape) {
 }
 
 func TestShapeAll(t *testing.T) {
-	forEachTrial(t, abi.MaxShapeKeys, func(t trial) {
+	forEachTrial(t, func(t trial) {
 		for _, k := range []int{1, 2, 8, 64} {
 			got, want := t.shapeJobs(k)
 			t.kernel.ShapeAll(&got)
@@ -90,7 +91,7 @@ func TestShapeAll(t *testing.T) {
 }
 
 func TestShapeTagged(t *testing.T) {
-	forEachTrial(t, abi.MaxShapeKeys, func(t trial) {
+	forEachTrial(t, func(t trial) {
 		got, want := t.shapeJobs(1)
 		t.kernel.ShapeTagged(&got)
 		shapeTagged(&want)
@@ -137,7 +138,7 @@ func (t trial) probeJobs() (got, want abi.Probe) {
 }
 
 func testProbe(t *testing.T, kernel func(Kernel, *abi.Probe), reference func(*abi.Probe)) {
-	forEachTrial(t, abi.MaxShapeKeys, func(t trial) {
+	forEachTrial(t, func(t trial) {
 		got, want := t.probeJobs()
 		kernel(t.kernel, &got)
 		reference(&want)
@@ -194,7 +195,7 @@ func (t trial) getJobs() (got, want abi.Get) {
 }
 
 func TestGetBatch(t *testing.T) {
-	forEachTrial(t, abi.MaxGetKeys, func(t trial) {
+	forEachTrial(t, func(t trial) {
 		got, want := t.getJobs()
 		t.kernel.GetBatch(&got)
 		getBatch(&want)
@@ -203,7 +204,7 @@ func TestGetBatch(t *testing.T) {
 }
 
 func TestMatchLines(t *testing.T) {
-	forEachTrial(t, abi.MaxGetKeys, func(t trial) {
+	forEachTrial(t, func(t trial) {
 		want := abi.Match{
 			Lines: make([]abi.Line, 1+t.IntN(50)), At: make([]uint64, t.n), Words: make([]uint64, t.n), Values: t.words(t.n),
 			Found: make([]bool, t.n), Prefetch: t.IntN(2) == 0,
@@ -227,7 +228,7 @@ func TestMatchLines(t *testing.T) {
 }
 
 func TestPrefetchChangesNothing(t *testing.T) {
-	forEachTrial(t, abi.MaxShapeKeys, func(t trial) {
+	forEachTrial(t, func(t trial) {
 		table, walks := guarded(t, t.words(8)), t.words(t.n) // most positions are far outside
 		before, job := slices.Clone(table), abi.Prefetch{Table: (*byte)(unsafe.Pointer(&table[0])), Walks: guarded(t, walks)}
 		t.kernel.Prefetch(&job)

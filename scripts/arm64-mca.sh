@@ -46,6 +46,4 @@ ShapeAllScalar 2 1 each further one
 ShapeAllNEON 3 4 each further one
 ShapeTaggedScalar 1 1
 ShapeTaggedNEON 1 4
-GetBatchScalar 1 8
-GetBatchNEON 1 8
 LOOPS

@@ -29,6 +29,9 @@ func (m *Map) Add(key, delta uint64) (sum uint64) { return mapAdd(m, key, delta)
 // Delete removes key and reports whether it was present.
 func (m *Map) Delete(key uint64) (present bool) { return mapDelete(m, key) }
 
+// On AMD64 only the assembly calls these, which a linter cannot see.
+var _ = []any{goGet, goPut, goGetOrPut, goAdd, goDelete}
+
 func goGet(m *Map, key uint64) (uint64, bool) {
 	if m == nil {
 		return 0, false

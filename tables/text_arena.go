@@ -46,9 +46,8 @@ type record struct {
 	next        ref
 }
 
-func (r record) value() uint64         { return binary.LittleEndian.Uint64(r.bytes) }
-func (r record) setValue(value uint64) { binary.LittleEndian.PutUint64(r.bytes, value) }
-func (r record) setNext(next ref)      { binary.LittleEndian.PutUint64(r.bytes[8:], uint64(next)) }
+func (r record) value() uint64    { return binary.LittleEndian.Uint64(r.bytes) }
+func (r record) setNext(next ref) { binary.LittleEndian.PutUint64(r.bytes[8:], uint64(next)) }
 
 // record reads what at refers to, if that ends by limit. Only in a damaged file does it
 // not, and a reader then takes it for the end of the chain.
@@ -122,7 +121,8 @@ func (a *arena) add(length int, tail string, value uint64, next ref) ref {
 	if length >= longText {
 		b = binary.LittleEndian.AppendUint64(b, uint64(length))
 	}
-	a.bytes = append(b, tail...)
+	b = append(b, tail...)
+	a.bytes = b
 	return at
 }
 

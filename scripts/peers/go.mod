@@ -7,6 +7,7 @@ require (
 	github.com/dolthub/swiss v0.2.1
 	github.com/kamstrup/intmap v0.5.2
 	github.com/sstperf/sstperf v0.0.0
+	gonum.org/v1/plot v0.17.0
 )
 
 require (
@@ -31,7 +32,6 @@ require (
 	golang.org/x/sys v0.51.0 // indirect
 	golang.org/x/term v0.49.0 // indirect
 	golang.org/x/text v0.45.0 // indirect
-	gonum.org/v1/plot v0.17.0 // indirect
 )
 
 replace github.com/sstperf/sstperf => ../..

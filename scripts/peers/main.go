@@ -1,11 +1,12 @@
 // Command peers sets tables.Map and tables.TextMap beside other hash tables:
 //
-//	go run -C scripts/peers . -o ../../docs/map-peers.csv
+//	go run -C scripts/peers . -runs 1 -o ../../docs/map-peers.csv
+//	go run -C scripts/peers . chart ../../docs/map-peers.csv ../../docs/map-peers.png
 //
 // It is a user of package harness, which times the tables in turns and checks every
 // answer. Given a subcommand of sstperf, it is that command with the peers in --table.
 // The C++ peers need g++, Abseil and Boost 1.81 or later. At the default sizes it takes
-// 6 GiB of memory and about twenty minutes.
+// 6 GiB of memory and about a quarter of an hour a run.
 package main
 
 import (
@@ -34,6 +35,8 @@ func main() {
 	switch {
 	case len(os.Args) == 4 && os.Args[1] == peakCommand:
 		printPeak(os.Args[2], counts(os.Args[3])[0])
+	case len(os.Args) == 4 && os.Args[1] == "chart":
+		chart(os.Args[2], os.Args[3])
 	case len(os.Args) > 1 && !strings.HasPrefix(os.Args[1], "-"):
 		harness.Main(append(goEntries(), cppEntries()...)...)
 	default:

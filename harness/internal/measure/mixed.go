@@ -46,10 +46,10 @@ func (r *runner) mix(ctx context.Context, rd *reader, timed func(work func())) e
 	buffer := func() writes {
 		return writes{workload.MakeQueries(workload.RoundOps), make([]uint64, workload.RoundOps)}
 	}
-	updateRoom, insertRoom, deleteRoom := buffer(), buffer(), make([]uint64, workload.RoundOps)
+	updateRoom, insertRoom := buffer(), buffer()
 	var lookups workload.Queries
 	var updates, inserts writes
-	var deletes []uint64
+	deletes := make([]uint64, 0, workload.RoundOps)
 	var failed error
 	work := func() {
 		rd.answer(rd.By, lookups, rd.answers)
@@ -71,7 +71,7 @@ func (r *runner) mix(ctx context.Context, rd *reader, timed func(work func())) e
 		}
 		for _, round := range rounds {
 			lookups, updates, inserts = rd.chunk.CopyOf(round.Lookups), updateRoom.copyOf(round.Updates), insertRoom.copyOf(round.Inserts)
-			deletes = append(deleteRoom[:0], round.Deletes...)
+			deletes = append(deletes[:0], round.Deletes...)
 			// Only the table knows the tag of a key that an earlier round inserted.
 			for i := 0; i < len(round.LookupPlaces) && rd.By == results.ByTag; i++ {
 				lookups.Tags[i] = table.contents.Tags[round.LookupPlaces[i]]

@@ -124,12 +124,16 @@ const (
 // Values of other columns that both measuring and showing must know.
 const (
 	// ByTag gives the reader the tag that the insert returned, as the paper does.
+	ByTag = "tag"
 	// ByKey gives it only the key.
-	ByTag, ByKey = "tag", "key"
+	ByKey = "key"
 	// Mix and Entropic are the transforms. A table that does not probe has None.
-	Mix, Entropic = "mix", "entropic"
-	// Uniform asks for every key equally often, and TraceDist follows a user's file.
-	Uniform, TraceDist = "uniform", "trace"
+	Mix      = "mix"
+	Entropic = "entropic"
+	// Uniform asks for every key equally often.
+	Uniform = "uniform"
+	// TraceDist follows a user's file.
+	TraceDist = "trace"
 	// FilePattern stands for keys that a user supplied.
 	FilePattern = "file"
 )

@@ -183,15 +183,20 @@ func (s *scanner) field() (string, error) {
 			return cell, err
 		}
 	}
-	end := 0
-	for end < len(s.block) && !s.ends(s.block[end]) {
-		end++
+	text := s.block
+	for end := range len(text) {
+		if s.inline != "" && end > 0 && text[end-1] == ' ' && strings.HasPrefix(text[end:], s.inline) {
+			comment, _, _ := strings.Cut(text[end:], "\n")
+			s.block = text[end+len(comment):]
+			return text[:end], nil
+		}
+		if s.ends(text[end]) {
+			s.block = text[end:]
+			return text[:end], nil
+		}
 	}
-	cell := s.block[:end]
-	if s.block = s.block[end:]; s.block == "" || s.block[0] == '\n' {
-		cell = s.cutInline(cell)
-	}
-	return cell, nil
+	s.block = ""
+	return text, nil
 }
 
 // quoted scans a field in quotes, as RFC 4180 has it. Within one line it forgives quotes

@@ -50,7 +50,8 @@ func TestAllFiguresAndTheirSources(t *testing.T) {
 	modelled, both := render(t, sample(t, nil)), render(t, sample(t, counted))
 	writes := sample(t, results.Row{results.Phase: results.MixedPhase, results.Update: "0.5", results.Latencies[1]: "90"})
 	if page := render(t, append(sample(t, nil), slices.DeleteFunc(writes, func(r results.Row) bool { return r[results.Lookup] == results.None })...)); strings.Contains(page, "left out") {
-		t.Errorf("a figure is left out: %s", page[strings.Index(page, "<h2>Origin"):])
+		_, origin, _ := strings.Cut(page, "<h2>Origin")
+		t.Errorf("a figure is left out: %s", origin)
 	}
 	if verdict := strings.Index(modelled, "Verdict for"); verdict < 0 || verdict > strings.Index(modelled, "<figure>") {
 		t.Error("the page does not open with the verdict")
