@@ -121,7 +121,10 @@ func (k *keyFlags) readFile(flag, path string, order bool) (_ *keyfile.Keys, nam
 		if order {
 			what += " in " + units.Plural(int(min(requests, math.MaxInt)), "request")
 		}
-		return checkMemory(free, int64(keys)*keyfile.BytesPerKey+requests*keyfile.BytesPerRequest, "reading "+what+" of it", "take a part of it")
+		// Under ulimit -v what was freed still counts, so look at what is left now, too.
+		return cmp.Or(
+			checkMemory(free, int64(keys)*keyfile.BytesPerKey+requests*keyfile.BytesPerRequest, "reading "+what+" of it", "take a part of it"),
+			checkMemory(machine.This().FreeMemory(), keyfile.NextStep(keys, requests), "reading on from "+what, "take a part of it"))
 	}
 	read, err := keyfile.Read(in, o)
 	if err != nil {

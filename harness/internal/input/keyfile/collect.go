@@ -1,6 +1,8 @@
 package keyfile
 
 import (
+	"slices"
+
 	"github.com/sstperf/sstperf/harness/internal/textio"
 	"github.com/sstperf/sstperf/tables"
 )
@@ -18,12 +20,30 @@ type entry struct {
 // batch is how many entries wait, so that their cache misses overlap.
 const batch = 512
 
+// A pile grows in pieces. One slice would leave holes of five times its size, which count
+// against a limit on address space.
+type pile[T any] struct {
+	pieces [][]T
+	len    int
+}
+
+func (p *pile[T]) add(v T) {
+	const piece = 1 << 14
+	if p.len%piece == 0 {
+		p.pieces = append(p.pieces, make([]T, 0, piece))
+	}
+	last := &p.pieces[len(p.pieces)-1]
+	*last, p.len = append(*last, v), p.len+1
+}
+
 // A collector finds the distinct keys.
 type collector struct {
 	*Keys
 	room    func(int, int64) error
 	order   bool
 	seen    tables.Map // from a key to spelling<<32 | place in List
+	list    pile[uint64]
+	places  pile[uint32]
 	waiting []entry
 	flushes int
 }
@@ -57,9 +77,17 @@ func (c *collector) push(e entry) error {
 	return c.flush()
 }
 
+func (c *collector) finish() error {
+	err := c.flush()
+	if err == nil {
+		c.List, c.Order = slices.Concat(c.list.pieces...), slices.Concat(c.places.pieces...)
+	}
+	return err
+}
+
 func (c *collector) flush() error {
 	if c.flushes++; c.flushes%128 == 1 {
-		if err := c.room(len(c.List), int64(len(c.Order))); err != nil {
+		if err := c.room(c.list.len, int64(c.places.len)); err != nil {
 			return err
 		}
 	}
@@ -72,7 +100,7 @@ func (c *collector) flush() error {
 	c.seen.GetBatch(keys[:n], held[:n], found[:n]) // which also brings in the lines of the new keys
 	for i := range c.waiting {
 		e, at, present := &c.waiting[i], held[i], found[i]
-		fresh := uint64(e.spelling)<<32 | uint64(len(c.List))
+		fresh := uint64(e.spelling)<<32 | uint64(c.list.len)
 		if !present {
 			at, present = c.seen.GetOrPut(e.key, fresh)
 		}
@@ -87,12 +115,14 @@ func (c *collector) flush() error {
 		case present:
 			c.Repeats++
 		case e.number:
-			c.List, c.Numbers = append(c.List, e.key), c.Numbers+1
+			c.list.add(e.key)
+			c.Numbers++
 		default:
-			c.List, c.Texts = append(c.List, e.key), c.Texts+1
+			c.list.add(e.key)
+			c.Texts++
 		}
 		if c.order {
-			c.Order = append(c.Order, uint32(at))
+			c.places.add(uint32(at))
 		}
 	}
 	c.waiting = c.waiting[:0]

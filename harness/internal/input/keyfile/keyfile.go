@@ -38,6 +38,13 @@ const BytesPerKey = 80
 // BytesPerRequest is the same for each value, with Options.Order.
 const BytesPerRequest = 12
 
+// NextStep is the most that reading may ask for at once when it has come so far: a larger
+// index and the final lists, in the heap's steps of 64 MiB.
+func NextStep(keys int, requests int64) int64 {
+	need := 40*int64(keys) + 4*requests
+	return need + min(4*need, 128<<20)
+}
+
 // Options says how to read a file.
 type Options struct {
 	Format string
@@ -111,7 +118,7 @@ func Read(r io.Reader, o Options) (*Keys, error) {
 	c := newCollector(o)
 	err := read(r, o, c)
 	if err == nil {
-		err = c.flush()
+		err = c.finish()
 	}
 	switch {
 	case errors.Is(err, textio.ErrBinary):
