@@ -1,7 +1,6 @@
 package keyfile
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -21,7 +20,7 @@ type place struct {
 func column(s *scanner, l layout, o Options, c *collector) (source, error) {
 	withComments := s.ahead()
 	if s.separator, withComments.separator = l.separator, l.separator; s.comment == nil && l.separator != noSeparator {
-		s.comment = tableComments(s, l)
+		skipComments(s, l)
 	}
 	start := s.sample()
 	if len(start) == 0 {
@@ -87,7 +86,7 @@ func locate(start []row, l layout, o Options, c *collector) (p place, err error)
 		}
 		titles, p.fields = 0, p.index+1 // a lone column, padded with empty ones
 	case notNumber != nil:
-		return byName(start[titles:], titles, o.Column, c)
+		return byName(start[titles:], titles, l, o.Column, c)
 	case number < 1 || number > widest:
 		return p, fmt.Errorf("there is no column %d; --column counts from 1 to %d here", number, widest)
 	default:
@@ -109,28 +108,26 @@ func locate(start []row, l layout, o Options, c *collector) (p place, err error)
 // findName returns the first row and column with a name: as it is, or else in any case and
 // after a comment's mark. The column is -1 if there is none.
 func findName(rows []row, name string) (at, index int) {
-	for _, same := range []func(string) bool{
-		func(cell string) bool { return cell == name },
-		func(cell string) bool {
-			return strings.EqualFold(cell, textio.Trim(name)) || strings.EqualFold(textio.Trim(cell[len(commentMark(cell)):]), name)
-		},
-	} {
-		full := 0 // after many rows of the table, a match is data
-		for i, r := range rows[:min(len(rows), headerRows)] {
-			if index = slices.IndexFunc(r.cells, same); index >= 0 {
-				return i, index
-			}
-			if len(r.cells) == len(rows[len(rows)/2].cells) {
-				if full++; full == 20 {
-					break
-				}
+	full := 0 // after many rows of the table, a match is data
+	for i, r := range rows[:min(len(rows), headerRows)] {
+		if index = slices.Index(r.cells, name); index < 0 {
+			index = slices.IndexFunc(r.cells, func(cell string) bool {
+				return strings.EqualFold(cell, textio.Trim(name)) || strings.EqualFold(textio.Trim(cell[len(commentMark(cell)):]), name)
+			})
+		}
+		if index >= 0 {
+			return i, index
+		}
+		if len(r.cells) == len(rows[len(rows)/2].cells) {
+			if full++; full == 20 {
+				break
 			}
 		}
 	}
 	return 0, -1
 }
 
-func byName(rows []row, titles int, name string, c *collector) (place, error) {
+func byName(rows []row, titles int, l layout, name string, c *collector) (place, error) {
 	at, index := findName(rows, name)
 	header := rows[at]
 	if index < 0 {
@@ -139,10 +136,10 @@ func byName(rows []row, titles int, name string, c *collector) (place, error) {
 	if slices.Contains(header.cells[index+1:], header.cells[index]) {
 		return place{}, textio.Errorf(header.line, "two columns are named %s; give --column a number", quote(name))
 	}
-	p := place{index, titles + at + 1, len(header.cells)}
+	p := place{index, titles + at + 1, max(len(header.cells), l.fields)}
 	if hasRowNames(rows[at:]) {
-		c.assume("the header is one field short, so the first column holds row names")
-		p.index, p.fields = p.index+1, p.fields+1
+		c.warn(header.line, "the header is one field short, so the first column is taken for row names, as R writes them; if it is not, use --column %d --skip %d", index+1, header.line)
+		p.index, p.fields = p.index+1, len(header.cells)+1
 	}
 	return p, nil
 }
@@ -167,12 +164,12 @@ func nameInComment(s *scanner, tableLine int, name string) (index int) {
 func hasRowNames(rows []row) bool {
 	fields, names := len(rows[0].cells)+1, map[string]bool{}
 	for _, r := range rows[1:] {
-		if len(r.cells) != fields || names[r.cells[0]] {
+		if len(r.cells) != fields || r.width() != fields || names[r.cells[0]] {
 			return false
 		}
 		names[r.cells[0]] = true
 	}
-	return slices.ContainsFunc(rows[1:], func(r row) bool { return r.width() == fields })
+	return len(rows) > 1
 }
 
 // findHeader returns how many rows head a table whose column was chosen by number.
@@ -183,7 +180,11 @@ func findHeader(start []row, index int) (rows int, sure bool) {
 	above := func(column int) int {
 		var values []value
 		for _, r := range start {
-			values = append(values, value{cmp.Or(r.cell(column), "0"), r.line}) // an empty cell is no text
+			v := value{r.cell(column), r.line}
+			if v.text == "" || isMissing(v.text) { // these are no header's text
+				v.text = "0"
+			}
+			values = append(values, v)
 		}
 		return textBeforeNumbers(values)
 	}
@@ -195,6 +196,12 @@ func findHeader(start []row, index int) (rows int, sure bool) {
 		return 1, true
 	}
 	if n := above(index); n > 0 && slices.ContainsFunc(start, func(r row) bool { return looksNumeric(r.cell(index)) }) {
+		// A row with numbers where the table has them is no header.
+		for column := range min(len(first.cells), 200) {
+			if other := above(column); other > 0 && other < n && looksNumeric(start[other].cell(column)) {
+				n = other
+			}
+		}
 		return n, true
 	}
 	for column := range min(len(first.cells), 200) {

@@ -59,14 +59,41 @@ func layoutBy(s *scanner, separator byte) layout {
 	return l
 }
 
-// layouts returns one for each usual separator, the likeliest first. In a tie the comma
-// loses, since it may be a decimal one.
+// layouts returns one for each usual separator, the likeliest first. In a tie, one that
+// spaces follow loses, as in prose, and then the comma, since it may be a decimal one.
 func layouts(s *scanner) (all []layout) {
+	first, _, _ := s.ahead().peek()
+	if hint, ok := strings.CutPrefix(first, "sep="); ok && len(hint) == 1 { // Excel's
+		return []layout{layoutBy(s, hint[0])}
+	}
 	for _, separator := range []byte("\t;|,") {
 		all = append(all, layoutBy(s, separator))
 	}
-	slices.SortStableFunc(all, func(a, b layout) int { return cmp.Compare(b.alike+b.divided, a.alike+a.divided) })
+	spaced := func(l layout) int {
+		return 2 * strings.Count(s.block, string(l.separator)+" ") / (strings.Count(s.block, string(l.separator)) + 1)
+	}
+	slices.SortStableFunc(all, func(a, b layout) int {
+		if order := cmp.Compare(b.alike+b.divided, a.alike+a.divided); order != 0 || a.divided == 0 {
+			return order
+		}
+		return spaced(a) - spaced(b)
+	})
 	return all
+}
+
+// aligned reports whether runs of tabs pad the second value to one place on a screen, as in
+// /etc/services, and so do not stand for empty cells.
+func (l layout) aligned() bool {
+	const tabStop = 8
+	places, indexes, most := map[int]int{}, map[int]bool{}, 0
+	for _, r := range l.rows {
+		if tabs := 1 + slices.IndexFunc(r.cells[1:], func(cell string) bool { return cell != "" }); tabs > 0 {
+			place := len(r.cells[0])/tabStop + tabs
+			places[place]++
+			indexes[tabs], most = true, max(most, places[place])
+		}
+	}
+	return l.separator == '\t' && len(indexes) > 1 && 10*most >= 9*len(l.rows)
 }
 
 // layoutFor returns the likeliest layout that has a column. Spaces and colons are
@@ -74,13 +101,15 @@ func layouts(s *scanner) (all []layout) {
 func layoutFor(s *scanner, column string) layout {
 	usual, whole, spaced, colons := layouts(s), layoutBy(s, noSeparator), layoutBy(s, spaces), layoutBy(s, ':')
 	best := usual[0]
-	aligned := best.separator == '\t' && best.alike < 0.8 && slices.ContainsFunc(best.rows, func(r row) bool { return slices.Contains(r.cells[:r.width()], "") })
 	number, notNumber := strconv.Atoi(column)
+	if at, index := findName(whole.rows[:min(len(whole.rows), 1)], column); notNumber != nil && at == index {
+		return whole // a lone header, whatever its values hold
+	}
 	switch {
-	case notNumber == nil && aligned, best.separator == '\t' && best.divided < 0.8 && best.divided > 0 && spaced.alike == 1:
+	case notNumber == nil && best.alike < 0.8 && best.aligned(), best.separator == '\t' && best.divided < 0.8 && best.divided > 0 && spaced.alike == 1:
 		best = spaced
 	case best.divided >= 0.5:
-	case spaced.divided >= 0.95 || number > 1 && spaced.divided >= 0.5:
+	case spaced.divided >= 0.95 && len(spaced.rows[0].cells) > 1 || number > 1 && spaced.divided >= 0.5:
 		best = spaced
 	case number > 1 && colons.alike >= 0.95:
 		best = colons
@@ -98,25 +127,40 @@ func layoutFor(s *scanner, column string) layout {
 	return best
 }
 
-// tableComments tells comments from rows. A mark makes a comment of a line that has no
-// separator, and of any line if the file opens with one that is no row: a row may start with a hashtag.
-func tableComments(s *scanner, l layout) func(line string) bool {
-	divides := func(line string) bool { return strings.IndexByte(line, l.separator) >= 0 }
+// skipComments passes the comments above a table, and tells s how to know those within it.
+// A row may start with a hashtag, so a line is a comment only if it has no separator, or if the
+// file opened with such comments and the line is no row or has a space after the mark.
+func skipComments(s *scanner, l layout) {
+	isRow := func(line string) bool {
+		rows := (&scanner{block: line, separator: l.separator}).sample()
+		return len(rows) == 0 || len(rows[0].cells) == l.fields // none, if a quoted field goes on
+	}
+	isPhrase := func(line string) bool { return strings.HasPrefix(line, commentMark(line)+" ") }
 	opening := ""
 	for ahead, phrases := s.ahead(), 0; opening == ""; {
 		v, err := ahead.nextLine()
 		if err != nil || !marked(v.text) {
 			break
 		}
-		if strings.HasPrefix(v.text, commentMark(v.text)+" ") {
+		if isPhrase(v.text) {
 			phrases++ // one may be a header, as in "# of items,name"
 		}
-		if phrases > 1 || strings.Count(v.text, string(l.separator))+1 != l.fields {
+		if phrases > 1 || !isRow(v.text) {
 			opening = commentMark(v.text)
 		}
 	}
-	return func(line string) bool {
-		mark := commentMark(line)
-		return mark != "" && (mark == opening || !divides(line) || l.separator == spaces && strings.HasPrefix(line, mark+" "))
+	if opening != "" {
+		s.comment = func(line string) bool { return strings.HasPrefix(line, opening) }
+		_, _, _ = s.peek() // a failure will show in the next read
+	}
+	s.comment = func(line string) bool {
+		switch mark := commentMark(line); {
+		case mark == "":
+			return false
+		case l.separator == spaces: // any prose would divide
+			return mark == opening || isPhrase(line) || !isRow(line)
+		default:
+			return strings.IndexByte(line, l.separator) < 0 || mark == opening && (isPhrase(line) || !isRow(line))
+		}
 	}
 }

@@ -204,6 +204,7 @@ func (s *scanner) field() (string, error) {
 func (s *scanner) quoted() (cell string, ok bool, err error) {
 	bare := s.separator == '\t' || s.separator == spaces // such files seldom quote
 	stray, breaks, tabs := false, 0, false
+	forgiven := 16 // quotes after a stray one; without a bound, a long line would take quadratic time
 	for i := 1; i < textio.MaxLine; i++ {
 		if i >= len(s.block) {
 			if err := s.more(); errors.Is(err, io.EOF) {
@@ -218,6 +219,11 @@ func (s *scanner) quoted() (cell string, ok bool, err error) {
 		case '\t':
 			tabs = true
 		case '"':
+			if stray {
+				if forgiven--; forgiven < 0 {
+					return "", false, nil
+				}
+			}
 			if strings.HasPrefix(rest, `"`) {
 				i++
 				continue

@@ -51,6 +51,16 @@ func TestTextAsItComes(t *testing.T) {
 		{"oak\nelm 1\nash\nfir 2\nyew 3\n", commented("#", "1"), "oak|elm 1|ash|fir 2|yew 3", ""},
 		{"oak\nelm\t1\nash\nfir\t2\nyew\t3\n", inColumn("1"), "oak|elm|ash|fir|yew", ""},
 		{"# Zones\n#codes\tTZ\nKE,UG\tone\nTZ\ttwo\nUG,TZ\tthree\n", inColumn("TZ"), "one|two|three", ""},
+		{"when\n" + strings.Repeat("2026-01-01 12:00\n", 40), inColumn("when"), "2026-01-01 12:00", ""},
+		{"# colours\nhex,name\n#ff0000,red\n# old, unused\nnone,clear\n", inColumn("name"), "red|clear", "2 comments"},
+		{"#go,\"fast, simple\"\n#zig,new\nplain,x\n", inColumn("1"), "#go|#zig|plain", ""},
+		{"id,name\n1,Jo,x\n2,Al,\n3,Bo,\n", inColumn("id"), "1|2|3", ""},
+		{"a b\t\t10\nc d\tx\t11\ne f\ty\ng h\t\t13\ni j\tz\n", inColumn("3"), "10|11|13", ""},
+		{"echo\t\t7\ndiscarding\t9\tsink\ntime\t\t37\tx\ty\n", inColumn("2"), "7|9|37", ""},
+		{"1,Fox (X11; Linux)\n2,Fox (Win; x64)\n", inColumn("1"), "1|2", ""},
+		{"Word,n\nthe,9\nword,7\n", inColumn("word"), "the|word", ""},
+		{"ann,NA\nbo,3\ncy,4\ndi,5\n", inColumn("1"), "ann|bo|cy|di", ""},
+		{"sku,n\nX-1,5\n1,1\n2,1\n3,1\n4,1\n", inColumn("1"), "X-1|1|2|3|4", ""},
 		{"root:x:0\nbin:x:2\n", inColumn("3"), "0|2", ""},
 		{"17 3\n4 9\n", plain, "17 3|4 9", "--column"},
 		{licence + "5\n// later\n6\n", plain, "5|6", "301 comments"},
@@ -121,6 +131,13 @@ func TestRefusalsNameTheFormatOrTheLoss(t *testing.T) {
 		if _, err := Read(strings.NewReader(text), plain); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%.40q: got %v; want %s", text, err, want)
 		}
+	}
+}
+
+// With quadratic work this would take hours.
+func TestALongLineOfQuotes(t *testing.T) {
+	if got := mustRead(t, strings.Repeat(`"k", `, 100000)+"\n", inColumn("1")); len(got.List) != 1 {
+		t.Error(got)
 	}
 }
 
