@@ -89,7 +89,7 @@ func (k Kernel) String() string { return names[k.resolve()] }
 func (k Kernel) Prefetches() bool { return k.resolve() != generic }
 
 // Single returns the kernel that runs a Map's single operations, such as Get,
-// when k runs its batches: avx2 if k has it, and otherwise generic. It is always
+// when k runs its batches. Which that is may change between releases. It is always
 // generic under the race detector, which cannot see into assembly.
 func (k Kernel) Single() Kernel {
 	if id := k.resolve(); (id == avx2 || id == avx512) && !abi.Race {

@@ -95,6 +95,11 @@ func pathError(op, path string, err error) error {
 func replaceFile(path string, write func(io.Writer) (int64, error)) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
+	} else if target, err := os.Readlink(path); err == nil { // a link to a file that is yet to be
+		if !filepath.IsAbs(target) {
+			target = filepath.Join(filepath.Dir(path), target)
+		}
+		path = target
 	}
 	old, noOld := os.Stat(path)
 	if noOld == nil && !old.Mode().IsRegular() {

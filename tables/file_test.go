@@ -335,6 +335,11 @@ func TestAFailedSaveLeavesTheOldFile(t *testing.T) {
 	if info, err := os.Stat(path); err != nil || info.Size() != headerBytes+sumBytes || info.Mode().Perm() != 0o600 {
 		t.Errorf("through a link: %v, %v", info, err)
 	}
+	must(t, os.Remove(path))
+	must(t, new(Map).Save(link))
+	if _, err := os.Stat(path); err != nil {
+		t.Errorf("through a dangling link: %v", err)
+	}
 }
 
 func TestAnOpenFileOutlivesItsPath(t *testing.T) {

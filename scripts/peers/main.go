@@ -64,10 +64,10 @@ func compare() {
 
 	folder, err := os.MkdirTemp("", "peers")
 	must(err)
-	defer func() { must(os.RemoveAll(folder)) }()
 	b := &bench{program: filepath.Join(folder, "peers"), only: pattern, runs: *runs, builds: *builds, cpp: *cpp}
 	build := exec.Command("go", "build", "-tags", map[bool]string{true: "cpp"}[*cpp], "-o", b.program, ".")
 	if out, err := build.CombinedOutput(); err != nil {
+		must(os.RemoveAll(folder))
 		log.Fatalf("%s%v; run this in its own folder, and install g++, libabsl-dev and libboost1.81-dev or pass -cpp=false", out, err)
 	}
 
@@ -87,6 +87,7 @@ func compare() {
 	if *output != "" {
 		must(os.WriteFile(*output, []byte(b.csv(all)), 0o644))
 	}
+	must(os.RemoveAll(folder))
 }
 
 func counts(list string) (all []int) {
