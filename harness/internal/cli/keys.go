@@ -45,17 +45,26 @@ func (k *keyFlags) add(flags *pflag.FlagSet) {
 	file(&k.path, "keys", "read keys from this file, one a line; - is standard input")
 	file(&k.trace, "trace", "look keys up in the order of this file, which is read like --keys")
 	flags.StringVar(&k.Column, "column", "", "take them from this `column` of a table, by name or number from 1, or this field of JSON Lines")
+	one(flags, &k.Separator, "separator", "mark", "", separator, "what divides the columns: a character, tab or space (default: look for it)")
 	flags.StringVar(&k.Comment, "comment", "", "drop comments that start with this `mark`, such as '#'")
 	one(flags, &k.Format, "key-format", "name", keyfile.Auto, oneOf(keyfile.Formats...), strings.Join(keyfile.Formats, ", "))
 	one(flags, &k.Skip, "skip", "n", "", count(0, math.MaxInt32), "lines before the keys (default: look for a header)")
 	one(flags, &k.Encoding, "encoding", "name", "", textio.Encoding, "code page of the file, such as windows-1252")
 }
 
+func separator(name string) (byte, error) {
+	mark := cmp.Or(map[string]string{"tab": "\t", `\t`: "\t", "space": " "}[name], name)
+	if len(mark) != 1 || strings.Contains("\"\r\n", mark) {
+		return 0, errors.New("give one ASCII character other than a quote, or tab, or space")
+	}
+	return mark[0], nil
+}
+
 func (k *keyFlags) check(flags *pflag.FlagSet) error {
 	if k.path == "-" && k.trace == "-" {
 		return wrongCallf("--keys and --trace cannot both be standard input; put one in a file")
 	}
-	for _, flag := range []string{"key-format", "column", "comment", "skip", "encoding"} {
+	for _, flag := range []string{"key-format", "column", "separator", "comment", "skip", "encoding"} {
 		if flags.Changed(flag) && k.path+k.trace == "" {
 			return wrongCallf("--%s is about a key file; add --keys FILE or --trace FILE", flag)
 		}

@@ -37,8 +37,10 @@ func column(s *scanner, l layout, o Options, c *collector) (source, error) {
 	if err != nil {
 		return nil, err
 	}
-	if l.separator == spaces {
+	if _, notNumber := strconv.Atoi(o.Column); l.separator == spaces {
 		c.assume("spaces divide the columns")
+	} else if notNumber == nil && l.separator != noSeparator && o.Separator == 0 {
+		c.assume(fmt.Sprintf("%q divides the columns", l.separator))
 	}
 	for c.Headers = 0; c.Headers < p.headers; c.Headers++ {
 		if _, err := s.nextRow(); err != nil {
@@ -52,6 +54,9 @@ func column(s *scanner, l layout, o Options, c *collector) (source, error) {
 			switch {
 			case err != nil:
 				return value{}, err
+			case p.headers > 0 && len(r.cells) > 1 && slices.Equal(r.cells, start[p.headers-1].cells):
+				c.Headers++ // files were joined
+				continue
 			case p.fields > 0 && r.width() > p.fields && (l.separator != spaces || p.index == p.fields-1):
 				return value{}, textio.Errorf(r.line, "it has %d fields where the header has %d; mend or remove it, and quote values that hold %q", r.width(), p.fields, l.separator)
 			case !warned && r.width() > l.fields:
@@ -72,10 +77,7 @@ func locate(start []row, l layout, o Options, c *collector) (p place, err error)
 	if slices.ContainsFunc(start[titles:len(start)-1], func(r row) bool { return len(r.cells) == 1 }) {
 		titles = 0
 	}
-	first, widest := start[titles], 0
-	for _, r := range start {
-		widest = max(widest, len(r.cells))
-	}
+	first, widest := start[titles], layout{rows: start}.widest()
 	number, notNumber := strconv.Atoi(o.Column)
 	switch {
 	case o.Column == "":
@@ -88,7 +90,7 @@ func locate(start []row, l layout, o Options, c *collector) (p place, err error)
 	case notNumber != nil:
 		return byName(start[titles:], titles, l, o.Column, c)
 	case number < 1 || number > widest:
-		return p, fmt.Errorf("there is no column %d; --column counts from 1 to %d here", number, widest)
+		return p, fmt.Errorf("there is no column %d; --column counts from 1 to %d here, unless --separator divides it otherwise", number, widest)
 	default:
 		p.index = number - 1
 	}
@@ -99,7 +101,11 @@ func locate(start []row, l layout, o Options, c *collector) (p place, err error)
 	if p.headers = titles + headers; headers > 0 && o.Column != "" {
 		p.fields = max(len(start[p.headers-1].cells), l.fields)
 	}
-	if !sure && o.Column != "" { // a lone column is a list of words, which has no header
+	name := first.cell(p.index)
+	// A header's name does not recur, nor start with a digit unless pandas wrote it.
+	data := slices.ContainsFunc(start[titles+1:], func(r row) bool { return r.cell(p.index) == name }) ||
+		name != "" && isDigit(name[0]) && first.cell(0) != ""
+	if !sure && !data && o.Column != "" { // a lone column is a list of words, which has no header
 		c.warn(first.line, "%s may be a header, and is read as a key; --skip %d drops it, and --skip 0 says that it is one", quote(first.cell(p.index)), first.line)
 	}
 	return p, nil

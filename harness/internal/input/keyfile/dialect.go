@@ -96,6 +96,25 @@ func (l layout) aligned() bool {
 	return l.separator == '\t' && len(indexes) > 1 && 10*most >= 9*len(l.rows)
 }
 
+func (l layout) widest() (fields int) {
+	for _, r := range l.rows {
+		fields = max(fields, len(r.cells))
+	}
+	return fields
+}
+
+// quotes reports whether a layout by spaces has a byte only within quoted phrases.
+func (l layout) quotes(b byte) bool {
+	bare := func(cell string) bool { return strings.IndexByte(cell, b) >= 0 && !strings.Contains(cell, " ") }
+	outside := 0
+	for _, r := range l.rows {
+		if slices.ContainsFunc(r.cells, bare) {
+			outside++
+		}
+	}
+	return b != '\t' && 10*outside < len(l.rows) && 2*len(l.rows[0].cells) > l.fields && l.fields > 3
+}
+
 // layoutFor returns the likeliest layout that has a column. Spaces and colons are
 // common within keys, so they divide only where nothing else does.
 func layoutFor(s *scanner, column string) layout {
@@ -108,6 +127,8 @@ func layoutFor(s *scanner, column string) layout {
 	switch {
 	case notNumber == nil && best.alike < 0.8 && best.aligned(), best.separator == '\t' && best.divided < 0.8 && best.divided > 0 && spaced.alike == 1:
 		best = spaced
+	case spaced.divided >= 0.95 && best.divided > 0 && (number > best.widest() || spaced.quotes(best.separator)):
+		best = spaced // a log, with a stray comma in each line
 	case best.divided >= 0.5:
 	case spaced.divided >= 0.95 && len(spaced.rows[0].cells) > 1 || number > 1 && spaced.divided >= 0.5:
 		best = spaced

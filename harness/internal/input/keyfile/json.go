@@ -28,7 +28,14 @@ func jsonLines(s *scanner, name string, c *collector) (source, error) {
 		first, _ := s.nextLine() // the caller has seen that it is an object
 		var object map[string]json.RawMessage
 		_ = json.Unmarshal([]byte(first.text), &object)
-		return nil, textio.Errorf(first.line, "it is JSON Lines; give --column one of its fields, such as %s", quote(strings.Join(slices.Sorted(maps.Keys(object)), ", ")))
+		problem, fields := "it is JSON Lines", slices.Sorted(maps.Keys(object))
+		if name != "" {
+			problem = "there is no field " + quote(name)
+		}
+		for i, field := range fields {
+			fields[i] = quote(field)
+		}
+		return nil, textio.Errorf(first.line, "%s; give --column one of %s", problem, strings.Join(fields[:min(len(fields), 12)], ", "))
 	}
 	return func() (value, error) {
 		for {

@@ -50,6 +50,8 @@ type Options struct {
 	Format string
 	// Column is a column's name, or its number from 1. Empty means whole lines.
 	Column string
+	// Separator divides the columns: a byte, with a space for any run of blanks. 0 looks for one.
+	Separator byte
 	// Comment starts a comment. If it is empty, only those that cannot be keys are dropped.
 	Comment string
 	// Skip is how many lines come before the keys, or -1 to look for a header.

@@ -76,6 +76,9 @@ func values(s *scanner, o Options, c *collector) (source, error) {
 	if err := refuseForeign(s.block[:min(len(s.block), 4096)], foreignTexts); err != nil {
 		return nil, err
 	}
+	if o.Separator != 0 {
+		return column(s, layoutBy(s, o.Separator), o, c)
+	}
 	if isJSONObject(first) {
 		return jsonLines(s, o.Column, c)
 	}

@@ -118,7 +118,7 @@ var foreignBinaries = []foreign{
 var foreignTexts = []foreign{
 	{regexp.MustCompile(`^>.*\n+[A-Za-z*-]+(\n|$)`), "FASTA", "--comment '>' makes each line of sequence a key, and `grep '^>' FILE` with --key-format text each name"},
 	{regexp.MustCompile(`^@.*\n[A-Za-z.]+\n\+`), "FASTQ", "pipe in its sequences with `awk 'NR%4==2' FILE`"},
-	{regexp.MustCompile(`^(\[\s*[{\["]|[\[{]\n)`), "one JSON document, not JSON Lines", "pipe in its keys, as with `jq -r '.[].id' FILE`"},
+	{regexp.MustCompile(`^(\[\s*[{\["]|[\[{]\n|\[\d+(, ?\d+)+(\]\s*|, ?)?$)`), "one JSON document, not JSON Lines", "pipe in its keys, as with `jq -r '.[]' FILE`, or '.[].id' for objects"},
 	{regexp.MustCompile(`(?i)^<(\?xml|!doctype html|html)`), "XML or a web page", "check that it is the file you meant, and extract one key a line"},
 }
 

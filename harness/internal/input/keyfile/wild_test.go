@@ -61,6 +61,10 @@ func TestTextAsItComes(t *testing.T) {
 		{"Word,n\nthe,9\nword,7\n", inColumn("word"), "the|word", ""},
 		{"ann,NA\nbo,3\ncy,4\ndi,5\n", inColumn("1"), "ann|bo|cy|di", ""},
 		{"sku,n\nX-1,5\n1,1\n2,1\n3,1\n4,1\n", inColumn("1"), "X-1|1|2|3|4", ""},
+		{"10.0.0.1 - - \"GET /\" 200 \"Fox (X11; Linux)\"\n10.0.0.2 - - \"GET /\" 200 \"Fox (Win; x64)\"\n", inColumn("1"), "10.0.0.1|10.0.0.2", "spaces"},
+		{"10:00:00,000 GET ann\n10:00:01,000 GET bo\n", inColumn("3"), "ann|bo", "spaces"},
+		{"1,5 ann\n2,5 bo\n", with(func(o *Options) { o.Column, o.Separator = "2", ' ' }), "ann|bo", ""},
+		{"id,name\n1,a\nid,name\n3,c\n", inColumn("name"), "a|c", "2 header rows"},
 		{"root:x:0\nbin:x:2\n", inColumn("3"), "0|2", ""},
 		{"17 3\n4 9\n", plain, "17 3|4 9", "--column"},
 		{licence + "5\n// later\n6\n", plain, "5|6", "301 comments"},
@@ -119,7 +123,7 @@ func TestBinaryAndCompressedFiles(t *testing.T) {
 func TestRefusalsNameTheFormatOrTheLoss(t *testing.T) {
 	for text, want := range map[string]string{
 		">r1\nACGT\n": "FASTA", "@r1\nACGT\n+\nIIII\n": "FASTQ", "PAR1\x15\x04": "Parquet", "PK\x03\x04\x14\x00": "zip",
-		"PK\x03\x04\x14\x00[Content_Types].xml": "xlsx", "[\n{\"a\":1}]": "jq", "{\"b\":1,\"a\":2}\n": `fields, such as "a, b"`,
+		"PK\x03\x04\x14\x00[Content_Types].xml": "xlsx", "[\n{\"a\":1}]": "jq", "{\"b\":1,\"a\":2}\n": `one of "a", "b"`, "[1,2,3]\n": "one JSON document",
 		strings.Repeat("\x00", 257) + "ustar\x0000": "tar",
 		xzOf[:30]: "xz data is cut short", bzip2Of[:20]: "bzip2 data is cut short", zstdOf("1\n2\n3\n")[:10]: "zstd data is cut short",
 		xzOf[:16] + "\x28" + xzOf[17:]: "more than 128 MiB", "\x28\xb5\x2f\xfd\x00\xa0\x01\x00\x00": "more than 128 MiB",

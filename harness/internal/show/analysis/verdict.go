@@ -91,6 +91,8 @@ func (t *Trade) pays(inCache bool) string {
 		return "pays" + where
 	case lookups < 0.01:
 		return "pays" + where + " from the start"
+	case t.buildOutcome() == Unknown:
+		return fmt.Sprintf("pays%s after perhaps %s %ss a key", where, units.Figure(lookups), t.Op())
 	default:
 		return fmt.Sprintf("pays%s after %s %ss a key", where, units.Figure(lookups), t.Op())
 	}
@@ -166,7 +168,11 @@ func Smallest(section []*Trade) string {
 			names = append(names, name)
 		}
 	}
-	line := fmt.Sprintf("Smallest: %s, at %s bytes a key", List(names), units.Figure(bytes(sized[0])))
+	least := units.Figure(bytes(sized[0]))
+	if len(names) > 1 {
+		least = "about " + least
+	}
+	line := fmt.Sprintf("Smallest: %s, at %s bytes a key", List(names), least)
 	if most := sized[len(sized)-1]; bytes(most) > 1.01*bytes(sized[0]) {
 		line += fmt.Sprintf("; %s takes %s", most.Row[results.Table], units.Figure(bytes(most)))
 	}
