@@ -7,7 +7,9 @@ import (
 	"io/fs"
 	"iter"
 	"os"
+	"runtime"
 	"runtime/debug"
+	"strings"
 
 	"github.com/zeebo/xxh3"
 
@@ -175,7 +177,8 @@ func (f *mapping) verify(check func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		cause := recover()
-		if _, fault := cause.(interface{ Addr() uintptr }); fault {
+		// A fault comes without its address under QEMU, so its type does not tell it.
+		if e, ok := cause.(runtime.Error); ok && strings.Contains(e.Error(), "invalid memory address") {
 			err = errCut
 		} else if cause != nil {
 			panic(cause)
