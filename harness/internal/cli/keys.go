@@ -54,7 +54,7 @@ func (k *keyFlags) add(flags *pflag.FlagSet) {
 
 func separator(name string) (byte, error) {
 	mark := cmp.Or(map[string]string{"tab": "\t", `\t`: "\t", "space": " "}[name], name)
-	if len(mark) != 1 || strings.Contains("\"\r\n", mark) {
+	if len(mark) != 1 || strings.ContainsAny(mark, "\"\r\n") {
 		return 0, errors.New("give one ASCII character other than a quote, or tab, or space")
 	}
 	return mark[0], nil
