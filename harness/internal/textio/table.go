@@ -27,39 +27,6 @@ func Unquote(s string) (inside string, quoted bool) {
 	return strings.ReplaceAll(s[1:len(s)-1], `""`, `"`), true
 }
 
-// A Layout is how a sample of text divides into fields.
-type Layout struct {
-	Delimiter rune
-	// Fields is the commonest number of fields in a row that is not blank, and
-	// Share is how many of those rows have it.
-	Fields int
-	Share  float64
-}
-
-// Layout finds the delimiter that divides most rows alike. Where none does, it
-// returns a comma and one field. In a tie the comma loses, since it may be a
-// decimal one.
-func (t *Text) Layout() Layout {
-	best := Layout{Delimiter: ',', Fields: 1}
-	for _, delimiter := range "\t;|," {
-		counts, rows := map[int]int{}, 0
-		for table := NewTable(bytes.NewReader(t.Sample), delimiter); rows < 200; rows++ {
-			cells, _, err := table.Next()
-			if err != nil {
-				break
-			}
-			counts[len(cells)]++
-		}
-		for fields, n := range counts {
-			share := float64(n) / float64(rows)
-			if fields > 1 && share >= 0.5 && (share > best.Share || share == best.Share && delimiter == best.Delimiter && fields > best.Fields) {
-				best = Layout{delimiter, fields, share}
-			}
-		}
-	}
-	return best
-}
-
 // A Table reads delimited rows.
 type Table struct {
 	csv *csv.Reader

@@ -28,7 +28,8 @@ func column(s *scanner, l layout, o Options, c *collector) (source, error) {
 		return nil, err
 	}
 	p, err := locate(start, l, o, c)
-	if _, notNumber := strconv.Atoi(o.Column); notNumber != nil && o.Column != "" && (err != nil || p.headers > 1 && len(start[0].cells) >= p.fields) {
+	_, notNumber := strconv.Atoi(o.Column)
+	if notNumber != nil && o.Column != "" && (err != nil || p.headers > 1 && len(start[0].cells) >= p.fields) {
 		withComments.comment = nil
 		if index := nameInComment(withComments, start[0].line, o.Column); index >= 0 {
 			p, err = place{index: index}, nil
@@ -37,7 +38,7 @@ func column(s *scanner, l layout, o Options, c *collector) (source, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, notNumber := strconv.Atoi(o.Column); l.separator == spaces {
+	if l.separator == spaces {
 		c.assume("spaces divide the columns")
 	} else if notNumber == nil && l.separator != noSeparator && o.Separator == 0 {
 		c.assume(fmt.Sprintf("%q divides the columns", l.separator))
