@@ -409,7 +409,7 @@ func TestRacingWritersPanic(t *testing.T) {
 }
 
 func TestVetReportsACopy(t *testing.T) {
-	if _, err := exec.LookPath("go"); err != nil || testing.Short() || runtime.GOARCH == "386" {
+	if _, err := exec.LookPath("go"); err != nil || testing.Short() {
 		t.Skip("needs the go command, and compiles")
 	}
 	file := filepath.Join(t.TempDir(), "copy.go")

@@ -61,15 +61,28 @@ func knownLoop() error {
 	return nil
 }
 
-// benchmark is package perf's example, with more events than one pass holds.
+// A watchedB knows when the benchmark's timer runs.
+type watchedB struct {
+	*testing.B
+	timing bool
+}
+
+func (b *watchedB) Loop() bool {
+	b.timing = b.B.Loop()
+	return b.timing
+}
+
+// benchmark is package perf's example, with more events than one pass holds. The time
+// and the counts must be those of one call, however many passes there are. It counts
+// the calls that are timed, since the time itself varies with the guest's interrupts.
 func benchmark() error {
 	const turns = 20_000
 	perTurn, _ := strconv.Atoi(os.Getenv("LOOP_LENGTH")) // knownLoop has checked it
 	testing.Init()
-	if err := flag.Set("test.benchtime", "20ms"); err != nil {
+	if err := flag.Set("test.benchtime", "1000x"); err != nil {
 		return err
 	}
-	passes := 0
+	passes, timedCalls := 0, 0
 	result := testing.Benchmark(func(b *testing.B) {
 		counters, err := perf.Open(append(slices.Repeat([]string{"r8"}, 16), "inst_retired", "instructions")...)
 		if err != nil {
@@ -77,13 +90,21 @@ func benchmark() error {
 		}
 		defer counters.Close()
 		passes = counters.Passes()
-		counters.Benchmark(b, func() { spin(turns) })
+		watched := &watchedB{B: b}
+		counters.Benchmark(watched, func() {
+			if watched.timing {
+				timedCalls++
+			}
+			spin(turns)
+		})
 	})
 	fmt.Printf("benchmark of %d instructions in %d passes: %v\n", turns*perTurn, passes, result)
-	// The emulator's clock ticks once an instruction.
-	for _, got := range []float64{result.Extra["instructions/op"], result.Extra["inst_retired/op"], float64(result.NsPerOp())} {
-		if passes < 2 || math.Abs(got/float64(turns*perTurn)-1) > 0.05 {
-			return fmt.Errorf("want several passes, and the time and the counts of one")
+	if passes < 2 || timedCalls != result.N {
+		return fmt.Errorf("want several passes, and %d timed calls, not %d", result.N, timedCalls)
+	}
+	for _, metric := range []string{"instructions/op", "inst_retired/op"} {
+		if math.Abs(result.Extra[metric]/float64(turns*perTurn)-1) > 0.05 {
+			return fmt.Errorf("want the %s of one call", metric)
 		}
 	}
 	return nil
