@@ -2,24 +2,23 @@ package tables
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"math/rand/v2"
 	"os"
-	"path/filepath"
-	"runtime"
 	"slices"
 
 	"github.com/zeebo/xxh3"
+
+	"github.com/sstperf/sstperf/internal/atomicfile"
 )
 
 // Save writes the map to a file, for OpenMap or ReadFrom. It is atomic and durable: after
-// a crash or a full disk the path holds the old file or the new, whole. A file that it replaces
-// keeps its permissions, and a symbolic link is followed. Saving only reads the map.
+// a crash or a full disk the path holds the old file or the new, whole. Symbolic links
+// are followed, and a file that it replaces keeps its readers; docs/map-files.md has the
+// limits of that. Saving only reads the map.
 func (m *Map) Save(path string) error { return save(path, m.image()) }
 
 // WriteTo writes what Save does.
@@ -77,7 +76,14 @@ func (im image) writeTo(w io.Writer) (written int64, err error) {
 }
 
 func save(path string, im image) error {
-	if err := replaceFile(path, im.writeTo); err != nil {
+	err := atomicfile.Write(path, func(w io.Writer) error {
+		_, err := im.writeTo(w)
+		return err
+	})
+	if errors.Is(err, atomicfile.ErrNotOrdinary) {
+		err = fmt.Errorf("%w; use WriteTo for a device or a pipe", err)
+	}
+	if err != nil {
 		return pathError("save", path, err)
 	}
 	return nil
@@ -85,50 +91,11 @@ func save(path string, im image) error {
 
 // pathError names the user's path once, in place of any that the cause has.
 func pathError(op, path string, err error) error {
-	if inner := new(fs.PathError); errors.As(err, &inner) {
-		err = inner.Err
+	switch outer := err.(type) { //nolint:errorlint // words wrapped around one must stay
+	case *fs.PathError:
+		err = outer.Err
+	case *os.LinkError:
+		err = outer.Err
 	}
 	return &fs.PathError{Op: op, Path: path, Err: err}
-}
-
-// replaceFile writes a new file beside the old, and renames it once it is on the disk.
-func replaceFile(path string, write func(io.Writer) (int64, error)) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	} else if target, err := os.Readlink(path); err == nil { // a link to a file that is yet to be
-		if !filepath.IsAbs(target) {
-			target = filepath.Join(filepath.Dir(path), target)
-		}
-		path = target
-	}
-	old, noOld := os.Stat(path)
-	if noOld == nil && !old.Mode().IsRegular() {
-		return errors.New("it is not an ordinary file; use WriteTo for a device or a pipe")
-	}
-	folder := filepath.Dir(path)
-	f, err := os.OpenFile(filepath.Join(folder, fmt.Sprintf(".saving-%016x", rand.Uint64())), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	if noOld == nil {
-		err = f.Chmod(old.Mode().Perm())
-	}
-	if err == nil {
-		_, err = write(f)
-	}
-	if err = cmp.Or(err, f.Sync(), f.Close()); err == nil {
-		err = os.Rename(f.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(f.Name()) // the first error is the one to report
-		return err
-	}
-	if runtime.GOOS == "windows" { // which cannot sync a folder
-		return nil
-	}
-	dir, err := os.Open(folder)
-	if err != nil {
-		return err
-	}
-	return cmp.Or(dir.Sync(), dir.Close())
 }
