@@ -9,14 +9,14 @@ import "github.com/sstperf/sstperf/internal/abi"
 // ShapeAll evaluates all K candidates of each key.
 func (k Kernel) ShapeAll(job *abi.Shape) {
 	checkShape(job, (job.K-1)*job.Stride+uint64(len(job.Keys)))
-	runShapeAll(k.resolve(), job)
+	runShapeAll(k.runs(), job)
 }
 
 // ShapeTagged evaluates the one candidate of each key that its tag names.
 func (k Kernel) ShapeTagged(job *abi.Shape) {
 	checkShape(job, uint64(len(job.Keys)))
 	_ = job.Tags[:len(job.Keys)]
-	runShapeTagged(k.resolve(), job)
+	runShapeTagged(k.runs(), job)
 }
 
 func checkShape(job *abi.Shape, outputs uint64) {
@@ -26,19 +26,19 @@ func checkShape(job *abi.Shape, outputs uint64) {
 }
 
 // Prefetch starts to load the position of each walk.
-func (k Kernel) Prefetch(job *abi.Prefetch) { runPrefetch(k.resolve(), job) }
+func (k Kernel) Prefetch(job *abi.Prefetch) { runPrefetch(k.runs(), job) }
 
 // ProbeHomes finishes the walks that hit at once, and leaves the others where
 // they are, with meaningless rows. Walk i must be that of key i.
 func (k Kernel) ProbeHomes(job *abi.Probe) {
 	_, _, _ = job.Words[:len(job.Walks)], job.Rows[:len(job.Walks)], job.Found[:len(job.Walks)]
-	runProbeHomes(k.resolve(), job)
+	runProbeHomes(k.runs(), job)
 }
 
 // ProbeSlots advances each walk by one slot, in any scheme.
 func (k Kernel) ProbeSlots(job *abi.Probe) {
 	_ = job.Words[:len(job.Walks)]
-	runProbeSlots(k.resolve(), job)
+	runProbeSlots(k.runs(), job)
 }
 
 // ProbeLines advances each walk of linear or Robin Hood probing to the end of
@@ -47,7 +47,7 @@ func (k Kernel) ProbeSlots(job *abi.Probe) {
 func (k Kernel) ProbeLines(job *abi.Probe) {
 	_ = job.Slots[:abi.WholeLines(len(job.Slots))]
 	_ = job.Words[:len(job.Walks)]
-	runProbeLines(k.resolve(), job)
+	runProbeLines(k.runs(), job)
 }
 
 // GetBatch looks keys up in the lines of a Map.
@@ -57,7 +57,7 @@ func (k Kernel) GetBatch(job *abi.Get) {
 		panic("kernels: batch does not fit its buffers")
 	}
 	job.Hits = 0
-	runGetBatch(k.resolve(), job)
+	runGetBatch(k.runs(), job)
 }
 
 // MatchLines compares whole words, for a table that chooses its own lines.
@@ -65,5 +65,5 @@ func (k Kernel) MatchLines(job *abi.Match) {
 	if n := len(job.At); n > abi.MaxGetKeys || min(len(job.Words), len(job.Values), len(job.Found)) < n {
 		panic("kernels: batch does not fit its buffers")
 	}
-	runMatchLines(k.resolve(), job)
+	runMatchLines(k.runs(), job)
 }

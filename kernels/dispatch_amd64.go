@@ -6,18 +6,20 @@ import (
 	"github.com/klauspost/cpuid/v2"
 
 	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/godebug"
 	"github.com/sstperf/sstperf/kernels/asm"
 )
 
-func detect() []id {
-	ids := []id{scalar}
-	if cpuid.CPU.Supports(cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2) {
-		ids = append(ids, avx2)
-		if cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL) {
-			ids = append(ids, avx512)
-		}
+func detect() []id { return kernelsOf(&cpuid.CPU, godebug.Current) }
+
+func kernelsOf(cpu *cpuid.CPUInfo, settings godebug.Settings) []id {
+	if !cpu.Supports(cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2) || !settings.Allows("avx", "avx2", "bmi1", "bmi2") {
+		return []id{scalar}
 	}
-	return ids
+	if !cpu.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL) || !settings.Allows("avx512f", "avx512dq", "avx512vl") {
+		return []id{scalar, avx2}
+	}
+	return []id{scalar, avx2, avx512}
 }
 
 func runShapeAll(k id, job *abi.Shape) {

@@ -7,7 +7,7 @@ import (
 	"github.com/sstperf/sstperf/kernels/asm"
 )
 
-const lacking = "this CPU cannot run the"
+const lacking = "this CPU, or GODEBUG, does not allow the"
 
 // All assembly kernels share the scalar form of these operations.
 

@@ -9,6 +9,9 @@
 //	avx512    AMD64, 8 keys at a time
 //	neon      ARM64, 4 keys at a time
 //
+// GODEBUG's switches, such as cpu.avx512f=off, take a kernel away. Under the race
+// detector every kernel runs the Go code, so that races are reported.
+//
 // Programs use this package to name a Kernel in a table's options. The batch
 // operations themselves take internal types and are for package tables.
 package kernels
@@ -52,6 +55,15 @@ func (k Kernel) resolve() id {
 	return k.id
 }
 
+// runs returns the code that does k's work. The race detector cannot see into
+// assembly, so under it that is always Go.
+func (k Kernel) runs() id {
+	if abi.Race {
+		return generic
+	}
+	return k.resolve()
+}
+
 // Best returns the fastest kernel that this CPU can run.
 func Best() Kernel { return Kernel{best} }
 
@@ -92,7 +104,7 @@ func (k Kernel) Prefetches() bool { return k.resolve() != generic }
 // when k runs its batches. Which that is may change between releases. It is always
 // generic under the race detector, which cannot see into assembly.
 func (k Kernel) Single() Kernel {
-	if id := k.resolve(); (id == avx2 || id == avx512) && !abi.Race {
+	if id := k.runs(); id == avx2 || id == avx512 {
 		return Kernel{avx2}
 	}
 	return Kernel{generic}

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"math/bits"
 
@@ -56,7 +57,20 @@ func (h header) encode() []byte {
 	return binary.LittleEndian.AppendUint64(b[:headerBytes-sumBytes], xxh3.Hash(b[:headerBytes-sumBytes]))
 }
 
-var errCut = errors.New("the saved map is cut short; copy or save it again")
+// An endError says in the package's own words what one of io's two ends means here.
+type endError struct {
+	text string
+	end  error
+}
+
+func (e *endError) Error() string { return e.text }
+func (e *endError) Unwrap() error { return e.end }
+
+var (
+	errNoMore = &endError{"there is no saved map to read: the stream is empty or at its end", io.EOF}
+	errEmpty  = &endError{"it is empty, not a saved map; write one with Save", io.ErrUnexpectedEOF}
+	errCut    = &endError{"the saved map is cut short; copy or save it again", io.ErrUnexpectedEOF}
+)
 
 func damaged(cause error) error {
 	return fmt.Errorf("the saved map is damaged: %w; copy or save it again", cause)
@@ -66,8 +80,6 @@ func damaged(cause error) error {
 func decodeHeader(b []byte, want fileKind) (h header, err error) {
 	n := min(len(b), len(magic))
 	switch {
-	case len(b) == 0:
-		return h, errors.New("it is empty, not a saved map; write one with Save")
 	case string(b[:n]) != magic[:n]:
 		return h, errors.New("it is not a saved map; write one with Save")
 	case len(b) >= len(magic)+4 && binary.LittleEndian.Uint32(b[n:]) > formatVersion:

@@ -17,6 +17,9 @@ import (
 // ReadFrom replaces the map's keys by those of one saved map, and reads no further than
 // its end. It checks everything, and after an error the map is as it was. The map keeps
 // its settings, and can be changed again.
+//
+// By errors.Is, the error is io.EOF if r ends before a map starts, and
+// io.ErrUnexpectedEOF if it ends inside one.
 func (m *Map) ReadFrom(r io.Reader) (int64, error) { return m.readFrom(r, false) }
 
 // UnmarshalBinary is ReadFrom for data that is one saved map and no more.
@@ -49,7 +52,7 @@ func (m *Map) readFrom(r io.Reader, whole bool) (int64, error) {
 
 func (m *TextMap) readFrom(r io.Reader, whole bool) (int64, error) {
 	defer m.endWrite(m.startWrite())
-	loaded, in := new(TextMap), &source{r: r, whole: whole}
+	loaded, in := &TextMap{index: Map{config: m.index.config}}, &source{r: r, whole: whole}
 	im, err := in.load(textKind, &loaded.index)
 	if err == nil {
 		loaded.viewTexts(im)
@@ -90,7 +93,8 @@ type source struct {
 
 func (s *source) fill(b []byte) error {
 	n, err := io.ReadFull(s.r, b)
-	if s.read += int64(n); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	s.read += int64(n)
+	if isEnd(err) {
 		return errCut
 	}
 	return err
@@ -98,11 +102,21 @@ func (s *source) fill(b []byte) error {
 
 func (s *source) header(kind fileKind) (h header, encoded []byte, err error) {
 	encoded = make([]byte, headerBytes)
-	if err = s.fill(encoded); err == nil || errors.Is(err, errCut) {
-		h, err = decodeHeader(encoded[:s.read], kind)
+	n, err := io.ReadFull(s.r, encoded)
+	s.read += int64(n)
+	switch nothing := n == 0 && errors.Is(err, io.EOF); {
+	case nothing && s.whole:
+		return h, nil, errEmpty
+	case nothing:
+		return h, nil, errNoMore
+	case err != nil && !isEnd(err):
+		return h, nil, err
 	}
+	h, err = decodeHeader(encoded[:n], kind)
 	return h, encoded, err
 }
+
+func isEnd(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) }
 
 // load reads the parts into memory that m, which is empty, can go on to change.
 func (s *source) load(kind fileKind, m *Map) (im image, err error) {
@@ -157,8 +171,12 @@ func checkLength(have, want int64) error {
 	return nil
 }
 
-// expect makes sure that n more bytes are there, before a header's word is taken for how
-// much to allocate. What cannot say how long it is gets read into pieces first.
+// proofShare is how much of a stream must have come before its header is believed: an
+// eighth. So a false header gets at most nine times the memory that its sender paid for in
+// bytes, and a true one costs an eighth more than the map.
+const proofShare = 8
+
+// expect looks for evidence of n more bytes, before the memory for them is allocated.
 func (s *source) expect(n int64) error {
 	switch r := s.r.(type) {
 	case *bytes.Reader:
@@ -173,14 +191,14 @@ func (s *source) expect(n int64) error {
 		}
 	}
 	var pieces []io.Reader
-	before := s.read
-	for ; n > 0; n -= ioBytes {
-		piece := make([]byte, min(n, ioBytes))
+	for left := n / proofShare; left > 0; left -= ioBytes {
+		piece := make([]byte, min(left, ioBytes))
 		if err := s.fill(piece); err != nil {
 			return err
 		}
 		pieces = append(pieces, bytes.NewReader(piece))
 	}
-	s.r, s.read = io.MultiReader(pieces...), before
+	s.r = io.MultiReader(append(pieces, s.r)...)
+	s.read -= n / proofShare // they will be counted again
 	return nil
 }

@@ -1,19 +1,7 @@
 package tables
 
 import (
-	"bytes"
-	"encoding/binary"
-	"errors"
-	"io/fs"
 	"iter"
-	"os"
-	"runtime"
-	"runtime/debug"
-	"strings"
-
-	"github.com/zeebo/xxh3"
-
-	"github.com/sstperf/sstperf/internal/pages"
 )
 
 // A MapFile is a saved Map that is read where it lies. Any number of goroutines may
@@ -43,6 +31,7 @@ func OpenMap(path string) (*MapFile, error) {
 		return nil, err
 	}
 	f.m.view(im)
+	f.m.faults = new(faultWatch)
 	return f, nil
 }
 
@@ -54,12 +43,13 @@ func OpenTextMap(path string) (*TextMapFile, error) {
 		return nil, err
 	}
 	f.m.index.view(im)
+	f.m.index.faults = new(faultWatch)
 	f.m.viewTexts(im)
 	return f, nil
 }
 
 // Get is Map's.
-func (f *MapFile) Get(key uint64) (uint64, bool) { return mapGet(&f.m, key) }
+func (f *MapFile) Get(key uint64) (uint64, bool) { return fileGet(&f.m, key) }
 
 // GetBatch is Map's.
 func (f *MapFile) GetBatch(keys, values []uint64, found []bool) (hits int) {
@@ -70,7 +60,7 @@ func (f *MapFile) GetBatch(keys, values []uint64, found []bool) (hits int) {
 func (f *MapFile) Len() int { f.m.mustBeOpen(); return f.m.Len() }
 
 // All yields every key with its value, in no fixed order.
-func (f *MapFile) All() iter.Seq2[uint64, uint64] { return whileOpen(&f.m, f.m.All()) }
+func (f *MapFile) All() iter.Seq2[uint64, uint64] { return inFile(&f.mapping, &f.m, f.m.All()) }
 
 // Verify reads the whole file, and checks all that ReadFrom does.
 func (f *MapFile) Verify() error { return f.verify(f.m.check) }
@@ -96,7 +86,9 @@ func (f *TextMapFile) GetBatch(keys []string, values []uint64, found []bool) (hi
 func (f *TextMapFile) Len() int { f.m.index.mustBeOpen(); return f.m.Len() }
 
 // All yields every key with its value, in no fixed order. The keys stay valid after Close.
-func (f *TextMapFile) All() iter.Seq2[string, uint64] { return whileOpen(&f.m.index, f.m.All()) }
+func (f *TextMapFile) All() iter.Seq2[string, uint64] {
+	return inFile(&f.mapping, &f.m.index, f.m.All())
+}
 
 // Verify reads the whole file, and checks all that ReadFrom does.
 func (f *TextMapFile) Verify() error {
@@ -115,89 +107,26 @@ func (m *Map) mustBeOpen() {
 	}
 }
 
-func whileOpen[K any](m *Map, all iter.Seq2[K, uint64]) iter.Seq2[K, uint64] {
+// inFile makes a loop over a map fit for one that lies in a file.
+func inFile[K any](f *mapping, m *Map, all iter.Seq2[K, uint64]) iter.Seq2[K, uint64] {
+	const glance = 256 // a loop that takes more keys than this will probably take all
 	return func(yield func(K, uint64) bool) {
 		m.mustBeOpen()
+		yielded := 0
+		defer func() {
+			if yielded >= glance {
+				f.changeScans(-1)
+			}
+		}()
 		for key, value := range all {
 			if !yield(key, value) {
 				return
 			}
 			m.mustBeOpen()
+			yielded++
+			if yielded == glance {
+				f.changeScans(+1)
+			}
 		}
 	}
-}
-
-// A mapping is the bytes of an open file.
-type mapping struct {
-	path string
-	data []byte
-}
-
-func (f *mapping) open(path string, kind fileKind) (im image, err error) {
-	f.path = path
-	if f.data, im.header, err = mapFile(path, kind); err != nil {
-		return im, pathError("open", path, err)
-	}
-	rest := f.data[headerBytes:]
-	for i, size := range im.partBytes() {
-		if im.parts[i], rest = rest[:size:size], rest[size+padding(size):]; bigEndian && wordBytes[i] > 1 {
-			im.parts[i] = bytes.Clone(im.parts[i])
-			swap(im.parts[i], wordBytes[i])
-		}
-	}
-	return im, nil
-}
-
-func mapFile(path string, kind fileKind) (data []byte, h header, err error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() { // opening a pipe would wait
-		return nil, h, errors.New("it is not an ordinary file; use ReadFrom for a pipe")
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, h, err
-	}
-	defer func() { _ = file.Close() }() // it was only read, and a mapping outlives it
-	if h, _, err = (&source{r: file}).header(kind); err != nil {
-		return nil, h, err
-	}
-	info, err := file.Stat()
-	if err == nil {
-		err = checkLength(info.Size(), int64(h.fileBytes()))
-	}
-	if err == nil {
-		data, err = pages.MapFile(file, int(info.Size()))
-	}
-	return data, h, err
-}
-
-func (f *mapping) verify(check func() error) (err error) {
-	if f.data == nil {
-		return pathError("verify", f.path, fs.ErrClosed)
-	}
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		cause := recover()
-		// A fault comes without its address under QEMU, so its type does not tell it.
-		if e, ok := cause.(runtime.Error); ok && strings.Contains(e.Error(), "invalid memory address") {
-			err = errCut
-		} else if cause != nil {
-			panic(cause)
-		}
-		if err != nil {
-			err = pathError("verify", f.path, err)
-		}
-	}()
-	end := len(f.data) - sumBytes
-	if binary.LittleEndian.Uint64(f.data[end:]) != xxh3.Hash(f.data[:end]) {
-		return errBadSum
-	}
-	return asDamage(check())
-}
-
-func (f *mapping) close() error {
-	data := f.data
-	if f.data = nil; data == nil {
-		return pathError("close", f.path, fs.ErrClosed)
-	}
-	return pages.Unmap(data)
 }

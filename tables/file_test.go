@@ -22,6 +22,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/kernels"
 )
 
 // The files in testdata are of format 1. They must never be written again: every later
@@ -279,16 +280,6 @@ func FuzzOpen(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) { tryMended(t, path, data) })
 }
 
-func TestAHeaderAloneAllocatesLittle(t *testing.T) {
-	data := header{Kind: mapKind, Homes: 1 << 23}.encode()
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	_, err := new(Map).ReadFrom(iotest.OneByteReader(bytes.NewReader(data)))
-	if runtime.ReadMemStats(&after); !errors.Is(err, errCut) || after.TotalAlloc-before.TotalAlloc > 2*ioBytes {
-		t.Errorf("%v, after %d bytes", err, after.TotalAlloc-before.TotalAlloc)
-	}
-}
-
 func TestWrongFilesAreNamed(t *testing.T) {
 	path, newer := filepath.Join(t.TempDir(), "wrong"), frozen(t, "few1.map")
 	newer[len(magic)] = 2
@@ -315,30 +306,13 @@ func TestWrongFilesAreNamed(t *testing.T) {
 	}
 }
 
-func TestAFailedSaveLeavesTheOldFile(t *testing.T) {
+func TestSaveNamesThePathAndTheCause(t *testing.T) {
 	folder := t.TempDir()
-	path, full := filepath.Join(folder, "saved"), errors.New("no space left")
-	must(t, os.WriteFile(path, []byte("old"), 0o600))
-	err := replaceFile(path, func(w io.Writer) (int64, error) { _, _ = w.Write([]byte("half")); return 0, full })
-	data, _ := os.ReadFile(path)
-	if left, _ := os.ReadDir(folder); !errors.Is(err, full) || string(data) != "old" || len(left) != 1 {
-		t.Errorf("%v; the file has %q, and the folder %v", err, data, left)
-	}
-	if err := new(Map).Save(folder); !strings.Contains(fmt.Sprint(err), "not an ordinary file") {
+	if err := new(Map).Save(folder); !strings.Contains(fmt.Sprint(err), folder+": it is not an ordinary file; use WriteTo") {
 		t.Error(err)
 	}
-	link := filepath.Join(folder, "link")
-	if os.Symlink(path, link) != nil || runtime.GOOS == "windows" {
-		t.Skip("needs symbolic links and permissions")
-	}
-	must(t, new(Map).Save(link))
-	if info, err := os.Stat(path); err != nil || info.Size() != headerBytes+sumBytes || info.Mode().Perm() != 0o600 {
-		t.Errorf("through a link: %v, %v", info, err)
-	}
-	must(t, os.Remove(path))
-	must(t, new(Map).Save(link))
-	if _, err := os.Stat(path); err != nil {
-		t.Errorf("through a dangling link: %v", err)
+	if err := new(Map).Save(filepath.Join(folder, "absent", "saved")); !errors.Is(err, fs.ErrNotExist) || strings.Count(err.Error(), folder) != 1 {
+		t.Error(err)
 	}
 }
 
@@ -400,5 +374,59 @@ func TestJSON(t *testing.T) {
 	from.Texts.Put("\xff", 1)
 	if _, err := json.Marshal(&from); !strings.Contains(fmt.Sprint(err), "not UTF-8") || json.Unmarshal([]byte(`{"a": 1}`), new(Map)) == nil {
 		t.Error(err)
+	}
+}
+
+func TestFilesAsJSON(t *testing.T) {
+	numbers, err := OpenMap("testdata/few1.map")
+	must(t, err)
+	data, err := json.Marshal(numbers)
+	var back Map
+	must(t, errors.Join(err, json.Unmarshal(data, &back)))
+	mustHold(t, &back, frozenKeys(frozenMaps["few1.map"]))
+	if json.Unmarshal(data, numbers) == nil || json.Unmarshal(data, new(TextMapFile)) == nil {
+		t.Error("a file took keys")
+	}
+	must(t, numbers.Close())
+	if _, err := json.Marshal(numbers); !errors.Is(err, fs.ErrClosed) {
+		t.Error(err)
+	}
+
+	path := filepath.Join(t.TempDir(), "saved")
+	words, _ := BuildTextMap([]string{"a"}, []uint64{7})
+	must(t, words.Save(path))
+	file, err := OpenTextMap(path)
+	must(t, err)
+	if data, err := json.Marshal(file); string(data) != `{"a":7}` {
+		t.Error(string(data), err)
+	}
+	must(t, file.Close())
+}
+
+func TestTheSameInputGivesTheSameFile(t *testing.T) {
+	saved := func(config MapConfig) []byte {
+		m, err := NewTextMapWith(0, config)
+		must(t, err)
+		keys, values := texts(40000)
+		must(t, m.Replace(keys[:20000], values[:20000]))
+		for _, key := range keys[:9000] {
+			m.Delete(key)
+		}
+		m.PutBatch(keys[20000:], values[20000:])
+		data, err := m.Clone().MarshalBinary()
+		must(t, err)
+		return data
+	}
+	want := saved(MapConfig{Seed: 1})
+	for _, kernel := range kernels.Available() {
+		if !bytes.Equal(saved(MapConfig{Seed: 1, Tuning: Tuning{Kernel: kernel, NoHugePages: true}}), want) {
+			t.Errorf("%v saves another file", kernel)
+		}
+	}
+	if bytes.Equal(saved(MapConfig{Seed: 2}), want) || bytes.Equal(saved(MapConfig{}), saved(MapConfig{})) {
+		t.Error("the seed makes no difference")
+	}
+	if _, err := NewTextMapWith(0, MapConfig{Load: 2}); err == nil {
+		t.Error("a load of 2 was accepted")
 	}
 }

@@ -2,7 +2,10 @@ package tables
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io/fs"
+	"iter"
 	"maps"
 	"unicode/utf8"
 )
@@ -15,8 +18,10 @@ func (m *Map) MarshalJSON() ([]byte, error) { return json.Marshal(maps.Collect(m
 func (m *Map) UnmarshalJSON(data []byte) error { return putJSON(data, m.Put) }
 
 // MarshalJSON is Map's. A key that is not UTF-8 is an error, since JSON would change it.
-func (m *TextMap) MarshalJSON() ([]byte, error) {
-	all := maps.Collect(m.All())
+func (m *TextMap) MarshalJSON() ([]byte, error) { return marshalTexts(m.All()) }
+
+func marshalTexts(texts iter.Seq2[string, uint64]) ([]byte, error) {
+	all := maps.Collect(texts)
 	for key := range all {
 		if !utf8.ValidString(key) {
 			return nil, fmt.Errorf("JSON cannot hold the key %.40q, which is not UTF-8; use MarshalBinary", key)
@@ -37,4 +42,30 @@ func putJSON[K comparable](data []byte, put func(K, uint64)) error {
 		put(key, value)
 	}
 	return nil
+}
+
+// MarshalJSON is Map's.
+func (f *MapFile) MarshalJSON() ([]byte, error) {
+	if f.data == nil {
+		return nil, pathError("marshal", f.path, fs.ErrClosed)
+	}
+	return json.Marshal(maps.Collect(f.All()))
+}
+
+// MarshalJSON is TextMap's.
+func (f *TextMapFile) MarshalJSON() ([]byte, error) {
+	if f.data == nil {
+		return nil, pathError("marshal", f.path, fs.ErrClosed)
+	}
+	return marshalTexts(f.All())
+}
+
+// UnmarshalJSON always fails, where encoding/json would otherwise drop the keys in silence.
+func (*MapFile) UnmarshalJSON([]byte) error {
+	return errors.New("a MapFile is read-only; unmarshal into a Map")
+}
+
+// UnmarshalJSON is MapFile's.
+func (*TextMapFile) UnmarshalJSON([]byte) error {
+	return errors.New("a TextMapFile is read-only; unmarshal into a TextMap")
 }

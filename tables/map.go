@@ -21,7 +21,8 @@ type Map struct {
 	salts   uint64
 	crowded struct{ used, longest int }
 	config  MapConfig
-	closed  bool // it was a MapFile's
+	faults  *faultWatch // only if the lines lie in a file
+	closed  bool        // it was a MapFile's
 }
 
 // noCopy makes go vet report a copy of the struct that has it.
@@ -30,10 +31,10 @@ type noCopy struct{}
 func (*noCopy) Lock()   {}
 func (*noCopy) Unlock() {}
 
-// MapConfig holds the settings of a Map that only experiments need.
+// MapConfig holds the settings of a Map that most programs leave alone.
 type MapConfig struct {
-	// Seed fixes the hash function, and with it the layout and the order of
-	// iteration. With 0, both are random.
+	// Seed fixes the hash function, and with it the layout, the saved file and
+	// the order of iteration. With 0, all are random.
 	Seed uint64
 	// Load is the share of slots, from 0.01 to 1, that fills before the map grows.
 	// With 0 it is 0.95. Much above that, inserts slow down and keys spill.
@@ -46,6 +47,13 @@ const (
 	minLoad     = 0.01
 )
 
+func (c MapConfig) check() error {
+	if c.Load != 0 && !(c.Load >= minLoad && c.Load <= 1) {
+		return fmt.Errorf("a map's load must be from %v to 1, not %v", minLoad, c.Load)
+	}
+	return nil
+}
+
 // NewMap returns a map that holds capacity keys before it grows.
 func NewMap(capacity int) *Map {
 	m := new(Map)
@@ -55,8 +63,8 @@ func NewMap(capacity int) *Map {
 
 // NewMapWith is NewMap with settings.
 func NewMapWith(capacity int, config MapConfig) (*Map, error) {
-	if config.Load != 0 && !(config.Load >= minLoad && config.Load <= 1) {
-		return nil, fmt.Errorf("a map's load must be from %v to 1, not %v", minLoad, config.Load)
+	if err := config.check(); err != nil {
+		return nil, err
 	}
 	m := &Map{config: config}
 	m.reserve(capacity)
@@ -73,6 +81,14 @@ func (m *Map) startWrite() (ticket uint64) {
 }
 
 func (m *Map) endWrite(ticket uint64) { endWrite(&m.t.Writes, ticket) }
+
+// noteRead lets the race detector report a read beside any write, as for Go's map, and
+// not only beside one that happens to touch the same line.
+func (m *Map) noteRead() {
+	if abi.Race && m != nil {
+		abi.NoteRead(&m.t.Writes)
+	}
+}
 
 func startWrite(writes *uint64) (ticket uint64) {
 	if ticket = *writes + 1; ticket%2 == 0 {

@@ -1,15 +1,28 @@
 package tables
 
-import "github.com/sstperf/sstperf/internal/abi"
+import (
+	"slices"
+
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/pages"
+)
 
 func (m *Map) prefetches() bool { return len(m.t.Lines) > abi.CachedLines && m.config.prefetches() }
 
 // GetBatch is Get for each key, and returns how many were found. It overlaps
 // the memory accesses of many keys, so from some hundred keys a call it is
 // several times as fast. It panics if values or found is shorter than keys.
-// values must not overlap keys.
+// values may be keys itself, to translate them in place.
 func (m *Map) GetBatch(keys, values []uint64, found []bool) (hits int) {
 	checkLengths("GetBatch", len(keys), len(values), len(found))
+	if pages.Overlap(keys, values[:len(keys)]) {
+		return m.getOverKeys(keys, values, found)
+	}
+	return m.getAll(keys, values, found)
+}
+
+func (m *Map) getAll(keys, values []uint64, found []bool) (hits int) {
+	m.noteRead()
 	done := 0
 	for len(keys)-done >= abi.GetStep && m != nil && m.hasLines() {
 		n := min(len(keys)-done, abi.MaxGetKeys) &^ (abi.GetStep - 1)
@@ -17,7 +30,11 @@ func (m *Map) GetBatch(keys, values []uint64, found []bool) (hits int) {
 			Table: m.t.Table, Keys: keys[done:][:n], Values: values[done:][:n], Found: found[done:][:n],
 			Prefetch: m.prefetches(),
 		}
-		m.config.Kernel.GetBatch(&job)
+		if m.faults != nil {
+			m.faults.getBatch(m.config.Kernel, &job)
+		} else {
+			m.config.Kernel.GetBatch(&job)
+		}
 		hits += int(job.Hits)
 		if job.Redo != [len(job.Redo)]bool{} {
 			hits += m.redo(&job)
@@ -27,6 +44,19 @@ func (m *Map) GetBatch(keys, values []uint64, found []bool) (hits int) {
 	for i := done; i < len(keys); i++ {
 		values[i], found[i] = m.Get(keys[i])
 		hits += bit(found[i])
+	}
+	return hits
+}
+
+// getOverKeys is GetBatch for values that overwrite the keys, which a kernel reads twice.
+func (m *Map) getOverKeys(keys, values []uint64, found []bool) (hits int) {
+	if &keys[0] != &values[0] {
+		return m.getAll(slices.Clone(keys), values, found)
+	}
+	var copied [abi.MaxGetKeys]uint64
+	for lo := 0; lo < len(keys); lo += len(copied) {
+		n := copy(copied[:], keys[lo:])
+		hits += m.getAll(copied[:n], values[lo:], found[lo:])
 	}
 	return hits
 }

@@ -16,6 +16,7 @@ import (
 // it is reached is not yielded, and one that is added may or may not be.
 func (m *Map) All() iter.Seq2[uint64, uint64] {
 	return func(yield func(key, value uint64) bool) {
+		m.noteRead()
 		if m.Len() > 0 {
 			m.iterate(yield)
 		}

@@ -36,6 +36,7 @@ func goGet(m *Map, key uint64) (uint64, bool) {
 	if m == nil {
 		return 0, false
 	}
+	m.noteRead()
 	t := &m.t
 	if !m.hasLines() {
 		m.mustBeOpen()

@@ -28,3 +28,8 @@ func mapAdd(m *Map, key uint64, value uint64) (sum uint64)
 //
 //go:noescape
 func mapDelete(m *Map, key uint64) (found bool)
+
+// fileGet must equal goGet.
+//
+//go:noescape
+func fileGet(m *Map, key uint64) (value uint64, found bool)

@@ -1398,3 +1398,123 @@ DATA constant4<>+8(SB)/8, $0x8080808080808080
 DATA constant4<>+16(SB)/8, $0x808080800f078080
 DATA constant4<>+24(SB)/8, $0x8080808080808080
 GLOBL constant4<>(SB), RODATA|NOPTR, $32
+
+// func fileGet(m *tables.Map, key uint64) (value uint64, found bool)
+// Requires: AVX, AVX2, BMI, BMI2, CMOV
+TEXT ·fileGet(SB), NOSPLIT, $0-25
+	CMPQ SP, 16(R14)
+	JLS  toGo
+	MOVQ m+0(FP), AX
+	CMPB 104(AX), $0x01
+	JNE  few
+
+	// Hash the key, and find its home.
+	MOVQ         key+8(FP), CX
+	MOVQ         $0xd6e8feb86659fd93, BX
+	MOVL         $0x00000020, SI
+	XORQ         8(AX), CX
+	MOVQ         CX, DX
+	SHRQ         $0x1d, DX
+	XORQ         DX, CX
+	IMULQ        BX, CX
+	SHRXQ        SI, CX, DX
+	XORQ         DX, CX
+	IMULQ        BX, CX
+	SHRXQ        SI, CX, DX
+	IMULQ        16(AX), DX
+	SHRQ         $0x20, DX
+	RORXQ        $0x3a, DX, BX
+	ADDQ         24(AX), BX
+	SHLQ         $0x04, CX
+	INCQ         CX
+	ANDQ         (AX), CX
+	VPBROADCASTQ (AX), Y0
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	VPAND        (BX), Y0, Y2
+	VPCMPEQQ     Y1, Y2, Y2
+	VMOVMSKPD    Y2, SI
+	TZCNTL       SI, SI
+	JCS          away
+	MOVQ         32(BX)(SI*8), AX
+	MOVQ         AX, value+16(FP)
+	MOVB         $0x01, found+24(FP)
+	VZEROUPPER
+	RET
+
+away:
+	RORXQ $0x21, CX, SI
+	ANDL  $0x07, SI
+	MOVQ  SI, DI
+	SHRL  $0x01, DI
+	LEAQ  7(BX)(DI*8), BX
+	CMPQ  56(AX), $0x00
+	JE    inLine1
+	LEAQ  (DI)(DX*4), BX
+	ADDQ  48(AX), BX
+
+inLine1:
+	RORXL   $0x1e, SI, DI
+	ANDL    $0x04, DI
+	MOVBLZX (BX), BX
+	SHRXL   DI, BX, BX
+	ANDL    $0x0f, BX
+	JZ      absent
+	CMPL    BX, $0x01
+	JE      spilled
+
+	// No branch on the second line, so that the next call can start before it arrives.
+	MOVL         72(AX)(SI*4), SI
+	ADDQ         DX, SI
+	MOVQ         SI, DX
+	SUBQ         16(AX), DX
+	CMOVQCC      DX, SI
+	LEAQ         (SI)(BX*1), DX
+	LEAQ         -1(CX)(BX*1), CX
+	RORXQ        $0x3a, DX, DX
+	ADDQ         24(AX), DX
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	VPAND        (DX), Y0, Y0
+	VPCMPEQQ     Y1, Y0, Y0
+	VMOVMSKPD    Y0, AX
+	TZCNTL       AX, CX
+	SETCC        found+24(FP)
+	ANDL         $0x03, CX
+	TESTL        AX, AX
+	CMOVQNE      32(DX)(CX*8), AX
+	MOVQ         AX, value+16(FP)
+	VZEROUPPER
+	RET
+
+absent:
+	MOVQ BX, value+16(FP)
+	MOVB BL, found+24(FP)
+	VZEROUPPER
+	RET
+
+few:
+	JCS          toGo
+	VPBROADCASTQ key+8(FP), Y0
+	VPCMPEQQ     160(AX), Y0, Y1
+	VPCMPEQQ     192(AX), Y0, Y0
+	VMOVMSKPD    Y0, CX
+	SHLL         $0x04, CX
+	VMOVMSKPD    Y1, DX
+	ORL          DX, CX
+	TZCNTL       CX, DX
+	RORXQ        $0x00, DX, BX
+	ANDL         $0x07, BX
+	XORL         CX, CX
+	CMPQ         DX, 136(AX)
+	SETLT        found+24(FP)
+	CMOVQLT      224(AX)(BX*8), CX
+	MOVQ         CX, value+16(FP)
+	VZEROUPPER
+	RET
+
+spilled:
+	VZEROUPPER
+
+toGo:
+	JMP ·goGet(SB)

@@ -59,7 +59,8 @@ func (m *Map) homesFor(keys int) int {
 func (m *Map) allocate(homes int) {
 	m.t.allocate(homes, !m.config.NoHugePages)
 	m.setRoute(abi.ToLines)
-	if m.t.Limit = int(float64(homes)*abi.SlotsPerLine*m.load() + 0.5); homes >= maxHomes {
+	m.t.Limit = int(math.Round(float64(homes) * abi.SlotsPerLine * m.load()))
+	if homes >= maxHomes {
 		m.t.Limit = math.MaxInt
 	}
 }

@@ -452,3 +452,17 @@ func TestShortSliceNamesItself(t *testing.T) {
 		}
 	}
 }
+
+func TestValuesMayOverwriteKeys(t *testing.T) {
+	const n = 60000
+	keys := generate("random", n)
+	m := seeded(t, n, MapConfig{Load: 1}) // so that some are spilled
+	m.PutBatch(keys, generate("sequential", n))
+	for _, shift := range []int{0, 1, -1, 2000} {
+		room := slices.Concat([]uint64{0}, keys, make([]uint64, 2000))
+		values := room[1+shift:][:n]
+		if hits := m.GetBatch(room[1:][:n], values, make([]bool, n)); hits != n || !slices.Equal(values, generate("sequential", n)) {
+			t.Errorf("shifted by %d: %d hits of %d, or wrong values", shift, hits, n)
+		}
+	}
+}

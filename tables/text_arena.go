@@ -136,7 +136,9 @@ func (a *arena) live() int { return max(len(a.bytes)-a.dead, arenaStart) }
 
 func (a *arena) room() int { return cap(a.bytes) - len(a.bytes) }
 
-func newArena(capacity int) arena { return arena{bytes: pages.Alloc(capacity, true)[:arenaStart]} }
+func newArena(capacity int, tuning Tuning) arena {
+	return arena{bytes: pages.Alloc(capacity, !tuning.NoHugePages)[:arenaStart]}
+}
 
 // adopt copies a chain of another arena to the end of this one, and returns its new head.
 func (a *arena) adopt(from *arena, head ref) (moved ref) {

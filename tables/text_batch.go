@@ -83,6 +83,7 @@ func (m *TextMap) GetBatch(keys []string, values []uint64, found []bool) (hits i
 		}
 		return hits
 	}
+	abi.NoteRead(&m.writes)
 	var b textBatch
 	for lo := 0; lo < len(keys); lo += textBlock {
 		texts := keys[lo:min(lo+textBlock, len(keys))]

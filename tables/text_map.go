@@ -36,6 +36,24 @@ func NewTextMap(capacity int) *TextMap {
 	return m
 }
 
+// NewTextMapWith is NewTextMap with settings. With a Seed, the same calls in the same
+// order give the same saved file.
+func NewTextMapWith(capacity int, config MapConfig) (*TextMap, error) {
+	if err := config.check(); err != nil {
+		return nil, err
+	}
+	m := &TextMap{index: Map{config: config}}
+	m.index.reserve(capacity)
+	return m, nil
+}
+
+func (m *TextMap) drawSeed() uint64 {
+	if fixed := m.index.config.Seed; fixed != 0 {
+		return abi.Salt(^fixed) | 1 // unrelated to the index's salt
+	}
+	return rand.Uint64() | 1
+}
+
 func (m *TextMap) hash(length int, tail string) uint64 {
 	hash := m.seed * uint64(length)
 	if tail != "" {
@@ -77,6 +95,7 @@ func (m *TextMap) Get(key string) (uint64, bool) {
 	if m == nil {
 		return 0, false
 	}
+	abi.NoteRead(&m.writes)
 	if head, ok := m.index.Get(m.key(key)); ok {
 		if held := m.arena.find(ref(head), key); held != nil {
 			return binary.LittleEndian.Uint64(held), true
@@ -93,7 +112,7 @@ func (m *TextMap) startWrite() (ticket uint64) {
 		panic("tables: write to a nil *TextMap; make one with NewTextMap, or use a zero TextMap")
 	}
 	if ticket = startWrite(&m.writes); m.seed == 0 {
-		m.seed = rand.Uint64() | 1
+		m.seed = m.drawSeed()
 	}
 	return ticket
 }
@@ -194,6 +213,7 @@ func (m *TextMap) All() iter.Seq2[string, uint64] {
 		if m.Len() == 0 {
 			return
 		}
+		abi.NoteRead(&m.writes)
 		type entry struct {
 			text  string
 			value uint64

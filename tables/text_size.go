@@ -41,7 +41,7 @@ func (m *TextMap) Clone() *TextMap {
 	}
 	clone := &TextMap{seed: m.seed, ignored: m.ignored, len: m.len}
 	if m.index.copyTo(&clone.index); len(m.arena.bytes) > 0 {
-		clone.arena = m.arena.resized(len(m.arena.bytes))
+		clone.arena = m.arena.resized(len(m.arena.bytes), m.index.config.Tuning)
 	}
 	return clone
 }
@@ -61,16 +61,16 @@ func (m *TextMap) makeRoom(need int) {
 func (m *TextMap) moveArena(capacity int, closeUp bool) {
 	old := m.arena
 	if closeUp {
-		m.arena = newArena(capacity)
+		m.arena = newArena(capacity, m.index.config.Tuning)
 		m.index.rewrite(func(head uint64) uint64 { return uint64(m.arena.adopt(&old, ref(head))) })
 	} else {
-		m.arena = old.resized(capacity)
+		m.arena = old.resized(capacity, m.index.config.Tuning)
 	}
 	pages.Release(old.bytes)
 }
 
-func (a *arena) resized(capacity int) arena {
-	moved := newArena(capacity)
+func (a *arena) resized(capacity int, tuning Tuning) arena {
+	moved := newArena(capacity, tuning)
 	moved.bytes, moved.dead = moved.bytes[:max(copy(moved.bytes[:capacity], a.bytes), arenaStart)], a.dead
 	return moved
 }

@@ -21,16 +21,17 @@ import (
 // branches on one, and no frame. What is rare leaves by a jump to the Go form,
 // which starts afresh: so nothing is changed until it is sure that it will not.
 
-// singles has each operation's name, its arguments after the map, and its results.
+// singles has each routine's prefix and operation, its arguments after the map, and its results.
 var singles = []struct {
-	name, params, results string
-	write                 func(*single)
+	prefix, name, params, results string
+	write                         func(*single)
 }{
-	{"Get", "key", "value found", (*single).get},
-	{"Put", "key value", "", (*single).put},
-	{"GetOrPut", "key value", "actual found", (*single).getOrPut},
-	{"Add", "key value", "sum", (*single).add},
-	{"Delete", "key", "found", (*single).delete},
+	{"map", "Get", "key", "value found", (*single).get},
+	{"map", "Put", "key value", "", (*single).put},
+	{"map", "GetOrPut", "key value", "actual found", (*single).getOrPut},
+	{"map", "Add", "key value", "sum", (*single).add},
+	{"map", "Delete", "key", "found", (*single).delete},
+	{"file", "Get", "key", "value found", (*single).fileGet},
 }
 
 func emitSingles() (assembly, stubs []byte, err error) {
@@ -38,12 +39,12 @@ func emitSingles() (assembly, stubs []byte, err error) {
 	stubs = fmt.Appendf(nil, "%s//go:build !purego && !race\n\npackage tables\n", header)
 	for _, op := range singles {
 		params, results := append([]*types.Var{pointerTo("m", "tables", "Map")}, variables(op.params)...), variables(op.results)
-		f.start("map"+op.name, attr.NOSPLIT, params, results)
+		f.start(op.prefix+op.name, attr.NOSPLIT, params, results)
 		s := &single{amd64File: f, name: op.name}
 		op.write(s)
 		signature := types.NewSignatureType(nil, nil, nil, types.NewTuple(params...), types.NewTuple(results...), false)
-		stubs = fmt.Appendf(stubs, "\n// map%s must equal go%[1]s.\n//\n//go:noescape\nfunc map%[1]s%s\n",
-			op.name, strings.TrimPrefix(types.TypeString(signature, func(*types.Package) string { return "" }), "func"))
+		stubs = fmt.Appendf(stubs, "\n// %s%s must equal go%[2]s.\n//\n//go:noescape\nfunc %[1]s%[2]s%[3]s\n",
+			op.prefix, op.name, strings.TrimPrefix(types.TypeString(signature, func(*types.Package) string { return "" }), "func"))
 	}
 	assembly, err = f.text()
 	return assembly, stubs, err
@@ -63,10 +64,11 @@ func variables(names string) (all []*types.Var) {
 // A single is one operation being written.
 type single struct {
 	*amd64File
-	name    string
-	m       reg.Register
-	keyMask reg.VecVirtual
-	labels  int
+	name     string
+	m        reg.Register
+	keyMask  reg.VecVirtual
+	labels   int
+	neverNil bool
 }
 
 // A spot is a line: its number and its address.
@@ -112,8 +114,10 @@ const toGo = operand.LabelRef("toGo")
 // enter goes on if the map has lines and a kernel with AVX2, and otherwise to other.
 func (s *single) enter(other operand.LabelRef) {
 	s.m = s.copyOf(s.arg("m"))
-	s.TESTQ(s.m, s.m)
-	s.JZ(toGo)
+	if !s.neverNil {
+		s.TESTQ(s.m, s.m)
+		s.JZ(toGo)
+	}
 	s.CMPB(s.field("Route"), operand.U8(abi.ToLines))
 	s.JNE(other)
 }
@@ -310,4 +314,16 @@ func (s *single) getFew() {
 	s.CMOVQLT(s.field("FewValues").Idx(place, 8), value)
 	s.MOVQ(value, s.arg("value"))
 	s.leave()
+}
+
+// fileGet is get for a mapped file, where a loop of lookups may spend all its time in
+// page faults. The scheduler cannot interrupt those, and asks a goroutine to stop by
+// raising its stack guard. So this makes the check that opens every Go function, and
+// leaves the stopping to the Go form. A wrapper in Go would slow warm lookups by a fifth.
+func (s *single) fileGet() {
+	const stackGuard = 16 // in the goroutine, which compiled Go keeps in R14
+	s.CMPQ(reg.RSP, operand.Mem{Base: reg.R14, Disp: stackGuard})
+	s.JLS(toGo)
+	s.neverNil = true
+	s.get()
 }

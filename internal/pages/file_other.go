@@ -13,3 +13,6 @@ func MapFile(f *os.File, size int) ([]byte, error) {
 
 // Unmap leaves b to the collector.
 func Unmap([]byte) error { return nil }
+
+// ReadAhead has nothing to do, since all has been read.
+func ReadAhead([]byte, bool) {}

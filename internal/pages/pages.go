@@ -3,12 +3,19 @@
 // system gives them.
 package pages
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/sstperf/sstperf/internal/godebug"
+)
 
 const lineBytes = 64
 
 // ReleaseBytes is the unit in which memory is released: whole pages on every system.
 const ReleaseBytes = 2 << 20
+
+// HugeDisabled says that the user has turned huge pages off for the Go heap.
+var HugeDisabled = godebug.Current.HugePagesOff()
 
 // Alloc returns size zeroed bytes that start on a cache line. With huge, it
 // asks for huge pages, and otherwise for none. Only whole huge pages inside
@@ -16,17 +23,18 @@ const ReleaseBytes = 2 << 20
 func Alloc(size int, huge bool) []byte {
 	// Go's size classes align a multiple of 64 bytes to 64, but do not promise
 	// to, so there is a second try with room to slide.
-	b := make([]byte, (size+lineBytes-1)&^(lineBytes-1))
+	rounded := (size + lineBytes - 1) &^ (lineBytes - 1)
+	b := make([]byte, rounded)
 	if gap(b, lineBytes) != 0 {
-		b = make([]byte, size+lineBytes)
+		b = make([]byte, rounded+lineBytes)
 		b = b[gap(b, lineBytes):]
 	}
 	if size >= ReleaseBytes { // spares a small table the look at sysfs
 		if whole := wholePages(b[:size], HugeBytes()); len(whole) > 0 {
-			advise(whole, huge)
+			advise(whole, huge && !HugeDisabled)
 		}
 	}
-	return b[:size]
+	return b[:size:rounded] // the same capacity wherever it lies
 }
 
 // Release gives the system back the whole units of ReleaseBytes inside b, where it can,
@@ -61,3 +69,9 @@ func Bytes[T any](s []T) []byte {
 
 // Text views b as a string, which must not be kept or used after b changes.
 func Text(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+
+// Overlap reports whether two slices share an element.
+func Overlap(a, b []uint64) bool {
+	startA, startB := uintptr(unsafe.Pointer(unsafe.SliceData(a))), uintptr(unsafe.Pointer(unsafe.SliceData(b)))
+	return min(len(a), len(b)) > 0 && startA < startB+8*uintptr(len(b)) && startB < startA+8*uintptr(len(a))
+}
