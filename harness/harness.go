@@ -14,14 +14,15 @@ import (
 //	PutBatch(keys, values []uint64)
 //	Delete(key uint64) (present bool)          // or with no result; for --churn
 //	Trace(key uint64, visit func(offset int))  // for probes, lines and the cache model
-//	Bytes() int
+//	Bytes() int                                // otherwise its memory is measured
+//	Close() error                              // or with no result; called once, last
 //
 // They mean what those of tables.Map do. Trace gives the offset of each read from the
 // start of the table, as if all its arrays lay one after another from the start of a cache
 // line. What a table cannot give is left empty, with the reason.
 //
 // With --threads, Get and GetBatch are called from several goroutines at once. The
-// garbage collector does not run while a table is built or read.
+// garbage collector runs only between timings, so a table's garbage costs it no time.
 type Table interface {
 	Put(key, value uint64)
 	Get(key uint64) (uint64, bool)
@@ -38,6 +39,10 @@ type Entry struct {
 
 // Main runs the command with the program's arguments, and exits if it fails. A wrong
 // answer or a panic of a table is a failure, and so is a name that is taken.
+//
+// Entries are timed in the calling process. With --simulate the program is also started
+// again, with the same arguments, under Valgrind. What comes before Main then runs once
+// more, with its output discarded, and must lead to the same entries. What comes after does not.
 func Main(extra ...Entry) {
 	for _, e := range extra {
 		var create func(int) measure.UserTable

@@ -27,6 +27,10 @@ func TestMain(m *testing.M) {
 		m.Run()
 		return
 	}
+	if name == "counting" {
+		countingProgram()
+		return
+	}
 	harness.Main(harness.Entry{Name: name, New: func(int) harness.Table {
 		return map[string]harness.Table{"sound": builtin{}, "lossy": lossy{builtin{}}, "panicky": builtin(nil)}[name]
 	}})

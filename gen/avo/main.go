@@ -79,6 +79,9 @@ func generate() (map[string][]byte, error) {
 	if err := addTicks(files); err != nil {
 		return nil, err
 	}
+	if err := addRequest(files); err != nil {
+		return nil, err
+	}
 	for _, arch := range architectures {
 		var programs []*program
 		var stubs strings.Builder

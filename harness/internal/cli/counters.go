@@ -14,22 +14,25 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/callgrind"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 	"github.com/sstperf/sstperf/harness/internal/units"
+	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/perf"
 	"github.com/sstperf/sstperf/tables"
 )
 
 type countersFlags struct {
 	measure.Sweep
-	keys   keyFlags
-	to     outputFlags
-	llc    int64
-	shard  shard
-	dryRun bool
+	kernels []kernels.Kernel
+	keys    keyFlags
+	to      outputFlags
+	llc     int64
+	shard   shard
+	dryRun  bool
 }
 
 func countersCommand() *cobra.Command {
@@ -42,6 +45,7 @@ func countersCommand() *cobra.Command {
 A comma list sweeps a flag. Combinations that would run the same code, such as
 K for gomap, are measured once. Counts take K, M, G (powers of 1000) or Ki, Mi, Gi.`,
 		Example: `  sstperf counters
+  sstperf counters --slots 1M --llc 4MiB --simulate
   sstperf counters --keys words.txt -o words.csv
   sstperf counters --trace requests.txt --latency
   sstperf counters --table oneline,cuckoo,swiss --update 0,0.5
@@ -75,11 +79,12 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	list(flags, &f.Misses, "miss", "0", share, "share of lookups for absent keys (default 0)")
 	list(flags, &f.Updates, "update", "0", share, "share of operations that overwrite a value (default 0)")
 	list(flags, &f.Churns, "churn", "0", share, "share of operations that delete one key and insert a new one (default 0)")
-	expanding(flags, &f.Kernels, "kernel", "auto", parseKernels, "auto, all, or kernels by name")
+	expanding(flags, &f.kernels, "kernel", "auto", parseKernels, "auto, all, or kernels by name")
 	list(flags, &f.Batches, "batch", "1024", count(1, measure.MaxBatch), "keys a call; 1 is single operations")
 	list(flags, &f.Prefetch, "prefetch", "on", parseSwitch, "on, off")
 	flags.BoolVar(&f.Chain, "chain", false, "make each lookup wait for the last, so that the time is its mean latency")
 	flags.BoolVar(&f.Latency, "latency", false, "also time each lookup alone, for p50, p99 and p99.9")
+	flags.BoolVar(&f.Simulate, "simulate", false, "also count instructions, RAM accesses and mispredictions under Valgrind, for any table")
 	list(flags, &f.Threads, "threads", "1", parseThreads, "readers of one table at once")
 	one(flags, &f.Runs, "runs", "n", "3", count(1, measure.MaxRows), "times to repeat each configuration")
 	addSeed(flags, &f.Seed)
@@ -143,6 +148,19 @@ func (f *countersFlags) check(flags *pflag.FlagSet) error {
 	)
 }
 
+func (f *countersFlags) checkSimulation() error {
+	if !f.Simulate {
+		return nil
+	}
+	if _, err := callgrind.Find(); err != nil {
+		return fmt.Errorf("--simulate: %w", err)
+	}
+	if model, _ := caches(f.llc); model.LLC.Bytes > callgrind.MaxCache {
+		return wrongCallf("--simulate takes a cache of %s at most; lower --llc", units.Bytes(callgrind.MaxCache))
+	}
+	return nil
+}
+
 func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *measure.Plan, err error) {
 	if err = f.keys.read(&f.Sweep); err != nil {
 		return nil, err
@@ -150,6 +168,7 @@ func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *measure.Plan, err erro
 	if f.Trace != nil && !flags.Changed("queries") {
 		f.Queries = []int{len(f.Trace.Order)}
 	}
+	f.Kernels = measure.KernelNames(f.kernels...)
 	f.Geometry, f.RealLLC = caches(f.llc)
 	if plan, err = f.Plan(); err != nil {
 		return nil, wrongCall{err}
@@ -165,6 +184,9 @@ func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *measure.Plan, err erro
 
 func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if err := f.check(flags); err != nil {
+		return err
+	}
+	if err := f.checkSimulation(); err != nil {
 		return err
 	}
 	gaps, err := checkEvents(f.Events)
@@ -189,7 +211,7 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if err != nil {
 		return err
 	}
-	ram, err := proveEvents(f.Events, gaps)
+	ram, err := proveEvents(f.Events, gaps, !f.Simulate)
 	if err != nil {
 		return err
 	}
@@ -245,13 +267,17 @@ func checkEvents(events []string) ([]measure.Gap, error) {
 }
 
 // proveEvents says what will not be counted, and tries the RAM event before it is believed.
-func proveEvents(events []string, gaps []measure.Gap) (ramcheck.Finding, error) {
+func proveEvents(events []string, gaps []measure.Gap, offerSimulation bool) (ramcheck.Finding, error) {
 	for _, gap := range gaps {
 		what := strings.Join(gap.Events, ", ")
 		if len(gap.Events) > 3 {
 			what = fmt.Sprintf("%s and %d more events", gap.Events[0], len(gap.Events)-1)
 		}
-		note("not counting %s: %s", what, gap.Reason)
+		offer := ""
+		if offerSimulation && slices.Contains(gap.Events, "instructions") {
+			offer = "; --simulate gives instructions and RAM accesses without a PMU"
+		}
+		note("not counting %s: %s%s", what, gap.Reason, offer)
 	}
 	ram, err := measure.CheckRAMEvent(events)
 	if ram.Verdict != ramcheck.Absent && ram.Verdict != ramcheck.Right {

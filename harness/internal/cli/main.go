@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/kernels"
@@ -113,6 +114,7 @@ func interruptible(ctx context.Context) context.Context {
 
 // Main runs the command, and exits if it fails.
 func Main() {
+	measure.ServeChild()
 	err := rootCommand().Execute()
 	if errors.As(err, new(failure)) {
 		Fail(err)

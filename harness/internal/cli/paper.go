@@ -56,7 +56,7 @@ func (f *paperFlags) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ram, err := proveEvents(perf.DefaultEvents(), gaps)
+	ram, err := proveEvents(perf.DefaultEvents(), gaps, false)
 	ctx = interruptible(ctx)
 	for i := 0; i < len(study.Plans) && err == nil; i++ {
 		err = study.Plans[i].Run(ctx, measure.Observer{Emit: out.emit, RAM: ram, Starting: func(what string) {

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -99,6 +100,60 @@ func TestResumeAfterSignal(t *testing.T) {
 		resumed, _ := os.ReadFile(path)
 		if !bytes.HasPrefix(resumed, data) || !slices.Equal(exactCells(parse(t, resumed)), exactCells(parse(t, plain))) {
 			t.Errorf("after %v, the resumed file is not the plain run's rows", signal)
+		}
+	}
+}
+
+// childrenOf lists the processes that any thread of one has started.
+func childrenOf(pid int) (children []string) {
+	lists, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/children", pid))
+	for _, list := range lists {
+		text, _ := os.ReadFile(list)
+		children = append(children, strings.Fields(string(text))...)
+	}
+	return children
+}
+
+func isRunning(pid string) bool {
+	status, err := os.ReadFile("/proc/" + pid + "/status")
+	return err == nil && !bytes.Contains(status, []byte("(zombie)"))
+}
+
+func eventually(condition func() bool) bool {
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
+		if condition() {
+			return true
+		}
+	}
+	return false
+}
+
+func TestASimulationLeavesNothingBehind(t *testing.T) {
+	needsSubprocess(t)
+	if _, err := exec.LookPath("valgrind"); err != nil || runtime.GOARCH != "amd64" {
+		t.Skip("needs valgrind, on AMD64")
+	}
+	if _, err := os.Stat("/proc/thread-self/children"); err != nil {
+		t.Skip("this kernel does not list children")
+	}
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGKILL} {
+		folder := t.TempDir()
+		cmd := exec.Command("sstperf", "counters", "--simulate", "--table", "gomap", "--slots", "3M", "--events", "task-clock")
+		cmd.Dir, cmd.Env = folder, append(os.Environ(), "TMPDIR="+folder)
+		if err := cmd.Start(); err != nil {
+			t.Fatal(err)
+		}
+		var children []string
+		started := eventually(func() bool {
+			children = childrenOf(cmd.Process.Pid)
+			maps, _ := os.ReadFile("/proc/" + strings.Join(children, "") + "/maps")
+			return bytes.Contains(maps, []byte("vgpreload"))
+		})
+		_ = cmd.Process.Signal(signal)
+		_ = cmd.Wait() // it was ended
+		ended := eventually(func() bool { return !slices.ContainsFunc(children, isRunning) })
+		if files, _ := os.ReadDir(folder); !started || !ended || len(files) > 0 {
+			t.Errorf("%v: started %v, ended %v, and left %v", signal, started, ended, files)
 		}
 	}
 }

@@ -18,14 +18,28 @@ const (
 	mostRepeats = 100
 )
 
-// A built table is ready to be read.
+// A built table is ready to be read. It must be closed.
 type built struct {
 	subject
 	Table
 	contents workload.Contents
 	facts    results.Row // the cells that all its rows share
-	// hugeBytes is how much of the process was on huge pages before it was made.
-	hugeBytes int64
+	// before is the process without the table.
+	before footprint
+	large  bool
+}
+
+// close may be called on nil, and twice.
+func (b *built) close() error {
+	if b == nil || b.subject == nil {
+		return nil
+	}
+	table, closable := b.subject.(closer)
+	b.subject = nil
+	if closable {
+		return table.close()
+	}
+	return nil
 }
 
 func (b *built) bytes() int {
@@ -33,88 +47,123 @@ func (b *built) bytes() int {
 	return int(each * float64(len(b.contents.List)))
 }
 
-// construct makes a table, and has run insert the keys.
-func (r *runner) construct(t *trial, config Table, repeat int, run func(work func())) (table *built, err error) {
-	large, host := t.Slots >= largeSlots, machine.This()
-	table = &built{Table: config, contents: t.input.Contents, facts: results.Row{}}
-	if r.collect(large); large {
-		table.hugeBytes, _ = host.HugeBytes()
+// prepare notes the state of the process, ahead of a table that will be described.
+func (r *runner) prepare(t *trial, config Table) *built {
+	b := &built{Table: config, contents: t.input.Contents, large: t.Slots >= largeSlots}
+	if b.large {
+		r.heap.scrub()
 	}
-	clear(t.input.Tags)
-	if table.subject, err = config.kind().make(config, t.Workload, workload.Derive(t.seed, repeat)); err != nil {
-		return nil, err
-	}
-	run(func() { err = table.build(t.input) })
-	return table, err
+	b.before = weigh(b.large, config.kind().weighed)
+	return b
 }
 
-// describe fills the facts.
-func (b *built) describe(large bool) {
-	b.subject.describe(b.facts) // before anything else allocates
-	host := machine.This()
-	huge, known := b.hugeBytes, host.HugePageMode() != ""
-	if large {
-		huge, known = host.HugeBytes()
+// construct makes the table, and has run insert the keys.
+func (b *built) construct(t *trial, repeat int, run func(work func())) (err error) {
+	clear(t.input.Tags)
+	table, err := b.kind().make(b.Table, t.Workload, workload.Derive(t.seed, repeat))
+	if err != nil {
+		return err
 	}
-	// A table that does not give its size takes 16 bytes a key at least.
-	if known {
-		b.facts[results.HugePages] = results.Switch(2*(huge-b.hugeBytes) > max(int64(b.bytes()), 16*int64(len(b.contents.List))))
+	b.subject = table
+	run(func() { err = table.build(t.input) })
+	return err
+}
+
+func now(work func()) { work() }
+
+// describe fills the facts. Nothing but the table may have been allocated and kept since prepare.
+func (b *built) describe() {
+	taken := weigh(b.large, b.kind().weighed).since(b.before)
+	b.facts = results.Row{}
+	b.subject.describe(b.facts)
+	if b.facts[results.BytesPerKey] != "" {
+		b.facts[results.BytesSource] = results.BytesReported
+	} else {
+		b.setBytes(taken)
 	}
+	if machine.This().HugePageMode() != "" {
+		b.facts[results.HugePages] = results.Switch(2*taken.huge > max(int64(b.bytes()), 1<<20))
+	}
+}
+
+// setBytes gives a size to a table that does not report its own.
+func (b *built) setBytes(taken footprint) {
+	const residentNoise, leastBytesPerKey = 2 << 20, 2
+	keys := int64(len(b.contents.List))
+	bytes, source := taken.allocated, results.BytesAllocated
+	if taken.resident > taken.allocated*3/2+residentNoise {
+		bytes, source = taken.resident, results.BytesResident
+	}
+	if bytes < leastBytesPerKey*keys {
+		addReason(b.facts, string(results.BytesPerKey), "the table's memory did not show in the process's; have it report its size")
+		return
+	}
+	b.facts.Set(results.BytesPerKey, float64(bytes)/float64(keys))
+	b.facts[results.BytesSource] = source
 }
 
 // verify wants the table to hold as many keys as it should. It looks them up if
 // asked to, or if the table cannot count them: all, or a million spread over the list.
-func (b *built) verify(ctx context.Context, lookUp bool) error {
+func (r *runner) verify(ctx context.Context, b *built, lookUp bool) error {
 	c := b.contents
-	if n := b.len(); n >= 0 && n != len(c.List) {
-		return fmt.Errorf("it holds %d keys, and not %d", n, len(c.List))
-	} else if n >= 0 && !lookUp || b.limits().answers != "" {
+	held := b.len()
+	if held >= 0 && held != len(c.List) {
+		return fmt.Errorf("it holds %d keys, and not %d", held, len(c.List))
+	}
+	if held >= 0 && !lookUp || b.limits().answers != "" {
 		return nil
 	}
-	rd := &reader{table: b, Lookup: Lookup{By: results.ByTag}, answer: b.lookup, chunk: workload.MakeQueries(ChunkQueries), answers: newAnswers(ChunkQueries)}
+	rd := r.bareReader(b, Lookup{By: results.ByTag}, ChunkQueries)
 	rows := make([]uint32, ChunkQueries)
 	for lo := 0; lo < len(c.List); lo += max(ChunkQueries, len(c.List)/64) {
 		hi := min(lo+ChunkQueries, len(c.List))
 		for i := range hi - lo {
-			if rows[i] = uint32(lo + i); c.Values != nil {
-				rows[i] = c.Values[lo+i]
-			}
+			rows[i] = c.Value(lo + i)
 		}
-		if err := rd.ask(workload.Queries{Keys: c.List[lo:hi], Tags: c.Tags[lo:hi], Rows: rows[:hi-lo]}, untimed(ctx)); err != nil {
+		if err := rd.ask(workload.Queries{Keys: c.List[lo:hi], Tags: c.Tags[lo:hi], Rows: rows[:hi-lo]}, rd.untimed(ctx)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func untimed(ctx context.Context) func(work func()) error {
-	return func(work func()) error { work(); return ctx.Err() }
-}
-
-// build measures inserting the keys into a table that is already allocated, and
-// returns the last table built.
+// build measures inserting the keys into a table that is already allocated. It
+// returns the last table built, also with an error.
 func (r *runner) build(ctx context.Context, t *trial, config Table) (table *built, _ results.Row, _ error) {
 	repeats := min(max(enoughSlots/t.Slots, 1), mostRepeats)
-	tally, err := r.crew[:1].measure(ctx, func(_ context.Context, w *worker, _, pass int) (err error) {
-		if repeats > 1 { // a warm-up
-			_, err = r.construct(t, config, -1, func(work func()) { work() })
+	first := 0
+	if repeats > 1 {
+		first = -1 // a warm-up
+	}
+	tally, err := r.crew[:1].measure(ctx, func(_ context.Context, w *worker, _, pass int) error {
+		for repeat := first; repeat < repeats; repeat++ {
+			if err := table.close(); err != nil {
+				return err
+			}
+			if repeat == repeats-1 {
+				table = r.prepare(t, config)
+			} else {
+				r.heap.tidy()
+				table = &built{Table: config}
+			}
+			run := func(work func()) { w.timed(pass, work) }
+			if repeat < 0 {
+				run = now
+			}
+			if err := table.construct(t, repeat, run); err != nil {
+				return err
+			}
 		}
-		for repeat := 0; repeat < repeats && err == nil; repeat++ {
-			table = nil
-			table, err = r.construct(t, config, repeat, func(work func()) { w.timed(pass, work) })
-		}
-		if err == nil {
-			table.describe(t.Slots >= largeSlots)
-		}
-		return err
+		table.describe()
+		return nil
 	})
 	if err == nil {
-		err = table.verify(ctx, false)
+		err = r.verify(ctx, table, false)
 	}
 	if err != nil {
-		return nil, nil, err
+		return table, nil, err
 	}
 	row := tally.cells(repeats * t.Keys)
 	row[results.Checksum] = results.Hash(xxh3.Hash(t.input.Tags))
-	return table, row, nil
+	return table, merged(table.facts, row), nil
 }

@@ -13,6 +13,8 @@ import (
 type kind struct {
 	// probing tables take --k and --transform, and can be read with the tag.
 	probing bool
+	// weighed tables may not know their own size, so it is read off the process.
+	weighed bool
 	// settle replaces the settings that the table ignores by what really runs.
 	settle func(*Table)
 	// peakBytes is the most that it takes while it is built and changed.
@@ -36,7 +38,7 @@ type Table struct {
 	Name      string
 	K         int
 	Transform string
-	Kernel    kernels.Kernel
+	Kernel    KernelName
 	Prefetch  bool
 	Batch     int
 
@@ -44,6 +46,18 @@ type Table struct {
 	opaque bool
 	// rewritten says that keys will be put again.
 	rewritten bool
+}
+
+// A KernelName is that of a kernel which this CPU has. Unlike the kernel, it can be sent to a child.
+type KernelName string
+
+func nameOf(k kernels.Kernel) KernelName { return KernelName(k.String()) }
+
+var goKernel = nameOf(kernels.Available()[0])
+
+func (n KernelName) kernel() kernels.Kernel {
+	k, _ := kernels.ByName(string(n))
+	return k
 }
 
 func (t Table) kind() kind { return kinds[t.Name] }
@@ -57,13 +71,22 @@ func (t Table) collapse(chain bool) Table {
 		t.K, t.Transform = 1, results.None
 	}
 	t.kind().settle(&t)
-	t.Prefetch = t.Prefetch && t.Kernel.Prefetches() && t.Batch > 1
+	t.Prefetch = t.Prefetch && t.Kernel.kernel().Prefetches() && t.Batch > 1
 	return t
 }
 
 // goWhenSingle settles a table whose single operations are Go code.
 func goWhenSingle(t *Table) {
 	if t.Batch == 1 {
-		t.Kernel = kernels.Available()[0]
+		t.Kernel = goKernel
 	}
+}
+
+// KernelNames returns the names of kernels, for a Sweep.
+func KernelNames(all ...kernels.Kernel) []KernelName {
+	names := make([]KernelName, len(all))
+	for i, k := range all {
+		names[i] = nameOf(k)
+	}
+	return names
 }

@@ -26,7 +26,8 @@ func (rd *reader) timeEach(ctx context.Context, row results.Row, timer clock.Tim
 		}
 		last = len(q.Keys)
 	}
-	err := alone.read(ctx, rd.sampled(), func(work func()) error {
+	err := alone.read(ctx, rd.sampled(), func() {}, func(work func()) error {
+		rd.heap.tidy()
 		work()
 		for _, n := range ticks[:last] {
 			times[int(min(n, 1<<31-1))]++

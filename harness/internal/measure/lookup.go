@@ -34,24 +34,47 @@ func readerBytes(warmUp int, l Lookup, batch int) int64 {
 type reader struct {
 	table *built
 	Lookup
+	heap               *heap
 	seed               uint64
 	thread             int
 	answer             func(by string, q workload.Queries, a *answers)
 	warm, drawn, chunk workload.Queries
-	answers            *answers
-	checksum           uint64
+	// stage copies queries into the chunk.
+	stage    func(to, from workload.Queries) workload.Queries
+	answers  *answers
+	checksum uint64
+}
+
+// bareReader can ask what it is given, and draws nothing itself.
+func (r *runner) bareReader(table *built, l Lookup, chunk int) *reader {
+	return &reader{
+		table: table, Lookup: l, heap: r.heap, answer: table.lookup,
+		chunk: workload.MakeQueries(chunk), stage: workload.Queries.CopyOf, answers: newAnswers(chunk),
+	}
 }
 
 func (r *runner) newReader(t *trial, table *built, l Lookup, thread int) *reader {
-	rd := &reader{
-		table: table, Lookup: l, seed: ^t.seed, thread: thread, answer: table.lookup, answers: newAnswers(chunkSize(table.Batch)),
-		warm: workload.MakeQueries(r.mostWarmUp(t.Workload)), drawn: workload.MakeQueries(drawnSize(l.Queries, table.Batch)),
-		chunk: workload.MakeQueries(chunkSize(table.Batch)),
-	}
+	return r.sizedReader(t, table, l, thread, r.mostWarmUp(t.Workload), chunkSize(table.Batch))
+}
+
+func (r *runner) sizedReader(t *trial, table *built, l Lookup, thread, warmUp, chunk int) *reader {
+	rd := r.bareReader(table, l, chunk)
+	rd.seed, rd.thread = ^t.seed, thread
+	rd.warm = workload.MakeQueries(warmUp)
+	rd.drawn = workload.MakeQueries(drawnSize(l.Queries, table.Batch))
 	if r.Chain {
 		rd.answer = rd.chain
 	}
 	return rd
+}
+
+// untimed runs each chunk as it comes.
+func (rd *reader) untimed(ctx context.Context) func(work func()) error {
+	return func(work func()) error {
+		rd.heap.tidy()
+		work()
+		return ctx.Err()
+	}
 }
 
 // chain computes each key from the last answer.
@@ -81,39 +104,51 @@ func (rd *reader) warmStream() *workload.Stream {
 
 // warmUp asks what has been drawn into warm.
 func (rd *reader) warmUp(ctx context.Context) error {
-	err := rd.ask(rd.warm, untimed(ctx))
+	err := rd.ask(rd.warm, rd.untimed(ctx))
 	rd.checksum = 0
 	return err
 }
 
-// read warms the table up, and passes n queries to run a chunk at a time.
-func (rd *reader) read(ctx context.Context, n int, run func(work func()) error) error {
+// read warms the table up, and passes n queries to run a chunk at a time. It calls
+// begin just before the warm-up.
+func (rd *reader) read(ctx context.Context, n int, begin func(), run func(work func()) error) error {
 	stream := rd.stream()
 	q := rd.drawn.Slice(0, min(n, len(rd.drawn.Keys)))
 	stream.Fill(q)
 	rd.warmStream().Fill(rd.warm)
-	err := rd.warmUp(ctx)
-	for err == nil {
-		if err, n = rd.ask(q, run), n-len(q.Keys); n == 0 {
-			break
+	begin()
+	if err := rd.warmUp(ctx); err != nil {
+		return err
+	}
+	for {
+		if err := rd.ask(q, run); err != nil {
+			return err
+		}
+		n -= len(q.Keys)
+		if n == 0 {
+			return nil
 		}
 		q = q.Slice(0, min(n, len(q.Keys)))
 		stream.Fill(q)
 	}
-	return err
 }
 
 // lookup measures one way of reading a table. Every thread makes l.Queries
 // lookups of its own.
 func (r *runner) lookup(ctx context.Context, t *trial, table *built, l Lookup) (results.Row, error) {
-	r.collect(false)
+	r.heap.tidy()
 	readers := make([]*reader, l.Threads)
 	for i := range readers {
 		readers[i] = r.newReader(t, table, l, i)
 	}
 	together := &barrier{threads: int64(l.Threads)}
 	tally, err := r.crew[:l.Threads].measure(ctx, func(ctx context.Context, w *worker, thread, pass int) error {
-		return readers[thread].read(ctx, l.Queries, func(work func()) error {
+		return readers[thread].read(ctx, l.Queries, func() {}, func(work func()) error {
+			// A collection must not fall into another thread's region.
+			if err := together.wait(ctx); err != nil {
+				return err
+			}
+			r.heap.tidy()
 			err := together.wait(ctx)
 			w.timed(pass, work)
 			return err
@@ -126,7 +161,7 @@ func (r *runner) lookup(ctx context.Context, t *trial, table *built, l Lookup) (
 	for _, rd := range readers {
 		checksum += rd.checksum
 	}
-	return r.finish(ctx, tally.cells(l.Queries*l.Threads), checksum, t, readers[0])
+	return r.finish(ctx, merged(table.facts, tally.cells(l.Queries*l.Threads)), checksum, t, readers[0])
 }
 
 // finish adds to a timed row what is measured outside the timing.
@@ -149,7 +184,7 @@ func (rd *reader) ask(q workload.Queries, run func(work func()) error) error {
 	var chunk workload.Queries
 	work := func() { rd.answer(rd.By, chunk, rd.answers) }
 	for lo := 0; lo < len(q.Keys); lo += len(chunk.Keys) {
-		chunk = rd.chunk.CopyOf(q.Slice(lo, len(q.Keys)))
+		chunk = rd.stage(rd.chunk, q.Slice(lo, len(q.Keys)))
 		rd.answers.reset(len(chunk.Keys))
 		if err := run(work); err != nil {
 			return err

@@ -20,7 +20,7 @@ import (
 func plan(t *testing.T, change func(*Sweep)) *Plan {
 	t.Helper()
 	s := Sweep{
-		Tables: []string{"linear"}, K: []int{8}, Transforms: []string{results.Mix}, Kernels: []kernels.Kernel{kernels.Best()},
+		Tables: []string{"linear"}, K: []int{8}, Transforms: []string{results.Mix}, Kernels: KernelNames(kernels.Best()),
 		Prefetch: []bool{true}, Batches: []int{1024}, Slots: []int{300}, Loads: []float64{0.95}, Patterns: []string{workload.Random},
 		Lookups: []string{results.ByTag}, Dists: []string{results.Uniform}, Misses: []float64{0}, Threads: []int{1}, Queries: []int{1500},
 		Runs: 1, Seed: 1, Events: []string{"task-clock"}, Geometry: cachemodel.Choose(nil, 1<<20),
@@ -54,7 +54,7 @@ func near(got, want, by float64) bool { return math.Abs(got-want) <= by }
 func TestCodeChangesNeitherAnswersNorStructure(t *testing.T) {
 	rows := run(t, func(s *Sweep) {
 		s.Tables, s.K, s.Lookups, s.Misses = TableNames(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []float64{0.3}
-		s.Kernels, s.Batches = kernels.Available(), []int{1, 100}
+		s.Kernels, s.Batches = KernelNames(kernels.Available()...), []int{1, 100}
 	})
 	structures, answers := map[string]string{}, map[string]bool{}
 	for _, row := range rows {
@@ -87,7 +87,7 @@ func TestResumingAdmitsOnlyThisMachine(t *testing.T) {
 	if err := p.Admits(row); err != nil {
 		t.Error(err)
 	}
-	for _, c := range []results.Column{results.Sweep, results.CPU, results.BuildTags, results.ModelGeometry} {
+	for _, c := range []results.Column{results.Sweep, results.CPU, results.BuildTags, results.LLCBytes} {
 		if p.Admits(row.With(results.Row{c: "LLC other"})) == nil {
 			t.Errorf("another %s was admitted", c)
 		}
@@ -98,7 +98,7 @@ func TestMeaninglessCombinationsCollapse(t *testing.T) {
 	count := func(table string, chain bool) int {
 		return len(plan(t, func(s *Sweep) {
 			s.Tables, s.K, s.Lookups, s.Chain = []string{table}, []int{2, 8}, []string{results.ByTag, results.ByKey}, chain
-			s.Kernels, s.Prefetch, s.Batches = kernels.Available(), []bool{true, false}, []int{1, 64}
+			s.Kernels, s.Prefetch, s.Batches = KernelNames(kernels.Available()...), []bool{true, false}, []int{1, 64}
 		}).Configurations())
 	}
 	codes := 2 * len(kernels.Available()) // single, generic, and the others with prefetch on and off
@@ -155,7 +155,7 @@ func TestOneLineReadsLittleMoreThanOneLine(t *testing.T) {
 func TestSingleOperationsNameTheKernelThatRan(t *testing.T) {
 	for _, kernel := range kernels.Available() {
 		for _, row := range run(t, func(s *Sweep) {
-			s.Tables, s.Kernels, s.Chain = []string{"linear", OneLine}, []kernels.Kernel{kernel}, true
+			s.Tables, s.Kernels, s.Chain = []string{"linear", OneLine}, KernelNames(kernel), true
 		}) {
 			want := "generic"
 			if row[results.Table] == OneLine && strings.HasPrefix(kernel.String(), "avx") && !abi.Race {

@@ -13,35 +13,41 @@ import (
 const mixedKeyBytes, mixedOpBytes = 8 + 4, 32
 
 // mixed measures lookups among writes. Those wear a table, so each pass builds its own.
-func (r *runner) mixed(ctx context.Context, t *trial, config Table, l Lookup) (results.Row, error) {
-	var rd *reader
+func (r *runner) mixed(ctx context.Context, t *trial, config Table, l Lookup) (_ results.Row, err error) {
+	var table *built
+	defer func() { err = cmp.Or(err, table.close()) }()
 	config.rewritten = true
+	var checksum uint64
 	tally, err := r.crew[:1].measure(ctx, func(ctx context.Context, w *worker, _, pass int) error {
-		rd = nil
-		table, err := r.construct(t, config, 0, func(work func()) { work() })
-		if err != nil {
+		if err := table.close(); err != nil {
 			return err
 		}
-		table.subject.describe(results.Row{}) // a table that reads its size off the heap does so now
-		table.contents = table.contents.Changeable()
-		rd = r.newReader(t, table, l, 0)
-		return r.mix(ctx, rd, func(work func()) { w.timed(pass, work) })
+		table = nil
+		contents := t.input.Changeable() // before the table is weighed
+		table = r.prepare(t, config)
+		table.contents = contents
+		if err := table.construct(t, 0, now); err != nil {
+			return err
+		}
+		rd := r.newReader(t, table, l, 0)
+		err := rd.mix(ctx, func() {}, func(work func()) { w.timed(pass, work) })
+		checksum = rd.checksum
+		return err
 	})
 	if err != nil {
 		return nil, err
 	}
 	// Each key must have the value that was written last.
-	checksum := rd.checksum
-	if err := rd.table.verify(ctx, true); err != nil {
+	if err := r.verify(ctx, table, true); err != nil {
 		return nil, err
 	}
-	rd.table.describe(t.Slots >= largeSlots)
-	return r.finish(ctx, merged(rd.table.facts, tally.cells(l.Queries)), checksum, t, rd)
+	table.describe()
+	return r.finish(ctx, merged(table.facts, tally.cells(l.Queries)), checksum, t, r.newReader(t, table, l, 0))
 }
 
 // mix runs the rounds. Like lookups, they are drawn long in advance, and each is copied
-// into the cache before it is timed.
-func (r *runner) mix(ctx context.Context, rd *reader, timed func(work func())) error {
+// into the cache before it is timed. It calls begin just before the warm-up.
+func (rd *reader) mix(ctx context.Context, begin func(), timed func(work func())) error {
 	table, traffic := rd.table, workload.NewTraffic(rd.stream(), rd.Update, rd.Churn)
 	buffer := func() writes {
 		return writes{workload.MakeQueries(workload.RoundOps), make([]uint64, workload.RoundOps)}
@@ -62,15 +68,16 @@ func (r *runner) mix(ctx context.Context, rd *reader, timed func(work func())) e
 	// Drawing moves the contents ahead of the table, so the warm-up is drawn first.
 	rd.warmStream().Fill(rd.warm)
 	for left := rd.Queries; left > 0; left -= min(left, mostDrawn) {
-		r.collect(false)
 		rounds := traffic.Draw(min(left, mostDrawn))
 		if left == rd.Queries {
+			begin()
 			if err := rd.warmUp(ctx); err != nil {
 				return err
 			}
 		}
 		for _, round := range rounds {
-			lookups, updates, inserts = rd.chunk.CopyOf(round.Lookups), updateRoom.copyOf(round.Updates), insertRoom.copyOf(round.Inserts)
+			rd.heap.tidy()
+			lookups, updates, inserts = rd.stage(rd.chunk, round.Lookups), rd.stageWrites(updateRoom, round.Updates), rd.stageWrites(insertRoom, round.Inserts)
 			deletes = append(deletes[:0], round.Deletes...)
 			// Only the table knows the tag of a key that an earlier round inserted.
 			for i := 0; i < len(round.LookupPlaces) && rd.By == results.ByTag; i++ {
@@ -92,11 +99,12 @@ func (r *runner) mix(ctx context.Context, rd *reader, timed func(work func())) e
 	return nil
 }
 
-func (w writes) copyOf(q workload.Queries) writes {
-	for i, row := range q.Rows {
-		w.values[i] = uint64(row)
+func (rd *reader) stageWrites(room writes, q workload.Queries) writes {
+	staged := rd.stage(room.Queries, q)
+	for i, row := range staged.Rows {
+		room.values[i] = uint64(row)
 	}
-	return writes{w.CopyOf(q), w.values[:len(q.Rows)]}
+	return writes{staged, room.values[:len(staged.Rows)]}
 }
 
 // checkDeleted wants the keys that the rounds deleted to be gone. None ever comes back.

@@ -11,6 +11,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
 // A Plan is a Sweep expanded into what will run.
@@ -37,7 +38,7 @@ func (p *Plan) fingerprint() string {
 		}
 	}
 	h := xxh3.New()
-	_, _ = fmt.Fprintln(h, keys, p.Runs, p.Events, p.KeySource, p.Latency) // a hash cannot fail
+	_, _ = fmt.Fprintln(h, keys, p.Runs, p.Events, p.KeySource, p.Latency, p.Simulate) // a hash cannot fail
 	for _, row := range p.Configurations() {
 		_, _ = fmt.Fprintln(h, row.ID())
 	}
@@ -85,7 +86,7 @@ func (p *Plan) Rows() (rows []results.Row) {
 
 func (p *Plan) buildRow(w Workload, t Table) results.Row {
 	row := results.Row{
-		results.Table: t.Name, results.Transform: t.Transform, results.Kernel: t.Kernel.String(),
+		results.Table: t.Name, results.Transform: t.Transform, results.Kernel: string(t.Kernel),
 		results.Prefetch: results.Switch(t.Prefetch), results.Pattern: w.Pattern, results.Seed: fmt.Sprint(p.Seed),
 		results.Phase: results.BuildPhase, results.Lookup: results.None, results.Dist: results.None,
 		results.Chain: results.Switch(false), results.Threads: "1", results.Miss: "0", results.Queries: "0",
@@ -128,8 +129,8 @@ func (p *Plan) Admits(row results.Row) error {
 			return fmt.Errorf("its %s is %s, not %s; resume where and with what it was begun, or choose another file", c, row[c], here)
 		}
 	}
-	if llc := row.ModelledLLC(); llc != "" && llc != p.Geometry.LLC.String() {
-		return fmt.Errorf("its modelled cache is %s, not %v; resume with the same --llc", llc, p.Geometry.LLC)
+	if llc, _ := row.Number(results.LLCBytes); int64(llc) != p.Geometry.LLC.Bytes {
+		return fmt.Errorf("its modelled cache is %s, not %s; resume with the same --llc", units.Bytes(int64(llc)), units.Bytes(p.Geometry.LLC.Bytes))
 	}
 	return nil
 }
@@ -190,6 +191,9 @@ func (p *Plan) PeakMemory() int64 {
 			model := p.Geometry.LLC.Bytes / cachemodel.LineBytes * 4
 			peak = max(peak, perKey*int64(w.Keys)+b.kind().peakBytes(w)+reading+model)
 		}
+	}
+	if p.Simulate {
+		peak += valgrindBytes + 8*int64(len(p.Keys)) + p.Trace.Bytes() // a child has its own copy
 	}
 	return peak + runtimeSlack
 }

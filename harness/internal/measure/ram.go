@@ -19,12 +19,13 @@ func TryMissEvents(counters *perf.Counters, events ...string) ramcheck.Trial {
 	}
 	// A cache too large for the model to believe in may still hold the set.
 	host := machine.This()
-	llc := cachemodel.Choose(host.Caches(), 0).LLC.Bytes
+	g := cachemodel.Choose(host.Caches(), 0)
+	m := ramcheck.Machine{L2: g.L2.Bytes, LLC: g.LLC.Bytes, FreeMemory: host.FreeMemory().Bytes}
 	for _, c := range host.Caches() {
-		llc = max(llc, c.Bytes)
+		m.LLC = max(m.LLC, c.Bytes)
 	}
 	defer debug.FreeOSMemory()
-	return ramcheck.Try(counters.Measure, ramcheck.NewSet(ramcheck.SetSize(llc, host.FreeMemory().Bytes)), llc)
+	return ramcheck.Try(counters.Measure, m, nil)
 }
 
 // CheckRAMEvent judges the event that counts RAM accesses, if it is among these.
@@ -87,7 +88,11 @@ func (r *runner) withRAM(row results.Row, recounted string) results.Row {
 	if doubt != "" {
 		addReason(row, perf.DRAMFills, "on known work it was "+doubt)
 	}
-	if !row.SetRAM(count, RAMSource(r.RAM)) {
+	switch {
+	case row.SetRAM(count, RAMSource(r.RAM)):
+	case r.Simulate: // never the model beside it, so that all tables are on one instrument
+		row.SetRAM(row[results.SimRAM], results.RAMSimulated)
+	default:
 		row.SetRAM(row[results.ModelLLCMisses], results.RAMModelled)
 	}
 	return row

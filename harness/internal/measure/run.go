@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"runtime/debug"
 	"slices"
 
@@ -40,7 +39,9 @@ type runner struct {
 	origin     results.Row
 	timer      clock.Timer
 	noted      map[string]bool
-	live       int64 // the heap after the last collection
+	heap       *heap
+	// latencies has those of chained reads, by the size of the set.
+	latencies map[int]float64
 }
 
 // A trial is one run of one workload: the same keys, hash seed and queries for
@@ -53,36 +54,61 @@ type trial struct {
 	traces map[traceKey]results.Row
 }
 
+func (p *Plan) newTrial(w Workload, run int) *trial {
+	t := &trial{Workload: w, run: results.Row{}, seed: workload.Derive(p.Seed, run), traces: map[traceKey]results.Row{}}
+	t.run.SetInt(results.Run, run)
+	return t
+}
+
+// makeKeys gives a trial its keys, unless it has them.
+func (r *runner) makeKeys(t *trial) {
+	if t.input != nil {
+		return
+	}
+	if t.Slots >= largeSlots {
+		r.heap.scrub()
+	}
+	keys := workload.Given(r.Keys)
+	if r.Keys == nil {
+		keys = workload.Generate(t.Pattern, t.Keys, r.Seed)
+	}
+	t.input = newInput(keys, r.Trace)
+}
+
 // Run measures the plan. Each run goes through all configurations, so that a
 // slow spell of the machine falls on all alike, and starts one later than the
 // last, so that none is always first.
 func (p *Plan) Run(ctx context.Context, o Observer) error {
-	crew, err := hire(slices.Max(p.Threads), p.Events)
+	crew, err := startCrew(slices.Max(p.Threads), p.Events)
 	if err != nil {
 		return err
 	}
-	defer crew.dismiss()
+	defer crew.stop()
 	// The collector runs only when asked, between measurements.
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 
-	r := &runner{Plan: p, Observer: o, crew: crew, origin: Origin(), noted: map[string]bool{}}
+	r := &runner{Plan: p, Observer: o, crew: crew, origin: Origin(), noted: map[string]bool{}, heap: new(heap), latencies: map[int]float64{}}
 	if p.Latency {
 		r.timer = clock.Calibrate()
 	}
 	if o.RAM.Verdict == ramcheck.Blind {
-		if r.recounters, err = hire(len(crew), []string{perf.DRAMFills}); err != nil {
+		if r.recounters, err = startCrew(len(crew), []string{perf.DRAMFills}); err != nil {
 			return err
 		}
-		defer r.recounters.dismiss()
+		defer r.recounters.stop()
 	}
 	r.origin[results.Sweep], r.origin[results.KeySource] = p.id, cmp.Or(p.KeySource, results.Generated)
 	r.origin.SetInt(results.SweepRows, p.sweepRows)
+	simulations := make([][]simulation, len(p.Workloads))
 	for run := 1; run <= p.Runs; run++ {
-		for _, w := range p.Workloads {
-			t := &trial{Workload: w, run: results.Row{}, seed: workload.Derive(p.Seed, run), traces: map[traceKey]results.Row{}}
-			t.run.SetInt(results.Run, run)
+		for n, w := range p.Workloads {
+			if run == 1 {
+				simulations[n] = r.simulateAll(ctx, w)
+			}
+			t := p.newTrial(w, run)
 			for i := range w.Builds {
-				if err := r.measure(ctx, t, w.Builds[(i+run-1)%len(w.Builds)]); err != nil {
+				turn := (i + run - 1) % len(w.Builds)
+				if err := r.measure(ctx, t, w.Builds[turn], simulations[n][turn]); err != nil {
 					return err
 				}
 			}
@@ -91,55 +117,64 @@ func (p *Plan) Run(ctx context.Context, o Observer) error {
 	return nil
 }
 
-// measure builds one table and reads it in each way, skipping rows that are done.
-func (r *runner) measure(ctx context.Context, t *trial, b Build) error {
-	buildRow := r.buildRow(t.Workload, b.Table).With(t.run)
-	lookups := slices.DeleteFunc(slices.Clone(b.Lookups), func(l Lookup) bool {
+// left returns a build with only those lookups that a trial lacks, and whether it lacks any row.
+func (r *runner) left(t *trial, b Build) (Build, bool) {
+	b.Lookups = slices.DeleteFunc(slices.Clone(b.Lookups), func(l Lookup) bool {
 		return r.Done[r.lookupRow(t.Workload, b.Table, l).With(t.run).ID()]
 	})
-	if r.Done[buildRow.ID()] && len(lookups) == 0 {
+	return b, len(b.Lookups) > 0 || !r.Done[r.buildRow(t.Workload, b.Table).With(t.run).ID()]
+}
+
+func (r *runner) starting(format string, args ...any) {
+	if r.Starting != nil {
+		r.Starting(fmt.Sprintf(format, args...))
+	}
+}
+
+// measure builds one table and reads it in each way, skipping rows that are done.
+func (r *runner) measure(ctx context.Context, t *trial, b Build, sim simulation) error {
+	b, lacking := r.left(t, b)
+	if !lacking {
 		return nil
 	}
-	if r.Starting != nil {
-		r.Starting(fmt.Sprintf("run %s, %s slots, %s", t.run[results.Run], units.Count(t.Slots), b.Name))
-	}
-	if t.input == nil {
-		r.collect(t.Slots >= largeSlots)
-		keys := workload.Given(r.Keys)
-		if r.Keys == nil {
-			keys = workload.Generate(t.Pattern, t.Keys, r.Seed)
-		}
-		t.input = newInput(keys, r.Trace)
-	}
+	r.starting("run %s, %s slots, %s", t.run[results.Run], units.Count(t.Slots), b.Name)
+	r.makeKeys(t)
 
-	rows := []results.Row{buildRow}
-	for _, l := range lookups {
-		rows = append(rows, r.lookupRow(t.Workload, b.Table, l).With(t.run))
-	}
 	var emitErr error
-	err := caught(func() error {
-		recounted, err := r.recount(ctx, t, b.Table, lookups)
-		if err != nil {
-			return err
+	emit := func(i int, measured results.Row, recounted string) error {
+		row, simulated := r.buildRow(t.Workload, b.Table), sim.build
+		if i > 0 {
+			row, simulated = r.lookupRow(t.Workload, b.Table, b.Lookups[i-1]), sim.lookups[b.Lookups[i-1]]
 		}
-		return r.measureAll(ctx, t, b.Table, lookups, func(i int, measured results.Row) error {
-			if !r.Done[rows[i].ID()] {
-				emitErr = r.Emit(r.withRAM(rows[i].With(r.origin, measured), recounted[i]))
-			}
-			return emitErr
-		})
-	})
-	if err == nil || emitErr != nil || ctx.Err() != nil {
-		return cmp.Or(emitErr, context.Cause(ctx))
+		row = row.With(t.run, r.origin, merged(measured, simulated))
+		if !r.Done[row.ID()] {
+			emitErr = r.Emit(r.withCache(r.withRAM(row, recounted)))
+		}
+		return emitErr
 	}
-	if b.opaque {
+	err := sim.err
+	if err == nil {
+		err = contained(func() error {
+			recounted, err := r.recount(ctx, t, b.Table, b.Lookups)
+			if err != nil {
+				return err
+			}
+			return r.measureAll(ctx, t, b.Table, b.Lookups, func(i int, measured results.Row) error {
+				return emit(i, measured, recounted[i])
+			})
+		})
+	}
+	switch {
+	case err == nil || emitErr != nil || ctx.Err() != nil:
+		return cmp.Or(emitErr, context.Cause(ctx))
+	case b.opaque || sim.err != nil:
 		return fmt.Errorf("table %s: %w", b.Name, err)
 	}
 	return fmt.Errorf("table %s, K=%d on the %v kernel: %w; this is a bug in sstperf", b.Name, b.K, b.Kernel, err)
 }
 
 // measureAll passes on the cells of the build as row 0, and then those of each lookup.
-func (r *runner) measureAll(ctx context.Context, t *trial, config Table, lookups []Lookup, take func(i int, cells results.Row) error) error {
+func (r *runner) measureAll(ctx context.Context, t *trial, config Table, lookups []Lookup, take func(i int, cells results.Row) error) (err error) {
 	pass := func(i int, cells results.Row, err error) error {
 		if why := unmeasurable(""); errors.As(err, &why) {
 			cells, err = results.Row{}, nil
@@ -152,26 +187,32 @@ func (r *runner) measureAll(ctx context.Context, t *trial, config Table, lookups
 		return take(i, cells)
 	}
 	table, cells, failure := r.build(ctx, t, config)
-	var noChurn string
+	defer func() { err = cmp.Or(err, table.close()) }()
+	if err := pass(0, cells, failure); err != nil {
+		return err
+	}
+	var lacks limits
 	if failure == nil {
-		cells, noChurn = merged(table.facts, cells), table.limits().churn
+		lacks = table.limits()
 	}
-	err := pass(0, cells, failure)
-	for i := 0; i < len(lookups) && err == nil; i++ {
-		switch err = failure; {
-		case err != nil:
-		case lookups[i].Churn > 0 && noChurn != "":
-			err = unmeasurable(noChurn)
-		case lookups[i].writes():
-			table = nil // these come last, and build their own
-			cells, err = r.mixed(ctx, t, config, lookups[i])
+	for i, l := range lookups {
+		switch {
+		case failure != nil:
+			err = failure
+		case l.Churn > 0 && lacks.churn != "":
+			err = unmeasurable(lacks.churn)
+		case l.writes(): // these come last, and build their own
+			if err = table.close(); err == nil {
+				cells, err = r.mixed(ctx, t, config, l)
+			}
 		default:
-			cells, err = r.lookup(ctx, t, table, lookups[i])
-			cells = merged(table.facts, cells)
+			cells, err = r.lookup(ctx, t, table, l)
 		}
-		err = pass(1+i, cells, err)
+		if err := pass(1+i, cells, err); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 func (r *runner) note(text string) {
@@ -179,31 +220,4 @@ func (r *runner) note(text string) {
 		r.noted[text] = true
 		r.Note(text)
 	}
-}
-
-// largeSlots is the size from which a table can be mostly on huge pages.
-const largeSlots = 1 << 18
-
-// mostGarbage is how much may be allocated between two collections.
-const mostGarbage = 32 << 20
-
-// collect frees what earlier measurements left, when that is worth its time.
-// Before a large table it also returns the memory to the system, which the
-// runtime would otherwise do in the background, during the next measurement.
-func (r *runner) collect(large bool) {
-	switch {
-	case large:
-		debug.FreeOSMemory()
-	case heapBytes() > r.live+mostGarbage:
-		runtime.GC()
-	default:
-		return
-	}
-	r.live = heapBytes()
-}
-
-func heapBytes() int64 {
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return int64(stats.HeapAlloc)
 }

@@ -112,6 +112,7 @@ func (rd *reader) trace(ctx context.Context, stream *workload.Stream, n int, mod
 	}
 	const ahead = 256
 	for ; n > 0 && ctx.Err() == nil; n -= ahead {
+		rd.heap.tidy()
 		q := rd.chunk.Slice(0, min(n, ahead))
 		if stream.Fill(q); rd.table.Batch > 1 {
 			rd.table.lookup(rd.By, q, rd.answers) // tracing alone would wait for one miss at a time

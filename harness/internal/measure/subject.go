@@ -31,6 +31,9 @@ type subject interface {
 	limits() limits
 }
 
+// A closer is a subject that holds more than the collector frees.
+type closer interface{ close() error }
+
 // limits are the reasons why a table cannot do what the others can. The methods
 // that they rule out are never called.
 type limits struct{ trace, churn, answers string }
@@ -63,6 +66,14 @@ type input struct {
 
 // inputBytes is the most that input takes for a key, beside the key.
 const inputBytes = 4 + 8 + 1
+
+// bytesRead is how much of the input a build goes through.
+func (in *input) bytesRead(t Table) int {
+	if t.kind().probing {
+		return len(in.List) * (8 + 4 + 1)
+	}
+	return len(in.List) * (8 + 8)
+}
 
 func newInput(keys workload.Keys, trace *workload.Trace) *input {
 	n := len(keys.List)

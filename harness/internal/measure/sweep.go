@@ -13,7 +13,6 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/units"
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/tables"
 )
 
@@ -29,7 +28,7 @@ type Sweep struct {
 	Tables     []string
 	K          []int
 	Transforms []string
-	Kernels    []kernels.Kernel
+	Kernels    []KernelName
 	Prefetch   []bool
 	Batches    []int
 
@@ -49,7 +48,9 @@ type Sweep struct {
 	// Updates and Churns are shares of all operations; nil is 0.
 	Updates, Churns []float64
 	Latency         bool
-	Chain           bool
+	// Simulate repeats each configuration once under Callgrind.
+	Simulate bool
+	Chain    bool
 	// QueriesPerKey, unless nil, takes the place of Queries.
 	Queries       []int
 	QueriesPerKey []float64

@@ -7,6 +7,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/pages"
+	"github.com/sstperf/sstperf/kernels"
 )
 
 // Cuckoo gives each key two lines of four slots. A key goes to its first if it can, and a
@@ -15,7 +16,7 @@ var Cuckoo = register("cuckoo", kind{
 	settle:    goWhenSingle,
 	peakBytes: func(w Workload) int64 { return int64(w.Slots) * (abi.SlotBytes + 2) },
 	make: func(t Table, w Workload, seed uint64) (subject, error) {
-		c := &cuckoo{Table: t, salt: abi.Salt(seed), memory: pages.Alloc(abi.WholeLines(w.Slots)*abi.SlotBytes, true)}
+		c := &cuckoo{Table: t, kernel: t.Kernel.kernel(), salt: abi.Salt(seed), memory: pages.Alloc(abi.WholeLines(w.Slots)*abi.SlotBytes, true)}
 		c.lines = pages.As[abi.Line](c.memory)
 		clear(c.memory) // takes the page faults
 		return c, nil
@@ -27,6 +28,7 @@ var Cuckoo = register("cuckoo", kind{
 type cuckoo struct {
 	unlimited
 	Table
+	kernel  kernels.Kernel
 	memory  []byte
 	lines   []abi.Line
 	salt    uint64
@@ -106,7 +108,7 @@ func (c *cuckoo) getBatch(b *cuckooBatch, keys, values []uint64, found []bool) {
 		}
 	}
 	job := abi.Match{Lines: c.lines, At: b.lines[:len(keys)], Words: b.hashes[:], Values: values, Found: found, Prefetch: c.prefetches()}
-	c.Kernel.MatchLines(&job)
+	c.kernel.MatchLines(&job)
 	n := uint64(0)
 	for i, hit := range found {
 		b.left[n%abi.MaxGetKeys] = uint16(i)
@@ -117,7 +119,7 @@ func (c *cuckoo) getBatch(b *cuckooBatch, keys, values []uint64, found []bool) {
 		b.lines[j] = c.line(b.hashes[j], 1)
 	}
 	job.At, job.Values, job.Found = b.lines[:n], b.values[:], b.found[:]
-	c.Kernel.MatchLines(&job)
+	c.kernel.MatchLines(&job)
 	for j, i := range b.left[:n] {
 		values[i], found[i] = b.values[j], b.found[j]
 	}
@@ -137,7 +139,7 @@ func (c *cuckoo) fetch(choice, n int, key func(int) uint64) {
 	for i := range n {
 		c.batch.lines[i] = abi.LineWalk(c.line(abi.Scramble(key(i), c.salt), choice))
 	}
-	c.Kernel.Prefetch(&abi.Prefetch{Table: &c.memory[0], Walks: c.batch.lines[:n]})
+	c.kernel.Prefetch(&abi.Prefetch{Table: &c.memory[0], Walks: c.batch.lines[:n]})
 }
 
 func (c *cuckoo) place(line, hash, value uint64) bool {

@@ -11,7 +11,7 @@ import (
 var OneLine = register("oneline", kind{
 	settle: func(t *Table) {
 		if t.K = abi.Candidates; t.Batch == 1 {
-			t.Kernel = t.Kernel.Single()
+			t.Kernel = nameOf(t.Kernel.kernel().Single())
 		}
 	},
 	peakBytes: func(w Workload) int64 {
@@ -46,7 +46,7 @@ func (o *oneLine) build(in *input) error {
 		return o.m.Replace(in.List, in.values)
 	}
 	for i, key := range in.List {
-		o.m.Put(key, uint64(i))
+		o.m.Put(key, in.values[i])
 	}
 	return nil
 }

@@ -47,7 +47,7 @@ func newTransform(t Table, seed uint64) (shape.Transform, error) {
 }
 
 func (t Table) tuning() tables.Tuning {
-	return tables.Tuning{Kernel: t.Kernel, NoPrefetch: !t.Prefetch}
+	return tables.Tuning{Kernel: t.Kernel.kernel(), NoPrefetch: !t.Prefetch}
 }
 
 type probing struct {

@@ -8,6 +8,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/pages"
+	"github.com/sstperf/sstperf/kernels"
 )
 
 // Swiss has a control byte for each slot, in groups of 16 before all the slots, as
@@ -17,7 +18,7 @@ var Swiss = register("swiss", kind{
 	// Twice, for the rebuild that clears out what churn has deleted.
 	peakBytes: func(w Workload) int64 { return 2 * int64(w.Slots) * (abi.SlotBytes + 1) },
 	make: func(t Table, w Workload, seed uint64) (subject, error) {
-		s := &swiss{Table: t, salt: abi.Salt(seed), groups: uint64(w.Slots+groupSlots-1) / groupSlots}
+		s := &swiss{Table: t, kernel: t.Kernel.kernel(), salt: abi.Salt(seed), groups: uint64(w.Slots+groupSlots-1) / groupSlots}
 		s.allocate()
 		return s, nil
 	},
@@ -36,6 +37,7 @@ type swissSlot struct{ key, value uint64 }
 type swiss struct {
 	unlimited
 	Table
+	kernel          kernels.Kernel
 	memory, control []byte
 	spare           []byte // the memory before the last rebuild, and for the next
 	slots           []swissSlot
@@ -163,7 +165,7 @@ func (s *swiss) fetch(walks []uint64, i int) {
 
 func (s *swiss) fetchAhead(walks []uint64, i int) {
 	if s.Prefetch && len(s.memory) > abi.CachedLines*abi.LineBytes {
-		s.Kernel.Prefetch(&abi.Prefetch{Table: &s.memory[0], Walks: abi.Ahead(walks, i)})
+		s.kernel.Prefetch(&abi.Prefetch{Table: &s.memory[0], Walks: abi.Ahead(walks, i)})
 	}
 }
 

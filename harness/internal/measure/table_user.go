@@ -3,15 +3,16 @@ package measure
 import (
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/kernels"
 )
 
 // A UserTable is harness.Table.
@@ -50,9 +51,11 @@ func Register(name string, create func(capacity int) UserTable) error {
 	case create == nil:
 		return fmt.Errorf("the table %q has no New function", name)
 	}
+	batches := sync.OnceValue(func() bool { return hasBatches(create) })
 	register(name, kind{
+		weighed: true,
 		settle: func(t *Table) {
-			if t.Kernel, t.opaque = kernels.Available()[0], true; t.Batch > 1 && !hasBatches(create) {
+			if t.Kernel, t.opaque = goKernel, true; t.Batch > 1 && !batches() {
 				t.Batch = 1
 			}
 		},
@@ -62,25 +65,35 @@ func Register(name string, create func(capacity int) UserTable) error {
 			if table == nil {
 				return nil, errors.New("its New returned nil")
 			}
-			return &user{table, t.Batch, w.Keys}, nil
+			u := &user{table: table, batch: t.Batch, keys: w.Keys}
+			u.getsBatches = t.Batch > 1 && has[batchGetter](table)
+			u.putsBatches = t.Batch > 1 && has[batchPutter](table)
+			return u, nil
 		},
 	})
 	return nil
 }
 
-// hasBatches looks at a small table. If that panics, so will the run, which says so.
-func hasBatches(create func(int) UserTable) bool {
-	defer func() { _ = recover() }()
-	switch create(1).(type) {
-	case batchGetter, batchPutter:
-		return true
-	}
-	return false
+// hasBatches looks at a small table. If that fails, so will the run, which says why.
+func hasBatches(create func(int) UserTable) (batches bool) {
+	_ = contained(func() error {
+		small := &user{table: create(1)}
+		batches = has[batchGetter](small.table) || has[batchPutter](small.table)
+		return small.close()
+	})
+	return batches
 }
 
 type user struct {
 	table       UserTable
 	batch, keys int
+	// These say which batch methods are in use.
+	getsBatches, putsBatches bool
+}
+
+func has[Method any](table any) bool {
+	_, ok := table.(Method)
+	return ok
 }
 
 func (u *user) len() int { return -1 }
@@ -105,7 +118,8 @@ func (u *user) build(in *input) error {
 }
 
 func (u *user) update(w writes) error {
-	if table, ok := u.table.(batchPutter); ok && u.batch > 1 {
+	if u.putsBatches {
+		table := u.table.(batchPutter)
 		inBatches(len(w.Keys), u.batch, func(lo, hi int) { table.PutBatch(w.Keys[lo:hi:hi], w.values[lo:hi:hi]) })
 		return nil
 	}
@@ -130,7 +144,8 @@ func (u *user) churn(old []uint64, w writes) error {
 }
 
 func (u *user) lookup(_ string, q workload.Queries, a *answers) {
-	if table, ok := u.table.(batchGetter); ok && u.batch > 1 {
+	if u.getsBatches {
+		table := u.table.(batchGetter)
 		inBatches(len(q.Keys), u.batch, func(lo, hi int) { table.GetBatch(q.Keys[lo:hi], a.values[lo:hi], a.found[lo:hi]) })
 		return
 	}
@@ -143,13 +158,23 @@ func (u *user) lookup(_ string, q workload.Queries, a *answers) {
 func (u *user) get(_ string, key uint64, _ uint8) (uint64, bool) { return u.table.Get(key) }
 
 func (u *user) describe(row results.Row) {
-	if table, ok := u.table.(sizer); !ok {
-		addReason(row, string(results.BytesPerKey), "the table has no method Bytes() int")
-	} else if bytes := table.Bytes(); bytes <= 0 {
-		addReason(row, string(results.BytesPerKey), "the table's Bytes gave "+strconv.Itoa(bytes))
-	} else {
-		row.Set(results.BytesPerKey, float64(bytes)/float64(u.keys))
+	if table, ok := u.table.(sizer); ok {
+		if bytes := table.Bytes(); bytes > 0 {
+			row.Set(results.BytesPerKey, float64(bytes)/float64(u.keys))
+		}
 	}
+}
+
+func (u *user) close() error {
+	switch table := u.table.(type) {
+	case io.Closer:
+		if err := table.Close(); err != nil {
+			return fmt.Errorf("its Close failed: %w", err)
+		}
+	case interface{ Close() }:
+		table.Close()
+	}
+	return nil
 }
 
 func (u *user) trace(_ string, key uint64, _ uint8, visit func(int)) int {

@@ -120,7 +120,7 @@ func TestAUsersTableGivesWhatItCan(t *testing.T) {
 	for method, c := range map[string]struct {
 		row    int
 		column results.Column
-	}{"Bytes": {1, results.BytesPerKey}, "Trace": {1, results.RAMPerOp}, "Delete": {2, results.NsPerOp}} {
+	}{"Trace": {1, results.RAMPerOp}, "Delete": {2, results.NsPerOp}} {
 		if bare[c.row][c.column] != "" || !strings.Contains(bare[c.row][results.NotMeasured], "no method "+method) || all[c.row][c.column] == "" {
 			t.Errorf("%s:\n%v\n%v", method, bare[c.row], all[c.row])
 		}

@@ -21,7 +21,7 @@ func TestWritesGiveEveryTableTheSameAnswers(t *testing.T) {
 		for _, row := range run(t, func(s *Sweep) {
 			s.Tables, s.K, s.Lookups, s.Batches = TableNames(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []int{1, 100}
 			s.Patterns, s.Slots, s.Loads, s.Queries = []string{pattern}, []int{1000}, []float64{0.9}, []int{12000}
-			s.Updates, s.Churns, s.Misses, s.Kernels = []float64{0.2}, []float64{0.1}, []float64{0.1}, []kernels.Kernel{kernels.Best()}
+			s.Updates, s.Churns, s.Misses, s.Kernels = []float64{0.2}, []float64{0.1}, []float64{0.1}, KernelNames(kernels.Best())
 		}) {
 			if row[results.Phase] == results.BuildPhase {
 				continue

@@ -2,8 +2,6 @@ package measure
 
 import (
 	"context"
-	"fmt"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -45,9 +43,9 @@ func (w *worker) timed(pass int, work func()) {
 
 type crew []*worker
 
-// hire starts n workers, each on a CPU of its own. A lone worker is left to the
+// startCrew starts n workers, each on a CPU of its own. A lone worker is left to the
 // scheduler, so that sweeps run side by side do not all take CPU 0.
-func hire(n int, events []string) (crew, error) {
+func startCrew(n int, events []string) (crew, error) {
 	cpus := []int{-1}
 	if n > 1 {
 		cpus = machine.This().CPUs()
@@ -67,7 +65,7 @@ func hire(n int, events []string) (crew, error) {
 			}
 		}()
 		if err := <-opened; err != nil {
-			c.dismiss()
+			c.stop()
 			return nil, err
 		}
 		c = append(c, w)
@@ -75,7 +73,7 @@ func hire(n int, events []string) (crew, error) {
 	return c, nil
 }
 
-func (c crew) dismiss() {
+func (c crew) stop() {
 	for _, w := range c {
 		close(w.jobs)
 	}
@@ -109,38 +107,24 @@ func (c crew) measure(ctx context.Context, job func(ctx context.Context, w *work
 		w.elapsed = 0
 		w.jobs <- func() {
 			defer done.Done()
-			for pass := 0; pass < t.passes && ctx.Err() == nil; pass++ {
-				if err := caught(func() error { return job(ctx, w, i, pass) }); err != nil {
-					cancel(err)
+			guard(func() (err error) {
+				for pass := 0; pass < t.passes && err == nil && ctx.Err() == nil; pass++ {
+					err = job(ctx, w, i, pass)
 				}
-			}
+				return err
+			}, cancel)
 			counts[i] = w.counters.Take()
 		}
 	}
 	done.Wait()
+	if ctx.Err() != nil {
+		return t, context.Cause(ctx)
+	}
 	for _, w := range c {
 		t.elapsed += w.elapsed / time.Duration(t.passes)
 	}
 	t.counts = sum(counts)
-	return t, context.Cause(ctx)
-}
-
-// caught turns a panic, which is likely a user's table's, into an error that says where it was.
-func caught(work func() error) (err error) {
-	defer func() {
-		cause := recover()
-		if cause == nil {
-			return
-		}
-		callers := make([]uintptr, 16)
-		frames := runtime.CallersFrames(callers[:runtime.Callers(2, callers)])
-		at, more := frames.Next()
-		for more && (strings.HasPrefix(at.Function, "runtime.") || strings.HasPrefix(at.Function, "internal/runtime/")) {
-			at, more = frames.Next()
-		}
-		err = fmt.Errorf("it panicked at %s:%d: %v", filepath.Base(at.File), at.Line, cause)
-	}()
-	return work()
+	return t, nil
 }
 
 // sum adds up threads' counts. An event that one thread lacks has no sum.

@@ -25,8 +25,9 @@ const (
 	Time
 	Structure
 	Counted
+	Simulated
 	Modelled
-	RAM // the best of the counted and the modelled
+	RAM // the best of the counted, the simulated and the modelled
 	Origin
 )
 
@@ -86,6 +87,10 @@ var (
 	BytesPerKey      = number("bytes_per_key", Structure)
 	TagBitsPerKey    = number("tag_bits_per_key", Structure)
 
+	SimInstructions = number("sim_instructions_per_op", Simulated)
+	SimRAM          = number("sim_ram_per_op", Simulated)
+	SimMispredicts  = number("sim_mispredicts_per_op", Simulated)
+
 	ModelL1Misses  = number("model_l1_misses_per_op", Modelled)
 	ModelL2Misses  = number("model_l2_misses_per_op", Modelled)
 	ModelLLCMisses = number("model_llc_misses_per_op", Modelled)
@@ -99,6 +104,11 @@ var (
 	Events         = text("events", Origin)
 	NotMeasured    = text("not_measured", Origin)
 	ModelGeometry  = text("model_geometry", Origin)
+	SimKernel      = text("sim_kernel", Origin)
+	LLCBytes       = number("llc_bytes", Origin)
+	LLCSource      = text("llc_source", Origin)
+	FitsCache      = text("fits_cache", Origin)
+	BytesSource    = text("bytes_source", Origin)
 	Timer          = text("timer", Origin)
 	HugePages      = text("huge_pages", Origin)
 	KeySource      = text("key_source", Origin)
@@ -142,11 +152,32 @@ const (
 const (
 	RAMCounted         = "counted"
 	RAMWithoutPrefetch = "counted-without-prefetch"
+	RAMSimulated       = "simulated"
 	RAMModelled        = "modelled"
 )
 
-// DRAMFills is the column of the event behind a counted RAMPerOp.
-var DRAMFills = EventColumn(perf.DRAMFills)
+// Values of LLCSource: where the size of the modelled and simulated cache came from.
+const (
+	FromMachine = "machine"
+	FromFlag    = "--llc"
+	Assumed     = "assumed"
+)
+
+// Values of BytesSource.
+const (
+	// BytesReported is the table's own account.
+	BytesReported = "reported"
+	// BytesAllocated is what the heaps of Go and C hold for it.
+	BytesAllocated = "allocated"
+	// BytesResident is how much the process grew, for a table that maps its own memory.
+	BytesResident = "resident"
+)
+
+// The columns of the events that other figures are made from.
+var (
+	DRAMFills    = EventColumn(perf.DRAMFills)
+	Instructions = EventColumn("instructions")
+)
 
 // None fills a text column that does not apply. An empty cell would mean "not
 // measured", and pandas drops such rows from a groupby.

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/sstperf/sstperf/harness/internal/textio"
+	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
 // required are the columns without which a file is not a result file.
@@ -169,6 +170,28 @@ func (p *parser) complete(row Row) {
 		if row[Prefetch] != Switch(false) || !row.SetRAM(row[DRAMFills], RAMWithoutPrefetch) {
 			row.SetRAM(row[ModelLLCMisses], RAMModelled)
 		}
+	}
+	if !slices.Contains(p.header, LLCBytes) {
+		completeCache(row)
+	}
+}
+
+// describedLLC is how files without llc_bytes say it, in model_geometry.
+var describedLLC = regexp.MustCompile(`LLC ([\d.]+) (\w+) \d+-way \((\S+)\)`)
+
+func completeCache(row Row) {
+	m := describedLLC.FindStringSubmatch(row[ModelGeometry])
+	if m == nil {
+		return
+	}
+	size, _ := strconv.ParseFloat(m[1], 64)
+	unit, _ := units.ParseBytes("1" + m[2])
+	bytes := math.Round(size * float64(unit))
+	row.SetExact(LLCBytes, bytes)
+	row[LLCSource] = m[3]
+	// No measurement stood behind an assumed size.
+	if each, sized := row.Number(BytesPerKey); sized && m[3] != Assumed {
+		row[FitsCache] = Switch(each*float64(row.Int(Keys)) <= bytes)
 	}
 }
 

@@ -12,8 +12,10 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/callgrind"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
+	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/grid"
 	"github.com/sstperf/sstperf/harness/internal/units"
 	"github.com/sstperf/sstperf/internal/abi"
@@ -41,7 +43,7 @@ func Run(largest int64, show func(string) error) error {
 	if err := show(memoryCurve(min(largest, host.FreeMemory().Bytes/2))); err != nil {
 		return err
 	}
-	return show("\n" + checkMisses(measure.TryMissEvents(counters, missEvents...)))
+	return show("\n" + checkMisses(measure.TryMissEvents(counters, missEvents...)) + "\n" + simulation())
 }
 
 func line(label, format string, args ...any) string {
@@ -58,7 +60,7 @@ func describe(host machine.Host) string {
 	}
 	g := cachemodel.Choose(host.Caches(), 0)
 	model := fmt.Sprintf("L1 %v, L2 %v, LLC %v", g.L1, g.L2, g.LLC)
-	if g.LLC.Source == cachemodel.Assumed {
+	if g.LLC.Source == results.Assumed {
 		model += ". The machine reports no L3 that these CPUs could have to themselves; read its size off the latencies below, and give it as --llc"
 	}
 	huge := map[string]string{
@@ -128,39 +130,36 @@ func memoryCurve(largest int64) string {
 	rows := [][]string{{"  working set", "latency, ns", second + ", ns a line", "GB/s"}}
 	for size := int64(SmallestSet); size <= max(largest, SmallestSet); size *= 4 {
 		debug.FreeOSMemory()
-		set := ramcheck.NewSet(int(size))
-		latency, each := timeReads(set.Chase), timeReads(set.Gather)
+		set := ramcheck.NewSet(int(size), nil)
+		latency, each := ramcheck.TimeReads(set.Chase, ramcheck.Reads), ramcheck.TimeReads(set.Gather, ramcheck.Reads)
 		rows = append(rows, []string{units.Bytes(size), units.Figure(latency), units.Figure(each), units.Figure(abi.LineBytes / each)})
 	}
 	return "Random line reads, one thread\n" + grid.Format(1, 0, rows) +
 		grid.Wrap("  ", "Within the caches, the last two columns show the cost of the loop that makes the addresses.")
 }
 
-// timeReads returns the median nanoseconds a read of work, after one warm-up.
-func timeReads(work func()) float64 {
-	var times [4]float64
-	for i := range times {
-		start := time.Now()
-		work()
-		times[i] = float64(time.Since(start)) / ramcheck.Reads
-	}
-	a, b, c := times[1], times[2], times[3]
-	return max(min(a, b), min(max(a, b), c))
-}
-
 // missEvents should each count about one for a line that comes from RAM.
 var missEvents = []string{"L1-dcache-load-misses", "cache-misses", "LLC-load-misses", perf.DRAMDemand, perf.DRAMFills}
 
 func checkMisses(trial ramcheck.Trial) string {
-	rows := [][]string{{"  event", "verdict", "chased", "prefetched"}}
+	rows := [][]string{{"  event", "verdict", "chased", "prefetched", "cached"}}
 	for _, e := range missEvents {
 		if f := trial.Judge(e); f.Verdict != ramcheck.Absent {
-			rows = append(rows, []string{"  " + e, f.Why, units.Figure(f.Plain), units.Figure(f.Prefetched)})
+			rows = append(rows, []string{"  " + e, f.Why, units.Figure(f.Plain), units.Figure(f.Prefetched), units.Figure(f.Cached)})
 		}
 	}
 	text := "  Not checked: no miss event counts here.\n"
 	if len(rows) > 1 {
-		text = fmt.Sprintf("  A read should miss from %.2f to 1 times.\n", max(trial.Least(), 0)) + grid.Format(1, 2, rows)
+		text = fmt.Sprintf("  A read should miss from %.2f to 1 times, and a cached one never.\n", max(trial.Least(), 0)) + grid.Format(1, 2, rows)
 	}
 	return "Miss events against a known answer\n" + text + "  So a sweep's ram_source is " + measure.RAMSource(trial.Judge(perf.DRAMFills)) + ".\n"
+}
+
+// simulation says what the machine can do without a PMU.
+func simulation() string {
+	text := "`counters --simulate` gives instructions, RAM accesses and mispredictions for any table, with no PMU."
+	if _, err := callgrind.Find(); err != nil {
+		return "Simulation\n" + grid.Wrap("  ", text+" Here it cannot run: "+err.Error()+".")
+	}
+	return "Simulation\n" + grid.Wrap("  ", text+" Valgrind is installed.")
 }

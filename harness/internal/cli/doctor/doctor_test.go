@@ -1,41 +1,53 @@
 package doctor
 
 import (
-	"errors"
 	"regexp"
 	"strings"
 	"testing"
 	"testing/fstest"
 
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
+	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck/fakepmu"
 	"github.com/sstperf/sstperf/perf"
 )
 
 func TestCheckMisses(t *testing.T) {
-	set := ramcheck.NewSet(1 << 20)
-	try := func(llc int64) string {
-		return checkMisses(ramcheck.Try(func(work func()) (r perf.Result) {
-			work()
-			perRead := []float64{2, 0.3, 0, 0.97, 1.02}
-			if set.Prefetched == set.Plain {
-				perRead[3] = 0.02
-			}
-			for i, v := range perRead {
-				r = append(r, perf.Count{Name: missEvents[i], Value: v * ramcheck.Reads})
-			}
-			r[2].Err = errors.New("absent")
-			return r
-		}, set, llc))
+	g := cachemodel.Choose(nil, 4<<20)
+	pmus := map[string]*fakepmu.PMU{
+		"L1-dcache-load-misses": fakepmu.New(g, func(m cachemodel.Misses, _ bool) float64 { return float64(m.L1) }),
+		"cache-misses":          fakepmu.New(g, fakepmu.Seeing(0.3, 0.3)),
+		perf.DRAMDemand:         fakepmu.New(g, fakepmu.Seeing(1, 0)),
+		perf.DRAMFills:          fakepmu.New(g, fakepmu.Honest),
 	}
-	got := try(32 << 10)
-	for _, want := range []string{`L1-dcache-load-misses +too high`, `cache-misses +too low`, `dram-demand +right, but blind`, `dram-fills +right; sees`, `ram_source is counted\.`} {
+	read := func(offset int, prefetched bool) {
+		for _, pmu := range pmus {
+			pmu.Read(offset, prefetched)
+		}
+	}
+	count := func(work func()) (all perf.Result) {
+		for _, pmu := range pmus {
+			pmu.Start(0)
+		}
+		work()
+		for name, pmu := range pmus {
+			pmu.Stop()
+			all = append(all, perf.Count{Name: name, Value: pmu.Take()[0].Value})
+		}
+		return all
+	}
+	try := func(free int64) string {
+		return checkMisses(ramcheck.Try(count, ramcheck.Machine{L2: g.L2.Bytes, LLC: g.LLC.Bytes, FreeMemory: free}, read))
+	}
+	got := try(1 << 30)
+	for _, want := range []string{`L1-dcache-load-misses +no count of RAM`, `cache-misses +too low`, `dram-demand +right, but blind`, `dram-fills +right; sees`, `ram_source is counted\.`} {
 		if !regexp.MustCompile(want).MatchString(got) || strings.Contains(got, "LLC-load") {
 			t.Errorf("want %q in\n%s", want, got)
 		}
 	}
-	if got := try(512 << 10); !strings.Contains(got, "not checked") || !strings.Contains(got, "ram_source is modelled") {
-		t.Errorf("a small working set was judged:\n%s", got)
+	if got := try(1 << 20); !strings.Contains(got, "not checked") || !strings.Contains(got, "ram_source is modelled") {
+		t.Errorf("without memory it was judged:\n%s", got)
 	}
 }
 

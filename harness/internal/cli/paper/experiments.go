@@ -86,7 +86,7 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 		// As in the paper: one lookup at a time, by a reader who has the tag.
 		s := measure.Sweep{
 			Tables: slices.Clone(measure.Schemes), K: []int{1, 8}, Transforms: []string{results.Mix},
-			Kernels: kernels.Available()[:1], Prefetch: []bool{false}, Batches: []int{1},
+			Kernels: measure.KernelNames(kernels.Available()[0]), Prefetch: []bool{false}, Batches: []int{1},
 			Slots: []int{5000}, Loads: []float64{0.95}, Patterns: []string{workload.Random},
 			Lookups: []string{results.ByTag}, Dists: []string{results.Uniform}, Misses: []float64{0}, Threads: []int{1},
 			Queries: []int{either(500_000, quickQueries)}, QueriesPerKey: []float64{50},

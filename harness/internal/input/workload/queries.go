@@ -151,3 +151,11 @@ func (s *Stream) fill(q Queries, places []uint32) {
 		}
 	}
 }
+
+// Value returns that of the key at a place in the list.
+func (c Contents) Value(place int) uint32 {
+	if c.Values == nil {
+		return uint32(place)
+	}
+	return c.Values[place]
+}

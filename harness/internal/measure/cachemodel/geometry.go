@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
@@ -22,13 +23,6 @@ const (
 const (
 	tlbEntries = 2048
 	tlbWays    = 16
-)
-
-// Where a level's size came from.
-const (
-	FromMachine = "machine"
-	FromFlag    = "--llc"
-	Assumed     = "assumed"
 )
 
 // A Level is the shape of one cache.
@@ -53,7 +47,7 @@ const mostLLCPerCPU = 32 << 20
 // Choose takes each level from the machine where that is believable, and
 // otherwise assumes a common one. A positive llc overrides the last level.
 func Choose(caches []machine.Cache, llc int64) Geometry {
-	g := Geometry{L1: Level{32 << 10, 8, Assumed}, L2: Level{1 << 20, 16, Assumed}, LLC: Level{32 << 20, 16, Assumed}}
+	g := Geometry{L1: Level{32 << 10, 8, results.Assumed}, L2: Level{1 << 20, 16, results.Assumed}, LLC: Level{32 << 20, 16, results.Assumed}}
 	for _, c := range caches {
 		var level *Level
 		switch {
@@ -66,13 +60,13 @@ func Choose(caches []machine.Cache, llc int64) Geometry {
 		default:
 			continue
 		}
-		*level = Level{c.Bytes, min(cmp.Or(c.Ways, level.Ways), 32), FromMachine}
+		*level = Level{c.Bytes, min(cmp.Or(c.Ways, level.Ways), 32), results.FromMachine}
 	}
 	if llc > 0 {
-		g.LLC = Level{llc, 16, FromFlag}
+		g.LLC = Level{llc, 16, results.FromFlag}
 		// A larger L2 in front would hide the cache that was asked about.
 		if g.L2.Bytes > llc/2 {
-			g.L2 = Level{llc / 2, 16, FromFlag}
+			g.L2 = Level{llc / 2, 16, results.FromFlag}
 		}
 	}
 	return g
@@ -81,5 +75,5 @@ func Choose(caches []machine.Cache, llc int64) Geometry {
 // Describe is the text that a result file records.
 func (g Geometry) Describe(pageBytes int) string {
 	return fmt.Sprintf("L1 %v | L2 %v | LLC %v | TLB %d entries %d-way (%s) of %s pages",
-		g.L1, g.L2, g.LLC, tlbEntries, tlbWays, Assumed, units.Bytes(int64(pageBytes)))
+		g.L1, g.L2, g.LLC, tlbEntries, tlbWays, results.Assumed, units.Bytes(int64(pageBytes)))
 }

@@ -61,3 +61,20 @@ func TestSharedMemoryOfACgroupIsNotFree(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryKindOfCgroupLimit(t *testing.T) {
+	const unlimited = "9223372036854771712"
+	for name, files := range map[string][]string{
+		"memory.high": {"proc/self/cgroup", "0::/a", "sys/fs/cgroup/a/memory.max", "max", "sys/fs/cgroup/a/memory.high", "600"},
+		"a hidden parent's": {
+			"proc/self/cgroup", "4:memory:/pod/box", "sys/fs/cgroup/memory/memory.limit_in_bytes", unlimited,
+			"sys/fs/cgroup/memory/memory.stat", "hierarchical_memory_limit 700\nhierarchical_memsw_limit 9\ntotal_rss 100",
+		},
+		"mounted together":    {"proc/self/cgroup", "3:cpu,memory:/a", "sys/fs/cgroup/cpu,memory/a/memory.limit_in_bytes", "600"},
+		"together, by a link": {"proc/self/cgroup", "3:cpu,memory:/a", "sys/fs/cgroup/memory/a/memory.limit_in_bytes", "600"},
+	} {
+		if got := host(files...).FreeMemory(); got.Bytes != 600 {
+			t.Errorf("%s: %+v", name, got)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"path"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -38,38 +39,77 @@ func (h Host) FreeMemory() Memory {
 		}
 	}
 	for line := range strings.Lines(h.text("proc/self/cgroup")) {
-		if free, ok := h.cgroupFree(strings.TrimSpace(line)); ok {
-			bound(free, "left under the cgroup's memory limit")
-		}
+		bound(h.cgroupFree(strings.TrimSpace(line)), "left under the cgroup's memory limit")
 	}
 	return m
 }
 
-// cgroupFree reads the limits along one line of /proc/self/cgroup. File cache
-// counts as free, since the kernel drops it before it kills; but not shared memory,
-// which the kernel books as file cache and cannot drop without swap.
-func (h Host) cgroupFree(line string) (free int64, limited bool) {
+// A cgroupLayout says where one version of cgroups keeps its figures.
+type cgroupLayout struct {
+	// limitFiles hold one number each. limitStats and usedStats are lines of memory.stat.
+	limitFiles, limitStats, usedStats []string
+}
+
+// File cache counts as free, since the kernel drops it before it kills. Shared memory does
+// not: the kernel books it as file cache, but cannot drop it without swap.
+var (
+	// Above memory.high a process is not killed, but is throttled nearly to a halt.
+	cgroup2 = cgroupLayout{limitFiles: []string{"memory.max", "memory.high"}, usedStats: []string{"anon ", "shmem "}}
+	// The hierarchical limit is that of a parent, which a container cannot see itself.
+	cgroup1 = cgroupLayout{
+		limitFiles: []string{"memory.limit_in_bytes"}, limitStats: []string{"hierarchical_memory_limit "},
+		usedStats: []string{"total_rss ", "total_shmem "},
+	}
+)
+
+// cgroupFree reads the limits along one line of /proc/self/cgroup. Without any, it
+// returns the largest number.
+func (h Host) cgroupFree(line string) int64 {
+	free := int64(math.MaxInt64)
 	parts := strings.SplitN(line, ":", 3)
-	if len(parts) < 3 || parts[1] != "" && parts[1] != "memory" {
-		return 0, false
+	if len(parts) < 3 {
+		return free
 	}
-	mount, limitFile, usedStats := "sys/fs/cgroup", "memory.max", []string{"anon ", "shmem "}
-	if parts[1] == "memory" { // version 1
-		mount, limitFile, usedStats = "sys/fs/cgroup/memory", "memory.limit_in_bytes", []string{"total_rss ", "total_shmem "}
+	controllers, own := parts[1], path.Clean("/"+parts[2])
+	layout, mounts := cgroup2, []string{""}
+	if controllers != "" {
+		if !slices.Contains(strings.Split(controllers, ","), "memory") {
+			return free
+		}
+		// Controllers that are mounted together have a folder named for all of them.
+		layout, mounts = cgroup1, []string{"memory", controllers}
 	}
-	free = math.MaxInt64
-	for group := path.Clean("/" + parts[2]); ; group = path.Dir(group) {
-		if limit, ok := h.field(path.Join(mount, group, limitFile), ""); ok {
-			for _, stat := range usedStats {
-				used, _ := h.field(path.Join(mount, group, "memory.stat"), stat)
-				limit -= used
+	for _, mount := range mounts {
+		for group := own; ; group = path.Dir(group) {
+			free = min(free, h.groupFree(path.Join("sys/fs/cgroup", mount, group), layout))
+			if group == "/" {
+				break
 			}
-			free, limited = min(free, limit), true
-		}
-		if group == "/" {
-			return free, limited
 		}
 	}
+	return free
+}
+
+func (h Host) groupFree(folder string, layout cgroupLayout) int64 {
+	stats, limit := path.Join(folder, "memory.stat"), int64(math.MaxInt64)
+	for _, file := range layout.limitFiles {
+		if n, ok := h.field(path.Join(folder, file), ""); ok {
+			limit = min(limit, n)
+		}
+	}
+	for _, stat := range layout.limitStats {
+		if n, ok := h.field(stats, stat); ok {
+			limit = min(limit, n)
+		}
+	}
+	if limit == math.MaxInt64 {
+		return limit
+	}
+	for _, stat := range layout.usedStats {
+		used, _ := h.field(stats, stat)
+		limit -= used
+	}
+	return limit
 }
 
 var bracketed = regexp.MustCompile(`\[(\w+)]`)
@@ -85,3 +125,6 @@ func (h Host) HugePageMode() string {
 
 // HugeBytes is how much of this process is on huge pages, if that can be known.
 func (h Host) HugeBytes() (int64, bool) { return h.field("proc/self/smaps_rollup", "AnonHugePages:") }
+
+// ResidentBytes is how much memory of its own this process has in RAM, if that can be known.
+func (h Host) ResidentBytes() (int64, bool) { return h.field("proc/self/smaps_rollup", "Anonymous:") }

@@ -17,7 +17,7 @@ type Verdict int
 // The verdicts. Only Right and Blind let a count stand for RAM accesses.
 const (
 	Absent    Verdict = iota // there is no count to judge
-	Unchecked                // the set was too small for its misses to be known
+	Unchecked                // the known work could not be done here
 	Wrong
 	Blind // right about plain loads, but it does not see prefetches
 	Right
@@ -26,50 +26,78 @@ const (
 // A Finding is the verdict on one event.
 type Finding struct {
 	Verdict Verdict
-	// Plain and Prefetched are its counts for one read.
-	Plain, Prefetched float64
+	// Plain and Prefetched are its counts for a line from RAM, and Cached for a line
+	// from the last-level cache.
+	Plain, Prefetched, Cached float64
 	// Why gives the verdict in words.
 	Why string
 }
 
-// A Trial is what the events counted on a Set.
+// Reads is how many lines each part of a trial reads.
+const Reads = 1 << 19
+
+// A Machine is what a trial must know, in bytes.
+type Machine struct{ L2, LLC, FreeMemory int64 }
+
+// A Trial is what the events counted on known work.
 type Trial struct {
-	set, llc         int64
-	chased, gathered perf.Result
+	// impossible says why the work could not be done, if so.
+	impossible                string
+	least                     float64
+	chased, gathered, inCache perf.Result
 }
 
-// SetSize is the size of Set for a last-level cache: four times as large, if half
-// of the free memory holds that, but no more than can be made in about a second.
-func SetSize(llc, free int64) int {
-	const least, most = 1 << 20, 1 << 30
-	wanted, room := bits.Len64(uint64(4*llc-1)), bits.Len64(uint64(free/2))-1
-	return int(min(max(int64(1)<<max(min(wanted, room), 0), least), most))
-}
+// setBytes is the smallest size of Set that has so many bytes.
+func setBytes(least int64) int64 { return 1 << bits.Len64(uint64(least-1)) }
 
-// Try counts plain reads of a set, and then prefetched ones.
-func Try(measure func(work func()) perf.Result, set *Set, llc int64) Trial {
-	return Trial{int64(len(set.bytes)), llc, measure(set.Chase), measure(set.Gather)}
+// Try counts plain and prefetched reads of a set that outgrows the last level. An event
+// of L1 or L2 counts those just as one of RAM does, so it also counts reads of a set that
+// outgrows only L2.
+func Try(measure func(work func()) perf.Result, m Machine, watch Watcher) Trial {
+	large, middle := setBytes(3*m.LLC), setBytes(2*m.L2)
+	nothing := func() {}
+	switch {
+	case large > m.FreeMemory/2:
+		return Trial{impossible: fmt.Sprintf("which takes %s of free memory", units.Bytes(2*large)), chased: measure(nothing)}
+	case middle > m.LLC*3/4:
+		return Trial{impossible: "since the last level is too near L2 in size to tell their misses apart", chased: measure(nothing)}
+	}
+	t := Trial{least: 1 - float64(m.LLC)/float64(large)}
+	set := NewSet(int(large), watch)
+	t.chased = measure(func() { set.Chase(Reads) })
+	t.gathered = measure(func() { set.Gather(Reads) })
+	set = NewSet(int(middle), watch)
+	set.Chase(Reads) // some caches take a line in only when it is used again
+	t.inCache = measure(func() { set.Chase(Reads) })
+	return t
 }
 
 // Least is the share of reads that the cache is too small to hold.
-func (t Trial) Least() float64 { return 1 - float64(t.llc)/float64(t.set) }
+func (t Trial) Least() float64 { return t.least }
 
-// Judge wants about one count for each line that must come from RAM.
+// Judge wants about one count for each line that must come from RAM, and about none for
+// a line that need not.
 func (t Trial) Judge(event string) Finding {
-	plain, ok1 := t.chased.Get(event)
-	prefetched, ok2 := t.gathered.Get(event)
-	f := Finding{Plain: plain / Reads, Prefetched: prefetched / Reads}
-	// Page walks add misses of their own, so the band is wider above.
-	low, high := 0.85*t.Least(), 1.3
-	switch {
-	case !ok1 || !ok2:
+	plain, counted := t.chased.Get(event)
+	if counted && t.impossible != "" {
+		return Finding{Verdict: Unchecked, Why: "not checked, " + t.impossible}
+	}
+	prefetched, countedToo := t.gathered.Get(event)
+	cached, countedAgain := t.inCache.Get(event)
+	if !counted || !countedToo || !countedAgain {
 		return Finding{}
-	case t.set < 3*t.llc:
-		f.Verdict, f.Why = Unchecked, fmt.Sprintf("not checked, which takes %s of memory to read", units.Bytes(3*t.llc))
+	}
+	f := Finding{Plain: plain / Reads, Prefetched: prefetched / Reads, Cached: cached / Reads}
+	// Page walks add misses of their own, so the band is wider above. Any L2 misses
+	// at least half of the middle set.
+	low, high, mostCached := 0.85*t.least, 1.3, 0.25
+	switch {
 	case f.Plain < low:
 		f.Verdict, f.Why = Wrong, fmt.Sprintf("too low, %.2f for a line from RAM", f.Plain)
 	case max(f.Plain, f.Prefetched) > high:
 		f.Verdict, f.Why = Wrong, fmt.Sprintf("too high, %.2f for a line from RAM", max(f.Plain, f.Prefetched))
+	case f.Cached > mostCached:
+		f.Verdict, f.Why = Wrong, fmt.Sprintf("no count of RAM, %.2f for a line from the cache", f.Cached)
 	case f.Prefetched < max(low, 0.9*min(f.Plain, 1)): // any less would pass for a saving
 		f.Verdict, f.Why = Blind, "right, but blind to prefetches"
 	default:

@@ -1,45 +1,75 @@
 package ramcheck
 
 import (
+	"slices"
+	"strings"
 	"testing"
 
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck/fakepmu"
 	"github.com/sstperf/sstperf/perf"
 )
 
-func TestChaseVisitsEveryLine(t *testing.T) {
-	w, seen := NewSet(64<<10), map[uint64]bool{}
-	for at := uint64(0); !seen[at]; at = w.words[at] {
-		seen[at] = true
+func TestAllAccessesFollowOneCycle(t *testing.T) {
+	const lines = 1024
+	var offsets []int
+	s := NewSet(lines*64, func(offset int, _ bool) { offsets = append(offsets, offset) })
+	s.Chase(100)
+	s.Gather(2000)
+	s.Chase(100)
+	if len(offsets) != lines+2200 || !slices.Equal(offsets[lines:], offsets[:2200]) {
+		t.Error("the reads left the cycle")
 	}
-	if len(seen) != 1024 {
-		t.Errorf("the cycle has %d of 1024 lines", len(seen))
-	}
-	if w.Gather(); !seen[w.at] {
-		t.Errorf("gather left the chase at word %d, off the cycle", w.at)
+	if distinct := slices.Compact(slices.Sorted(slices.Values(offsets))); len(distinct) != lines {
+		t.Errorf("the cycle has %d of %d lines", len(distinct), lines)
 	}
 }
 
-func TestJudge(t *testing.T) {
-	count := func(perRead float64) perf.Result { return perf.Result{{Name: "e", Value: perRead * Reads}} }
-	for _, c := range []struct {
-		plain, prefetched float64
-		set               int64
-		want              Verdict
-	}{
-		{1.02, 0.99, 1 << 30, Right}, {0.8, 0.76, 128 << 20, Right}, {0.97, 0.02, 1 << 30, Blind}, {1, 0.7, 128 << 20, Blind},
-		{2, 2, 1 << 30, Wrong}, {1, 2, 1 << 30, Wrong}, {0, 0, 1 << 30, Wrong}, {0.3, 1, 1 << 30, Wrong}, {1, 1, 64 << 20, Unchecked},
-	} {
-		trial := Trial{c.set, 32 << 20, count(c.plain), count(c.prefetched)}
-		if got := trial.Judge("e"); got.Verdict != c.want || trial.Judge("other").Verdict != Absent {
-			t.Errorf("%+v: %+v", c, got)
+func judge(llc int64, event fakepmu.Event, free int64) Finding {
+	g := cachemodel.Choose(nil, llc)
+	pmu := fakepmu.New(g, event)
+	return Try(pmu.Measure, Machine{g.L2.Bytes, llc, free}, pmu.Read).Judge(perf.DRAMFills)
+}
+
+func TestAnHonestCounterIsRightAtEverySize(t *testing.T) {
+	sizes := []int64{4, 6, 8, 16, 21, 32}
+	if testing.Short() {
+		sizes = sizes[:1]
+	}
+	for _, mib := range sizes {
+		if f := judge(mib<<20, fakepmu.Honest, 8<<30); f.Verdict != Right || f.Plain != 1 || f.Prefetched != 1 || f.Cached != 0 {
+			t.Errorf("%d MiB: %+v", mib, f)
 		}
 	}
 }
 
-func TestSetSize(t *testing.T) {
-	for _, c := range [][3]int64{{32 << 20, 8 << 30, 128 << 20}, {36 << 20, 8 << 30, 256 << 20}, {1 << 30, 8 << 30, 1 << 30}, {32 << 20, 200 << 20, 64 << 20}, {32 << 20, 0, 1 << 20}} {
-		if got := SetSize(c[0], c[1]); int64(got) != c[2] {
-			t.Errorf("%d of cache and %d free give %d; want %d", c[0], c[1], got, c[2])
+func TestOtherCountersAreFoundOut(t *testing.T) {
+	for name, c := range map[string]struct {
+		event fakepmu.Event
+		want  Verdict
+	}{
+		"L1":         {func(m cachemodel.Misses, _ bool) float64 { return float64(m.L1) }, Wrong},
+		"L2":         {func(m cachemodel.Misses, _ bool) float64 { return float64(m.L2) }, Wrong},
+		"double":     {fakepmu.Seeing(2, 2), Wrong},
+		"stuck":      {fakepmu.Seeing(0, 0), Wrong},
+		"blind":      {fakepmu.Seeing(1, 0), Blind},
+		"half blind": {fakepmu.Seeing(1, 0.7), Blind},
+	} {
+		if f := judge(4<<20, c.event, 8<<30); f.Verdict != c.want {
+			t.Errorf("%s: %+v", name, f)
+		}
+	}
+}
+
+func TestACheckThatCannotRunSaysWhy(t *testing.T) {
+	pmu := fakepmu.New(cachemodel.Choose(nil, 1<<20), fakepmu.Honest)
+	for why, m := range map[string]Machine{
+		"takes 4 GiB of free memory": {L2: 2 << 20, LLC: 384 << 20, FreeMemory: 3 << 30},
+		"too near L2":                {L2: 2 << 20, LLC: 4 << 20, FreeMemory: 3 << 30},
+	} {
+		trial := Try(pmu.Measure, m, nil)
+		if f := trial.Judge(perf.DRAMFills); f.Verdict != Unchecked || !strings.Contains(f.Why, why) || trial.Judge("other").Verdict != Absent {
+			t.Errorf("%+v: %+v", m, f)
 		}
 	}
 }

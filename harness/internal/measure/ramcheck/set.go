@@ -1,13 +1,13 @@
 package ramcheck
 
 import (
+	"slices"
+	"time"
+
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/pages"
 	"github.com/sstperf/sstperf/kernels"
 )
-
-// Reads is how many lines a call of Chase or Gather reads.
-const Reads = 1 << 19
 
 const wordsPerLine = abi.LineBytes / 8
 
@@ -15,55 +15,94 @@ const wordsPerLine = abi.LineBytes / 8
 // since the multiplier is 1 mod 4 and the increment odd.
 const multiplier, increment = 6364136223846793005, 1442695040888963407
 
-// A Set is memory in which each line names the next of a cycle through all.
+// A Set is memory in which each line names the next of a cycle through all. Every access,
+// from the first write on, carries on along that one cycle. So a line comes up again only
+// after all the others, and plain and prefetched reads have the same true miss rate.
 type Set struct {
 	bytes []byte
 	words []uint64
-	// Where Chase and Gather have got to.
-	at, state uint64
-	// Plain and Prefetched are how many lines each has read so far.
-	Plain, Prefetched int
+	line  uint64 // where the cycle has got to
+	watch Watcher
 }
 
-// NewSet takes a power of two of bytes.
-func NewSet(size int) *Set {
-	w := &Set{bytes: pages.Alloc(size, true)}
-	w.words = pages.As[uint64](w.bytes)
-	lines := uint64(size / abi.LineBytes)
-	for i := range lines {
-		w.words[i*wordsPerLine] = (i*multiplier + increment) % lines * wordsPerLine
+// A Watcher is told of each access. Tests play a CPU's caches with it.
+type Watcher func(offset int, prefetched bool)
+
+// NewSet takes a power of two of bytes, and a watcher or nil.
+func NewSet(size int, watch Watcher) *Set {
+	s := &Set{bytes: pages.Alloc(size, true), watch: watch}
+	s.words = pages.As[uint64](s.bytes)
+	for range size / abi.LineBytes {
+		s.see(s.line, false)
+		s.words[s.line*wordsPerLine] = s.after(s.line)
+		s.line = s.after(s.line)
 	}
-	return w
+	return s
+}
+
+func (s *Set) after(line uint64) uint64 {
+	return (line*multiplier + increment) & uint64(len(s.words)/wordsPerLine-1)
+}
+
+func (s *Set) see(line uint64, prefetched bool) {
+	if s.watch != nil {
+		s.watch(int(line)*abi.LineBytes, prefetched)
+	}
 }
 
 // Chase reads lines one after another: each address is the last line's content.
-func (w *Set) Chase() {
-	at := w.at
-	for range Reads {
-		at = w.words[at]
+func (s *Set) Chase(reads int) {
+	line := s.line
+	for range reads {
+		s.see(line, false)
+		line = s.words[line*wordsPerLine]
 	}
-	w.at = at
-	w.Plain += Reads
+	s.line = line
 }
 
-// Gather reads lines whose addresses are known in advance, behind the kernels'
-// own prefetch. It makes them up as it goes, since a list would be memory traffic too.
-func (w *Set) Gather() {
-	const step, ring = 16, 128
-	var walks [ring]uint64
-	var sum uint64
-	state, lastLine := w.state, uint64(len(w.words)/wordsPerLine-1)
-	for i := 0; i < Reads; i += step {
-		fresh := walks[i%ring:][:step]
-		for j := range fresh {
-			fresh[j] = abi.Walk((state+uint64(j))*multiplier>>32&lastLine*abi.SlotsPerLine, 0, 0)
+// Gather reads lines behind the kernels' own prefetch. It works their addresses out as it
+// goes, since a list would be memory traffic too. reads is a multiple of 16.
+func (s *Set) Gather(reads int) {
+	const step, lead = 16, 64
+	var ring [2 * lead]uint64
+	ahead, last := s.line, s.line
+	for i := 0; i < reads+lead; i += step {
+		if i < reads {
+			fresh := ring[i%len(ring):][:step]
+			for j := range fresh {
+				s.see(ahead, true)
+				fresh[j] = abi.LineWalk(ahead)
+				ahead = s.after(ahead)
+			}
+			kernels.Best().Prefetch(&abi.Prefetch{Table: &s.bytes[0], Walks: fresh})
 		}
-		state = state*multiplier + increment
-		kernels.Best().Prefetch(&abi.Prefetch{Table: &w.bytes[0], Walks: fresh})
-		for _, walk := range walks[(i+ring/2)%ring:][:step] {
-			sum += w.words[abi.Position(walk)*(abi.SlotBytes/8)]
+		if i >= lead {
+			last = s.readAll(ring[(i-lead)%len(ring):][:step])
 		}
 	}
-	w.state, w.at = state, sum%uint64(len(w.words)) // a line's start, and a use for the sum
-	w.Prefetched += Reads
+	s.line = last
+}
+
+// readAll returns the content of the last line. The others are folded in, at no weight,
+// so that the compiler keeps their reads.
+func (s *Set) readAll(walks []uint64) uint64 {
+	var content, all uint64
+	for _, walk := range walks {
+		content = s.words[abi.Position(walk)/abi.SlotsPerLine*wordsPerLine]
+		all |= content
+	}
+	return content | all>>63
+}
+
+// TimeReads returns the median nanoseconds a read, after one warm-up.
+func TimeReads(read func(reads int), reads int) float64 {
+	read(reads)
+	times := make([]float64, 3)
+	for i := range times {
+		start := time.Now()
+		read(reads)
+		times[i] = float64(time.Since(start)) / float64(reads)
+	}
+	slices.Sort(times)
+	return times[1]
 }

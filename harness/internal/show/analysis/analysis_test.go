@@ -21,6 +21,7 @@ func rows(settings results.Row, lines, modelled float64, times ...float64) (all 
 		lookup.Set(results.NsPerOp, ns)
 		lookup.Set(results.LinesPerOp, lines)
 		lookup.Set(results.ModelLLCMisses, modelled)
+		lookup[results.FitsCache] = results.Switch(modelled == 0)
 		all = append(all, build, lookup)
 	}
 	return all

@@ -54,6 +54,10 @@ func (t *Trade) Sentence(traffic Traffic) string {
 		clauses = append(clauses, timeClause(t.buildOutcome(), "builds about as fast",
 			fmt.Sprintf("takes %s ns %s a key to build", units.Figure(math.Abs(extra)), sign(extra, "more", "less"))))
 	}
+	if saved, ok := t.Saved(results.SimInstructions); ok {
+		after, before, _ := change(t.Build, t.Base.Build, results.SimInstructions)
+		clauses = append(clauses, fmt.Sprintf("runs %+.0f simulated instructions a key built and %+.0f %s", after-before, -saved, t.AnOp()))
+	}
 	// RAM accesses are the point. Where there are none to save, lines show what changed.
 	for i, column := range []results.Column{traffic.Column, results.LinesPerOp} {
 		if saved, ok := t.Saved(column); ok && math.Abs(saved) >= negligible {

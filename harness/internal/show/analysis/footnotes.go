@@ -34,6 +34,8 @@ func (m Traffic) Source(trades []*Trade) string {
 	switch m.Kind {
 	case results.RAMCounted:
 		return "RAM is counted, by the event " + event + ", which was right on known work."
+	case results.RAMSimulated:
+		return "Instructions and RAM are simulated by Callgrind, not counted, on the kernel " + firstOf(trades, func(r results.Row) string { return r[results.SimKernel] }) + "."
 	case results.RAMWithoutPrefetch:
 		return "RAM is counted without prefetch, by the event " + event + ", which may not see prefetches."
 	}

@@ -54,6 +54,9 @@ func (m Traffic) Label() string {
 	if m.Counted() {
 		return "count"
 	}
+	if m.Kind == results.RAMSimulated {
+		return "sim"
+	}
 	return "model"
 }
 
@@ -170,7 +173,7 @@ func extraEvents(section []*Trade, traffic Traffic) string {
 	var extra []results.Column
 	for c := range section[0].Row {
 		miss := c == results.EventColumn("cache-misses") || c == results.EventColumn("LLC-load-misses")
-		if c.Group() == results.Counted && !slices.Contains(results.Columns(nil), c) || miss && !traffic.Counted() {
+		if c.Group() == results.Simulated || c.Group() == results.Counted && !slices.Contains(results.Columns(nil), c) || miss && !traffic.Counted() {
 			extra = append(extra, c)
 		}
 	}

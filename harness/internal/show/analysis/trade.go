@@ -230,7 +230,9 @@ type Traffic struct {
 }
 
 // Counted reports whether the figures are from the hardware.
-func (m Traffic) Counted() bool { return m.Kind != results.RAMModelled }
+func (m Traffic) Counted() bool {
+	return m.Kind == results.RAMCounted || m.Kind == results.RAMWithoutPrefetch
+}
 
 // Noun names the figure with its kind.
 func (m Traffic) Noun() string {
@@ -250,7 +252,7 @@ func TrafficOf(all ...*Series) Traffic {
 		}
 	}
 	delete(kinds, "")
-	for _, kind := range []string{results.RAMCounted, results.RAMWithoutPrefetch, results.RAMModelled} {
+	for _, kind := range []string{results.RAMCounted, results.RAMWithoutPrefetch, results.RAMSimulated, results.RAMModelled} {
 		if kinds[kind] && len(kinds) == 1 {
 			return Traffic{results.RAMPerOp, kind}
 		}
@@ -267,13 +269,9 @@ func ChooseTraffic(trades []*Trade) Traffic {
 	return TrafficOf(all...)
 }
 
-// InCache reports whether the trades are modelled, and none of them reads RAM.
+// InCache reports whether all the tables fit the cache.
 func InCache(trades []*Trade) bool {
-	var misses []float64
-	for _, t := range trades {
-		misses = append(misses, t.Values(results.ModelLLCMisses)...)
-	}
-	return len(misses) > 0 && slices.Max(misses) < negligible
+	return !slices.ContainsFunc(trades, func(t *Trade) bool { return t.Row[results.FitsCache] != results.Switch(true) })
 }
 
 // Disturbed returns a warning if some series spent much of its time off the CPU.

@@ -34,6 +34,7 @@ func allMetrics(lines []Line) []metric {
 	}
 	traffic := analysis.TrafficOf(all...)
 	list = append(list, metric{column: results.LinesPerOp, title: "lines a lookup"}, metric{column: traffic.Column, title: traffic.Noun() + " " + per})
+	list = append(list, metric{column: results.SimInstructions, title: "simulated instructions " + per}, metric{column: results.SimMispredicts, title: "simulated mispredictions " + per})
 	if all[0].Row[results.Phase] != results.LookupPhase {
 		list = append(list, metric{column: results.BytesPerKey, title: "bytes a key"})
 	}

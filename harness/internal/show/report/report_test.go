@@ -112,7 +112,7 @@ func TestModelsAreNotPooled(t *testing.T) {
 
 func TestTableInCacheShowsLines(t *testing.T) {
 	for misses, axis := range map[string]string{"0": "cache lines saved", "1": "RAM accesses saved"} {
-		if !strings.Contains(render(t, sample(t, results.Row{results.ModelLLCMisses: misses})), axis+" (a lookup)") {
+		if !strings.Contains(render(t, sample(t, results.Row{results.ModelLLCMisses: misses, results.FitsCache: results.Switch(misses == "0")})), axis+" (a lookup)") {
 			t.Errorf("with %s modelled misses, the trade's axis is not %s", misses, axis)
 		}
 	}

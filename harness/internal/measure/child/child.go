@@ -1,0 +1,142 @@
+// Package child runs a piece of work in another process of this same program. A request
+// goes in and replies come out, both as gobs, and a death becomes an error that says why.
+package child
+
+import (
+	"context"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"runtime"
+	"slices"
+)
+
+// marker is in the environment of a child.
+const marker = "SSTPERF_CHILD"
+
+// The descriptors that a child inherits.
+const (
+	requestDescriptor = 3 + iota
+	replyDescriptor
+	// ExtraDescriptor is that of Options.Extra.
+	ExtraDescriptor
+)
+
+// A program may have flags of its own, and change os.Args before it calls Main.
+var originalArgs = slices.Clone(os.Args)
+
+// Options say how a child is started.
+type Options struct {
+	// Prefix is a program to run it under, with its arguments.
+	Prefix      []string
+	Environment []string
+	Extra       *os.File
+}
+
+// A message is a reply, or the end of the work with its error.
+type message[Reply any] struct {
+	Reply Reply
+	Ended bool
+	Error string
+}
+
+// Run passes each of the child's replies to take. The child is gone when it returns.
+func Run[Reply any](ctx context.Context, o Options, request any, take func(Reply) error) error {
+	program, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	requestsIn, requests, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer closeAll(requestsIn, requests)
+	replies, repliesOut, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer closeAll(replies, repliesOut)
+
+	life, end := context.WithCancel(ctx)
+	defer end()
+	words := slices.Concat(o.Prefix, []string{program}, originalArgs[1:])
+	cmd := exec.CommandContext(life, words[0], words[1:]...)
+	cmd.Env = slices.Concat(os.Environ(), o.Environment, []string{marker + "=1"})
+	cmd.ExtraFiles = []*os.File{requestsIn, repliesOut, o.Extra}
+	lastWords := new(tail)
+	cmd.Stderr = lastWords
+	cmd.WaitDelay = grace
+	tieToParent(cmd)
+
+	// Linux ends a child with the thread that started it.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	closeAll(requestsIn, repliesOut)
+	go func() { _ = gob.NewEncoder(requests).Encode(request) }() // if the child dies first, that is reported
+
+	err = receive(gob.NewDecoder(replies), take)
+	if !errors.Is(err, errSilent) {
+		end()
+	}
+	_ = cmd.Wait() // its state says more
+	switch {
+	case ctx.Err() != nil:
+		return context.Cause(ctx)
+	case errors.Is(err, errSilent):
+		return deathOf(cmd.ProcessState, lastWords.String())
+	}
+	return err
+}
+
+var errSilent = errors.New("the child stopped replying")
+
+func receive[Reply any](replies *gob.Decoder, take func(Reply) error) error {
+	for {
+		var m message[Reply]
+		switch err := replies.Decode(&m); {
+		case err != nil:
+			return errSilent
+		case m.Ended && m.Error != "":
+			return errors.New(m.Error)
+		case m.Ended:
+			return nil
+		}
+		if err := take(m.Reply); err != nil {
+			return err
+		}
+	}
+}
+
+// closeAll is for pipes, which have nothing to flush and may be closed already.
+func closeAll(files ...*os.File) {
+	for _, f := range files {
+		_ = f.Close()
+	}
+}
+
+// Serve returns at once, unless this process is a child. Then it does the work and exits,
+// so that the rest of the program's main function does not run a second time.
+func Serve[Request, Reply any](work func(request Request, reply func(Reply) error) error) {
+	if os.Getenv(marker) == "" {
+		return
+	}
+	_ = os.Unsetenv(marker) // for any program that a table starts
+	leaveNoCore()
+	var request Request
+	if err := gob.NewDecoder(os.NewFile(requestDescriptor, "request")).Decode(&request); err != nil {
+		fmt.Fprintf(os.Stderr, "sstperf: %s is for sstperf's own use; unset it\n", marker)
+		os.Exit(1)
+	}
+	replies := gob.NewEncoder(os.NewFile(replyDescriptor, "replies"))
+	last := message[Reply]{Ended: true}
+	if err := work(request, func(r Reply) error { return replies.Encode(message[Reply]{Reply: r}) }); err != nil {
+		last.Error = err.Error()
+	}
+	_ = replies.Encode(last) // there is nobody else to tell
+	os.Exit(0)
+}

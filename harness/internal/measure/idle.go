@@ -1,0 +1,55 @@
+package measure
+
+import "github.com/sstperf/sstperf/harness/internal/input/workload"
+
+// idle returns a subject with the table's loops and none of its work, so that what the
+// loops cost can be subtracted from a simulation.
+func (b *built) idle() subject {
+	if u, ok := b.subject.(*user); ok {
+		twin := *u
+		twin.table = idleTable{}
+		return &twin
+	}
+	return &idleLoops{batched: b.Batch > 1}
+}
+
+// An idleTable stands in for a user's.
+type idleTable struct{}
+
+func (idleTable) Put(_, _ uint64)                             {}
+func (idleTable) Get(uint64) (uint64, bool)                   { return 0, false }
+func (idleTable) PutBatch(_, _ []uint64)                      {}
+func (idleTable) GetBatch(_, _ []uint64, _ []bool) (hits int) { return 0 }
+
+// idleLoops stands in for a table whose loops are compiled with it. They read each key
+// and store each answer. A batch operation does that itself, so nothing is subtracted from it.
+type idleLoops struct {
+	subject
+	batched bool
+	sum     uint64
+}
+
+func (l *idleLoops) build(in *input) error {
+	if l.batched {
+		return nil
+	}
+	var sum uint64
+	values := in.values[:len(in.List)]
+	for i, key := range in.List {
+		sum += key ^ values[i]
+	}
+	l.sum = sum
+	return nil
+}
+
+func (l *idleLoops) lookup(_ string, q workload.Queries, a *answers) {
+	if l.batched {
+		return
+	}
+	values, found := a.values[:len(q.Keys)], a.found[:len(q.Keys)]
+	for i, key := range q.Keys {
+		values[i], found[i] = key, false
+	}
+}
+
+func (*idleLoops) get(string, uint64, uint8) (uint64, bool) { return 0, false }

@@ -1,0 +1,154 @@
+package measure
+
+import (
+	"errors"
+	"runtime"
+	"sync/atomic"
+	"testing"
+
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+// closing counts the tables that are open.
+type closing struct {
+	plain
+	open *int
+}
+
+func (c closing) Close() { *c.open-- }
+
+func TestEveryTableIsClosedBeforeTheNext(t *testing.T) {
+	open, most, made := 0, 0, 0
+	run(t, func(s *Sweep) {
+		s.Runs, s.Updates = 2, []float64{0, 0.5, 1}
+		s.Tables = registered(t, func(int) UserTable {
+			open++
+			made++
+			most = max(most, open)
+			return closing{plain{}, &open}
+		})
+	})
+	if open != 0 || most != 1 || made < 200 {
+		t.Errorf("of %d tables, %d are open, and %d were at once", made, open, most)
+	}
+}
+
+// sizedArray takes 32 bytes a key, and leaves garbage.
+type sizedArray struct {
+	slots   [][2]uint64
+	garbage int
+	peak    *int64
+}
+
+var litter atomic.Pointer[[]byte]
+
+func (a sizedArray) find(key uint64) *[2]uint64 {
+	i := key % uint64(len(a.slots))
+	for a.slots[i][0] != key && a.slots[i][1] != 0 {
+		i = (i + 1) % uint64(len(a.slots))
+	}
+	return &a.slots[i]
+}
+
+func (a sizedArray) Put(key, value uint64) { *a.find(key) = [2]uint64{key, value + 1} }
+
+func (a sizedArray) Get(key uint64) (uint64, bool) {
+	if a.garbage > 0 {
+		b := make([]byte, a.garbage)
+		litter.Store(&b)
+		if key%64 == 0 {
+			*a.peak = max(*a.peak, roughHeapBytes())
+		}
+	}
+	slot := a.find(key)
+	return slot[1] - 1, slot[1] != 0
+}
+
+func TestAnyTableIsWeighed(t *testing.T) {
+	for _, row := range run(t, func(s *Sweep) {
+		s.Slots, s.Updates = []int{20000, largeSlots}, []float64{0, 0.5}
+		s.Tables = registered(t, func(n int) UserTable { return sizedArray{slots: make([][2]uint64, 2*n)} })
+	}) {
+		if !near(number(row, results.BytesPerKey), 32, 1) || row[results.BytesSource] != results.BytesAllocated {
+			t.Error(row)
+		}
+	}
+}
+
+func TestGarbageDoesNotPileUp(t *testing.T) {
+	var peak int64
+	before := roughHeapBytes()
+	run(t, func(s *Sweep) {
+		s.Queries = []int{400_000}
+		s.Tables = registered(t, func(n int) UserTable { return sizedArray{make([][2]uint64, 2*n), 1000, &peak} })
+	})
+	if peak == 0 || peak-before > 3*mostGarbage {
+		t.Errorf("the heap grew by %d bytes", peak-before)
+	}
+}
+
+// quitter ends its goroutine at one call.
+type quitter struct {
+	plain
+	calls *atomic.Int64
+	at    int64
+}
+
+func (q quitter) Get(key uint64) (uint64, bool) {
+	if q.calls.Add(1) == q.at {
+		runtime.Goexit()
+	}
+	return q.plain.Get(key)
+}
+
+func TestGoexitEndsTheRun(t *testing.T) {
+	for _, threads := range []int{1, 2} {
+		for _, at := range []int64{0, 10, 1000} { // in New, in the check of the build, and in a timing
+			name := registered(t, func(int) UserTable {
+				if at == 0 {
+					runtime.Goexit()
+				}
+				return quitter{plain{}, new(atomic.Int64), at}
+			})
+			err := plan(t, func(s *Sweep) { s.Tables, s.Threads = name, []int{threads} }).Run(t.Context(), Observer{Emit: func(results.Row) error { return nil }})
+			if !errors.Is(err, errGoexit) {
+				t.Errorf("%d threads, call %d: %v", threads, at, err)
+			}
+		}
+	}
+}
+
+func TestHugePagesAreNotInherited(t *testing.T) {
+	hugePages := func(others ...string) string {
+		rows := run(t, func(s *Sweep) {
+			s.Slots = []int{1 << 20}
+			s.Tables = append(others, registered(t, func(n int) UserTable { return sizedArray{slots: make([][2]uint64, n+n/8)} })...)
+		})
+		return rows[len(rows)-1][results.HugePages]
+	}
+	if machine.This().HugePageMode() != "madvise" || testing.Short() {
+		t.Skip("needs huge pages that are given only to those who ask")
+	}
+	if alone, beside := hugePages(), hugePages(OneLine); alone != "off" || beside != "off" {
+		t.Errorf("huge pages are %s alone, and %s beside oneline", alone, beside)
+	}
+}
+
+func TestAnAssumedCacheMustBeMeasured(t *testing.T) {
+	measured := chaseLatency
+	t.Cleanup(func() { chaseLatency = measured })
+	for share, want := range map[int]string{1 << 20: "off", 32 << 20: "on"} {
+		chaseLatency = func(size int) float64 {
+			if size > share {
+				return 160
+			}
+			return 20
+		}
+		row := run(t, func(s *Sweep) { s.Slots, s.Geometry = []int{100_000}, cachemodel.Choose(nil, 0) })[1]
+		if row[results.FitsCache] != want || row[results.LLCSource] != results.Assumed {
+			t.Errorf("with %d bytes of cache: %v", share, row)
+		}
+	}
+}
