@@ -3,6 +3,8 @@
 package harness
 
 import (
+	"sync"
+
 	"github.com/sstperf/sstperf/harness/internal/cli"
 	"github.com/sstperf/sstperf/harness/internal/measure"
 )
@@ -13,13 +15,16 @@ import (
 //	GetBatch(keys, values []uint64, found []bool) (hits int)
 //	PutBatch(keys, values []uint64)
 //	Delete(key uint64) (present bool)          // or with no result; for --churn
+//	DeleteBatch(keys []uint64) (present int)
 //	Trace(key uint64, visit func(offset int))  // for probes, lines and the cache model
 //	Bytes() int                                // otherwise its memory is measured
 //	Close() error                              // or with no result; called once, last
 //
 // They mean what those of tables.Map do. Trace gives the offset of each read from the
 // start of the table, as if all its arrays lay one after another from the start of a cache
-// line. What a table cannot give is left empty, with the reason.
+// line. What a table cannot give is left empty, with the reason. A method with one of these
+// names and another signature gets a note. Before any timing, one small table is tried with
+// the keys and values that tables get wrong.
 //
 // With --threads, Get and GetBatch are called from several goroutines at once. The
 // garbage collector runs only between timings, so a table's garbage costs it no time.
@@ -37,19 +42,45 @@ type Entry struct {
 	New func(capacity int) Table
 }
 
+// A TextTable is a Table that is given the keys' own text: that of --keys and --trace,
+// or generated words and URLs. It may have the same further methods, with strings for keys.
+// Texts that it keeps count towards its memory.
+type TextTable interface {
+	Put(key string, value uint64)
+	Get(key string) (uint64, bool)
+}
+
+// Text is the Entry of a table that is given the keys' own text. Pass it to Main as it is.
+func Text(name string, create func(capacity int) TextTable) Entry {
+	texts.Store(name, create)
+	return Entry{Name: name}
+}
+
+// texts has what Text was given, by name. Entry cannot hold it: another field would
+// break a program that writes an Entry without field names.
+var texts sync.Map
+
+func (e Entry) register() error {
+	stored, _ := texts.Load(e.Name)
+	createText, _ := stored.(func(int) TextTable)
+	switch {
+	case e.New != nil:
+		return measure.Register(e.Name, func(capacity int) measure.UserTable[uint64] { return e.New(capacity) })
+	case createText != nil:
+		return measure.Register(e.Name, func(capacity int) measure.UserTable[string] { return createText(capacity) })
+	}
+	return measure.Register[uint64](e.Name, nil)
+}
+
 // Main runs the command with the program's arguments, and exits if it fails. A wrong
 // answer or a panic of a table is a failure, and so is a name that is taken.
 //
-// Entries are timed in the calling process. With --simulate the program is also started
-// again, with the same arguments, under Valgrind. What comes before Main then runs once
+// Entries are timed in the calling process. For --simulate, and for a table in a shared
+// library, the program is also started again with the same arguments. What comes before Main then runs once
 // more, with its output discarded, and must lead to the same entries. What comes after does not.
 func Main(extra ...Entry) {
 	for _, e := range extra {
-		var create func(int) measure.UserTable
-		if e.New != nil {
-			create = func(capacity int) measure.UserTable { return e.New(capacity) }
-		}
-		if err := measure.Register(e.Name, create); err != nil {
+		if err := e.register(); err != nil {
 			cli.Fail(err)
 		}
 	}

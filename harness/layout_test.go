@@ -68,7 +68,7 @@ func TestImportsRunDown(t *testing.T) {
 				if below, other := place(own); below <= depth && other != folder {
 					t.Errorf("%s imports %s, which is not below it", path, own)
 				}
-			} else if imported == "C" || depth >= firstOfLibrary && strings.Contains(host, ".") &&
+			} else if imported == "C" && !strings.HasSuffix(path, "library/load_cgo.go") || depth >= firstOfLibrary && strings.Contains(host, ".") &&
 				!slices.ContainsFunc(libraryImports, func(allowed string) bool { return strings.HasPrefix(imported, allowed) }) {
 				t.Errorf("%s imports %s", path, imported)
 			}

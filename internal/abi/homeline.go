@@ -125,10 +125,6 @@ type Match struct {
 	Prefetch          bool
 }
 
-// A Bound is a table in the project's own benchmarks that only reads memory, to show how
-// fast any could be. The harness times it like the others, and does not check its answers.
-type Bound interface{ OnlyReads(Line) }
-
 // Bounds of a call of GetBatch.
 const (
 	// GetStep is how many keys move through the pipeline together.

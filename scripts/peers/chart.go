@@ -1,10 +1,7 @@
 package main
 
 import (
-	"bytes"
-	"encoding/csv"
-	"log"
-	"os"
+	"cmp"
 	"slices"
 	"strconv"
 
@@ -15,43 +12,53 @@ import (
 )
 
 // charted are the tables that tell the story: Map both ways, and the best of each kind of peer.
-var charted = [][2]string{
-	{"Go-map", "Go's map"},
-	{"Map-single", "Map.Get"},
-	{"intmap", "kamstrup/intmap"},
-	{"boost", "Boost (C++)"},
-	{"abseil-prefetch-huge", "Abseil (C++), prefetch, huge pages"},
-	{"Map-batch", "Map.GetBatch"},
+var charted = []struct{ table, batch, name string }{
+	{"gomap", "1", "Go's map"},
+	{"Map", "1", "Map.Get"},
+	{"intmap", "1", "kamstrup/intmap"},
+	{"boost-huge", "1", "Boost (C++), huge pages"},
+	{"abseil-huge", "1024", "Abseil (C++) in batches, huge pages"},
+	{"Map", "1024", "Map.GetBatch"},
 }
 
-// chart draws the time of a hit against size, from a file that -o wrote.
-func chart(from, to string) {
-	text, err := os.ReadFile(from)
-	must(err)
-	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
-	if must(err); len(rows) < 2 || !slices.Contains(rows[0], "hit_ns") {
-		log.Fatalf("%s has no times; write it with -o", from)
-	}
-	hit := slices.Index(rows[0], "hit_ns")
+// A curve is medians, with the distance from each to the least and the most of its runs.
+type curve struct {
+	plotter.XYs
+	plotter.YErrors
+}
 
+func curveOf(hits rows) (c curve) {
+	sizes := hits.distinct("keys")
+	slices.SortFunc(sizes, func(a, b string) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) })
+	for _, keys := range sizes {
+		runs := hits.where("keys", keys)
+		times := runs.sample("ns_per_op")
+		c.XYs = append(c.XYs, plotter.XY{X: runs.sample("keys")[0], Y: times.median()})
+		c.YErrors = append(c.YErrors, struct{ Low, High float64 }{times.median() - times[0], times[len(times)-1] - times.median()})
+	}
+	return c
+}
+
+// chart draws the time of a hit against size. Batches are dashed.
+func chart(all rows, to string) {
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = "keys", "ns a hit"
 	p.X.Scale, p.Y.Scale = plot.LogScale{}, plot.LogScale{}
-	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(100, 1e4, 1e6, 1e7), ticks(5, 10, 20, 50, 100, 200, 400)
-	p.Legend.Top, p.Legend.Left, p.Y.Min = true, true, 5
+	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(1e4, 1e5, 1e6, 1e7), ticks(2, 5, 10, 20, 50, 100, 200)
+	p.Legend.Top, p.Legend.Left = true, true
 	for i, table := range charted {
-		var points plotter.XYs
-		for _, row := range rows[1:] {
-			keys, _ := strconv.ParseFloat(row[0], 64)
-			if ns, _ := strconv.ParseFloat(row[hit], 64); row[1] == "uint64" && row[2] == table[0] && keys > 0 && ns > 0 {
-				points = append(points, plotter.XY{X: keys, Y: ns})
-			}
-		}
-		line, marks, err := plotter.NewLinePoints(points)
+		c := curveOf(all.where("simulated", "false", "table", table.table, "batch", table.batch).hits())
+		line, marks, err := plotter.NewLinePoints(c)
 		must(err)
-		line.Width, line.Color, marks.Color, marks.Shape = 1.5, plotutil.DarkColors[i], plotutil.DarkColors[i], plotutil.Shape(i)
-		p.Add(line, marks)
-		p.Legend.Add(table[1], line, marks)
+		bars, err := plotter.NewYErrorBars(c)
+		must(err)
+		colour := plotutil.DarkColors[i]
+		line.Width, line.Color, bars.Color, marks.Color, marks.Shape = 1.5, colour, colour, colour, plotutil.Shape(i)
+		if table.batch != "1" {
+			line.Dashes = plotutil.Dashes(1)
+		}
+		p.Add(line, marks, bars)
+		p.Legend.Add(table.name, line, marks)
 	}
 	must(p.Save(8*vg.Inch, 4.5*vg.Inch, to))
 }

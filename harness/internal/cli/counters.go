@@ -15,6 +15,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/callgrind"
+	"github.com/sstperf/sstperf/harness/internal/measure/library"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/results"
@@ -64,13 +65,13 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	names := func(to *[]string, flag, initial, more string, all ...string) {
 		list(flags, to, flag, initial, oneOf(all...), strings.Join(all, ", ")+more)
 	}
-	names(&f.Tables, "table", "linear,oneline,gomap", "", measure.TableNames()...)
+	list(flags, &f.Tables, "table", "linear,oneline,gomap", parseTable, strings.Join(measure.TableNames(), ", ")+", or the path of a shared library")
 	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
 	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", results.ByTag, results.ByKey)
 	names(&f.Transforms, "transform", results.Mix, "", measure.Transforms...)
 	list(flags, &f.Slots, "slots", "5000,12M", count(2, tables.MaxSlots), "table sizes")
 	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"), "keys over slots")
-	names(&f.Patterns, "pattern", workload.Random, "", workload.Patterns...)
+	names(&f.Patterns, "pattern", workload.Random, "; words if a table takes text", workload.Patterns...)
 	f.keys.add(flags)
 	list(flags, &f.Queries, "queries", "500K", count(1, measure.MaxQueries), "lookups a run and thread")
 	list(flags, &f.QueriesPerKey, "queries-per-key", "", fraction(func(v float64) bool { return v > 0 }, "above 0"), "the same, as a multiple of the keys")
@@ -108,6 +109,26 @@ func addLLC(flags *pflag.FlagSet, to *int64) {
 func caches(llc int64) (model cachemodel.Geometry, realLLC int64) {
 	reported := machine.This().Caches()
 	return cachemodel.Choose(reported, llc), cachemodel.Choose(reported, 0).LLC.Bytes
+}
+
+func parseTable(s string) (string, error) {
+	if library.IsPath(s) && !slices.Contains(measure.TableNames(), s) {
+		return s, nil
+	}
+	return oneOf(measure.TableNames()...)(s)
+}
+
+// loadLibraries replaces each path among the tables by its name.
+func (f *countersFlags) loadLibraries(ctx context.Context) (err error) {
+	known := measure.TableNames()
+	for i, table := range f.Tables {
+		if !slices.Contains(known, table) {
+			if f.Tables[i], err = measure.RegisterLibrary(ctx, table); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func parseThreads(s string) (int, error) {
@@ -162,6 +183,10 @@ func (f *countersFlags) checkSimulation() error {
 }
 
 func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *measure.Plan, err error) {
+	f.keys.KeepTexts = slices.ContainsFunc(f.Tables, measure.TakesText)
+	if f.keys.KeepTexts && !flags.Changed("pattern") {
+		f.Patterns = []string{workload.Words}
+	}
 	if err = f.keys.read(&f.Sweep); err != nil {
 		return nil, err
 	}
@@ -191,6 +216,9 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	}
 	gaps, err := checkEvents(f.Events)
 	if err != nil {
+		return err
+	}
+	if err := f.loadLibraries(ctx); err != nil {
 		return err
 	}
 	plan, err := f.plan(flags)

@@ -74,7 +74,7 @@ func expanding[T comparable](flags *pflag.FlagSet, to *[]T, name, initial string
 		if thousands.MatchString(s) {
 			return nil, fmt.Errorf("the comma in %q divides it into a list; write a number without one, as in 100000 or 100K", s)
 		}
-		for _, item := range splitList(s) {
+		for _, item := range splitList(name, s) {
 			values, err := parse(strings.TrimSpace(item))
 			if err != nil {
 				return nil, err
@@ -92,8 +92,11 @@ func expanding[T comparable](flags *pflag.FlagSet, to *[]T, name, initial string
 // thousands matches a comma that can only be meant to group digits.
 var thousands = regexp.MustCompile(`\d,0\d\d\b`)
 
-// splitList splits at commas, but not inside the slashes of "cpu/event=1,umask=2/".
-func splitList(s string) []string {
+// splitList splits at commas, but not inside the slashes of an event such as "cpu/event=1,umask=2/".
+func splitList(flag, s string) []string {
+	if flag != "events" {
+		return strings.Split(s, ",")
+	}
 	var items []string
 	for part := range strings.SplitSeq(s, ",") {
 		if last := len(items) - 1; last >= 0 && strings.Count(items[last], "/")%2 == 1 {

@@ -94,6 +94,9 @@ func (k *keyFlags) read(s *measure.Sweep) error {
 		if names[i] = filepath.Base(name); i == 1 {
 			s.Trace = &workload.Trace{Keys: read.List, Order: read.Order}
 		}
+		if k.KeepTexts {
+			s.Texts = append(s.Texts, workload.Texts{Keys: read.List, Texts: read.Spellings})
+		}
 		if s.Keys == nil {
 			s.Keys = read.List
 		} else {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/sstperf/sstperf/harness/internal/measure/library"
 	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
@@ -41,6 +42,9 @@ func TestScripts(t *testing.T) {
 			return err
 		},
 		Condition: func(cond string) (bool, error) {
+			if cond == "cgo" {
+				return library.Supported(), nil
+			}
 			if cond != "pandas" {
 				return false, fmt.Errorf("unknown condition %q", cond)
 			}

@@ -47,9 +47,25 @@ func (b *built) bytes() int {
 	return int(each * float64(len(b.contents.List)))
 }
 
+// newBuilt has no table yet.
+func newBuilt(t *trial, config Table) *built {
+	b := &built{Table: config, contents: t.input.Contents, large: t.Slots >= largeSlots}
+	b.contents.Spelled = config.kind().text
+	return b
+}
+
+// input returns what the table is to be built of.
+func (b *built) input(t *trial) *input {
+	clear(t.input.Tags)
+	if b.contents.Spelled {
+		return t.input.spelled()
+	}
+	return t.input
+}
+
 // prepare notes the state of the process, ahead of a table that will be described.
 func (r *runner) prepare(t *trial, config Table) *built {
-	b := &built{Table: config, contents: t.input.Contents, large: t.Slots >= largeSlots}
+	b := newBuilt(t, config)
 	if b.large {
 		r.heap.scrub()
 	}
@@ -58,14 +74,13 @@ func (r *runner) prepare(t *trial, config Table) *built {
 }
 
 // construct makes the table, and has run insert the keys.
-func (b *built) construct(t *trial, repeat int, run func(work func())) (err error) {
-	clear(t.input.Tags)
+func (b *built) construct(t *trial, in *input, repeat int, run func(work func())) (err error) {
 	table, err := b.kind().make(b.Table, t.Workload, workload.Derive(t.seed, repeat))
 	if err != nil {
 		return err
 	}
 	b.subject = table
-	run(func() { err = table.build(t.input) })
+	run(func() { err = table.build(in) })
 	return err
 }
 
@@ -80,6 +95,9 @@ func (b *built) describe() {
 		b.facts[results.BytesSource] = results.BytesReported
 	} else {
 		b.setBytes(taken)
+	}
+	if caveat := b.kind().caveat; caveat != "" {
+		b.facts[results.Caveat] = caveat
 	}
 	if machine.This().HugePageMode() != "" {
 		b.facts[results.HugePages] = results.Switch(2*taken.huge > max(int64(b.bytes()), 1<<20))
@@ -102,29 +120,35 @@ func (b *built) setBytes(taken footprint) {
 	b.facts[results.BytesSource] = source
 }
 
-// verify wants the table to hold as many keys as it should. It looks them up if
-// asked to, or if the table cannot count them: all, or a million spread over the list.
+// verify wants the table to hold as many keys as it should. If asked to, or if the table
+// cannot count them, it looks them up: all, or a million spread over the list, and some absent ones.
 func (r *runner) verify(ctx context.Context, b *built, lookUp bool) error {
 	c := b.contents
 	held := b.len()
-	if held >= 0 && held != len(c.List) {
+	if held != untold && held != len(c.List) {
 		return fmt.Errorf("it holds %d keys, and not %d", held, len(c.List))
 	}
-	if held >= 0 && !lookUp || b.limits().answers != "" {
+	if held != untold && !lookUp || b.limits().answers != "" {
 		return nil
 	}
-	rd := r.bareReader(b, Lookup{By: results.ByTag}, ChunkQueries)
-	rows := make([]uint32, ChunkQueries)
+	rd := r.bareReader(b, Lookup{By: results.ByKey}, ChunkQueries)
+	room := c.MakeQueries(ChunkQueries)
 	for lo := 0; lo < len(c.List); lo += max(ChunkQueries, len(c.List)/64) {
-		hi := min(lo+ChunkQueries, len(c.List))
-		for i := range hi - lo {
-			rows[i] = c.Value(lo + i)
+		q := room.Slice(0, copy(room.Keys, c.List[lo:]))
+		for i := range q.Rows {
+			q.Rows[i] = c.Value(lo + i)
 		}
-		if err := rd.ask(workload.Queries{Keys: c.List[lo:hi], Tags: c.Tags[lo:hi], Rows: rows[:hi-lo]}, rd.untimed(ctx)); err != nil {
+		c.Spell(q)
+		if err := rd.ask(q, rd.untimed(ctx)); err != nil {
 			return err
 		}
 	}
-	return nil
+	absent := room.Slice(0, min(len(c.List), 256))
+	for i := range absent.Keys {
+		absent.Keys[i], absent.Rows[i] = c.Absent(uint64(i)), workload.NoRow
+	}
+	c.Spell(absent)
+	return rd.ask(absent, rd.untimed(ctx))
 }
 
 // build measures inserting the keys into a table that is already allocated. It
@@ -144,13 +168,13 @@ func (r *runner) build(ctx context.Context, t *trial, config Table) (table *buil
 				table = r.prepare(t, config)
 			} else {
 				r.heap.tidy()
-				table = &built{Table: config}
+				table = newBuilt(t, config)
 			}
 			run := func(work func()) { w.timed(pass, work) }
 			if repeat < 0 {
 				run = now
 			}
-			if err := table.construct(t, repeat, run); err != nil {
+			if err := table.construct(t, table.input(t), repeat, run); err != nil {
 				return err
 			}
 		}

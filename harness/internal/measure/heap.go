@@ -6,6 +6,7 @@ import (
 	"runtime/metrics"
 	"sync"
 
+	"github.com/sstperf/sstperf/harness/internal/measure/library"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 )
 
@@ -65,7 +66,7 @@ func weigh(large, exact bool) (f footprint) {
 		}
 		var stats runtime.MemStats
 		runtime.ReadMemStats(&stats)
-		f.allocated = int64(stats.HeapAlloc)
+		f.allocated = int64(stats.HeapAlloc) + library.HeapBytes()
 	}
 	if large {
 		f.resident, _ = machine.This().ResidentBytes()

@@ -5,32 +5,30 @@ import "github.com/sstperf/sstperf/harness/internal/input/workload"
 // idle returns a subject with the table's loops and none of its work, so that what the
 // loops cost can be subtracted from a simulation.
 func (b *built) idle() subject {
-	if u, ok := b.subject.(*user); ok {
-		twin := *u
-		twin.table = idleTable{}
-		return &twin
+	if own, ok := b.subject.(interface{ idle() subject }); ok {
+		return own.idle()
 	}
-	return &idleLoops{batched: b.Batch > 1}
+	return &idleLoops{getsBatches: b.Batch > 1, putsBatches: b.Batch > 1}
 }
 
 // An idleTable stands in for a user's.
-type idleTable struct{}
+type idleTable[K key] struct{}
 
-func (idleTable) Put(_, _ uint64)                             {}
-func (idleTable) Get(uint64) (uint64, bool)                   { return 0, false }
-func (idleTable) PutBatch(_, _ []uint64)                      {}
-func (idleTable) GetBatch(_, _ []uint64, _ []bool) (hits int) { return 0 }
+func (idleTable[K]) Put(K, uint64)                             {}
+func (idleTable[K]) Get(K) (uint64, bool)                      { return 0, false }
+func (idleTable[K]) PutBatch([]K, []uint64)                    {}
+func (idleTable[K]) GetBatch([]K, []uint64, []bool) (hits int) { return 0 }
 
 // idleLoops stands in for a table whose loops are compiled with it. They read each key
 // and store each answer. A batch operation does that itself, so nothing is subtracted from it.
 type idleLoops struct {
 	subject
-	batched bool
-	sum     uint64
+	getsBatches, putsBatches bool
+	sum                      uint64
 }
 
 func (l *idleLoops) build(in *input) error {
-	if l.batched {
+	if l.putsBatches {
 		return nil
 	}
 	var sum uint64
@@ -43,7 +41,7 @@ func (l *idleLoops) build(in *input) error {
 }
 
 func (l *idleLoops) lookup(_ string, q workload.Queries, a *answers) {
-	if l.batched {
+	if l.getsBatches {
 		return
 	}
 	values, found := a.values[:len(q.Keys)], a.found[:len(q.Keys)]
@@ -52,4 +50,4 @@ func (l *idleLoops) lookup(_ string, q workload.Queries, a *answers) {
 	}
 }
 
-func (*idleLoops) get(string, uint64, uint8) (uint64, bool) { return 0, false }
+func (l *idleLoops) chain(q workload.Queries, a *answers) { l.lookup("", q, a) }

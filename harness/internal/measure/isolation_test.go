@@ -23,7 +23,7 @@ func TestEveryTableIsClosedBeforeTheNext(t *testing.T) {
 	open, most, made := 0, 0, 0
 	run(t, func(s *Sweep) {
 		s.Runs, s.Updates = 2, []float64{0, 0.5, 1}
-		s.Tables = registered(t, func(int) UserTable {
+		s.Tables = registered(t, func(int) UserTable[uint64] {
 			open++
 			made++
 			most = max(most, open)
@@ -35,24 +35,24 @@ func TestEveryTableIsClosedBeforeTheNext(t *testing.T) {
 	}
 }
 
-// sizedArray takes 32 bytes a key, and leaves garbage.
+// sizedArray takes 48 bytes a key, and leaves garbage.
 type sizedArray struct {
-	slots   [][2]uint64
+	slots   [][3]uint64 // a key, its value, and 1 if it is there
 	garbage int
 	peak    *int64
 }
 
 var litter atomic.Pointer[[]byte]
 
-func (a sizedArray) find(key uint64) *[2]uint64 {
+func (a sizedArray) find(key uint64) *[3]uint64 {
 	i := key % uint64(len(a.slots))
-	for a.slots[i][0] != key && a.slots[i][1] != 0 {
+	for a.slots[i][0] != key && a.slots[i][2] != 0 {
 		i = (i + 1) % uint64(len(a.slots))
 	}
 	return &a.slots[i]
 }
 
-func (a sizedArray) Put(key, value uint64) { *a.find(key) = [2]uint64{key, value + 1} }
+func (a sizedArray) Put(key, value uint64) { *a.find(key) = [3]uint64{key, value, 1} }
 
 func (a sizedArray) Get(key uint64) (uint64, bool) {
 	if a.garbage > 0 {
@@ -63,15 +63,15 @@ func (a sizedArray) Get(key uint64) (uint64, bool) {
 		}
 	}
 	slot := a.find(key)
-	return slot[1] - 1, slot[1] != 0
+	return slot[1], slot[2] != 0
 }
 
 func TestAnyTableIsWeighed(t *testing.T) {
 	for _, row := range run(t, func(s *Sweep) {
 		s.Slots, s.Updates = []int{20000, largeSlots}, []float64{0, 0.5}
-		s.Tables = registered(t, func(n int) UserTable { return sizedArray{slots: make([][2]uint64, 2*n)} })
+		s.Tables = registered(t, func(n int) UserTable[uint64] { return sizedArray{slots: make([][3]uint64, 2*n)} })
 	}) {
-		if !near(number(row, results.BytesPerKey), 32, 1) || row[results.BytesSource] != results.BytesAllocated {
+		if !near(number(row, results.BytesPerKey), 48, 1) || row[results.BytesSource] != results.BytesAllocated {
 			t.Error(row)
 		}
 	}
@@ -82,7 +82,7 @@ func TestGarbageDoesNotPileUp(t *testing.T) {
 	before := roughHeapBytes()
 	run(t, func(s *Sweep) {
 		s.Queries = []int{400_000}
-		s.Tables = registered(t, func(n int) UserTable { return sizedArray{make([][2]uint64, 2*n), 1000, &peak} })
+		s.Tables = registered(t, func(n int) UserTable[uint64] { return sizedArray{make([][3]uint64, 2*n), 1000, &peak} })
 	})
 	if peak == 0 || peak-before > 3*mostGarbage {
 		t.Errorf("the heap grew by %d bytes", peak-before)
@@ -106,7 +106,7 @@ func (q quitter) Get(key uint64) (uint64, bool) {
 func TestGoexitEndsTheRun(t *testing.T) {
 	for _, threads := range []int{1, 2} {
 		for _, at := range []int64{0, 10, 1000} { // in New, in the check of the build, and in a timing
-			name := registered(t, func(int) UserTable {
+			name := registered(t, func(int) UserTable[uint64] {
 				if at == 0 {
 					runtime.Goexit()
 				}
@@ -124,7 +124,7 @@ func TestHugePagesAreNotInherited(t *testing.T) {
 	hugePages := func(others ...string) string {
 		rows := run(t, func(s *Sweep) {
 			s.Slots = []int{1 << 20}
-			s.Tables = append(others, registered(t, func(n int) UserTable { return sizedArray{slots: make([][2]uint64, n+n/8)} })...)
+			s.Tables = append(others, registered(t, func(n int) UserTable[uint64] { return sizedArray{slots: make([][3]uint64, n+n/8)} })...)
 		})
 		return rows[len(rows)-1][results.HugePages]
 	}

@@ -13,6 +13,16 @@ import (
 type kind struct {
 	// probing tables take --k and --transform, and can be read with the tag.
 	probing bool
+	// text tables are given the keys' texts.
+	text bool
+	// yields says that a user's table may take its name: programs had those names first.
+	yields bool
+	// caveat is what a reader of its figures should know.
+	caveat string
+	// library is the path of a table that runs in a child process.
+	library string
+	// try, unless nil, checks a stranger's table before any is timed, and returns notes about it.
+	try func() (notes []string, err error)
 	// weighed tables may not know their own size, so it is read off the process.
 	weighed bool
 	// settle replaces the settings that the table ignores by what really runs.
@@ -90,3 +100,6 @@ func KernelNames(all ...kernels.Kernel) []KernelName {
 	}
 	return names
 }
+
+// TakesText reports whether a table is given the keys' texts.
+func TakesText(name string) bool { return kinds[name].text }

@@ -17,10 +17,9 @@ func (rd *reader) timeEach(ctx context.Context, row results.Row, timer clock.Tim
 	var last int
 	alone.answer = func(by string, q workload.Queries, a *answers) {
 		table := rd.table.subject
-		for i, key := range q.Keys {
-			tag := q.Tags[i]
+		for i := range q.Keys {
 			start := clock.Ticks()
-			value, found := table.get(by, key, tag)
+			value, found := table.get(by, &q, i)
 			ticks[i] = clock.Ticks() - start
 			a.values[i], a.found[i] = value, found
 		}

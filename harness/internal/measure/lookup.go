@@ -25,9 +25,9 @@ func drawnSize(queries, batch int) int {
 	return min(queries, mostDrawn/chunkSize(batch)*chunkSize(batch))
 }
 
-func readerBytes(warmUp int, l Lookup, batch int) int64 {
+func readerBytes(warmUp int, l Lookup, batch int, textBytes int64) int64 {
 	chunk := int64(chunkSize(batch))
-	return (int64(warmUp)+int64(drawnSize(l.Queries, batch))+chunk)*workload.QueryBytes + chunk*answerBytes
+	return (int64(warmUp)+int64(drawnSize(l.Queries, batch))+chunk)*(workload.QueryBytes+textBytes) + chunk*answerBytes
 }
 
 // A reader is one thread's share of a measurement.
@@ -49,7 +49,7 @@ type reader struct {
 func (r *runner) bareReader(table *built, l Lookup, chunk int) *reader {
 	return &reader{
 		table: table, Lookup: l, heap: r.heap, answer: table.lookup,
-		chunk: workload.MakeQueries(chunk), stage: workload.Queries.CopyOf, answers: newAnswers(chunk),
+		chunk: table.contents.MakeQueries(chunk), stage: workload.Queries.CopyOf, answers: newAnswers(chunk),
 	}
 }
 
@@ -60,10 +60,13 @@ func (r *runner) newReader(t *trial, table *built, l Lookup, thread int) *reader
 func (r *runner) sizedReader(t *trial, table *built, l Lookup, thread, warmUp, chunk int) *reader {
 	rd := r.bareReader(table, l, chunk)
 	rd.seed, rd.thread = ^t.seed, thread
-	rd.warm = workload.MakeQueries(warmUp)
-	rd.drawn = workload.MakeQueries(drawnSize(l.Queries, table.Batch))
+	rd.warm = table.contents.MakeQueries(warmUp)
+	rd.drawn = table.contents.MakeQueries(drawnSize(l.Queries, table.Batch))
 	if r.Chain {
 		rd.answer = rd.chain
+		if own, ok := table.subject.(chainer); ok {
+			rd.answer = func(_ string, q workload.Queries, a *answers) { own.chain(q, a) }
+		}
 	}
 	return rd
 }
@@ -77,11 +80,12 @@ func (rd *reader) untimed(ctx context.Context) func(work func()) error {
 	}
 }
 
-// chain computes each key from the last answer.
+// chain finds each key by way of the last answer.
 func (rd *reader) chain(by string, q workload.Queries, a *answers) {
+	table := rd.table.subject
 	var value uint64
-	for i, key := range q.Keys {
-		value, a.found[i] = rd.table.get(by, key|value&a.zero, q.Tags[i])
+	for i := range q.Keys {
+		value, a.found[i] = table.get(by, &q, i+int(value&a.zero))
 		a.values[i] = value
 	}
 }
@@ -171,7 +175,9 @@ func (r *runner) finish(ctx context.Context, row results.Row, checksum uint64, t
 	} else {
 		row[results.Checksum] = results.Hash(checksum)
 	}
-	if r.Latency {
+	if why := rd.table.limits().latency; r.Latency && why != "" {
+		addReason(row, "latency_*", why)
+	} else if r.Latency {
 		if err := rd.timeEach(ctx, row, r.timer); err != nil {
 			return nil, err
 		}
@@ -189,38 +195,43 @@ func (rd *reader) ask(q workload.Queries, run func(work func()) error) error {
 		if err := run(work); err != nil {
 			return err
 		}
-		if err := rd.check(chunk); err != nil {
+		if err := rd.check(chunk, nil); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (rd *reader) check(q workload.Queries) error {
+// check wants the right answer to each query, or with ops to each that is a get.
+func (rd *reader) check(q workload.Queries, ops []workload.Op) error {
 	if rd.table.limits().answers != "" {
 		return nil
 	}
 	a, checksum := rd.answers, rd.checksum
 	for i, want := range q.Rows {
-		got := uint64(a.rows[i]) | a.values[i]
-		if !a.found[i] {
-			got = workload.NoRow
+		if ops != nil && ops[i] != workload.Get {
+			continue
 		}
-		if got != uint64(want) || a.found[i] != (want != workload.NoRow) {
-			return wrongAnswer(q.Keys[i], got, a.found[i], want)
+		got, present := uint64(a.rows[i])|a.values[i], want != workload.NoRow
+		if a.found[i] != present || present && got != uint64(want) {
+			return wrongAnswer(q, i, got, a.found[i], uint64(want), present)
 		}
-		checksum = (checksum + got + 1) * 0x9e3779b97f4a7c15
+		checksum = (checksum + uint64(want) + 1) * 0x9e3779b97f4a7c15
 	}
 	rd.checksum = checksum
 	return nil
 }
 
-func wrongAnswer(key, got uint64, found bool, want uint32) error {
+func wrongAnswer(q workload.Queries, i int, got uint64, found bool, want uint64, present bool) error {
+	key := fmt.Sprint(q.Keys[i])
+	if q.Texts != nil {
+		key = fmt.Sprintf("%.60q", q.Texts[i])
+	}
 	switch {
 	case !found:
-		return fmt.Errorf("it gave a wrong answer: key %d is missing", key)
-	case want == workload.NoRow:
-		return fmt.Errorf("it gave a wrong answer: key %d is absent, but was found", key)
+		return fmt.Errorf("it gave a wrong answer: key %s is missing", key)
+	case !present:
+		return fmt.Errorf("it gave a wrong answer: key %s is absent, but was found", key)
 	}
-	return fmt.Errorf("it gave a wrong answer: key %d has the value %d, not %d", key, got, want)
+	return fmt.Errorf("it gave a wrong answer: key %s has the value %d, not %d", key, got, want)
 }

@@ -3,6 +3,7 @@ package measure
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
@@ -25,8 +26,8 @@ func (r *runner) mixed(ctx context.Context, t *trial, config Table, l Lookup) (_
 		table = nil
 		contents := t.input.Changeable() // before the table is weighed
 		table = r.prepare(t, config)
-		table.contents = contents
-		if err := table.construct(t, 0, now); err != nil {
+		table.contents.List, table.contents.Values = contents.List, contents.Values
+		if err := table.construct(t, table.input(t), 0, now); err != nil {
 			return err
 		}
 		rd := r.newReader(t, table, l, 0)
@@ -48,71 +49,140 @@ func (r *runner) mixed(ctx context.Context, t *trial, config Table, l Lookup) (_
 // mix runs the rounds. Like lookups, they are drawn long in advance, and each is copied
 // into the cache before it is timed. It calls begin just before the warm-up.
 func (rd *reader) mix(ctx context.Context, begin func(), timed func(work func())) error {
-	table, traffic := rd.table, workload.NewTraffic(rd.stream(), rd.Update, rd.Churn)
-	buffer := func() writes {
-		return writes{workload.MakeQueries(workload.RoundOps), make([]uint64, workload.RoundOps)}
-	}
-	updateRoom, insertRoom := buffer(), buffer()
-	var lookups workload.Queries
-	var updates, inserts writes
-	deletes := make([]uint64, 0, workload.RoundOps)
-	var failed error
-	work := func() {
-		rd.answer(rd.By, lookups, rd.answers)
-		failed = table.update(updates)
-		if failed == nil && len(deletes) > 0 {
-			failed = table.churn(deletes, inserts)
-		}
-	}
-
+	traffic, p := workload.NewTraffic(rd.stream(), rd.Update, rd.Churn), newPlayer(rd)
 	// Drawing moves the contents ahead of the table, so the warm-up is drawn first.
 	rd.warmStream().Fill(rd.warm)
-	for left := rd.Queries; left > 0; left -= min(left, mostDrawn) {
-		rounds := traffic.Draw(min(left, mostDrawn))
-		if left == rd.Queries {
+	for done := 0; done < rd.Queries; done += mostDrawn {
+		var drawn []schedule
+		inBatches(min(rd.Queries-done, mostDrawn), workload.RoundOps, func(lo, hi int) {
+			drawn = append(drawn, p.schedule(traffic.Round(hi-lo)))
+		})
+		if done == 0 {
 			begin()
 			if err := rd.warmUp(ctx); err != nil {
 				return err
 			}
 		}
-		for _, round := range rounds {
+		for _, s := range drawn {
 			rd.heap.tidy()
-			lookups, updates, inserts = rd.stage(rd.chunk, round.Lookups), rd.stageWrites(updateRoom, round.Updates), rd.stageWrites(insertRoom, round.Inserts)
-			deletes = append(deletes[:0], round.Deletes...)
-			// Only the table knows the tag of a key that an earlier round inserted.
-			for i := 0; i < len(round.LookupPlaces) && rd.By == results.ByTag; i++ {
-				lookups.Tags[i] = table.contents.Tags[round.LookupPlaces[i]]
-			}
-			rd.answers.reset(len(lookups.Keys))
-			timed(work)
-			if err := cmp.Or(failed, rd.check(lookups), ctx.Err()); err != nil {
+			if err := cmp.Or(p.play(s, timed), ctx.Err()); err != nil {
 				return err
 			}
-			for i, place := range round.InsertPlaces {
-				table.contents.Tags[place] = inserts.Tags[i]
-			}
 		}
-		if err := rd.checkDeleted(rounds); err != nil {
+		if err := rd.checkDeleted(ctx, drawn); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (rd *reader) stageWrites(room writes, q workload.Queries) writes {
-	staged := rd.stage(room.Queries, q)
-	for i, row := range staged.Rows {
-		room.values[i] = uint64(row)
-	}
-	return writes{staged, room.values[:len(staged.Rows)]}
+// A player gives a table its schedules.
+type player struct {
+	*reader
+	schedule func(workload.Round) schedule
+	room     writes
+	ops      []workload.Op
+	window   answers // the part of the answers that a step fills
 }
 
-// checkDeleted wants the keys that the rounds deleted to be gone. None ever comes back.
-func (rd *reader) checkDeleted(rounds []workload.Round) error {
-	for _, round := range rounds {
-		if i := slices.IndexFunc(round.Deletes, func(key uint64) bool { _, found := rd.table.get(results.ByKey, key, 0); return found }); i >= 0 {
-			return wrongAnswer(round.Deletes[i], 0, true, workload.NoRow)
+func newPlayer(rd *reader) *player {
+	const mostRequests = 2 * workload.RoundOps
+	contents := rd.table.contents
+	p := &player{reader: rd, schedule: inOrder, room: writes{contents.MakeQueries(mostRequests), make([]uint64, mostRequests)}}
+	// A reader who is given tags needs each put to have ended before the key's next get begins.
+	if rd.table.Batch > 1 || rd.By == results.ByTag {
+		p.schedule = (&regrouper{contents: contents}).schedule
+	}
+	rd.answers = newAnswers(max(mostRequests, len(rd.chunk.Keys)))
+	return p
+}
+
+// play times one schedule, and checks its answers.
+func (p *player) play(s schedule, timed func(work func())) (err error) {
+	tags := p.table.contents.Tags
+	w := writes{p.stage(p.room.Queries, s.Queries), p.room.values}
+	for i, row := range w.Rows {
+		w.values[i] = uint64(row)
+	}
+	p.ops = append(p.ops[:0], s.Ops...)
+	if p.By == results.ByTag {
+		for i, place := range s.Places {
+			w.Tags[i] = tags[place]
+		}
+	} else {
+		s.relays = nil
+	}
+	p.answers.reset(len(w.Keys))
+
+	var present int
+	timed(func() { present, err = p.takeSteps(s, w) })
+	if err != nil {
+		return err
+	}
+	if present != untold && present != s.present {
+		return errWrongDeletes
+	}
+	for i, op := range p.ops {
+		if op == workload.Put && p.By == results.ByTag {
+			tags[s.Places[i]] = w.Tags[i]
 		}
 	}
-	return nil
+	return p.check(w.Queries, p.ops)
+}
+
+// takeSteps returns how many deletes found their key.
+func (p *player) takeSteps(s schedule, w writes) (present int, err error) {
+	table, told := p.table.subject, true
+	for _, step := range s.steps {
+		for len(s.relays) > 0 && s.relays[0].get < step.hi {
+			w.Tags[s.relays[0].get] = w.Tags[s.relays[0].put]
+			s.relays = s.relays[1:]
+		}
+		part, found := w.slice(step.lo, step.hi), 0
+		p.window = p.answers.from(step.lo)
+		switch step.op {
+		case workload.Get:
+			table.lookup(p.By, part.Queries, &p.window)
+		case workload.Put:
+			err = table.put(part)
+		case workload.Delete:
+			found = table.remove(part.Queries)
+		default:
+			found, err = table.apply(p.ops[step.lo:step.hi], part, &p.window)
+		}
+		if err != nil {
+			return 0, err
+		}
+		present += found
+		told = told && found != untold
+	}
+	if !told {
+		return untold, nil
+	}
+	return present, nil
+}
+
+// checkDeleted wants the keys that were deleted, and not put again, to be gone. It takes
+// those of the last rounds, which no later one can have brought back.
+func (rd *reader) checkDeleted(ctx context.Context, drawn []schedule) error {
+	const mostRounds = 64
+	gone := map[uint64]bool{}
+	for _, s := range drawn[max(len(drawn)-mostRounds, 0):] {
+		for i, key := range s.Keys {
+			switch s.Ops[i] {
+			case workload.Delete:
+				gone[key] = true
+			case workload.Put:
+				delete(gone, key)
+			}
+		}
+	}
+	q := rd.table.contents.MakeQueries(len(gone))
+	for i, key := range slices.Sorted(maps.Keys(gone)) {
+		q.Keys[i], q.Rows[i] = key, workload.NoRow
+	}
+	rd.table.contents.Spell(q)
+	aside := *rd // which leaves the checksum alone
+	aside.By = results.ByKey
+	return aside.ask(q, rd.untimed(ctx))
 }

@@ -95,6 +95,10 @@ func (p *Plan) buildRow(w Workload, t Table) results.Row {
 	if t.opaque {
 		row[results.Kernel], row[results.Prefetch] = results.None, results.None
 	}
+	row[results.KeyType] = results.NumberKeys
+	if t.kind().text {
+		row[results.KeyType] = results.TextKeys
+	}
 	row.SetInt(results.K, t.K)
 	row.SetInt(results.Batch, t.Batch)
 	row.SetInt(results.Slots, w.Slots)
@@ -180,16 +184,23 @@ func (p *Plan) PeakMemory() int64 {
 			perKey += 8
 		}
 		for _, b := range w.Builds {
-			var reading int64
+			var reading, textBytes int64
+			if b.kind().text {
+				textBytes = int64(16 + w.TextBytes*9/8 + 8) // a header, and the allocator's rounding
+			}
+			inputs := (perKey + textBytes) * int64(w.Keys)
+			if b.kind().library != "" {
+				inputs *= 2 // a child has its own
+			}
 			for _, l := range b.Lookups {
-				bytes := int64(l.Threads) * readerBytes(p.mostWarmUp(w), l, b.Batch)
+				bytes := int64(l.Threads) * readerBytes(p.mostWarmUp(w), l, b.Batch, textBytes)
 				if l.writes() {
-					bytes += mixedKeyBytes*int64(w.Keys) + 2*mixedOpBytes*int64(min(l.Queries, mostDrawn))
+					bytes += mixedKeyBytes*int64(w.Keys) + 2*(mixedOpBytes+textBytes)*int64(min(l.Queries, mostDrawn))
 				}
 				reading = max(reading, bytes)
 			}
 			model := p.Geometry.LLC.Bytes / cachemodel.LineBytes * 4
-			peak = max(peak, perKey*int64(w.Keys)+b.kind().peakBytes(w)+reading+model)
+			peak = max(peak, inputs+b.kind().peakBytes(w)+reading+model)
 		}
 	}
 	if p.Simulate {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/child"
 	"github.com/sstperf/sstperf/harness/internal/measure/clock"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/results"
@@ -68,37 +69,46 @@ func (r *runner) makeKeys(t *trial) {
 	if t.Slots >= largeSlots {
 		r.heap.scrub()
 	}
-	keys := workload.Given(r.Keys)
-	if r.Keys == nil {
-		keys = workload.Generate(t.Pattern, t.Keys, r.Seed)
+	t.input = newInput(r.keysOf(t.Workload), r.Trace)
+}
+
+// start readies the threads and their counters, and turns the collector off until stop.
+func (p *Plan) start(o Observer) (r *runner, stop func(), err error) {
+	r = &runner{Plan: p, Observer: o, origin: Origin(), noted: map[string]bool{}, heap: new(heap), latencies: map[int]float64{}}
+	r.origin[results.Sweep], r.origin[results.KeySource] = p.id, cmp.Or(p.KeySource, results.Generated)
+	r.origin.SetInt(results.SweepRows, p.sweepRows)
+	if r.crew, err = startCrew(slices.Max(p.Threads), p.Events); err != nil {
+		return nil, nil, err
 	}
-	t.input = newInput(keys, r.Trace)
+	if o.RAM.Verdict == ramcheck.Blind {
+		if r.recounters, err = startCrew(len(r.crew), []string{perf.DRAMFills}); err != nil {
+			r.crew.stop()
+			return nil, nil, err
+		}
+	}
+	if p.Latency {
+		r.timer = clock.Calibrate()
+	}
+	percent := debug.SetGCPercent(-1)
+	return r, func() {
+		debug.SetGCPercent(percent)
+		r.crew.stop()
+		r.recounters.stop()
+	}, nil
 }
 
 // Run measures the plan. Each run goes through all configurations, so that a
 // slow spell of the machine falls on all alike, and starts one later than the
 // last, so that none is always first.
 func (p *Plan) Run(ctx context.Context, o Observer) error {
-	crew, err := startCrew(slices.Max(p.Threads), p.Events)
+	r, stop, err := p.start(o)
 	if err != nil {
 		return err
 	}
-	defer crew.stop()
-	// The collector runs only when asked, between measurements.
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-
-	r := &runner{Plan: p, Observer: o, crew: crew, origin: Origin(), noted: map[string]bool{}, heap: new(heap), latencies: map[int]float64{}}
-	if p.Latency {
-		r.timer = clock.Calibrate()
+	defer stop()
+	if err := r.tryStrangers(); err != nil {
+		return err
 	}
-	if o.RAM.Verdict == ramcheck.Blind {
-		if r.recounters, err = startCrew(len(crew), []string{perf.DRAMFills}); err != nil {
-			return err
-		}
-		defer r.recounters.stop()
-	}
-	r.origin[results.Sweep], r.origin[results.KeySource] = p.id, cmp.Or(p.KeySource, results.Generated)
-	r.origin.SetInt(results.SweepRows, p.sweepRows)
 	simulations := make([][]simulation, len(p.Workloads))
 	for run := 1; run <= p.Runs; run++ {
 		for n, w := range p.Workloads {
@@ -138,7 +148,6 @@ func (r *runner) measure(ctx context.Context, t *trial, b Build, sim simulation)
 		return nil
 	}
 	r.starting("run %s, %s slots, %s", t.run[results.Run], units.Count(t.Slots), b.Name)
-	r.makeKeys(t)
 
 	var emitErr error
 	emit := func(i int, measured results.Row, recounted string) error {
@@ -154,15 +163,7 @@ func (r *runner) measure(ctx context.Context, t *trial, b Build, sim simulation)
 	}
 	err := sim.err
 	if err == nil {
-		err = contained(func() error {
-			recounted, err := r.recount(ctx, t, b.Table, b.Lookups)
-			if err != nil {
-				return err
-			}
-			return r.measureAll(ctx, t, b.Table, b.Lookups, func(i int, measured results.Row) error {
-				return emit(i, measured, recounted[i])
-			})
-		})
+		err = r.time(ctx, t, b, emit)
 	}
 	switch {
 	case err == nil || emitErr != nil || ctx.Err() != nil:
@@ -171,6 +172,29 @@ func (r *runner) measure(ctx context.Context, t *trial, b Build, sim simulation)
 		return fmt.Errorf("table %s: %w", b.Name, err)
 	}
 	return fmt.Errorf("table %s, K=%d on the %v kernel: %w; this is a bug in sstperf", b.Name, b.K, b.Kernel, err)
+}
+
+// time measures a build where it runs: in this process, or for a library in a child.
+func (r *runner) time(ctx context.Context, t *trial, b Build, emit func(i int, measured results.Row, recounted string) error) error {
+	if b.kind().library != "" {
+		return child.Run(ctx, child.Options{}, r.newJob(timeJob, t.Workload, t.run.Int(results.Run), b), func(got reply) error {
+			if got.Note != "" {
+				r.note(got.Note)
+				return nil
+			}
+			return emit(got.Row, got.Cells, "")
+		})
+	}
+	r.makeKeys(t)
+	return contained(func() error {
+		recounted, err := r.recount(ctx, t, b.Table, b.Lookups)
+		if err != nil {
+			return err
+		}
+		return r.measureAll(ctx, t, b.Table, b.Lookups, func(i int, measured results.Row) error {
+			return emit(i, measured, recounted[i])
+		})
+	})
 }
 
 // measureAll passes on the cells of the build as row 0, and then those of each lookup.
@@ -199,8 +223,8 @@ func (r *runner) measureAll(ctx context.Context, t *trial, config Table, lookups
 		switch {
 		case failure != nil:
 			err = failure
-		case l.Churn > 0 && lacks.churn != "":
-			err = unmeasurable(lacks.churn)
+		case l.Churn > 0 && lacks.deletes != "":
+			err = unmeasurable(lacks.deletes)
 		case l.writes(): // these come last, and build their own
 			if err = table.close(); err == nil {
 				cells, err = r.mixed(ctx, t, config, l)

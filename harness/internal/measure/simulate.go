@@ -83,7 +83,7 @@ func (r *runner) simulate(ctx context.Context, w Workload, b Build) (s simulatio
 	alone = distinct(alone)
 	cells := make([]results.Row, 1+len(alone))
 	options := child.Options{Prefix: prefix, Environment: callgrind.Environment(), Extra: counts}
-	err = child.Run(ctx, options, r.newJob(w, 1, Build{b.Table, alone}), func(got reply) error {
+	err = child.Run(ctx, options, r.newJob(simulateJob, w, 1, Build{b.Table, alone}), func(got reply) error {
 		cells[got.Row] = got.Cells
 		return nil
 	})

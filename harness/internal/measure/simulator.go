@@ -62,7 +62,7 @@ func (r *runner) simulateHere(ctx context.Context, t *trial, b Build, take func(
 	lacks := table.limits()
 	for i, l := range b.Lookups {
 		switch {
-		case l.Churn > 0 && lacks.churn != "":
+		case l.Churn > 0 && lacks.deletes != "":
 			continue
 		case l.writes():
 			if table, err = s.rebuild(table); err == nil {
@@ -110,19 +110,20 @@ func (s *simulator) cells(c callgrind.Counts, loopInstructions float64) results.
 }
 
 func (s *simulator) build() (*built, results.Row, error) {
-	table := &built{Table: s.config, contents: s.trial.input.Contents}
+	table := newBuilt(s.trial, s.config)
+	in := table.input(s.trial)
 	callgrind.Start()
-	if err := table.construct(s.trial, 0, counted); err != nil {
+	if err := table.construct(s.trial, in, 0, counted); err != nil {
 		return nil, nil, err
 	}
 	counts, err := s.perOp(s.trial.Keys)
 	if err != nil {
 		return nil, nil, err
 	}
-	counts.RAMLines -= float64(s.trial.input.bytesRead(s.config)) / cachemodel.LineBytes / float64(s.trial.Keys)
+	counts.RAMLines -= float64(in.bytesRead(s.config)) / cachemodel.LineBytes / float64(s.trial.Keys)
 
 	idle := table.idle()
-	nothing := newInput(workload.Given(make([]uint64, simulatedChunk)), nil)
+	nothing := newInput(workload.Given(make([]uint64, simulatedChunk)), nil).spelled()
 	loop, err := s.loopInstructions(func() { _ = idle.build(nothing) }) // it cannot fail
 	return table, s.cells(counts, loop), err
 }
@@ -137,13 +138,14 @@ func (s *simulator) loopInstructions(loop func()) (float64, error) {
 
 // rebuild replaces a table by a fresh one that can be written to, at Valgrind's best speed.
 func (s *simulator) rebuild(old *built) (*built, error) {
-	table := &built{Table: s.config, contents: s.trial.input.Changeable()}
+	table := newBuilt(s.trial, s.config)
+	table.contents = table.contents.Changeable()
 	if err := old.close(); err != nil {
 		return table, err
 	}
 	s.heap.tidy()
 	table.rewritten = true
-	return table, table.construct(s.trial, 0, now)
+	return table, table.construct(s.trial, table.input(s.trial), 0, now)
 }
 
 // traffic simulates lookups, and any writes among them.
@@ -172,13 +174,17 @@ func (s *simulator) traffic(ctx context.Context, table *built, l Lookup) (result
 		return nil, err
 	}
 
-	idle := s.sizedReader(s.trial, &built{subject: table.idle(), Table: table.Table}, Lookup{}, 0, 0, simulatedChunk)
+	idle := s.sizedReader(s.trial, &built{subject: table.idle(), Table: table.Table, contents: table.contents}, Lookup{}, 0, 0, simulatedChunk)
 	loop, err := s.loopInstructions(func() { idle.answer(l.By, idle.chunk, idle.answers) })
 	return s.cells(counts, loop), err
 }
 
-// stageUnseen is Queries.CopyOf, done by the kernel.
+// stageUnseen is Queries.CopyOf, done by the kernel. That cannot copy pointers, so texts
+// do take room in the simulated cache, as they do in a real one.
 func (s *simulator) stageUnseen(to, from workload.Queries) workload.Queries {
+	if from.Texts != nil {
+		return to.CopyOf(from)
+	}
 	n := min(len(to.Keys), len(from.Keys))
 	s.copyUnseen(pages.Bytes(to.Keys), pages.Bytes(from.Keys[:n]))
 	s.copyUnseen(pages.Bytes(to.Rows), pages.Bytes(from.Rows[:n]))

@@ -117,9 +117,9 @@ func (rd *reader) trace(ctx context.Context, stream *workload.Stream, n int, mod
 		if stream.Fill(q); rd.table.Batch > 1 {
 			rd.table.lookup(rd.By, q, rd.answers) // tracing alone would wait for one miss at a time
 		}
-		for i, key := range q.Keys {
+		for i := range q.Keys {
 			lines, reads = lines[:0], 0
-			others := rd.table.trace(rd.By, key, q.Tags[i], visit)
+			others := rd.table.trace(rd.By, &q, i, visit)
 			report(reads-others, lines)
 		}
 	}

@@ -38,6 +38,8 @@ type Sweep struct {
 	// Keys, unless nil, take the place of Slots and Patterns.
 	Keys      []uint64
 	KeySource string
+	// Texts has those of Keys and of the Trace, if any table takes text.
+	Texts []workload.Texts
 	// Trace, unless nil, takes the place of Dists and Misses.
 	Trace *workload.Trace
 
@@ -72,7 +74,9 @@ type Workload struct {
 	Pattern     string
 	Slots, Keys int
 	Load        float64
-	Builds      []Build
+	// TextBytes is about the mean length of the texts, or 0 if no table takes any.
+	TextBytes int
+	Builds    []Build
 }
 
 // A Build is a table and the ways in which it is then read.
@@ -182,6 +186,38 @@ func (s *Sweep) workloads() ([]Workload, error) {
 	return all, nil
 }
 
+// keysOf makes a workload's keys.
+func (s *Sweep) keysOf(w Workload) workload.Keys {
+	switch {
+	case s.Keys == nil:
+		return workload.Generate(w.Pattern, w.Keys, s.Seed)
+	case s.Texts != nil:
+		return workload.Given(s.Keys).WithTexts(s.Texts)
+	}
+	return workload.Given(s.Keys)
+}
+
+func (s *Sweep) textBytes(w Workload) int {
+	if !slices.ContainsFunc(s.Tables, TakesText) {
+		return 0
+	}
+	const sampled = 1000
+	var sample []string
+	if s.Texts != nil {
+		sample = s.Texts[0].Texts
+	} else {
+		keys := workload.Generate(w.Pattern, sampled, s.Seed)
+		for i := range uint64(sampled) {
+			sample = append(sample, keys.Text(keys.Absent(uint64(w.Keys)+i)))
+		}
+	}
+	bytes := 0
+	for _, text := range sample {
+		bytes += len(text)
+	}
+	return bytes/len(sample) + 1
+}
+
 func orZero(shares []float64) []float64 {
 	if shares == nil {
 		return []float64{0}
@@ -226,6 +262,7 @@ func (s Sweep) Plan() (*Plan, error) {
 	}
 	for i := range p.Workloads {
 		w := &p.Workloads[i]
+		w.TextBytes = s.textBytes(*w)
 		for _, t := range tables {
 			lookups, err := s.lookups(t, w.Keys)
 			if err != nil {

@@ -63,7 +63,9 @@ func (c *cuckoo) find(hash uint64) (*abi.Line, int) {
 	return nil, 0
 }
 
-func (c *cuckoo) get(_ string, key uint64, _ uint8) (uint64, bool) {
+func (c *cuckoo) get(_ string, q *workload.Queries, i int) (uint64, bool) { return c.getOne(q.Keys[i]) }
+
+func (c *cuckoo) getOne(key uint64) (uint64, bool) {
 	hash := abi.Scramble(key, c.salt)
 	if hash == 0 {
 		return c.zero, c.hasZero
@@ -87,10 +89,10 @@ type cuckooBatch struct {
 
 func (c *cuckoo) prefetches() bool { return c.Prefetch && len(c.lines) > abi.CachedLines }
 
-func (c *cuckoo) lookup(by string, q workload.Queries, a *answers) {
+func (c *cuckoo) lookup(_ string, q workload.Queries, a *answers) {
 	if c.Batch == 1 {
 		for i, key := range q.Keys {
-			a.values[i], a.found[i] = c.get(by, key, 0)
+			a.values[i], a.found[i] = c.getOne(key)
 		}
 		return
 	}
@@ -124,7 +126,7 @@ func (c *cuckoo) getBatch(b *cuckooBatch, keys, values []uint64, found []bool) {
 		values[i], found[i] = b.values[j], b.found[j]
 	}
 	for i := range zeroAt + 1 {
-		values[i], found[i] = c.get("", keys[i], 0)
+		values[i], found[i] = c.getOne(keys[i])
 	}
 }
 
@@ -235,43 +237,76 @@ func (c *cuckoo) insert(key, value uint64) error {
 	return errTooFull
 }
 
-func (c *cuckoo) update(w writes) error {
-	inBatches(len(w.Keys), min(c.Batch, cuckooBlock), func(lo, hi int) {
-		c.fetch(0, hi-lo, func(i int) uint64 { return w.Keys[lo+i] })
-		for i := lo; i < hi; i++ {
-			if hash := abi.Scramble(w.Keys[i], c.salt); hash == 0 {
-				c.zero = w.values[i]
-			} else if l, slot := c.find(hash); l != nil {
-				l.Values[slot] = w.values[i]
-			}
-		}
+// inWarmBatches looks each batch up first, which brings in the lines that write will need.
+func (c *cuckoo) inWarmBatches(keys []uint64, write func(lo, hi int)) {
+	if c.Batch == 1 || !c.prefetches() {
+		write(0, len(keys))
+		return
+	}
+	const warmKeys = 256 // whose lines fit in L1
+	var values [warmKeys]uint64
+	var found [warmKeys]bool
+	inBatches(len(keys), min(c.Batch, warmKeys), func(lo, hi int) {
+		c.getBatch(&c.batch, keys[lo:hi], values[:hi-lo], found[:hi-lo])
+		write(lo, hi)
 	})
-	return nil
 }
 
-// churn searches for each new key first, as the other tables' Put does.
-func (c *cuckoo) churn(old []uint64, w writes) (err error) {
-	for i := 0; i < len(old) && err == nil; i++ {
-		if hash := abi.Scramble(old[i], c.salt); hash == 0 {
-			c.zero, c.hasZero = 0, false
-		} else if l, slot := c.find(hash); l != nil {
-			l.Words[slot], l.Values[slot] = 0, 0
-		} else {
-			return errNotDeleted
+func (c *cuckoo) put(w writes) (err error) {
+	c.inWarmBatches(w.Keys, func(lo, hi int) {
+		for i := lo; i < hi && err == nil; i++ {
+			err = c.putOne(w.Keys[i], w.values[i])
 		}
-		if _, present := c.get("", w.Keys[i], 0); !present {
-			err = c.insert(w.Keys[i], w.values[i])
-		}
-	}
+	})
 	return err
+}
+
+func (c *cuckoo) remove(q workload.Queries) (present int) {
+	c.inWarmBatches(q.Keys, func(lo, hi int) {
+		for _, key := range q.Keys[lo:hi] {
+			present += count(c.removeOne(key))
+		}
+	})
+	return present
+}
+
+func (c *cuckoo) apply(ops []workload.Op, w writes, a *answers) (int, error) {
+	return applyEach(c, ops, w.Keys, w.values, a)
+}
+
+func (c *cuckoo) putOne(key, value uint64) error {
+	hash := abi.Scramble(key, c.salt)
+	if hash == 0 {
+		c.keys += count(!c.hasZero)
+		return c.insert(key, value)
+	}
+	if l, slot := c.find(hash); l != nil {
+		l.Values[slot] = value
+		return nil
+	}
+	c.keys++
+	return c.insert(key, value)
+}
+
+func (c *cuckoo) removeOne(key uint64) (present bool) {
+	hash := abi.Scramble(key, c.salt)
+	if hash == 0 {
+		present = c.hasZero
+		c.zero, c.hasZero = 0, false
+	} else if l, slot := c.find(hash); l != nil {
+		present = true
+		l.Words[slot], l.Values[slot] = 0, 0
+	}
+	c.keys -= count(present)
+	return present
 }
 
 func (c *cuckoo) describe(row results.Row) {
 	row.Set(results.BytesPerKey, float64(len(c.memory))/float64(c.keys))
 }
 
-func (c *cuckoo) trace(_ string, key uint64, _ uint8, visit func(int)) int {
-	hash := abi.Scramble(key, c.salt)
+func (c *cuckoo) trace(_ string, q *workload.Queries, i int, visit func(int)) int {
+	hash := abi.Scramble(q.Keys[i], c.salt)
 	for choice := range 2 {
 		line := c.line(hash, choice)
 		for slot := range abi.SlotsPerLine {

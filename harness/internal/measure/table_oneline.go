@@ -9,20 +9,14 @@ import (
 
 // OneLine is tables.Map.
 var OneLine = register("oneline", kind{
-	settle: func(t *Table) {
-		if t.K = abi.Candidates; t.Batch == 1 {
-			t.Kernel = nameOf(t.Kernel.kernel().Single())
-		}
-	},
+	settle: settleMap,
 	peakBytes: func(w Workload) int64 {
 		// With the keys that a bulk build sets aside; and past its own load, the spill.
 		const slotBytes, spilledBytes = 20, 400
 		return int64(w.Slots)*slotBytes + int64(max(w.Load-0.95, 0.001)*spilledBytes*float64(w.Keys))
 	},
 	make: func(t Table, w Workload, seed uint64) (subject, error) {
-		// The capacity that gives these slots, at a load that a Map accepts.
-		load := max(float64(w.Keys)/float64(w.Slots), 0.5)
-		m, err := tables.NewMapWith(max(w.Keys, w.Slots/2), tables.MapConfig{Seed: max(seed, 1), Load: load, Tuning: t.tuning()})
+		m, err := tables.NewMapWith(mapConfig(t, w, seed))
 		if err != nil {
 			return nil, err
 		}
@@ -31,6 +25,19 @@ var OneLine = register("oneline", kind{
 		return &oneLine{m: m, batch: t.Batch, slots: w.Slots}, nil
 	},
 })
+
+func settleMap(t *Table) {
+	t.K = abi.Candidates
+	if t.Batch == 1 {
+		t.Kernel = nameOf(t.Kernel.kernel().Single())
+	}
+}
+
+// mapConfig returns the settings and the capacity that give a workload's slots, at a load that a Map accepts.
+func mapConfig(t Table, w Workload, seed uint64) (capacity int, _ tables.MapConfig) {
+	load := max(float64(w.Keys)/float64(w.Slots), 0.5)
+	return max(w.Keys, w.Slots/2), tables.MapConfig{Seed: max(seed, 1), Load: load, Tuning: t.tuning()}
+}
 
 type oneLine struct {
 	unlimited
@@ -45,31 +52,7 @@ func (o *oneLine) build(in *input) error {
 	if o.batch > 1 {
 		return o.m.Replace(in.List, in.values)
 	}
-	for i, key := range in.List {
-		o.m.Put(key, in.values[i])
-	}
-	return nil
-}
-
-func (o *oneLine) update(w writes) error {
-	if o.batch > 1 {
-		inBatches(len(w.Keys), o.batch, func(lo, hi int) { o.m.PutBatch(w.Keys[lo:hi], w.values[lo:]) })
-		return nil
-	}
-	for i, key := range w.Keys {
-		o.m.Put(key, w.values[i])
-	}
-	return nil
-}
-
-func (o *oneLine) churn(old []uint64, w writes) error {
-	for i, key := range old {
-		if !o.m.Delete(key) {
-			return errNotDeleted
-		}
-		o.m.Put(w.Keys[i], w.values[i])
-	}
-	return nil
+	return o.put(in.writes())
 }
 
 func (o *oneLine) lookup(_ string, q workload.Queries, a *answers) {
@@ -84,7 +67,39 @@ func (o *oneLine) lookup(_ string, q workload.Queries, a *answers) {
 	}
 }
 
-func (o *oneLine) get(_ string, key uint64, _ uint8) (uint64, bool) { return o.m.Get(key) }
+func (o *oneLine) put(w writes) error {
+	m, keys := o.m, w.Keys
+	if o.batch > 1 {
+		inBatches(len(keys), o.batch, func(lo, hi int) { m.PutBatch(keys[lo:hi], w.values[lo:]) })
+		return nil
+	}
+	values := w.values[:len(keys)]
+	for i, key := range keys {
+		m.Put(key, values[i])
+	}
+	return nil
+}
+
+func (o *oneLine) remove(q workload.Queries) (present int) {
+	for _, key := range q.Keys {
+		present += count(o.m.Delete(key))
+	}
+	return present
+}
+
+func (o *oneLine) apply(ops []workload.Op, w writes, a *answers) (int, error) {
+	return applyEach(o, ops, w.Keys, w.values, a)
+}
+
+func (o *oneLine) get(_ string, q *workload.Queries, i int) (uint64, bool) { return o.m.Get(q.Keys[i]) }
+
+func (o *oneLine) getOne(key uint64) (uint64, bool) { return o.m.Get(key) }
+func (o *oneLine) removeOne(key uint64) bool        { return o.m.Delete(key) }
+
+func (o *oneLine) putOne(key uint64, value uint64) error {
+	o.m.Put(key, value)
+	return nil
+}
 
 func (o *oneLine) describe(row results.Row) {
 	keys := float64(o.m.Len())
@@ -92,8 +107,8 @@ func (o *oneLine) describe(row results.Row) {
 	row.Set(results.TagBitsPerKey, abi.Entries*abi.MarkBits*float64(o.slots)/abi.SlotsPerLine/keys)
 }
 
-func (o *oneLine) trace(_ string, key uint64, _ uint8, visit func(int)) int {
+func (o *oneLine) trace(_ string, q *workload.Queries, i int, visit func(int)) int {
 	reads := 0
-	o.m.Trace(key, func(offset int) { reads++; visit(offset) })
+	o.m.Trace(q.Keys[i], func(offset int) { reads++; visit(offset) })
 	return reads % abi.SlotsPerLine // a small table's tag, or the spill
 }

@@ -54,14 +54,14 @@ type probing struct {
 	unlimited
 	table *tables.Probing
 	Table
-	churned int
+	removed int
 }
 
 func (p *probing) len() int { return p.table.Len() }
 
 func (p *probing) build(in *input) error { return p.insert(in.List, in.rows, in.Tags) }
 
-func (p *probing) update(w writes) error { return p.insert(w.Keys, w.Rows, w.Tags) }
+func (p *probing) put(w writes) error { return p.insert(w.Keys, w.Rows, w.Tags) }
 
 func (p *probing) insert(keys []uint64, rows []uint32, tags []uint8) (err error) {
 	table := p.table
@@ -77,15 +77,32 @@ func (p *probing) insert(keys []uint64, rows []uint32, tags []uint8) (err error)
 	return err
 }
 
-func (p *probing) churn(old []uint64, w writes) (err error) {
-	for i := 0; i < len(old) && err == nil; i++ {
-		if !p.table.Delete(old[i]) {
-			return errNotDeleted
-		}
-		w.Tags[i], err = p.table.Insert(w.Keys[i], w.Rows[i])
+func (p *probing) remove(q workload.Queries) (present int) {
+	for _, key := range q.Keys {
+		present += count(p.removeOne(key))
 	}
-	p.churned += len(old)
+	return present
+}
+
+// apply is for a reader who has only the key, so it drops the tags.
+func (p *probing) apply(ops []workload.Op, w writes, a *answers) (int, error) {
+	return applyEach(p, ops, w.Keys, w.values, a)
+}
+
+func (p *probing) getOne(key uint64) (uint64, bool) {
+	row, found := p.table.Lookup(key)
+	return uint64(row), found
+}
+
+func (p *probing) putOne(key, value uint64) error {
+	_, err := p.table.Insert(key, uint32(value))
 	return err
+}
+
+func (p *probing) removeOne(key uint64) bool {
+	present := p.table.Delete(key)
+	p.removed += count(present)
+	return present
 }
 
 func (p *probing) lookup(by string, q workload.Queries, a *answers) {
@@ -107,30 +124,30 @@ func (p *probing) lookup(by string, q workload.Queries, a *answers) {
 	}
 }
 
-func (p *probing) get(by string, key uint64, tag uint8) (uint64, bool) {
+func (p *probing) get(by string, q *workload.Queries, i int) (uint64, bool) {
 	var row uint32
 	var found bool
 	if by == results.ByTag {
-		row, found = p.table.LookupTag(key, tag)
+		row, found = p.table.LookupTag(q.Keys[i], q.Tags[i])
 	} else {
-		row, found = p.table.Lookup(key)
+		row, found = p.table.Lookup(q.Keys[i])
 	}
 	return uint64(row), found
 }
 
 func (p *probing) describe(row results.Row) {
 	stats := p.table.Stats()
-	row.Set(results.CollisionsPerKey, float64(stats.Collisions)/float64(p.len()+p.churned))
+	row.Set(results.CollisionsPerKey, float64(stats.Collisions)/float64(p.len()+p.removed))
 	row.SetInt(results.MaxCluster, stats.MaxCluster)
 	row.Set(results.BytesPerKey, float64(stats.Bytes)/float64(p.len()))
 	row.SetInt(results.TagBitsPerKey, bits.TrailingZeros(uint(p.K)))
 }
 
-func (p *probing) trace(by string, key uint64, tag uint8, visit func(int)) int {
+func (p *probing) trace(by string, q *workload.Queries, i int, visit func(int)) int {
 	if by == results.ByTag {
-		p.table.TraceTag(key, tag, visit)
+		p.table.TraceTag(q.Keys[i], q.Tags[i], visit)
 	} else {
-		p.table.Trace(key, visit)
+		p.table.Trace(q.Keys[i], visit)
 	}
 	return 0
 }

@@ -15,6 +15,7 @@ import (
 // in Abseil. Its steps from group to group grow by one.
 var Swiss = register("swiss", kind{
 	settle: goWhenSingle,
+	caveat: "swiss compares its control bytes in plain Go, with no vector kernel. For a Swiss table at its best, measure Abseil's: see docs/your-table.md.",
 	// Twice, for the rebuild that clears out what churn has deleted.
 	peakBytes: func(w Workload) int64 { return 2 * int64(w.Slots) * (abi.SlotBytes + 1) },
 	make: func(t Table, w Workload, seed uint64) (subject, error) {
@@ -120,7 +121,9 @@ func (s *swiss) find(key uint64, visit func(int)) (slot uint64, found bool) {
 	return 0, false
 }
 
-func (s *swiss) get(_ string, key uint64, _ uint8) (uint64, bool) {
+func (s *swiss) get(_ string, q *workload.Queries, i int) (uint64, bool) { return s.getOne(q.Keys[i]) }
+
+func (s *swiss) getOne(key uint64) (uint64, bool) {
 	if slot, found := s.find(key, nil); found {
 		return s.slots[slot].value, true
 	}
@@ -183,10 +186,10 @@ func (s *swiss) slotWalk(slot uint64) uint64 {
 	return abi.Walk(uint64(len(s.control))/abi.SlotBytes+slot, 0, 0)
 }
 
-func (s *swiss) lookup(by string, q workload.Queries, a *answers) {
+func (s *swiss) lookup(_ string, q workload.Queries, a *answers) {
 	if s.Batch == 1 {
 		for i, key := range q.Keys {
-			a.values[i], a.found[i] = s.get(by, key, 0)
+			a.values[i], a.found[i] = s.getOne(key)
 		}
 		return
 	}
@@ -283,40 +286,67 @@ func (s *swiss) insert(keys, values []uint64) (err error) {
 	return err
 }
 
-func (s *swiss) update(w writes) error {
+// inWarmBatches looks each batch up first, which brings in the lines that write will need.
+func (s *swiss) inWarmBatches(keys []uint64, write func(lo, hi int)) {
+	if s.Batch == 1 {
+		write(0, len(keys))
+		return
+	}
 	var b swissBatch
 	var values [swissBlock]uint64
 	var found [swissBlock]bool
-	inBatches(len(w.Keys), min(s.Batch, swissBlock), func(lo, hi int) {
-		if s.Batch > 1 {
-			s.getBlock(&b, w.Keys[lo:hi], values[:], found[:]) // brings the slots in
-		}
-		for i := lo; i < hi; i++ {
-			if slot, present := s.find(w.Keys[i], nil); present {
-				s.slots[slot].value = w.values[i]
-			}
-		}
+	inBatches(len(keys), min(s.Batch, swissBlock), func(lo, hi int) {
+		s.getBlock(&b, keys[lo:hi], values[:hi-lo], found[:hi-lo])
+		write(lo, hi)
 	})
-	return nil
 }
 
-func (s *swiss) churn(old []uint64, w writes) (err error) {
-	for i := 0; i < len(old) && err == nil; i++ {
-		slot, present := s.find(old[i], nil)
-		if !present {
-			return errNotDeleted
+func (s *swiss) put(w writes) (err error) {
+	s.inWarmBatches(w.Keys, func(lo, hi int) {
+		for i := lo; i < hi && err == nil; i++ {
+			err = s.putOne(w.Keys[i], w.values[i])
 		}
-		// A search may have passed a full group, so its slots cannot become empty.
-		s.control[slot] = byte(abi.Bit(s.group(slot/groupSlots).having(swissEmpty) == 0))
-		s.keys, s.deleted = s.keys-1, s.deleted+int(s.control[slot])
-		if 2*s.deleted > len(s.slots)-s.keys {
-			err = s.rebuild()
+	})
+	return err
+}
+
+func (s *swiss) remove(q workload.Queries) (present int) {
+	s.inWarmBatches(q.Keys, func(lo, hi int) {
+		for _, key := range q.Keys[lo:hi] {
+			present += count(s.removeOne(key))
 		}
-		if _, present := s.find(w.Keys[i], nil); !present && err == nil {
-			err = s.insert(w.Keys[i:i+1], w.values[i:])
+	})
+	return present
+}
+
+func (s *swiss) apply(ops []workload.Op, w writes, a *answers) (int, error) {
+	return applyEach(s, ops, w.Keys, w.values, a)
+}
+
+func (s *swiss) putOne(key, value uint64) error {
+	if slot, present := s.find(key, nil); present {
+		s.slots[slot].value = value
+		return nil
+	}
+	if 2*s.deleted > len(s.slots)-s.keys {
+		if err := s.rebuild(); err != nil {
+			return err
 		}
 	}
+	slot, err := s.claim(s.split(key))
+	s.slots[slot] = swissSlot{key, value}
 	return err
+}
+
+func (s *swiss) removeOne(key uint64) bool {
+	slot, present := s.find(key, nil)
+	if present {
+		// A search may have passed a full group, so its slots cannot become empty.
+		s.control[slot] = byte(abi.Bit(s.group(slot/groupSlots).having(swissEmpty) == 0))
+		s.keys--
+		s.deleted += int(s.control[slot])
+	}
+	return present
 }
 
 // rebuild clears out the deleted slots once they are half of the room. It streams,
@@ -338,8 +368,8 @@ func (s *swiss) describe(row results.Row) {
 	row.Set(results.BytesPerKey, float64(len(s.memory))/float64(s.keys))
 }
 
-func (s *swiss) trace(_ string, key uint64, _ uint8, visit func(int)) (groups int) {
-	s.find(key, func(offset int) {
+func (s *swiss) trace(_ string, q *workload.Queries, i int, visit func(int)) (groups int) {
+	s.find(q.Keys[i], func(offset int) {
 		groups += int(abi.Bit(offset < len(s.control)))
 		visit(offset)
 	})

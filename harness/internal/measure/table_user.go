@@ -1,94 +1,96 @@
 package measure
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
-	"slices"
-	"strconv"
-	"strings"
+	"reflect"
 	"sync"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/results"
-	"github.com/sstperf/sstperf/internal/abi"
 )
 
-// A UserTable is harness.Table.
-type UserTable interface {
-	Put(key, value uint64)
-	Get(key uint64) (uint64, bool)
+// A UserTable is harness.Table, or with strings harness.TextTable.
+type UserTable[K key] interface {
+	Put(key K, value uint64)
+	Get(key K) (uint64, bool)
 }
 
 // What a user's table may have besides.
 type (
-	batchGetter interface {
-		GetBatch(keys, values []uint64, found []bool) int
+	batchGetter[K key] interface {
+		GetBatch(keys []K, values []uint64, found []bool) int
 	}
-	batchPutter  interface{ PutBatch(keys, values []uint64) }
-	deleter      interface{ Delete(key uint64) bool }
-	quietDeleter interface{ Delete(key uint64) }
-	tracer       interface {
-		Trace(uint64, func(offset int))
+	batchPutter[K key] interface {
+		PutBatch(keys []K, values []uint64)
 	}
-	sizer interface{ Bytes() int }
+	batchDeleter[K key] interface{ DeleteBatch(keys []K) int }
+	deleter[K key]      interface{ Delete(key K) bool }
+	quietDeleter[K key] interface{ Delete(key K) }
+	tracer[K key]       interface {
+		Trace(K, func(offset int))
+	}
+	sizer       interface{ Bytes() int }
+	quietCloser interface{ Close() }
 )
 
-// tableName keeps a name whole in a comma list, a benchmark's name and a shell.
-var tableName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_.+-]{0,31}$`)
-
 // Register adds a user's table to those that can be measured.
-func Register(name string, create func(capacity int) UserTable) error {
-	_, numberErr := strconv.ParseFloat(name, 64)
-	switch {
-	case !tableName.MatchString(name):
-		return fmt.Errorf("the table name %q must start with a letter, and have up to 32 letters, digits or any of _.+-", name)
-	case slices.ContainsFunc(TableNames(), func(taken string) bool { return strings.EqualFold(taken, name) }):
-		return fmt.Errorf("the table name %q is taken; give its Entry another", name)
-	case numberErr == nil || slices.Contains([]string{results.None, "na", "null"}, strings.ToLower(name)):
-		return fmt.Errorf("the table name %q would be read from a CSV file as a number or an empty cell; give its Entry another", name)
-	case create == nil:
+func Register[K key](name string, create func(capacity int) UserTable[K]) error {
+	if err := checkName(name); err != nil {
+		return fmt.Errorf("%w; give its Entry another", err)
+	}
+	if create == nil {
 		return fmt.Errorf("the table %q has no New function", name)
 	}
-	batches := sync.OnceValue(func() bool { return hasBatches(create) })
-	register(name, kind{
-		weighed: true,
-		settle: func(t *Table) {
-			if t.Kernel, t.opaque = goKernel, true; t.Batch > 1 && !batches() {
-				t.Batch = 1
-			}
-		},
-		peakBytes: func(w Workload) int64 { return 48 * int64(w.Keys) }, // a guess: a power of two, a third full
-		make: func(t Table, w Workload, _ uint64) (subject, error) {
-			table := create(w.Keys)
-			if table == nil {
-				return nil, errors.New("its New returned nil")
-			}
-			u := &user{table: table, batch: t.Batch, keys: w.Keys}
-			u.getsBatches = t.Batch > 1 && has[batchGetter](table)
-			u.putsBatches = t.Batch > 1 && has[batchPutter](table)
-			return u, nil
-		},
-	})
+	text := reflect.TypeFor[K]().Kind() == reflect.String
+	k := strangerKind(sync.OnceValue(func() inspection { return inspectUser(create, text) }))
+	k.text = text
+	k.make = func(t Table, w Workload, _ uint64) (subject, error) { return newUser(create(w.Keys), t.Batch, w.Keys) }
+	register(name, k)
 	return nil
 }
 
-// hasBatches looks at a small table. If that fails, so will the run, which says why.
-func hasBatches(create func(int) UserTable) (batches bool) {
-	_ = contained(func() error {
-		small := &user{table: create(1)}
-		batches = has[batchGetter](small.table) || has[batchPutter](small.table)
-		return small.close()
+func inspectUser[K key](create func(int) UserTable[K], text bool) (found inspection) {
+	err := contained(func() error {
+		u, err := newUser(create(trialCapacity), 2, trialCapacity)
+		if err != nil {
+			return err
+		}
+		found.Batches = u.getter != nil || u.putter != nil || u.remover != nil
+		found.Notes = u.unusedMethods()
+		single := *u
+		single.getter, single.putter, single.remover = nil, nil, nil
+		return cmp.Or(tryOut(text, &single, u), u.close())
 	})
-	return batches
+	return found.failing(err)
 }
 
-type user struct {
-	table       UserTable
+type user[K key] struct {
+	table       UserTable[K]
 	batch, keys int
-	// These say which batch methods are in use.
-	getsBatches, putsBatches bool
+	// Each of these is the table, if it has that method and is to use it.
+	getter  batchGetter[K]
+	putter  batchPutter[K]
+	remover batchDeleter[K]
+	deleter deleter[K]
+	quiet   quietDeleter[K]
+}
+
+func newUser[K key](table UserTable[K], batch, keys int) (*user[K], error) {
+	if table == nil {
+		return nil, errors.New("its New returned nil")
+	}
+	u := &user[K]{table: table, batch: batch, keys: keys}
+	u.deleter, _ = table.(deleter[K])
+	u.quiet, _ = table.(quietDeleter[K])
+	if batch > 1 {
+		u.getter, _ = table.(batchGetter[K])
+		u.putter, _ = table.(batchPutter[K])
+		u.remover, _ = table.(batchDeleter[K])
+	}
+	return u, nil
 }
 
 func has[Method any](table any) bool {
@@ -96,88 +98,142 @@ func has[Method any](table any) bool {
 	return ok
 }
 
-func (u *user) len() int { return -1 }
+// unusedMethods names those that have the right name, and that the harness still cannot call.
+func (u *user[K]) unusedMethods() (notes []string) {
+	keyType, tableType := reflect.TypeFor[K](), reflect.TypeOf(u.table)
+	for _, m := range []struct {
+		name, signature string
+		usable          bool
+	}{
+		{"GetBatch", "(keys []%v, values []uint64, found []bool) int", u.getter != nil},
+		{"PutBatch", "(keys []%v, values []uint64)", u.putter != nil},
+		{"DeleteBatch", "(keys []%v) int", u.remover != nil},
+		{"Delete", "(key %v) bool", u.deleter != nil || u.quiet != nil},
+		{"Trace", "(key %v, visit func(offset int))", has[tracer[K]](u.table)},
+		{"Bytes", "() int%.0v", has[sizer](u.table)},
+		{"Close", "() error%.0v", has[io.Closer](u.table) || has[quietCloser](u.table)},
+	} {
+		_, own := tableType.MethodByName(m.name)
+		_, ofPointer := reflect.PointerTo(tableType).MethodByName(m.name)
+		switch {
+		case own && !m.usable:
+			notes = append(notes, fmt.Sprintf("its %s is not used, since it is not %[1]s%s", m.name, fmt.Sprintf(m.signature, keyType.String())))
+		case ofPointer && !own:
+			notes = append(notes, fmt.Sprintf("its %s is not used, since that needs a pointer; have New return one", m.name))
+		}
+	}
+	return notes
+}
 
-func (u *user) limits() (l limits) {
-	if _, ok := u.table.(tracer); !ok {
-		l.trace = "the table has no method Trace(key uint64, visit func(offset int))"
+func (u *user[K]) len() int { return untold }
+
+func (u *user[K]) limits() (l limits) {
+	if !has[tracer[K]](u.table) {
+		l.trace = fmt.Sprintf("the table has no method Trace(key %v, visit func(offset int))", reflect.TypeFor[K]())
 	}
-	switch u.table.(type) {
-	case deleter, quietDeleter:
-	default:
-		l.churn = "the table has no method Delete(key uint64) bool"
-	}
-	if _, ok := u.table.(abi.Bound); ok {
-		l.answers = "it is a bound on tables, and only reads memory"
+	if u.deleter == nil && u.quiet == nil {
+		l.deletes = fmt.Sprintf("the table has no method Delete(key %v) bool", reflect.TypeFor[K]())
 	}
 	return l
 }
 
-func (u *user) build(in *input) error {
-	return u.update(writes{workload.Queries{Keys: in.List}, in.values})
-}
+func (u *user[K]) build(in *input) error { return u.put(in.writes()) }
 
-func (u *user) update(w writes) error {
-	if u.putsBatches {
-		table := u.table.(batchPutter)
-		inBatches(len(w.Keys), u.batch, func(lo, hi int) { table.PutBatch(w.Keys[lo:hi:hi], w.values[lo:hi:hi]) })
+func (u *user[K]) put(w writes) error {
+	keys := keysOf[K](&w.Queries)
+	table, values := u.table, w.values[:len(keys)]
+	if u.putter != nil {
+		inBatches(len(keys), u.batch, func(lo, hi int) { u.putter.PutBatch(keys[lo:hi:hi], values[lo:hi:hi]) })
 		return nil
 	}
-	for i, key := range w.Keys {
-		u.table.Put(key, w.values[i])
+	for i, key := range keys {
+		table.Put(key, values[i])
 	}
 	return nil
 }
 
-func (u *user) churn(old []uint64, w writes) error {
-	table, tells := u.table.(deleter)
-	quiet, _ := u.table.(quietDeleter)
-	for i, key := range old {
-		if !tells {
-			quiet.Delete(key)
-		} else if !table.Delete(key) {
-			return errNotDeleted
+func (u *user[K]) remove(q workload.Queries) (present int) {
+	keys := keysOf[K](&q)
+	switch {
+	case u.remover != nil:
+		inBatches(len(keys), u.batch, func(lo, hi int) { present += u.remover.DeleteBatch(keys[lo:hi:hi]) })
+	case u.deleter != nil:
+		for _, key := range keys {
+			present += count(u.deleter.Delete(key))
 		}
-		u.table.Put(w.Keys[i], w.values[i])
+	default:
+		for _, key := range keys {
+			u.quiet.Delete(key)
+		}
+		return untold
 	}
-	return nil
+	return present
 }
 
-func (u *user) lookup(_ string, q workload.Queries, a *answers) {
-	if u.getsBatches {
-		table := u.table.(batchGetter)
-		inBatches(len(q.Keys), u.batch, func(lo, hi int) { table.GetBatch(q.Keys[lo:hi], a.values[lo:hi], a.found[lo:hi]) })
+func (u *user[K]) apply(ops []workload.Op, w writes, a *answers) (present int, _ error) {
+	for i, key := range keysOf[K](&w.Queries) {
+		switch {
+		case ops[i] == workload.Get:
+			a.values[i], a.found[i] = u.table.Get(key)
+		case ops[i] == workload.Put:
+			u.table.Put(key, w.values[i])
+		case u.deleter != nil:
+			present += count(u.deleter.Delete(key))
+		default:
+			u.quiet.Delete(key)
+			present = untold
+		}
+	}
+	return present, nil
+}
+
+func (u *user[K]) lookup(_ string, q workload.Queries, a *answers) {
+	keys := keysOf[K](&q)
+	table, values, found := u.table, a.values[:len(keys)], a.found[:len(keys)]
+	if u.getter != nil {
+		inBatches(len(keys), u.batch, func(lo, hi int) { u.getter.GetBatch(keys[lo:hi], values[lo:hi], found[lo:hi]) })
 		return
 	}
-	table, values, found := u.table, a.values[:len(q.Keys)], a.found[:len(q.Keys)]
-	for i, key := range q.Keys {
+	for i, key := range keys {
 		values[i], found[i] = table.Get(key)
 	}
 }
 
-func (u *user) get(_ string, key uint64, _ uint8) (uint64, bool) { return u.table.Get(key) }
+func (u *user[K]) get(_ string, q *workload.Queries, i int) (uint64, bool) {
+	return u.table.Get(keysOf[K](q)[i])
+}
 
-func (u *user) describe(row results.Row) {
+func (u *user[K]) trace(_ string, q *workload.Queries, i int, visit func(int)) int {
+	u.table.(tracer[K]).Trace(keysOf[K](q)[i], visit)
+	return 0
+}
+
+func (u *user[K]) describe(row results.Row) {
 	if table, ok := u.table.(sizer); ok {
-		if bytes := table.Bytes(); bytes > 0 {
-			row.Set(results.BytesPerKey, float64(bytes)/float64(u.keys))
-		}
+		setReportedBytes(row, table.Bytes(), u.keys)
 	}
 }
 
-func (u *user) close() error {
+func (u *user[K]) close() error {
 	switch table := u.table.(type) {
 	case io.Closer:
 		if err := table.Close(); err != nil {
 			return fmt.Errorf("its Close failed: %w", err)
 		}
-	case interface{ Close() }:
+	case quietCloser:
 		table.Close()
 	}
 	return nil
 }
 
-func (u *user) trace(_ string, key uint64, _ uint8, visit func(int)) int {
-	u.table.(tracer).Trace(key, visit)
-	return 0
+// idle returns the same loops around a table that does nothing.
+func (u *user[K]) idle() subject {
+	twin := &user[K]{table: idleTable[K]{}, batch: u.batch}
+	if u.getter != nil {
+		twin.getter = idleTable[K]{}
+	}
+	if u.putter != nil {
+		twin.putter = idleTable[K]{}
+	}
+	return twin
 }

@@ -99,7 +99,7 @@ type full struct{ *tables.Map }
 func (f full) Bytes() int { return f.Stats().Bytes }
 
 // registered adds a table for one test.
-func registered(t *testing.T, create func(int) UserTable) []string {
+func registered(t *testing.T, create func(int) UserTable[uint64]) []string {
 	t.Helper()
 	name := fmt.Sprint("mine", len(kinds))
 	if err := Register(name, create); err != nil {
@@ -110,10 +110,10 @@ func registered(t *testing.T, create func(int) UserTable) []string {
 }
 
 func TestAUsersTableGivesWhatItCan(t *testing.T) {
-	measure := func(create func(int) UserTable) []results.Row {
+	measure := func(create func(int) UserTable[uint64]) []results.Row {
 		return run(t, func(s *Sweep) { s.Tables, s.Churns = registered(t, create), []float64{0, 0.1} })
 	}
-	bare, all := measure(func(int) UserTable { return plain{} }), measure(func(n int) UserTable { return full{tables.NewMap(n)} })
+	bare, all := measure(func(int) UserTable[uint64] { return plain{} }), measure(func(n int) UserTable[uint64] { return full{tables.NewMap(n)} })
 	if bare[1][results.Checksum] != all[1][results.Checksum] || bare[1][results.Batch] != "1" || all[1][results.Batch] != "1024" || all[1][results.Kernel] != results.None {
 		t.Errorf("%v\n%v", bare[1], all[1])
 	}
@@ -147,13 +147,15 @@ func (f faulty) Delete(key uint64) {
 }
 
 func TestAFaultyTableEndsTheRunAndIsNamed(t *testing.T) {
-	for want, create := range map[string]func(int) UserTable{
-		"is missing":                 func(int) UserTable { return faulty{plain{}, func(_, value uint64) bool { return value != 777 }, true} },
-		"is absent, but":             func(int) UserTable { return faulty{plain: plain{}} },
-		"panicked at tables_test.go": func(int) UserTable { return faulty{} },
-		"no room":                    func(int) UserTable { panic("no room") },
-		"returned nil":               func(int) UserTable { return nil },
-		"has the value": func(int) UserTable {
+	for want, create := range map[string]func(int) UserTable[uint64]{
+		"is missing": func(int) UserTable[uint64] {
+			return faulty{plain{}, func(_, value uint64) bool { return value != 777 }, true}
+		},
+		"is absent, but":             func(int) UserTable[uint64] { return faulty{plain: plain{}} },
+		"panicked at tables_test.go": func(int) UserTable[uint64] { return faulty{} },
+		"no room":                    func(int) UserTable[uint64] { panic("no room") },
+		"returned nil":               func(int) UserTable[uint64] { return nil },
+		"has the value": func(int) UserTable[uint64] {
 			p := plain{}
 			return faulty{p, func(key, _ uint64) bool { _, present := p[key]; return !present }, true}
 		},
@@ -170,11 +172,11 @@ func TestAFaultyTableEndsTheRunAndIsNamed(t *testing.T) {
 
 func TestBadNamesAreRefused(t *testing.T) {
 	for _, name := range []string{"", "oneline", "Swiss", "a,b", "=1+1", "my table", "NaN", "none", "NA", "inf"} {
-		if Register(name, func(int) UserTable { return plain{} }) == nil {
+		if Register(name, func(int) UserTable[uint64] { return plain{} }) == nil {
 			t.Errorf("%q was accepted", name)
 		}
 	}
-	if Register("fine", nil) == nil {
+	if Register[uint64]("fine", nil) == nil {
 		t.Error("a table without New was accepted")
 	}
 }

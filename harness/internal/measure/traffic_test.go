@@ -2,6 +2,7 @@ package measure
 
 import (
 	"container/list"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -47,12 +48,43 @@ func TestStructureShowsWear(t *testing.T) {
 
 func TestTrafficHasItsShares(t *testing.T) {
 	contents := newInput(workload.Generate(workload.Random, 50, 1), nil).Changeable()
-	var lookups, updates, churned int
-	for _, r := range workload.NewTraffic(workload.NewStream(contents, results.Uniform, 0, 1), 0.2, 0.0005).Draw(10000) {
-		lookups, updates, churned = lookups+len(r.Lookups.Keys), updates+len(r.Updates.Keys), churned+len(r.Deletes)
+	traffic, requests := workload.NewTraffic(workload.NewStream(contents, results.Uniform, 0, 1), 0.2, 0.0005), map[workload.Op]int{}
+	for range 10 {
+		for _, op := range traffic.Round(1000).Ops {
+			requests[op]++
+		}
 	}
-	if lookups != 7995 || updates != 2000 || churned != 5 {
-		t.Error(lookups, updates, churned)
+	if want := (map[workload.Op]int{workload.Get: 7995, workload.Put: 2005, workload.Delete: 5}); !maps.Equal(requests, want) {
+		t.Error(requests)
+	}
+}
+
+func TestSchedulesKeepEachKeysOrder(t *testing.T) {
+	rng, regroup := rand.New(rand.NewPCG(1, 2)), new(regrouper)
+	histories := func(r workload.Round) map[uint64][]uint32 {
+		all := map[uint64][]uint32{}
+		for i, key := range r.Keys {
+			all[key] = append(all[key], r.Rows[i])
+		}
+		return all
+	}
+	for _, keys := range []uint64{1, 3, 100, 1 << 60} {
+		r := workload.Contents{}.MakeRound(workload.RoundOps)
+		for i := range r.Ops {
+			r.Ops[i], r.Keys[i], r.Rows[i] = workload.Op(rng.IntN(3)), rng.Uint64N(keys), uint32(i)
+		}
+		for _, s := range []schedule{inOrder(r), regroup.schedule(r)} {
+			next := 0
+			for _, step := range s.steps {
+				if step.lo != next || step.op != interleaved && slices.ContainsFunc(s.Ops[step.lo:step.hi], func(op workload.Op) bool { return op != step.op }) {
+					t.Fatalf("%d keys: step %v is wrong", keys, step)
+				}
+				next = step.hi
+			}
+			if next != len(r.Ops) || !maps.EqualFunc(histories(r), histories(s.Round), slices.Equal) || keys == 1<<60 && len(s.steps) > 3 {
+				t.Errorf("%d keys: the order changed, or there are %d steps", keys, len(s.steps))
+			}
+		}
 	}
 }
 
@@ -98,7 +130,7 @@ func TestATraceKeepsItsLocality(t *testing.T) {
 
 		var lines []int
 		for _, place := range trace.Order {
-			table.trace("", trace.Keys[place], 0, func(offset int) {
+			table.trace("", &workload.Queries{Keys: trace.Keys}, int(place), func(offset int) {
 				if offset%64 == 0 {
 					lines = append(lines, offset/64)
 				}
@@ -145,7 +177,7 @@ func (d delayed) Get(key uint64) (uint64, bool) {
 
 func TestARareDelayShowsInTheTailOnly(t *testing.T) {
 	row := run(t, func(s *Sweep) {
-		s.Tables, s.Queries, s.Latency = registered(t, func(int) UserTable { return delayed{plain{}, new(int)} }), []int{5000}, true
+		s.Tables, s.Queries, s.Latency = registered(t, func(int) UserTable[uint64] { return delayed{plain{}, new(int)} }), []int{5000}, true
 	})[1]
 	// The median may be too short for the timer, and is then empty.
 	if p50, p99 := number(row, results.Latencies[0]), number(row, results.Latencies[1]); p50 > float64(delay/4) || !(p99 > 0.9*float64(delay)) {

@@ -111,6 +111,8 @@ var (
 	BytesSource    = text("bytes_source", Origin)
 	Timer          = text("timer", Origin)
 	HugePages      = text("huge_pages", Origin)
+	Caveat         = text("caveat", Origin)
+	KeyType        = text("key_type", Origin)
 	KeySource      = text("key_source", Origin)
 	CPU            = text("cpu", Origin)
 	OS             = text("os", Origin)
@@ -161,6 +163,12 @@ const (
 	FromMachine = "machine"
 	FromFlag    = "--llc"
 	Assumed     = "assumed"
+)
+
+// Values of KeyType: what a table was given.
+const (
+	NumberKeys = "number"
+	TextKeys   = "text"
 )
 
 // Values of BytesSource.

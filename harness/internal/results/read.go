@@ -164,6 +164,7 @@ func (p *parser) row(cells []string) (Row, error) {
 func (p *parser) complete(row Row) {
 	if row[Phase] != ShapePhase {
 		row[Update], row[Churn] = cmp.Or(row[Update], "0"), cmp.Or(row[Churn], "0")
+		row[KeyType] = cmp.Or(row[KeyType], NumberKeys)
 	}
 	if !slices.Contains(p.header, RAMSource) {
 		// Such a file's event was never checked, so it may have been blind to prefetches.

@@ -1,7 +1,10 @@
 package keyfile
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/sstperf/sstperf/harness/internal/textio"
 	"github.com/sstperf/sstperf/tables"
@@ -39,17 +42,17 @@ func (p *pile[T]) add(v T) {
 // A collector finds the distinct keys.
 type collector struct {
 	*Keys
-	room    func(int, int64) error
-	order   bool
-	seen    tables.Map // from a key to spelling<<32 | place in List
-	list    pile[uint64]
-	places  pile[uint32]
-	waiting []entry
-	flushes int
+	room             func(int, int64) error
+	order, keepTexts bool
+	seen             tables.Map // from a key to spelling<<32 | place in List
+	list             pile[uint64]
+	places           pile[uint32]
+	waiting          []entry
+	flushes          int
 }
 
 func newCollector(o Options) *collector {
-	c := &collector{Keys: &Keys{}, room: o.Room, order: o.Order}
+	c := &collector{Keys: &Keys{}, room: o.Room, order: o.Order, keepTexts: o.KeepTexts}
 	if c.room == nil {
 		c.room = func(int, int64) error { return nil }
 	}
@@ -120,6 +123,9 @@ func (c *collector) flush() error {
 		default:
 			c.list.add(e.key)
 			c.Texts++
+		}
+		if c.keepTexts && !present {
+			c.Spellings = append(c.Spellings, cmp.Or(strings.Clone(e.text), strconv.FormatUint(e.key, 10)))
 		}
 		if c.order {
 			c.places.add(uint32(at))

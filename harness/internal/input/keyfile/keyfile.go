@@ -62,6 +62,8 @@ type Options struct {
 	Size int64
 	// Order keeps the place of every value, as a trace needs.
 	Order bool
+	// KeepTexts keeps how each key is written.
+	KeepTexts bool
 	// Room says if so many keys, and with Order so many requests, are too many.
 	Room func(keys int, requests int64) error
 }
@@ -72,6 +74,8 @@ type Keys struct {
 	List []uint64
 	// Order has the place in List of each value, with Options.Order.
 	Order []uint32
+	// Spellings has the text of each of List, with Options.KeepTexts.
+	Spellings []string
 	// Numbers and Texts count the keys of each kind.
 	Numbers, Texts int
 	// These count what was dropped: values, empty cells, values such as NA, and lines.

@@ -30,25 +30,37 @@ type Queries struct {
 	Keys []uint64
 	Tags []uint8
 	Rows []uint32
+	// Texts has the text of each key, for a table of text. Otherwise it is nil.
+	Texts []string
 }
 
-// QueryBytes is the memory of one query.
+// QueryBytes is the memory of one query, without its text.
 const QueryBytes = 8 + 1 + 4
 
 // MakeQueries returns room for n queries.
-func MakeQueries(n int) Queries {
-	return Queries{make([]uint64, n), make([]uint8, n), make([]uint32, n)}
+func (c Contents) MakeQueries(n int) Queries {
+	q := Queries{Keys: make([]uint64, n), Tags: make([]uint8, n), Rows: make([]uint32, n)}
+	if c.Spelled {
+		q.Texts = make([]string, n)
+	}
+	return q
 }
 
 // Slice returns queries lo to hi.
 func (q Queries) Slice(lo, hi int) Queries {
-	return Queries{q.Keys[lo:hi], q.Tags[lo:hi], q.Rows[lo:hi]}
+	part := Queries{Keys: q.Keys[lo:hi], Tags: q.Tags[lo:hi], Rows: q.Rows[lo:hi]}
+	if q.Texts != nil {
+		part.Texts = q.Texts[lo:hi]
+	}
+	return part
 }
 
-// CopyOf copies into q as much of from as fits, and returns that part of q.
+// CopyOf copies into q as much of from as fits, and returns that part of q. All of it,
+// the texts too, is then in the cache.
 func (q Queries) CopyOf(from Queries) Queries {
 	copy(q.Tags, from.Tags)
 	copy(q.Rows, from.Rows)
+	touch(q.Texts[:copy(q.Texts, from.Texts)])
 	return q.Slice(0, copy(q.Keys, from.Keys))
 }
 
@@ -61,6 +73,8 @@ type Contents struct {
 	Values []uint32
 	// Trace, unless nil, has the queries of results.TraceDist.
 	Trace *Trace
+	// Spelled says that the table is given texts, and not numbers.
+	Spelled bool
 }
 
 // Changeable returns a copy that Traffic may change. The tags stay shared.
@@ -128,6 +142,7 @@ func (s *Stream) Fill(q Queries) {
 	} else {
 		s.fill(q, nil)
 	}
+	s.Spell(q)
 }
 
 // fill also writes to places, unless nil, where each query's tag came from.

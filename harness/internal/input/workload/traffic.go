@@ -1,16 +1,49 @@
 package workload
 
-// RoundOps is how many operations make a round.
+// An Op is what a request does.
+type Op uint8
+
+// The operations. A library's header has the same numbers.
+const (
+	Get Op = iota
+	Delete
+	Put
+)
+
+// RoundOps is how many operations make a round. Replacing a key is one, of two requests.
 const RoundOps = 1024
 
-// A Round is lookups, then updates, then deletes each followed by an insert. That
-// order lets a table take the first two in batches, and is the same for one that does not.
+// A Round is requests in their order. The row of a put is the value to write. That of a
+// get is its right answer, and that of a delete NoRow if the key is absent.
 type Round struct {
-	// The Rows of Updates and Inserts are the values to write. Tags are left to the table.
-	Lookups, Updates, Inserts Queries
-	Deletes                   []uint64
-	// Where in the Contents each key is.
-	LookupPlaces, InsertPlaces []uint32
+	Queries
+	Ops []Op
+	// Places says where in Contents.Tags each key's tag is.
+	Places []uint32
+}
+
+// MakeRound returns room for n requests.
+func (c Contents) MakeRound(n int) Round {
+	return Round{c.MakeQueries(n), make([]Op, n), make([]uint32, n)}
+}
+
+// Slice returns requests lo to hi.
+func (r Round) Slice(lo, hi int) Round {
+	return Round{r.Queries.Slice(lo, hi), r.Ops[lo:hi], r.Places[lo:hi]}
+}
+
+func (r Round) set(i int, op Op, key uint64, row uint32, place uint64) {
+	r.Ops[i], r.Keys[i], r.Rows[i], r.Places[i] = op, key, row, uint32(place)
+}
+
+// spellRound gives a key that is put a text of its own, since the table may keep it.
+func (c Contents) spellRound(r Round) {
+	c.Spell(r.Queries)
+	for i := range r.Texts {
+		if r.Ops[i] == Put {
+			r.Texts[i] = c.Text(r.Keys[i])
+		}
+	}
 }
 
 // Traffic draws lookups among writes, and keeps its stream's Contents up to date with them.
@@ -27,37 +60,31 @@ func NewTraffic(s *Stream, update, churn float64) *Traffic {
 	return &Traffic{Stream: s, update: update, churn: churn}
 }
 
-// Draw returns the rounds of the next n operations.
-func (t *Traffic) Draw(n int) (rounds []Round) {
-	for ; n > 0; n -= RoundOps {
-		rounds = append(rounds, t.round(min(n, RoundOps)))
-	}
-	return rounds
-}
-
-func (t *Traffic) round(n int) Round {
+// Round returns the next n operations: lookups, then updates, and then deletes that are
+// each followed by an insert.
+func (t *Traffic) Round(n int) Round {
 	t.ops += n
 	churned := min(int(float64(t.ops)*t.churn+0.5)-t.churned, n)
 	updates := min(int(float64(t.ops)*t.update+0.5)-t.updates, n-churned)
 	lookups := n - updates - churned
-	r := Round{
-		Lookups: MakeQueries(lookups), Updates: MakeQueries(updates), Inserts: MakeQueries(churned),
-		Deletes: make([]uint64, churned), LookupPlaces: make([]uint32, lookups), InsertPlaces: make([]uint32, churned),
-	}
-	t.fill(r.Lookups, r.LookupPlaces)
+	r := t.MakeRound(n + churned)
+	t.fill(r.Queries.Slice(0, lookups), r.Places)
 	// Updates follow the distribution. Any key is as likely to go as another, and
 	// the new one takes its place in that.
-	for i := range updates {
+	for i := lookups; i < lookups+updates; i++ {
 		place := t.place()
 		t.Values[place] = uint32(t.below(NoRow))
-		r.Updates.Keys[i], r.Updates.Rows[i] = t.List[place], t.Values[place]
+		r.set(i, Put, t.List[place], t.Values[place], place)
 	}
-	for i := range churned {
+	for i := lookups + updates; i < len(r.Ops); i += 2 {
 		place := t.below(uint64(len(t.List)))
-		r.Deletes[i], r.InsertPlaces[i] = t.List[place], uint32(place)
-		t.List[place], t.Values[place] = t.Absent(uint64(len(t.List))+uint64(t.churned+i)), uint32(t.below(NoRow))
-		r.Inserts.Keys[i], r.Inserts.Rows[i] = t.List[place], t.Values[place]
+		r.set(i, Delete, t.List[place], t.Values[place], place)
+		t.List[place] = t.Absent(uint64(len(t.List) + t.churned))
+		t.Values[place] = uint32(t.below(NoRow))
+		r.set(i+1, Put, t.List[place], t.Values[place], place)
+		t.churned++
 	}
-	t.updates, t.churned = t.updates+updates, t.churned+churned
+	t.updates += updates
+	t.spellRound(r)
 	return r
 }

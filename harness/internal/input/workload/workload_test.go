@@ -2,6 +2,7 @@ package workload
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
@@ -30,7 +31,7 @@ func TestDistributions(t *testing.T) {
 	for dist, want := range map[string]struct{ hottest, firstFifth float64 }{
 		results.Uniform: {0.01, 0.2}, Hotspot: {0.042, 0.84}, Zipf: {1 / harmonic, math.NaN()},
 	} {
-		q := MakeQueries(draws)
+		q := Contents{}.MakeQueries(draws)
 		NewStream(Contents{Keys: keys, Tags: make([]uint8, n)}, dist, 0.25, 1).Fill(q)
 		var shares [n]float64
 		hits, hottest, firstFifth := 0.0, 0.0, 0.0
@@ -50,5 +51,33 @@ func TestDistributions(t *testing.T) {
 		if math.Abs(hits/draws-0.75) > 0.005 || math.Abs(hottest-want.hottest) > 0.003 || math.Abs(firstFifth-want.firstFifth) > 0.005 {
 			t.Errorf("%s: %.3f hit, %.3f go to the hottest key and %.3f to the first fifth; want 0.75, %+v", dist, hits/draws, hottest, firstFifth, want)
 		}
+	}
+}
+
+func TestEveryKeyHasATextOfItsOwn(t *testing.T) {
+	const n = 30000
+	given := Given([]uint64{7, 8}).WithTexts([]Texts{{[]uint64{7, 8}, []string{"seven", "a much longer text than that"}}})
+	for name, c := range map[string]struct {
+		keys        Keys
+		least, most float64 // the mean length
+	}{
+		Words: {Generate(Words, n, 1), 9, 12}, URLs: {Generate(URLs, n, 1), 50, 65}, Sequential: {Generate(Sequential, n, 1), 4, 5}, "file": {given, 14, 28},
+	} {
+		keys := slices.Clone(c.keys.List)
+		for i := range uint64(n) {
+			keys = append(keys, c.keys.Absent(i))
+		}
+		seen, bytes := map[string]bool{}, 0
+		for _, key := range keys {
+			text := c.keys.Text(key)
+			seen[text] = true
+			bytes += len(text)
+		}
+		if mean := float64(bytes) / float64(len(keys)); len(seen) != len(keys) || mean < c.least || mean > c.most {
+			t.Errorf("%s: %d texts for %d keys, of %.1f bytes", name, len(seen), len(keys), mean)
+		}
+	}
+	if got := given.Text(7); got != "seven" {
+		t.Error(got)
 	}
 }

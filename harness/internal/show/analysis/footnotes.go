@@ -73,7 +73,10 @@ func Handicaps(trades []*Trade) string {
 	if len(smallPages) > 0 {
 		notes = append(notes, "Unlike the others, "+List(smallPages)+" got no huge pages.")
 	}
-	return strings.Join(notes, " ")
+	for _, same := range Partition(trades, func(t *Trade) string { return t.Row[results.Caveat] }) {
+		notes = append(notes, same[0].Row[results.Caveat])
+	}
+	return strings.TrimSpace(strings.Join(notes, " "))
 }
 
 // TimerNote says what stands behind the times of single lookups, if there are any.

@@ -1,0 +1,36 @@
+/* Go cannot call a pointer to a C function, so these do. They also hold the loops over
+ * batches, and over the requests of a library that has no loop of its own for them. */
+#include "sstperf.h"
+
+#define FUNCTION(name) __typeof__(sstperf_##name) *name
+
+/* Those that a library lacks are NULL. */
+typedef struct {
+  FUNCTION(new);
+  FUNCTION(free);
+  FUNCTION(put);
+  FUNCTION(get);
+  FUNCTION(delete);
+  FUNCTION(put_batch);
+  FUNCTION(get_batch);
+  FUNCTION(delete_batch);
+  FUNCTION(apply);
+  FUNCTION(chain);
+  FUNCTION(bytes);
+  FUNCTION(only_reads);
+} functions;
+
+/* Returns the loader's error, or NULL. */
+const char *glue_open(const char *path, functions *f);
+uintptr_t glue_new(const functions *f, size_t capacity);
+void glue_free(const functions *f, uintptr_t table);
+size_t glue_bytes(const functions *f, uintptr_t table);
+void glue_put(const functions *f, uintptr_t table, const uint64_t *keys, const uint64_t *values, size_t n, size_t batch);
+void glue_get(const functions *f, uintptr_t table, const uint64_t *keys, uint64_t *values, bool *found, size_t n,
+              size_t batch);
+size_t glue_delete(const functions *f, uintptr_t table, const uint64_t *keys, size_t n, size_t batch);
+size_t glue_apply(const functions *f, uintptr_t table, const uint8_t *ops, const uint64_t *keys, const uint64_t *puts,
+                  uint64_t *values, bool *found, size_t n);
+void glue_chain(const functions *f, uintptr_t table, const uint64_t *keys, uint64_t *values, bool *found, size_t n,
+                uint64_t zero);
+size_t glue_heap_bytes(void);

@@ -1,0 +1,85 @@
+// Package library loads a table that was written in another language, as a shared library
+// with the functions of sstperf.h. It holds all of the project's cgo.
+package library
+
+import (
+	"debug/elf"
+	_ "embed" // for the header
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
+)
+
+// Header is sstperf.h.
+//
+//go:embed sstperf.h
+var Header string
+
+var ending = regexp.MustCompile(`\.(so(\.\d+)*|dylib|dll)$`)
+
+// IsPath reports whether a value of --table names a file.
+func IsPath(table string) bool { return strings.ContainsAny(table, `/\`) || ending.MatchString(table) }
+
+// Name is that of the table in a file: libmine.so is mine.
+func Name(path string) string {
+	return strings.TrimPrefix(ending.ReplaceAllString(filepath.Base(path), ""), "lib")
+}
+
+// Abilities are the optional functions that a library has.
+type Abilities struct{ Deletes, GetsBatches, PutsBatches, DeletesBatches, OnlyReads bool }
+
+// A Table is one that a library has made. Its methods are the functions of sstperf.h.
+// A batch of 1 calls the plain loops.
+type Table interface {
+	Put(keys, values []uint64, batch int)
+	Get(keys, values []uint64, found []bool, batch int)
+	Delete(keys []uint64, batch int) (present int)
+	Apply(ops []byte, keys, puts, values []uint64, found []bool) (present int)
+	Chain(keys, values []uint64, found []bool)
+	// Bytes is 0 if the library does not say.
+	Bytes() int
+	Free()
+}
+
+var machines = map[string]elf.Machine{
+	"amd64": elf.EM_X86_64, "arm64": elf.EM_AARCH64, "386": elf.EM_386, "arm": elf.EM_ARM, "riscv64": elf.EM_RISCV, "s390x": elf.EM_S390, "ppc64le": elf.EM_PPC64,
+}
+
+// Supported reports whether this build can load a library.
+func Supported() bool { return errUnsupported == nil }
+
+// Check says why a file cannot be loaded, as far as that shows without running any of it.
+// The loader's own words for these faults mislead.
+func Check(path string) error {
+	if !Supported() {
+		return errUnsupported
+	}
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("there is no file %s; `sstperf header` shows how to make one", path)
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
+		return fmt.Errorf("%s is not an ordinary file; name the compiled library", path)
+	case runtime.GOOS == "darwin":
+		return nil
+	}
+	file, err := elf.Open(path)
+	if errors.Is(err, fs.ErrPermission) {
+		return err
+	}
+	if err != nil {
+		return fmt.Errorf("%s is not a shared library; compile one with -shared -fPIC", path)
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	if want, known := machines[runtime.GOARCH]; known && file.Machine != want {
+		return fmt.Errorf("%s is for another architecture, %s; compile it for %s", path, strings.TrimPrefix(file.Machine.String(), "EM_"), runtime.GOARCH)
+	}
+	return nil
+}

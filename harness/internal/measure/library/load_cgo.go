@@ -1,0 +1,97 @@
+//go:build cgo && unix
+
+package library
+
+// #cgo linux LDFLAGS: -ldl
+// #include <stdlib.h>
+// #include "glue.h"
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"unsafe"
+)
+
+var errUnsupported error
+
+// A Library stays loaded until the process ends. Open it only in a child: it runs the
+// file's code, and takes away Go's handlers of faults.
+type Library struct {
+	Abilities
+	functions C.functions
+}
+
+// Open takes an absolute path, so that no other folder is searched.
+func Open(path string) (*Library, error) {
+	name := C.CString(path)
+	defer C.free(unsafe.Pointer(name))
+	l := new(Library)
+	f := &l.functions
+	if problem := C.glue_open(name, f); problem != nil {
+		return nil, fmt.Errorf("it cannot be loaded: %s", C.GoString(problem))
+	}
+	for _, required := range []struct {
+		name    string
+		present bool
+	}{{"new", f.new != nil}, {"free", f.free != nil}, {"put", f.put != nil}, {"get", f.get != nil}, {"delete", f.delete != nil || f.delete_batch == nil}} {
+		if !required.present {
+			return nil, fmt.Errorf("it has no function sstperf_%s; define it as sstperf.h declares it, and in C++ include that header", required.name)
+		}
+	}
+	l.Abilities = Abilities{
+		Deletes: f.delete != nil, OnlyReads: f.only_reads != nil,
+		GetsBatches: f.get_batch != nil, PutsBatches: f.put_batch != nil, DeletesBatches: f.delete_batch != nil,
+	}
+	return l, nil
+}
+
+type table struct {
+	functions *C.functions
+	// handle is whatever the library returned, which need not be a pointer that Go accepts.
+	handle C.uintptr_t
+}
+
+// New returns an empty table.
+func (l *Library) New(capacity int) (Table, error) {
+	handle := C.glue_new(&l.functions, C.size_t(capacity))
+	if handle == 0 {
+		return nil, errors.New("its sstperf_new returned a null table")
+	}
+	return &table{&l.functions, handle}, nil
+}
+
+// start is a slice as C takes it. C keeps none of these pointers.
+func start[To, From any](s []From) *To { return (*To)(unsafe.Pointer(unsafe.SliceData(s))) }
+
+func words(s []uint64) *C.uint64_t { return start[C.uint64_t](s) }
+
+func (t *table) Free() { C.glue_free(t.functions, t.handle) }
+
+func (t *table) Bytes() int { return int(C.glue_bytes(t.functions, t.handle)) }
+
+func (t *table) Put(keys, values []uint64, batch int) {
+	C.glue_put(t.functions, t.handle, words(keys), words(values[:len(keys)]), C.size_t(len(keys)), C.size_t(batch))
+}
+
+func (t *table) Get(keys, values []uint64, found []bool, batch int) {
+	n := len(keys)
+	C.glue_get(t.functions, t.handle, words(keys), words(values[:n]), start[C.bool](found[:n]), C.size_t(n), C.size_t(batch))
+}
+
+func (t *table) Delete(keys []uint64, batch int) int {
+	return int(C.glue_delete(t.functions, t.handle, words(keys), C.size_t(len(keys)), C.size_t(batch)))
+}
+
+func (t *table) Apply(ops []byte, keys, puts, values []uint64, found []bool) int {
+	n := len(ops)
+	return int(C.glue_apply(t.functions, t.handle, start[C.uint8_t](ops), words(keys[:n]), words(puts[:n]), words(values[:n]), start[C.bool](found[:n]), C.size_t(n)))
+}
+
+func (t *table) Chain(keys, values []uint64, found []bool) {
+	n := len(keys)
+	C.glue_chain(t.functions, t.handle, words(keys), words(values[:n]), start[C.bool](found[:n]), C.size_t(n), 0)
+}
+
+// HeapBytes is how much malloc has handed out, or 0 where it does not say.
+func HeapBytes() int64 { return int64(C.glue_heap_bytes()) }

@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# Compiles the tables in examples/ into a folder, with the header that sstperf prints.
+#
+#   scripts/build-examples.sh FOLDER
+#
+# Needs Debian's g++, pkg-config, libabsl-dev, libboost1.81-dev and rustc.
+set -euo pipefail
+folder=$(realpath "${1:?name a folder}")
+cd "$(dirname "$0")/.."
+
+mkdir -p "$folder"
+go run ./cmd/sstperf header >"$folder/sstperf.h"
+read -ra abseil < <(pkg-config --libs absl_flat_hash_map)
+for source in examples/*.cc; do
+	g++ -O2 -DNDEBUG -Wall -Werror -shared -fPIC -I"$folder" -o "$folder/$(basename "$source" .cc).so" "$source" -Wl,--as-needed "${abseil[@]}"
+done
+rustc -O -D warnings --crate-type cdylib -o "$folder/rust.so" examples/rust.rs

@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Measures Map, TextMap and their peers, and leaves the result files in a folder.
+#
+#   scripts/peers/run.sh FOLDER
+#
+# It needs what scripts/build-examples.sh does, Valgrind and 8 GiB of memory, and takes
+# about half an hour. The variables below change the sizes; an empty one leaves that part out.
+set -euo pipefail
+out=$(realpath "${1:?name a folder}")
+cd "$(dirname "$0")"
+
+: "${KEYS=5000 500000 32000000}" "${TEXTS=10000000}" "${SIMULATED=2000000}" "${QUERIES=1M}" "${RUNS=5}"
+
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+mkdir -p "$out"
+../build-examples.sh "$work"
+go build -o "$work/peers" .
+cd "$work"
+
+tables=Map,Map-small-pages,gomap,intmap,cockroachdb,dolthub
+tables+=,./abseil.so,./abseil-huge.so,./boost.so,./boost-huge.so,./rust.so,./limit.so
+
+# sweep NAME KEYS FLAGS... measures tables of so many keys.
+sweep() {
+	./peers counters --slots $((($2 * 100 + 47) / 95)) --runs "$RUNS" --queries "$QUERIES" --events task-clock,page-faults \
+		--batch 1,1024 "${@:3}" -o "$1.csv"
+	gzip -9nc "$1.csv" >"$out/$1.csv.gz"
+}
+
+for keys in $KEYS; do
+	sweep "numbers-$keys" "$keys" --table "$tables" --miss 0,1 --churn 0,1
+done
+for keys in $TEXTS; do
+	sweep "texts-$keys" "$keys" --table textmap,gotextmap,cockroachdb-text --pattern words,urls
+done
+for keys in $SIMULATED; do
+	sweep "simulated-$keys" "$keys" --table "$tables" --simulate --llc 2MiB --runs 1
+done
+./peers table "$out"
