@@ -52,12 +52,31 @@ func (k Kernel) ProbeLines(job *abi.Probe) {
 
 // GetBatch looks keys up in the lines of a Map.
 func (k Kernel) GetBatch(job *abi.Get) {
+	startGet(job)
+	runGetBatch(k.runs(), job)
+}
+
+// FindBatch is GetBatch that gives the place of each key, and not its value.
+func (k Kernel) FindBatch(job *abi.Get) {
+	startGet(job)
+	runFindBatch(k.runs(), job)
+}
+
+func startGet(job *abi.Get) {
 	n := len(job.Keys)
 	if n > abi.MaxGetKeys || n%abi.GetStep != 0 || min(len(job.Values), len(job.Found)) < n || len(job.Lines) == 0 {
 		panic("kernels: batch does not fit its buffers")
 	}
 	job.Hits = 0
-	runGetBatch(k.runs(), job)
+}
+
+// Deal sorts pairs into the parts of a Map that is being built.
+func (k Kernel) Deal(job *abi.Deal) {
+	n := len(job.Hashes)
+	if n > abi.MaxGetKeys || len(job.Values) < n || uint64(len(job.Next))*abi.PartLines < job.Homes {
+		panic("kernels: batch does not fit its buffers")
+	}
+	runDeal(k.runs(), job)
 }
 
 // MatchLines compares whole words, for a table that chooses its own lines.

@@ -61,6 +61,19 @@ func runGetBatch(k id, job *abi.Get) {
 	}
 }
 
+func runFindBatch(k id, job *abi.Get) {
+	switch k {
+	case avx512:
+		asm.FindBatchAVX512(job)
+	case avx2:
+		asm.FindBatchAVX2(job)
+	case scalar:
+		asm.FindBatchScalar(job)
+	default:
+		findBatch(job)
+	}
+}
+
 func runMatchLines(k id, job *abi.Match) {
 	switch k {
 	case avx512:

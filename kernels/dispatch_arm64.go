@@ -56,6 +56,17 @@ func runGetBatch(k id, job *abi.Get) {
 	}
 }
 
+func runFindBatch(k id, job *abi.Get) {
+	switch k {
+	case neon:
+		asm.FindBatchNEON(job)
+	case scalar:
+		asm.FindBatchScalar(job)
+	default:
+		findBatch(job)
+	}
+}
+
 func runMatchLines(k id, job *abi.Match) {
 	switch k {
 	case neon:

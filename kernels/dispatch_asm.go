@@ -42,3 +42,11 @@ func runProbeLines(k id, job *abi.Probe) {
 		asm.ProbeLinesScalar(job)
 	}
 }
+
+func runDeal(k id, job *abi.Deal) {
+	if k == generic {
+		deal(job)
+	} else {
+		asm.DealScalar(job)
+	}
+}

@@ -16,3 +16,5 @@ func runProbeSlots(_ id, job *abi.Probe)  { probeSlots(job) }
 func runProbeLines(_ id, job *abi.Probe)  { probeLines(job) }
 func runGetBatch(_ id, job *abi.Get)      { getBatch(job) }
 func runMatchLines(_ id, job *abi.Match)  { matchLines(job) }
+func runFindBatch(_ id, job *abi.Get)     { findBatch(job) }
+func runDeal(_ id, job *abi.Deal)         { deal(job) }

@@ -203,6 +203,33 @@ func TestGetBatch(t *testing.T) {
 	})
 }
 
+func TestFindBatch(t *testing.T) {
+	forEachTrial(t, func(t trial) {
+		got, want := t.getJobs()
+		t.kernel.FindBatch(&got)
+		findBatch(&want)
+		t.mustEqual(got, want)
+	})
+}
+
+func TestDeal(t *testing.T) {
+	forEachTrial(t, func(t trial) {
+		const slots = abi.PartSlots + 300
+		want := abi.Deal{
+			Hashes: t.words(t.n), Values: t.words(t.n), Homes: slots / abi.SlotsPerLine, Pairs: make([]abi.Pair, slots),
+			Next: []uint64{abi.PartSlots - t.Uint64N(2000), slots - t.Uint64N(30)}, // so that either may fill
+		}
+		got := want
+		got.Hashes, got.Values = guarded(t, want.Hashes), guarded(t, want.Values)
+		got.Pairs, got.Next = guarded(t, want.Pairs), guarded(t, want.Next)
+		t.kernel.Deal(&got)
+		deal(&want)
+		if got.Dealt != want.Dealt || !slices.Equal(got.Pairs, want.Pairs) || !slices.Equal(got.Next, want.Next) {
+			t.Fatalf("dealt %d of %d; want %d", got.Dealt, t.n, want.Dealt)
+		}
+	})
+}
+
 func TestMatchLines(t *testing.T) {
 	forEachTrial(t, func(t trial) {
 		want := abi.Match{

@@ -6,9 +6,12 @@ import (
 	"github.com/sstperf/sstperf/internal/abi"
 )
 
-// getBatch looks for a block of keys at home, and then for those that were
+func getBatch(job *abi.Get)  { lookUp(job, false) }
+func findBatch(job *abi.Get) { lookUp(job, true) }
+
+// lookUp looks for a block of keys at home, and then for those that were
 // forwarded. With no prefetch, short loops without branches are what lets misses overlap.
-func getBatch(job *abi.Get) {
+func lookUp(job *abi.Get, places bool) {
 	const block = 256
 	var homes, words [block]uint64
 	var forwarded [block]uint8
@@ -41,6 +44,9 @@ func getBatch(job *abi.Get) {
 			line := &job.Lines[homes[i]]
 			values[i], found[i] = answer(line, line.Matches(words[i], job.KeyMask))
 		}
+		for i := 0; places && i < len(keys); i++ {
+			values[i] = homes[i]*abi.SlotsPerLine + slotOf(job.Lines[homes[i]].Matches(words[i], job.KeyMask))
+		}
 		hits := uint64(0)
 		for _, hit := range found {
 			hits += abi.Bit(hit)
@@ -50,7 +56,7 @@ func getBatch(job *abi.Get) {
 }
 
 func answer(line *abi.Line, matches uint64) (uint64, bool) {
-	return line.Values[bits.TrailingZeros64(matches)%abi.SlotsPerLine] & -abi.Bit(matches != 0), matches != 0
+	return line.Values[slotOf(matches)] & -abi.Bit(matches != 0), matches != 0
 }
 
 func matchLines(job *abi.Match) {
@@ -63,4 +69,21 @@ func matchLines(job *abi.Match) {
 			job.Values[lo+i], job.Found[lo+i] = answer(&job.Lines[line], job.Lines[line].Matches(job.Words[lo+i], ^uint64(0)))
 		}
 	}
+}
+
+// slotOf is 0 where nothing matches.
+func slotOf(matches uint64) uint64 { return uint64(bits.TrailingZeros64(matches)) % abi.SlotsPerLine }
+
+func deal(job *abi.Deal) {
+	for i, hash := range job.Hashes {
+		part := abi.Scale(hash, job.Homes) / abi.PartLines
+		slot := job.Next[part]
+		if slot/abi.PartSlots != part || slot >= uint64(len(job.Pairs)) {
+			job.Dealt = uint64(i)
+			return
+		}
+		job.Pairs[slot] = abi.Pair{Hash: hash, Value: job.Values[i]}
+		job.Next[part] = slot + 1
+	}
+	job.Dealt = uint64(len(job.Hashes))
 }

@@ -8,7 +8,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 GOBIN=$work/bin go install ./cmd/sstperf
 CGO_ENABLED=0 go build -o "$work/static" ./cmd/sstperf
-KEYS=1000 TEXTS=1000 QUERIES=5000 RUNS=1 SIMULATED='' UDB3='' scripts/peers/run.sh "$work/peers" >/dev/null
+KEYS=1000 TEXTS=1000 QUERIES=5000 RUNS=1 SIMULATED='' UDB3=1 scripts/peers/run.sh "$work/peers" >/dev/null
 
 cp examples/* "$work"
 cd "$work"

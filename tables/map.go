@@ -22,7 +22,9 @@ type Map struct {
 	crowded struct{ used, longest int }
 	config  MapConfig
 	faults  *faultWatch // only if the lines lie in a file
-	closed  bool        // it was a MapFile's
+	// eagerBlocks lets tests reach the code for large tables with small ones.
+	eagerBlocks bool
+	closed      bool // it was a MapFile's
 }
 
 // noCopy makes go vet report a copy of the struct that has it.

@@ -7,7 +7,9 @@ import (
 	"github.com/sstperf/sstperf/internal/pages"
 )
 
-func (m *Map) prefetches() bool { return len(m.t.Lines) > abi.CachedLines && m.config.prefetches() }
+func (m *Map) isCached() bool { return len(m.t.Lines) <= abi.CachedLines }
+
+func (m *Map) prefetches() bool { return !m.isCached() && m.config.prefetches() }
 
 // GetBatch is Get for each key, and returns how many were found. It overlaps
 // the memory accesses of many keys, so from some hundred keys a call it is

@@ -47,7 +47,7 @@ func (s *mapModel) byte() (b uint64) {
 // salt, to be as bad for it as keys can be.
 func (s *mapModel) keys() []uint64 {
 	kind, first, length := s.byte()%10, s.byte(), s.byte()
-	keys := make([]uint64, []uint64{length % 100, length % 100, length % 4, length + putBlock/2}[length/64])
+	keys := make([]uint64, []uint64{length % 100, length % 100, length % 4, length + dealBlock/2}[length/64])
 	for i := range keys {
 		switch n := first + uint64(i); {
 		case kind == 0:
@@ -115,6 +115,39 @@ func (s *mapModel) remove(keys []uint64) {
 	}
 }
 
+// addBatch leaves out the deltas or the sums for some values of form.
+func (s *mapModel) addBatch(keys []uint64, form uint64) {
+	deltas, want := slices.Clone(keys), make([]uint64, len(keys))
+	for i, key := range keys {
+		if form%2 == 0 {
+			deltas[i] = 1
+		}
+		s.want[key] += deltas[i]
+		want[i] = s.want[key]
+	}
+	sums := deltas // in place
+	if form%2 == 0 {
+		deltas = nil
+	}
+	if form%3 == 0 {
+		sums, want = nil, nil
+	}
+	if s.m.AddBatch(keys, deltas, sums); !slices.Equal(sums, want) {
+		s.Fatal("AddBatch gave wrong sums")
+	}
+}
+
+func (s *mapModel) deleteBatch(keys []uint64) {
+	before := len(s.want)
+	for _, key := range keys {
+		delete(s.want, key)
+		delete(s.unseen, key)
+	}
+	if got := s.m.DeleteBatch(keys); got != before-len(s.want) {
+		s.Fatalf("DeleteBatch gave %d; want %d", got, before-len(s.want))
+	}
+}
+
 // numbered gives the keys values that tell repeats apart, and expects them.
 func (s *mapModel) numbered(keys []uint64) []uint64 {
 	values := make([]uint64, len(keys))
@@ -144,12 +177,16 @@ func (s *mapModel) step() {
 				s.Fatalf("GetOrPut(%#x) gave %d, %v; want %d, %v", key, got, found, want, present)
 			}
 		}
+	case op < 55:
+		s.addBatch(slices.Concat(s.keys(), s.keys()), op)
 	case op < 60:
 		for _, key := range s.keys() {
 			if s.want[key] += key; s.m.Add(key, key) != s.want[key] {
 				s.Fatalf("Add(%#x) is not %d", key, s.want[key])
 			}
 		}
+	case op < 72:
+		s.deleteBatch(slices.Concat(s.keys(), s.keys()))
 	case op < 90:
 		s.remove(s.keys())
 	case op < 102:

@@ -148,8 +148,7 @@ func (m *Map) upsert(key, value uint64) *uint64 {
 		it = t.itemOf(key, value)
 	}
 	t.insert(it)
-	if t.Len++; t.spill.used > m.crowded.used || t.spill.longest > m.crowded.longest {
-		m.rehash(int(t.Homes)) // too many for chance: the keys and the hash are related
-	}
+	t.Len++
+	m.rehashIfCrowded()
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/pages"
 )
 
 // grown is the capacity that a full map takes next. Half as much again keeps it within
@@ -99,56 +98,22 @@ func (m *Map) grow(homes int) {
 		}
 	} else if old.Len > 0 {
 		m.crowded.used, m.crowded.longest = max(m.crowded.used, crowded.used), max(m.crowded.longest, crowded.longest)
-		m.t.takeOver(&old)
+		s := m.newSorter(false)
+		s.dealTable(m, &old, true)
+		s.finish(m)
 	}
 }
 
-// takeOver moves the keys of a table with the same hash into t, which is empty. Homes
-// rise with the hash, so it streams through both, and releases the old one as it goes.
-func (t *table) takeOver(old *table) {
-	// A key whose home is full waits for one stretch. By then the lines of its
-	// window have their natives, and it will not have to move again.
-	const stretch, stretchBytes = 2 * guestReach, 2 * guestReach * abi.LineBytes
-	var waiting, due []item
-	for lo := 0; lo < len(old.Lines); lo += stretch {
-		waiting, due = t.takeLines(old, lo, min(lo+stretch, len(old.Lines)), due[:0]), waiting
-		for _, it := range due {
-			t.insert(it)
-		}
-		if done := lo / stretch * stretchBytes; done%pages.ReleaseBytes == 0 {
-			pages.Release(old.memory[max(done-2*pages.ReleaseBytes, 0):done])
-		}
-	}
-	for _, it := range waiting {
-		t.insert(it)
-	}
-	for _, it := range old.spill.slots {
-		if it.word != 0 {
-			it.home, it.word = t.Split(old.hashOf(it.home, it.word))
-			t.insert(it)
-		}
-	}
-	pages.Release(old.memory[max(len(old.memory)-4*pages.ReleaseBytes, 0):])
+func (m *Map) isCrowded() bool {
+	return m.t.spill.used > m.crowded.used || m.t.spill.longest > m.crowded.longest
 }
 
-// takeLines puts the keys of some old lines in their homes, and appends to rest
-// those whose home is full.
-func (t *table) takeLines(old *table, lo, hi int, rest []item) []item {
-	for i := lo; i < hi; i++ {
-		from := &old.Lines[i]
-		for slot, word := range &from.Words {
-			if word&abi.MarkMask == 0 {
-				continue
-			}
-			home, word := t.Split(old.hashOf(old.homeOf(uint64(i), word), word))
-			if room := empties(&t.Lines[home]); room != 0 {
-				t.occupy(home, room, word, from.Values[slot])
-			} else {
-				rest = append(rest, item{home, word, from.Values[slot]})
-			}
-		}
+// rehashIfCrowded takes another hash if the spill is too large for chance: then the keys
+// and the hash are related.
+func (m *Map) rehashIfCrowded() {
+	if m.isCrowded() {
+		m.rehash(int(m.t.Homes))
 	}
-	return rest
 }
 
 // rehash moves the keys to a new table with another hash.
@@ -156,17 +121,9 @@ func (m *Map) rehash(homes int) {
 	old := m.t
 	m.allocate(homes)
 	m.drawSalt()
-	m.t.Len, m.crowded.used, m.crowded.longest = 0, math.MaxInt, math.MaxInt
-	var b block
-	var some, rest pairs
-	for key, value := range old.scan {
-		if some.add(key, value); len(some.keys) == putBlock {
-			m.fill(&b, some, &rest)
-			some = some.slice(0, 0)
-		}
-	}
-	m.fill(&b, some, &rest)
-	pages.Release(old.memory)
-	m.putAll(rest)
+	m.crowded.used, m.crowded.longest = math.MaxInt, math.MaxInt
+	s := m.newSorter(false)
+	s.dealTable(m, &old, true)
+	s.finish(m)
 	m.acceptSpill()
 }

@@ -24,6 +24,7 @@ func seeded(t testing.TB, capacity int, config MapConfig) *Map {
 	if err != nil {
 		t.Fatal(err)
 	}
+	_, m.eagerBlocks = t.(*testing.T)
 	return m
 }
 
@@ -201,20 +202,31 @@ func TestCopyInIterationOrder(t *testing.T) {
 	checkHealthy(t, to, keys)
 }
 
+// The documented bound: a loop that evicts is followed by one rebuild at most, and the
+// rebuilds move at most evictionMoves keys for each that was evicted.
 func TestEvictingInIterationOrder(t *testing.T) {
-	const n = 40000
-	m, next := seeded(t, n, MapConfig{}), uint64(0)
-	for range 10 {
-		for ; m.Len() < n; next++ {
-			m.Put(next, next)
-		}
-		if m.Stats().Spilled > n/500 || m.salts > 11 { // one a round is linear time
-			t.Fatalf("%+v after %d salts", m.Stats(), m.salts)
-		}
-		for key := range m.All() {
-			if m.Delete(key); m.Len() == n*9/10 {
-				break
+	const n, evictionMoves = 40000, 25
+	for _, percent := range []int{1, 10, 50, 90} {
+		m, next, evicted := seeded(t, n, MapConfig{}), uint64(0), 0
+		for evicted < 3*n {
+			salts := m.salts
+			for ; m.Len() < n; next++ {
+				m.Put(next, next)
 			}
+			if m.Stats().Spilled > n/500 || m.salts > salts+1 {
+				t.Fatalf("%d%%: %+v after %d new salts", percent, m.Stats(), m.salts-salts)
+			}
+			for key := range m.All() {
+				m.Delete(key)
+				evicted++
+				if m.Len() == n-n*percent/100 {
+					break
+				}
+			}
+		}
+		moved := int(m.salts-1) * n
+		if moved > evictionMoves*evicted {
+			t.Errorf("%d%%: rebuilds moved %d keys for %d evicted", percent, moved, evicted)
 		}
 	}
 }
@@ -362,6 +374,7 @@ var writes = []func(m *Map, key uint64){
 	func(m *Map, key uint64) { m.GetOrPut(key, 1) },
 	func(m *Map, key uint64) { m.Add(key, 1) },
 	func(m *Map, key uint64) { m.PutBatch([]uint64{key}, []uint64{1}) },
+	func(m *Map, key uint64) { m.AddBatch(slices.Repeat([]uint64{key}, 100), nil, nil) },
 	func(m *Map, key uint64) { _ = m.Replace([]uint64{key}, []uint64{1}) },
 	func(m *Map, _ uint64) { m.Grow(1) },
 }

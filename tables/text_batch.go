@@ -2,6 +2,8 @@ package tables
 
 import (
 	"encoding/binary"
+	"slices"
+	"sync"
 
 	"github.com/sstperf/sstperf/internal/abi"
 )
@@ -26,7 +28,6 @@ func (m *TextMap) Replace(keys []string, values []uint64) error {
 	}
 	defer m.endWrite(m.startWrite())
 	m.clear()
-	m.index.Grow(len(keys))
 	// With many repeats the sum could be far too much, so it counts long texts only in part.
 	need := 0
 	for _, key := range keys {
@@ -35,8 +36,57 @@ func (m *TextMap) Replace(keys []string, values []uint64) error {
 	if need > m.arena.room() {
 		m.moveArena(arenaStart+need+8, false)
 	}
-	m.putAll(keys, values)
+	m.build(keys, values)
 	return nil
+}
+
+// build fills an empty map. It writes a record for every key, and has the index sorted
+// into place in one go. Only if two keys turn out to share their hash, as repeats do, does
+// it start again with ordinary puts.
+func (m *TextMap) build(keys []string, values []uint64) {
+	if !mayBeDistinct(keys) {
+		m.index.Grow(len(keys))
+		m.putAll(keys, values)
+		return
+	}
+	index := &m.index
+	ticket := index.startWrite()
+	if len(keys) > index.capacity() {
+		index.grow(index.homesFor(len(keys)))
+	}
+	s := index.newSorter(false)
+	hashes, refs := make([]uint64, dealBlock), make([]uint64, dealBlock)
+	for lo := 0; lo < len(keys); lo += dealBlock {
+		texts := keys[lo:min(lo+dealBlock, len(keys))]
+		for i, text := range texts {
+			if need := recordBytes(len(text), false); m.arena.room() < need {
+				m.growArena(need)
+			}
+			hashes[i] = abi.Scramble(m.key(text), index.t.Salt)
+			refs[i] = uint64(m.arena.add(len(text), tailOf(text), values[lo+i], 0))
+		}
+		s.deal(index, hashes[:len(texts)], refs)
+	}
+	s.finish(index)
+	index.endWrite(ticket)
+	m.len = index.Len()
+	if m.len < len(keys) {
+		m.clear()
+		m.putAll(keys, values)
+	}
+}
+
+// mayBeDistinct reports whether keys are many, and a sample of them has no repeat.
+func mayBeDistinct(keys []string) bool {
+	const sampled = 2048
+	if len(keys) < abi.PartSlots {
+		return false
+	}
+	seen := make(map[string]bool, sampled)
+	for i := range sampled {
+		seen[keys[i*(len(keys)/sampled)]] = true
+	}
+	return len(seen) == sampled
 }
 
 // textBlock is how many keys go through each stage together.
@@ -49,6 +99,8 @@ type textBatch struct {
 	// walks has two for each record that was found: it may cross into another line.
 	walks [2 * textBlock]uint64
 }
+
+var textBatches = sync.Pool{New: func() any { return new(textBatch) }}
 
 // locate looks a block up in the index, and returns the walks of its records.
 func (m *TextMap) locate(b *textBatch, texts []string) (walks []uint64) {
@@ -112,15 +164,107 @@ func (m *TextMap) PutBatch(keys []string, values []uint64) {
 	}
 }
 
-// putAll looks each block up only to bring its lines and records in.
 func (m *TextMap) putAll(keys []string, values []uint64) {
-	var b textBatch
+	m.writeAll(keys, func(i int, key uint64, held []byte) {
+		if held == nil {
+			held = m.upsert(key, keys[i], values[i])
+		}
+		if held != nil {
+			binary.LittleEndian.PutUint64(held, values[i])
+		}
+	})
+}
+
+// AddBatch is Map's.
+func (m *TextMap) AddBatch(keys []string, deltas, sums []uint64) {
+	checkAdding(len(keys), deltas, sums)
+	if len(keys) == 0 {
+		return
+	}
+	defer m.endWrite(m.startWrite())
+	m.writeAll(keys, func(i int, key uint64, held []byte) {
+		sum := uint64(1)
+		if deltas != nil {
+			sum = deltas[i]
+		}
+		if held == nil {
+			held = m.upsert(key, keys[i], sum)
+		}
+		if held != nil {
+			sum += binary.LittleEndian.Uint64(held)
+			binary.LittleEndian.PutUint64(held, sum)
+		}
+		if sums != nil {
+			sums[i] = sum
+		}
+	})
+}
+
+// writeAll looks each block up, and then calls write for each key in order, with its key in
+// the index. held starts with its value, or is nil if that must be looked for afresh.
+func (m *TextMap) writeAll(keys []string, write func(i int, key uint64, held []byte)) {
+	if len(keys) < leastBlock {
+		for i, text := range keys {
+			write(i, m.key(text), nil)
+		}
+		return
+	}
+	b := textBatches.Get().(*textBatch)
+	defer textBatches.Put(b)
 	for lo := 0; lo < len(keys); lo += textBlock {
 		texts := keys[lo:min(lo+textBlock, len(keys))]
-		walks := m.locate(&b, texts)
+		walks, moves := m.locate(b, texts), m.arenaMoves
 		for i, text := range texts {
 			m.fetch(walks, i)
-			m.put(b.keys[i], text, values[lo+i])
+			var held []byte
+			if b.found[i] && m.arenaMoves == moves {
+				held = m.arena.find(ref(b.heads[i]), text)
+			}
+			write(lo+i, b.keys[i], held)
 		}
 	}
+}
+
+// DeleteBatch is Map's.
+func (m *TextMap) DeleteBatch(keys []string) (deleted int) {
+	if m.Len() == 0 {
+		return 0
+	}
+	defer m.endWrite(m.startWrite())
+	before := m.len
+	b := textBatches.Get().(*textBatch)
+	defer textBatches.Put(b)
+	for texts := range slices.Chunk(keys, textBlock) {
+		m.deleteBlock(b, texts)
+	}
+	return before - m.len
+}
+
+// deleteBlock drops the records that stand alone, and then their keys from the index
+// together. Deleting brings no key in, so one that was not found needs nothing.
+func (m *TextMap) deleteBlock(b *textBatch, texts []string) {
+	walks, dropped := m.locate(b, texts), 0
+	for i, text := range texts {
+		m.fetch(walks, i)
+		head := ref(b.heads[i])
+		switch {
+		case !b.found[i]:
+		case head&chained != 0 || len(text) >= longText:
+			m.remove(b.keys[i], text)
+		case m.arena.find(head, text) != nil:
+			b.keys[dropped], b.heads[dropped] = b.keys[i], b.heads[i]
+			dropped++
+		}
+	}
+	// A repeat has found the same record again, which must be dropped only once.
+	heads := b.heads[:dropped]
+	if deleted := m.index.DeleteBatch(b.keys[:dropped]); deleted < dropped {
+		slices.Sort(heads)
+		heads = slices.Compact(heads)
+	}
+	for _, head := range heads {
+		r, _ := m.arena.record(ref(head), len(m.arena.bytes)) // find has just read it
+		m.arena.drop(r)
+	}
+	m.len -= len(heads)
 }

@@ -26,7 +26,9 @@ type TextMap struct {
 	// ignored has the bits of the hash that tests cut off.
 	ignored uint64
 	len     int
-	writes  uint64
+	// arenaMoves counts how often the records were closed up, which changes their refs.
+	arenaMoves uint64
+	writes     uint64
 }
 
 // NewTextMap returns a map whose index holds capacity keys before it grows.
@@ -183,7 +185,13 @@ func (m *TextMap) Delete(key string) (present bool) {
 	if m.Len() == 0 {
 		return false
 	}
-	ticket, hashed := m.startWrite(), m.key(key)
+	ticket := m.startWrite()
+	present = m.remove(m.key(key), key)
+	m.endWrite(ticket)
+	return present
+}
+
+func (m *TextMap) remove(hashed uint64, key string) (present bool) {
 	head, _ := m.index.Get(hashed)
 	var before record
 	for _, r := range m.arena.chain(ref(head)) {
@@ -202,7 +210,6 @@ func (m *TextMap) Delete(key string) (present bool) {
 		m.len--
 		break
 	}
-	m.endWrite(ticket)
 	return present
 }
 

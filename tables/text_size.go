@@ -54,13 +54,19 @@ func (m *TextMap) makeRoom(need int) {
 	if m.arena.dead > used/8+m.index.Stats().Bytes/32 {
 		m.moveArena(live+need+live/2, true)
 	} else {
-		m.moveArena(used+need+max(used/4, min(used, 1<<20), 64), false)
+		m.growArena(need)
 	}
+}
+
+func (m *TextMap) growArena(need int) {
+	used := len(m.arena.bytes)
+	m.moveArena(used+need+max(used/4, min(used, 1<<20), 64), false)
 }
 
 func (m *TextMap) moveArena(capacity int, closeUp bool) {
 	old := m.arena
 	if closeUp {
+		m.arenaMoves++
 		m.arena = newArena(capacity, m.index.config.Tuning)
 		m.index.rewrite(func(head uint64) uint64 { return uint64(m.arena.adopt(&old, ref(head))) })
 	} else {

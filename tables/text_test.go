@@ -84,6 +84,16 @@ func (s *textModel) step() {
 		}
 	case op < 25:
 		s.m.PutBatch(keys, s.valuesFor(keys))
+	case op < 30:
+		deltas, want := make([]uint64, len(keys)), make([]uint64, len(keys))
+		for i, key := range keys {
+			deltas[i] = s.Uint64()
+			s.want[key] += deltas[i]
+			want[i] = s.want[key]
+		}
+		if s.m.AddBatch(keys, deltas, deltas); !slices.Equal(deltas, want) {
+			s.Fatal("AddBatch gave wrong sums")
+		}
 	case op < 35:
 		for _, key := range keys {
 			want, present := s.want[key]
@@ -91,6 +101,15 @@ func (s *textModel) step() {
 				s.Fatalf("GetOrPut or Add of %.40q is wrong", key)
 			}
 			s.want[key] += 3
+		}
+	case op < 50:
+		before := len(s.want)
+		for _, key := range keys {
+			delete(s.want, key)
+			delete(s.unseen, key)
+		}
+		if got := s.m.DeleteBatch(keys); got != before-len(s.want) {
+			s.Fatalf("DeleteBatch gave %d; want %d", got, before-len(s.want))
 		}
 	case op < 65:
 		for _, key := range keys {
@@ -236,5 +255,32 @@ func TestNilTextMapReadsAsEmpty(t *testing.T) {
 	m = new(TextMap)
 	if m.startWrite(); panicOf(func() { m.Add("", 1) }) != concurrentWrites {
 		t.Error("a write during another went on")
+	}
+}
+
+// A repeat that the sample misses, or two texts with one key, undo a sorted build.
+func TestASortedBuildOfTexts(t *testing.T) {
+	for name, change := range map[string]func(m *TextMap, keys []string){
+		"distinct":   func(*TextMap, []string) {},
+		"one repeat": func(_ *TextMap, keys []string) { keys[3] = keys[1] },
+		"one key": func(m *TextMap, keys []string) {
+			m.ignored, keys[1], keys[3] = math.MaxUint64, "same head a", "same head b"
+		},
+		"long": func(_ *TextMap, keys []string) { keys[1] = strings.Repeat("x", 2*longText) },
+	} {
+		keys, values := texts(20000)
+		m, want := new(TextMap), map[string]uint64{}
+		for i := range keys {
+			keys[i] = keys[i][4:] // so that their heads differ
+		}
+		change(m, keys)
+		for i, key := range keys {
+			want[key] = values[i]
+		}
+		must(t, m.Replace(keys, values))
+		mustHold(t, m, want)
+		if dead, err := m.check(); dead != 0 || err != nil {
+			t.Errorf("%s: %d dead bytes, %v", name, dead, err)
+		}
 	}
 }

@@ -110,7 +110,7 @@ func (a *amd64) match(in *instruction) {
 		same := a.K()
 		a.VPANDQ(words, keyMask, own)
 		a.VPCMPEQQ_BCST(want, own, same)
-		a.VMOVDQU(words.Offset(lineValues), own)
+		a.VMOVDQU(a.memory(in.picks), own)
 		a.VPCOMPRESSQ_Z(own, same, own)
 		a.VMOVQ(own.AsX(), answer)
 		a.KORTESTB(same, same)
@@ -127,6 +127,6 @@ func (a *amd64) match(in *instruction) {
 	a.ANDL(operand.U8(abi.SlotsPerLine-1), slot.As32())
 	a.TESTL(slots.As32(), slots.As32())
 	a.SETNE(found)
-	a.CMOVQNE(words.Offset(lineValues).Idx(slot, 8), slots)
+	a.CMOVQNE(a.memory(in.picks).Idx(slot, 8), slots)
 	a.MOVQ(slots, answer)
 }

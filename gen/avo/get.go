@@ -44,15 +44,25 @@ type batchGet struct {
 	tags, away address
 	// guests has the index of each key that does, in 16 bits.
 	guests address
+	// slotNumbers has 0 to 3, for FindBatch to pick from in place of a line's values.
+	slotNumbers address
+	finds       bool
 }
 
-func getBatch(p *program) {
-	g := batchGet{lanes: p.widths()[0], values: p.field("Values").inRegister().at(0), found: p.field("Found").inRegister().at(0)}
+func getBatch(p *program)  { lookUp(p, false) }
+func findBatch(p *program) { lookUp(p, true) }
+
+func lookUp(p *program, finds bool) {
+	g := batchGet{finds: finds, lanes: p.widths()[0], values: p.field("Values").inRegister().at(0), found: p.field("Found").inRegister().at(0)}
 	p.locals(
+		local{&g.slotNumbers, 8 * abi.SlotsPerLine},
 		local{&g.tagPlaces, 8 * ringKeys}, local{&g.tagMasks, 8 * ringKeys}, local{&g.tags, abi.MaxGetKeys},
 		local{&g.away, abi.MaxGetKeys/8 + 8}, local{&g.guests, 2 * abi.MaxGetKeys},
 		local{&g.wants, 8 * abi.MaxGetKeys}, local{&g.places, 8 * abi.MaxGetKeys},
 	)
+	for slot := 0; finds && slot < abi.SlotsPerLine; slot++ {
+		p.store(8, g.slotNumbers.plus(8*slot), p.variable(imm(slot)))
+	}
 	g.keyMask = g.of(p.field("KeyMask"))
 	n := p.length("Keys")
 	for _, side := range []bool{false, true} {
@@ -67,6 +77,20 @@ func getBatch(p *program) {
 	g.markForwarded(n)
 	g.readGuestLines(g.findGuestLines(n))
 	g.countHits(n)
+	if finds {
+		g.addLines(n)
+	}
+}
+
+func (g batchGet) addLines(n *value) {
+	p := g.p
+	p.step("Add to each slot's number that of its line's first.")
+	i, minusLines := p.variable(imm(0)), g.of(p.variable(imm(0)).sub(p.field("Lines"))) // vectors only add
+	p.while(i.below(n), func() {
+		first := g.load(8, g.places.element(i, 8)).add(minusLines).shr(log2(abi.SlotBytes))
+		p.store(8, g.values.element(i, 8), first.add(g.load(8, g.values.element(i, 8))))
+		i.advance(imm(g.width))
+	})
 }
 
 func (g batchGet) whenPrefetching(body func()) {
@@ -167,7 +191,11 @@ func (g batchGet) matchLine(line *value, s stage, key int) {
 	p := g.p
 	wanted, out := s.in(g.wants, key), [2]address{s.in(g.values, key), s.byteIn(g.found, key)}
 	if g.width > 1 {
-		p.emit(instruction{op: opMatch, args: []*value{line, g.keyMask}, at: wanted, out: out})
+		picks := line.at(lineValues)
+		if g.finds {
+			picks = g.slotNumbers
+		}
+		p.emit(instruction{op: opMatch, args: []*value{line, g.keyMask}, at: wanted, out: out, picks: picks})
 		return
 	}
 	want, slot := p.load(8, wanted), p.variable(line)
@@ -176,7 +204,11 @@ func (g batchGet) matchLine(line *value, s stage, key int) {
 		slot.setIf(holds(line.at(8*i)), p.pointer(line.at(8*i)))
 	}
 	hit := p.flag(holds(slot.at(0)))
-	p.store(8, out[0], p.load(8, slot.at(lineValues)).mul(hit))
+	if g.finds {
+		p.store(8, out[0], slot.sub(line).shr(log2(8)).mul(hit))
+	} else {
+		p.store(8, out[0], p.load(8, slot.at(lineValues)).mul(hit))
+	}
 	p.store(1, out[1], hit)
 }
 

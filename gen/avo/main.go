@@ -48,6 +48,8 @@ var routines = []routine{
 	{name: "ProbeSlots", job: reflect.TypeFor[abi.Probe](), write: probeSlots, scalar: true},
 	{name: "ProbeLines", job: reflect.TypeFor[abi.Probe](), write: probeLines, scalar: true},
 	{name: "GetBatch", job: reflect.TypeFor[abi.Get](), write: getBatch},
+	{name: "FindBatch", job: reflect.TypeFor[abi.Get](), write: findBatch},
+	{name: "Deal", job: reflect.TypeFor[abi.Deal](), write: deal, scalar: true},
 	{name: "MatchLines", job: reflect.TypeFor[abi.Match](), write: matchLines},
 }
 

@@ -83,11 +83,13 @@ func (a address) element(i *value, size int) address {
 }
 
 type instruction struct {
-	op    opcode
-	dst   *value
-	args  []*value
-	at    address
-	out   [2]address // opMatch only
+	op   opcode
+	dst  *value
+	args []*value
+	at   address
+	// For opMatch only: where its answer and its flag go, and the four words that it picks from.
+	out   [2]address
+	picks address
 	size  int
 	cond  condition
 	label string
@@ -97,7 +99,7 @@ type instruction struct {
 // values lists what the instruction reads and writes.
 func (in *instruction) values() []*value {
 	var all []*value
-	for _, v := range append([]*value{in.dst, in.at.base, in.at.index, in.out[0].base, in.out[0].index, in.out[1].base, in.out[1].index}, in.args...) {
+	for _, v := range append([]*value{in.dst, in.at.base, in.at.index, in.out[0].base, in.out[0].index, in.out[1].base, in.out[1].index, in.picks.base}, in.args...) {
 		if v != nil {
 			all = append(all, v)
 		}

@@ -135,7 +135,9 @@ const (
 	RedoKeys = 16
 )
 
-// Get is the argument of GetBatch. len(Keys) is a multiple of GetStep.
+// Get is the argument of GetBatch, and of FindBatch, whose Values are places: the
+// line that a lookup ended in times SlotsPerLine, plus the slot if it found its key.
+// len(Keys) is a multiple of GetStep.
 type Get struct {
 	Table
 	Keys     []uint64
@@ -147,4 +149,26 @@ type Get struct {
 	// Redo flags each stretch of keys in which one met the tag Spilled. That
 	// key's answer is meaningless.
 	Redo [MaxGetKeys / RedoKeys]bool
+}
+
+// A part is the lines that a build sorts at once. They fit in L2, and are more than a guest
+// can be from its home.
+const (
+	PartLines = 4096
+	PartSlots = PartLines * SlotsPerLine
+)
+
+// A Pair is a key's hash and its value. It takes the room of one slot.
+type Pair struct{ Hash, Value uint64 }
+
+// Deal is the argument of the kernel that appends each pair to the part that its home is
+// in. It stops at the first whose part is full, and says in Dealt how many came before it.
+type Deal struct {
+	Hashes, Values []uint64
+	Homes          uint64
+	// Pairs has PartSlots for each part, but for the last. Next has the index there of each part's first free one.
+	Pairs []Pair
+	Next  []uint64
+
+	Dealt uint64
 }

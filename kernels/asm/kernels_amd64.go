@@ -41,6 +41,16 @@ func ProbeLinesScalar(job *abi.Probe)
 //go:noescape
 func GetBatchScalar(job *abi.Get)
 
+// FindBatchScalar must equal findBatch in package kernels.
+//
+//go:noescape
+func FindBatchScalar(job *abi.Get)
+
+// DealScalar must equal deal in package kernels.
+//
+//go:noescape
+func DealScalar(job *abi.Deal)
+
 // MatchLinesScalar must equal matchLines in package kernels.
 //
 //go:noescape
@@ -61,6 +71,11 @@ func ShapeTaggedAVX2(job *abi.Shape)
 //go:noescape
 func GetBatchAVX2(job *abi.Get)
 
+// FindBatchAVX2 must equal findBatch in package kernels.
+//
+//go:noescape
+func FindBatchAVX2(job *abi.Get)
+
 // MatchLinesAVX2 must equal matchLines in package kernels.
 //
 //go:noescape
@@ -80,6 +95,11 @@ func ShapeTaggedAVX512(job *abi.Shape)
 //
 //go:noescape
 func GetBatchAVX512(job *abi.Get)
+
+// FindBatchAVX512 must equal findBatch in package kernels.
+//
+//go:noescape
+func FindBatchAVX512(job *abi.Get)
 
 // MatchLinesAVX512 must equal matchLines in package kernels.
 //

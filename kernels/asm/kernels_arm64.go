@@ -41,6 +41,16 @@ func ProbeLinesScalar(job *abi.Probe)
 //go:noescape
 func GetBatchScalar(job *abi.Get)
 
+// FindBatchScalar must equal findBatch in package kernels.
+//
+//go:noescape
+func FindBatchScalar(job *abi.Get)
+
+// DealScalar must equal deal in package kernels.
+//
+//go:noescape
+func DealScalar(job *abi.Deal)
+
 // MatchLinesScalar must equal matchLines in package kernels.
 //
 //go:noescape
@@ -60,6 +70,11 @@ func ShapeTaggedNEON(job *abi.Shape)
 //
 //go:noescape
 func GetBatchNEON(job *abi.Get)
+
+// FindBatchNEON must equal findBatch in package kernels.
+//
+//go:noescape
+func FindBatchNEON(job *abi.Get)
 
 // MatchLinesNEON must equal matchLines in package kernels.
 //

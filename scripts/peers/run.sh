@@ -9,13 +9,15 @@ set -euo pipefail
 out=$(realpath "${1:?name a folder}")
 cd "$(dirname "$0")"
 
-: "${KEYS=5000 500000 32000000}" "${TEXTS=10000000}" "${SIMULATED=2000000}" "${QUERIES=1M}" "${RUNS=5}"
+: "${KEYS=5000 500000 32000000}" "${TEXTS=10000000}" "${SIMULATED=2000000}" "${QUERIES=1M}" "${RUNS=5}" "${UDB3=11}"
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir -p "$out"
 ../build-examples.sh "$work"
 go build -o "$work/peers" .
+go build -o "$work/udb3" ./udb3
+g++ -std=c++17 -O2 -DNDEBUG -Wall -Werror -o "$work/udb3-boost" udb3/boost/boost.cc
 cd "$work"
 
 tables=Map,Map-small-pages,gomap,intmap,cockroachdb,dolthub
@@ -37,4 +39,16 @@ done
 for keys in $SIMULATED; do
 	sweep "simulated-$keys" "$keys" --table "$tables" --simulate --llc 2MiB --runs 1
 done
+for stretches in $UDB3; do
+	echo task,table,ns_per_input,peak_mib
+	for _ in $(seq "$RUNS"); do
+		./udb3 count Map-batch "$stretches"
+		for task in count toggle; do
+			./udb3 "$task" Map "$stretches"
+			./udb3 "$task" gomap "$stretches"
+			./udb3-boost "$task" "$stretches"
+		done
+	done
+done >udb3.csv
+[ -z "$UDB3" ] || tee "$out/udb3.csv" <udb3.csv
 ./peers table "$out"

@@ -11,8 +11,8 @@ import (
 var OneLine = register("oneline", kind{
 	settle: settleMap,
 	peakBytes: func(w Workload) int64 {
-		// With the keys that a bulk build sets aside; and past its own load, the spill.
-		const slotBytes, spilledBytes = 20, 400
+		// Past its own load, the spill counts too.
+		const slotBytes, spilledBytes = 17, 400
 		return int64(w.Slots)*slotBytes + int64(max(w.Load-0.95, 0.001)*spilledBytes*float64(w.Keys))
 	},
 	make: func(t Table, w Workload, seed uint64) (subject, error) {
@@ -81,6 +81,10 @@ func (o *oneLine) put(w writes) error {
 }
 
 func (o *oneLine) remove(q workload.Queries) (present int) {
+	if o.batch > 1 {
+		inBatches(len(q.Keys), o.batch, func(lo, hi int) { present += o.m.DeleteBatch(q.Keys[lo:hi]) })
+		return present
+	}
 	for _, key := range q.Keys {
 		present += count(o.m.Delete(key))
 	}

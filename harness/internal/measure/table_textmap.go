@@ -69,6 +69,10 @@ func (t *textMap) put(w writes) error {
 }
 
 func (t *textMap) remove(q workload.Queries) (present int) {
+	if t.batch > 1 {
+		inBatches(len(q.Texts), t.batch, func(lo, hi int) { present += t.m.DeleteBatch(q.Texts[lo:hi]) })
+		return present
+	}
 	for _, key := range q.Texts {
 		present += count(t.m.Delete(key))
 	}

@@ -1,0 +1,118 @@
+package tables
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/kernels"
+)
+
+// hardBatches are keys that a sort, or a batch, could take badly. They get the map's salt.
+var hardBatches = map[string]func(n int, salt uint64) []uint64{
+	"all the same": func(n int, _ uint64) []uint64 { return slices.Repeat([]uint64{7}, n) },
+	"mostly repeats": func(n int, _ uint64) []uint64 {
+		return keysBy(n, func(i uint64) uint64 { return abi.Base(i, 1) % (1 + i/8) })
+	},
+	"each twice": func(n int, _ uint64) []uint64 { return keysBy(n, func(i uint64) uint64 { return i % uint64(n/2) }) },
+	"sorted":     func(n int, _ uint64) []uint64 { return slices.Sorted(slices.Values(generate("random", n))) },
+	"sorted by hash": func(n int, salt uint64) []uint64 {
+		return keysBy(n, func(i uint64) uint64 { return abi.Unscramble(i*(math.MaxUint64/uint64(n)), salt) })
+	},
+	"one home": func(n int, salt uint64) []uint64 {
+		return keysBy(n, func(i uint64) uint64 { return abi.Unscramble(abi.Base(i/2, 1)>>24, salt) })
+	},
+	"from All": func(n int, salt uint64) []uint64 {
+		from := new(Map)
+		from.grow(from.homesFor(n))
+		from.t.Salt, from.config.Seed = salt, 1
+		from.PutBatch(generate("random", n), make([]uint64, n))
+		return slices.Collect(func(yield func(uint64) bool) {
+			for key := range from.All() {
+				yield(key)
+			}
+		})
+	},
+}
+
+func keysBy(n int, key func(i uint64) uint64) []uint64 {
+	keys := make([]uint64, n)
+	for i := range keys {
+		keys[i] = key(uint64(i))
+	}
+	return keys
+}
+
+// Quadratic time would show as many new hashes, or as long searches of the spill.
+func TestHardBatches(t *testing.T) {
+	const n = 36000 // three parts, and out of cache
+	writes := map[string]func(s *mapModel, keys []uint64){
+		"Replace":  func(s *mapModel, keys []uint64) { clear(s.want); must(s, s.m.Replace(keys, s.numbered(keys))) },
+		"PutBatch": func(s *mapModel, keys []uint64) { s.m.PutBatch(keys, s.numbered(keys)) },
+		"short PutBatch": func(s *mapModel, keys []uint64) {
+			for some := range slices.Chunk(keys, 1500) {
+				s.m.PutBatch(some, s.numbered(some))
+			}
+		},
+		"AddBatch": func(s *mapModel, keys []uint64) { s.addBatch(keys, 1) },
+	}
+	all := kernels.Available()
+	for turn, kind := range slices.Sorted(maps.Keys(hardBatches)) {
+		for i, name := range slices.Sorted(maps.Keys(writes)) {
+			for k, kernel := range all {
+				if testing.Short() && k != (turn+i)%len(all) {
+					continue
+				}
+				t.Run(fmt.Sprint(kind, "/", name, "/", kernel), func(t *testing.T) {
+					t.Parallel()
+					config := MapConfig{Load: []float64{0, 0, 1}[(turn+k)%3], Tuning: Tuning{Kernel: kernel}}
+					s := &mapModel{T: t, want: map[uint64]uint64{}, m: seeded(t, []int{100, n}[(i+k)%2], config)}
+					keys := hardBatches[kind](n, s.m.t.Salt)
+					s.m.PutBatch(keys[n-50:], s.numbered(keys[n-50:]))
+					writes[name](s, keys)
+					checkInvariants(t, s.m)
+					if s.m.salts > 3 || s.m.t.spill.longest > longRun || s.m.Len() != len(s.want) {
+						t.Errorf("%d salts, searches of %d slots, and %d keys for %d", s.m.salts, s.m.t.spill.longest, s.m.Len(), len(s.want))
+					}
+					s.deleteBatch(slices.Concat(keys[:n/3], keys[n/4:n/2]))
+					checkInvariants(t, s.m)
+					s.lookUp(keys)
+				})
+			}
+		}
+	}
+}
+
+func TestALargeBatchOfRepeatsKeepsTheMapSmall(t *testing.T) {
+	keys, m := keysBy(400_000, func(i uint64) uint64 { return i % 30_000 }), seeded(t, 0, MapConfig{})
+	if m.PutBatch(keys, keys); m.Len() != 30_000 || m.Stats().Bytes > 27*m.Len() {
+		t.Errorf("%d bytes for %d keys", m.Stats().Bytes, m.Len())
+	}
+}
+
+func TestReplaceNeedsLittleMemory(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs millions of keys")
+	}
+	const n = 3_000_000
+	for _, keys := range [][]uint64{generate("random", n), make([]uint64, n)} {
+		m := seeded(t, n, MapConfig{})
+		if spent := allocated(func() { must(t, m.Replace(keys, keys)) }); spent > n {
+			t.Errorf("%d bytes for %d keys", spent, m.Len())
+		}
+	}
+}
+
+func TestSumsMayOverwriteOnlyInPlace(t *testing.T) {
+	keys, m := slices.Repeat([]uint64{5, 6}, 1000), NewMap(100_000)
+	if m.AddBatch(keys, nil, keys); keys[0] != 1 || keys[1999] != 1000 || m.Len() != 2 {
+		t.Error(keys[0], keys[1999], m.Len())
+	}
+	if got := panicOf(func() { m.AddBatch(keys[:100], nil, keys[1:]) }); !strings.Contains(got, "overlap") {
+		t.Error(got)
+	}
+}

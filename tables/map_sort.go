@@ -1,0 +1,219 @@
+package tables
+
+import (
+	"encoding/binary"
+
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/pages"
+)
+
+// Homes rise with the hash, so building a table is a sort, and takes two passes:
+//
+//	deal    append each pair to the part of the table's own memory that its home is in
+//	place   lift one part's pairs out, and put them back in their lines, within L2
+//
+// A key whose home is full waits until the next part has its natives. Then all lines of
+// its window have theirs, and it will not have to move again.
+//
+// At load 0.95 a part has six standard deviations of room, so nothing is counted first.
+// What still does not fit, such as many repeats of one key, is left over for ordinary puts.
+
+// A sorter fills the lines of a map that has no keys. Of a repeated key, the last value stays.
+// Its methods take the map, since to hold it would move every Map to the heap.
+type sorter struct {
+	job abi.Deal
+	// dirty says that the lines are not all zeros to begin with.
+	dirty  bool
+	placed int // parts
+
+	lifted       []abi.Pair
+	waiting, due []item
+	// stuck found the spill crowded, and late their part full. Of one key, the stuck came first.
+	stuck, late pairs
+}
+
+func (m *Map) newSorter(dirty bool) *sorter {
+	t := &m.t
+	t.Len = 0
+	s := &sorter{dirty: dirty}
+	s.job = abi.Deal{Homes: t.Homes, Pairs: pages.As[abi.Pair](pages.Bytes(t.Lines))}
+	s.job.Next = make([]uint64, (len(t.Lines)+abi.PartLines-1)/abi.PartLines)
+	for part := range s.job.Next {
+		s.job.Next[part] = uint64(part) * abi.PartSlots
+	}
+	if dirty {
+		clear(t.Side)
+		clear(t.Full)
+		t.spill = spill{}
+		m.acceptSpill()
+	}
+	return s
+}
+
+// dealBlock is how many pairs are dealt at once.
+const dealBlock = 256
+
+// deal takes up to dealBlock pairs.
+func (s *sorter) deal(m *Map, hashes, values []uint64) {
+	for len(hashes) > 0 {
+		s.job.Hashes, s.job.Values = hashes, values
+		m.config.Kernel.Deal(&s.job)
+		i := int(s.job.Dealt)
+		if i == len(hashes) {
+			return
+		}
+		s.late.add(abi.Unscramble(hashes[i], m.t.Salt), values[i])
+		hashes, values = hashes[i+1:], values[i+1:]
+	}
+}
+
+// dealKeys returns the pairs that it has not taken: it stops once many are late, which
+// bounds the memory for those.
+func (s *sorter) dealKeys(m *Map, all pairs) (rest pairs) {
+	mostLate, salt := len(all.keys)/128+dealBlock, m.t.Salt
+	hashes := make([]uint64, min(len(all.keys), dealBlock))
+	for len(all.keys) > 0 && len(s.late.keys) < mostLate {
+		n := min(len(all.keys), dealBlock)
+		for i, key := range all.keys[:n] {
+			hashes[i] = abi.Scramble(key, salt)
+		}
+		s.deal(m, hashes[:n], all.values)
+		all = all.from(n)
+	}
+	return all
+}
+
+// dealTable takes the keys of another table, and releases its memory as it goes. If the
+// two have one hash, the keys come nearly in order. Then, unless more keys are to follow,
+// each part is placed as soon as it has all of its own, while they are in the cache.
+func (s *sorter) dealTable(m *Map, old *table, last bool) {
+	room := make([]uint64, 2*min(dealBlock, len(old.Lines)*abi.SlotsPerLine))
+	hashes, values := room[:len(room)/2], room[len(room)/2:]
+	send := func(n int) {
+		for i := 0; i < n && old.Salt != m.t.Salt; i++ {
+			hashes[i] = abi.Scramble(abi.Unscramble(hashes[i], old.Salt), m.t.Salt)
+		}
+		s.deal(m, hashes[:n], values)
+	}
+	for _, it := range old.spill.slots {
+		switch {
+		case it.word == 0:
+		case last: // dealt now, these would map pages all over the new table before the old is released
+			s.late.add(old.keyOf(it.home, it.word), it.value)
+		default:
+			hashes[0], values[0] = old.hashOf(it.home, it.word), it.value
+			send(1)
+		}
+	}
+	const blockLines = dealBlock / abi.SlotsPerLine
+	for lo := 0; lo < len(old.Lines); lo += blockLines {
+		send(old.copyOut(hashes, values, lo, min(lo+blockLines, len(old.Lines))))
+		if done := lo * abi.LineBytes; done%pages.ReleaseBytes == 0 {
+			pages.Release(old.memory[max(done-2*pages.ReleaseBytes, 0):done])
+		}
+		if last && old.Salt == m.t.Salt && lo > guestReach {
+			// No key that is yet to come has a lower hash than this.
+			least := uint64(lo-guestReach) * old.span
+			s.placeUpTo(m, int(abi.Scale(least, m.t.Homes)/abi.PartLines))
+		}
+	}
+	pages.Release(old.memory[max(len(old.memory)-4*pages.ReleaseBytes, 0):])
+}
+
+// copyOut writes the hashes and values of some lines, and returns how many there are. Every
+// slot is written out, and kept if it has a key: a branch would be a guess.
+func (t *table) copyOut(hashes, values []uint64, lo, hi int) (n int) {
+	values = values[:len(hashes)]
+	for line := lo; line < hi; line++ {
+		l := &t.Lines[line]
+		for slot, word := range &l.Words {
+			hashes[n], values[n] = t.hashOf(t.homeOf(uint64(line), word), word), l.Values[slot]
+			n += bit(word&abi.MarkMask != 0)
+		}
+	}
+	return n
+}
+
+// finish places all that was dealt, and puts what was left over.
+func (s *sorter) finish(m *Map) {
+	s.placeUpTo(m, len(s.job.Next))
+	s.settle(m, s.due)
+	m.rehashIfCrowded()
+	m.putAll(s.stuck)
+	m.putAll(s.late)
+}
+
+func (s *sorter) placeUpTo(m *Map, parts int) {
+	for ; s.placed < parts; s.placed++ {
+		s.placeNatives(m, s.placed)
+		s.settle(m, s.due)
+		s.due, s.waiting = s.waiting, s.due
+	}
+}
+
+// placeNatives leaves in waiting the part's keys whose homes are full.
+func (s *sorter) placeNatives(m *Map, part int) {
+	t, first := &m.t, part*abi.PartLines
+	lines := t.Lines[first:min(first+abi.PartLines, len(t.Lines))]
+	dealt := s.job.Pairs[first*abi.SlotsPerLine : s.job.Next[part]]
+	s.lifted = append(s.lifted[:0], dealt...)
+	s.waiting = s.waiting[:0]
+	if s.dirty {
+		clear(lines)
+	} else if clear(dealt); len(dealt) == 0 {
+		return // and a large, empty table stays unmapped
+	}
+
+	var counts [abi.PartLines]uint8
+	for _, p := range s.lifted[:fillLines(lines, &counts, s.lifted, t.Homes, t.KeyMask)] {
+		home, word := t.Split(p.Hash)
+		s.waiting = append(s.waiting, item{home, word, p.Value})
+	}
+	for lo := 0; lo < len(lines); lo += 8 {
+		const eachByte, gatherBits = 0x0101010101010101, 0x0102040810204080
+		eight := binary.LittleEndian.Uint64(counts[lo:])
+		t.Len += int(eight * eachByte >> 56)
+		t.Full[(first+lo)/8] = byte((eight / abi.SlotsPerLine & eachByte) * gatherBits >> 56)
+	}
+}
+
+// fillLines puts pairs in the empty lines of their part, and counts each line's. It moves
+// those that find no room to the front, and returns how many they are.
+func fillLines(lines []abi.Line, counts *[abi.PartLines]uint8, all []abi.Pair, homes, keyMask uint64) (left int) {
+	for _, p := range all {
+		at := abi.Scale(p.Hash, homes) % abi.PartLines
+		word := (p.Hash<<abi.MarkBits | abi.Native) & keyMask
+		l, count := &lines[at], counts[at]
+		if l.Words[0] == word || l.Words[1] == word || l.Words[2] == word || l.Words[3] == word {
+			l.Values[first(l.Matches(word, keyMask))] = p.Value
+			continue
+		}
+		// Whether the line is full cannot be predicted, so both outcomes are written.
+		full := count / abi.SlotsPerLine
+		all[left] = p
+		left += int(full)
+		slot, kept := count%abi.SlotsPerLine, uint64(full)-1
+		l.Words[slot] |= word & kept
+		l.Values[slot] |= p.Value & kept
+		counts[at] = count + 1 - full
+	}
+	return left
+}
+
+// settle makes guests of keys whose homes are full. They go in the order in which they came:
+// leaving the hard ones for last would double the spill.
+func (s *sorter) settle(m *Map, items []item) {
+	t := &m.t
+	for _, it := range items {
+		if t.Lines[it.home].Matches(it.word, t.KeyMask) == 0 && len(s.stuck.keys) == 0 && t.send(it) {
+			t.Len++
+		} else if held := t.find(it.home, it.word); held != nil {
+			*held = it.value
+		} else if len(s.stuck.keys) > 0 || m.isCrowded() {
+			s.stuck.add(t.keyOf(it.home, it.word), it.value)
+		} else {
+			t.forward(it, evictions)
+			t.Len++
+		}
+	}
+}
