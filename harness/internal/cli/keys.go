@@ -43,8 +43,20 @@ func (k *keyFlags) add(flags *pflag.FlagSet) {
 		}}, flag, usage)
 	}
 	file(&k.path, "keys", "read keys from this file, one a line; - is standard input")
-	file(&k.trace, "trace", "look keys up in the order of this file, which is read like --keys")
-	flags.StringVar(&k.Column, "column", "", "take them from this `column` of a table, by name or number from 1, or this field of JSON Lines")
+	file(&k.trace, "trace", "replay the requests in this file: a list of keys, a table, or a known trace")
+	one(flags, &k.TraceFormat, "trace-format", "name", keyfile.Auto, oneOf(keyfile.TraceFormats...), strings.Join(keyfile.TraceFormats, ", "))
+	once := func(to *string, flag, fix, usage string) {
+		flags.Var(&value{flag, "column", "", func(column string) error {
+			if flags.Changed(flag) && column != *to {
+				return errors.New("it is given twice; " + fix)
+			}
+			*to = column
+			return nil
+		}}, flag, usage)
+	}
+	once(&k.Column, "column", "for a key of several columns, write them with commas between, as in --column 2,5",
+		"take keys from this column, by name or number from 1, or this field of JSON Lines; 2,5 joins two")
+	once(&k.OpColumn, "op-column", "name one column", "the trace's column that says get, put or delete")
 	one(flags, &k.Separator, "separator", "mark", "", separator, "what divides the columns: a character, tab or space (default: look for it)")
 	flags.StringVar(&k.Comment, "comment", "", "drop comments that start with this `mark`, such as '#'")
 	one(flags, &k.Format, "key-format", "name", keyfile.Auto, oneOf(keyfile.Formats...), strings.Join(keyfile.Formats, ", "))
@@ -64,6 +76,17 @@ func (k *keyFlags) check(flags *pflag.FlagSet) error {
 	if k.path == "-" && k.trace == "-" {
 		return wrongCallf("--keys and --trace cannot both be standard input; put one in a file")
 	}
+	for _, flag := range []string{"trace-format", "op-column"} {
+		if flags.Changed(flag) && k.trace == "" {
+			return wrongCallf("--%s is about a trace; add --trace FILE", flag)
+		}
+	}
+	if k.OpColumn != "" && k.TraceFormat != keyfile.Auto {
+		return wrongCallf("--trace-format %s has its own operations; leave out --op-column", k.TraceFormat)
+	}
+	if k.OpColumn != "" && k.Column == "" {
+		return wrongCallf("--op-column needs the column of the keys too; add --column")
+	}
 	for _, flag := range []string{"key-format", "column", "separator", "comment", "skip", "encoding"} {
 		if flags.Changed(flag) && k.path+k.trace == "" {
 			return wrongCallf("--%s is about a key file; add --keys FILE or --trace FILE", flag)
@@ -76,45 +99,85 @@ func (k *keyFlags) check(flags *pflag.FlagSet) error {
 		exclusive(flags, "keys", "the file sets the keys, and with --load the slots", "slots", "pattern"),
 		exclusive(flags, "trace", "the file sets the keys, and with --load the slots", "slots", "pattern"),
 		exclusive(flags, "trace", "the file sets the lookups; for misses, give --keys as well", "dist", "miss"),
-		exclusive(flags, "trace", "a trace has only lookups; to mix in writes, give the file to --keys", "update", "churn"),
+		exclusive(flags, "trace", "a trace has its own operations; for drawn ones, give the file to --keys", "update", "churn"),
 	)
 }
 
 // read fills in the sweep's keys and trace, if there are files.
-func (k *keyFlags) read(s *measure.Sweep) error {
-	var names [2]string
-	for i, path := range []string{k.path, k.trace} {
-		if path == "" {
-			continue
-		}
-		read, name, err := k.readFile([]string{"keys", "trace"}[i], path, i == 1)
-		if err != nil {
+func (k *keyFlags) read(s *measure.Sweep) (err error) {
+	if k.path == "" && k.trace == "" {
+		return nil
+	}
+	defer debug.FreeOSMemory()
+	defer debug.SetGCPercent(debug.SetGCPercent(20)) // the text that was read is garbage at once
+	o := k.Options
+	o.ColumnIfAny = k.path != "" && k.trace != ""
+	var keys, trace *keyfile.Keys
+	if k.path != "" {
+		ofKeys := o
+		ofKeys.TraceFormat, ofKeys.OpColumn = keyfile.Auto, ""
+		if keys, err = readKeyFile("keys", k.path, ofKeys); err != nil {
 			return err
 		}
-		if names[i] = filepath.Base(name); i == 1 {
-			s.Trace = &workload.Trace{Keys: read.List, Order: read.Order}
-		}
-		if k.KeepTexts {
-			s.Texts = append(s.Texts, workload.Texts{Keys: read.List, Texts: read.Spellings})
-		}
-		if s.Keys == nil {
-			s.Keys = read.List
-		} else {
-			s.Trace.Against(s.Keys)
-			note("%.3g%% of the trace's requests are for keys that %s lacks", 100*s.Trace.Miss, names[0])
-		}
-		s.KeySource = results.FileSource(names[0], names[1], k.Column)
-		debug.FreeOSMemory()
+		s.Keys = keys.List
 	}
+	if k.trace != "" {
+		o.Order, o.Like = true, keys
+		if trace, err = readKeyFile("trace", k.trace, o); err != nil {
+			return err
+		}
+		startTrace(s, keys, trace)
+	}
+	used := false
+	for _, file := range []*keyfile.Keys{keys, trace} {
+		if file != nil && k.KeepTexts {
+			s.Texts = append(s.Texts, workload.Texts{Keys: file.List, Texts: file.Spellings})
+		}
+		used = used || file != nil && !file.Columnless
+	}
+	if k.Column != "" && !used {
+		return fmt.Errorf("no file has a use for --column %s; leave it out", k.Column)
+	}
+	s.KeySource = results.FileSource(baseName(k.path), baseName(k.trace), k.Column)
 	return nil
 }
 
-func (k *keyFlags) readFile(flag, path string, order bool) (_ *keyfile.Keys, name string, err error) {
-	in, name, o := os.Stdin, results.StandardInput, k.Options
+func baseName(path string) string {
+	switch path {
+	case "":
+		return ""
+	case "-":
+		return results.StandardInput
+	}
+	return filepath.Base(path)
+}
+
+// startTrace gives the table the keys of a file, unless that is nil, or else those that the trace expects.
+func startTrace(s *measure.Sweep, keys, trace *keyfile.Keys) {
+	s.Trace = &workload.Trace{Keys: trace.List, Order: trace.Order, Ops: trace.Ops}
+	if keys == nil {
+		s.Keys = s.Trace.Preloaded()
+	}
+	if keys != nil || trace.Ops != nil {
+		s.Trace.Against(s.Keys)
+	}
+	const nearlyAll = 0.9
+	switch {
+	case keys != nil && s.Trace.Miss >= nearlyAll:
+		note("warning: %.3g%% of the trace's gets miss. The two files may write their keys differently: one starts with %s, and the other with %s", 100*s.Trace.Miss, keys.First(), trace.First())
+	case s.Trace.Miss >= nearlyAll:
+		note("warning: %.3g%% of the trace's gets miss, since their keys were deleted before; check its operations", 100*s.Trace.Miss)
+	case keys != nil:
+		note("%.3g%% of the trace's gets are for keys that the table lacks", 100*s.Trace.Miss)
+	}
+}
+
+func readKeyFile(flag, path string, o keyfile.Options) (_ *keyfile.Keys, err error) {
+	in, name := os.Stdin, results.StandardInput
 	if path != "-" {
 		name = path
 		if in, err = os.Open(name); err != nil {
-			return nil, "", fmt.Errorf("--%s %w", flag, results.FileError(name, err))
+			return nil, fmt.Errorf("--%s %w", flag, results.FileError(name, err))
 		}
 		defer func() { _ = in.Close() }() // it was only read
 	}
@@ -125,12 +188,12 @@ func (k *keyFlags) readFile(flag, path string, order bool) (_ *keyfile.Keys, nam
 		o.Size = info.Size()
 	}
 	free := machine.This().FreeMemory()
-	o.Order, o.Room = order, func(keys int, requests int64) error {
+	o.Name, o.Room = name, func(keys int, requests int64) error {
 		if keys >= tables.MaxSlots {
 			return fmt.Errorf("it has more keys than the limit of %s; take a part of it", units.Count(tables.MaxSlots-1))
 		}
 		what := units.Plural(keys, "key")
-		if order {
+		if o.Order {
 			what += " in " + units.Plural(int(min(requests, math.MaxInt)), "request")
 		}
 		// Under ulimit -v what was freed still counts, so look at what is left now, too.
@@ -140,13 +203,13 @@ func (k *keyFlags) readFile(flag, path string, order bool) (_ *keyfile.Keys, nam
 	}
 	read, err := keyfile.Read(in, o)
 	if err != nil {
-		return nil, "", results.FileError(name, err)
+		return nil, results.FileError(name, err)
 	}
 	note("%s: %v", name, read)
 	for _, warning := range read.Warnings {
 		note("warning: %s: %s", name, warning)
 	}
-	return read, name, nil
+	return read, nil
 }
 
 func checkMemory(free machine.Memory, need int64, what, fix string) error {

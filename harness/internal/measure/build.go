@@ -27,6 +27,8 @@ type built struct {
 	// before is the process without the table.
 	before footprint
 	large  bool
+	// keys is the most that it holds.
+	keys int
 }
 
 // close may be called on nil, and twice.
@@ -44,12 +46,12 @@ func (b *built) close() error {
 
 func (b *built) bytes() int {
 	each, _ := b.facts.Number(results.BytesPerKey)
-	return int(each * float64(len(b.contents.List)))
+	return int(each * float64(b.keys))
 }
 
 // newBuilt has no table yet.
 func newBuilt(t *trial, config Table) *built {
-	b := &built{Table: config, contents: t.input.Contents, large: t.Slots >= largeSlots}
+	b := &built{Table: config, contents: t.input.Contents, large: t.Slots >= largeSlots, keys: t.Keys}
 	b.contents.Spelled = config.kind().text
 	return b
 }
@@ -90,7 +92,7 @@ func now(work func()) { work() }
 func (b *built) describe() {
 	taken := weigh(b.large, b.kind().weighed).since(b.before)
 	b.facts = results.Row{}
-	b.subject.describe(b.facts)
+	b.subject.describe(b.facts, float64(b.keys))
 	if b.facts[results.BytesPerKey] != "" {
 		b.facts[results.BytesSource] = results.BytesReported
 	} else {
@@ -107,7 +109,7 @@ func (b *built) describe() {
 // setBytes gives a size to a table that does not report its own.
 func (b *built) setBytes(taken footprint) {
 	const residentNoise, leastBytesPerKey = 2 << 20, 2
-	keys := int64(len(b.contents.List))
+	keys := int64(b.keys)
 	bytes, source := taken.allocated, results.BytesAllocated
 	if taken.resident > taken.allocated*3/2+residentNoise {
 		bytes, source = taken.resident, results.BytesResident
@@ -187,7 +189,12 @@ func (r *runner) build(ctx context.Context, t *trial, config Table) (table *buil
 	if err != nil {
 		return table, nil, err
 	}
-	row := tally.cells(repeats * t.Keys)
+	if len(t.input.List) == 0 {
+		row := table.facts.With()
+		addReason(row, string(results.NsPerOp), "the trace starts with an empty table")
+		return table, row, nil
+	}
+	row := tally.cells(repeats * len(t.input.List))
 	row[results.Checksum] = results.Hash(xxh3.Hash(t.input.Tags))
 	return table, merged(table.facts, row), nil
 }

@@ -3,6 +3,7 @@ package measure
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/clock"
@@ -29,13 +30,17 @@ func (rd *reader) timeEach(ctx context.Context, row results.Row, timer clock.Tim
 		rd.heap.tidy()
 		work()
 		for _, n := range ticks[:last] {
-			times[int(min(n, 1<<31-1))]++
+			times.addTicks(n)
 		}
 		return ctx.Err()
 	})
 	addQuantiles(row, times, timer)
 	return err
 }
+
+const latencies = "latency_*"
+
+func (h histogram) addTicks(ticks uint64) { h[int(min(ticks, math.MaxInt32))]++ }
 
 // addQuantiles leaves out those that too few lookups lie beyond, or that the clock cannot resolve.
 func addQuantiles(row results.Row, times histogram, timer clock.Timer) {

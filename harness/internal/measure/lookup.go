@@ -60,7 +60,9 @@ func (r *runner) newReader(t *trial, table *built, l Lookup, thread int) *reader
 func (r *runner) sizedReader(t *trial, table *built, l Lookup, thread, warmUp, chunk int) *reader {
 	rd := r.bareReader(table, l, chunk)
 	rd.seed, rd.thread = ^t.seed, thread
-	rd.warm = table.contents.MakeQueries(warmUp)
+	if len(table.contents.List) > 0 {
+		rd.warm = table.contents.MakeQueries(warmUp)
+	}
 	rd.drawn = table.contents.MakeQueries(drawnSize(l.Queries, table.Batch))
 	if r.Chain {
 		rd.answer = rd.chain
@@ -175,8 +177,11 @@ func (r *runner) finish(ctx context.Context, row results.Row, checksum uint64, t
 	} else {
 		row[results.Checksum] = results.Hash(checksum)
 	}
+	if rd.replays() {
+		return r.replayAgain(ctx, row, t, rd)
+	}
 	if why := rd.table.limits().latency; r.Latency && why != "" {
-		addReason(row, "latency_*", why)
+		addReason(row, latencies, why)
 	} else if r.Latency {
 		if err := rd.timeEach(ctx, row, r.timer); err != nil {
 			return nil, err

@@ -17,21 +17,17 @@ const mixedKeyBytes, mixedOpBytes = 8 + 4, 32
 func (r *runner) mixed(ctx context.Context, t *trial, config Table, l Lookup) (_ results.Row, err error) {
 	var table *built
 	defer func() { err = cmp.Or(err, table.close()) }()
-	config.rewritten = true
 	var checksum uint64
 	tally, err := r.crew[:1].measure(ctx, func(ctx context.Context, w *worker, _, pass int) error {
 		if err := table.close(); err != nil {
 			return err
 		}
-		table = nil
-		contents := t.input.Changeable() // before the table is weighed
-		table = r.prepare(t, config)
-		table.contents.List, table.contents.Values = contents.List, contents.Values
-		if err := table.construct(t, table.input(t), 0, now); err != nil {
+		var err error
+		if table, err = r.fresh(t, config); err != nil {
 			return err
 		}
 		rd := r.newReader(t, table, l, 0)
-		err := rd.mix(ctx, func() {}, func(work func()) { w.timed(pass, work) })
+		err = newPlayer(rd).mix(ctx, func() {}, func(work func()) { w.timed(pass, work) })
 		checksum = rd.checksum
 		return err
 	})
@@ -42,14 +38,39 @@ func (r *runner) mixed(ctx context.Context, t *trial, config Table, l Lookup) (_
 	if err := r.verify(ctx, table, true); err != nil {
 		return nil, err
 	}
+	if l.replays() { // the list of what it left is no part of the table
+		table.contents.List, table.contents.Values = nil, nil
+		table.before.allocated -= int64(8+4) * int64(len(t.input.List))
+	}
 	table.describe()
 	return r.finish(ctx, merged(table.facts, tally.cells(l.Queries)), checksum, t, r.newReader(t, table, l, 0))
 }
 
+// fresh returns a table that can be written to, also with an error.
+func (r *runner) fresh(t *trial, config Table) (*built, error) {
+	config.rewritten = true
+	contents := t.input.Changeable() // before the table is weighed
+	table := r.prepare(t, config)
+	table.contents.List, table.contents.Values = contents.List, contents.Values
+	return table, table.construct(t, table.input(t), 0, now)
+}
+
+// A traffic is drawn, or comes from a trace.
+type traffic interface {
+	Round(ops int) workload.Round
+	Held() (keys []uint64, values []uint32)
+}
+
 // mix runs the rounds. Like lookups, they are drawn long in advance, and each is copied
-// into the cache before it is timed. It calls begin just before the warm-up.
-func (rd *reader) mix(ctx context.Context, begin func(), timed func(work func())) error {
-	traffic, p := workload.NewTraffic(rd.stream(), rd.Update, rd.Churn), newPlayer(rd)
+// into the cache before it is timed. It calls begin just before the warm-up, and leaves in
+// the table's contents what it should then hold.
+func (p *player) mix(ctx context.Context, begin func(), timed func(work func())) error {
+	rd, contents := p.reader, &p.table.contents
+	var traffic traffic = workload.NewTraffic(rd.stream(), rd.Update, rd.Churn)
+	if rd.replays() {
+		traffic = workload.NewReplay(*contents)
+	}
+	defer func() { contents.List, contents.Values = traffic.Held() }()
 	// Drawing moves the contents ahead of the table, so the warm-up is drawn first.
 	rd.warmStream().Fill(rd.warm)
 	for done := 0; done < rd.Queries; done += mostDrawn {
@@ -82,7 +103,9 @@ type player struct {
 	schedule func(workload.Round) schedule
 	room     writes
 	ops      []workload.Op
-	window   answers // the part of the answers that a step fills
+	// before, unless nil, is called ahead of each step with the step's first request.
+	before func(op workload.Op, q *workload.Queries, i int)
+	window answers // the part of the answers that a step fills
 }
 
 func newPlayer(rd *reader) *player {
@@ -137,6 +160,9 @@ func (p *player) takeSteps(s schedule, w writes) (present int, err error) {
 		for len(s.relays) > 0 && s.relays[0].get < step.hi {
 			w.Tags[s.relays[0].get] = w.Tags[s.relays[0].put]
 			s.relays = s.relays[1:]
+		}
+		if p.before != nil {
+			p.before(step.op, &p.room.Queries, step.lo)
 		}
 		part, found := w.slice(step.lo, step.hi), 0
 		p.window = p.answers.from(step.lo)

@@ -33,8 +33,8 @@ func (p *Plan) fingerprint() string {
 		keys = workload.Mix(keys + key + 1)
 	}
 	if p.Trace != nil {
-		for _, place := range p.Trace.Order {
-			keys = workload.Mix(keys + p.Trace.Keys[place])
+		for i, place := range p.Trace.Order {
+			keys = workload.Mix(keys + p.Trace.Keys[place] + uint64(p.Trace.Op(i)))
 		}
 	}
 	h := xxh3.New()
@@ -118,6 +118,10 @@ func (p *Plan) lookupRow(w Workload, t Table, l Lookup) results.Row {
 	row.SetExact(results.Update, l.Update)
 	row.SetExact(results.Churn, l.Churn)
 	row.SetInt(results.Queries, l.Queries)
+	if p.Trace != nil {
+		row.SetInt(results.Puts, l.Puts)
+		row.SetInt(results.Deletes, l.Deletes)
+	}
 	row.SetInt(results.Threads, l.Threads)
 	return row
 }
@@ -180,7 +184,7 @@ func (p *Plan) PeakMemory() int64 {
 	var peak int64
 	for _, w := range p.Workloads {
 		perKey := int64(inputBytes)
-		if p.Keys == nil {
+		if !p.fromFiles() {
 			perKey += 8
 		}
 		for _, b := range w.Builds {

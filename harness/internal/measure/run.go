@@ -223,7 +223,7 @@ func (r *runner) measureAll(ctx context.Context, t *trial, config Table, lookups
 		switch {
 		case failure != nil:
 			err = failure
-		case l.Churn > 0 && lacks.deletes != "":
+		case l.deletes() && lacks.deletes != "":
 			err = unmeasurable(lacks.deletes)
 		case l.writes(): // these come last, and build their own
 			if err = table.close(); err == nil {

@@ -80,15 +80,29 @@ func (g *regrouper) schedule(r workload.Round) schedule {
 		lo = hi
 	}
 	s.steps = runsOf(s.Ops)
-	g.puts.Clear()
-	for i, key := range s.Keys {
-		if s.Ops[i] == workload.Put {
-			g.puts.Put(key, uint64(i))
-		} else if put, ok := g.puts.Get(key); ok && s.Ops[i] == workload.Get {
-			s.relays = append(s.relays, relay{int(put), i})
-		}
+	s.relays = g.relaysOf(s.Round)
+	return s
+}
+
+// oneByOne is the schedule in which each request is a step of its own.
+func (g *regrouper) oneByOne(r workload.Round) schedule {
+	s := schedule{Round: r, present: presentAtDeletes(r), relays: g.relaysOf(r)}
+	for i, op := range r.Ops {
+		s.steps = append(s.steps, step{op, i, i + 1})
 	}
 	return s
+}
+
+func (g *regrouper) relaysOf(r workload.Round) (relays []relay) {
+	g.puts.Clear()
+	for i, key := range r.Keys {
+		if r.Ops[i] == workload.Put {
+			g.puts.Put(key, uint64(i))
+		} else if put, ok := g.puts.Get(key); ok && r.Ops[i] == workload.Get {
+			relays = append(relays, relay{int(put), i})
+		}
+	}
+	return relays
 }
 
 func (g *regrouper) groupLength(r workload.Round) int {

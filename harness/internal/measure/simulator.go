@@ -62,7 +62,7 @@ func (r *runner) simulateHere(ctx context.Context, t *trial, b Build, take func(
 	lacks := table.limits()
 	for i, l := range b.Lookups {
 		switch {
-		case l.Churn > 0 && lacks.deletes != "":
+		case l.deletes() && lacks.deletes != "":
 			continue
 		case l.writes():
 			if table, err = s.rebuild(table); err == nil {
@@ -116,14 +116,17 @@ func (s *simulator) build() (*built, results.Row, error) {
 	if err := table.construct(s.trial, in, 0, counted); err != nil {
 		return nil, nil, err
 	}
-	counts, err := s.perOp(s.trial.Keys)
+	counts, err := s.perOp(len(in.List))
 	if err != nil {
 		return nil, nil, err
 	}
-	counts.RAMLines -= float64(in.bytesRead(s.config)) / cachemodel.LineBytes / float64(s.trial.Keys)
+	counts.RAMLines -= float64(in.bytesRead(s.config)) / cachemodel.LineBytes / float64(len(in.List))
 
 	idle := table.idle()
 	nothing := newInput(workload.Given(make([]uint64, simulatedChunk)), nil).spelled()
+	if len(in.List) == 0 {
+		return table, nil, nil
+	}
 	loop, err := s.loopInstructions(func() { _ = idle.build(nothing) }) // it cannot fail
 	return table, s.cells(counts, loop), err
 }
@@ -161,7 +164,7 @@ func (s *simulator) traffic(ctx context.Context, table *built, l Lookup) (result
 
 	var err error
 	if l.writes() {
-		err = rd.mix(ctx, callgrind.Start, counted)
+		err = newPlayer(rd).mix(ctx, callgrind.Start, counted)
 	} else {
 		err = rd.read(ctx, l.Queries, callgrind.Start, func(work func()) error {
 			rd.heap.tidy()

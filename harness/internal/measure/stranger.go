@@ -59,9 +59,9 @@ func strangerKind(inspect func() inspection) kind {
 	}
 }
 
-func setReportedBytes(row results.Row, bytes, keys int) {
+func setReportedBytes(row results.Row, bytes int, keys float64) {
 	if bytes > 0 {
-		row.Set(results.BytesPerKey, float64(bytes)/float64(keys))
+		row.Set(results.BytesPerKey, float64(bytes)/keys)
 	}
 }
 

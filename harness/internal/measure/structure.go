@@ -40,16 +40,12 @@ const (
 // queries, by replaying them.
 func (r *runner) withStructure(ctx context.Context, row results.Row, t *trial, rd *reader) (results.Row, error) {
 	table := rd.table
-	why := table.limits().trace
-	if r.Untraced {
-		why = "a quick run only times these lookups"
-	}
-	if why != "" {
+	if why := r.whyUntraced(table.limits()); why != "" {
 		addReason(row, traced, why)
 		return row, nil
 	}
 	// A table may place keys one way in batches and another without.
-	key := traceKey{Table{Name: table.Name, K: table.K, Transform: table.Transform, Batch: min(table.Batch, 2)}, rd.Lookup, os.Getpagesize()}
+	key := traceKey{Table{Name: table.Name, K: table.K, Transform: table.Transform, Batch: min(table.Batch, 2)}, rd.Lookup, table.pageBytes()}
 	if key.Threads = 1; !rd.writes() {
 		key.Queries = rd.sampled()
 	}
@@ -59,70 +55,113 @@ func (r *runner) withStructure(ctx context.Context, row results.Row, t *trial, r
 			key.By = results.ByKey // there is one tag, so the two are the same
 		}
 	}
-	if table.facts[results.HugePages] == results.Switch(true) {
-		key.pageBytes = pages.HugeBytes()
-	}
 	if t.traces[key] == nil {
-		t.traces[key] = rd.replay(ctx, t.warmUp(r.Geometry.LLC.Bytes), r.Geometry, key.pageBytes)
+		t.traces[key] = rd.replay(ctx, t.warmUp(r.Geometry.LLC.Bytes), r.Geometry)
 	}
 	return merged(row, t.traces[key]), context.Cause(ctx)
 }
 
-func (rd *reader) replay(ctx context.Context, warmUp int, g cachemodel.Geometry, pageBytes int) results.Row {
-	model := cachemodel.New(g, pageBytes)
-	model.Fill(rd.table.bytes())
-	rd.trace(ctx, rd.warmStream(), warmUp, model, func(int, []int) {})
+func (r *runner) whyUntraced(lacks limits) string {
+	if r.Untraced {
+		return "a quick run only times these lookups"
+	}
+	return lacks.trace
+}
 
-	model.Misses = cachemodel.Misses{}
-	probes, lines := histogram{}, 0
-	rd.trace(ctx, rd.stream(), rd.sampled(), model, func(n int, touched []int) {
-		probes[n]++
-		slices.Sort(touched)
-		lines += len(slices.Compact(touched))
-	})
+func (b *built) pageBytes() int {
+	if b.facts[results.HugePages] == results.Switch(true) {
+		return pages.HugeBytes()
+	}
+	return os.Getpagesize()
+}
 
-	row, n := results.Row{}, float64(rd.sampled())
-	row.Set(results.ProbesMean, probes.mean())
-	row.SetInt(results.ProbesP95, probes.quantile(950))
-	row.SetInt(results.ProbesP99, probes.quantile(990))
-	row.Set(results.LinesPerOp, float64(lines)/n)
+func (rd *reader) replay(ctx context.Context, warmUp int, g cachemodel.Geometry) results.Row {
+	model := newTracing(g, rd.table)
+	model.warmUp(ctx, rd, warmUp)
+	model.addAll(ctx, rd, rd.stream(), rd.sampled())
+	row := model.structure()
 	if rd.writes() {
 		addReason(row, modelled, "the model replays lookups, and cannot stand for writes")
 		return row
 	}
-	row[results.ModelGeometry] = g.Describe(pageBytes)
-	row.Set(results.ModelL1Misses, float64(model.L1)/n)
-	row.Set(results.ModelL2Misses, float64(model.L2)/n)
-	row.Set(results.ModelLLCMisses, float64(model.LLC)/n)
-	row.Set(results.ModelTLBMisses, float64(model.TLB)/n)
-	return row
+	return row.With(model.misses())
 }
 
-// trace feeds the model what each of n lookups reads, and reports its probes and the
-// lines that it touched, in order.
-func (rd *reader) trace(ctx context.Context, stream *workload.Stream, n int, model *cachemodel.Model, report func(probes int, lines []int)) {
-	var lines []int
-	reads := 0
-	visit := func(offset int) {
-		reads++
-		if line := offset / cachemodel.LineBytes; len(lines) == 0 || lines[len(lines)-1] != line {
-			lines = append(lines, line)
-			model.Read(offset)
+// A tracing feeds the cache model what lookups read, and counts their probes and lines.
+type tracing struct {
+	model    *cachemodel.Model
+	geometry string
+	probes   histogram
+	lines    int
+
+	// Of the present lookup.
+	reads   int
+	touched []int
+	visit   func(offset int)
+}
+
+func newTracing(g cachemodel.Geometry, table *built) *tracing {
+	t := &tracing{model: cachemodel.New(g, table.pageBytes()), geometry: g.Describe(table.pageBytes()), probes: histogram{}}
+	t.model.Fill(table.bytes())
+	t.visit = func(offset int) {
+		t.reads++
+		if line := offset / cachemodel.LineBytes; len(t.touched) == 0 || t.touched[len(t.touched)-1] != line {
+			t.touched = append(t.touched, line)
+			t.model.Read(offset)
 		}
 	}
+	return t
+}
+
+func (t *tracing) warmUp(ctx context.Context, rd *reader, lookups int) {
+	t.addAll(ctx, rd, rd.warmStream(), lookups)
+	t.model.Misses, t.probes, t.lines = cachemodel.Misses{}, histogram{}, 0
+}
+
+func (t *tracing) addAll(ctx context.Context, rd *reader, stream *workload.Stream, n int) {
 	const ahead = 256
 	for ; n > 0 && ctx.Err() == nil; n -= ahead {
 		rd.heap.tidy()
 		q := rd.chunk.Slice(0, min(n, ahead))
-		if stream.Fill(q); rd.table.Batch > 1 {
+		stream.Fill(q)
+		if rd.table.Batch > 1 {
 			rd.table.lookup(rd.By, q, rd.answers) // tracing alone would wait for one miss at a time
 		}
 		for i := range q.Keys {
-			lines, reads = lines[:0], 0
-			others := rd.table.trace(rd.By, &q, i, visit)
-			report(reads-others, lines)
+			t.add(rd, &q, i)
 		}
 	}
+}
+
+func (t *tracing) add(rd *reader, q *workload.Queries, i int) {
+	t.touched, t.reads = t.touched[:0], 0
+	others := rd.table.trace(rd.By, q, i, t.visit)
+	t.probes[t.reads-others]++
+	slices.Sort(t.touched)
+	t.lines += len(slices.Compact(t.touched))
+}
+
+func (t *tracing) each(total int64) float64 {
+	lookups, _ := t.probes.total()
+	return float64(total) / float64(lookups)
+}
+
+func (t *tracing) structure() results.Row {
+	row := results.Row{}
+	row.Set(results.ProbesMean, t.probes.mean())
+	row.SetInt(results.ProbesP95, t.probes.quantile(950))
+	row.SetInt(results.ProbesP99, t.probes.quantile(990))
+	row.Set(results.LinesPerOp, t.each(int64(t.lines)))
+	return row
+}
+
+func (t *tracing) misses() results.Row {
+	row := results.Row{results.ModelGeometry: t.geometry}
+	row.Set(results.ModelL1Misses, t.each(t.model.L1))
+	row.Set(results.ModelL2Misses, t.each(t.model.L2))
+	row.Set(results.ModelLLCMisses, t.each(t.model.LLC))
+	row.Set(results.ModelTLBMisses, t.each(t.model.TLB))
+	return row
 }
 
 // A histogram counts how often each value came up.

@@ -28,8 +28,8 @@ type subject interface {
 
 	// len is untold if the table cannot say.
 	len() int
-	// describe fills the structure columns that belong to the whole table.
-	describe(row results.Row)
+	// describe fills the structure columns that belong to the whole table, for the most keys that it holds.
+	describe(row results.Row, keys float64)
 	limits() limits
 }
 
@@ -110,7 +110,7 @@ type input struct {
 }
 
 func (in *input) writes() writes {
-	return writes{workload.Queries{Keys: in.List, Tags: in.Tags, Rows: in.rows, Texts: in.texts}, in.values}
+	return writes{workload.Queries{Keys: in.List, Tags: in.Tags[:len(in.List)], Rows: in.rows, Texts: in.texts}, in.values}
 }
 
 func (w writes) slice(lo, hi int) writes { return writes{w.Slice(lo, hi), w.values[lo:hi]} }
@@ -146,7 +146,7 @@ func (in *input) bytesRead(t Table) int {
 
 func newInput(keys workload.Keys, trace *workload.Trace) *input {
 	n := len(keys.List)
-	in := &input{Contents: workload.Contents{Keys: keys, Tags: make([]uint8, n), Trace: trace}, rows: make([]uint32, n), values: make([]uint64, n)}
+	in := &input{Contents: workload.Contents{Keys: keys, Tags: make([]uint8, trace.TagsFor(n)), Trace: trace}, rows: make([]uint32, n), values: make([]uint64, n)}
 	for i := range n {
 		in.rows[i], in.values[i] = uint32(i), uint64(i)
 	}

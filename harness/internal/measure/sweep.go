@@ -90,9 +90,19 @@ type Lookup struct {
 	By, Dist            string
 	Miss, Update, Churn float64
 	Queries, Threads    int
+	// Puts and Deletes are those of a trace, among its first Queries requests.
+	Puts, Deletes int
 }
 
-func (l Lookup) writes() bool { return l.Update+l.Churn > 0 }
+func (l Lookup) writes() bool  { return l.Update+l.Churn > 0 || l.replays() }
+func (l Lookup) deletes() bool { return l.Churn > 0 || l.Deletes > 0 }
+
+// replays reports whether the writes are a trace's.
+func (l Lookup) replays() bool { return l.Puts+l.Deletes > 0 }
+
+func (s *Sweep) fromFiles() bool { return s.Keys != nil || s.Trace != nil }
+
+func (s *Sweep) traceWrites() bool { return s.Trace != nil && s.Trace.Ops != nil }
 
 var errTooMany = fmt.Errorf("the sweep has more than %s rows; shorten a list, or lower --runs", units.Count(MaxRows))
 
@@ -146,6 +156,9 @@ func (s *Sweep) lookups(t Table, keys int) ([]Lookup, error) {
 			queries = append(queries, min(int(n), cmp.Or(s.MostQueries, MaxQueries)))
 		}
 	}
+	if s.traceWrites() && slices.Max(queries) > len(s.Trace.Order) {
+		return nil, fmt.Errorf("a trace with writes is replayed once at most; ask for no more than its %s", units.Plural(len(s.Trace.Order), "request"))
+	}
 	var all []Lookup
 	err := product(func(i []int) {
 		l := Lookup{
@@ -154,6 +167,9 @@ func (s *Sweep) lookups(t Table, keys int) ([]Lookup, error) {
 		}
 		if !t.kind().probing {
 			l.By = results.ByKey
+		}
+		if s.Trace != nil {
+			l.Puts, l.Deletes = s.Trace.Writes(l.Queries)
 		}
 		if l.Update+l.Churn >= 1 {
 			l.Miss = 0 // there is no lookup to miss
@@ -167,7 +183,7 @@ func (s *Sweep) lookups(t Table, keys int) ([]Lookup, error) {
 
 func (s *Sweep) workloads() ([]Workload, error) {
 	var all []Workload
-	if s.Keys == nil {
+	if !s.fromFiles() {
 		err := product(func(i []int) {
 			slots, load := s.Slots[i[1]], s.Loads[i[2]]
 			keys := min(max(int(math.Round(float64(slots)*load)), 1), slots-1)
@@ -175,13 +191,17 @@ func (s *Sweep) workloads() ([]Workload, error) {
 		}, len(s.Patterns), len(s.Slots), len(s.Loads))
 		return all, err
 	}
+	keys := len(s.Keys)
+	if s.Trace != nil {
+		keys = max(keys, s.Trace.MostKeys)
+	}
 	for _, load := range s.Loads {
-		slots := max(math.Ceil(float64(len(s.Keys))/load), float64(len(s.Keys)+1))
+		slots := max(math.Ceil(float64(keys)/load), float64(keys+1))
 		if slots > tables.MaxSlots {
 			return nil, fmt.Errorf("%s at load %v need more than the limit of %s slots; raise --load",
-				units.Plural(len(s.Keys), "key"), load, units.Count(tables.MaxSlots))
+				units.Plural(keys, "key"), load, units.Count(tables.MaxSlots))
 		}
-		all = append(all, Workload{Pattern: results.FilePattern, Slots: int(slots), Keys: len(s.Keys), Load: load})
+		all = append(all, Workload{Pattern: results.FilePattern, Slots: int(slots), Keys: keys, Load: load})
 	}
 	return all, nil
 }
@@ -189,7 +209,7 @@ func (s *Sweep) workloads() ([]Workload, error) {
 // keysOf makes a workload's keys.
 func (s *Sweep) keysOf(w Workload) workload.Keys {
 	switch {
-	case s.Keys == nil:
+	case !s.fromFiles():
 		return workload.Generate(w.Pattern, w.Keys, s.Seed)
 	case s.Texts != nil:
 		return workload.Given(s.Keys).WithTexts(s.Texts)
@@ -228,6 +248,8 @@ func orZero(shares []float64) []float64 {
 func (s *Sweep) check() error {
 	update, churn := slices.Max(s.Updates), slices.Max(s.Churns)
 	switch {
+	case s.traceWrites() && (s.Chain || slices.Max(s.Threads) > 1):
+		return errors.New("a trace with writes cannot go with --chain or --threads: a table has one writer, and a write has no answer to wait for")
 	case s.Chain && slices.Max(s.Misses) > 0:
 		return errors.New("--chain needs --miss 0, or a trace whose keys are all in the table: a miss reads no value for the next lookup to wait for")
 	case update+churn > 1+1e-9:

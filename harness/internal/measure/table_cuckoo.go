@@ -301,8 +301,8 @@ func (c *cuckoo) removeOne(key uint64) (present bool) {
 	return present
 }
 
-func (c *cuckoo) describe(row results.Row) {
-	row.Set(results.BytesPerKey, float64(len(c.memory))/float64(c.keys))
+func (c *cuckoo) describe(row results.Row, keys float64) {
+	row.Set(results.BytesPerKey, float64(len(c.memory))/keys)
 }
 
 func (c *cuckoo) trace(_ string, q *workload.Queries, i int, visit func(int)) int {

@@ -89,4 +89,4 @@ func (goMap[K]) trace(string, *workload.Queries, int, func(int)) int { return 0 
 func (goMap[K]) limits() limits { return limits{trace: "Go's map does not show what it reads"} }
 
 // describe has nothing to give, since Go does not show its map's inside.
-func (goMap[K]) describe(results.Row) {}
+func (goMap[K]) describe(results.Row, float64) {}

@@ -52,7 +52,7 @@ func inspectLibrary(l *library.Library) (inspection, error) {
 		return inspection{}, err
 	}
 	defer table.Free()
-	return abilitiesOf(l), tryOut(false, &loaded{l.Abilities, table, 1, trialCapacity}, &loaded{l.Abilities, table, 2, trialCapacity})
+	return abilitiesOf(l), tryOut(false, &loaded{l.Abilities, table, 1}, &loaded{l.Abilities, table, 2})
 }
 
 // loadedKind is a library's kind in the child that has opened it.
@@ -60,15 +60,15 @@ func loadedKind(l *library.Library) kind {
 	k := strangerKind(func() inspection { return abilitiesOf(l) })
 	k.make = func(t Table, w Workload, _ uint64) (subject, error) {
 		table, err := l.New(w.Keys)
-		return &loaded{l.Abilities, table, t.Batch, w.Keys}, err
+		return &loaded{l.Abilities, table, t.Batch}, err
 	}
 	return k
 }
 
 type loaded struct {
 	library.Abilities
-	table       library.Table
-	batch, keys int
+	table library.Table
+	batch int
 }
 
 func (l *loaded) len() int { return untold }
@@ -107,7 +107,9 @@ func (l *loaded) chain(q workload.Queries, a *answers) { l.table.Chain(q.Keys, a
 func (*loaded) get(string, *workload.Queries, int) (uint64, bool)   { return 0, false }
 func (*loaded) trace(string, *workload.Queries, int, func(int)) int { return 0 }
 
-func (l *loaded) describe(row results.Row) { setReportedBytes(row, l.table.Bytes(), l.keys) }
+func (l *loaded) describe(row results.Row, keys float64) {
+	setReportedBytes(row, l.table.Bytes(), keys)
+}
 
 func (l *loaded) close() error {
 	l.table.Free()

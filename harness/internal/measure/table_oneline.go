@@ -105,8 +105,7 @@ func (o *oneLine) putOne(key uint64, value uint64) error {
 	return nil
 }
 
-func (o *oneLine) describe(row results.Row) {
-	keys := float64(o.m.Len())
+func (o *oneLine) describe(row results.Row, keys float64) {
 	row.Set(results.BytesPerKey, float64(o.m.Stats().Bytes)/keys)
 	row.Set(results.TagBitsPerKey, abi.Entries*abi.MarkBits*float64(o.slots)/abi.SlotsPerLine/keys)
 }

@@ -135,11 +135,11 @@ func (p *probing) get(by string, q *workload.Queries, i int) (uint64, bool) {
 	return uint64(row), found
 }
 
-func (p *probing) describe(row results.Row) {
+func (p *probing) describe(row results.Row, keys float64) {
 	stats := p.table.Stats()
 	row.Set(results.CollisionsPerKey, float64(stats.Collisions)/float64(p.len()+p.removed))
 	row.SetInt(results.MaxCluster, stats.MaxCluster)
-	row.Set(results.BytesPerKey, float64(stats.Bytes)/float64(p.len()))
+	row.Set(results.BytesPerKey, float64(stats.Bytes)/keys)
 	row.SetInt(results.TagBitsPerKey, bits.TrailingZeros(uint(p.K)))
 }
 

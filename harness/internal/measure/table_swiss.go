@@ -364,8 +364,8 @@ func (s *swiss) rebuild() (err error) {
 	return err
 }
 
-func (s *swiss) describe(row results.Row) {
-	row.Set(results.BytesPerKey, float64(len(s.memory))/float64(s.keys))
+func (s *swiss) describe(row results.Row, keys float64) {
+	row.Set(results.BytesPerKey, float64(len(s.memory))/keys)
 }
 
 func (s *swiss) trace(_ string, q *workload.Queries, i int, visit func(int)) (groups int) {

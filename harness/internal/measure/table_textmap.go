@@ -95,8 +95,8 @@ func (t *textMap) putOne(key string, value uint64) error {
 	return nil
 }
 
-func (t *textMap) describe(row results.Row) {
-	row.Set(results.BytesPerKey, float64(t.m.Stats().Bytes)/float64(t.m.Len()))
+func (t *textMap) describe(row results.Row, keys float64) {
+	row.Set(results.BytesPerKey, float64(t.m.Stats().Bytes)/keys)
 }
 
 func (t *textMap) trace(_ string, q *workload.Queries, i int, visit func(int)) int {

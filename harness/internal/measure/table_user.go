@@ -47,14 +47,14 @@ func Register[K key](name string, create func(capacity int) UserTable[K]) error 
 	text := reflect.TypeFor[K]().Kind() == reflect.String
 	k := strangerKind(sync.OnceValue(func() inspection { return inspectUser(create, text) }))
 	k.text = text
-	k.make = func(t Table, w Workload, _ uint64) (subject, error) { return newUser(create(w.Keys), t.Batch, w.Keys) }
+	k.make = func(t Table, w Workload, _ uint64) (subject, error) { return newUser(create(w.Keys), t.Batch) }
 	register(name, k)
 	return nil
 }
 
 func inspectUser[K key](create func(int) UserTable[K], text bool) (found inspection) {
 	err := contained(func() error {
-		u, err := newUser(create(trialCapacity), 2, trialCapacity)
+		u, err := newUser(create(trialCapacity), 2)
 		if err != nil {
 			return err
 		}
@@ -68,8 +68,8 @@ func inspectUser[K key](create func(int) UserTable[K], text bool) (found inspect
 }
 
 type user[K key] struct {
-	table       UserTable[K]
-	batch, keys int
+	table UserTable[K]
+	batch int
 	// Each of these is the table, if it has that method and is to use it.
 	getter  batchGetter[K]
 	putter  batchPutter[K]
@@ -78,11 +78,11 @@ type user[K key] struct {
 	quiet   quietDeleter[K]
 }
 
-func newUser[K key](table UserTable[K], batch, keys int) (*user[K], error) {
+func newUser[K key](table UserTable[K], batch int) (*user[K], error) {
 	if table == nil {
 		return nil, errors.New("its New returned nil")
 	}
-	u := &user[K]{table: table, batch: batch, keys: keys}
+	u := &user[K]{table: table, batch: batch}
 	u.deleter, _ = table.(deleter[K])
 	u.quiet, _ = table.(quietDeleter[K])
 	if batch > 1 {
@@ -208,9 +208,9 @@ func (u *user[K]) trace(_ string, q *workload.Queries, i int, visit func(int)) i
 	return 0
 }
 
-func (u *user[K]) describe(row results.Row) {
+func (u *user[K]) describe(row results.Row, keys float64) {
 	if table, ok := u.table.(sizer); ok {
-		setReportedBytes(row, table.Bytes(), u.keys)
+		setReportedBytes(row, table.Bytes(), keys)
 	}
 }
 

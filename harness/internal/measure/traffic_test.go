@@ -195,3 +195,39 @@ func TestQuantilesLeaveOutTheTimer(t *testing.T) {
 		t.Error(row)
 	}
 }
+
+func TestATraceWithWritesIsReplayedOnEveryTable(t *testing.T) {
+	for _, startsEmpty := range []bool{false, true} {
+		rng, trace := rand.New(rand.NewPCG(3, 4)), &workload.Trace{}
+		for i := range 6000 {
+			place, op := rng.IntN(min(len(trace.Keys)+1, 5+i/10)), workload.Op(rng.IntN(5)%3)
+			if place == len(trace.Keys) {
+				trace.Keys = append(trace.Keys, workload.Mix(uint64(place)))
+				if startsEmpty {
+					op = workload.Put
+				}
+			}
+			trace.Order, trace.Ops = append(trace.Order, uint32(place)), append(trace.Ops, op)
+		}
+		keys, checksums := trace.Preloaded(), map[string]bool{}
+		trace.Against(keys)
+		puts, deletes := trace.Writes(len(trace.Order))
+		for _, row := range run(t, func(s *Sweep) {
+			s.Tables, s.Keys, s.Trace, s.Queries, s.Loads = TableNames(), keys, trace, []int{len(trace.Order)}, []float64{0.8}
+			s.Lookups, s.Batches, s.Latency = []string{results.ByTag, results.ByKey}, []int{1, 100}, true
+		}) {
+			if row[results.Phase] == results.BuildPhase {
+				continue
+			}
+			checksums[row[results.Checksum]] = true
+			traced := !strings.HasPrefix(row[results.Table], "go")
+			if row[results.Phase] != results.MixedPhase || row.Int(results.Puts) != puts || row.Int(results.Deletes) != deletes || row.Int(results.Keys) != trace.MostKeys ||
+				row[results.Timer] == "" || (row[results.ModelLLCMisses] != "") != traced {
+				t.Error(row)
+			}
+		}
+		if len(checksums) != 1 || checksums[""] || (len(keys) == 0) != startsEmpty {
+			t.Errorf("%d keys at the start, and the checksums %v", len(keys), checksums)
+		}
+	}
+}

@@ -72,6 +72,8 @@ var (
 	Phase    = text("phase", Identity)
 	Run      = number("run", Identity)
 	Ops      = number("ops", Identity)
+	Puts     = number("puts", Identity)
+	Deletes  = number("deletes", Identity)
 	Checksum = text("checksum", Identity)
 
 	NsPerOp = number("ns_per_op", Time)

@@ -25,31 +25,32 @@ var tableSettings = []Column{Table, Lookup, Transform, Prefetch, Batch, Chain, T
 // Read reads a result file, also one that a spreadsheet has saved again. cut is
 // the number of a last line that was cut short and left out, or 0.
 func Read(r io.Reader) (rows []Row, cut int, err error) {
-	text, err := textio.Decode(r, nil)
+	table, err := openTable(r)
 	if errors.Is(err, textio.ErrBinary) {
-		err = fmt.Errorf("%w; export a workbook as CSV, or unpack an archive", err)
+		err = fmt.Errorf("%w; export a workbook as CSV", err)
 	}
 	if err != nil {
 		return nil, 0, err
 	}
-	delimiter := delimiterOf(text.Sample)
-	table := textio.NewTable(text, delimiter)
 	header, err := readHeader(table)
 	if err != nil {
 		return nil, 0, err
 	}
 	p := parser{header: header}
 	for {
-		cells, line, err := table.Next()
+		next, err := table.NextRow()
+		cells, line := next.Cells, next.Line
 		switch {
 		case errors.Is(err, io.EOF):
 			return rows, cut, nil
+		case errors.Is(err, textio.ErrUnclosed) && cut == 0 && !strings.Contains(strings.TrimSpace(table.Rest()), "\n"):
+			return rows, line, nil
 		case err != nil:
 			return nil, 0, err
 		case cut > 0:
 			return nil, 0, textio.Errorf(cut, "the row is cut short or has no %s; remove it", Schema)
 		case len(cells) > len(header) && strings.Join(cells[len(header):], "") != "":
-			return nil, 0, textio.Errorf(line, "it has %d fields and the header %d; quote values that hold %q", len(cells), len(header), delimiter)
+			return nil, 0, textio.Errorf(line, "it has %d fields and the header %d; quote values that hold %q", len(cells), len(header), table.Separator)
 		}
 		if schema := slices.Index(header, Schema); schema >= len(cells) || cells[schema] == "" {
 			cut = line
@@ -67,12 +68,21 @@ func Read(r io.Reader) (rows []Row, cut int, err error) {
 // headerName finds a name that every header has, with the delimiter beside it.
 var headerName = regexp.MustCompile(`(?i)([,;\t|])[" ]*(?:ns_per_op|schema)\b`)
 
-// delimiterOf goes by the header, since the cells below have punctuation of their own.
-func delimiterOf(sample []byte) rune {
-	if m := headerName.FindSubmatch(sample); m != nil {
-		return rune(m[1][0])
+// openTable goes by the header for its separator, since the cells below have punctuation of their own.
+func openTable(r io.Reader) (*textio.Scanner, error) {
+	content, _, err := textio.Unpack(r)
+	if err != nil {
+		return nil, err
 	}
-	return ','
+	table, err := textio.Decode(content, nil)
+	if err != nil {
+		return nil, err
+	}
+	table.Separator = ','
+	if m := headerName.FindStringSubmatch(table.Rest()); m != nil {
+		table.Separator = m[1][0]
+	}
+	return table, nil
 }
 
 func columnsOf(cells []string) []Column {
@@ -84,9 +94,10 @@ func columnsOf(cells []string) []Column {
 }
 
 // readHeader skips any title above the header.
-func readHeader(table *textio.Table) ([]Column, error) {
+func readHeader(table *textio.Scanner) ([]Column, error) {
 	for range 10 {
-		cells, line, err := table.Next()
+		next, err := table.NextRow()
+		cells, line := next.Cells, next.Line
 		if errors.Is(err, io.EOF) {
 			break
 		}

@@ -22,6 +22,8 @@ type array struct {
 }
 
 func readSOSD(in *bufio.Reader, size int64, c *collector) error {
+	start, _ := in.Peek(512) // a failure will show in the next read
+	readsWithoutFlag := bytes.IndexByte(start, 0) < 0 || isOracle(start)
 	header, err := take(in, 8)
 	if errors.Is(err, io.EOF) {
 		return errors.New("it is too short for the 8-byte count that starts a SOSD file")
@@ -30,7 +32,11 @@ func readSOSD(in *bufio.Reader, size int64, c *collector) error {
 	}
 	count := binary.LittleEndian.Uint64(header)
 	if count > math.MaxInt32 {
-		return fmt.Errorf("its first 8 bytes, read as a count, are %d; it is not a SOSD file, so leave out --key-format", count)
+		fix := binaryFix
+		if readsWithoutFlag {
+			fix = "leave out --key-format"
+		}
+		return fmt.Errorf("its first 8 bytes, read as a count, are %d; it is not a SOSD file, so %s", count, fix)
 	}
 	a, narrow := array{count: int(count), width: 8, kind: 'u'}, 4*int64(count)
 	held := size - 8
@@ -54,11 +60,22 @@ func readSOSD(in *bufio.Reader, size int64, c *collector) error {
 	return a.read(in, c)
 }
 
+const binaryFix = "export its keys as text, one a line; the binary formats that are read are .npy, SOSD and oracleGeneral"
+
+// mayBeSOSD reports whether a file starts with a count, and if its size is known, has that many keys.
+func mayBeSOSD(start []byte, size int64) bool {
+	if len(start) < 8 {
+		return false
+	}
+	count := binary.LittleEndian.Uint64(start)
+	return count <= math.MaxInt32 && (size == 0 || size == 8+4*int64(count) || size == 8+8*int64(count))
+}
+
 const npyMagic = "\x93NUMPY"
 
 var (
-	npyType  = regexp.MustCompile(`'descr':\s*'([<>|])([ui][1248]|f[48])'`)
-	npyShape = regexp.MustCompile(`'shape':\s*\((?:1, )?(\d+)L?(?:,|, 1)?\)`)
+	npyType  = regexp.MustCompile(`['"]descr['"]\s*:\s*['"]([<>|=]?)([ui][1248]|f[48])['"]`)
+	npyShape = regexp.MustCompile(`['"]shape['"]\s*:\s*\(\s*(?:1L?\s*,\s*)?(\d+)L?\s*(?:,\s*1L?\s*)?,?\s*\)`)
 )
 
 func readNPY(in *bufio.Reader, c *collector) error {
@@ -83,7 +100,7 @@ func readNPY(in *bufio.Reader, c *collector) error {
 		return errors.New("it is a .npy array that is not one row or column; save one, as with numpy.save(FILE, a[:, 0])")
 	}
 	count, _ := strconv.ParseInt(string(shape[1]), 10, 32) // the largest, if it overflows
-	a := array{int(count), int(kind[2][1] - '0'), kind[2][0], kind[1][0] == '>'}
+	a := array{int(count), int(kind[2][1] - '0'), kind[2][0], string(kind[1]) == ">"}
 	if err := c.expect(a.count); err != nil {
 		return err
 	}
@@ -134,12 +151,10 @@ func (a array) read(in *bufio.Reader, c *collector) error {
 			}
 			key = uint64(int64(x))
 		}
-		if c.first == "" {
-			if c.first = strconv.FormatUint(key, 10); a.kind != 'u' {
-				c.first = strconv.FormatInt(int64(key), 10)
-			}
+		if c.first == "" && a.kind != 'u' {
+			c.first = strconv.FormatInt(int64(key), 10)
 		}
-		if err := c.push(entry{key: key, number: true}); err != nil {
+		if err := c.pushNumber(key); err != nil {
 			return err
 		}
 	}

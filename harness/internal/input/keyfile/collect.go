@@ -2,10 +2,12 @@ package keyfile
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/textio"
 	"github.com/sstperf/sstperf/tables"
 )
@@ -42,21 +44,27 @@ func (p *pile[T]) add(v T) {
 // A collector finds the distinct keys.
 type collector struct {
 	*Keys
-	room             func(int, int64) error
-	order, keepTexts bool
-	seen             tables.Map // from a key to spelling<<32 | place in List
-	list             pile[uint64]
-	places           pile[uint32]
-	waiting          []entry
-	flushes          int
+	o Options
+	// verbatim says that a program wrote the keys, so no spreadsheet has changed them.
+	verbatim bool
+	seen     tables.Map // from a key to spelling<<32 | place in List
+	list     pile[uint64]
+	waiting  []entry
+	requests requests
+	// roomChecked is how many keys and requests there were when memory was last looked at.
+	roomChecked int64
 }
 
-func newCollector(o Options) *collector {
-	c := &collector{Keys: &Keys{}, room: o.Room, order: o.Order, keepTexts: o.KeepTexts}
-	if c.room == nil {
-		c.room = func(int, int64) error { return nil }
+// room says if so many more keys and requests would be too many.
+func (c *collector) room(keys, requests int64) error {
+	if c.o.Room == nil {
+		return nil
 	}
-	return c
+	if !c.o.Order {
+		requests = 0
+	}
+	const beyondAnyMemory = 1 << 48
+	return c.o.Room(int(min(int64(c.list.len)+keys, math.MaxInt32)), int64(c.requests.places.len)+min(requests, beyondAnyMemory))
 }
 
 func (c *collector) warn(line int, format string, args ...any) {
@@ -67,10 +75,10 @@ func (c *collector) assume(what string) { c.assumed = append(c.assumed, what) }
 
 // expect refuses at once a file that says it has too many values.
 func (c *collector) expect(values int) error {
-	if c.order {
+	if c.o.Order {
 		return c.room(0, int64(values))
 	}
-	return c.room(values, 0)
+	return c.room(int64(values), 0)
 }
 
 func (c *collector) push(e entry) error {
@@ -80,17 +88,28 @@ func (c *collector) push(e entry) error {
 	return c.flush()
 }
 
+// pushNumber takes a key that was never text.
+func (c *collector) pushNumber(key uint64) error {
+	if c.first == "" {
+		c.first = strconv.FormatUint(key, 10)
+	}
+	return c.push(entry{key: key, number: true})
+}
+
 func (c *collector) finish() error {
 	err := c.flush()
 	if err == nil {
-		c.List, c.Order = slices.Concat(c.list.pieces...), slices.Concat(c.places.pieces...)
+		c.List = slices.Concat(c.list.pieces...)
+		err = c.finishRequests()
 	}
 	return err
 }
 
 func (c *collector) flush() error {
-	if c.flushes++; c.flushes%128 == 1 {
-		if err := c.room(c.list.len, int64(c.places.len)); err != nil {
+	const checkEvery = 1 << 16
+	if size := int64(c.list.len) + int64(c.requests.places.len); size >= c.roomChecked+checkEvery {
+		c.roomChecked = size
+		if err := c.room(0, 0); err != nil {
 			return err
 		}
 	}
@@ -108,10 +127,10 @@ func (c *collector) flush() error {
 			at, present = c.seen.GetOrPut(e.key, fresh)
 		}
 		for present && uint32(at>>32) != e.spelling {
-			if e.number {
+			if e.number && !c.verbatim {
 				return textio.Errorf(e.line, "%s is the same number as an earlier key that is written differently; --key-format text keeps them apart", quote(e.text))
 			}
-			e.key++ // two texts with one hash must stay two keys
+			e.key = workload.Mix(e.key + 1) // two texts with one number or hash must stay two keys
 			at, present = c.seen.GetOrPut(e.key, fresh)
 		}
 		switch {
@@ -124,11 +143,11 @@ func (c *collector) flush() error {
 			c.list.add(e.key)
 			c.Texts++
 		}
-		if c.keepTexts && !present {
+		if c.o.KeepTexts && !present {
 			c.Spellings = append(c.Spellings, cmp.Or(strings.Clone(e.text), strconv.FormatUint(e.key, 10)))
 		}
-		if c.order {
-			c.places.add(uint32(at))
+		if c.o.Order {
+			c.requests.add(uint32(at), e.value)
 		}
 	}
 	c.waiting = c.waiting[:0]

@@ -1,18 +1,26 @@
-// Package keyfile reads users' keys from the files that they have, in four steps:
-// bytes (unpack.go), records (records.go, with dialect.go), one field (column.go,
-// json.go), and a key (parse.go, collect.go). Binary files go from the first to the last.
-// In doubt it reads the file and says what it assumed. It refuses what would give wrong keys.
+// Package keyfile reads users' keys and traces from the files that they have, in stages:
+//
+//	unpack, decode, split   package textio gives lines and rows
+//	choose                  which text of each is a key: choose*.go, or a trace's trace_*.go
+//	parse                   a text becomes a key: parse.go and number.go
+//	collect                 the distinct keys, and the requests for them: collect.go
+//
+// Binary files skip from the first to the last. In doubt it reads the file and says what it
+// assumed. It refuses what would give wrong keys.
 package keyfile
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/encoding"
 
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/textio"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
@@ -48,8 +56,16 @@ func NextStep(keys int, requests int64) int64 {
 // Options says how to read a file.
 type Options struct {
 	Format string
-	// Column is a column's name, or its number from 1. Empty means whole lines.
+	// Column is a column's name, its number from 1, or several with commas between. Empty means whole lines.
 	Column string
+	// ColumnIfAny lets a plain list be read although Column is set, as it may be for another file.
+	ColumnIfAny bool
+	// OpColumn is the column of the operations, and TraceFormat one of TraceFormats. Both may be empty.
+	OpColumn, TraceFormat string
+	// Name is the file's, which may hint at its format.
+	Name string
+	// Like, unless nil, is a file whose kind of key this one has too.
+	Like *Keys
 	// Separator divides the columns: a byte, with a space for any run of blanks. 0 looks for one.
 	Separator byte
 	// Comment starts a comment. If it is empty, only those that cannot be keys are dropped.
@@ -74,6 +90,10 @@ type Keys struct {
 	List []uint64
 	// Order has the place in List of each value, with Options.Order.
 	Order []uint32
+	// Ops has the operation of each of Order, unless all are gets.
+	Ops []workload.Op
+	// Columnless says that the file had no use for Options.Column.
+	Columnless bool
 	// Spellings has the text of each of List, with Options.KeepTexts.
 	Spellings []string
 	// Numbers and Texts count the keys of each kind.
@@ -81,9 +101,16 @@ type Keys struct {
 	// These count what was dropped: values, empty cells, values such as NA, and lines.
 	Repeats, Blanks, Missing, Headers, Comments int
 	// Warnings say where the keys may not be what was meant, and what to do.
-	Warnings []string
-	first    string
-	assumed  []string
+	Warnings    []string
+	first, last string
+	assumed     []string
+	kind        keyKind
+	// format is the title of a trace's format, and counts has its requests by operation.
+	format     string
+	counts     [workload.Put + 1]int
+	wholeLines bool
+	// passedOver says that a warning has named operations which are not read.
+	passedOver bool
 }
 
 // String is the one line that says what was read.
@@ -97,7 +124,10 @@ func (k *Keys) String() string {
 	}
 	parts := []string{fmt.Sprintf("%s (%s), first %s", units.Plural(len(k.List), "key"), kind, quote(k.first)), units.Plural(k.Repeats, "repeat") + " dropped"}
 	if k.Order != nil {
-		parts = []string{units.Plural(len(k.Order), "request") + " for " + parts[0]}
+		parts = []string{k.requestsText() + " for " + parts[0]}
+	}
+	if k.format != "" {
+		parts[0] = k.format + ", " + parts[0]
 	}
 	for _, skipped := range []struct {
 		n    int
@@ -112,33 +142,34 @@ func (k *Keys) String() string {
 
 // quote shows a user's value in a message.
 func quote(s string) string {
-	const most = 40
-	if runes := []rune(s); len(runes) > most {
-		s = string(runes[:most]) + "..."
+	return strconv.Quote(shorten(strings.ReplaceAll(s, partSeparator, ", ")))
+}
+
+func shorten(s string) string {
+	const mostRunes = 40
+	if runes := []rune(s); len(runes) > mostRunes {
+		return string(runes[:mostRunes]) + "..."
 	}
-	return fmt.Sprintf("%q", s)
+	return s
 }
 
 // Read reads the keys of r, which may be compressed.
 func Read(r io.Reader, o Options) (*Keys, error) {
-	c := newCollector(o)
-	err := read(r, o, c)
-	if err == nil {
-		err = c.finish()
-	}
-	switch {
-	case errors.Is(err, textio.ErrBinary):
-		return nil, fmt.Errorf("%w; use --key-format sosd for a SOSD file, or --encoding utf-16le; export any other format as CSV", err)
-	case err != nil:
+	c := &collector{Keys: new(Keys), o: o}
+	if err := read(r, o, c); err != nil {
 		return nil, err
-	case len(c.List) == 0:
+	}
+	if err := c.finish(); err != nil {
+		return nil, err
+	}
+	if len(c.List) == 0 {
 		return nil, errors.New("it holds no keys; give one key a line")
 	}
 	return c.Keys, nil
 }
 
 func read(r io.Reader, o Options, c *collector) error {
-	in, compressed, err := unpack(r)
+	in, compressed, err := textio.Unpack(r)
 	if err != nil {
 		return err
 	}
@@ -146,18 +177,43 @@ func read(r io.Reader, o Options, c *collector) error {
 		o.Size = 0
 	}
 	start, err := in.Peek(in.Size())
+	isNPY := bytes.HasPrefix(start, []byte(npyMagic))
 	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 		return err
-	case bytes.HasPrefix(start, []byte(npyMagic)) && (o.Column != "" || o.Skip > 0):
+	case isNPY && (o.Column != "" && !o.ColumnIfAny || o.Skip > 0):
 		return errors.New("it is a .npy array, which has no columns or lines; leave out --column and --skip")
-	case bytes.HasPrefix(start, []byte(npyMagic)):
+	case isNPY:
+		c.Columnless = true
 		return readNPY(in, c)
+	case o.TraceFormat == oracleName || o.Format != SOSD && o.mayGuessTrace() && isOracle(start):
+		return readOracle(in, o, c)
 	case o.Format == SOSD:
 		return readSOSD(in, o.Size, c)
 	}
-	if err := refuseForeign(string(start), foreignBinaries); err != nil {
+	if err := refuseForeign(string(start[:min(len(start), 4096)]), foreignBinaries); err != nil {
 		return err
 	}
-	return readText(in, o, c)
+	fix := binaryFix + "; for UTF-16 with no byte-order mark, give --encoding utf-16le"
+	if mayBeSOSD(start, o.Size) {
+		fix = "use --key-format sosd if it is a SOSD file, or else " + binaryFix
+	}
+	err = readText(in, o, c)
+	if errors.Is(err, textio.ErrBinary) {
+		return fmt.Errorf("%w; %s", err, fix)
+	}
+	return err
+}
+
+func readText(in *bufio.Reader, o Options, c *collector) error {
+	s, err := textio.Decode(in, o.Encoding)
+	if err != nil {
+		return err
+	}
+	values, err := choose(s, o, c)
+	if err != nil {
+		return err
+	}
+	defer func() { c.Comments = s.Comments }()
+	return parseAll(values, o, s.Decoded, c)
 }

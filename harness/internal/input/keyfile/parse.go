@@ -1,6 +1,7 @@
 package keyfile
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,9 +17,7 @@ type parser struct {
 	c *collector
 	Options
 	decoded bool // from another encoding than UTF-8
-	// amongNumbers makes 101.0 a number and NA no key; among words both are text.
-	amongNumbers bool
-	hex          bool
+	keyKind
 
 	// The first value of each kind that finish may have to name.
 	damaged, stray, marked value
@@ -26,17 +25,60 @@ type parser struct {
 	allHex                 bool
 }
 
-func newParser(start []value, o Options, decoded bool, c *collector) *parser {
-	p := &parser{c: c, Options: o, decoded: decoded, hex: o.Format == Hex, allHex: true}
-	if o.Format == Auto {
-		if letters, ok := bareHex(start); ok {
-			p.hex = true
-			c.warn(letters.line, "%s is hexadecimal, so all are read so; confirm with --key-format hex, or hash them with --key-format text", quote(letters.text))
+// parseAll holds the first values back, until they have shown what kind they are.
+func parseAll(all source, o Options, decoded bool, c *collector) error {
+	p := &parser{c: c, Options: o, decoded: decoded, allHex: true}
+	start := make([]value, 0, textio.SampleSize)
+	err := all(func(v value) error {
+		if start == nil {
+			return p.add(v)
+		}
+		if start = append(start, v); len(start) < cap(start) {
+			return nil
+		}
+		defer func() { start = nil }()
+		return p.begin(start)
+	})
+	if start != nil {
+		err = cmp.Or(p.begin(start), err) // the earlier line's fault comes first
+	}
+	return cmp.Or(err, p.finish())
+}
+
+func (p *parser) begin(start []value) error {
+	p.keyKind = p.kindOf(start)
+	p.c.kind = p.keyKind
+	for _, v := range start {
+		if err := p.add(v); err != nil {
+			return err
 		}
 	}
-	p.amongNumbers = p.hex || o.Format == Auto && mostly(start, isDecimal) &&
-		!slices.ContainsFunc(start, func(v value) bool { f, _ := classify(v.text); return f == fraction })
-	return p
+	return nil
+}
+
+// A keyKind is how a file's values become keys.
+type keyKind struct {
+	hex bool
+	// amongNumbers makes 101.0 a number and NA no key; among words both are text.
+	amongNumbers bool
+}
+
+func (p *parser) kindOf(start []value) keyKind {
+	switch {
+	case p.Like != nil:
+		return p.Like.kind
+	case p.Format != Auto || p.c.verbatim:
+		return keyKind{p.Format == Hex, p.Format == Hex}
+	}
+	if letters, ok := bareHex(start); ok {
+		p.c.warn(letters.line, "%s is hexadecimal, so all are read so; confirm with --key-format hex, or hash them with --key-format text", quote(letters.text))
+		return keyKind{true, true}
+	}
+	isFraction := func(v value) bool {
+		f, _ := classify(v.text)
+		return f == fraction
+	}
+	return keyKind{amongNumbers: mostly(start, isDecimal) && !slices.ContainsFunc(start, isFraction)}
 }
 
 // bareHex returns the first value with a letter, if all are hexadecimal and some could be decimal.
@@ -73,6 +115,8 @@ func (p *parser) add(v value) error {
 		if p.numeric++; p.hex || v.text[0] < '1' && v.text != "0" {
 			e.spelling = uint32(xxh3.HashString(v.text))
 		}
+	case p.c.verbatim:
+		e = hashed(v)
 	case !utf8.ValidString(v.text):
 		return textio.Errorf(v.line, "%s is not UTF-8; name the file's code page, as in --encoding windows-1252", quote(v.text))
 	case p.decoded && strings.ContainsRune(v.text, utf8.RuneError):
@@ -88,6 +132,7 @@ func (p *parser) add(v value) error {
 	if p.c.first == "" {
 		p.c.first = v.text
 	}
+	p.c.last = v.text
 	return p.c.push(e)
 }
 
@@ -117,6 +162,10 @@ func (p *parser) other(v value) entry {
 			_, p.allHex = hexNumber(v.text)
 		}
 	}
+	return hashed(v)
+}
+
+func hashed(v value) entry {
 	hash := xxh3.HashString128(v.text)
 	return entry{value: v, key: hash.Lo, spelling: uint32(hash.Hi)}
 }
@@ -126,7 +175,7 @@ func (p *parser) finish() error {
 	switch {
 	case p.damaged.line > 0 && p.numeric >= p.words:
 		return textio.Errorf(p.damaged.line, "%s is not a plain whole number of 64 bits, and may have lost digits; save the numbers as bare digits, or hash them all with --key-format text", quote(p.damaged.text))
-	case p.amongNumbers && !p.hex && p.words > 0 && p.allHex:
+	case p.amongNumbers && !p.hex && p.words > 0 && p.allHex && p.Like == nil:
 		return textio.Errorf(p.stray.line, "%s looks hexadecimal, and the keys before it decimal; use --key-format hex, or hash them all with --key-format text", quote(p.stray.text))
 	case p.marked.line > 0 && p.Comment == "" && p.Format == Auto:
 		p.c.warn(p.marked.line, "%s is read as a key; if it is a comment, give --comment '%s'", quote(p.marked.text), commentMark(p.marked.text))

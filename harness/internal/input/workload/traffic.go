@@ -88,3 +88,6 @@ func (t *Traffic) Round(n int) Round {
 	t.spellRound(r)
 	return r
 }
+
+// Held returns the keys that the table should have by now, with their values.
+func (t *Traffic) Held() (keys []uint64, values []uint32) { return t.List, t.Values }

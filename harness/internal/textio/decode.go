@@ -1,9 +1,11 @@
-// Package textio reads text as editors and spreadsheets save it.
+// Package textio reads text as editors and spreadsheets save it, in three stages: Unpack
+// undoes any compression, Decode the encoding, and a Scanner splits lines and rows.
 package textio
 
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -18,20 +20,9 @@ import (
 // MaxLine is the longest line, in bytes of UTF-8.
 const MaxLine = 16 << 20
 
-// sampleBytes is how much of a file its form is judged by.
-const sampleBytes = 128 << 10
-
-// A LineError is a fault at a line of a file.
-type LineError struct {
-	Line    int
-	Problem string
-}
-
-func (e *LineError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Problem) }
-
-// Errorf returns a LineError.
+// Errorf returns a fault at a line of a file.
 func Errorf(line int, format string, args ...any) error {
-	return &LineError{line, fmt.Sprintf(format, args...)}
+	return fmt.Errorf("line %d: %w", line, fmt.Errorf(format, args...))
 }
 
 // Encoding returns the encoding with a name such as "windows-1252".
@@ -43,42 +34,18 @@ func Encoding(name string) (encoding.Encoding, error) {
 	return e, nil
 }
 
-// A Text is a stream of UTF-8 with no byte-order mark, whose lines end in \n
-// and are at most MaxLine long. Bytes that are not UTF-8 pass through.
-type Text struct {
-	*bufio.Reader
-	// Sample is the first whole lines.
-	Sample []byte
-	// Decoded is whether it was in another encoding. Bytes that made no sense in
-	// that one have become U+FFFD.
-	Decoded bool
-}
-
-// Decode reads r in the encoding that its first bytes show, or else in
-// fallback, which may be nil for UTF-8.
-func Decode(r io.Reader, fallback encoding.Encoding) (*Text, error) {
-	raw := bufio.NewReader(r)
-	start, err := raw.Peek(512)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	var decoded io.Reader = raw
+// Decode reads in, in the encoding that its first bytes show, or else in fallback, which
+// may be nil for UTF-8. The text has no byte-order mark, and its lines end in \n and are at
+// most MaxLine long. Bytes that are not UTF-8 pass through.
+func Decode(in *bufio.Reader, fallback encoding.Encoding) (*Scanner, error) {
+	start, _ := in.Peek(512) // a failure will show in the next read
+	var decoded io.Reader = in
 	if bytes.HasPrefix(start, []byte("\xef\xbb\xbf")) {
-		_, _ = raw.Discard(3) // cannot fail after Peek
-	} else if e := detect(start); e != nil {
-		decoded = transform.NewReader(raw, e.NewDecoder())
-	} else if fallback != nil && fallback != unicode.UTF8 {
-		decoded = transform.NewReader(raw, fallback.NewDecoder())
+		_, _ = in.Discard(3) // cannot fail after Peek
+	} else if e := cmp.Or(detect(start), fallback); e != nil && e != unicode.UTF8 {
+		decoded = transform.NewReader(in, e.NewDecoder())
 	}
-	t := &Text{Reader: bufio.NewReaderSize(&lineReader{r: decoded}, sampleBytes), Decoded: decoded != raw}
-	sample, err := t.Peek(sampleBytes)
-	if err == nil {
-		sample = sample[:bytes.LastIndexByte(sample, '\n')+1]
-	} else if !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	t.Sample = bytes.Clone(sample)
-	return t, nil
+	return newScanner(bufio.NewReader(&lineReader{r: decoded}), decoded != in)
 }
 
 func detect(start []byte) encoding.Encoding {
@@ -144,7 +111,7 @@ func (l *lineReader) Read(p []byte) (int, error) {
 			b, l.length = '\n', 0
 			l.lines++
 		case b == 0:
-			l.err = fmt.Errorf("line %d: %w", l.lines+1, ErrBinary)
+			l.err = Errorf(l.lines+1, "%w", ErrBinary)
 		default:
 			if l.length++; l.length > MaxLine {
 				l.err = Errorf(l.lines+1, "it is longer than the limit of 16 MiB; check that this is the right file and that its lines end")

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sstperf/sstperf/harness/internal/textio"
 )
 
 // commentMarks are what comments commonly start with.
@@ -27,7 +29,7 @@ func marked(line string) bool { return commentMark(line) != "" }
 // A layout is how a separator divides the first rows.
 type layout struct {
 	separator byte
-	rows      []row
+	rows      []textio.Row
 	// fields is the commonest number of fields above one. alike is the share of rows
 	// that have so many, and divided of those that have more than one.
 	fields         int
@@ -35,19 +37,19 @@ type layout struct {
 }
 
 // layoutBy leaves out what may be comments, since prose has commas too.
-func layoutBy(s *scanner, separator byte) layout {
-	ahead := s.ahead()
-	if ahead.separator = separator; s.comment == nil {
-		ahead.comment = func(line string) bool { return marked(line) && line[0] != separator }
+func layoutBy(s *textio.Scanner, separator byte) layout {
+	ahead := s.Ahead()
+	if ahead.Separator = separator; s.Comment == nil {
+		ahead.Comment = func(line string) bool { return marked(line) && line[0] != separator }
 	}
-	l := layout{separator: separator, rows: ahead.sample(), fields: 1}
+	l := layout{separator: separator, rows: ahead.Sample(), fields: 1}
 	if len(l.rows) == 0 {
-		ahead.comment = s.comment
-		l.rows = ahead.sample()
+		ahead.Comment = s.Comment
+		l.rows = ahead.Sample()
 	}
 	counts, divided := map[int]int{}, 0
 	for _, r := range l.rows {
-		if n := len(r.cells); n > 1 {
+		if n := len(r.Cells); n > 1 {
 			divided++
 			if counts[n]++; cmp.Or(counts[n]-counts[l.fields], n-l.fields) > 0 {
 				l.fields = n
@@ -61,16 +63,15 @@ func layoutBy(s *scanner, separator byte) layout {
 
 // layouts returns one for each usual separator, the likeliest first. In a tie, one that
 // spaces follow loses, as in prose, and then the comma, since it may be a decimal one.
-func layouts(s *scanner) (all []layout) {
-	first, _, _ := s.ahead().peek()
-	if hint, ok := strings.CutPrefix(first, "sep="); ok && len(hint) == 1 { // Excel's
-		return []layout{layoutBy(s, hint[0])}
+func layouts(s *textio.Scanner) (all []layout) {
+	if s.Declared != 0 {
+		return []layout{layoutBy(s, s.Declared)}
 	}
 	for _, separator := range []byte("\t;|,") {
 		all = append(all, layoutBy(s, separator))
 	}
 	spaced := func(l layout) int {
-		return 2 * strings.Count(s.block, string(l.separator)+" ") / (strings.Count(s.block, string(l.separator)) + 1)
+		return 2 * strings.Count(s.Rest(), string(l.separator)+" ") / (strings.Count(s.Rest(), string(l.separator)) + 1)
 	}
 	slices.SortStableFunc(all, func(a, b layout) int {
 		if order := cmp.Compare(b.alike+b.divided, a.alike+a.divided); order != 0 || a.divided == 0 {
@@ -85,20 +86,20 @@ func layouts(s *scanner) (all []layout) {
 // /etc/services, and so do not stand for empty cells.
 func (l layout) aligned() bool {
 	const tabStop = 8
-	places, indexes, most := map[int]int{}, map[int]bool{}, 0
+	places, indexes, commonest := map[int]int{}, map[int]bool{}, 0
 	for _, r := range l.rows {
-		if tabs := 1 + slices.IndexFunc(r.cells[1:], func(cell string) bool { return cell != "" }); tabs > 0 {
-			place := len(r.cells[0])/tabStop + tabs
+		if tabs := 1 + slices.IndexFunc(r.Cells[1:], func(cell string) bool { return cell != "" }); tabs > 0 {
+			place := len(r.Cells[0])/tabStop + tabs
 			places[place]++
-			indexes[tabs], most = true, max(most, places[place])
+			indexes[tabs], commonest = true, max(commonest, places[place])
 		}
 	}
-	return l.separator == '\t' && len(indexes) > 1 && 10*most >= 9*len(l.rows)
+	return l.separator == '\t' && len(indexes) > 1 && float64(commonest) >= steady*float64(len(l.rows))
 }
 
 func (l layout) widest() (fields int) {
 	for _, r := range l.rows {
-		fields = max(fields, len(r.cells))
+		fields = max(fields, len(r.Cells))
 	}
 	return fields
 }
@@ -108,31 +109,34 @@ func (l layout) quotes(b byte) bool {
 	bare := func(cell string) bool { return strings.IndexByte(cell, b) >= 0 && !strings.Contains(cell, " ") }
 	outside := 0
 	for _, r := range l.rows {
-		if slices.ContainsFunc(r.cells, bare) {
+		if slices.ContainsFunc(r.Cells, bare) {
 			outside++
 		}
 	}
-	return b != '\t' && 10*outside < len(l.rows) && 2*len(l.rows[0].cells) > l.fields && l.fields > 3
+	return b != '\t' && float64(outside) < (1-steady)*float64(len(l.rows)) && 2*len(l.rows[0].Cells) > l.fields && l.fields > 3
 }
 
 // layoutFor returns the likeliest layout that has a column. Spaces and colons are
 // common within keys, so they divide only where nothing else does.
-func layoutFor(s *scanner, column string) layout {
-	usual, whole, spaced, colons := layouts(s), layoutBy(s, noSeparator), layoutBy(s, spaces), layoutBy(s, ':')
+func layoutFor(s *textio.Scanner, column string) layout {
+	usual, whole, spaced, colons := layouts(s), layoutBy(s, textio.NoSeparator), layoutBy(s, textio.Spaces), layoutBy(s, ':')
 	best := usual[0]
+	if _, index := findName(best.rows, column); index < 0 {
+		column = highestOf(column)
+	}
 	number, notNumber := strconv.Atoi(column)
 	if at, index := findName(whole.rows[:min(len(whole.rows), 1)], column); notNumber != nil && at == index {
 		return whole // a lone header, whatever its values hold
 	}
 	switch {
-	case notNumber == nil && best.alike < 0.8 && best.aligned(), best.separator == '\t' && best.divided < 0.8 && best.divided > 0 && spaced.alike == 1:
+	case notNumber == nil && best.alike < most && best.aligned(), best.separator == '\t' && best.divided < most && best.divided > 0 && spaced.alike == 1:
 		best = spaced
-	case spaced.divided >= 0.95 && best.divided > 0 && (number > best.widest() || spaced.quotes(best.separator)):
+	case spaced.divided >= nearlyAll && best.divided > 0 && (number > best.widest() || spaced.quotes(best.separator)):
 		best = spaced // a log, with a stray comma in each line
-	case best.divided >= 0.5:
-	case spaced.divided >= 0.95 && len(spaced.rows[0].cells) > 1 || number > 1 && spaced.divided >= 0.5:
+	case best.divided >= half:
+	case spaced.divided >= nearlyAll && len(spaced.rows[0].Cells) > 1 || number > 1 && spaced.divided >= half:
 		best = spaced
-	case number > 1 && colons.alike >= 0.95:
+	case number > 1 && colons.alike >= nearlyAll:
 		best = colons
 	default:
 		best = whole
@@ -141,7 +145,7 @@ func layoutFor(s *scanner, column string) layout {
 		return best
 	}
 	for i, l := range slices.Concat([]layout{best, whole}, usual, []layout{spaced}) {
-		if at, index := findName(l.rows, column); index >= 0 && (i == 0 || at == 0 || l.alike >= 0.5) {
+		if at, index := findName(l.rows, column); index >= 0 && (i == 0 || at == 0 || l.alike >= half) {
 			return l
 		}
 	}
@@ -151,34 +155,34 @@ func layoutFor(s *scanner, column string) layout {
 // skipComments passes the comments above a table, and tells s how to know those within it.
 // A row may start with a hashtag, so a line is a comment only if it has no separator, or if the
 // file opened with such comments and the line is no row or has a space after the mark.
-func skipComments(s *scanner, l layout) {
+func skipComments(s *textio.Scanner, l layout) {
 	isRow := func(line string) bool {
-		rows := (&scanner{block: line, separator: l.separator}).sample()
-		return len(rows) == 0 || len(rows[0].cells) == l.fields // none, if a quoted field goes on
+		rows := textio.Scan(line, l.separator).Sample()
+		return len(rows) == 0 || len(rows[0].Cells) == l.fields // none, if a quoted field goes on
 	}
 	isPhrase := func(line string) bool { return strings.HasPrefix(line, commentMark(line)+" ") }
 	opening := ""
-	for ahead, phrases := s.ahead(), 0; opening == ""; {
-		v, err := ahead.nextLine()
-		if err != nil || !marked(v.text) {
+	for ahead, phrases := s.Ahead(), 0; opening == ""; {
+		v, err := ahead.NextLine()
+		if err != nil || !marked(v.Text) {
 			break
 		}
-		if isPhrase(v.text) {
+		if isPhrase(v.Text) {
 			phrases++ // one may be a header, as in "# of items,name"
 		}
-		if phrases > 1 || !isRow(v.text) {
-			opening = commentMark(v.text)
+		if phrases > 1 || !isRow(v.Text) {
+			opening = commentMark(v.Text)
 		}
 	}
 	if opening != "" {
-		s.comment = func(line string) bool { return strings.HasPrefix(line, opening) }
-		_, _, _ = s.peek() // a failure will show in the next read
+		s.Comment = func(line string) bool { return strings.HasPrefix(line, opening) }
+		s.SkipComments()
 	}
-	s.comment = func(line string) bool {
+	s.Comment = func(line string) bool {
 		switch mark := commentMark(line); {
 		case mark == "":
 			return false
-		case l.separator == spaces: // any prose would divide
+		case l.separator == textio.Spaces: // any prose would divide
 			return mark == opening || isPhrase(line) || !isRow(line)
 		default:
 			return strings.IndexByte(line, l.separator) < 0 || mark == opening && (isPhrase(line) || !isRow(line))

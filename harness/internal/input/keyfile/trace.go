@@ -1,0 +1,181 @@
+package keyfile
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/textio"
+	"github.com/sstperf/sstperf/harness/internal/units"
+)
+
+// This file has what all traces share. Each format has a file of its own.
+
+// A traceFormat is a text format that says what each request does.
+type traceFormat struct {
+	name, title string
+	// recognises judges by the start of a file, and by its name.
+	recognises func(s *textio.Scanner, o Options) bool
+	read       func(s *textio.Scanner, c *collector, take func(value) error) error
+}
+
+var textTraces = []*traceFormat{ycsb, twitter, meta, redis, arc}
+
+// TraceFormats lists the values of Options.TraceFormat.
+var TraceFormats = []string{Auto, ycsb.name, twitter.name, meta.name, redis.name, arc.name, oracleName}
+
+func (o Options) mayGuessTrace() bool { return o.TraceFormat == "" || o.TraceFormat == Auto }
+
+// chooseTrace returns nil for a file that is no known trace, or that the flags read as a table.
+func chooseTrace(s *textio.Scanner, o Options, c *collector) *traceFormat {
+	i := slices.IndexFunc(textTraces, func(f *traceFormat) bool {
+		return f.name == o.TraceFormat || o.mayGuessTrace() && f.recognises(s, o)
+	})
+	if i < 0 {
+		return nil
+	}
+	if o.mayGuessTrace() && (o.Column != "" || o.Format != Auto || o.Separator != 0) {
+		if o.Order && o.OpColumn == "" {
+			c.passedOver = true
+			c.Warnings = append(c.Warnings, fmt.Sprintf("it looks like %s, whose operations and counts these flags pass over, so each row is one get; --trace-format %s reads them", textTraces[i].title, textTraces[i].name))
+		}
+		return nil
+	}
+	return textTraces[i]
+}
+
+func (f *traceFormat) open(s *textio.Scanner, c *collector) source {
+	c.format, c.verbatim, c.Columnless = f.title, true, true
+	return func(take func(value) error) error { return f.read(s, c, take) }
+}
+
+// mostLines reports whether more than half of a file's first lines pass a test.
+func mostLines(s *textio.Scanner, test func(line string) bool) bool {
+	start := sampleLines(s)
+	others := slices.DeleteFunc(slices.Clone(start), func(line textio.Line) bool { return test(line.Text) })
+	return 2*len(others) < len(start)
+}
+
+// opWords has how traces write each operation, in lower case. A conditional write is a plain put.
+var opWords = wordsOf(map[workload.Op]string{
+	workload.Get:    "get gets get_lease read r lookup find exists",
+	workload.Put:    "put set set_lease add replace cas append prepend incr decr insert update upsert write w",
+	workload.Delete: "delete del remove erase unlink d",
+})
+
+// wordsOf indexes lists of words, in lower and in upper case.
+func wordsOf[T comparable](lists map[T]string) map[string]T {
+	index := map[string]T{}
+	for meaning, words := range lists {
+		for word := range strings.FieldsSeq(words) {
+			index[word], index[strings.ToUpper(word)] = meaning, meaning
+		}
+	}
+	return index
+}
+
+func lookUpWord[T any](index map[string]T, word string) (meaning T, known bool) {
+	if meaning, known = index[word]; !known {
+		meaning, known = index[strings.ToLower(word)]
+	}
+	return meaning, known
+}
+
+// takeAs passes a value on under the operation that a word names, or else counts it as left out.
+func (c *collector) takeAs(word string, v value, take func(value) error) error {
+	op, known := lookUpWord(opWords, word)
+	if !known {
+		c.leaveOut(word)
+		return nil
+	}
+	v.op = op
+	return take(v)
+}
+
+func (c *collector) leaveOut(word string) {
+	const mostNamed = 8
+	r := &c.requests
+	r.leftOut++
+	if len(r.leftOutWords) < mostNamed && !slices.Contains(r.leftOutWords, quote(word)) {
+		r.leftOutWords = append(r.leftOutWords, quote(word))
+	}
+}
+
+// requests collects those of a trace.
+type requests struct {
+	places pile[uint32]
+	// ops starts with the first request that is not a get.
+	ops          pile[workload.Op]
+	leftOut      int
+	leftOutWords []string
+}
+
+func (r *requests) add(place uint32, v value) {
+	for range uint64(v.repeats) + 1 {
+		r.places.add(place)
+		if v.op != workload.Get || r.ops.len > 0 {
+			r.ops.add(v.op)
+		}
+	}
+}
+
+// expectRun refuses at once a count or a range that would not fit in memory.
+func (c *collector) expectRun(line int, keys, requests uint64) error {
+	const unremarkable = 1 << 12
+	if requests < unremarkable {
+		return nil
+	}
+	err := c.room(int64(min(keys, math.MaxInt32)), int64(min(requests, math.MaxInt64)))
+	if err == nil && requests > math.MaxUint32 {
+		err = errors.New("that is too many for one row; check that this is the file's format")
+	}
+	if err != nil {
+		return textio.Errorf(line, "it stands for %d requests: %w", requests, err)
+	}
+	return nil
+}
+
+func (c *collector) finishRequests() error {
+	r := &c.requests
+	c.Order = slices.Concat(r.places.pieces...)
+	r.places.pieces = nil
+	if r.ops.len > 0 {
+		c.Ops = make([]workload.Op, len(c.Order)-r.ops.len, len(c.Order))
+		for _, piece := range r.ops.pieces {
+			c.Ops = append(c.Ops, piece...)
+		}
+	}
+	for _, op := range c.Ops {
+		c.counts[op]++
+	}
+	c.counts[workload.Get] = len(c.Order) - c.counts[workload.Put] - c.counts[workload.Delete]
+
+	if words := strings.Join(r.leftOutWords, ", "); r.leftOut > 0 && len(c.List) == 0 {
+		return fmt.Errorf("none of its operations, such as %s, is a get, a put or a delete; write them as get, read, put, set, write or delete", words)
+	} else if r.leftOut > 0 {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("left out %s that a hash table cannot do, or that sstperf does not know: %s", units.Plural(r.leftOut, "operation"), words))
+	}
+	if c.looksLikeALog() {
+		c.Warnings = append(c.Warnings, "no line repeats, and the lines look like those of a log, in which the time makes each differ; choose the key with --column")
+	}
+	return nil
+}
+
+func (k *Keys) looksLikeALog() bool {
+	const leastWords = 3
+	return k.wholeLines && len(k.Order) > 1 && len(k.Order) == len(k.List) && len(strings.Fields(k.last)) >= leastWords && strings.ContainsAny(k.last, "0123456789")
+}
+
+func (k *Keys) requestsText() string {
+	text := units.Plural(len(k.Order), "request")
+	if k.format == "" && k.Ops == nil {
+		return text
+	}
+	return fmt.Sprintf("%s (%s, %s, %s)", text, units.Plural(k.counts[workload.Get], "get"), units.Plural(k.counts[workload.Put], "put"), units.Plural(k.counts[workload.Delete], "delete"))
+}
+
+// First shows the first key, for a message.
+func (k *Keys) First() string { return quote(k.first) }

@@ -1,0 +1,46 @@
+package keyfile
+
+import (
+	"cmp"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sstperf/sstperf/harness/internal/textio"
+)
+
+// A row of an ARC trace is a first block, a count of blocks, and two numbers to ignore.
+var arc = &traceFormat{
+	name: "arc", title: "an ARC trace",
+	// Any table may have four numbers. In this one the last counts up, and it is for --trace.
+	recognises: func(s *textio.Scanner, o Options) bool {
+		rows := layoutBy(s, textio.Spaces).rows
+		if len(rows) == 0 || slices.ContainsFunc(rows, func(r textio.Row) bool { return len(r.Cells) != arcFields || !allWhole(r.Cells...) }) {
+			return false
+		}
+		last := func(r textio.Row) uint64 {
+			n, _ := wholeNumber(r.Cells[arcFields-1])
+			return n
+		}
+		countsUp := slices.IsSortedFunc(rows, func(a, b textio.Row) int { return cmp.Compare(last(a), last(b)) })
+		return strings.Contains(filepath.Base(o.Name), ".lis") && !strings.Contains(o.Name, ".list") || o.Order && countsUp
+	},
+	read: func(s *textio.Scanner, c *collector, _ func(value) error) error {
+		s.Separator = textio.Spaces
+		return each(s.NextRow, func(r textio.Row) error {
+			first, firstErr := strconv.ParseUint(r.Cell(0), 10, 64)
+			count, countErr := strconv.ParseUint(r.Cell(1), 10, 64)
+			if firstErr != nil || countErr != nil || len(r.Cells) != arcFields {
+				return textio.Errorf(r.Line, "%s is not the four numbers of an ARC trace; mend or remove it", showRow(r))
+			}
+			err := c.expectRun(r.Line, count, count)
+			for i := uint64(0); i < count && err == nil; i++ {
+				err = c.pushNumber(first + i)
+			}
+			return err
+		})
+	},
+}
+
+const arcFields = 4

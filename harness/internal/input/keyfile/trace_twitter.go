@@ -1,0 +1,47 @@
+package keyfile
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sstperf/sstperf/harness/internal/textio"
+)
+
+// Twitter's cache traces have no header: time, key, key size, value size, client, operation, TTL.
+var twitter = &traceFormat{
+	name: "twitter", title: "a Twitter cache trace",
+	recognises: func(s *textio.Scanner, _ Options) bool {
+		rows := layouts(s)[0].rows
+		return len(rows) > 0 && isTwitterRow(rows[0]) && isTwitterRow(rows[(len(rows)-1)/2])
+	},
+	read: func(s *textio.Scanner, c *collector, take func(value) error) error {
+		s.Separator = layouts(s)[0].separator
+		return each(s.NextRow, func(r textio.Row) error {
+			n := r.Width()
+			if n < twitterFields {
+				return textio.Errorf(r.Line, "it has %d fields, and a row of a Twitter trace has %d; remove it if the file was cut there", n, twitterFields)
+			}
+			key := strings.Join(r.Cells[1:n-twitterFields+2], ",") // which may hold commas, unquoted
+			return c.takeAs(r.Cells[n-2], value{text: key, line: r.Line}, take)
+		})
+	},
+}
+
+const twitterFields = 7
+
+func isTwitterRow(r textio.Row) bool {
+	n := r.Width()
+	if n < twitterFields {
+		return false
+	}
+	_, isOp := lookUpWord(opWords, r.Cells[n-2])
+	return isOp && allWhole(r.Cells[0], r.Cells[n-5], r.Cells[n-4], r.Cells[n-3], r.Cells[n-1])
+}
+
+func allWhole(cells ...string) bool {
+	return !slices.ContainsFunc(cells, func(cell string) bool {
+		_, err := strconv.ParseUint(cell, 10, 64)
+		return err != nil
+	})
+}

@@ -1,0 +1,41 @@
+package keyfile
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/sstperf/sstperf/harness/internal/textio"
+)
+
+// YCSB's basic binding prints "OP table key ..." among banners, and ends with its own figures.
+var ycsb = &traceFormat{
+	name: "ycsb", title: "YCSB's output",
+	recognises: func(s *textio.Scanner, _ Options) bool {
+		return slices.ContainsFunc(sampleLines(s), func(line textio.Line) bool { return ycsbSign.MatchString(line.Text) })
+	},
+	read: func(s *textio.Scanner, c *collector, take func(value) error) error {
+		s.Inline = "" // the rest of a line is random text
+		firstTable := ""
+		return each(s.NextLine, func(line textio.Line) error {
+			op, rest, _ := strings.Cut(line.Text, " ")
+			table, rest, _ := strings.Cut(rest, " ")
+			key, _, _ := strings.Cut(rest, " ")
+			if !slices.Contains(ycsbOps, op) || key == "" {
+				return nil
+			}
+			if firstTable == "" {
+				firstTable = table
+			}
+			if table != firstTable {
+				key = table + partSeparator + key
+			}
+			return c.takeAs(op, value{text: key, line: line.Number}, take)
+		})
+	},
+}
+
+var (
+	ycsbOps  = []string{"READ", "INSERT", "UPDATE", "DELETE", "SCAN"}
+	ycsbSign = regexp.MustCompile(`^((READ|INSERT|UPDATE) \S+ \S+ \[ |DELETE usertable \S+$|\*{5,} properties \*{5,}$)`)
+)

@@ -1,0 +1,326 @@
+package textio
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// blockBytes is how much text is read at once. A file's form is judged by the first block.
+const blockBytes = 256 << 10
+
+// Two separators are special.
+const (
+	NoSeparator = 0   // a record is one field; text has no zero byte
+	Spaces      = ' ' // any run of spaces and tabs
+)
+
+// A Scanner divides text into lines or records, which are parts of a block and cost no
+// allocation. A copy with no reader looks ahead.
+type Scanner struct {
+	in    *bufio.Reader
+	block string // whole lines, not yet scanned
+	line  int    // how many came before them
+
+	Separator byte
+	// Comment reports whether a line is one. Inline, after a space, starts one within a line.
+	Comment  func(line string) bool
+	Inline   string
+	Comments int
+	cells    []string
+
+	// Declared is the separator that the file's first line gave in Excel's way, or 0.
+	Declared byte
+	// Decoded says that the file was not UTF-8. Bytes that made no sense have become U+FFFD.
+	Decoded bool
+}
+
+var declaration = regexp.MustCompile(`^ *"?sep=(.)"? *\n`)
+
+func newScanner(in *bufio.Reader, decoded bool) (*Scanner, error) {
+	s := &Scanner{in: in, Decoded: decoded}
+	if err := s.Skip(0); err != nil {
+		return nil, err
+	}
+	if m := declaration.FindStringSubmatch(s.block); m != nil {
+		s.Declared, s.block, s.line = m[1][0], s.block[len(m[0]):], 1
+	}
+	return s, nil
+}
+
+// Scan returns a scanner of one piece of text.
+func Scan(text string, separator byte) *Scanner { return &Scanner{block: text, Separator: separator} }
+
+// Rest is what is left of the block.
+func (s *Scanner) Rest() string { return s.block }
+
+// Ahead returns a scanner of what is left of the block.
+func (s Scanner) Ahead() *Scanner {
+	s.in, s.cells = nil, nil
+	return &s
+}
+
+// more adds a block, or returns io.EOF.
+func (s *Scanner) more() error {
+	if s.in == nil {
+		return io.EOF
+	}
+	var b strings.Builder
+	b.Grow(len(s.block) + blockBytes + 256)
+	b.WriteString(s.block)
+	n, err := io.CopyN(&b, s.in, blockBytes)
+	if err == nil {
+		var rest string
+		rest, err = s.in.ReadString('\n')
+		b.WriteString(rest)
+	}
+	if s.block = b.String(); n > 0 && errors.Is(err, io.EOF) {
+		s.in, err = nil, nil
+	}
+	return err
+}
+
+// Skip passes the first lines of the file, and leaves a whole block to judge the rest by.
+func (s *Scanner) Skip(lines int) error {
+	for {
+		if len(s.block) < blockBytes/2 {
+			if err := s.more(); err != nil && !errors.Is(err, io.EOF) {
+				return err
+			}
+		}
+		if s.line >= lines || s.block == "" {
+			return nil
+		}
+		s.line++
+		_, s.block, _ = strings.Cut(s.block, "\n")
+	}
+}
+
+// SkipComments passes all that comes before the next line of data.
+func (s *Scanner) SkipComments() {
+	_, _, _ = s.peek() // a failure will show in the next read
+	_ = s.Skip(s.line)
+}
+
+// A Line is trimmed, and has its number.
+type Line struct {
+	Text   string
+	Number int
+}
+
+// peek returns the next line that is not blank or a comment, trimmed, and stays before it.
+func (s *Scanner) peek() (line, after string, err error) {
+	for ; ; s.block, s.line = after, s.line+1 {
+		if s.block == "" {
+			if err := s.more(); err != nil {
+				return "", "", err
+			}
+		}
+		line, after, _ = strings.Cut(s.block, "\n")
+		if line = Trim(line); line == "" {
+			continue
+		}
+		if s.Comment == nil || !s.Comment(line) {
+			return line, after, nil
+		}
+		s.Comments++
+	}
+}
+
+// NextLine returns the next line that is not blank or a comment.
+func (s *Scanner) NextLine() (Line, error) {
+	line, after, err := s.peek()
+	if err != nil {
+		return Line{}, err
+	}
+	s.block, s.line = after, s.line+1
+	return Line{s.cutInline(line), s.line}, nil
+}
+
+func (s *Scanner) cutInline(text string) string {
+	for at := 1; s.Inline != "" && at < len(text); at++ {
+		if (text[at-1] == ' ' || text[at-1] == '\t') && strings.HasPrefix(text[at:], s.Inline) {
+			return Trim(text[:at])
+		}
+	}
+	return text
+}
+
+// A Row is a record: its trimmed cells, and the line where it starts.
+type Row struct {
+	Cells []string
+	Line  int
+}
+
+// Cell is empty beyond the row's end.
+func (r Row) Cell(i int) string {
+	if i < len(r.Cells) {
+		return r.Cells[i]
+	}
+	return ""
+}
+
+// Width leaves out empty cells at the end.
+func (r Row) Width() int {
+	n := len(r.Cells)
+	for n > 0 && r.Cells[n-1] == "" {
+		n--
+	}
+	return n
+}
+
+// NextRow returns the next record that is not blank. Its cells hold until the next call.
+func (s *Scanner) NextRow() (Row, error) {
+	for {
+		if _, _, err := s.peek(); err != nil {
+			return Row{}, err
+		}
+		s.line++
+		r := Row{s.cells[:0], s.line}
+		for last := false; !last; {
+			cell, err := s.field()
+			if err != nil {
+				return Row{Line: r.Line}, err
+			}
+			r.Cells = append(r.Cells, Trim(cell))
+			if s.Separator == Spaces {
+				s.block = strings.TrimLeft(s.block, " \t")
+			}
+			if s.Separator == Spaces && s.Inline != "" && strings.HasPrefix(s.block, s.Inline) {
+				_, s.block, _ = strings.Cut(s.block, "\n")
+				break
+			}
+			if last = s.block == "" || s.block[0] == '\n'; s.block != "" && (last || s.Separator != Spaces) {
+				s.block = s.block[1:]
+			}
+		}
+		if s.cells = r.Cells; s.Separator == Spaces {
+			r.Cells = r.Cells[:max(r.Width(), 1)] // other kinds of space may end the line
+		}
+		if r.Width() > 0 {
+			return r, nil
+		}
+	}
+}
+
+func (s *Scanner) ends(b byte) bool {
+	return b == '\n' || b == s.Separator || b == '\t' && s.Separator == Spaces
+}
+
+// field scans one field, up to the byte that ends it.
+func (s *Scanner) field() (string, error) {
+	for s.block != "" && (s.block[0] == ' ' || s.block[0] == '\t' && s.Separator != '\t') {
+		s.block = s.block[1:]
+	}
+	if strings.HasPrefix(s.block, `"`) {
+		if cell, ok, err := s.quoted(); ok || err != nil {
+			return cell, err
+		}
+	}
+	text := s.block
+	for end := range len(text) {
+		if s.Inline != "" && end > 0 && text[end-1] == ' ' && strings.HasPrefix(text[end:], s.Inline) {
+			comment, _, _ := strings.Cut(text[end:], "\n")
+			s.block = text[end+len(comment):]
+			return text[:end], nil
+		}
+		if s.ends(text[end]) {
+			s.block = text[end:]
+			return text[:end], nil
+		}
+	}
+	s.block = ""
+	return text, nil
+}
+
+// quoted scans a field in quotes, as RFC 4180 has it. Within one line it forgives quotes
+// that were not doubled. It reports false if the opening quote is only a character.
+func (s *Scanner) quoted() (cell string, ok bool, err error) {
+	bare := s.Separator == '\t' || s.Separator == Spaces // such files seldom quote
+	stray, breaks, tabs := false, 0, false
+	forgiven := 16 // quotes after a stray one; without a bound, a long line would take quadratic time
+	for i := 1; i < MaxLine; i++ {
+		if i >= len(s.block) {
+			if err := s.more(); errors.Is(err, io.EOF) {
+				break
+			} else if err != nil {
+				return "", false, err
+			}
+		}
+		switch rest := s.block[i+1:]; s.block[i] {
+		case '\n':
+			breaks++
+		case '\t':
+			tabs = true
+		case '"':
+			if stray {
+				if forgiven--; forgiven < 0 {
+					return "", false, nil
+				}
+			}
+			if strings.HasPrefix(rest, `"`) {
+				i++
+				continue
+			}
+			if s.Separator != Spaces {
+				rest = strings.TrimLeft(rest, " \u00a0\x1a")
+			}
+			if rest == "" || s.ends(rest[0]) {
+				cell, s.block, s.line = strings.ReplaceAll(s.block[1:i], `""`, `"`), rest, s.line+breaks
+				return cell, true, nil
+			}
+			if breaks > 0 && !bare {
+				return "", false, s.unclosed()
+			}
+			stray = true
+		}
+		if breaks > 0 && (stray || s.Separator == Spaces || bare && tabs) {
+			return "", false, nil
+		}
+	}
+	if bare || stray {
+		return "", false, nil
+	}
+	return "", false, s.unclosed()
+}
+
+// ErrUnclosed is the error of a quote that has no end.
+var ErrUnclosed = errors.New("a quote opens here and is not closed; close or remove it")
+
+func (s *Scanner) unclosed() error { return Errorf(s.line, "%w", ErrUnclosed) }
+
+// SampleSize is how many lines or rows a file's form is judged by.
+const SampleSize = 2000
+
+// Sample returns the first rows, as far as they can be read.
+func (s *Scanner) Sample() (rows []Row) {
+	for ahead := s.Ahead(); len(rows) < SampleSize; {
+		r, err := ahead.NextRow()
+		if err != nil {
+			break
+		}
+		rows = append(rows, Row{slices.Clone(r.Cells), r.Line})
+	}
+	return rows
+}
+
+// Trim removes spaces, and the invisible marks that joining files, pasting
+// and DOS leave, from around a value.
+func Trim(s string) string {
+	if visible := func(b byte) bool { return b > ' ' && b < 0x7f }; s == "" || visible(s[0]) && visible(s[len(s)-1]) {
+		return s
+	}
+	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == 0x1a })
+}
+
+// Unquote returns the inside of a value in CSV's double quotes.
+func Unquote(s string) (inside string, quoted bool) {
+	if len(s) < 2 || s[0] != '"' || s[len(s)-1] != '"' {
+		return s, false
+	}
+	return strings.ReplaceAll(s[1:len(s)-1], `""`, `"`), true
+}

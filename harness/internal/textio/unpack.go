@@ -1,0 +1,169 @@
+package textio
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"compress/gzip"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"strings"
+
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+)
+
+// maxWindow bounds the memory that an archive can ask for. xz -9 and zstd --long fit.
+const maxWindow = 128 << 20
+
+var errWindow = errors.New("it needs more than 128 MiB to unpack; unpack it into a pipe, and give - as the file")
+
+// PeekBytes is how far ahead the reader that Unpack returns can look.
+const PeekBytes = 64 << 10
+
+var compressions = []struct {
+	name, magic string
+	open        func(in *bufio.Reader) (io.Reader, error)
+}{
+	{"gzip", "\x1f\x8b\x08", openGzip},
+	{"zstd", "\x28\xb5\x2f\xfd", func(in *bufio.Reader) (io.Reader, error) {
+		return zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
+	}},
+	{"xz", "\xfd7zXZ\x00", openXZ},
+	{"bzip2", "BZh91AY&SY", func(in *bufio.Reader) (io.Reader, error) { return bzip2.NewReader(in), nil }},
+}
+
+// Unpack returns the content of r, and whether that was compressed.
+func Unpack(r io.Reader) (content *bufio.Reader, compressed bool, err error) {
+	in := bufio.NewReaderSize(r, PeekBytes)
+	start, _ := in.Peek(PeekBytes) // a failure will show in the next read
+	magic := magicOf(start)
+	for _, c := range compressions {
+		// A file that ends within the magic is one that was cut.
+		if magic == "" || !strings.HasPrefix(magic, c.magic) && !strings.HasPrefix(c.magic, magic) {
+			continue
+		}
+		u := &unpacker{format: c.name}
+		if u.r, err = c.open(in); err != nil || len(magic) < len(c.magic) {
+			return nil, true, u.explain(err)
+		}
+		return bufio.NewReaderSize(u, PeekBytes), true, nil
+	}
+	return in, false, nil
+}
+
+// magicOf returns a file's first bytes, with the variants of each magic made the usual one.
+func magicOf(start []byte) string {
+	magic := string(start[:min(len(start), 12)])
+	// A SOSD file opens with a count below 2^32, which may happen to look like a magic.
+	mayBeCount := len(magic) == 12 && magic[4:8] == "\x00\x00\x00\x00"
+	switch {
+	case len(magic) > 3 && magic[:3] == "BZh" && magic[3]-'1' < 9: // any size of block
+		return "BZh9" + strings.Replace(magic[4:], "\x17rE8P\x90", "1AY&SY", 1)
+	case len(magic) > 3 && magic[0]>>4 == 5 && magic[1:4] == "\x2a\x4d\x18" && (!mayBeCount || magic[8:] == compressions[1].magic):
+		return compressions[1].magic // a frame that zstd skips
+	case mayBeCount && len(start) == PeekBytes && strings.HasPrefix(magic, compressions[0].magic) && !inflates(start):
+		return ""
+	}
+	return magic
+}
+
+func inflates(start []byte) bool {
+	unzipped, err := gzip.NewReader(bytes.NewReader(start))
+	if err == nil {
+		unzipped.Multistream(false)
+		_, err = io.Copy(io.Discard, unzipped)
+	}
+	return err == nil || errors.Is(err, io.ErrUnexpectedEOF)
+}
+
+// An unpacker names its format in its errors, and repeats the first.
+type unpacker struct {
+	r      io.Reader
+	format string
+	err    error
+}
+
+func (u *unpacker) Read(p []byte) (n int, _ error) {
+	if u.err == nil {
+		if n, u.err = u.r.Read(p); u.err != nil && !errors.Is(u.err, io.EOF) {
+			u.err = u.explain(u.err)
+		}
+	}
+	return n, u.err
+}
+
+func (u *unpacker) explain(err error) error {
+	if errors.Is(err, errWindow) || errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+		return errWindow
+	}
+	if _, ofDisk := errors.AsType[*fs.PathError](err); ofDisk {
+		return err
+	}
+	return fmt.Errorf("the %s data is cut short or damaged; copy or compress the file again", u.format)
+}
+
+type readFunc func(p []byte) (int, error)
+
+func (f readFunc) Read(p []byte) (int, error) { return f(p) }
+
+// openGzip passes over the zeros that a tape or a disk image leaves after a member.
+func openGzip(in *bufio.Reader) (io.Reader, error) {
+	member, err := gzip.NewReader(in)
+	return readFunc(func(p []byte) (int, error) {
+		member.Multistream(false)
+		n, err := member.Read(p)
+		if !errors.Is(err, io.EOF) {
+			return n, err
+		}
+		for next, _ := in.Peek(1); bytes.Equal(next, []byte{0}); next, _ = in.Peek(1) {
+			_, _ = in.Discard(1) // cannot fail after Peek
+		}
+		return n, member.Reset(in)
+	}), err
+}
+
+// openXZ makes two checks that the library lacks: of the dictionary that it would allocate
+// unasked, and that the file ends with a footer, and not between two blocks.
+func openXZ(in *bufio.Reader) (io.Reader, error) {
+	if start, _ := in.Peek(1024); xzWindow(start) > maxWindow {
+		return nil, errWindow
+	}
+	const footerBytes = 12
+	var last []byte // up to the last byte that is not padding, and then some of that
+	content, err := xz.NewReader(bufio.NewReader(readFunc(func(p []byte) (int, error) {
+		n, err := in.Read(p)
+		end := len(bytes.TrimRight(last, "\x00"))
+		last = append(last[max(end-footerBytes, 0):min(end+footerBytes, len(last))], p[:n]...)
+		return n, err
+	})))
+	return readFunc(func(p []byte) (int, error) {
+		n, err := content.Read(p)
+		if errors.Is(err, io.EOF) {
+			footer := bytes.TrimRight(last, "\x00")
+			footer = footer[max(len(footer)-footerBytes, 0):]
+			if len(footer) < footerBytes || binary.LittleEndian.Uint32(footer) != crc32.ChecksumIEEE(footer[4:10]) {
+				err = io.ErrUnexpectedEOF
+			}
+		}
+		return n, err
+	}), err
+}
+
+// xzWindow returns the dictionary size of the first block.
+func xzWindow(start []byte) int64 {
+	const streamHeader, lzma2 = 12, "\x21\x01"
+	if len(start) <= streamHeader {
+		return 0
+	}
+	header := start[streamHeader:min(streamHeader+4*int(start[streamHeader]), len(start))] // without its checksum
+	at := bytes.LastIndex(header, []byte(lzma2)) + len(lzma2)
+	if at < len(lzma2) || at == len(header) {
+		return 0
+	}
+	return int64(2|header[at]&1) << (min(header[at], 40)/2 + 11)
+}
