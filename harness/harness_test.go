@@ -41,7 +41,7 @@ func TestAProgramWithItsOwnTable(t *testing.T) {
 		status int
 		want   string
 	}{
-		"sound":   {0, `(?m)^sound +\d`},
+		"sound":   {0, `(?m)^  sound +\d`},
 		"lossy":   {1, `^sstperf: table lossy: it gave a wrong answer: key \d+ is missing\n$`},
 		"panicky": {1, `^sstperf: table panicky: it panicked at example_test.go:\d+: assignment to entry in nil map\n$`},
 		"swiss":   {1, `^sstperf: the table name "swiss" is taken; give its Entry another\n$`},

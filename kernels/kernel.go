@@ -41,7 +41,7 @@ const (
 	neon
 )
 
-var names = []string{auto: "auto", generic: "generic", scalar: "scalar", avx2: "avx2", avx512: "avx512", neon: "neon"}
+var names = abi.KernelNames[:] // in the order of the ids
 
 // usable lists what this build can run on this CPU, slowest first.
 var usable = append([]id{generic}, detect()...)
@@ -103,6 +103,8 @@ func (k Kernel) Prefetches() bool { return k.resolve() != generic }
 // Single returns the kernel that runs a Map's single operations, such as Get,
 // when k runs its batches. Which that is may change between releases. It is always
 // generic under the race detector, which cannot see into assembly.
+//
+// Deprecated: It is for the harness, and says nothing that a program can rely on.
 func (k Kernel) Single() Kernel {
 	if id := k.runs(); id == avx2 || id == avx512 {
 		return Kernel{avx2}

@@ -143,9 +143,9 @@ func exercise(memory []byte) {
 	}
 }
 
-// rouse gives counters that have not moved a harder exercise, one that reaches
+// provokeCounts gives counters that have not moved a harder exercise, one that reaches
 // RAM, so that a later zero from a sound counter is believed.
-func (c *Counters) rouse() {
+func (c *Counters) provokeCounts() {
 	var memory []byte
 	for _, g := range c.passes {
 		if !slices.ContainsFunc(g.counters, func(part *counter) bool { return !part.alive }) {
@@ -180,7 +180,7 @@ func (c *Counters) open(h host, names []string) error {
 			e.counters = append(e.counters, part)
 		}
 	}
-	c.rouse()
+	c.provokeCounts()
 	return nil
 }
 

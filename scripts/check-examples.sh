@@ -19,8 +19,8 @@ g++ -O2 -DNDEBUG -shared -fPIC -o boost.so boost.cc
 rustc -O --crate-type cdylib -o rust.so rust.rs
 for table in unordered boost rust; do
 	sstperf counters --table "./$table.so,oneline" --slots 5000 --queries 20K >summary 2>notes || { cat notes; exit 1; }
-	grep -q "^$table " summary
-	grep -q 'Fastest\|One key at a time' summary
+	grep -q "^  $table " summary
+	grep -q '^- One key at a time, ' summary
 	echo "$table reached a verdict"
 done
 

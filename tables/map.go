@@ -159,9 +159,10 @@ func (m *Map) copyTo(clone *Map) {
 
 // MapStats describes the structure of a Map.
 type MapStats struct {
-	// Bytes is the size of all that holds its keys. DirectoryBytes is always 0,
-	// since the tags are in the lines.
-	Bytes, DirectoryBytes int
+	// Bytes is the size of all that holds its keys.
+	Bytes int
+	// Deprecated: DirectoryBytes is always 0, since the tags are in the lines.
+	DirectoryBytes int
 	// Spilled counts the keys that are outside the lines, and slower to find.
 	Spilled int
 }

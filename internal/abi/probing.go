@@ -108,3 +108,6 @@ type Probe struct {
 
 	Left uint64
 }
+
+// KernelNames has every kernel of any build, after "auto".
+var KernelNames = [...]string{"auto", "generic", "scalar", "avx2", "avx512", "neon"}

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
-	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 	"github.com/sstperf/sstperf/harness/internal/show/compare"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 )
 
 // byFlag is COLUMN, or COLUMN=VALUE to name the side that others are set against.
@@ -65,7 +65,7 @@ func runCompare(by byFlag, format string, args []string) error {
 		if err != nil {
 			return err
 		}
-		sides, warnings = append(sides, rows), slices.Concat(warnings, about, analysis.Disturbed(rows))
+		sides, warnings = append(sides, rows), slices.Concat(warnings, about, say.Disturbed(rows))
 	}
 	c, err := pairUp(by, args, sides)
 	if err != nil {

@@ -19,7 +19,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/results"
-	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 	"github.com/sstperf/sstperf/harness/internal/units"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/perf"
@@ -65,11 +65,11 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	names := func(to *[]string, flag, initial, more string, all ...string) {
 		list(flags, to, flag, initial, oneOf(all...), strings.Join(all, ", ")+more)
 	}
-	list(flags, &f.Tables, "table", "linear,oneline,gomap", parseTable, strings.Join(measure.TableNames(), ", ")+", or the path of a shared library")
+	list(flags, &f.Tables, "table", "linear,oneline,cuckoo,gomap", parseTable, strings.Join(measure.TableNames(), ", ")+", or the path of a shared library")
 	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
 	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", results.ByTag, results.ByKey)
 	names(&f.Transforms, "transform", results.Mix, "", measure.Transforms...)
-	list(flags, &f.Slots, "slots", "5000,12M", count(2, tables.MaxSlots), "table sizes")
+	list(flags, &f.Slots, "slots", "5000,8M", count(2, tables.MaxSlots), "table sizes")
 	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"), "keys over slots")
 	names(&f.Patterns, "pattern", workload.Random, "; words if a table takes text", workload.Patterns...)
 	f.keys.add(flags)
@@ -81,7 +81,7 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	list(flags, &f.Updates, "update", "0", share, "share of operations that overwrite a value (default 0)")
 	list(flags, &f.Churns, "churn", "0", share, "share of operations that delete one key and insert a new one (default 0)")
 	expanding(flags, &f.kernels, "kernel", "auto", parseKernels, "auto, all, or kernels by name")
-	list(flags, &f.Batches, "batch", "1024", count(1, measure.MaxBatch), "keys a call; 1 is single operations")
+	list(flags, &f.Batches, "batch", "1024", count(1, measure.MaxBatch), "keys a call; 1 is single operations. Without this flag, tables are also compared one key at a time")
 	list(flags, &f.Prefetch, "prefetch", "on", parseSwitch, "on, off")
 	flags.BoolVar(&f.Chain, "chain", false, "make each lookup wait for the last, so that the time is its mean latency")
 	flags.BoolVar(&f.Latency, "latency", false, "also time each lookup alone, for p50, p99 and p99.9")
@@ -193,6 +193,8 @@ func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *measure.Plan, err erro
 	if f.Trace != nil && !flags.Changed("queries") {
 		f.Queries = []int{len(f.Trace.Order)}
 	}
+	f.AlsoSingly = !flags.Changed("batch")
+	f.Command = ownCommand("counters", flags).Cell()
 	f.Kernels = measure.KernelNames(f.kernels...)
 	f.Geometry, f.RealLLC = caches(f.llc)
 	if plan, err = f.Plan(); err != nil {
@@ -248,7 +250,7 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	err = plan.Run(interruptible(ctx), measure.Observer{
 		Emit: out.emit, Starting: out.starting, Done: done, RAM: ram, Note: func(text string) { note("%s", text) },
 	})
-	if err = out.finish(err, analysis.Summary); err != nil && out.file != nil && cmp.Or(f.to.format, formatCSV) == formatCSV {
+	if err = out.finish(err, say.Summary); err != nil && out.file != nil && cmp.Or(f.to.format, formatCSV) == formatCSV {
 		err = fmt.Errorf("%w; %s has %s, and --resume carries on", err, f.to.path, units.Plural(len(out.rows), "row"))
 	}
 	return err
@@ -273,7 +275,7 @@ func (f *countersFlags) list(plan *measure.Plan) (err error) {
 	all, done := plan.Rows(), ids(stored)
 	total := len(all)
 	left := slices.DeleteFunc(all, func(row results.Row) bool { return done[row.ID()] })
-	return show(analysis.PlanSummary(left, total-len(left), plan.PeakMemory()+8*int64(len(plan.Keys))+plan.Trace.Bytes()))
+	return show(say.PlanSummary(left, total-len(left), plan.PeakMemory()+8*int64(len(plan.Keys))+plan.Trace.Bytes()))
 }
 
 // checkEvents refuses wrong names before any long work, and returns what this

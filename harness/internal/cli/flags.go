@@ -13,6 +13,7 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/units"
+	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/shape"
 )
@@ -166,7 +167,7 @@ func parseKernels(s string) ([]kernels.Kernel, error) {
 		return kernels.Available(), nil
 	}
 	k, err := kernels.ByName(s)
-	if err != nil && strings.HasPrefix(err.Error(), "there is no") { // and not one that this CPU lacks
+	if err != nil && !slices.Contains(abi.KernelNames[:], s) { // and not one that this CPU lacks
 		names := []string{"auto", "all"}
 		for _, k := range kernels.Available() {
 			names = append(names, k.String())

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sstperf/sstperf/harness/internal/measure"
-	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 	"github.com/sstperf/sstperf/kernels"
 )
 
@@ -28,7 +28,7 @@ func kernelsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return out.finish(measure.Kernels(interruptible(ctx), which, ks, runs, out.emit), analysis.KernelSummary)
+			return out.finish(measure.Kernels(interruptible(ctx), which, ks, runs, out.emit), say.KernelSummary)
 		}),
 	}
 	flags := cmd.Flags()

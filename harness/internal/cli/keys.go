@@ -164,7 +164,8 @@ func startTrace(s *measure.Sweep, keys, trace *keyfile.Keys) {
 	const nearlyAll = 0.9
 	switch {
 	case keys != nil && s.Trace.Miss >= nearlyAll:
-		note("warning: %.3g%% of the trace's gets miss. The two files may write their keys differently: one starts with %s, and the other with %s", 100*s.Trace.Miss, keys.First(), trace.First())
+		note("warning: %.3g%% of the trace's gets miss. The two files may write their keys differently: one starts with %s, and the other with %s",
+			100*s.Trace.Miss, keys.First(), trace.First())
 	case s.Trace.Miss >= nearlyAll:
 		note("warning: %.3g%% of the trace's gets miss, since their keys were deleted before; check its operations", 100*s.Trace.Miss)
 	case keys != nil:

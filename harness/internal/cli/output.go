@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
-	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 )
 
 // Values of --format.
@@ -130,7 +130,7 @@ func (o *output) finish(err error, summary func([]results.Row) string) error {
 		}
 		err = cmp.Or(err, o.file.Close())
 	}
-	noteAll(analysis.Disturbed(o.rows))
+	noteAll(say.Disturbed(o.rows))
 	if err != nil || o.streams() {
 		return err
 	}

@@ -3,6 +3,7 @@ package measure
 import (
 	"errors"
 	"runtime"
+	"slices"
 	"sync/atomic"
 	"testing"
 
@@ -124,7 +125,7 @@ func TestHugePagesAreNotInherited(t *testing.T) {
 	hugePages := func(others ...string) string {
 		rows := run(t, func(s *Sweep) {
 			s.Slots = []int{1 << 20}
-			s.Tables = append(others, registered(t, func(n int) UserTable[uint64] { return sizedArray{slots: make([][3]uint64, n+n/8)} })...)
+			s.Tables = slices.Concat(others, registered(t, func(n int) UserTable[uint64] { return sizedArray{slots: make([][3]uint64, n+n/8)} }))
 		})
 		return rows[len(rows)-1][results.HugePages]
 	}

@@ -76,6 +76,7 @@ func (r *runner) makeKeys(t *trial) {
 func (p *Plan) start(o Observer) (r *runner, stop func(), err error) {
 	r = &runner{Plan: p, Observer: o, origin: Origin(), noted: map[string]bool{}, heap: new(heap), latencies: map[int]float64{}}
 	r.origin[results.Sweep], r.origin[results.KeySource] = p.id, cmp.Or(p.KeySource, results.Generated)
+	r.origin[results.CommandLine] = p.Command
 	r.origin.SetInt(results.SweepRows, p.sweepRows)
 	if r.crew, err = startCrew(slices.Max(p.Threads), p.Events); err != nil {
 		return nil, nil, err

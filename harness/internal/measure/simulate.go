@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"syscall"
 
@@ -87,7 +88,7 @@ func (r *runner) simulate(ctx context.Context, w Workload, b Build) (s simulatio
 		cells[got.Row] = got.Cells
 		return nil
 	})
-	if death := new(child.Death); errors.As(err, &death) && death.Signal == syscall.SIGILL {
+	if death := new(child.Death); errors.As(err, &death) && metUnknownInstruction(death) {
 		err = errors.New("it has an instruction that Valgrind lacks, such as those of AVX-512; compile it with -march=x86-64-v3 in place of -march=native, or get a newer Valgrind")
 	}
 	if err != nil {
@@ -98,6 +99,11 @@ func (r *runner) simulate(ctx context.Context, w Workload, b Build) (s simulatio
 		s.lookups[l] = cells[1+slices.Index(alone, l.alone())]
 	}
 	return s
+}
+
+// metUnknownInstruction goes by Valgrind's report too, since with several threads it may exit before it can pass the signal on.
+func metUnknownInstruction(death *child.Death) bool {
+	return death.Signal == syscall.SIGILL || strings.Contains(death.LastWords, "(SIGILL)")
 }
 
 func (l Lookup) alone() Lookup {

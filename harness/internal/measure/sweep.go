@@ -31,6 +31,8 @@ type Sweep struct {
 	Kernels    []KernelName
 	Prefetch   []bool
 	Batches    []int
+	// AlsoSingly adds single operations for the tables that are ranked against those without batches.
+	AlsoSingly bool
 
 	Slots    []int
 	Loads    []float64
@@ -61,6 +63,8 @@ type Sweep struct {
 	// Untraced leaves out the replay of the lookups, which takes longer than they do.
 	Untraced bool
 
+	// Command is the cell that says how the sweep was asked for.
+	Command  string
 	Runs     int
 	Seed     uint64
 	Events   []string
@@ -141,6 +145,16 @@ func (s *Sweep) tables() ([]Table, error) {
 		t := Table{Name: s.Tables[i[0]], K: s.K[i[1]], Transform: s.Transforms[i[2]], Kernel: s.Kernels[i[3]], Prefetch: s.Prefetch[i[4]], Batch: s.Batches[i[5]]}
 		all = append(all, t.collapse(s.Chain))
 	}, len(s.Tables), len(s.K), len(s.Transforms), len(s.Kernels), len(s.Prefetch), len(s.Batches))
+	// Probing tables alone are compared among themselves. Beside others, only their baseline goes singly.
+	isProbing := func(t Table) bool { return t.kind().probing }
+	if s.AlsoSingly && len(slices.DeleteFunc(slices.Clone(all), isProbing)) > 0 {
+		for _, t := range all {
+			t.Batch = 1
+			if t.K == 1 || !isProbing(t) {
+				all = append(all, t.collapse(s.Chain))
+			}
+		}
+	}
 	return distinct(all), err
 }
 

@@ -111,7 +111,7 @@ func (l *loaded) describe(row results.Row, keys float64) {
 	setReportedBytes(row, l.table.Bytes(), keys)
 }
 
-func (l *loaded) close() error {
+func (l *loaded) close() error { //nolint:unparam // it is a method of subject
 	l.table.Free()
 	return nil
 }

@@ -121,6 +121,7 @@ var (
 	GoVersion      = text("go_version", Origin)
 	Version        = text("sstperf_version", Origin)
 	BuildTags      = text("build_tags", Origin)
+	CommandLine    = text("command", Origin)
 	Sweep          = text("sweep", Origin)
 	SweepRows      = number("sweep_rows", Origin)
 	// Schema is last, so that a row cut short always lacks it.

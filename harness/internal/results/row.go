@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
 // A Row is one measurement. A missing or empty cell means not measured.
@@ -103,5 +105,11 @@ func (r Row) SetRAM(cell, source string) bool {
 	return cell != ""
 }
 
-// ModelledLLC describes the last-level cache of the row's model, or is empty if it has none.
-func (r Row) ModelledLLC() string { return r.Item(ModelGeometry, "LLC ") }
+// Cache describes the last level of the row's model and simulation, or is empty if it has neither.
+func (r Row) Cache() string {
+	bytes, known := r.Number(LLCBytes)
+	if !known {
+		return ""
+	}
+	return units.Bytes(int64(bytes))
+}

@@ -1,10 +1,5 @@
 package results
 
-import (
-	"regexp"
-	"strings"
-)
-
 // Generated is the KeySource of keys that follow a pattern.
 const Generated = "generated"
 
@@ -19,25 +14,6 @@ func FileSource(keys, trace, column string) string {
 		source += " column " + column
 	}
 	return Printable(source)
-}
-
-var fileSource = regexp.MustCompile(`^file:(.*?)(?: trace (.*?))?(?: column (.*))?$`)
-
-// SourceFlags returns the flags that would read the row's files again, from their folder.
-func (r Row) SourceFlags() (words []string) {
-	m := fileSource.FindStringSubmatch(r[KeySource])
-	if m == nil {
-		return nil
-	}
-	if m[2] == "" && r[Dist] == TraceDist {
-		m[1], m[2] = "", m[1]
-	}
-	for i, flag := range []string{"--keys", "--trace", "--column"} {
-		if value := m[1+i]; value != "" {
-			words = append(words, flag, strings.Replace(value, StandardInput, "-", 1))
-		}
-	}
-	return words
 }
 
 // StandardInput is the name of the file "-".

@@ -6,7 +6,6 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 
@@ -35,8 +34,7 @@ func Encoding(name string) (encoding.Encoding, error) {
 }
 
 // Decode reads in, in the encoding that its first bytes show, or else in fallback, which
-// may be nil for UTF-8. The text has no byte-order mark, and its lines end in \n and are at
-// most MaxLine long. Bytes that are not UTF-8 pass through.
+// may be nil for UTF-8. The text has no byte-order mark. Bytes that are not UTF-8 pass through.
 func Decode(in *bufio.Reader, fallback encoding.Encoding) (*Scanner, error) {
 	start, _ := in.Peek(512) // a failure will show in the next read
 	var decoded io.Reader = in
@@ -45,7 +43,7 @@ func Decode(in *bufio.Reader, fallback encoding.Encoding) (*Scanner, error) {
 	} else if e := cmp.Or(detect(start), fallback); e != nil && e != unicode.UTF8 {
 		decoded = transform.NewReader(in, e.NewDecoder())
 	}
-	return newScanner(bufio.NewReader(&lineReader{r: decoded}), decoded != in)
+	return newScanner(bufio.NewReader(decoded), decoded != in)
 }
 
 func detect(start []byte) encoding.Encoding {
@@ -75,52 +73,4 @@ func detect(start []byte) encoding.Encoding {
 		}
 	}
 	return nil
-}
-
-// ErrBinary is the error for a file that holds a zero byte.
-var ErrBinary = errors.New("it holds binary data, not text")
-
-// lineReader turns \r\n and \r into \n, and refuses long lines and zero bytes.
-type lineReader struct {
-	r             io.Reader
-	lines, length int
-	afterCR       bool
-	err           error
-}
-
-func (l *lineReader) Read(p []byte) (int, error) {
-	if l.err != nil {
-		return 0, l.err
-	}
-	n, err := l.r.Read(p)
-	if read := p[:n]; !l.afterCR && l.length+n <= MaxLine && bytes.IndexByte(read, '\r') < 0 && bytes.IndexByte(read, 0) < 0 {
-		if last := bytes.LastIndexByte(read, '\n'); last >= 0 { // the usual text needs only counting
-			l.lines, l.length = l.lines+bytes.Count(read, []byte("\n")), -last-1
-		}
-		l.length += n
-		return n, err
-	}
-	out := p[:0]
-	for _, b := range p[:n] {
-		skip := b == '\n' && l.afterCR
-		l.afterCR = b == '\r'
-		switch {
-		case skip:
-			continue
-		case b == '\r' || b == '\n':
-			b, l.length = '\n', 0
-			l.lines++
-		case b == 0:
-			l.err = Errorf(l.lines+1, "%w", ErrBinary)
-		default:
-			if l.length++; l.length > MaxLine {
-				l.err = Errorf(l.lines+1, "it is longer than the limit of 16 MiB; check that this is the right file and that its lines end")
-			}
-		}
-		if l.err != nil {
-			return len(out), l.err
-		}
-		out = append(out, b)
-	}
-	return len(out), err
 }

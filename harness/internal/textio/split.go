@@ -20,9 +20,11 @@ const (
 )
 
 // A Scanner divides text into lines or records, which are parts of a block and cost no
-// allocation. A copy with no reader looks ahead.
+// allocation. A copy that reads no more looks ahead.
 type Scanner struct {
 	in    *bufio.Reader
+	fault error  // that ended the reading
+	read  int    // lines
 	block string // whole lines, not yet scanned
 	line  int    // how many came before them
 
@@ -53,35 +55,56 @@ func newScanner(in *bufio.Reader, decoded bool) (*Scanner, error) {
 }
 
 // Scan returns a scanner of one piece of text.
-func Scan(text string, separator byte) *Scanner { return &Scanner{block: text, Separator: separator} }
+func Scan(text string, separator byte) *Scanner {
+	return &Scanner{fault: io.EOF, block: text, Separator: separator}
+}
 
 // Rest is what is left of the block.
 func (s *Scanner) Rest() string { return s.block }
 
 // Ahead returns a scanner of what is left of the block.
 func (s Scanner) Ahead() *Scanner {
-	s.in, s.cells = nil, nil
+	s.fault, s.cells = io.EOF, nil
 	return &s
 }
 
-// more adds a block, or returns io.EOF.
+// ErrBinary is the error for a file that holds a zero byte.
+var ErrBinary = errors.New("it holds binary data, not text")
+
+// more adds a block of whole lines, which end in \n whatever the file's do, or returns io.EOF.
 func (s *Scanner) more() error {
-	if s.in == nil {
-		return io.EOF
+	if s.fault != nil {
+		return s.fault
 	}
 	var b strings.Builder
-	b.Grow(len(s.block) + blockBytes + 256)
-	b.WriteString(s.block)
-	n, err := io.CopyN(&b, s.in, blockBytes)
-	if err == nil {
-		var rest string
-		rest, err = s.in.ReadString('\n')
-		b.WriteString(rest)
+	b.Grow(blockBytes + 256)
+	_, s.fault = io.CopyN(&b, s.in, blockBytes)
+	length := b.Len() - strings.LastIndexAny(b.String(), "\r\n") - 1
+	for s.fault == nil && length <= MaxLine { // finish the last line
+		var next byte
+		if next, s.fault = s.in.ReadByte(); s.fault != nil {
+			break
+		}
+		b.WriteByte(next)
+		if next != '\r' && next != '\n' {
+			length++
+		} else if following, _ := s.in.Peek(1); next == '\n' || string(following) != "\n" {
+			break
+		}
 	}
-	if s.block = b.String(); n > 0 && errors.Is(err, io.EOF) {
-		s.in, err = nil, nil
+	text, _, binary := strings.Cut(b.String(), "\x00")
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+	s.read += strings.Count(text, "\n")
+	switch {
+	case binary:
+		s.fault = Errorf(s.read+1, "%w", ErrBinary)
+	case length > MaxLine:
+		s.fault = Errorf(s.read+1, "it is longer than the limit of 16 MiB; check that this is the right file and that its lines end")
+	case text != "" && (s.fault == nil || errors.Is(s.fault, io.EOF)):
+		s.block += text
+		return nil
 	}
-	return err
+	return s.fault
 }
 
 // Skip passes the first lines of the file, and leaves a whole block to judge the rest by.
@@ -221,51 +244,38 @@ func (s *Scanner) field() (string, error) {
 			return cell, err
 		}
 	}
-	text := s.block
-	for end := range len(text) {
-		if s.Inline != "" && end > 0 && text[end-1] == ' ' && strings.HasPrefix(text[end:], s.Inline) {
-			comment, _, _ := strings.Cut(text[end:], "\n")
-			s.block = text[end+len(comment):]
-			return text[:end], nil
-		}
-		if s.ends(text[end]) {
-			s.block = text[end:]
-			return text[:end], nil
-		}
+	end := 0
+	for end < len(s.block) && !s.ends(s.block[end]) {
+		end++
 	}
-	s.block = ""
-	return text, nil
+	cell, withMark := s.block[:end], s.block[:min(end+len(s.Inline), len(s.block))] // a comment's mark may be the separator
+	if before := s.cutInline(withMark); before != withMark {
+		line, _, _ := strings.Cut(s.block, "\n")
+		cell, end = before, len(line)
+	}
+	s.block = s.block[end:]
+	return cell, nil
 }
 
 // quoted scans a field in quotes, as RFC 4180 has it. Within one line it forgives quotes
 // that were not doubled. It reports false if the opening quote is only a character.
 func (s *Scanner) quoted() (cell string, ok bool, err error) {
+	// Without a bound on the quotes after a stray one, a long line would take quadratic time.
+	const mostStrays = 16
 	bare := s.Separator == '\t' || s.Separator == Spaces // such files seldom quote
-	stray, breaks, tabs := false, 0, false
-	forgiven := 16 // quotes after a stray one; without a bound, a long line would take quadratic time
-	for i := 1; i < MaxLine; i++ {
-		if i >= len(s.block) {
-			if err := s.more(); errors.Is(err, io.EOF) {
-				break
-			} else if err != nil {
-				return "", false, err
-			}
-		}
-		switch rest := s.block[i+1:]; s.block[i] {
-		case '\n':
+	strays, breaks, tabs := 0, 0, false
+	for i := 1; i < MaxLine && strays <= mostStrays && (i < len(s.block) || s.more() == nil); i++ {
+		rest := s.block[i+1:]
+		switch b := s.block[i]; {
+		case b == '\n':
 			breaks++
-		case '\t':
+		case b == '\t':
 			tabs = true
-		case '"':
-			if stray {
-				if forgiven--; forgiven < 0 {
-					return "", false, nil
-				}
-			}
-			if strings.HasPrefix(rest, `"`) {
-				i++
-				continue
-			}
+		case b != '"':
+		case strings.HasPrefix(rest, `"`):
+			strays += min(strays, 1)
+			i++
+		default:
 			if s.Separator != Spaces {
 				rest = strings.TrimLeft(rest, " \u00a0\x1a")
 			}
@@ -274,24 +284,25 @@ func (s *Scanner) quoted() (cell string, ok bool, err error) {
 				return cell, true, nil
 			}
 			if breaks > 0 && !bare {
-				return "", false, s.unclosed()
+				return "", false, Errorf(s.line, "%w", ErrUnclosed)
 			}
-			stray = true
+			strays++
 		}
-		if breaks > 0 && (stray || s.Separator == Spaces || bare && tabs) {
+		if breaks > 0 && (strays > 0 || s.Separator == Spaces || bare && tabs) {
 			return "", false, nil
 		}
 	}
-	if bare || stray {
+	switch {
+	case s.fault != nil && !errors.Is(s.fault, io.EOF):
+		return "", false, s.fault
+	case bare || strays > 0:
 		return "", false, nil
 	}
-	return "", false, s.unclosed()
+	return "", false, Errorf(s.line, "%w", ErrUnclosed)
 }
 
 // ErrUnclosed is the error of a quote that has no end.
 var ErrUnclosed = errors.New("a quote opens here and is not closed; close or remove it")
-
-func (s *Scanner) unclosed() error { return Errorf(s.line, "%w", ErrUnclosed) }
 
 // SampleSize is how many lines or rows a file's form is judged by.
 const SampleSize = 2000

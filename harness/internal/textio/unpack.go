@@ -5,22 +5,18 @@ import (
 	"bytes"
 	"compress/bzip2"
 	"compress/gzip"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"io/fs"
 	"strings"
 
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
+	"github.com/mikelolasagasti/xz"
 )
 
 // maxWindow bounds the memory that an archive can ask for. xz -9 and zstd --long fit.
 const maxWindow = 128 << 20
-
-var errWindow = errors.New("it needs more than 128 MiB to unpack; unpack it into a pipe, and give - as the file")
 
 // PeekBytes is how far ahead the reader that Unpack returns can look.
 const PeekBytes = 64 << 10
@@ -33,7 +29,7 @@ var compressions = []struct {
 	{"zstd", "\x28\xb5\x2f\xfd", func(in *bufio.Reader) (io.Reader, error) {
 		return zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
 	}},
-	{"xz", "\xfd7zXZ\x00", openXZ},
+	{"xz", "\xfd7zXZ\x00", func(in *bufio.Reader) (io.Reader, error) { return xz.NewReader(in, maxWindow) }},
 	{"bzip2", "BZh91AY&SY", func(in *bufio.Reader) (io.Reader, error) { return bzip2.NewReader(in), nil }},
 }
 
@@ -98,8 +94,8 @@ func (u *unpacker) Read(p []byte) (n int, _ error) {
 }
 
 func (u *unpacker) explain(err error) error {
-	if errors.Is(err, errWindow) || errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
-		return errWindow
+	if errors.Is(err, xz.ErrMemlimit) || errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+		return errors.New("it needs more than 128 MiB to unpack; unpack it into a pipe, and give - as the file")
 	}
 	if _, ofDisk := errors.AsType[*fs.PathError](err); ofDisk {
 		return err
@@ -125,45 +121,4 @@ func openGzip(in *bufio.Reader) (io.Reader, error) {
 		}
 		return n, member.Reset(in)
 	}), err
-}
-
-// openXZ makes two checks that the library lacks: of the dictionary that it would allocate
-// unasked, and that the file ends with a footer, and not between two blocks.
-func openXZ(in *bufio.Reader) (io.Reader, error) {
-	if start, _ := in.Peek(1024); xzWindow(start) > maxWindow {
-		return nil, errWindow
-	}
-	const footerBytes = 12
-	var last []byte // up to the last byte that is not padding, and then some of that
-	content, err := xz.NewReader(bufio.NewReader(readFunc(func(p []byte) (int, error) {
-		n, err := in.Read(p)
-		end := len(bytes.TrimRight(last, "\x00"))
-		last = append(last[max(end-footerBytes, 0):min(end+footerBytes, len(last))], p[:n]...)
-		return n, err
-	})))
-	return readFunc(func(p []byte) (int, error) {
-		n, err := content.Read(p)
-		if errors.Is(err, io.EOF) {
-			footer := bytes.TrimRight(last, "\x00")
-			footer = footer[max(len(footer)-footerBytes, 0):]
-			if len(footer) < footerBytes || binary.LittleEndian.Uint32(footer) != crc32.ChecksumIEEE(footer[4:10]) {
-				err = io.ErrUnexpectedEOF
-			}
-		}
-		return n, err
-	}), err
-}
-
-// xzWindow returns the dictionary size of the first block.
-func xzWindow(start []byte) int64 {
-	const streamHeader, lzma2 = 12, "\x21\x01"
-	if len(start) <= streamHeader {
-		return 0
-	}
-	header := start[streamHeader:min(streamHeader+4*int(start[streamHeader]), len(start))] // without its checksum
-	at := bytes.LastIndex(header, []byte(lzma2)) + len(lzma2)
-	if at < len(lzma2) || at == len(header) {
-		return 0
-	}
-	return int64(2|header[at]&1) << (min(header[at], 40)/2 + 11)
 }

@@ -76,7 +76,7 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 			s.QueriesPerKey = perKey(4, 1)
 		},
 		farLarger: func(s *measure.Sweep) {
-			s.Tables, s.Lookups = append(s.Tables[:either(4, 1)], measure.OneLine), bothLookups
+			s.Tables, s.Lookups = append(s.Tables[:either(4, 1)], measure.OneLine, measure.Cuckoo), bothLookups
 			s.Slots, s.QueriesPerKey, s.Runs = []int{either(16e6, 5e6)}, nil, either(4, 1)
 		},
 		transforms: func(s *measure.Sweep) {

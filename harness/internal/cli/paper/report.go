@@ -10,6 +10,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 	"github.com/sstperf/sstperf/harness/internal/show/grid"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
@@ -124,7 +125,7 @@ func (o *outcome) verdict(findings []finding) string {
 	text := "Verdict\n" + grid.Wrap("  - ", structural) + grid.Wrap("  - ", fmt.Sprintf(
 		"Speed-ups: %d point the same way as published, %d the other way, and %d are unclear.", counts[sameWay], counts[otherWay], counts[unclear]))
 	for _, section := range analysis.Sections(o.trades[farLarger]) {
-		text += "\n" + analysis.Decide(section).Text()
+		text += "\n" + say.Decide(analysis.FindIn(section)).Text()
 	}
 	return text
 }

@@ -111,38 +111,41 @@ func lines(s *textio.Scanner, o Options, c *collector) (source, error) {
 		return !quoted
 	}
 	allQuoted := !slices.ContainsFunc(sampleLines(s), unquoted)
-	from := func(s *textio.Scanner, headers int) source {
-		return func(take func(value) error) error {
-			return each(s.NextLine, func(line textio.Line) error {
-				// A spreadsheet quotes all cells, or those with a delimiter or quote in them.
-				if inner, ok := textio.Unquote(line.Text); ok && o.Format != Text && (allQuoted || strings.ContainsAny(inner, `,;"`)) {
-					line.Text = textio.Trim(inner)
-				}
-				if line.Text == "" || line.Number <= headers {
-					return nil
-				}
-				return take(value{text: line.Text, line: line.Number})
-			})
+	// A spreadsheet quotes all cells, or those with a delimiter or quote in them.
+	valueOf := func(line textio.Line) value {
+		if inner, ok := textio.Unquote(line.Text); ok && o.Format != Text && (allQuoted || strings.ContainsAny(inner, `,;"`)) {
+			line.Text = textio.Trim(inner)
+		}
+		return value{text: line.Text, line: line.Number}
+	}
+	var start, unmarked []value
+	for _, line := range sampleLines(s) {
+		if v := valueOf(line); v.text != "" {
+			start = append(start, v)
+			if !marked(line.Text) {
+				unmarked = append(unmarked, v)
+			}
 		}
 	}
-	if s.Comment == nil && o.Format != Text { // among numbers a comment is no key
-		ahead := s.Ahead()
-		ahead.Comment = marked
-		if rest := firstValues(from(ahead, 0)); mostly(rest[textBeforeNumbers(rest):], looksNumeric) {
-			s.Comment = marked
+	if s.Comment == nil && o.Format != Text && mostly(unmarked[textBeforeNumbers(unmarked):], looksNumeric) {
+		s.Comment, start = marked, unmarked // among numbers a comment is no key
+	}
+	lastHeader := 0
+	if o.Skip < 0 && o.Format == Auto {
+		if c.Headers = textBeforeNumbers(start); c.Headers > 0 {
+			lastHeader = start[c.Headers-1].line
+		} else if looksTitled(start) {
+			return nil, textio.Errorf(start[0].line, "%s may be a title; use --skip %d to drop it, or --skip 0 to keep it as a key", quote(start[0].text), start[0].line)
 		}
 	}
-	if o.Skip >= 0 || o.Format != Auto {
-		return from(s, 0), nil
-	}
-	start := firstValues(from(s.Ahead(), 0))
-	if c.Headers = textBeforeNumbers(start); c.Headers > 0 {
-		return from(s, start[c.Headers-1].line), nil
-	}
-	if looksTitled(start) {
-		return nil, textio.Errorf(start[0].line, "%s may be a title; use --skip %d to drop it, or --skip 0 to keep it as a key", quote(start[0].text), start[0].line)
-	}
-	return from(s, 0), nil
+	return func(take func(value) error) error {
+		return each(s.NextLine, func(line textio.Line) error {
+			if v := valueOf(line); v.text != "" && v.line > lastHeader {
+				return take(v)
+			}
+			return nil
+		})
+	}, nil
 }
 
 func sampleLines(s *textio.Scanner) (start []textio.Line) {
@@ -151,15 +154,6 @@ func sampleLines(s *textio.Scanner) (start []textio.Line) {
 		start = append(start, line)
 	}
 	return start
-}
-
-// firstValues takes a source that only looks ahead.
-func firstValues(all source) (start []value) {
-	_ = all(func(v value) error { // a fault will show in the real reading
-		start = append(start, v)
-		return nil
-	})
-	return start[:min(len(start), textio.SampleSize)]
 }
 
 // mostly reports whether more than half of the values that are not missing pass a test.

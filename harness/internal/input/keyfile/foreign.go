@@ -23,7 +23,8 @@ var foreignBinaries = []foreign{
 var foreignTexts = []foreign{
 	{regexp.MustCompile(`^>.*\n+[A-Za-z*-]+(\n|$)`), "FASTA", "--comment '>' makes each line of sequence a key, and `grep '^>' FILE` with --key-format text each name"},
 	{regexp.MustCompile(`^@.*\n[A-Za-z.]+\n\+`), "FASTQ", "pipe in its sequences with `awk 'NR%4==2' FILE`"},
-	{regexp.MustCompile(`^(\[\s*[{\["]|[\[{]\n|\[\d+(, ?\d+)+(\]\s*|, ?)?$)`), "one JSON document, not JSON Lines", "pipe in its keys, as with `jq -r '.[]' FILE`, or '.[].id' for objects"},
+	{regexp.MustCompile(`^(\[\s*[{\["]|[\[{]\n|\[\d+(, ?\d+)+(\]\s*|, ?)?$)`), "one JSON document, not JSON Lines",
+		"pipe in its keys, as with `jq -r '.[]' FILE`, or '.[].id' for objects"},
 	{regexp.MustCompile(`(?m)^(recordcount|operationcount) *= *\d+ *$`), "a file of YCSB's settings", "pipe in the requests that `ycsb run basic -P FILE` prints"},
 	{regexp.MustCompile(`(?i)^<(\?xml|!doctype html|html)`), "XML or a web page", "check that it is the file you meant, and extract one key a line"},
 }

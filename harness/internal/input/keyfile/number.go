@@ -69,12 +69,12 @@ const (
 	word     form = iota
 	exact         // a whole number written as a float, such as 101.0 or 1e+05
 	fraction      // 1.5, which may be a version
-	damaged       // a whole number that has lost digits, or is in a spreadsheet's dress
+	damaged       // a whole number that has lost digits, or that a spreadsheet has reformatted
 )
 
-// dressed matches what a spreadsheet makes of a whole number: 1,234, or the apostrophe
+// reformatted matches what a spreadsheet makes of a whole number: 1,234, or the apostrophe
 // or formula that protects it there.
-var dressed = regexp.MustCompile(`^(('|="|−)\d+"?|[-+−]?[1-9]\d{0,2}([,.'’ \x{a0}\x{202f}]\d{3})+([.,]\d\d?)?)$`)
+var reformatted = regexp.MustCompile(`^(('|="|−)\d+"?|[-+−]?[1-9]\d{0,2}([,.'’ \x{a0}\x{202f}]\d{3})+([.,]\d\d?)?)$`)
 
 // classify takes a value that wholeNumber did not. The number is that of an exact one.
 func classify(s string) (form, int64) {
@@ -89,7 +89,7 @@ func classify(s string) (form, int64) {
 	digits := whole + decimals
 	plain := whole != "" && strings.TrimLeft(digits, "0123456789") == ""
 	if !scientific && (!plain || len(decimals) == 3) {
-		if _, err := netip.ParseAddr(s); err != nil && dressed.MatchString(s) {
+		if _, err := netip.ParseAddr(s); err != nil && reformatted.MatchString(s) {
 			return damaged, 0
 		}
 	}

@@ -174,7 +174,8 @@ func hashed(v value) entry {
 func (p *parser) finish() error {
 	switch {
 	case p.damaged.line > 0 && p.numeric >= p.words:
-		return textio.Errorf(p.damaged.line, "%s is not a plain whole number of 64 bits, and may have lost digits; save the numbers as bare digits, or hash them all with --key-format text", quote(p.damaged.text))
+		return textio.Errorf(p.damaged.line, "%s is not a plain whole number of 64 bits, and may have lost digits; "+
+			"save the numbers as bare digits, or hash them all with --key-format text", quote(p.damaged.text))
 	case p.amongNumbers && !p.hex && p.words > 0 && p.allHex && p.Like == nil:
 		return textio.Errorf(p.stray.line, "%s looks hexadecimal, and the keys before it decimal; use --key-format hex, or hash them all with --key-format text", quote(p.stray.text))
 	case p.marked.line > 0 && p.Comment == "" && p.Format == Auto:

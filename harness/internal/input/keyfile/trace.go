@@ -40,7 +40,8 @@ func chooseTrace(s *textio.Scanner, o Options, c *collector) *traceFormat {
 	if o.mayGuessTrace() && (o.Column != "" || o.Format != Auto || o.Separator != 0) {
 		if o.Order && o.OpColumn == "" {
 			c.passedOver = true
-			c.Warnings = append(c.Warnings, fmt.Sprintf("it looks like %s, whose operations and counts these flags pass over, so each row is one get; --trace-format %s reads them", textTraces[i].title, textTraces[i].name))
+			const warning = "it looks like %s, whose operations and counts these flags pass over, so each row is one get; --trace-format %s reads them"
+			c.Warnings = append(c.Warnings, fmt.Sprintf(warning, textTraces[i].title, textTraces[i].name))
 		}
 		return nil
 	}
@@ -174,7 +175,8 @@ func (k *Keys) requestsText() string {
 	if k.format == "" && k.Ops == nil {
 		return text
 	}
-	return fmt.Sprintf("%s (%s, %s, %s)", text, units.Plural(k.counts[workload.Get], "get"), units.Plural(k.counts[workload.Put], "put"), units.Plural(k.counts[workload.Delete], "delete"))
+	gets, puts, deletes := k.counts[workload.Get], k.counts[workload.Put], k.counts[workload.Delete]
+	return fmt.Sprintf("%s (%s, %s, %s)", text, units.Plural(gets, "get"), units.Plural(puts, "put"), units.Plural(deletes, "delete"))
 }
 
 // First shows the first key, for a message.

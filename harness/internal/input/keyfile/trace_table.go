@@ -1,21 +1,16 @@
 package keyfile
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/textio"
 )
 
-// This file has what any table or JSON Lines needs to be a trace: keys of several columns,
-// lists of keys, and a column of operations.
+// This file has what any table needs to be a trace: keys of several columns, and a column of operations.
 
 // partSeparator joins the parts of a key. It is ASCII's own for that, and is in no value.
 const partSeparator = "\x1f"
@@ -100,63 +95,4 @@ func (p parts) request(r textio.Row, c *collector, take func(value) error) error
 		return take(v)
 	}
 	return c.takeAs(r.Cell(p.op), v, take)
-}
-
-// fields makes a row of a JSON object: its cells are the named fields, in order.
-type fields struct {
-	names []string
-	parts
-}
-
-func jsonParts(start []textio.Line, names []string, o Options, c *collector) fields {
-	f := fields{slices.Clone(names), parts{op: -1}}
-	for i := range names {
-		f.key = append(f.key, i)
-	}
-	c.verbatim = len(names) > 1
-	if o.OpColumn != "" {
-		f.op, f.names = len(names), append(f.names, o.OpColumn)
-	}
-	first, _ := objectOf([]byte(start[0].Text)) // the caller has seen that it is one
-	others := fields{names: slices.DeleteFunc(slices.Sorted(maps.Keys(first)), func(name string) bool { return slices.Contains(names, name) })}
-	var rows []textio.Row
-	for _, line := range start {
-		object, _ := objectOf([]byte(line.Text)) // a bad line is reported in its turn
-		rows = append(rows, others.rowOf(object, line.Number))
-	}
-	parts{op: f.op}.noticeOps(rows, o, c, func(column int) string { return quote(others.names[column]) })
-	return f
-}
-
-func (f fields) rowOf(object map[string]json.RawMessage, line int) textio.Row {
-	r := textio.Row{Line: line}
-	for _, name := range f.names {
-		r.Cells = append(r.Cells, jsonText(jsonField(object, name)))
-	}
-	return r
-}
-
-// requestsOf passes on that of a line, or one for each item where its first field is a list.
-func (f fields) requestsOf(line textio.Line, c *collector, take func(value) error) error {
-	object, err := objectOf([]byte(line.Text))
-	if err != nil || !utf8.ValidString(line.Text) {
-		return textio.Errorf(line.Number, "%s is not a JSON object in UTF-8; mend or remove it", quote(line.Text))
-	}
-	r, items := f.rowOf(object, line.Number), []json.RawMessage{jsonField(object, f.names[0])}
-	if bytes.HasPrefix(items[0], []byte("[")) {
-		list := items[0]
-		items = nil
-		_ = json.Unmarshal(list, &items) // it is part of a valid line
-	}
-	for _, item := range items {
-		if bytes.HasPrefix(item, []byte("{")) || bytes.HasPrefix(item, []byte("[")) {
-			return textio.Errorf(line.Number, "%s holds objects or lists, and not keys; name a field within, as in --column user.id", quote(f.names[0]))
-		}
-		if r.Cells[0] = jsonText(item); r.Cells[0] == "" && len(f.key) == 1 {
-			c.Missing++
-		} else if err := f.request(r, c, take); err != nil {
-			return err
-		}
-	}
-	return nil
 }

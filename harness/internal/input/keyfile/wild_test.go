@@ -126,9 +126,10 @@ func TestRefusalsNameTheFormatOrTheLoss(t *testing.T) {
 		"PK\x03\x04\x14\x00[Content_Types].xml": "xlsx", "[\n{\"a\":1}]": "jq", "{\"b\":1,\"a\":2}\n": `one of "a", "b"`, "[1,2,3]\n": "one JSON document",
 		strings.Repeat("\x00", 257) + "ustar\x0000": "tar",
 		xzOf[:30]: "xz data is cut short", bzip2Of[:20]: "bzip2 data is cut short", zstdOf("1\n2\n3\n")[:10]: "zstd data is cut short",
-		xzOf[:16] + "\x28" + xzOf[17:]: "more than 128 MiB", "\x28\xb5\x2f\xfd\x00\xa0\x01\x00\x00": "more than 128 MiB",
-		zstdOf(strings.Repeat("a", 17<<20)): "longer than the limit",
-		npy("<U4", "(1,)", ""):              "savetxt", npy("<u8", "(2, 2)", ""): "one row or column", npy("<u8", "(2,)", sosd(1)): "ends after 1",
+		"\xfd\x37\x7a\x58\x5a\x00\x00\x04\xe6\xd6\xb4\x46\x02\x00\x21\x01\x20\x00\x00\x00\x09\x88\xa5\x76\x01\x00\x03\x31\x0a\x32\x0a\x00\x66\x96\x70\x33\xc5\xba\xb0\xe3\x00\x01\x1c\x04\x6f\x2c\x9c\xc1\x1f\xb6\xf3\x7d\x01\x00\x00\x00\x00\x04\x59\x5a": "more than 128 MiB",
+		"\x28\xb5\x2f\xfd\x00\xa0\x01\x00\x00": "more than 128 MiB",
+		zstdOf(strings.Repeat("a", 17<<20)):    "longer than the limit",
+		npy("<U4", "(1,)", ""):                 "savetxt", npy("<u8", "(2, 2)", ""): "one row or column", npy("<u8", "(2,)", sosd(1)): "ends after 1",
 		npy("<f8", "(1,)", sosd(math.Float64bits(1<<60))): "lost digits",
 		"1\n1.23457e+06\n": "lost digits", "1\n1.2E+11\n": "lost digits", "1\n9007199254740993.0\n": "lost digits", "1\n2\n1.000\n": "bare digits",
 	} {

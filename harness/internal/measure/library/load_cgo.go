@@ -54,7 +54,7 @@ type table struct {
 
 // New returns an empty table.
 func (l *Library) New(capacity int) (Table, error) {
-	handle := C.glue_new(&l.functions, C.size_t(capacity))
+	handle := C.glue_new(&l.functions, C.size_t(capacity)) //nolint:gocritic // it objects to the code that cgo generates
 	if handle == 0 {
 		return nil, errors.New("its sstperf_new returned a null table")
 	}

@@ -2,85 +2,272 @@ package analysis
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
-	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
-// ByWeight orders sections by which to speak of first: those with a comparison,
-// then the one with the most slots, and then the fullest.
-func ByWeight(a, b []*Trade) int {
-	compared := func(section []*Trade) int { return min(len(Highlights(section)), 1) }
-	return cmp.Or(compared(b)-compared(a), b[0].Int(results.Slots)-a[0].Int(results.Slots), b[0].Int(results.Keys)-a[0].Int(results.Keys), len(b)-len(a))
+// Findings are all that the rows say about one setting: one set of keys and queries, on one machine.
+type Findings struct {
+	// Trades has every way in which a table was read.
+	Trades  []*Trade
+	Traffic Traffic
+	Work    Work
+	// Classes has the tables that may be compared with each other, batches first.
+	Classes []Class
+	Sizes   Sizes
+	Cache   Cache
+	// SmallPages has the tables that got no huge pages, if any other did.
+	SmallPages []*Trade
+	// Caveats are what the rows themselves say a reader should know.
+	Caveats []string
 }
 
-// Highlights picks, for each shaped table and kind of lookup in a section, the trade
-// with the highest K on the kernel that ran it fastest.
-func Highlights(section []*Trade) []*Trade {
-	compared := slices.DeleteFunc(slices.Clone(section), func(t *Trade) bool { _, ok := t.SpeedUp(); return !ok || !t.Shaped() })
-	var picks []*Trade
-	for _, family := range Partition(compared, func(t *Trade) string { return t.Key(results.Table, results.Transform, results.Lookup) }) {
-		picks = append(picks, slices.MinFunc(family, func(a, b *Trade) int { return cmp.Or(b.Int(results.K)-a.Int(results.K), ByTime(a, b)) }))
-	}
-	return picks
+// A Class is the tables that were given the same kind of key, in the same way.
+type Class struct {
+	Batched, Text bool
+	// Shown has one trade for each table and kind of lookup, on the code that ran it fastest.
+	Shown []*Trade
+	// Ranked has those of them that need no tag, from the fastest. Lead is the first against the second.
+	Ranked []*Trade
+	Lead   Difference
+	// Exchanges has those that have a baseline, each table with its highest K.
+	Exchanges []*Trade
+	Answers   []Answer
+	// Control is nil if no unshaped table was measured beside a shaped one that pays.
+	Control *Control
 }
 
-// negligible is the amount that prints as 0.00.
-const negligible = 0.005
+// A Reader is what the reader of a shaped table has to go by.
+type Reader int
 
-// Speed words a baseline's time over another: "2.00x faster".
-func Speed(ratio float64) string {
-	return units.Figure(max(ratio, 1/ratio)) + "x " + sign(ratio-1, "faster", "slower")
+// The readers.
+const (
+	KeyAlone Reader = iota
+	GivenTag
+	TagInTable
+)
+
+// A Payoff says whether shaping makes lookups faster.
+type Payoff int
+
+// The payoffs.
+const (
+	Open Payoff = iota
+	Pays
+	DoesNotPay
+)
+
+// An Answer is the payoff for one reader, of the table that serves it best.
+type Answer struct {
+	Reader Reader
+	Payoff Payoff
+	*Trade
 }
 
-func timeClause(outcome Outcome, same, different string) string {
-	switch outcome {
-	case Same:
-		return same
-	case Unknown:
-		return different + " (within the noise)"
-	}
-	return different
+// A Control is an unshaped table, with the share that it gets of the time that shaping saves.
+type Control struct {
+	*Trade
+	Shaped *Trade
+	// Gains says that it is clearly faster than the baseline, and Trails that it is clearly slower than Shaped.
+	Gains, Trails bool
+	Share         float64
 }
 
-// Sentence states a trade that has a baseline.
-func (t *Trade) Sentence(traffic Traffic) string {
-	var clauses []string
-	if extra, ok := t.ExtraBuild(); ok {
-		clauses = append(clauses, timeClause(t.buildOutcome(), "builds about as fast",
-			fmt.Sprintf("takes %s ns %s a key to build", units.Figure(math.Abs(extra)), sign(extra, "more", "less"))))
+// Sizes has the tables that take the least memory, to within a hundredth, and the one that takes most.
+type Sizes struct {
+	Least []*Trade
+	// Most is nil if all are among the least.
+	Most    *Trade
+	Unsized []*Trade
+}
+
+// Cache is the last level that the rows were modelled or simulated with.
+type Cache struct {
+	Bytes  int64
+	Source string
+	// HoldsAll says that every table fits it. Overstated says that its assumed size would
+	// hold a table, and a measurement does not bear that out.
+	HoldsAll, Overstated bool
+}
+
+// Find returns the findings on each setting, in the order of the rows.
+func Find(rows []results.Row) (all []*Findings) {
+	for _, section := range Sections(Trades(rows)) {
+		all = append(all, FindIn(section))
 	}
-	if saved, ok := t.Saved(results.SimInstructions); ok {
-		after, before, _ := change(t.Build, t.Base.Build, results.SimInstructions)
-		clauses = append(clauses, fmt.Sprintf("runs %+.0f simulated instructions a key built and %+.0f %s", after-before, -saved, t.AnOp()))
-	}
-	// RAM accesses are the point. Where there are none to save, lines show what changed.
-	for i, column := range []results.Column{traffic.Column, results.LinesPerOp} {
-		if saved, ok := t.Saved(column); ok && math.Abs(saved) >= negligible {
-			noun := []string{traffic.Noun() + " " + t.AnOp(), "lines a lookup"}[i]
-			clauses = append(clauses, fmt.Sprintf("%s %s %s", sign(saved, "saves", "adds"), units.Figure(math.Abs(saved)), noun))
-			break
+	return all
+}
+
+// FindIn takes the trades of one setting.
+func FindIn(section []*Trade) *Findings {
+	f := &Findings{Trades: section, Traffic: ChooseTraffic(section), Work: ChooseWork(section), Cache: CacheOf(section)}
+	timed := where(WithoutTwins(section), (*Trade).Timed)
+	for _, text := range []bool{false, true} {
+		for _, batched := range []bool{true, false} {
+			if own := where(timed, func(t *Trade) bool { return t.TakesText() == text && t.Batched() == batched }); len(own) > 0 {
+				f.Classes = append(f.Classes, classOf(own))
+			}
 		}
 	}
-	verb := "looks up "
-	if t.Row[results.Phase] == results.MixedPhase {
-		verb = "runs "
+	tables := firstOfEach(where(timed, (*Trade).Checked), results.Table)
+	f.Sizes = sizesOf(tables)
+	withPages := func(huge bool) []*Trade {
+		return where(tables, func(t *Trade) bool { return t.Row[results.HugePages] == results.Switch(huge) })
 	}
-	speedUp, _ := t.SpeedUp()
-	clauses = append(clauses, timeClause(t.Outcome(), verb+"about as fast", verb+Speed(speedUp)))
-	if n := len(clauses); n > 1 {
-		clauses[n-1] = "and " + clauses[n-1]
+	if len(withPages(true)) > 0 {
+		f.SmallPages = withPages(false)
 	}
-	return fmt.Sprintf("against %s, %s %s.", t.Base.Title(), t.Title(), strings.Join(clauses, ", "))
+	for _, t := range firstOfEach(section, results.Caveat) {
+		if caveat := t.Row[results.Caveat]; caveat != "" {
+			f.Caveats = append(f.Caveats, caveat)
+		}
+	}
+	return f
 }
 
-func sign(v float64, positive, negative string) string {
-	if v >= 0 {
-		return positive
+func firstOfEach(trades []*Trade, c results.Column) (firsts []*Trade) {
+	for _, same := range Partition(trades, func(t *Trade) string { return t.Row[c] }) {
+		firsts = append(firsts, same[0])
 	}
-	return negative
+	return firsts
+}
+
+func classOf(trades []*Trade) Class {
+	c := Class{Batched: trades[0].Batched(), Text: trades[0].TakesText()}
+	for _, alike := range Partition(trades, (*Trade).Name) {
+		c.Shown = append(c.Shown, slices.MinFunc(alike, ByTime))
+	}
+	tables := where(c.Shown, (*Trade).Checked)
+	c.Ranked = where(tables, func(t *Trade) bool { return !t.NeedsTag() })
+	slices.SortStableFunc(c.Ranked, ByTime)
+	if len(c.Ranked) > 1 {
+		c.Lead = c.Ranked[0].Against(c.Ranked[1].Series, results.NsPerOp)
+	}
+	compared := where(tables, func(t *Trade) bool { return t.Change(results.NsPerOp).Known() })
+	for _, family := range Partition(compared, (*Trade).Family) {
+		c.Exchanges = append(c.Exchanges, slices.MaxFunc(family, func(a, b *Trade) int { return a.Int(results.K) - b.Int(results.K) }))
+	}
+	for reader := KeyAlone; reader <= TagInTable; reader++ {
+		if own := where(c.Exchanges, func(t *Trade) bool { return t.Shaped() && t.reader() == reader }); len(own) > 0 {
+			best := slices.MinFunc(own, ByTime)
+			c.Answers = append(c.Answers, Answer{reader, best.payoff(), best})
+		}
+	}
+	c.Control = c.control()
+	return c
+}
+
+func (t *Trade) reader() Reader {
+	switch {
+	case !t.Probing():
+		return TagInTable
+	case t.givenTag():
+		return GivenTag
+	}
+	return KeyAlone
+}
+
+func (t *Trade) payoff() Payoff {
+	switch time := t.Change(results.NsPerOp); {
+	case time.Outcome == Lower:
+		return Pays
+	case time.mayHideAGain():
+		return Open
+	}
+	return DoesNotPay
+}
+
+// Paying returns the answers that have one payoff.
+func (c Class) Paying(p Payoff) []Answer {
+	return where(c.Answers, func(a Answer) bool { return a.Payoff == p })
+}
+
+// control goes by the shaped table that gains most, of those with the control's own baseline.
+func (c Class) control() *Control {
+	controls := where(c.Exchanges, (*Trade).IsControl)
+	if len(controls) == 0 {
+		return nil
+	}
+	control := controls[0]
+	paying := where(c.Paying(Pays), func(a Answer) bool { return a.Base.Title() == control.Base.Title() })
+	if len(paying) == 0 {
+		return nil
+	}
+	shaped := slices.MinFunc(paying, func(a, b Answer) int { return ByTime(a.Trade, b.Trade) }).Trade
+	baseTime := shaped.Base.Time().Median
+	return &Control{
+		Trade: control, Shaped: shaped, Share: (baseTime - control.Time().Median) / (baseTime - shaped.Time().Median),
+		Gains: control.Change(results.NsPerOp).Outcome == Lower, Trails: control.Against(shaped.Series, results.NsPerOp).Outcome == Higher,
+	}
+}
+
+// Size is the table's memory for each key.
+func (t *Trade) Size() Estimate { return t.Estimate(results.BytesPerKey) }
+
+func sizesOf(tables []*Trade) (s Sizes) {
+	s.Unsized = where(tables, func(t *Trade) bool { return !t.Size().Known() })
+	sized := where(tables, func(t *Trade) bool { return t.Size().Known() })
+	slices.SortStableFunc(sized, func(a, b *Trade) int { return cmp.Compare(a.Size().Median, b.Size().Median) })
+	s.Least = where(sized, func(t *Trade) bool { return t.Size().Median <= 1.01*sized[0].Size().Median })
+	if len(s.Least) < len(sized) {
+		s.Most = sized[len(sized)-1]
+	}
+	return s
+}
+
+// CacheOf takes any trades of one machine.
+func CacheOf(trades []*Trade) (c Cache) {
+	fitting, judged := 0, 0
+	for _, t := range trades {
+		bytes, known := t.Number(results.LLCBytes)
+		if known {
+			c.Bytes, c.Source = int64(bytes), t.Row[results.LLCSource]
+		}
+		if !t.Size().Known() {
+			continue
+		}
+		judged++
+		fits := !slices.ContainsFunc(t.Runs, func(run results.Row) bool { return run[results.FitsCache] != results.Switch(true) })
+		if fits {
+			fitting++
+		}
+		wouldFit := known && t.Size().Median*float64(t.Int(results.Keys)) <= bytes
+		c.Overstated = c.Overstated || wouldFit && !fits && c.Source == results.Assumed
+	}
+	c.HoldsAll = judged > 0 && fitting == judged
+	return c
+}
+
+// Shown returns that of all classes.
+func (f *Findings) Shown() (all []*Trade) {
+	for _, c := range f.Classes {
+		all = append(all, c.Shown...)
+	}
+	return all
+}
+
+// Runs is the fewest runs that any table has.
+func (f *Findings) Runs() int {
+	return len(slices.MinFunc(f.Trades, func(a, b *Trade) int { return len(a.Runs) - len(b.Runs) }).Runs)
+}
+
+// Noisy reports whether more runs could settle something.
+func (f *Findings) Noisy() bool {
+	return slices.ContainsFunc(f.Classes, func(c Class) bool {
+		return len(c.Paying(Open)) > 0 || c.Lead.Known() && c.Lead.Outcome == Unknown
+	})
+}
+
+// ByWeight orders settings by which to speak of first: those that weigh shaping,
+// then the one with the most slots, and then the fullest.
+func ByWeight(a, b *Findings) int {
+	answers := func(f *Findings) int {
+		if slices.ContainsFunc(f.Classes, func(c Class) bool { return len(c.Answers) > 0 }) {
+			return 1
+		}
+		return 0
+	}
+	more := func(c results.Column) int { return b.Trades[0].Int(c) - a.Trades[0].Int(c) }
+	return cmp.Or(answers(b)-answers(a), more(results.Slots), more(results.Keys), len(b.Trades)-len(a.Trades))
 }

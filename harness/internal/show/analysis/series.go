@@ -1,5 +1,6 @@
-// Package analysis turns result rows into medians, and sets each shaped table
-// beside its baseline.
+// Package analysis turns result rows into findings: estimates, differences, rankings and
+// reasons, all as values. The summary, compare and report only put those into words and
+// pictures, so they cannot disagree.
 package analysis
 
 import (

@@ -24,40 +24,103 @@ const (
 // alike is the ratio within which two figures are called about the same.
 const alike = 1.1
 
-// Against judges a column against the same in base. From four runs a side that is the
-// Mann-Whitney U test. Fewer can never pass it, so then the runs must not overlap, and
-// must pass Welch's t-test on their logarithms. One run supports nothing.
-func (s *Series) Against(base *Series, c results.Column) Outcome {
-	a, b := s.Values(c), base.Values(c)
-	if len(a) == 0 || len(b) == 0 {
-		return Unknown
+// An Estimate is the median of a column's runs, and its interval: that of the Confidence, or
+// with fewer than six runs their range.
+type Estimate struct {
+	Median, Low, High float64
+	Runs              int
+}
+
+// Known reports whether any run measured it.
+func (e Estimate) Known() bool { return e.Runs > 0 }
+
+// Estimate returns that of a column.
+func (s *Series) Estimate(c results.Column) Estimate {
+	values := s.Values(c)
+	if len(values) == 0 {
+		return Estimate{}
 	}
+	e := Estimate{Low: values[0], High: values[len(values)-1], Runs: len(values)}
+	e.Median, _ = s.Median(c)
+	if e.Runs >= leastForInterval {
+		_, e.Low, e.High = MedianInterval(values)
+	}
+	return e
+}
+
+const leastForInterval = 6
+
+// A Difference sets one figure against a base's.
+type Difference struct {
+	Of, Base Estimate
+	Outcome  Outcome
+}
+
+// Known reports whether both were measured.
+func (d Difference) Known() bool { return d.Of.Known() && d.Base.Known() }
+
+// More is how far the figure is above the base's.
+func (d Difference) More() float64 { return d.Of.Median - d.Base.Median }
+
+// Ratio is the figure over the base's. It is not ok unless both are above 0.
+func (d Difference) Ratio() (ratio float64, ok bool) {
+	return d.Of.Median / d.Base.Median, d.Of.Median > 0 && d.Base.Median > 0
+}
+
+// Clear reports whether the runs show that the two differ.
+func (d Difference) Clear() bool { return d.Outcome == Lower || d.Outcome == Higher }
+
+// mayHideAGain reports whether the runs leave room for a gain that they do not show.
+func (d Difference) mayHideAGain() bool {
+	return d.Outcome == Unknown && (min(d.Of.Runs, d.Base.Runs) < 2 || d.Base.High > alike*d.Of.Low)
+}
+
+// Against sets a column against the same in base.
+func (s *Series) Against(base *Series, c results.Column) Difference {
+	d := Difference{Of: s.Estimate(c), Base: base.Estimate(c)}
+	if !d.Known() {
+		return d
+	}
+	a, b := s.Values(c), base.Values(c)
+	differ, least := false, 1.005
+	switch {
+	case s.isSimulated(c): // once, and it repeats to within this
+		differ, least = true, 1.02
+	case min(len(a), len(b)) < 2:
+		return d
+	default:
+		differ = runsDiffer(a, b)
+	}
+	switch {
+	case differ && d.Of.Median*least < d.Base.Median:
+		d.Outcome = Lower
+	case differ && d.Of.Median > d.Base.Median*least:
+		d.Outcome = Higher
+	case a[len(a)-1] <= alike*b[0] && b[len(b)-1] <= alike*a[0]:
+		d.Outcome = Same
+	}
+	return d
+}
+
+func (s *Series) isSimulated(c results.Column) bool {
+	return c.Group() == results.Simulated || c == results.RAMPerOp && s.Row[results.RAMSource] == results.RAMSimulated
+}
+
+// runsDiffer takes two sorted samples. From four runs a side it is the Mann-Whitney U test.
+// Fewer can never pass that, so then the runs must not overlap, and must pass Welch's
+// t-test on their logarithms.
+func runsDiffer(a, b []float64) bool {
 	orders := 1.0 // in which the two samples can interleave
 	for i := range a {
 		orders *= float64(len(b)+i+1) / float64(i+1)
 	}
-	apart := a[len(a)-1] < b[0] || b[len(b)-1] < a[0]
 	alpha := benchmath.DefaultThresholds.CompareAlpha
-	var differ bool
-	switch {
-	case min(len(a), len(b)) < 2:
-		return Unknown
-	case 2/orders < alpha:
-		differ = benchmath.AssumeNothing.Compare(s.sample(c), base.sample(c)).P < alpha
-	case apart:
-		differ = a[0] == a[len(a)-1] && b[0] == b[len(b)-1] || benchmath.AssumeNormal.Compare(logs(a), logs(b)).P < alpha
+	apart := a[len(a)-1] < b[0] || b[len(b)-1] < a[0]
+	constant := a[0] == a[len(a)-1] && b[0] == b[len(b)-1]
+	if 2/orders < alpha {
+		return benchmath.AssumeNothing.Compare(sampleOf(a), sampleOf(b)).P < alpha
 	}
-	now, _ := s.Median(c)
-	before, _ := base.Median(c)
-	switch {
-	case differ && now*1.005 < before:
-		return Lower
-	case differ && now > before*1.005:
-		return Higher
-	case a[len(a)-1] <= alike*b[0] && b[len(b)-1] <= alike*a[0]:
-		return Same
-	}
-	return Unknown
+	return apart && (constant || benchmath.AssumeNormal.Compare(logs(a), logs(b)).P < alpha)
 }
 
 func logs(values []float64) *benchmath.Sample {
@@ -65,25 +128,25 @@ func logs(values []float64) *benchmath.Sample {
 	for i, v := range values {
 		logs[i] = math.Log(max(v, 1e-9))
 	}
-	return benchmath.NewSample(logs, &benchmath.DefaultThresholds)
+	return sampleOf(logs)
 }
 
 // Confidence is the level of every interval.
 const Confidence = 0.95
 
-func (s *Series) sample(c results.Column) *benchmath.Sample {
-	return benchmath.NewSample(s.Values(c), &benchmath.DefaultThresholds)
+func sampleOf(values []float64) *benchmath.Sample {
+	return benchmath.NewSample(slices.Clone(values), &benchmath.DefaultThresholds)
 }
 
 // Mean returns a column's mean, and half the width of its interval.
 func (s *Series) Mean(c results.Column) (mean, margin float64) {
-	summary := benchmath.AssumeNormal.Summary(s.sample(c), Confidence)
+	summary := benchmath.AssumeNormal.Summary(sampleOf(s.Values(c)), Confidence)
 	return summary.Center, summary.Hi - summary.Center
 }
 
 // MedianInterval returns the median of some values with its interval, or with
 // their range if they are too few for one.
 func MedianInterval(values []float64) (median, lo, hi float64) {
-	summary := benchmath.AssumeNothing.Summary(benchmath.NewSample(slices.Clone(values), &benchmath.DefaultThresholds), Confidence)
+	summary := benchmath.AssumeNothing.Summary(sampleOf(values), Confidence)
 	return summary.Center, max(summary.Lo, slices.Min(values)), min(summary.Hi, slices.Max(values))
 }

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
-	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 	"github.com/sstperf/sstperf/harness/internal/show/golden"
 )
 
@@ -36,7 +35,7 @@ func series(ns float64, settings ...string) []results.Row { return runs(6, ns, s
 func sweep(n int) (rows []results.Row) {
 	add := func(ns, build float64, lines, bytes string, settings ...string) {
 		settings = append(settings, "bytes_per_key", bytes)
-		model := []string{"lines_per_op", lines, "ram_per_op", lines, "ram_source", "modelled", "model_geometry", "LLC 1 MiB"}
+		model := []string{"lines_per_op", lines, "ram_per_op", lines, "ram_source", "modelled", "llc_bytes", "1048576", "llc_source", "machine"}
 		if lines == "" {
 			model = nil
 		}
@@ -53,9 +52,9 @@ func sweep(n int) (rows []results.Row) {
 	return rows
 }
 
-func by(t *testing.T, rows []results.Row, column results.Column, base string) Comparison {
+func by(t *testing.T, rows []results.Row, column results.Column) Comparison {
 	t.Helper()
-	c, err := By(rows, column, base)
+	c, err := By(rows, column, "")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -74,7 +73,7 @@ func files(t *testing.T, a, b []results.Row) Comparison {
 func TestAnyNumberOfRuns(t *testing.T) {
 	for _, n := range []int{1, 3, 5, 10} {
 		for _, column := range []results.Column{results.K, results.Table} {
-			c, csv := by(t, sweep(n), column, ""), new(strings.Builder)
+			c, csv := by(t, sweep(n), column), new(strings.Builder)
 			if err := c.WriteCSV(csv); err != nil {
 				t.Fatal(err)
 			}
@@ -100,21 +99,13 @@ func TestCSV(t *testing.T) {
 	golden.Check(t, "csv", csv.String())
 }
 
-func TestItAgreesWithTheSummary(t *testing.T) {
-	for _, n := range []int{1, 2, 3, 5, 10} {
-		rows := sweep(n)
-		for _, trade := range analysis.Trades(rows) {
-			for _, l := range by(t, rows, results.K, "").Lines {
-				if l[1].Key(analysis.Settings...) == trade.Key(analysis.Settings...) && strings.HasPrefix(change(l[1], l[0], metric{results.NsPerOp, "", true}), "~") != (trade.Outcome() == analysis.Unknown) {
-					t.Errorf("%d runs: %s", n, trade.Label())
-				}
-			}
-		}
-		fastest, _ := analysis.Fastest(analysis.Trades(rows))
-		for _, text := range []string{by(t, rows, results.Table, "gomap").Text(), analysis.Summary(rows)} {
-			if !strings.Contains(strings.Join(strings.Fields(text), " "), fastest) || fastest == "" {
-				t.Errorf("want %q in\n%s", fastest, text)
-			}
+func TestABuildWithoutAPartnerIsListed(t *testing.T) {
+	rows := append(sweep(3), runs(3, 777, "table", "unfinished", "transform", "none", "phase", "build", "lookup", "none")...)
+	for _, column := range []results.Column{results.Table, results.K} {
+		c, csv := by(t, rows, column), new(strings.Builder)
+		check(t, c, ".*", `With nothing to compare:(.|\n)*unfinished.* 777`)
+		if err := c.WriteCSV(csv); err != nil || !strings.Contains(csv.String(), ",777,") {
+			t.Errorf("%v:\n%s", err, csv)
 		}
 	}
 }
@@ -142,7 +133,7 @@ func TestBuildsArePairedAcrossKernels(t *testing.T) {
 }
 
 func TestAllValuesStandSideBySide(t *testing.T) {
-	c := by(t, slices.Concat(series(10, simd...), series(40), series(80, "kernel", "scalar", "prefetch", "on")), results.Kernel, "")
+	c := by(t, slices.Concat(series(10, simd...), series(40), series(80, "kernel", "scalar", "prefetch", "on")), results.Kernel)
 	check(t, c, "", `generic scalar vs generic avx2 vs generic 39.6 ±6% 79.2 ±6% 2.00x slower 9.90 ±6% 4.00x faster$`)
 }
 
@@ -157,8 +148,8 @@ func TestWhatFollowsIsNoObstacle(t *testing.T) {
 		return slices.Concat(series(20, "kernel", "scalar", "seed", seed), series(10, "kernel", "avx2", "seed", seed))
 	}
 	check(t, files(t, both("1"), both("2")), "seed is 1 for a.csv and 2 for b.csv", `^scalar 19.8 .* 19.8`, `^avx2 9.90 .* 9.90`)
-	check(t, by(t, slices.Concat(series(10, "load", "0.5", "slots", "200"), series(20, "load", "0.8", "slots", "125")), results.Load, ""), "", "load=0.8 against load=0.5: 2.00x slower")
-	check(t, by(t, slices.Concat(series(10), series(20, "update", "0.5", "phase", "mixed")), results.Update, ""), "", "update=0.5 against update=0: 2.00x slower")
+	check(t, by(t, slices.Concat(series(10, "load", "0.5", "slots", "200"), series(20, "load", "0.8", "slots", "125")), results.Load), "", "load=0.8 against load=0.5: 2.00x slower")
+	check(t, by(t, slices.Concat(series(10), series(20, "update", "0.5", "phase", "mixed")), results.Update), "", "update=0.5 against update=0: 2.00x slower")
 }
 
 func TestWarnings(t *testing.T) {
@@ -169,7 +160,7 @@ func TestWarnings(t *testing.T) {
 
 func TestRAMOfTwoKindsIsNeverDivided(t *testing.T) {
 	side := func(ram, source, model, llc string) []results.Row {
-		return series(10, "ram_per_op", ram, "ram_source", source, "model_llc_misses_per_op", model, "model_geometry", "LLC "+llc)
+		return series(10, "ram_per_op", ram, "ram_source", source, "model_llc_misses_per_op", model, "llc_bytes", map[string]string{"8 MiB": "8388608", "1 MiB": "1048576"}[llc])
 	}
 	check(t, files(t, side("3", "counted", "2", "8 MiB"), side("1", "counted", "2", "8 MiB")), "", `counted RAM accesses a lookup .* 3.00 1.00 3.00x fewer`)
 	check(t, files(t, side("9", "counted", "4", "8 MiB"), side("2", "modelled", "2", "8 MiB")), "ram_source is counted for a.csv and modelled for b.csv",

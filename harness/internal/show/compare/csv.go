@@ -6,6 +6,7 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 )
 
 // WriteCSV writes a row for each metric of each side of each line, and of what has no
@@ -31,9 +32,10 @@ func (c Comparison) WriteCSV(out io.Writer) error {
 		if m.column == results.RAMPerOp {
 			row[results.RAMSource] = s.Row[results.RAMSource]
 		}
-		if ratio, ok := (Line{base, s}).ratio(1, m.column); ok && s != base {
-			row.Set("ratio", 1/ratio)
-			row["base"], row["verdict"] = baseName, word(s.Against(base, m.column), m.time)
+		difference := s.Against(base, m.column)
+		if ratio, ok := difference.Ratio(); ok && s != base {
+			row.Set("ratio", ratio)
+			row["base"], row["verdict"] = baseName, say.Outcome(difference.Outcome, m.time)
 		}
 		err = w.Write(row)
 	}
@@ -41,7 +43,7 @@ func (c Comparison) WriteCSV(out io.Writer) error {
 		for _, m := range allMetrics(lines) {
 			for _, l := range lines {
 				for side, s := range l {
-					if side > 0 || c.sections == nil { // a ranking has a line for its base too
+					if side > 0 || c.rankings == nil { // a ranking has a line for its base too
 						write(c.name(l, side), c.name(l, 0), s, l.base(), m)
 					}
 				}
@@ -58,7 +60,7 @@ func (c Comparison) WriteCSV(out io.Writer) error {
 
 // name is that of a side, or in a ranking that of the table there.
 func (c Comparison) name(l Line, side int) string {
-	if c.sections == nil || l[side] == nil {
+	if c.rankings == nil || l[side] == nil {
 		return c.Sides[side]
 	}
 	return (&analysis.Trade{Series: l[side]}).Label()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 )
 
 // A metric is a column that is compared.
@@ -29,12 +30,13 @@ func allMetrics(lines []Line) []metric {
 	all := sides(lines)
 	per := map[string]string{results.BuildPhase: "a key", results.LookupPhase: "a lookup", results.MixedPhase: "an operation", results.ShapePhase: "a key"}[all[0].Row[results.Phase]]
 	list := []metric{{results.NsPerOp, "ns " + per, true}}
-	for i, name := range analysis.Quantiles {
+	for i, name := range say.Quantiles {
 		list = append(list, metric{results.Latencies[i], name + " of single lookups, ns", true})
 	}
 	traffic := analysis.TrafficOf(all...)
 	list = append(list, metric{column: results.LinesPerOp, title: "lines a lookup"}, metric{column: traffic.Column, title: traffic.Noun() + " " + per})
-	list = append(list, metric{column: results.SimInstructions, title: "simulated instructions " + per}, metric{column: results.SimMispredicts, title: "simulated mispredictions " + per})
+	list = append(list, metric{column: results.SimInstructions, title: "simulated instructions " + per})
+	list = append(list, metric{column: results.SimMispredicts, title: "simulated mispredictions " + per})
 	if all[0].Row[results.Phase] != results.LookupPhase {
 		list = append(list, metric{column: results.BytesPerKey, title: "bytes a key"})
 	}
@@ -64,7 +66,7 @@ func metrics(lines []Line) []metric {
 	return slices.DeleteFunc(allMetrics(lines), func(m metric) bool {
 		return !m.time && !slices.ContainsFunc(lines, func(l Line) bool {
 			return slices.ContainsFunc(l.present(), func(s *analysis.Series) bool {
-				a, b := analysis.Figure(l.base().Median(m.column)), analysis.Figure(s.Median(m.column))
+				a, b := say.Figure(l.base().Median(m.column)), say.Figure(s.Median(m.column))
 				return a != b && a != "" && b != ""
 			})
 		})
@@ -100,13 +102,13 @@ func (c Comparison) check(a, b *analysis.Series, differ func(what, inA, inB stri
 	if c.by == "" {
 		columns = append(columns, looseInFiles...)
 	}
-	if c.sections == nil && a.Row[results.Slots] == b.Row[results.Slots] { // a ranking has a note of its own
+	if c.rankings == nil && a.Row[results.Slots] == b.Row[results.Slots] { // a ranking has a note of its own
 		columns = append(columns, results.HugePages)
 	}
 	for _, column := range analysis.Without(columns, c.by) {
 		differ(string(column), a.Row[column], b.Row[column])
 	}
-	differ("the modelled cache, which --llc sets,", a.ModelledLLC(), b.ModelledLLC())
+	differ("the modelled cache, which --llc sets,", a.Cache(), b.Cache())
 	for _, m := range allMetrics([]Line{{a, b}}) {
 		differ("the event behind "+string(m.column), a.Item(results.Events, string(m.column)+"="), b.Item(results.Events, string(m.column)+"="))
 	}
@@ -117,7 +119,9 @@ func sameWorkDiffers(a, b *analysis.Series) bool {
 	work := append(analysis.Without(analysis.Settings, results.Kernel, results.Prefetch, results.Batch), results.Run)
 	return slices.ContainsFunc(a.Runs, func(x results.Row) bool {
 		return slices.ContainsFunc(b.Runs, func(y results.Row) bool {
-			return x[results.Run] == y[results.Run] && x[results.Checksum] != y[results.Checksum] && x[results.Checksum] != "" && y[results.Checksum] != "" && x.Key(work...) == y.Key(work...)
+			sameWork := x[results.Run] == y[results.Run] && x.Key(work...) == y.Key(work...)
+			bothChecked := x[results.Checksum] != "" && y[results.Checksum] != ""
+			return sameWork && bothChecked && x[results.Checksum] != y[results.Checksum]
 		})
 	})
 }

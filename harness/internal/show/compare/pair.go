@@ -3,9 +3,7 @@ package compare
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"math/bits"
 	"slices"
 	"strings"
 
@@ -25,11 +23,9 @@ func (l Line) present() []*analysis.Series {
 // label is a side to name the line by. A base may stand in several lines.
 func (l Line) label() *analysis.Series { return l.present()[1] }
 
-// ratio is the base's median over a side's.
-func (l Line) ratio(side int, c results.Column) (float64, bool) {
-	before, _ := l.base().Median(c)
-	now, _ := l[side].Median(c)
-	return before / now, before > 0 && now > 0
+// difference sets a side against the base.
+func (l Line) difference(side int, c results.Column) analysis.Difference {
+	return l[side].Against(l.base(), c)
 }
 
 // A Comparison is the lines found, and the series left without a partner.
@@ -39,9 +35,8 @@ type Comparison struct {
 	Alone []*analysis.Series
 	// by is the column that the sides differ in, or empty for files.
 	by results.Column
-	// sections are set for a ranking of tables, and baseTable if the user chose its base.
-	sections  [][]*analysis.Trade
-	baseTable string
+	// rankings are set where the tables of each setting are compared.
+	rankings []ranking
 }
 
 // follows lists the columns that cannot stay the same when another changes:
@@ -54,7 +49,7 @@ var follows = map[results.Column][]results.Column{
 	results.BuildTags: {results.Kernel, results.Prefetch},
 	results.CPU:       {results.Kernel, results.Prefetch},
 	results.OS:        {results.Kernel, results.Prefetch},
-	results.K:         {results.Transform},
+	results.K:         {results.Transform, results.Lookup},
 	results.Slots:     {results.Keys, results.Queries},
 	results.Load:      {results.Keys, results.Slots, results.Queries},
 	results.Keys:      {results.Slots, results.Load, results.Queries},
@@ -74,59 +69,106 @@ func key(s *analysis.Series, columns []results.Column) string {
 	return s.Key(columns...)
 }
 
-// pair finds for each of the other sides the one of the first that agrees with it in the
-// most columns: all but by, then without the host, then without as few of the loose
-// ones as will do.
-func pair(names []string, sides [][]*analysis.Series, by results.Column, loose []results.Column) Comparison {
-	tiers := [][]results.Column{analysis.Without(slices.Concat(analysis.Settings, analysis.Host), by)}
-	tiers = append(tiers, analysis.Without(tiers[0], analysis.Host...))
-	for size := 1; size <= len(loose); size++ {
-		for subset := range uint(1) << len(loose) {
-			if bits.OnesCount(subset) == size {
-				tiers = append(tiers, slices.DeleteFunc(slices.Clone(tiers[1]), func(c results.Column) bool {
-					i := slices.Index(loose, c)
-					return i >= 0 && subset>>i&1 == 1
-				}))
-			}
-		}
-	}
-	indexes := make([]map[string][]*analysis.Series, len(tiers))
-	for i, columns := range tiers {
-		indexes[i] = map[string][]*analysis.Series{}
-		for _, s := range sides[0] {
-			indexes[i][key(s, columns)] = append(indexes[i][key(s, columns)], s)
-		}
-	}
+// A matcher finds the series of the first side that agrees with another in the most columns.
+type matcher struct {
+	// tiers are the sets of columns to agree in, from the strictest. Each has an index of the first side.
+	tiers   [][]results.Column
+	indexes []map[string][]*analysis.Series
+}
 
-	c, paired, linesOf := Comparison{Sides: names[:1:1], by: by}, map[*analysis.Series]bool{}, map[*analysis.Series][]int{}
+// newMatcher tries all columns but by, then without the host, then without as few of the loose ones as will do.
+func newMatcher(bases []*analysis.Series, by results.Column, loose []results.Column) matcher {
+	strictest := analysis.Without(slices.Concat(analysis.Settings, analysis.Host), by)
+	anyHost := analysis.Without(strictest, analysis.Host...)
+	m := matcher{tiers: [][]results.Column{strictest, anyHost}}
+	for _, dropped := range subsets(loose) {
+		m.tiers = append(m.tiers, analysis.Without(anyHost, dropped...))
+	}
+	for _, columns := range m.tiers {
+		index := map[string][]*analysis.Series{}
+		for _, s := range bases {
+			index[key(s, columns)] = append(index[key(s, columns)], s)
+		}
+		m.indexes = append(m.indexes, index)
+	}
+	return m
+}
+
+// subsets returns all but the empty one, from the smallest.
+func subsets(columns []results.Column) [][]results.Column {
+	all := [][]results.Column{nil}
+	for _, c := range columns {
+		for _, subset := range all {
+			all = append(all, append(slices.Clone(subset), c))
+		}
+	}
+	slices.SortStableFunc(all, func(a, b []results.Column) int { return len(a) - len(b) })
+	return all[1:]
+}
+
+// baseOf returns nil unless there is exactly one.
+func (m matcher) baseOf(s *analysis.Series) *analysis.Series {
+	for i, columns := range m.tiers {
+		switch candidates := m.indexes[i][key(s, columns)]; len(candidates) {
+		case 0:
+		case 1:
+			return candidates[0]
+		default:
+			return nil
+		}
+	}
+	return nil
+}
+
+// pair sets each series of the other sides beside its partner in the first.
+func pair(names []string, sides [][]*analysis.Series, by results.Column, loose []results.Column) Comparison {
+	c, m := Comparison{Sides: names[:1:1], by: by}, newMatcher(sides[0], by, loose)
+	linesOf := map[*analysis.Series][]Line{}
 	for n, others := range sides[1:] {
-		side := len(c.Sides)
+		side := len(c.Sides) // one that finds no partner at all gets no place
 		for _, s := range others {
-			var candidates []*analysis.Series
-			for i := 0; i < len(tiers) && len(candidates) == 0; i++ {
-				candidates = indexes[i][key(s, tiers[i])]
-			}
-			if len(candidates) != 1 {
+			base := m.baseOf(s)
+			if base == nil {
 				continue
 			}
-			base := candidates[0]
-			free := slices.IndexFunc(linesOf[base], func(i int) bool { return c.Lines[i][side] == nil })
+			free := slices.IndexFunc(linesOf[base], func(l Line) bool { return l[side] == nil })
 			if free < 0 {
-				free, linesOf[base] = len(linesOf[base]), append(linesOf[base], len(c.Lines))
-				c.Lines = append(c.Lines, append(Line{base}, make(Line, len(sides)-1)...))
+				line := append(Line{base}, make(Line, len(sides)-1)...)
+				free = len(linesOf[base])
+				linesOf[base], c.Lines = append(linesOf[base], line), append(c.Lines, line)
 			}
-			c.Lines[linesOf[base][free]][side], paired[s], paired[base] = s, true, true
+			linesOf[base][free][side] = s
 			c.Sides = append(c.Sides[:side], names[1+n])
 		}
 	}
 	for i := range c.Lines {
-		c.Lines[i] = c.Lines[i][:len(c.Sides)] // without the sides that found no partner at all
+		c.Lines[i] = c.Lines[i][:len(c.Sides)]
 	}
-	// Reading is what tables are for, so it comes before building.
-	builds := func(l Line) int { return strings.Count(l.base().Row[results.Phase], results.BuildPhase) }
-	slices.SortStableFunc(c.Lines, func(a, b Line) int { return builds(a) - builds(b) })
-	c.Alone = slices.DeleteFunc(slices.Concat(sides...), func(s *analysis.Series) bool { return paired[s] })
+	c.Lines = readsFirst(c.Lines)
+	c.Alone = c.leftOf(slices.Concat(sides...))
 	return c
+}
+
+// readsFirst puts reading, which is what tables are for, before building.
+func readsFirst(lines []Line) []Line {
+	var reads, builds []Line
+	for _, l := range lines {
+		if l.base().Row[results.Phase] == results.BuildPhase {
+			builds = append(builds, l)
+		} else {
+			reads = append(reads, l)
+		}
+	}
+	return append(reads, builds...)
+}
+
+// leftOf returns the series that are in no line.
+func (c Comparison) leftOf(all []*analysis.Series) []*analysis.Series {
+	identity, lined := slices.Concat(analysis.Settings, analysis.Host), map[string]bool{}
+	for _, s := range sides(c.Lines) {
+		lined[s.Key(identity...)] = true
+	}
+	return slices.DeleteFunc(all, func(s *analysis.Series) bool { return lined[s.Key(identity...)] })
 }
 
 var looseInFiles = []results.Column{results.Seed, results.Queries, results.Prefetch, results.Kernel}
@@ -185,6 +227,10 @@ func By(rows []results.Row, column results.Column, base string) (Comparison, err
 	if i := slices.Index(values, base); i > 0 {
 		values = slices.Concat(values[i:i+1], values[:i], values[i+1:])
 	}
+	var twins []*analysis.Series
+	if column == results.K { // so that the ratios are the verdict's
+		all, twins = splitTwins(all, rows)
+	}
 	var sides [][]*analysis.Series
 	names := slices.Clone(values)
 	for i, value := range values {
@@ -193,41 +239,27 @@ func By(rows []results.Row, column results.Column, base string) (Comparison, err
 			names[i] = string(column) + "=" + value // which alone would say nothing
 		}
 	}
-	return pair(names, sides, column, follows[column]), nil
-}
-
-// byTable ranks all the tables that ran the same keys and queries. They differ in too
-// many other columns to be paired.
-func byTable(rows []results.Row, base string) (Comparison, error) {
-	c := Comparison{Sides: []string{"one table", "another"}, by: results.Table, sections: analysis.Sections(analysis.Trades(rows)), baseTable: base}
-	if len(c.sections) == 0 {
-		return c, errors.New("no row is of lookups; finish the sweep with --resume")
-	}
-	slices.SortStableFunc(c.sections, analysis.ByWeight)
-	for _, section := range c.sections {
-		base, built := c.baseOf(section), map[*analysis.Series]bool{nil: true}
-		for _, t := range section {
-			c.Lines = append(c.Lines, Line{base.Series, t.Series})
-			if base.Build != nil && !built[t.Build] {
-				c.Lines, built[t.Build] = append(c.Lines, Line{base.Build, t.Build}), true
-			}
-		}
-	}
+	c := pair(names, sides, column, follows[column])
+	c.Alone = append(c.Alone, twins...)
 	return c, nil
 }
 
-// baseOf is the fastest from the key alone: of all, or of the table that the user named.
-func (c Comparison) baseOf(section []*analysis.Trade) *analysis.Trade {
-	ranked := slices.Concat(analysis.Contenders(section), section)
-	return ranked[max(slices.IndexFunc(ranked, func(t *analysis.Trade) bool { return t.Row[results.Table] == c.baseTable }), 0)]
-}
-
-// variant names a table in a ranking, with its code if it ran in several ways.
-func variant(t *analysis.Trade, section []*analysis.Trade) string {
-	if slices.ContainsFunc(section, func(other *analysis.Trade) bool { return other != t && other.Label() == t.Label() }) {
-		return t.Label() + ", " + t.Code()
+// splitTwins sets aside the tag lookups of unshaped tables whose key lookups stand for them.
+func splitTwins(all []*analysis.Series, rows []results.Row) (kept, twins []*analysis.Series) {
+	identity, standing := slices.Concat(analysis.Settings, analysis.Host), map[string]bool{}
+	for _, section := range analysis.Sections(analysis.Trades(rows)) {
+		for _, t := range analysis.WithoutTwins(section) {
+			standing[t.Key(identity...)] = true
+		}
 	}
-	return t.Label()
+	for _, s := range all {
+		if s.Row[results.Lookup] == results.ByTag && !standing[s.Key(identity...)] {
+			twins = append(twins, s)
+		} else {
+			kept = append(kept, s)
+		}
+	}
+	return kept, twins
 }
 
 func rank(column results.Column, value string) float64 {

@@ -9,13 +9,18 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 	"github.com/sstperf/sstperf/harness/internal/show/grid"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
 // Text returns the answer, then the figures, and then how they were judged.
 func (c Comparison) Text() string {
-	if c.sections != nil {
-		return c.rankings() + c.method()
+	if c.rankings != nil {
+		var all []string
+		for _, r := range c.rankings {
+			all = append(all, r.text())
+		}
+		return strings.Join(all, "\n") + c.method() + c.alone()
 	}
 	var answer, tables string
 	for _, lines := range analysis.Partition(c.Lines, func(l Line) string { return l.base().Row[results.Phase] }) {
@@ -23,7 +28,7 @@ func (c Comparison) Text() string {
 		for i, l := range lines {
 			labels[i] = l.label()
 		}
-		_, names := analysis.Tabulate(labels, c.labelColumns())
+		_, names := say.Tabulate(labels, c.labelColumns())
 		for side := 1; side < len(c.Sides); side++ {
 			answer += c.answer(lines, side)
 		}
@@ -46,9 +51,10 @@ var work = map[string]string{
 func (c Comparison) answer(lines []Line, side int) string {
 	ratios, total := map[analysis.Outcome][]float64{}, 0
 	for _, l := range lines {
-		if ratio, ok := l.ratio(side, results.NsPerOp); ok {
-			outcome := l[side].Against(l.base(), results.NsPerOp)
-			ratios[outcome], total = append(ratios[outcome], max(ratio, 1/ratio)), total+1
+		time := l.difference(side, results.NsPerOp)
+		if ratio, ok := time.Ratio(); ok {
+			ratios[time.Outcome] = append(ratios[time.Outcome], max(ratio, 1/ratio))
+			total++
 		}
 	}
 	var parts []string
@@ -57,9 +63,9 @@ func (c Comparison) answer(lines []Line, side int) string {
 		if len(some) == 0 {
 			continue
 		}
-		part := word(outcome, true)
+		part := say.Outcome(outcome, true)
 		if outcome == analysis.Lower || outcome == analysis.Higher {
-			span := slices.Compact([]string{analysis.Times(slices.Min(some), true), analysis.Times(slices.Max(some), true)})
+			span := slices.Compact([]string{say.Times(slices.Min(some), true), say.Times(slices.Max(some), true)})
 			part = strings.Join(span, " to ") + " " + part
 		}
 		if len(some) < total {
@@ -79,44 +85,15 @@ func (c Comparison) answer(lines []Line, side int) string {
 	return grid.Wrap("", fmt.Sprintf("%s, %s against %s%s: %s.", work[lines[0].base().Row[results.Phase]], c.Sides[side], c.Sides[0], of, strings.Join(parts, "; ")))
 }
 
-func word(outcome analysis.Outcome, time bool) string {
-	switch {
-	case outcome == analysis.Same:
-		return "about the same"
-	case outcome == analysis.Unknown:
-		return "cannot tell"
-	case time && outcome == analysis.Lower:
-		return "faster"
-	case time:
-		return "slower"
-	case outcome == analysis.Lower:
-		return "fewer"
-	}
-	return "more"
-}
-
-// change words one series against another. Where the runs cannot tell, it still says how the medians lie.
 func change(s, base *analysis.Series, m metric) string {
-	ratio, ok := Line{base, s}.ratio(1, m.column)
-	if !ok || s == base {
+	if s == base {
 		return ""
 	}
-	outcome, direction := s.Against(base, m.column), analysis.Lower
-	if ratio < 1 {
-		direction = analysis.Higher
-	}
-	text := analysis.Times(max(ratio, 1/ratio), true) + " " + word(direction, m.time)
-	switch outcome {
-	case analysis.Same:
-		return word(outcome, m.time)
-	case analysis.Unknown:
-		return "~" + text
-	}
-	return text
+	return say.Factor(s.Against(base, m.column), m.time)
 }
 
 func figure(s *analysis.Series, column results.Column) []string {
-	return []string{analysis.Figure(s.Median(column)), analysis.PlusMinus(s.Spread(column))}
+	return []string{say.Figure(s.Median(column)), say.PlusMinus(s.Spread(column))}
 }
 
 // table sets one metric of all sides side by side. names has a header, and then a row for each line.
@@ -146,48 +123,21 @@ func (c Comparison) table(m metric, lines []Line, names [][]string) string {
 	return "\n" + work[lines[0].base().Row[results.Phase]] + ": " + m.title + "\n" + grid.Format(1, len(names[0]), rows)
 }
 
-// rankings lists the tables of each section from the fastest, with what else they cost.
-func (c Comparison) rankings() (text string) {
-	for _, section := range c.sections {
-		base, traffic := c.baseOf(section), analysis.ChooseTraffic(section)
-		text += grid.Wrap("", section[0].Setting()+":")
-		fastest, _ := analysis.Fastest(section)
-		for _, line := range []string{fastest, analysis.Smallest(section)} {
-			if line != "" {
-				text += grid.Wrap("  ", line)
-			}
-		}
-		rows := [][]string{
-			{"", "ns", "", "vs", "bytes", "build", "lines", traffic.Label()},
-			{"", section[0].AnOp(), "", base.Label(), "a key", "ns/key", "read", "RAM"},
-		}
-		for _, t := range slices.SortedStableFunc(slices.Values(section), analysis.ByTime) {
-			rows = append(rows, slices.Concat([]string{variant(t, section)}, figure(t.Series, results.NsPerOp), []string{
-				change(t.Series, base.Series, metric{column: results.NsPerOp, time: true}), analysis.Figure(t.Median(results.BytesPerKey)),
-				analysis.Figure(t.Build.Median(results.NsPerOp)), analysis.Figure(t.Median(results.LinesPerOp)), analysis.Figure(t.Median(traffic.Column)),
-			}))
-		}
-		text += "\n" + grid.Format(2, 1, rows) + analysis.Tails(section) + "\n"
-	}
-	all := slices.Concat(c.sections...)
-	notes := []string{analysis.ChooseTraffic(all).Source(all), analysis.Handicaps(all)}
-	if slices.ContainsFunc(all, func(t *analysis.Trade) bool { return t.Shaped() && t.Row[results.Lookup] == results.ByTag }) {
-		notes = append(notes, "A tag row's reader is given each key's tag, and the memory for those is not counted.")
-	}
-	return text + strings.TrimLeft(grid.Wrap("", strings.Join(notes, " ")), "\n")
-}
-
 // alone lists what has nothing to be compared with, so that no table goes missing.
 func (c Comparison) alone() string {
 	if len(c.Alone) == 0 {
 		return ""
 	}
-	_, rows := analysis.Tabulate(c.Alone, slices.Concat(analysis.Settings, analysis.Host), c.by)
-	if !slices.Contains(rows[0], string(results.Table)) {
-		for i := range rows {
-			rows[i] = slices.Insert(rows[i], 0, cmp.Or(c.Alone[max(i-1, 0)].Row[results.Table], results.None))
+	always := []results.Column{results.Table, results.K, results.Lookup, results.Phase}
+	_, rows := say.Tabulate(c.Alone, slices.Concat(analysis.Settings, analysis.Host), append(always, c.by)...)
+	for place, column := range always {
+		if slices.Contains(rows[0], string(column)) {
+			continue
 		}
-		rows[0][0] = string(results.Table)
+		rows[0] = slices.Insert(rows[0], place, string(column))
+		for i, s := range c.Alone {
+			rows[i+1] = slices.Insert(rows[i+1], place, cmp.Or(s.Row[column], results.None))
+		}
 	}
 	settings := len(rows[0])
 	rows[0] = append(rows[0], "ns an op", "")
@@ -224,6 +174,12 @@ func (c Comparison) method() string {
 			runs = units.Count(least) + " to " + runs
 		}
 		judged = "Medians of " + runs + ", ± half their range. ~ marks a difference that they cannot tell from noise; more --runs may."
+	}
+	if slices.Contains(analysis.Reading, c.by) {
+		judged += " Builds do not depend on " + string(c.by) + ", and are left out."
+	}
+	if slices.ContainsFunc(all, func(s *analysis.Series) bool { return s.Row[results.SimKernel] != "" }) {
+		judged += " Simulated figures are from one run under Callgrind, where the avx2 kernel stands in for avx512."
 	}
 	return "\n" + grid.Wrap("", judged) + grid.Wrap("In common: ", common)
 }

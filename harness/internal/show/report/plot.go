@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"html/template"
 	"image/color"
 	"math"
@@ -13,6 +14,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 )
 
 // palette starts with Okabe and Ito's, which colour-blind readers can tell apart.
@@ -28,8 +31,38 @@ var glyphs = [][2]draw.GlyphDrawer{
 }
 
 type point struct {
-	x, y  float64
+	x, y  analysis.Estimate
 	label string
+}
+
+// exactly is a coordinate that was chosen, and not measured.
+func exactly(v float64) analysis.Estimate {
+	return analysis.Estimate{Median: v, Low: v, High: v, Runs: 1}
+}
+
+// intervals are the distances from each point to the ends of its bars.
+type intervals struct {
+	plotter.XYLabels
+	plotter.XErrors
+	plotter.YErrors
+}
+
+func (d *intervals) add(pt point) {
+	d.XYs = append(d.XYs, plotter.XY{X: pt.x.Median, Y: pt.y.Median})
+	d.Labels = append(d.Labels, pt.label)
+	d.XErrors = append(d.XErrors, plotter.Errors{{Low: pt.x.Median - pt.x.Low, High: pt.x.High - pt.x.Median}}...)
+	d.YErrors = append(d.YErrors, plotter.Errors{{Low: pt.y.Median - pt.y.Low, High: pt.y.High - pt.y.Median}}...)
+}
+
+func (d intervals) bars(ink color.Color) ([]plot.Plotter, error) {
+	across, acrossErr := plotter.NewXErrorBars(d)
+	up, upErr := plotter.NewYErrorBars(d)
+	if err := cmp.Or(acrossErr, upErr); err != nil {
+		return nil, err
+	}
+	across.Color, across.Width, across.CapWidth = ink, 1.2, 0
+	up.Color, up.Width, up.CapWidth = ink, 1.2, 0
+	return []plot.Plotter{across, up}, nil
 }
 
 // A curve is the points of one entry of the legend.
@@ -106,14 +139,16 @@ func (a axis) apply(to *plot.Axis) {
 	}
 }
 
-func (a axis) shows(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) && (v > 0 || !a.log) }
+func (a axis) shows(e analysis.Estimate) bool {
+	return e.Known() && !math.IsNaN(e.Low+e.High) && !math.IsInf(e.Low+e.High, 0) && (e.Low > 0 || !a.log)
+}
 
 // add draws a curve, and reports whether it has a point that the axes can show.
 func (c chart) add(p *plot.Plot, legend *plot.Legend, cv curve) (bool, error) {
-	var data plotter.XYLabels
+	var data intervals
 	for _, pt := range cv.points {
 		if c.x.shows(pt.x) && c.y.shows(pt.y) {
-			data.XYs, data.Labels = append(data.XYs, plotter.XY{X: pt.x, Y: pt.y}), append(data.Labels, pt.label)
+			data.add(pt)
 		}
 	}
 	if len(data.XYs) == 0 {
@@ -142,7 +177,11 @@ func (c chart) add(p *plot.Plot, legend *plot.Legend, cv curve) (bool, error) {
 		thumbnails = append(thumbnails, line)
 	}
 	if !cv.noMarks {
-		p.Add(marks, labels)
+		bars, err := data.bars(ink)
+		if err != nil {
+			return false, err
+		}
+		p.Add(append(bars, marks, labels)...)
 		thumbnails = append(thumbnails, marks)
 	}
 	if cv.name != "" {
@@ -151,9 +190,9 @@ func (c chart) add(p *plot.Plot, legend *plot.Legend, cv curve) (bool, error) {
 	return true, nil
 }
 
-// svg draws the chart with its legend at the right, or returns "" if it is empty.
+// svg draws the chart with its legend below, so that it fits a phone. It returns "" if it is empty.
 func (c chart) svg() (template.HTML, error) {
-	p, legend, drawn := plot.New(), plot.NewLegend(), false
+	p, legend, drawn, named := plot.New(), plot.NewLegend(), false, 0
 	lines := plotter.NewGrid()
 	lines.Vertical.Color, lines.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
 	p.Add(lines)
@@ -163,6 +202,9 @@ func (c chart) svg() (template.HTML, error) {
 			return "", err
 		}
 		drawn = drawn || shown
+		if shown && cv.name != "" {
+			named++
+		}
 	}
 	if !drawn {
 		return "", nil
@@ -171,14 +213,14 @@ func (c chart) svg() (template.HTML, error) {
 	c.y.apply(&p.Y)
 	legend.TextStyle.Font, legend.Top, legend.Left, legend.Padding = sans(10), true, true, 5
 
-	const width, legendWidth = 700, 190
-	height := vg.Length(max(330, 20*len(c.curves)))
+	const width, legendLine = 420, 16
+	height, legendHeight := vg.Length(290), vg.Length(legendLine*named+10)
 	if c.y.names != nil {
-		height = vg.Length(max(70+22*len(c.y.names), 20*len(c.curves)))
+		height = vg.Length(70 + 22*len(c.y.names))
 	}
-	canvas := vgsvg.New(width, height)
-	p.Draw(draw.Crop(draw.New(canvas), 4, -legendWidth, 4, -6))
-	legend.Draw(draw.Crop(draw.New(canvas), width-legendWidth+14, 0, 0, -10))
+	canvas := vgsvg.New(width, height+legendHeight)
+	p.Draw(draw.Crop(draw.New(canvas), 4, -24, legendHeight, -6))
+	legend.Draw(draw.Crop(draw.New(canvas), 40, 0, 0, -height-8))
 	var out strings.Builder
 	if _, err := canvas.WriteTo(&out); err != nil {
 		return "", err

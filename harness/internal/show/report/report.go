@@ -12,6 +12,7 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
@@ -28,9 +29,9 @@ type figure struct {
 // A setting is one set of keys and queries, with all the tables that ran it.
 type setting struct {
 	ID, Machine string
-	analysis.Verdict
-	Table, Notes string
-	Figures      []figure
+	say.Verdict
+	AllFigures, Notes string
+	Figures           []figure
 }
 
 // A machine has the settings that ran on one CPU, with one modelled cache, and the figures that span them.
@@ -55,7 +56,7 @@ const mostCharted = 40
 
 // Page returns the report on the rows of the named files.
 func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
-	p := page{Files: strings.Join(files, ", "), Rows: units.Plural(len(rows), "row"), Warnings: slices.Concat(warnings, analysis.Disturbed(rows))}
+	p := page{Files: strings.Join(files, ", "), Rows: units.Plural(len(rows), "row"), Warnings: slices.Concat(warnings, say.Disturbed(rows))}
 	for _, same := range analysis.Partition(rows, func(r results.Row) string { return r.Key(analysis.Host...) }) {
 		p.Hosts = append(p.Hosts, same[0].Describe(analysis.Host...))
 	}
@@ -98,7 +99,7 @@ func byMachine(rows []results.Row) (parts [][]results.Row) {
 		var caches []string
 		ofSweep := map[string][]string{}
 		for _, row := range same {
-			if llc, sweep := row.ModelledLLC(), row[results.Sweep]; llc != "" && !slices.Contains(ofSweep[sweep], llc) {
+			if llc, sweep := row.Cache(), row[results.Sweep]; llc != "" && !slices.Contains(ofSweep[sweep], llc) {
 				if ofSweep[sweep] = append(ofSweep[sweep], llc); !slices.Contains(caches, llc) {
 					caches = append(caches, llc)
 				}
@@ -110,7 +111,7 @@ func byMachine(rows []results.Row) (parts [][]results.Row) {
 		}
 		for i, llc := range caches {
 			parts = append(parts, slices.DeleteFunc(slices.Clone(same), func(r results.Row) bool {
-				if own := r.ModelledLLC(); own != "" {
+				if own := r.Cache(); own != "" {
 					return own != llc
 				}
 				models := ofSweep[r[results.Sweep]]
@@ -123,38 +124,38 @@ func byMachine(rows []results.Row) (parts [][]results.Row) {
 
 func (p *page) machine(rows []results.Row, d *drawer) machine {
 	m := machine{Name: rows[0][results.CPU] + ", " + rows[0][results.OS]}
-	if i := slices.IndexFunc(rows, func(r results.Row) bool { return r.ModelledLLC() != "" }); i >= 0 {
-		m.Name += "; modelled cache " + rows[i].ModelledLLC()
+	if i := slices.IndexFunc(rows, func(r results.Row) bool { return r.Cache() != "" }); i >= 0 {
+		m.Name += "; modelled cache " + rows[i].Cache()
 	}
-	trades := analysis.Trades(rows)
-	sections := analysis.Sections(trades)
-	slices.SortStableFunc(sections, analysis.ByWeight)
-	for _, section := range sections {
+	all := analysis.Find(rows)
+	slices.SortStableFunc(all, analysis.ByWeight)
+	for _, f := range all {
 		p.Settings++
-		traffic := analysis.ChooseTraffic(section)
 		s := &setting{
-			ID: fmt.Sprint("setting-", p.Settings), Machine: m.Name, Verdict: analysis.Decide(section), Table: analysis.SectionTable(section[0].Setting(), section, traffic),
-			Notes: strings.Join([]string{traffic.Source(section), analysis.Noise(section), analysis.Handicaps(section), analysis.TimerNote(section)}, " "),
+			ID: fmt.Sprint("setting-", p.Settings), Machine: m.Name, Verdict: say.Decide(f),
+			AllFigures: say.Figures(f.Trades[0].Setting(), f), Notes: strings.Join(say.Notes(f), " "),
 		}
-		if m.Settings = append(m.Settings, s); p.Settings <= mostCharted {
-			d.add(&s.Figures, "The trade", "--table linear --k 1,2,4,8")(tradeChart(section))
-			d.add(&s.Figures, "Memory against speed", "--table linear,oneline,gomap")(memoryChart(section))
-			d.add(&s.Figures, "Latency tails", "--latency")(latencyChart(section))
-			d.add(&s.Figures, "Probe tails", "--table linear,double")(tailChart(section))
-			d.add(&s.Figures, "Total time against lookups a key", "--k 1,8")(totalChart(section))
+		m.Settings = append(m.Settings, s)
+		if p.Settings <= mostCharted {
+			d.add(&s.Figures, "The trade", "--simulate")(tradeChart(f))
+			d.add(&s.Figures, "Memory against speed", "--table linear,oneline,gomap")(memoryChart(f))
+			d.add(&s.Figures, "What a higher K costs and saves", "--table linear --k 1,2,4,8")(shapingChart(f))
+			d.add(&s.Figures, "Latency tails", "--latency")(latencyChart(f))
+			d.add(&s.Figures, "Probe tails", "--table linear,double")(tailChart(f))
+			d.add(&s.Figures, "Total time against lookups a key", "--k 1,8")(totalChart(f))
 		}
 	}
-	sources := analysis.Partition(trades, func(t trade) string { return t.Key(results.KeySource, results.Pattern) })
+	sources := analysis.Partition(all, func(f *analysis.Findings) string { return f.Trades[0].Key(results.KeySource, results.Pattern) })
 	if len(sources) == 0 {
-		sources = [][]trade{nil}
+		sources = append(sources, nil) // which names the flags that would fill them
 	}
 	for _, source := range sources {
 		d.add(&m.Figures, "Lookup time against table size", "--slots 5000,500K,16M")(sizeChart(source))
 		d.add(&m.Figures, "Time against the share of writes", "--update 0,0.2,0.5")(writesChart(source))
 	}
-	d.add(&m.Figures, "The kernel ladder", "--kernel all --batch 1,1024")(ladderChart(trades, rows))
-	if len(p.Machines) == 0 && len(sections) > 0 {
-		pictures, caption, err := occupancy(sections[0])
+	d.add(&m.Figures, "The kernel ladder", "--kernel all --batch 1,1024")(ladderChart(all, rows))
+	if len(p.Machines) == 0 && len(all) > 0 {
+		pictures, caption, err := occupancy(all[0].Trades)
 		d.keep(&m.Figures, figure{Title: "Clusters break up", Flags: "--table linear --k 1,8", Caption: caption, Pictures: pictures}, err)
 	}
 	return m

@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -16,6 +17,9 @@ import (
 	"time"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/compare"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 )
 
 const hostile = `</text></svg><script>alert(1)</script>`
@@ -29,7 +33,7 @@ func sample(t *testing.T, change results.Row) (rows []results.Row) {
 	}
 	for _, other := range []results.Row{{}, {results.Slots: "50"}, {results.Kernel: "other"}} {
 		for _, row := range stored {
-			rows = append(rows, row.With(results.Row{results.ModelLLCMisses: "1", results.RAMPerOp: "1"}, other, change))
+			rows = append(rows, row.With(results.Row{results.ModelLLCMisses: "1", results.RAMPerOp: "1", results.FitsCache: "off", results.Instructions: "50"}, other, change))
 		}
 	}
 	return rows
@@ -56,11 +60,11 @@ func TestAllFiguresAndTheirSources(t *testing.T) {
 	if verdict := strings.Index(modelled, "Verdict for"); verdict < 0 || verdict > strings.Index(modelled, "<figure>") {
 		t.Error("the page does not open with the verdict")
 	}
-	if !strings.Contains(modelled, "RAM is modelled, not counted") || !strings.Contains(modelled, "stroke-dasharray") || strings.Contains(modelled, "tag, counted") {
+	if !strings.Contains(modelled, "RAM is modelled, not counted") || !strings.Contains(modelled, "stroke-dasharray") || strings.Contains(modelled, "counted RAM") {
 		t.Error("without counts, the page must say and show that RAM is modelled")
 	}
-	if !strings.Contains(both, "linear tag, counted") || !strings.Contains(both, "linear tag, modelled") {
-		t.Error("with counts, the trade must show both")
+	if !strings.Contains(both, "counted RAM accesses a lookup") || strings.Contains(both, "modelled RAM") {
+		t.Error("with counts, the charts must draw those alone")
 	}
 }
 
@@ -69,7 +73,7 @@ func TestChartsWithoutDataNameTheirFlags(t *testing.T) {
 		return slices.DeleteFunc(sample(t, nil)[:10], func(r results.Row) bool { return r[c] != value })
 	}
 	for title, rows := range map[string][]results.Row{
-		"The kernel ladder": sample(t, nil)[:10], "Latency tails": sample(t, nil), "The trade": only(results.Table, "gomap"),
+		"The kernel ladder": sample(t, nil)[:10], "Latency tails": sample(t, nil), "The trade": sample(t, results.Row{results.Instructions: ""}), "What a higher K costs and saves": only(results.Table, "gomap"),
 		"Time against the share of writes": only(results.Phase, results.BuildPhase), "Total time against lookups a key": only(results.Phase, results.LookupPhase),
 		"Lookup time against table size": sample(t, results.Row{results.Phase: results.ShapePhase}),
 	} {
@@ -104,17 +108,46 @@ func TestEveryKeyFileAndMachineIsShown(t *testing.T) {
 }
 
 func TestModelsAreNotPooled(t *testing.T) {
-	other := sample(t, results.Row{results.ModelGeometry: "LLC 1 MiB", results.RAMPerOp: "9", results.Sweep: "h2"})
+	other := sample(t, results.Row{results.LLCBytes: "1048576", results.RAMPerOp: "9", results.Sweep: "h2"})
 	if page := render(t, append(sample(t, nil), other...)); len(regexp.MustCompile(`<h2>[^<]*modelled cache`).FindAllString(page, -1)) != 2 || strings.Contains(page, " 5.00 ") {
 		t.Error("want a part for each modelled cache, and no median of both")
 	}
 }
 
 func TestTableInCacheShowsLines(t *testing.T) {
-	for misses, axis := range map[string]string{"0": "cache lines saved", "1": "RAM accesses saved"} {
-		if !strings.Contains(render(t, sample(t, results.Row{results.ModelLLCMisses: misses, results.FitsCache: results.Switch(misses == "0")})), axis+" (a lookup)") {
-			t.Errorf("with %s modelled misses, the trade's axis is not %s", misses, axis)
+	for _, fits := range []bool{true, false} {
+		if strings.Contains(render(t, sample(t, results.Row{results.FitsCache: results.Switch(fits)})), "cache lines read a lookup") != fits {
+			t.Errorf("a table that fits the cache (%v) has the wrong axis", fits)
 		}
+	}
+}
+
+// The two kinds of lookup are the same work without shaping, and here their times are far apart.
+func TestTextCSVAndChartsAgree(t *testing.T) {
+	var rows []results.Row
+	for _, c := range []struct {
+		k, lookup string
+		ns        float64
+	}{{"1", "tag", 42.6}, {"1", "key", 80.1}, {"8", "tag", 53.4}} {
+		for run, noise := range []float64{1, 0.99, 1.02} {
+			row := sample(t, nil)[1].With(results.Row{results.Table: "linear", results.K: c.k, results.Lookup: c.lookup, results.Run: fmt.Sprint(run)})
+			row.Set(results.NsPerOp, c.ns*noise)
+			rows = append(rows, row)
+		}
+	}
+	byK, err := compare.By(rows, results.K, "")
+	var csv strings.Builder
+	if err = cmp.Or(err, byK.WriteCSV(&csv)); err != nil || !regexp.MustCompile(`k=8,k=1,ns_per_op,53.4,.*,0.666667,faster`).MatchString(csv.String()) {
+		t.Errorf("%v:\n%s", err, &csv)
+	}
+	for _, text := range []string{say.Summary(rows), byK.Text(), render(t, rows)} {
+		if !strings.Contains(text, " 1.50x faster") || !strings.Contains(text, "80.1 ") {
+			t.Error(text)
+		}
+	}
+	drawn, _ := memoryChart(analysis.Find(rows)[0])
+	if base, shaped := drawn.curves[0].points[0].y, drawn.curves[1].points[0].y; len(drawn.curves) != 2 || base.Median != 80.1 || shaped.Median != 53.4 || !(base.Low < 80.1 && base.High > 80.1) {
+		t.Errorf("%+v", drawn.curves)
 	}
 }
 

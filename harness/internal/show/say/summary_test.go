@@ -1,4 +1,4 @@
-package analysis
+package say
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 	"github.com/sstperf/sstperf/harness/internal/show/golden"
 )
 
@@ -13,10 +14,10 @@ import (
 func rows(settings results.Row, lines, modelled float64, times ...float64) (all []results.Row) {
 	common := results.Row{
 		"table": "linear", "k": "1", "transform": "mix", "kernel": "avx2", "prefetch": "on", "batch": "64", "slots": "1000", "keys": "950",
-		"load": "0.95", "pattern": "random", "dist": "uniform", "lookup": "key", "cpu": "Made up", "os": "linux/amd64",
+		"load": "0.95", "pattern": "random", "dist": "uniform", "lookup": "key", "cpu": "Made up", "bytes_per_key": "16.84", "os": "linux/amd64",
 	}.With(settings)
 	for _, ns := range times {
-		build, lookup := common.With(results.Row{"phase": "build", "lookup": "none"}), common.With(results.Row{"phase": "lookup", "model_geometry": "L1 x | LLC 8 MiB"})
+		build, lookup := common.With(results.Row{"phase": "build", "lookup": "none"}), common.With(results.Row{"phase": "lookup", "llc_bytes": "8388608", "llc_source": "machine", "checksum": "h1"})
 		build.Set(results.NsPerOp, 1000-10*ns)
 		lookup.Set(results.NsPerOp, ns)
 		lookup.Set(results.LinesPerOp, lines)
@@ -33,7 +34,7 @@ func TestSummary(t *testing.T) {
 	all := append(rows(nil, 3, 2.5, 39, 40, 41), rows(results.Row{"k": "8"}, 2.5, 2.5, 38, 40, 50)...)
 	all = append(all, rows(results.Row{"table": "oneline", "k": "256", "transform": "none"}, 2, 1, 9, 10, 11)...)
 	golden.Check(t, "summary", Summary(all))
-	trades := Trades(all)
+	trades := analysis.Trades(all)
 	if _, ok := trades[1].BreakEven(); ok {
 		t.Error("a table that is no faster breaks even")
 	}
@@ -51,7 +52,7 @@ func TestCountedAndModelledAreNeverMixed(t *testing.T) {
 	}
 	for _, source := range []string{results.RAMModelled, results.RAMWithoutPrefetch} {
 		got = words(Summary(append(base, rows(results.Row{"k": "8", "ram_per_op": "0.1", "ram_source": source}, 1, 1, 10)...)))
-		if !strings.Contains(got, "1.50 modelled RAM accesses") || strings.Contains(got, "is counted") {
+		if !strings.Contains(got, "key only -1.50") || strings.Contains(got, "is counted") {
 			t.Error(got)
 		}
 	}
@@ -59,7 +60,7 @@ func TestCountedAndModelledAreNeverMixed(t *testing.T) {
 
 func TestGenericMissesAreNotCalledRAM(t *testing.T) {
 	got := words(Summary(rows(results.Row{"cache_misses_per_op": "7"}, 3, 2.5, 40)))
-	if !strings.Contains(got, "RAM is modelled") || !strings.Contains(got, "cache_misses_per_op linear K=1 key 7.00") {
+	if !strings.Contains(got, "RAM is modelled") || !strings.Contains(got, "cache_misses_per_op avx2, batch 64: linear K=1 7.00") {
 		t.Error(got)
 	}
 }
@@ -76,7 +77,7 @@ func TestWaitingForACPUIsNoticed(t *testing.T) {
 
 func TestBaselineIsOnTheSameKernelAndHost(t *testing.T) {
 	for _, other := range []results.Row{{"kernel": "generic"}, {"cpu": "Another"}, {"slots": "2000"}, {"lookup": "tag"}} {
-		if trades := Trades(append(rows(other, 3, 3, 40), rows(results.Row{"k": "8"}, 1, 1, 10)...)); trades[1].Base != nil {
+		if trades := analysis.Trades(append(rows(other, 3, 3, 40), rows(results.Row{"k": "8"}, 1, 1, 10)...)); trades[1].Base != nil {
 			t.Errorf("a baseline with %v was used", other)
 		}
 	}
@@ -86,11 +87,11 @@ func TestNoiseIsNotCalledEquality(t *testing.T) {
 	shaped := results.Row{"k": "8"}
 	for want, times := range map[string][2][]float64{
 		// One slow run makes the ranges meet, but six runs a side are enough for the test.
-		"looks up 1.25x slower.":                    {{64, 65, 65, 66, 66, 80}, {79, 81, 82, 82, 83, 84}},
-		"looks up 2.00x faster (within the noise).": {{50, 72, 75}, {35, 36, 51}},
-		"looks up about as fast.":                   {{50, 52, 53}, {49, 51, 53}},
-		"looks up 1.02x faster (within the noise).": {{50, 52, 75}, {49, 51, 53}},
-		"looks up 6.00x faster.":                    {{54, 60, 66}, {9, 10, 11}},
+		" 1.25x slower":  {{64, 65, 65, 66, 66, 80}, {79, 81, 82, 82, 83, 84}},
+		"~2.00x faster":  {{50, 72, 75}, {35, 36, 51}},
+		"about the same": {{50, 52, 53}, {49, 51, 53}},
+		"~1.02x faster":  {{50, 52, 75}, {49, 51, 53}},
+		" 6.00x faster":  {{54, 60, 66}, {9, 10, 11}},
 		"There is one run, so the noise is unknown": {{50}, {49}},
 	} {
 		if got := words(Summary(append(rows(nil, 3, 3, times[0]...), rows(shaped, 1, 1, times[1]...)...))); !strings.Contains(got, want) {
@@ -106,10 +107,12 @@ func TestEachKindOfLookupGetsItsFastestKernel(t *testing.T) {
 		all = slices.Concat(all, rows(tag, 3, 3, 40), rows(key, 3, 3, 40),
 			rows(tag.With(results.Row{"k": "8"}), 1, 1, 70-byKey), rows(key.With(results.Row{"k": "8"}), 3, 3, byKey))
 	}
-	if lines := Decide(Trades(all)).Lines; len(lines) < 2 || !strings.Contains(lines[0], "1.25x slower") || !strings.Contains(lines[1], "4.00x faster") {
-		t.Errorf("%q", lines)
+	if table := words(decide(all).Table); !strings.Contains(table, "key only 0.00 ~1.25x slower") || !strings.Contains(table, "given tag -2.00 ~4.00x faster") {
+		t.Error(table)
 	}
 }
+
+func decide(rows []results.Row) Verdict { return Decide(analysis.Find(rows)[0]) }
 
 func TestCaveats(t *testing.T) {
 	huge := rows(results.Row{"huge_pages": "on"}, 3, 2, 40)

@@ -1,24 +1,25 @@
-package analysis
+package say
 
 import (
 	"fmt"
 	"slices"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 	"github.com/sstperf/sstperf/harness/internal/show/grid"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
 // Tabulate lists series by the fewest settings that tell them apart, and by those
 // to keep. rows starts with a header, and common has what is the same in all.
-func Tabulate(all []*Series, settings []results.Column, keep ...results.Column) (common string, rows [][]string) {
-	differ := Varying(all, settings)
+func Tabulate(all []*analysis.Series, settings []results.Column, keep ...results.Column) (common string, rows [][]string) {
+	differ := analysis.Varying(all, settings)
 	kinds := func(columns []results.Column) int {
-		return len(Partition(all, func(s *Series) string { return s.Key(columns...) }))
+		return len(analysis.Partition(all, func(s *analysis.Series) string { return s.Key(columns...) }))
 	}
 	varying, keep := differ, append(keep, results.Table, results.K, results.Slots, results.Phase)
-	for _, c := range slices.Backward(Without(differ, keep...)) {
-		if fewer := Without(varying, c); kinds(fewer) == kinds(differ) {
+	for _, c := range slices.Backward(analysis.Without(differ, keep...)) {
+		if fewer := analysis.Without(varying, c); kinds(fewer) == kinds(differ) {
 			varying = fewer
 		}
 	}
@@ -30,7 +31,7 @@ func Tabulate(all []*Series, settings []results.Column, keep ...results.Column) 
 		}
 	}
 	if len(all) > 0 {
-		common = all[0].Describe(Without(settings, differ...)...)
+		common = all[0].Describe(analysis.Without(settings, differ...)...)
 	}
 	return common, rows
 }
@@ -41,8 +42,8 @@ func PlanSummary(left []results.Row, done int, peakBytes int64) string {
 	if len(left) == 0 {
 		return fmt.Sprintf("Nothing is left to measure; %s done\n", units.Plural(done, "row"))
 	}
-	all := Group(left)
-	common, rows := Tabulate(all, Settings, results.Kernel, results.Batch)
+	all := analysis.Group(left)
+	common, rows := Tabulate(all, analysis.Settings, results.Kernel, results.Batch)
 	settings := len(rows[0])
 	total := fmt.Sprintf("%s x %s = %s", units.Plural(len(all), "configuration"), units.Plural(len(all[0].Runs), "run"), units.Plural(len(left), "row"))
 	if done > 0 {

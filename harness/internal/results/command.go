@@ -1,0 +1,36 @@
+package results
+
+import (
+	"encoding/json"
+	"slices"
+)
+
+// A Command is the one that measured a row, less the flags that say where rows go.
+type Command struct {
+	// Program is the words up to the first flag.
+	Program []string `json:"program"`
+	// Flags has each one's name with its dashes, and then its value unless it is a switch.
+	Flags [][]string `json:"flags"`
+}
+
+// Cell is how a row keeps it: as JSON, so that each word stays one.
+func (c Command) Cell() string {
+	text, _ := json.Marshal(c) // strings cannot fail
+	return string(text)
+}
+
+// Command returns the row's, and whether it has one.
+func (r Row) Command() (c Command, ok bool) {
+	err := json.Unmarshal([]byte(r[CommandLine]), &c)
+	return c, err == nil && len(c.Program) > 0
+}
+
+// With returns the command with another value for one flag.
+func (c Command) With(flag, value string) Command {
+	c.Flags = slices.DeleteFunc(slices.Clone(c.Flags), func(given []string) bool { return len(given) > 0 && given[0] == flag })
+	c.Flags = append(c.Flags, []string{flag, value})
+	return c
+}
+
+// Words returns the command as a shell would have it.
+func (c Command) Words() []string { return slices.Concat(c.Program, slices.Concat(c.Flags...)) }

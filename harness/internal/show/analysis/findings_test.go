@@ -1,0 +1,40 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+// winners counts how often one of two tables is called the faster, when their times are
+// independent samples whose medians are a factor apart.
+func winners(runs int, factor float64) (share float64) {
+	const trials = 2000
+	rng := rand.New(rand.NewPCG(uint64(runs), 1))
+	for range trials {
+		var rows []results.Row
+		for i := range 2 * runs {
+			row := results.Row{"table": fmt.Sprint("table", i%2), "phase": "lookup", "transform": "none", "batch": "1", "checksum": "h1"}
+			row.Set(results.NsPerOp, 50*math.Pow(factor, float64(i%2))*math.Exp(0.1*rng.NormFloat64()))
+			rows = append(rows, row)
+		}
+		if Find(rows)[0].Classes[0].Lead.Clear() {
+			share += 1.0 / trials
+		}
+	}
+	return share
+}
+
+func TestFalseWinnersAreRareAndTrueOnesFound(t *testing.T) {
+	for _, runs := range []int{2, 3, 5, 10} {
+		if share := winners(runs, 1); share > 0.06 {
+			t.Errorf("with %d runs, one of two equal tables won %.1f%% of the time", runs, 100*share)
+		}
+	}
+	if share := winners(3, 2); share < 0.95 {
+		t.Errorf("with 3 runs, a table that is twice as fast won %.1f%% of the time", 100*share)
+	}
+}

@@ -1,0 +1,94 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+// A Traffic is the column that stands for RAM accesses, and the kind of figure in it.
+type Traffic struct {
+	Column results.Column
+	Kind   string // a value of ram_source
+}
+
+// Counted reports whether the figures are from the hardware.
+func (m Traffic) Counted() bool {
+	return m.Kind == results.RAMCounted || m.Kind == results.RAMWithoutPrefetch
+}
+
+// Noun names the figure with its kind.
+func (m Traffic) Noun() string {
+	if m.Kind == results.RAMWithoutPrefetch {
+		return "RAM accesses (counted without prefetch)"
+	}
+	return m.Kind + " RAM accesses"
+}
+
+// TrafficOf returns ram_per_op if all runs that have one have the same kind, and
+// otherwise the model, so that two kinds are never set against each other.
+func TrafficOf(all ...*Series) Traffic {
+	kinds := map[string]bool{}
+	for _, s := range all {
+		for _, run := range s.Runs {
+			kinds[run[results.RAMSource]] = true
+		}
+	}
+	delete(kinds, "")
+	for _, kind := range []string{results.RAMCounted, results.RAMWithoutPrefetch, results.RAMSimulated, results.RAMModelled} {
+		if kinds[kind] && len(kinds) == 1 {
+			return Traffic{results.RAMPerOp, kind}
+		}
+	}
+	return Traffic{results.ModelLLCMisses, results.RAMModelled}
+}
+
+// ChooseTraffic is TrafficOf the trades' lookups.
+func ChooseTraffic(trades []*Trade) Traffic {
+	all := make([]*Series, len(trades))
+	for i, t := range trades {
+		all[i] = t.Series
+	}
+	return TrafficOf(all...)
+}
+
+// Work is the column that stands for instructions.
+type Work struct {
+	Column results.Column
+	// Kernels are those that ran in the simulation. There are none if instructions are counted.
+	Kernels []string
+}
+
+// Simulated reports whether the figures are Callgrind's.
+func (w Work) Simulated() bool { return w.Column == results.SimInstructions }
+
+// ChooseWork prefers a count, if every trade has one. Its Column is empty if there is no figure at all.
+func ChooseWork(trades []*Trade) Work {
+	uncounted := func(t *Trade) bool { return t.Timed() && t.Row[results.Instructions] == "" }
+	if !slices.ContainsFunc(trades, uncounted) {
+		return Work{Column: results.Instructions}
+	}
+	var work Work
+	for _, t := range trades {
+		if t.Row[results.SimInstructions] == "" {
+			continue
+		}
+		work.Column = results.SimInstructions
+		if kernel := t.Row[results.SimKernel]; kernel != results.None && !slices.Contains(work.Kernels, kernel) {
+			work.Kernels = append(work.Kernels, kernel)
+		}
+	}
+	return work
+}
+
+// Disturbed counts the series that spent much of their time off the CPU.
+func Disturbed(rows []results.Row) (n int) {
+	const mostWaiting = 1.15
+	for _, s := range Group(rows) {
+		wall, _ := s.Median(results.NsPerOp)
+		if onCPU, ok := s.Median(results.EventColumn("task-clock")); ok && wall > mostWaiting*onCPU {
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,132 @@
+package analysis
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/units"
+)
+
+// This file names what was measured. It judges nothing.
+
+// Title says which table this is: "linear K=8".
+func (t *Trade) Title() string {
+	name := t.Row[results.Table]
+	if !t.Probing() {
+		return name
+	}
+	name += " K=" + t.Row[results.K]
+	if t.Row[results.Transform] != results.Mix {
+		name += " " + t.Row[results.Transform]
+	}
+	return name
+}
+
+// Name is Title with the kind of lookup, where that matters: "linear K=8 tag".
+func (t *Trade) Name() string {
+	if t.Shaped() {
+		return t.Label()
+	}
+	return t.Title()
+}
+
+// Op is what the time is of.
+func (t *Trade) Op() string {
+	if t.Writes() {
+		return "operation"
+	}
+	return "lookup"
+}
+
+// AnOp is Op with its article.
+func (t *Trade) AnOp() string {
+	if t.Writes() {
+		return "an operation"
+	}
+	return "a lookup"
+}
+
+// Label is Name, with the kind of lookup on a baseline too, since it has a row for each.
+func (t *Trade) Label() string {
+	if t.Probing() {
+		return t.Title() + " " + t.Row[results.Lookup]
+	}
+	return t.Title()
+}
+
+// Family is Name without K: "linear tag".
+func (t *Trade) Family() string {
+	words := []string{t.Row[results.Table]}
+	if t.Row[results.Transform] == results.Entropic {
+		words = append(words, results.Entropic)
+	}
+	if t.Probing() {
+		words = append(words, t.Row[results.Lookup])
+	}
+	return strings.Join(words, " ")
+}
+
+// Code says how the lookups ran: "avx512, batch 1024".
+func (t *Trade) Code() string {
+	kernel := t.Row[results.Kernel]
+	switch {
+	case kernel == goKernel && !t.Batched():
+		return "one at a time"
+	case kernel == results.None:
+		kernel = "its own code"
+	case t.WithheldPrefetch():
+		kernel += " without prefetch"
+	}
+	if !t.Batched() {
+		return kernel + ", one at a time"
+	}
+	return kernel + ", batch " + t.Row[results.Batch]
+}
+
+// Setting describes the table's size, the keys and the queries.
+func (t *Trade) Setting() string {
+	keys := units.Plural(t.Int(results.Keys), t.Row[results.Pattern]+" key")
+	if pattern := t.Row[results.Pattern]; pattern == "words" || pattern == "urls" {
+		keys = units.Count(t.Int(results.Keys)) + " " + pattern
+	}
+	if t.Row[results.Pattern] == results.FilePattern {
+		keys = units.Plural(t.Int(results.Keys), "key") + " of " + strings.TrimPrefix(t.Row[results.KeySource], "file:")
+	}
+	return strings.Join(append([]string{units.Count(t.Int(results.Slots)) + " slots", "load " + t.Row[results.Load], keys}, t.Unusual()...), ", ")
+}
+
+// Unusual lists how the queries differ from independent, uniform hits on one thread, with no writes.
+func (t *Trade) Unusual() (parts []string) {
+	switch dist := t.Row[results.Dist]; dist {
+	case results.Uniform:
+	case results.TraceDist:
+		parts = append(parts, "in the trace's order")
+	default:
+		parts = append(parts, dist+" queries")
+	}
+	update, _ := t.Number(results.Update)
+	churn, _ := t.Number(results.Churn)
+	requests := float64(t.Int(results.Queries))
+	for _, writes := range []struct {
+		name  string
+		share float64
+	}{
+		{"updates", update}, {"churn", churn},
+		{"puts", float64(t.Int(results.Puts)) / requests}, {"deletes", float64(t.Int(results.Deletes)) / requests},
+	} {
+		if writes.share > 0 {
+			parts = append(parts, fmt.Sprintf("%.3g%% %s", 100*writes.share, writes.name))
+		}
+	}
+	if miss, _ := t.Number(results.Miss); miss > 0 {
+		parts = append(parts, fmt.Sprintf("%.3g%% misses", 100*miss))
+	}
+	if t.Row[results.Chain] == results.Switch(true) {
+		parts = append(parts, "chained")
+	}
+	if threads := t.Int(results.Threads); threads > 1 {
+		parts = append(parts, units.Plural(threads, "thread"))
+	}
+	return parts
+}
