@@ -73,22 +73,16 @@ func goPut(m *Map, key, value uint64) {
 
 func goGetOrPut(m *Map, key, value uint64) (actual uint64, found bool) {
 	ticket := m.startWrite()
-	held := m.upsert(key, value)
-	if held != nil {
-		value = *held
-	}
+	actual, found = m.upsert(key, value, keepHeld)
 	m.endWrite(ticket)
-	return value, held != nil
+	return actual, found
 }
 
 func goAdd(m *Map, key, delta uint64) (sum uint64) {
 	ticket := m.startWrite()
-	if held := m.upsert(key, delta); held != nil {
-		delta += *held
-		*held = delta
-	}
+	sum, _ = m.upsert(key, delta, addToHeld)
 	m.endWrite(ticket)
-	return delta
+	return sum
 }
 
 func goDelete(m *Map, key uint64) (present bool) {
@@ -116,32 +110,48 @@ func (m *Map) findFew(key uint64) (at int, found bool) {
 	return at & (abi.Few - 1), at < m.t.Len
 }
 
-func (m *Map) put(key, value uint64) {
-	if held := m.upsert(key, value); held != nil {
+func (m *Map) put(key, value uint64) { m.upsert(key, value, replaceHeld) }
+
+// A merge is what becomes of a value that a key already has.
+type merge int
+
+const (
+	keepHeld merge = iota
+	replaceHeld
+	addToHeld
+)
+
+func (how merge) apply(held *uint64, value uint64) uint64 {
+	switch how {
+	case replaceHeld:
 		*held = value
+	case addToHeld:
+		*held += value
+	case keepHeld:
 	}
+	return *held
 }
 
-// upsert returns where the value of key is. If that is nowhere, it adds the key
-// with this value and returns nil.
-func (m *Map) upsert(key, value uint64) *uint64 {
+// upsert adds a key with this value, or else merges the two. It returns the key's value, and
+// not a pointer to it, which would move every small Map to the heap.
+func (m *Map) upsert(key, value uint64, how merge) (actual uint64, found bool) {
 	t := &m.t
 	if !m.hasLines() {
 		if i, found := m.findFew(key); found {
-			return &m.t.FewValues[i]
+			return how.apply(&m.t.FewValues[i], value), true
 		}
 		if t.Len < abi.Few {
 			m.t.FewKeys[t.Len], m.t.FewValues[t.Len] = key, value
 			if t.Len++; t.Len == 1 {
 				m.setRoute(abi.ToFew)
 			}
-			return nil
+			return value, false
 		}
 		m.grow(m.homesFor(grown(t.Len)))
 	}
 	it := t.itemOf(key, value)
 	if held := t.find(it.home, it.word); held != nil {
-		return held
+		return how.apply(held, value), true
 	}
 	if t.Len >= t.Limit {
 		m.grow(m.homesFor(grown(t.Len)))
@@ -150,5 +160,5 @@ func (m *Map) upsert(key, value uint64) *uint64 {
 	t.insert(it)
 	t.Len++
 	m.rehashIfCrowded()
-	return nil
+	return value, false
 }

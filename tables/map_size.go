@@ -32,7 +32,7 @@ func (m *Map) Shrink() {
 	if old := m.t; old.Len <= abi.Few {
 		m.t = table{Map: abi.Map{Writes: old.Writes}}
 		for key, value := range old.scan {
-			m.upsert(key, value)
+			m.upsert(key, value, keepHeld)
 		}
 	} else if homes := m.homesFor(old.Len); homes < int(old.Homes) {
 		m.rehash(homes) // what is left may have been picked by its hash, through All

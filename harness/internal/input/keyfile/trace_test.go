@@ -60,6 +60,7 @@ func TestTraces(t *testing.T) {
 		{"***** properties *****\n\"db\"=\"x\"\nREAD t k1 [ f ]\nSCAN t k1 9 [ f ]\nUPDATE t k2 [ f=\"a, #b ]\nDELETE u k1\n[READ], Operations, 1\n", auto, "k1 +k2 -u&k1", `YCSB's output, 3 requests (1 get, 1 put, 1 delete)`},
 		{"READ t k1 [ f ]\nSCAN t k1 9 [ f ]\n", auto, "k1", `left out 1 operation`},
 		{tweets, auto, "a:1 +b,c -a:1", "Twitter"},
+		{"0.0,x,1,9,1,get,0\n" + tweets, auto, "x a:1 +b,c -a:1", "Twitter"},
 		{tweets, columns("2", ""), "a:1 b a:1", "--trace-format twitter reads them"},
 		{"op,op_count,key\nGET,2,00000000000000e5\nSET_LEASE,1,7\nGET,0,8\nop,op_count,key\nDELETE,1,007\n", auto, "00000000000000e5 00000000000000e5 +7 -007", "Meta"},
 		{"OK\n1.5 [0 [::1]:5] \"mset\" \"a\\x41\" \"v \\\"w\" \"b\" \"\"\n1.6 [2 lua] \"Get\" \"b\"\n1.7 [0 c] \"PING\"\n1.8 [0 c] \"FLUSHALL\"\n1.9 [0 c] \"UNLINK\" \"b\" \"c\"\n", auto, "+aA +b 2&b -b -c", `"FLUSHALL"`},

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sstperf/sstperf/harness/internal/textio"
+	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
 // Twitter's cache traces have no header: time, key, key size, value size, client, operation, TTL.
@@ -13,14 +14,16 @@ var twitter = &traceFormat{
 	name: "twitter", title: "a Twitter cache trace",
 	recognises: func(s *textio.Scanner, _ Options) bool {
 		rows := layouts(s)[0].rows
-		return len(rows) > 0 && isTwitterRow(rows[0]) && isTwitterRow(rows[(len(rows)-1)/2])
+		others := slices.DeleteFunc(slices.Clone(rows), isTwitterRow)
+		return 2*len(others) < len(rows)
 	},
 	read: func(s *textio.Scanner, c *collector, take func(value) error) error {
 		s.Separator = layouts(s)[0].separator
 		return each(s.NextRow, func(r textio.Row) error {
 			n := r.Width()
 			if n < twitterFields {
-				return textio.Errorf(r.Line, "it has %d fields, and a row of a Twitter trace has %d; remove it if the file was cut there", n, twitterFields)
+				return textio.Errorf(r.Line, "it has %s, and a row of a Twitter trace has %d; remove it, or --skip it if it is a title",
+					units.Plural(n, "field"), twitterFields)
 			}
 			key := strings.Join(r.Cells[1:n-twitterFields+2], ",") // which may hold commas, unquoted
 			return c.takeAs(r.Cells[n-2], value{text: key, line: r.Line}, take)

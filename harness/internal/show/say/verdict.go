@@ -53,7 +53,7 @@ func (v Verdict) Text() string {
 func exchanges(f *analysis.Findings) string {
 	work := "counted"
 	if f.Work.Simulated() {
-		work = "sim."
+		work = "sim"
 	}
 	per := f.Trades[0].AnOp()
 	if f.Trades[0].Writes() {
