@@ -111,7 +111,7 @@ func (b *built) setBytes(taken footprint) {
 	const residentNoise, leastBytesPerKey = 2 << 20, 2
 	keys := int64(b.keys)
 	bytes, source := taken.allocated, results.BytesAllocated
-	if taken.resident > taken.allocated*3/2+residentNoise {
+	if taken.resident > taken.allocated*3/2+residentNoise && !underRaceDetector {
 		bytes, source = taken.resident, results.BytesResident
 	}
 	if bytes < leastBytesPerKey*keys {
