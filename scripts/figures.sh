@@ -3,7 +3,7 @@
 #
 #   scripts/figures.sh FOLDER
 #
-# It needs Valgrind, and takes a few minutes. scripts/peers/run.sh has those of docs/map.md.
+# It needs Valgrind, and takes under ten minutes. scripts/peers/run.sh has those of docs/map.md.
 set -euo pipefail
 out=$(realpath "${1:?name a folder}")
 cd "$(dirname "$0")/.."

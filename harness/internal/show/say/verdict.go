@@ -29,6 +29,9 @@ func Decide(f *analysis.Findings) Verdict {
 	}
 	all = append(all, Rankings(f)...)
 	v.Sentences = nonEmpty(all...)
+	if v.Table == "" && len(v.Sentences) == 0 {
+		v.Sentences = []string{"There is no second table to weigh this one against. `sstperf compare --by kernel` weighs its kernels, if there are several."}
+	}
 	v.Advice, v.Command = advice(f)
 	return v
 }

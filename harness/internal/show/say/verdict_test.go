@@ -125,3 +125,9 @@ func TestTheCommandIsTheUsersOwn(t *testing.T) {
 		t.Errorf("%s gave %s, %v", command, out, err)
 	}
 }
+
+func TestOneTableAloneSaysWhyItHasNoVerdict(t *testing.T) {
+	if got := decide(rows(nil, 3, 2, 40)).Text(); !strings.Contains(got, "no second table") {
+		t.Error(got)
+	}
+}
