@@ -16,8 +16,8 @@ var charted = []struct{ table, batch, name string }{
 	{"gomap", "1", "Go's map"},
 	{"Map", "1", "Map.Get"},
 	{"intmap", "1", "kamstrup/intmap"},
-	{"boost-huge", "1", "Boost (C++), huge pages"},
-	{"abseil-huge", "1024", "Abseil (C++) in batches, huge pages"},
+	{"boost", "1", "Boost (C++)"},
+	{"abseil", "1024", "Abseil (C++) in batches"},
 	{"Map", "1024", "Map.GetBatch"},
 }
 
