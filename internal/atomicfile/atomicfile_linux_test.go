@@ -133,14 +133,14 @@ func TestItWritesWhereOpenWould(t *testing.T) {
 
 func TestALinkInsideALinkedFolder(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for _, folder := range []string{"releases/v1", "releases/shared", "shared"} {
+	for _, folder := range []string{"releases/v1", "releases/common", "common"} {
 		must(t, os.MkdirAll(folder, 0o700))
 	}
 	must(t, os.Symlink("releases/v1", "current"))
-	must(t, os.Symlink("../shared/i.map", "releases/v1/i.map"))
-	must(t, os.WriteFile("shared/i.map", []byte("bystander"), 0o600))
+	must(t, os.Symlink("../common/i.map", "releases/v1/i.map"))
+	must(t, os.WriteFile("common/i.map", []byte("bystander"), 0o600))
 	must(t, writeNew("current/i.map"))
-	if got := contents(t, "."); got["releases/shared/i.map"] != "new" || got["shared/i.map"] != "bystander" {
+	if got := contents(t, "."); got["releases/common/i.map"] != "new" || got["common/i.map"] != "bystander" {
 		t.Error(got)
 	}
 }
