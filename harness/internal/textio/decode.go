@@ -47,17 +47,10 @@ func Decode(in *bufio.Reader, fallback encoding.Encoding) (*Scanner, error) {
 }
 
 func detect(start []byte) encoding.Encoding {
-	for _, marked := range []struct {
-		mark string
-		encoding.Encoding
-	}{
-		{"\xff\xfe\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM)},
-		{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.ExpectBOM)},
-		{"\xff\xfe", unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM)},
-		{"\xfe\xff", unicode.UTF16(unicode.BigEndian, unicode.ExpectBOM)},
-	} {
-		if bytes.HasPrefix(start, []byte(marked.mark)) {
-			return marked.Encoding
+	// These take a mark of either byte order, and refuse text that has none.
+	for _, marked := range []encoding.Encoding{utf32.UTF32(utf32.BigEndian, utf32.ExpectBOM), unicode.UTF16(unicode.BigEndian, unicode.ExpectBOM)} {
+		if _, err := marked.NewDecoder().Bytes(start); err == nil {
+			return marked
 		}
 	}
 	// Unmarked UTF-16 of mostly Latin text has a zero in every second byte only.

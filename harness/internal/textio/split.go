@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"regexp"
-	"slices"
 	"strings"
 	"unicode"
 )
@@ -24,7 +23,6 @@ const (
 type Scanner struct {
 	in    *bufio.Reader
 	fault error  // that ended the reading
-	read  int    // lines
 	block string // whole lines, not yet scanned
 	line  int    // how many came before them
 
@@ -45,7 +43,7 @@ var declaration = regexp.MustCompile(`^ *"?sep=(.)"? *\n`)
 
 func newScanner(in *bufio.Reader, decoded bool) (*Scanner, error) {
 	s := &Scanner{in: in, Decoded: decoded}
-	if err := s.Skip(0); err != nil {
+	if err := s.more(); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	if m := declaration.FindStringSubmatch(s.block); m != nil {
@@ -54,9 +52,11 @@ func newScanner(in *bufio.Reader, decoded bool) (*Scanner, error) {
 	return s, nil
 }
 
-// Scan returns a scanner of one piece of text.
-func Scan(text string, separator byte) *Scanner {
-	return &Scanner{fault: io.EOF, block: text, Separator: separator}
+// Split returns the cells of one line, or none if a quote is left open.
+func Split(line string, separator byte) []string {
+	s := Scanner{fault: io.EOF, block: line, Separator: separator}
+	r, _ := s.NextRow()
+	return r.Cells
 }
 
 // Rest is what is left of the block.
@@ -64,7 +64,7 @@ func (s *Scanner) Rest() string { return s.block }
 
 // Ahead returns a scanner of what is left of the block.
 func (s Scanner) Ahead() *Scanner {
-	s.fault, s.cells = io.EOF, nil
+	s.in, s.fault, s.cells = nil, io.EOF, nil
 	return &s
 }
 
@@ -94,12 +94,12 @@ func (s *Scanner) more() error {
 	}
 	text, _, binary := strings.Cut(b.String(), "\x00")
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
-	s.read += strings.Count(text, "\n")
+	lastLine := func() int { return s.line + strings.Count(s.block+text, "\n") + 1 }
 	switch {
 	case binary:
-		s.fault = Errorf(s.read+1, "%w", ErrBinary)
+		s.fault = Errorf(lastLine(), "%w", ErrBinary)
 	case length > MaxLine:
-		s.fault = Errorf(s.read+1, "it is longer than the limit of 16 MiB; check that this is the right file and that its lines end")
+		s.fault = Errorf(lastLine(), "it is longer than the limit of 16 MiB; check that this is the right file and that its lines end")
 	case text != "" && (s.fault == nil || errors.Is(s.fault, io.EOF)):
 		s.block += text
 		return nil
@@ -107,26 +107,18 @@ func (s *Scanner) more() error {
 	return s.fault
 }
 
-// Skip passes the first lines of the file, and leaves a whole block to judge the rest by.
-func (s *Scanner) Skip(lines int) error {
-	for {
-		if len(s.block) < blockBytes/2 {
-			if err := s.more(); err != nil && !errors.Is(err, io.EOF) {
-				return err
-			}
-		}
-		if s.line >= lines || s.block == "" {
-			return nil
-		}
-		s.line++
+// Skip passes the first lines of the file.
+func (s *Scanner) Skip(lines int) {
+	for ; s.line < lines && (s.block != "" || s.more() == nil); s.line++ {
 		_, s.block, _ = strings.Cut(s.block, "\n")
 	}
 }
 
-// SkipComments passes all that comes before the next line of data.
+// SkipComments passes all that comes before the next line of data, and leaves much of a block to judge the rest by.
 func (s *Scanner) SkipComments() {
-	_, _, _ = s.peek() // a failure will show in the next read
-	_ = s.Skip(s.line)
+	if _, _, err := s.peek(); err == nil && len(s.block) < blockBytes/2 {
+		_ = s.more() // a failure will show when the block has been read
+	}
 }
 
 // A Line is trimmed, and has its number.
@@ -161,16 +153,21 @@ func (s *Scanner) NextLine() (Line, error) {
 		return Line{}, err
 	}
 	s.block, s.line = after, s.line+1
-	return Line{s.cutInline(line), s.line}, nil
+	if at := s.inlineComment(line, len(line), false); at >= 0 {
+		line = Trim(line[:at])
+	}
+	return Line{line, s.line}, nil
 }
 
-func (s *Scanner) cutInline(text string) string {
-	for at := 1; s.Inline != "" && at < len(text); at++ {
-		if (text[at-1] == ' ' || text[at-1] == '\t') && strings.HasPrefix(text[at:], s.Inline) {
-			return Trim(text[:at])
+// inlineComment returns where one starts in text, no later than end, or -1.
+func (s *Scanner) inlineComment(text string, end int, afterSpace bool) int {
+	for at := 0; s.Inline != "" && at <= end && at < len(text); at++ {
+		if afterSpace && strings.HasPrefix(text[at:], s.Inline) {
+			return at
 		}
+		afterSpace = text[at] == ' ' || text[at] == '\t'
 	}
-	return text
+	return -1
 }
 
 // A Row is a record: its trimmed cells, and the line where it starts.
@@ -196,7 +193,7 @@ func (r Row) Width() int {
 	return n
 }
 
-// NextRow returns the next record that is not blank. Its cells hold until the next call.
+// NextRow returns the next record that is not blank. Its cells hold until the next call, or for good when looking ahead.
 func (s *Scanner) NextRow() (Row, error) {
 	for {
 		if _, _, err := s.peek(); err != nil {
@@ -204,25 +201,20 @@ func (s *Scanner) NextRow() (Row, error) {
 		}
 		s.line++
 		r := Row{s.cells[:0], s.line}
-		for last := false; !last; {
+		for more := true; more; {
 			cell, err := s.field()
 			if err != nil {
 				return Row{Line: r.Line}, err
 			}
 			r.Cells = append(r.Cells, Trim(cell))
-			if s.Separator == Spaces {
-				s.block = strings.TrimLeft(s.block, " \t")
-			}
-			if s.Separator == Spaces && s.Inline != "" && strings.HasPrefix(s.block, s.Inline) {
-				_, s.block, _ = strings.Cut(s.block, "\n")
-				break
-			}
-			if last = s.block == "" || s.block[0] == '\n'; s.block != "" && (last || s.Separator != Spaces) {
-				s.block = s.block[1:]
-			}
+			more = s.block != "" && s.block[0] != '\n'
+			s.block = s.block[min(len(s.block), 1):]
 		}
-		if s.cells = r.Cells; s.Separator == Spaces {
-			r.Cells = r.Cells[:max(r.Width(), 1)] // other kinds of space may end the line
+		if s.in != nil {
+			s.cells = r.Cells
+		}
+		if s.Separator == Spaces {
+			r.Cells = r.Cells[:max(r.Width(), 1)] // spaces at the end of a line divide nothing
 		}
 		if r.Width() > 0 {
 			return r, nil
@@ -248,10 +240,10 @@ func (s *Scanner) field() (string, error) {
 	for end < len(s.block) && !s.ends(s.block[end]) {
 		end++
 	}
-	cell, withMark := s.block[:end], s.block[:min(end+len(s.Inline), len(s.block))] // a comment's mark may be the separator
-	if before := s.cutInline(withMark); before != withMark {
+	cell := s.block[:end]
+	if at := s.inlineComment(s.block, end, s.Separator == Spaces); at >= 0 {
 		line, _, _ := strings.Cut(s.block, "\n")
-		cell, end = before, len(line)
+		cell, end = cell[:at], len(line)
 	}
 	s.block = s.block[end:]
 	return cell, nil
@@ -307,16 +299,17 @@ var ErrUnclosed = errors.New("a quote opens here and is not closed; close or rem
 // SampleSize is how many lines or rows a file's form is judged by.
 const SampleSize = 2000
 
-// Sample returns the first rows, as far as they can be read.
-func (s *Scanner) Sample() (rows []Row) {
-	for ahead := s.Ahead(); len(rows) < SampleSize; {
-		r, err := ahead.NextRow()
-		if err != nil {
-			break
-		}
-		rows = append(rows, Row{slices.Clone(r.Cells), r.Line})
+// SampleLines returns the next lines, and stays before them.
+func (s *Scanner) SampleLines() []Line { return sample(s.Ahead().NextLine) }
+
+// SampleRows is the same for rows, as far as they can be read.
+func (s *Scanner) SampleRows() []Row { return sample(s.Ahead().NextRow) }
+
+func sample[T any](next func() (T, error)) (items []T) {
+	for item, err := next(); err == nil && len(items) < SampleSize; item, err = next() {
+		items = append(items, item)
 	}
-	return rows
+	return items
 }
 
 // Trim removes spaces, and the invisible marks that joining files, pasting
@@ -326,12 +319,4 @@ func Trim(s string) string {
 		return s
 	}
 	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == 0x1a })
-}
-
-// Unquote returns the inside of a value in CSV's double quotes.
-func Unquote(s string) (inside string, quoted bool) {
-	if len(s) < 2 || s[0] != '"' || s[len(s)-1] != '"' {
-		return s, false
-	}
-	return strings.ReplaceAll(s[1:len(s)-1], `""`, `"`), true
 }

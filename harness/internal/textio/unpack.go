@@ -40,14 +40,14 @@ func Unpack(r io.Reader) (content *bufio.Reader, compressed bool, err error) {
 	magic := magicOf(start)
 	for _, c := range compressions {
 		// A file that ends within the magic is one that was cut.
-		if magic == "" || !strings.HasPrefix(magic, c.magic) && !strings.HasPrefix(c.magic, magic) {
+		if magic == "" || !strings.HasPrefix(magic, c.magic) && !strings.HasPrefix(c.magic, magic) || isCount(start, c.open) {
 			continue
 		}
-		u := &unpacker{format: c.name}
-		if u.r, err = c.open(in); err != nil || len(magic) < len(c.magic) {
-			return nil, true, u.explain(err)
+		unpacked, err := c.open(in)
+		if err != nil || len(magic) < len(c.magic) {
+			return nil, true, explain(c.name, err)
 		}
-		return bufio.NewReaderSize(u, PeekBytes), true, nil
+		return bufio.NewReaderSize(explained(c.name, unpacked), PeekBytes), true, nil
 	}
 	return in, false, nil
 }
@@ -55,52 +55,50 @@ func Unpack(r io.Reader) (content *bufio.Reader, compressed bool, err error) {
 // magicOf returns a file's first bytes, with the variants of each magic made the usual one.
 func magicOf(start []byte) string {
 	magic := string(start[:min(len(start), 12)])
-	// A SOSD file opens with a count below 2^32, which may happen to look like a magic.
-	mayBeCount := len(magic) == 12 && magic[4:8] == "\x00\x00\x00\x00"
 	switch {
 	case len(magic) > 3 && magic[:3] == "BZh" && magic[3]-'1' < 9: // any size of block
 		return "BZh9" + strings.Replace(magic[4:], "\x17rE8P\x90", "1AY&SY", 1)
-	case len(magic) > 3 && magic[0]>>4 == 5 && magic[1:4] == "\x2a\x4d\x18" && (!mayBeCount || magic[8:] == compressions[1].magic):
-		return compressions[1].magic // a frame that zstd skips
-	case mayBeCount && len(start) == PeekBytes && strings.HasPrefix(magic, compressions[0].magic) && !inflates(start):
-		return ""
+	case len(magic) > 3 && magic[0]>>4 == 5 && magic[1:4] == "\x2a\x4d\x18": // a frame that zstd skips
+		return compressions[1].magic
 	}
 	return magic
 }
 
-func inflates(start []byte) bool {
-	unzipped, err := gzip.NewReader(bytes.NewReader(start))
+// isCount reports whether what looks like a magic is the count that opens a SOSD file: it is
+// below 2^32, and what follows it does not unpack.
+func isCount(start []byte, open func(*bufio.Reader) (io.Reader, error)) bool {
+	if len(start) < PeekBytes || string(start[4:8]) != "\x00\x00\x00\x00" {
+		return false
+	}
+	unpacked, err := open(bufio.NewReader(bytes.NewReader(start)))
 	if err == nil {
-		unzipped.Multistream(false)
-		_, err = io.Copy(io.Discard, unzipped)
+		_, err = io.Copy(io.Discard, unpacked)
 	}
-	return err == nil || errors.Is(err, io.ErrUnexpectedEOF)
+	return err != nil && !errors.Is(err, io.ErrUnexpectedEOF)
 }
 
-// An unpacker names its format in its errors, and repeats the first.
-type unpacker struct {
-	r      io.Reader
-	format string
-	err    error
-}
-
-func (u *unpacker) Read(p []byte) (n int, _ error) {
-	if u.err == nil {
-		if n, u.err = u.r.Read(p); u.err != nil && !errors.Is(u.err, io.EOF) {
-			u.err = u.explain(u.err)
+// explained names the format in r's errors, and repeats the first.
+func explained(format string, r io.Reader) io.Reader {
+	var err error
+	return readFunc(func(p []byte) (n int, _ error) {
+		if err == nil {
+			n, err = r.Read(p)
 		}
-	}
-	return n, u.err
+		if err == nil || errors.Is(err, io.EOF) {
+			return n, err
+		}
+		return n, explain(format, err)
+	})
 }
 
-func (u *unpacker) explain(err error) error {
+func explain(format string, err error) error {
 	if errors.Is(err, xz.ErrMemlimit) || errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
 		return errors.New("it needs more than 128 MiB to unpack; unpack it into a pipe, and give - as the file")
 	}
 	if _, ofDisk := errors.AsType[*fs.PathError](err); ofDisk {
 		return err
 	}
-	return fmt.Errorf("the %s data is cut short or damaged; copy or compress the file again", u.format)
+	return fmt.Errorf("the %s data is cut short or damaged; copy or compress the file again", format)
 }
 
 type readFunc func(p []byte) (int, error)

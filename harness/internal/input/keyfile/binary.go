@@ -25,10 +25,8 @@ func readSOSD(in *bufio.Reader, size int64, c *collector) error {
 	start, _ := in.Peek(512) // a failure will show in the next read
 	readsWithoutFlag := bytes.IndexByte(start, 0) < 0 || isOracle(start)
 	header, err := take(in, 8)
-	if errors.Is(err, io.EOF) {
+	if err != nil {
 		return errors.New("it is too short for the 8-byte count that starts a SOSD file")
-	} else if err != nil {
-		return err
 	}
 	count := binary.LittleEndian.Uint64(header)
 	if count > math.MaxInt32 {
@@ -87,10 +85,8 @@ func readNPY(in *bufio.Reader, c *collector) error {
 		}
 		header, err = take(in, min(int(length), in.Size()))
 	}
-	if errors.Is(err, io.EOF) {
+	if err != nil { // any other fault showed when the start was looked at
 		return errors.New("its .npy header is cut short; copy the file again")
-	} else if err != nil {
-		return err
 	}
 	kind, shape := npyType.FindSubmatch(header), npyShape.FindSubmatch(header)
 	if kind == nil {
@@ -154,7 +150,7 @@ func (a array) read(in *bufio.Reader, c *collector) error {
 		if c.first == "" && a.kind != 'u' {
 			c.first = strconv.FormatInt(int64(key), 10)
 		}
-		if err := c.pushNumber(key); err != nil {
+		if err := c.push(entry{key: key, number: true}); err != nil {
 			return err
 		}
 	}

@@ -18,9 +18,6 @@ type value struct {
 	repeats uint32 // beyond the first time
 }
 
-// A source passes on the values of a file.
-type source func(take func(value) error) error
-
 // headerRows is how far into a file its title and header may reach.
 const headerRows = 200
 
@@ -36,55 +33,52 @@ const (
 	half = 0.5
 )
 
-// choose finds the form of a text: a known trace, JSON Lines, a table or a list.
-func choose(s *textio.Scanner, o Options, c *collector) (source, error) {
-	if err := s.Skip(o.Skip); err != nil {
-		return nil, err
-	}
-	if s.Inline = o.Comment; o.Comment != "" {
+// choose finds the form of a text, and gives its values to p. It is a known trace, JSON Lines, a table or a list.
+func choose(s *textio.Scanner, p *parser) error {
+	o := p.o
+	s.Skip(o.Skip)
+	s.Inline = o.Comment
+	if o.Comment != "" {
 		s.Comment = func(line string) bool { return strings.HasPrefix(line, o.Comment) }
 	}
 	s.SkipComments()
-	if format := chooseTrace(s, o, c); format != nil {
-		return format.open(s, c), nil
+	if format := chooseTrace(s, p.collector); format != nil {
+		return format.readAll(s, p)
 	}
 	if o.Format == Text && o.Column == "" || s.Rest() == "" {
-		return lines(s, o, c)
+		return lines(s, p)
 	}
-	if err := refuseForeign(s.Rest()[:min(len(s.Rest()), 4096)], foreignTexts); err != nil {
-		return nil, err
+	if err := refuseForeign(s.Rest(), foreignTexts); err != nil {
+		return err
 	}
 	switch {
 	case o.Separator == 0 && isJSONLines(s):
-		return jsonLines(s, o, c)
-	case o.Column != "" && o.ColumnIfAny && !hasColumn(s, o):
-		c.Columnless = true
-		o.Column, o.OpColumn = "", ""
-		return lines(s, o, c)
+		return jsonLines(s, p)
+	case o.Column != "" && o.ColumnIfAny && !hasColumn(s, o.Column):
+		p.Columnless = true
+		return lines(s, p)
 	case o.Separator != 0:
-		return column(s, layoutBy(s, o.Separator), o, c)
+		return column(s, layoutBy(s, o.Separator), p)
 	case o.Column != "":
-		return column(s, layoutFor(s, o.Column), o, c)
+		return column(s, layoutFor(s, o.Column), p)
 	}
 	l, spaced := layouts(s)[0], layoutBy(s, textio.Spaces)
 	if l.alike >= most {
-		return column(s, l, o, c)
+		return column(s, l, p)
 	}
-	startsWithDigit := func(cell string) bool { return cell != "" && isDigit(cell[0]) }
 	if spaced.alike >= most && slices.ContainsFunc(spaced.rows[len(spaced.rows)-1].Cells, startsWithDigit) {
 		l = spaced
 	}
 	if l.divided >= most {
-		c.warn(l.rows[0].Line, "%s looks like columns, but whole lines are the keys; choose one with --column, or confirm with --key-format text", showRow(l.rows[0]))
+		p.warn(l.rows[0].Line, "%s looks like columns, but whole lines are the keys; choose one with --column, or confirm with --key-format text", showRow(l.rows[0]))
 	}
-	return lines(s, o, c)
+	return lines(s, p)
 }
 
 // hasColumn reports whether a file has several columns, or a lone one with that name.
-func hasColumn(s *textio.Scanner, o Options) bool {
-	l := layoutFor(s, o.Column)
-	_, index := findName(l.rows, o.Column)
-	return index >= 0 || l.fields > 1
+func hasColumn(s *textio.Scanner, name string) bool {
+	l := layoutFor(s, name)
+	return l.fields > 1 || hasName(l.rows, name)
 }
 
 // each passes on all that next returns before io.EOF.
@@ -103,23 +97,20 @@ func each[T any](next func() (T, error), take func(T) error) error {
 	}
 }
 
-// lines yields whole lines.
-func lines(s *textio.Scanner, o Options, c *collector) (source, error) {
-	c.wholeLines = true
-	unquoted := func(line textio.Line) bool {
-		_, quoted := textio.Unquote(line.Text)
-		return !quoted
-	}
-	allQuoted := !slices.ContainsFunc(sampleLines(s), unquoted)
+// lines takes whole lines for the values.
+func lines(s *textio.Scanner, p *parser) error {
+	o, sample := p.o, s.SampleLines()
+	p.wholeLines = true
+	allQuoted := !slices.ContainsFunc(sample, func(line textio.Line) bool { return !inQuotes(line.Text) })
 	// A spreadsheet quotes all cells, or those with a delimiter or quote in them.
 	valueOf := func(line textio.Line) value {
-		if inner, ok := textio.Unquote(line.Text); ok && o.Format != Text && (allQuoted || strings.ContainsAny(inner, `,;"`)) {
-			line.Text = textio.Trim(inner)
+		if text := line.Text; o.Format != Text && inQuotes(text) && (allQuoted || strings.ContainsAny(text[1:len(text)-1], `,;"`)) {
+			line.Text = textio.Trim(strings.ReplaceAll(text[1:len(text)-1], `""`, `"`))
 		}
 		return value{text: line.Text, line: line.Number}
 	}
 	var start, unmarked []value
-	for _, line := range sampleLines(s) {
+	for _, line := range sample {
 		if v := valueOf(line); v.text != "" {
 			start = append(start, v)
 			if !marked(line.Text) {
@@ -132,29 +123,22 @@ func lines(s *textio.Scanner, o Options, c *collector) (source, error) {
 	}
 	lastHeader := 0
 	if o.Skip < 0 && o.Format == Auto {
-		if c.Headers = textBeforeNumbers(start); c.Headers > 0 {
-			lastHeader = start[c.Headers-1].line
+		p.Headers = textBeforeNumbers(start)
+		if p.Headers > 0 {
+			lastHeader = start[p.Headers-1].line
 		} else if looksTitled(start) {
-			return nil, textio.Errorf(start[0].line, "%s may be a title; use --skip %d to drop it, or --skip 0 to keep it as a key", quote(start[0].text), start[0].line)
+			return textio.Errorf(start[0].line, "%s may be a title; use --skip %d to drop it, or --skip 0 to keep it as a key", quote(start[0].text), start[0].line)
 		}
 	}
-	return func(take func(value) error) error {
-		return each(s.NextLine, func(line textio.Line) error {
-			if v := valueOf(line); v.text != "" && v.line > lastHeader {
-				return take(v)
-			}
-			return nil
-		})
-	}, nil
+	return each(s.NextLine, func(line textio.Line) error {
+		if v := valueOf(line); v.text != "" && v.line > lastHeader {
+			return p.take(v)
+		}
+		return nil
+	})
 }
 
-func sampleLines(s *textio.Scanner) (start []textio.Line) {
-	ahead := s.Ahead()
-	for line, err := ahead.NextLine(); err == nil && len(start) < textio.SampleSize; line, err = ahead.NextLine() {
-		start = append(start, line)
-	}
-	return start
-}
+func inQuotes(text string) bool { return len(text) > 1 && text[0] == '"' && text[len(text)-1] == '"' }
 
 // mostly reports whether more than half of the values that are not missing pass a test.
 func mostly(values []value, test func(string) bool) bool {

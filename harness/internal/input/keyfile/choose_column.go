@@ -16,54 +16,63 @@ type place struct {
 	fields  int // the most that a row may have, or 0 if no header says
 }
 
-// column yields the keys in one or several columns of a table.
-func column(s *textio.Scanner, l layout, o Options, c *collector) (source, error) {
+// A table is the start of a file, in which columns are looked for.
+type table struct {
+	layout
+	*collector
+	// start has the first rows, and comments the opening lines with a mark, the last first. One may be the header.
+	start, comments []textio.Row
+}
+
+// column takes the values in one or several columns of a table.
+func column(s *textio.Scanner, l layout, p *parser) error {
+	t := table{layout: l, collector: p.collector}
 	s.Separator = l.separator
-	withComments := s.Ahead()
-	withComments.Comment = nil
 	if s.Comment == nil && l.separator != textio.NoSeparator {
-		skipComments(s, l)
+		t.comments = skipComments(s, l)
 	}
-	start := s.Sample()
-	if len(start) == 0 {
-		return func(func(value) error) error { return each(s.NextRow, func(textio.Row) error { return nil }) }, nil
+	t.start = s.SampleRows()
+	if len(t.start) == 0 {
+		return each(s.NextRow, func(textio.Row) error { return nil }) // to find why
 	}
-	find := func(name string, c *collector) (place, error) {
-		o.Column = name
-		p, err := locate(start, l, o, c)
-		if !isNumber(name) && name != "" && (err != nil || p.headers > 1 && len(start[0].Cells) >= p.fields) {
-			if index := nameInComment(withComments.Ahead(), start[0].Line, name); index >= 0 {
-				return place{index: index}, nil
-			}
-		}
-		return p, err
-	}
-	p, parts, err := findParts(find, start, o, c)
+	at, parts, err := t.findParts()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if l.separator == textio.Spaces {
-		c.assume("spaces divide the columns")
-	} else if isNumber(o.Column) && l.separator != textio.NoSeparator && o.Separator == 0 {
-		c.assume(fmt.Sprintf("%q divides the columns", l.separator))
+		p.assume("spaces divide the columns")
+	} else if isNumber(p.o.Column) && l.separator != textio.NoSeparator && p.o.Separator == 0 {
+		p.assume(fmt.Sprintf("%q divides the columns", l.separator))
 	}
-	warned := p.fields > 0 || l.alike < steady || l.separator == textio.Spaces
-	return func(take func(value) error) error {
-		return each(s.NextRow, func(r textio.Row) error {
-			isHeader := p.headers > 0 && (r.Line <= start[p.headers-1].Line || len(r.Cells) > 1 && slices.Equal(r.Cells, start[p.headers-1].Cells))
-			switch {
-			case isHeader: // also where files were joined
-				c.Headers++
-				return nil
-			case p.fields > 0 && r.Width() > p.fields && (l.separator != textio.Spaces || p.index == p.fields-1):
-				return textio.Errorf(r.Line, "it has %d fields where the header has %d; mend or remove it, and quote values that hold %q", r.Width(), p.fields, l.separator)
-			case !warned && r.Width() > l.fields:
-				warned = true
-				c.warn(r.Line, "it has %d fields where most rows have %d; check that its columns have not slipped", r.Width(), l.fields)
-			}
-			return parts.request(r, c, take)
-		})
-	}, nil
+	var header textio.Row
+	if at.headers > 0 {
+		header = t.start[at.headers-1]
+	}
+	warned := at.fields > 0 || l.alike < steady || l.separator == textio.Spaces
+	return each(s.NextRow, func(r textio.Row) error {
+		switch {
+		case r.Line <= header.Line, len(r.Cells) > 1 && slices.Equal(r.Cells, header.Cells): // also where files were joined
+			p.Headers++
+			return nil
+		case at.fields > 0 && r.Width() > at.fields && (l.separator != textio.Spaces || at.index == at.fields-1):
+			return textio.Errorf(r.Line, "it has %d fields where the header has %d; mend or remove it, and quote values that hold %q", r.Width(), at.fields, l.separator)
+		case !warned && r.Width() > l.fields:
+			warned = true
+			p.warn(r.Line, "it has %d fields where most rows have %d; check that its columns have not slipped", r.Width(), l.fields)
+		}
+		return parts.request(r, p)
+	})
+}
+
+// find prefers a header in the comments to a match among the data.
+func (t table) find(column string) (place, error) {
+	p, err := t.locate(column)
+	amongData := p.headers > 1 && len(t.start[0].Cells) >= p.fields
+	above := slices.DeleteFunc(slices.Clone(t.comments), func(r textio.Row) bool { return r.Line >= t.start[0].Line })
+	if _, index := findName(above, column); index >= 0 && column != "" && !isNumber(column) && (err != nil || amongData) {
+		return place{index: index}, nil
+	}
+	return p, err
 }
 
 func isNumber(column string) bool {
@@ -81,16 +90,17 @@ func showRow(r textio.Row) string {
 	return strconv.Quote(strings.Join(cells[:min(len(cells), mostCells)], ", "))
 }
 
-func locate(start []textio.Row, l layout, o Options, c *collector) (p place, err error) {
+func (t table) locate(column string) (p place, err error) {
+	start := t.start
 	// Titles are narrower than the table, unless it has such short rows itself.
 	titles := max(slices.IndexFunc(start, func(r textio.Row) bool { return r.Width() > 1 }), 0)
 	if slices.ContainsFunc(start[titles:len(start)-1], func(r textio.Row) bool { return len(r.Cells) == 1 }) {
 		titles = 0
 	}
-	first, widest := start[titles], layout{rows: start}.widest()
-	number, notNumber := strconv.Atoi(o.Column)
+	first := start[titles]
+	number, notNumber := strconv.Atoi(column)
 	switch {
-	case o.Column == "":
+	case column == "":
 		filled := func(r textio.Row) int { return slices.IndexFunc(r.Cells, func(cell string) bool { return cell != "" }) }
 		p.index = filled(start[len(start)-1])
 		if slices.ContainsFunc(start, func(r textio.Row) bool { return filled(r) != p.index || r.Width() != p.index+1 }) {
@@ -98,25 +108,24 @@ func locate(start []textio.Row, l layout, o Options, c *collector) (p place, err
 		}
 		titles, p.fields = 0, p.index+1 // a lone column, padded with empty ones
 	case notNumber != nil:
-		return byName(start[titles:], titles, l, o.Column, c)
-	case number < 1 || number > widest:
-		return p, fmt.Errorf("there is no column %d; --column counts from 1 to %d here, unless --separator divides it otherwise", number, widest)
+		return t.byName(titles, column)
+	case number < 1 || number > t.widest:
+		return p, fmt.Errorf("there is no column %d; --column counts from 1 to %d here, unless --separator divides it otherwise", number, t.widest)
 	default:
 		p.index = number - 1
 	}
-	if o.Skip >= 0 {
+	if t.o.Skip >= 0 {
 		return p, nil
 	}
 	headers, sure := findHeader(start[titles:], p.index)
-	if p.headers = titles + headers; headers > 0 && o.Column != "" {
-		p.fields = max(len(start[p.headers-1].Cells), l.fields)
+	if p.headers = titles + headers; headers > 0 && column != "" {
+		p.fields = max(len(start[p.headers-1].Cells), t.fields)
 	}
 	name := first.Cell(p.index)
 	// A header's name does not recur, nor start with a digit unless pandas wrote it.
-	data := slices.ContainsFunc(start[titles+1:], func(r textio.Row) bool { return r.Cell(p.index) == name }) ||
-		name != "" && isDigit(name[0]) && first.Cell(0) != ""
-	if !sure && !data && o.Column != "" { // a lone column is a list of words, which has no header
-		c.warn(first.Line, "%s may be a header, and is read as a key; --skip %d drops it, and --skip 0 says that it is one", quote(first.Cell(p.index)), first.Line)
+	data := slices.ContainsFunc(start[titles+1:], func(r textio.Row) bool { return r.Cell(p.index) == name }) || startsWithDigit(name) && first.Cell(0) != ""
+	if !sure && !data && column != "" { // a lone column is a list of words, which has no header
+		t.warn(first.Line, "%s may be a header, and is read as a key; --skip %d drops it, and --skip 0 says that it is one", quote(first.Cell(p.index)), first.Line)
 	}
 	return p, nil
 }
@@ -136,15 +145,22 @@ func findName(rows []textio.Row, name string) (at, index int) {
 			return i, index
 		}
 		if len(r.Cells) == len(rows[len(rows)/2].Cells) {
-			if full++; full == rowsOfData {
-				break
-			}
+			full++
+		}
+		if full == rowsOfData {
+			break
 		}
 	}
 	return 0, -1
 }
 
-func byName(rows []textio.Row, titles int, l layout, name string, c *collector) (place, error) {
+func hasName(rows []textio.Row, name string) bool {
+	_, index := findName(rows, name)
+	return index >= 0
+}
+
+func (t table) byName(titles int, name string) (place, error) {
+	rows := t.start[titles:]
 	at, index := findName(rows, name)
 	header := rows[at]
 	if index < 0 {
@@ -153,28 +169,12 @@ func byName(rows []textio.Row, titles int, l layout, name string, c *collector) 
 	if slices.Contains(header.Cells[index+1:], header.Cells[index]) {
 		return place{}, textio.Errorf(header.Line, "two columns are named %s; give --column a number", quote(name))
 	}
-	p := place{index, titles + at + 1, max(len(header.Cells), l.fields)}
+	p := place{index, titles + at + 1, max(len(header.Cells), t.fields)}
 	if hasRowNames(rows[at:]) {
-		c.warn(header.Line, "the header is one field short, so the first column is taken for row names, as R writes them; if it is not, use --column %d --skip %d", index+1, header.Line)
+		t.warn(header.Line, "the header is one field short, so the first column is taken for row names, as R writes them; if it is not, use --column %d --skip %d", index+1, header.Line)
 		p.index, p.fields = p.index+1, len(header.Cells)+1
 	}
 	return p, nil
-}
-
-// nameInComment finds a column in the last lines before a table, where its header may be a comment.
-func nameInComment(s *textio.Scanner, tableLine int, name string) (index int) {
-	for index = -1; ; {
-		v, err := s.NextLine()
-		if err != nil || v.Number >= tableLine {
-			return index
-		}
-		line := textio.Scan(strings.TrimPrefix(v.Text, commentMark(v.Text)), s.Separator)
-		if rows := line.Sample(); len(rows) > 0 && len(rows[0].Cells) > 1 {
-			if _, i := findName(rows, name); i >= 0 {
-				index = i
-			}
-		}
-	}
 }
 
 // hasRowNames reports whether the first row is a header as R writes it, one field short of every other.
@@ -212,19 +212,18 @@ func findHeader(start []textio.Row, index int) (rows int, sure bool) {
 	if len(start) > 2 && hasRowNames(start) {
 		return 1, true
 	}
-	if n := above(index); n > 0 && slices.ContainsFunc(start, func(r textio.Row) bool { return looksNumeric(r.Cell(index)) }) {
-		// A row with numbers where the table has them is no header.
-		for column := range min(len(first.Cells), widestJudged) {
-			if other := above(column); other > 0 && other < n && looksNumeric(start[other].Cell(column)) {
-				n = other
-			}
-		}
-		return n, true
-	}
+	// A row with numbers where the table has them is no header.
+	firstNumbers := len(start)
 	for column := range min(len(first.Cells), widestJudged) {
-		if above(column) == 1 && looksNumeric(start[1].Cell(column)) && !recurs(start) {
-			return 1, true
+		if n := above(column); n > 0 && looksNumeric(start[n].Cell(column)) {
+			firstNumbers = min(firstNumbers, n)
 		}
+	}
+	if n := above(index); n > 0 && slices.ContainsFunc(start, func(r textio.Row) bool { return looksNumeric(r.Cell(index)) }) {
+		return min(n, firstNumbers), true
+	}
+	if firstNumbers == 1 && len(start) > 1 && !recurs(start) {
+		return 1, true
 	}
 	return 0, false
 }

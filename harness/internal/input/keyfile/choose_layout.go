@@ -30,9 +30,9 @@ func marked(line string) bool { return commentMark(line) != "" }
 type layout struct {
 	separator byte
 	rows      []textio.Row
-	// fields is the commonest number of fields above one. alike is the share of rows
+	// fields is the commonest number of fields above one, and widest the greatest. alike is the share of rows
 	// that have so many, and divided of those that have more than one.
-	fields         int
+	fields, widest int
 	alike, divided float64
 }
 
@@ -42,13 +42,14 @@ func layoutBy(s *textio.Scanner, separator byte) layout {
 	if ahead.Separator = separator; s.Comment == nil {
 		ahead.Comment = func(line string) bool { return marked(line) && line[0] != separator }
 	}
-	l := layout{separator: separator, rows: ahead.Sample(), fields: 1}
+	l := layout{separator: separator, rows: ahead.SampleRows(), fields: 1}
 	if len(l.rows) == 0 {
 		ahead.Comment = s.Comment
-		l.rows = ahead.Sample()
+		l.rows = ahead.SampleRows()
 	}
 	counts, divided := map[int]int{}, 0
 	for _, r := range l.rows {
+		l.widest = max(l.widest, len(r.Cells))
 		if n := len(r.Cells); n > 1 {
 			divided++
 			if counts[n]++; cmp.Or(counts[n]-counts[l.fields], n-l.fields) > 0 {
@@ -97,13 +98,6 @@ func (l layout) aligned() bool {
 	return l.separator == '\t' && len(indexes) > 1 && float64(commonest) >= steady*float64(len(l.rows))
 }
 
-func (l layout) widest() (fields int) {
-	for _, r := range l.rows {
-		fields = max(fields, len(r.Cells))
-	}
-	return fields
-}
-
 // quotes reports whether a layout by spaces has a byte only within quoted phrases.
 func (l layout) quotes(b byte) bool {
 	bare := func(cell string) bool { return strings.IndexByte(cell, b) >= 0 && !strings.Contains(cell, " ") }
@@ -121,17 +115,14 @@ func (l layout) quotes(b byte) bool {
 func layoutFor(s *textio.Scanner, column string) layout {
 	usual, whole, spaced, colons := layouts(s), layoutBy(s, textio.NoSeparator), layoutBy(s, textio.Spaces), layoutBy(s, ':')
 	best := usual[0]
-	if _, index := findName(best.rows, column); index < 0 {
+	if !hasName(best.rows, column) {
 		column = highestOf(column)
 	}
 	number, notNumber := strconv.Atoi(column)
-	if at, index := findName(whole.rows[:min(len(whole.rows), 1)], column); notNumber != nil && at == index {
-		return whole // a lone header, whatever its values hold
-	}
 	switch {
 	case notNumber == nil && best.alike < most && best.aligned(), best.separator == '\t' && best.divided < most && best.divided > 0 && spaced.alike == 1:
 		best = spaced
-	case spaced.divided >= nearlyAll && best.divided > 0 && (number > best.widest() || spaced.quotes(best.separator)):
+	case spaced.divided >= nearlyAll && best.divided > 0 && (number > best.widest || spaced.quotes(best.separator)):
 		best = spaced // a log, with a stray comma in each line
 	case best.divided >= half:
 	case spaced.divided >= nearlyAll && len(spaced.rows[0].Cells) > 1 || number > 1 && spaced.divided >= half:
@@ -144,34 +135,38 @@ func layoutFor(s *textio.Scanner, column string) layout {
 	if notNumber == nil {
 		return best
 	}
-	for i, l := range slices.Concat([]layout{best, whole}, usual, []layout{spaced}) {
-		if at, index := findName(l.rows, column); index >= 0 && (i == 0 || at == 0 || l.alike >= half) {
+	// A lone header comes first, whatever its values hold.
+	for _, l := range slices.Concat([]layout{whole, best}, usual, []layout{spaced}) {
+		if at, index := findName(l.rows, column); index >= 0 && (l.separator == best.separator || at == 0 || l.alike >= half) {
 			return l
 		}
 	}
 	return best
 }
 
-// skipComments passes the comments above a table, and tells s how to know those within it.
-// A row may start with a hashtag, so a line is a comment only if it has no separator, or if the
-// file opened with such comments and the line is no row or has a space after the mark.
-func skipComments(s *textio.Scanner, l layout) {
+// skipComments passes the comments above a table, returns the opening ones, split, the last first, and tells s how
+// to know those within it. A row may start with a hashtag, so a line is a comment only if it has no
+// separator, or if the file opened with such comments and the line is no row or has a space after the mark.
+func skipComments(s *textio.Scanner, l layout) (above []textio.Row) {
 	isRow := func(line string) bool {
-		rows := textio.Scan(line, l.separator).Sample()
-		return len(rows) == 0 || len(rows[0].Cells) == l.fields // none, if a quoted field goes on
+		cells := textio.Split(line, l.separator)
+		return len(cells) == 0 || len(cells) == l.fields // none, if a quoted field goes on
 	}
 	isPhrase := func(line string) bool { return strings.HasPrefix(line, commentMark(line)+" ") }
-	opening := ""
-	for ahead, phrases := s.Ahead(), 0; opening == ""; {
-		v, err := ahead.NextLine()
-		if err != nil || !marked(v.Text) {
+	opening, phrases := "", 0
+	for _, line := range s.SampleLines() {
+		mark := commentMark(line.Text)
+		if mark == "" {
 			break
 		}
-		if isPhrase(v.Text) {
+		if isPhrase(line.Text) {
 			phrases++ // one may be a header, as in "# of items,name"
 		}
-		if phrases > 1 || !isRow(v.Text) {
-			opening = commentMark(v.Text)
+		if opening == "" && (phrases > 1 || !isRow(line.Text)) {
+			opening = mark
+		}
+		if cells := textio.Split(line.Text[len(mark):], l.separator); len(cells) > 1 {
+			above = slices.Insert(above, 0, textio.Row{Cells: cells, Line: line.Number})
 		}
 	}
 	if opening != "" {
@@ -188,4 +183,5 @@ func skipComments(s *textio.Scanner, l layout) {
 			return strings.IndexByte(line, l.separator) < 0 || mark == opening && (isPhrase(line) || !isRow(line))
 		}
 	}
+	return above
 }

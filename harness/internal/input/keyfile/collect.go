@@ -2,8 +2,8 @@ package keyfile
 
 import (
 	"cmp"
+	"errors"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -22,24 +22,10 @@ type entry struct {
 	number   bool
 }
 
+func (e entry) spelled() string { return cmp.Or(strings.Clone(e.text), strconv.FormatUint(e.key, 10)) }
+
 // batch is how many entries wait, so that their cache misses overlap.
 const batch = 512
-
-// A pile grows in pieces. One slice would leave holes of five times its size, which count
-// against a limit on address space.
-type pile[T any] struct {
-	pieces [][]T
-	len    int
-}
-
-func (p *pile[T]) add(v T) {
-	const piece = 1 << 14
-	if p.len%piece == 0 {
-		p.pieces = append(p.pieces, make([]T, 0, piece))
-	}
-	last := &p.pieces[len(p.pieces)-1]
-	*last, p.len = append(*last, v), p.len+1
-}
 
 // A collector finds the distinct keys.
 type collector struct {
@@ -48,7 +34,6 @@ type collector struct {
 	// verbatim says that a program wrote the keys, so no spreadsheet has changed them.
 	verbatim bool
 	seen     tables.Map // from a key to spelling<<32 | place in List
-	list     pile[uint64]
 	waiting  []entry
 	requests requests
 	// roomChecked is how many keys and requests there were when memory was last looked at.
@@ -64,7 +49,7 @@ func (c *collector) room(keys, requests int64) error {
 		requests = 0
 	}
 	const beyondAnyMemory = 1 << 48
-	return c.o.Room(int(min(int64(c.list.len)+keys, math.MaxInt32)), int64(c.requests.places.len)+min(requests, beyondAnyMemory))
+	return c.o.Room(int(min(int64(c.seen.Len())+keys, math.MaxInt32)), int64(c.requests.places.len)+min(requests, beyondAnyMemory))
 }
 
 func (c *collector) warn(line int, format string, args ...any) {
@@ -82,32 +67,34 @@ func (c *collector) expect(values int) error {
 }
 
 func (c *collector) push(e entry) error {
-	if c.waiting = append(c.waiting, e); len(c.waiting) < batch {
+	if c.first == "" {
+		c.first = e.spelled()
+	}
+	c.last = e.text
+	c.waiting = append(c.waiting, e)
+	if len(c.waiting) < batch {
 		return nil
 	}
 	return c.flush()
 }
 
-// pushNumber takes a key that was never text.
-func (c *collector) pushNumber(key uint64) error {
-	if c.first == "" {
-		c.first = strconv.FormatUint(key, 10)
-	}
-	return c.push(entry{key: key, number: true})
-}
-
 func (c *collector) finish() error {
-	err := c.flush()
-	if err == nil {
-		c.List = slices.Concat(c.list.pieces...)
-		err = c.finishRequests()
+	if err := c.flush(); err != nil {
+		return err
 	}
-	return err
+	c.List = make([]uint64, c.seen.Len())
+	for key, held := range c.seen.All() {
+		c.List[uint32(held)] = key
+	}
+	if err := c.finishRequests(); err != nil || len(c.List) > 0 {
+		return err
+	}
+	return errors.New("it holds no keys; give one key a line")
 }
 
 func (c *collector) flush() error {
 	const checkEvery = 1 << 16
-	if size := int64(c.list.len) + int64(c.requests.places.len); size >= c.roomChecked+checkEvery {
+	if size := int64(c.seen.Len()) + int64(c.requests.places.len); size >= c.roomChecked+checkEvery {
 		c.roomChecked = size
 		if err := c.room(0, 0); err != nil {
 			return err
@@ -122,7 +109,7 @@ func (c *collector) flush() error {
 	c.seen.GetBatch(keys[:n], held[:n], found[:n]) // which also brings in the lines of the new keys
 	for i := range c.waiting {
 		e, at, present := &c.waiting[i], held[i], found[i]
-		fresh := uint64(e.spelling)<<32 | uint64(c.list.len)
+		fresh := uint64(e.spelling)<<32 | uint64(c.seen.Len())
 		if !present {
 			at, present = c.seen.GetOrPut(e.key, fresh)
 		}
@@ -137,14 +124,12 @@ func (c *collector) flush() error {
 		case present:
 			c.Repeats++
 		case e.number:
-			c.list.add(e.key)
 			c.Numbers++
 		default:
-			c.list.add(e.key)
 			c.Texts++
 		}
 		if c.o.KeepTexts && !present {
-			c.Spellings = append(c.Spellings, cmp.Or(strings.Clone(e.text), strconv.FormatUint(e.key, 10)))
+			c.Spellings = append(c.Spellings, e.spelled())
 		}
 		if c.o.Order {
 			c.requests.add(uint32(at), e.value)

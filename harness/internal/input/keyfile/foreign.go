@@ -31,7 +31,7 @@ var foreignTexts = []foreign{
 
 func refuseForeign(start string, formats []foreign) error {
 	for _, f := range formats {
-		if f.start.MatchString(start) {
+		if f.start.MatchString(start[:min(len(start), 4096)]) {
 			return fmt.Errorf("it is %s, which sstperf does not read; %s", f.name, f.fix)
 		}
 	}

@@ -12,6 +12,7 @@ package keyfile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -159,13 +160,7 @@ func Read(r io.Reader, o Options) (*Keys, error) {
 	if err := read(r, o, c); err != nil {
 		return nil, err
 	}
-	if err := c.finish(); err != nil {
-		return nil, err
-	}
-	if len(c.List) == 0 {
-		return nil, errors.New("it holds no keys; give one key a line")
-	}
-	return c.Keys, nil
+	return c.Keys, c.finish()
 }
 
 func read(r io.Reader, o Options, c *collector) error {
@@ -191,29 +186,27 @@ func read(r io.Reader, o Options, c *collector) error {
 	case o.Format == SOSD:
 		return readSOSD(in, o.Size, c)
 	}
-	if err := refuseForeign(string(start[:min(len(start), 4096)]), foreignBinaries); err != nil {
+	if err := refuseForeign(string(start), foreignBinaries); err != nil {
 		return err
 	}
 	fix := binaryFix + "; for UTF-16 with no byte-order mark, give --encoding utf-16le"
 	if mayBeSOSD(start, o.Size) {
 		fix = "use --key-format sosd if it is a SOSD file, or else " + binaryFix
 	}
-	err = readText(in, o, c)
+	err = readText(in, c)
 	if errors.Is(err, textio.ErrBinary) {
 		return fmt.Errorf("%w; %s", err, fix)
 	}
 	return err
 }
 
-func readText(in *bufio.Reader, o Options, c *collector) error {
-	s, err := textio.Decode(in, o.Encoding)
+func readText(in *bufio.Reader, c *collector) error {
+	s, err := textio.Decode(in, c.o.Encoding)
 	if err != nil {
 		return err
 	}
-	values, err := choose(s, o, c)
-	if err != nil {
-		return err
-	}
-	defer func() { c.Comments = s.Comments }()
-	return parseAll(values, o, s.Decoded, c)
+	p := &parser{collector: c, decoded: s.Decoded}
+	err = choose(s, p)
+	c.Comments = s.Comments
+	return cmp.Or(p.begin(), err, p.review()) // what is still held back comes from earlier lines
 }

@@ -10,7 +10,10 @@ import (
 // exactFloats is where a float64 starts to lose the digits of whole numbers.
 const exactFloats = 1 << 53
 
-func isDigit(b byte) bool { return b-'0' < 10 }
+func isDigit(b byte) bool  { return b-'0' < 10 }
+func isLetter(b byte) bool { return b|0x20-'a' < 26 }
+
+func startsWithDigit(s string) bool { return s != "" && isDigit(s[0]) }
 
 func cutHexPrefix(s string) (digits string, found bool) {
 	if len(s) > 2 && s[0] == '0' && s[1]|0x20 == 'x' {
@@ -22,44 +25,23 @@ func cutHexPrefix(s string) (digits string, found bool) {
 // hexNumber reads up to 16 hexadecimal digits, after 0x or not.
 func hexNumber(s string) (n uint64, ok bool) {
 	digits, _ := cutHexPrefix(s)
-	for _, b := range []byte(digits) {
-		switch letter := b | 0x20 - 'a'; {
-		case isDigit(b):
-			n = n<<4 | uint64(b-'0')
-		case letter < 6:
-			n = n<<4 | uint64(letter+10)
-		default:
-			return 0, false
-		}
-	}
-	return n, digits != "" && len(digits) <= 16
+	n, err := strconv.ParseUint(digits, 16, 64)
+	return n, err == nil && len(digits) <= 16
 }
 
-// wholeNumber reads a uint64, in decimal or after 0x, or a negative int64 as its
-// two's complement.
+// wholeNumber reads a uint64, in decimal or after 0x, or a negative int64 as its two's complement.
 func wholeNumber(s string) (n uint64, ok bool) {
-	if _, prefixed := cutHexPrefix(s); prefixed {
+	switch _, prefixed := cutHexPrefix(s); {
+	case prefixed:
 		return hexNumber(s)
+	case s == "" || isLetter(s[0]): // spares most text the making of an error
+		return 0, false
+	case s[0] == '-':
+		negative, err := strconv.ParseInt(s, 10, 64)
+		return uint64(negative), err == nil
 	}
-	digits := s
-	if s != "" && (s[0] == '+' || s[0] == '-') {
-		digits = s[1:]
-	}
-	for _, b := range []byte(digits) {
-		if !isDigit(b) {
-			return 0, false
-		}
-		n = 10*n + uint64(b-'0')
-	}
-	if len(digits) > 19 { // it may have overflowed
-		if _, err := strconv.ParseUint(digits, 10, 64); err != nil {
-			return 0, false
-		}
-	}
-	if len(digits) < len(s) && s[0] == '-' {
-		return -n, digits != "" && n <= 1<<63
-	}
-	return n, digits != ""
+	n, err := strconv.ParseUint(strings.TrimPrefix(s, "+"), 10, 64)
+	return n, err == nil
 }
 
 // A form is what a value that is not a plain whole number turns out to be.
@@ -78,7 +60,7 @@ var reformatted = regexp.MustCompile(`^(('|="|−)\d+"?|[-+−]?[1-9]\d{0,2}([,.
 
 // classify takes a value that wholeNumber did not. The number is that of an exact one.
 func classify(s string) (form, int64) {
-	if s == "" || !isDigit(s[len(s)-1]) && s[len(s)-1] != '"' || s[0]|0x20-'a' < 26 {
+	if s == "" || !isDigit(s[len(s)-1]) && s[len(s)-1] != '"' || isLetter(s[0]) {
 		return word, 0
 	}
 	mantissa, exponent, scientific := s, "", false
@@ -122,6 +104,11 @@ func classify(s string) (form, int64) {
 	return exact, n
 }
 
+func isHex(s string) bool {
+	_, ok := hexNumber(s)
+	return ok
+}
+
 // isDecimal reports whether a value is a number of any form.
 func isDecimal(s string) bool {
 	if _, ok := wholeNumber(s); ok {
@@ -133,8 +120,7 @@ func isDecimal(s string) bool {
 
 // looksNumeric takes in hexadecimal ids too, but not short or wordlike ones.
 func looksNumeric(s string) bool {
-	_, hex := hexNumber(s)
-	return hex && len(s) >= 3 && strings.ContainsAny(s, "0123456789") || isDecimal(s)
+	return isHex(s) && len(s) >= 3 && strings.ContainsAny(s, "0123456789") || isDecimal(s)
 }
 
 // isMissing reports whether a value is how some program writes that there is none.

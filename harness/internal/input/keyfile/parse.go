@@ -1,7 +1,6 @@
 package keyfile
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,41 +13,35 @@ import (
 
 // A parser turns values into keys. The first values tell it what kind of column they are.
 type parser struct {
-	c *collector
-	Options
+	*collector
 	decoded bool // from another encoding than UTF-8
-	keyKind
+	held    []value
+	begun   bool
 
-	// The first value of each kind that finish may have to name.
+	// The first value of each kind that review may have to name.
 	damaged, stray, marked value
 	numeric, words         int
-	allHex                 bool
+	notAllHex              bool
 }
 
-// parseAll holds the first values back, until they have shown what kind they are.
-func parseAll(all source, o Options, decoded bool, c *collector) error {
-	p := &parser{c: c, Options: o, decoded: decoded, allHex: true}
-	start := make([]value, 0, textio.SampleSize)
-	err := all(func(v value) error {
-		if start == nil {
-			return p.add(v)
-		}
-		if start = append(start, v); len(start) < cap(start) {
-			return nil
-		}
-		defer func() { start = nil }()
-		return p.begin(start)
-	})
-	if start != nil {
-		err = cmp.Or(p.begin(start), err) // the earlier line's fault comes first
+// take holds the first values back, until they have shown what kind they are.
+func (p *parser) take(v value) error {
+	if p.begun {
+		return p.add(v)
 	}
-	return cmp.Or(err, p.finish())
+	p.held = append(p.held, v)
+	if len(p.held) < textio.SampleSize {
+		return nil
+	}
+	return p.begin()
 }
 
-func (p *parser) begin(start []value) error {
-	p.keyKind = p.kindOf(start)
-	p.c.kind = p.keyKind
-	for _, v := range start {
+func (p *parser) begin() error {
+	if p.begun {
+		return nil
+	}
+	p.begun, p.kind = true, p.kindOf(p.held)
+	for _, v := range p.held {
 		if err := p.add(v); err != nil {
 			return err
 		}
@@ -65,13 +58,13 @@ type keyKind struct {
 
 func (p *parser) kindOf(start []value) keyKind {
 	switch {
-	case p.Like != nil:
-		return p.Like.kind
-	case p.Format != Auto || p.c.verbatim:
-		return keyKind{p.Format == Hex, p.Format == Hex}
+	case p.o.Like != nil:
+		return p.o.Like.kind
+	case p.o.Format != Auto || p.verbatim:
+		return keyKind{p.o.Format == Hex, p.o.Format == Hex}
 	}
 	if letters, ok := bareHex(start); ok {
-		p.c.warn(letters.line, "%s is hexadecimal, so all are read so; confirm with --key-format hex, or hash them with --key-format text", quote(letters.text))
+		p.warn(letters.line, "%s is hexadecimal, so all are read so; confirm with --key-format hex, or hash them with --key-format text", quote(letters.text))
 		return keyKind{true, true}
 	}
 	isFraction := func(v value) bool {
@@ -84,7 +77,7 @@ func (p *parser) kindOf(start []value) keyKind {
 // bareHex returns the first value with a letter, if all are hexadecimal and some could be decimal.
 func bareHex(values []value) (letters value, ok bool) {
 	for _, v := range values {
-		_, hex := hexNumber(v.text)
+		hex := isHex(v.text)
 		switch _, whole := wholeNumber(v.text); {
 		case !hex && !isMissing(v.text):
 			return v, false
@@ -105,45 +98,39 @@ func remember(first *value, v value) {
 
 func (p *parser) add(v value) error {
 	e := entry{value: v}
-	if p.hex {
+	if p.kind.hex {
 		e.key, e.number = hexNumber(v.text)
-	} else if p.Format == Auto {
+	} else if p.o.Format == Auto {
 		e.key, e.number = wholeNumber(v.text)
 	}
 	switch {
 	case e.number:
-		if p.numeric++; p.hex || v.text[0] < '1' && v.text != "0" {
+		if p.numeric++; p.kind.hex || v.text[0] < '1' && v.text != "0" {
 			e.spelling = uint32(xxh3.HashString(v.text))
 		}
-	case p.c.verbatim:
+	case p.verbatim:
 		e = hashed(v)
 	case !utf8.ValidString(v.text):
 		return textio.Errorf(v.line, "%s is not UTF-8; name the file's code page, as in --encoding windows-1252", quote(v.text))
 	case p.decoded && strings.ContainsRune(v.text, utf8.RuneError):
 		return textio.Errorf(v.line, "%s has bytes that its encoding lacks; give the right --encoding", quote(v.text))
-	case p.amongNumbers && isMissing(v.text):
-		p.c.Missing++
+	case p.kind.amongNumbers && isMissing(v.text):
+		p.Missing++
 		return nil
-	case p.Format == Hex:
+	case p.o.Format == Hex:
 		return textio.Errorf(v.line, "%s is not a number of up to 16 hexadecimal digits; mend it, or --skip it if it is a header", quote(v.text))
+	case p.o.Format == Text:
+		e = hashed(v)
 	default:
 		e = p.other(v)
 	}
-	if p.c.first == "" {
-		p.c.first = v.text
-	}
-	p.c.last = v.text
-	return p.c.push(e)
+	return p.push(e)
 }
 
 // other takes a value that is not a plain number.
 func (p *parser) other(v value) entry {
-	f, n := word, int64(0)
-	if p.Format == Auto {
-		f, n = classify(v.text)
-	}
-	switch {
-	case f == exact && p.amongNumbers && !p.hex:
+	switch f, n := classify(v.text); {
+	case f == exact && p.kind.amongNumbers && !p.kind.hex:
 		e := entry{value: v, key: uint64(n), number: true}
 		if p.numeric++; n < 0 {
 			e.spelling = uint32(xxh3.HashString(strconv.FormatInt(n, 10)))
@@ -158,9 +145,7 @@ func (p *parser) other(v value) entry {
 		if marked(v.text) {
 			remember(&p.marked, v)
 		}
-		if p.allHex {
-			_, p.allHex = hexNumber(v.text)
-		}
+		p.notAllHex = p.notAllHex || !isHex(v.text)
 	}
 	return hashed(v)
 }
@@ -170,18 +155,18 @@ func hashed(v value) entry {
 	return entry{value: v, key: hash.Lo, spelling: uint32(hash.Hi)}
 }
 
-// finish refuses what would silently give other keys than the file's writer meant, and warns of what may.
-func (p *parser) finish() error {
+// review refuses what would silently give other keys than the file's writer meant, and warns of what may.
+func (p *parser) review() error {
 	switch {
 	case p.damaged.line > 0 && p.numeric >= p.words:
 		return textio.Errorf(p.damaged.line, "%s is not a plain whole number of 64 bits, and may have lost digits; "+
 			"save the numbers as bare digits, or hash them all with --key-format text", quote(p.damaged.text))
-	case p.amongNumbers && !p.hex && p.words > 0 && p.allHex && p.Like == nil:
+	case p.kind.amongNumbers && !p.kind.hex && p.words > 0 && !p.notAllHex && p.o.Like == nil:
 		return textio.Errorf(p.stray.line, "%s looks hexadecimal, and the keys before it decimal; use --key-format hex, or hash them all with --key-format text", quote(p.stray.text))
-	case p.marked.line > 0 && p.Comment == "" && p.Format == Auto:
-		p.c.warn(p.marked.line, "%s is read as a key; if it is a comment, give --comment '%s'", quote(p.marked.text), commentMark(p.marked.text))
-	case p.amongNumbers && p.words > 0:
-		p.c.warn(p.stray.line, "%s is text among numbers, and is hashed as a key; remove it if it is none", quote(p.stray.text))
+	case p.marked.line > 0 && p.o.Comment == "":
+		p.warn(p.marked.line, "%s is read as a key; if it is a comment, give --comment '%s'", quote(p.marked.text), commentMark(p.marked.text))
+	case p.kind.amongNumbers && p.words > 0:
+		p.warn(p.stray.line, "%s is text among numbers, and is hashed as a key; remove it if it is none", quote(p.stray.text))
 	}
 	return nil
 }

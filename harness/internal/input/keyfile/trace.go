@@ -19,7 +19,7 @@ type traceFormat struct {
 	name, title string
 	// recognises judges by the start of a file, and by its name.
 	recognises func(s *textio.Scanner, o Options) bool
-	read       func(s *textio.Scanner, c *collector, take func(value) error) error
+	read       func(s *textio.Scanner, p *parser) error
 }
 
 var textTraces = []*traceFormat{ycsb, twitter, meta, redis, arc}
@@ -30,7 +30,8 @@ var TraceFormats = []string{Auto, ycsb.name, twitter.name, meta.name, redis.name
 func (o Options) mayGuessTrace() bool { return o.TraceFormat == "" || o.TraceFormat == Auto }
 
 // chooseTrace returns nil for a file that is no known trace, or that the flags read as a table.
-func chooseTrace(s *textio.Scanner, o Options, c *collector) *traceFormat {
+func chooseTrace(s *textio.Scanner, c *collector) *traceFormat {
+	o := c.o
 	i := slices.IndexFunc(textTraces, func(f *traceFormat) bool {
 		return f.name == o.TraceFormat || o.mayGuessTrace() && f.recognises(s, o)
 	})
@@ -48,14 +49,14 @@ func chooseTrace(s *textio.Scanner, o Options, c *collector) *traceFormat {
 	return textTraces[i]
 }
 
-func (f *traceFormat) open(s *textio.Scanner, c *collector) source {
-	c.format, c.verbatim, c.Columnless = f.title, true, true
-	return func(take func(value) error) error { return f.read(s, c, take) }
+func (f *traceFormat) readAll(s *textio.Scanner, p *parser) error {
+	p.format, p.verbatim, p.Columnless = f.title, true, true
+	return f.read(s, p)
 }
 
 // mostLines reports whether more than half of a file's first lines pass a test.
 func mostLines(s *textio.Scanner, test func(line string) bool) bool {
-	start := sampleLines(s)
+	start := s.SampleLines()
 	others := slices.DeleteFunc(slices.Clone(start), func(line textio.Line) bool { return test(line.Text) })
 	return 2*len(others) < len(start)
 }
@@ -86,14 +87,14 @@ func lookUpWord[T any](index map[string]T, word string) (meaning T, known bool) 
 }
 
 // takeAs passes a value on under the operation that a word names, or else counts it as left out.
-func (c *collector) takeAs(word string, v value, take func(value) error) error {
+func (p *parser) takeAs(word string, v value) error {
 	op, known := lookUpWord(opWords, word)
 	if !known {
-		c.leaveOut(word)
+		p.leaveOut(word)
 		return nil
 	}
 	v.op = op
-	return take(v)
+	return p.take(v)
 }
 
 func (c *collector) leaveOut(word string) {
@@ -103,6 +104,23 @@ func (c *collector) leaveOut(word string) {
 	if len(r.leftOutWords) < mostNamed && !slices.Contains(r.leftOutWords, quote(word)) {
 		r.leftOutWords = append(r.leftOutWords, quote(word))
 	}
+}
+
+// A pile grows in pieces. One slice would leave holes of five times its size, which count
+// against a limit on address space.
+type pile[T any] struct {
+	pieces [][]T
+	len    int
+}
+
+func (p *pile[T]) add(v T) {
+	const piece = 1 << 14
+	if p.len%piece == 0 {
+		p.pieces = append(p.pieces, make([]T, 0, piece))
+	}
+	last := &p.pieces[len(p.pieces)-1]
+	*last = append(*last, v)
+	p.len++
 }
 
 // requests collects those of a trace.

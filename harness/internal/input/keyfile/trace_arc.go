@@ -26,7 +26,7 @@ var arc = &traceFormat{
 		countsUp := slices.IsSortedFunc(rows, func(a, b textio.Row) int { return cmp.Compare(last(a), last(b)) })
 		return strings.Contains(filepath.Base(o.Name), ".lis") && !strings.Contains(o.Name, ".list") || o.Order && countsUp
 	},
-	read: func(s *textio.Scanner, c *collector, _ func(value) error) error {
+	read: func(s *textio.Scanner, p *parser) error {
 		s.Separator = textio.Spaces
 		return each(s.NextRow, func(r textio.Row) error {
 			first, firstErr := strconv.ParseUint(r.Cell(0), 10, 64)
@@ -34,9 +34,9 @@ var arc = &traceFormat{
 			if firstErr != nil || countErr != nil || len(r.Cells) != arcFields {
 				return textio.Errorf(r.Line, "%s is not the four numbers of an ARC trace; mend or remove it", showRow(r))
 			}
-			err := c.expectRun(r.Line, count, count)
+			err := p.expectRun(r.Line, count, count)
 			for i := uint64(0); i < count && err == nil; i++ {
-				err = c.pushNumber(first + i)
+				err = p.push(entry{key: first + i, number: true})
 			}
 			return err
 		})

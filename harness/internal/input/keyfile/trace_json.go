@@ -17,9 +17,10 @@ type fields struct {
 	cells []string
 }
 
-// jsonLines yields the requests in the fields of each line's object.
-func jsonLines(s *textio.Scanner, o Options, c *collector) (source, error) {
-	start, names := sampleLines(s), []string{o.Column}
+// jsonLines takes the requests in the fields of each line's object.
+func jsonLines(s *textio.Scanner, p *parser) error {
+	o := p.o
+	start, names := s.SampleLines(), []string{o.Column}
 	if _, err := pathOf(o.Column, start); err != nil {
 		names = strings.Split(o.Column, ",")
 	}
@@ -27,14 +28,14 @@ func jsonLines(s *textio.Scanner, o Options, c *collector) (source, error) {
 	for i := range names {
 		f.key = append(f.key, i)
 	}
-	c.verbatim = len(names) > 1
+	p.verbatim = len(names) > 1
 	if o.OpColumn != "" {
 		f.op, names = len(names), append(names, o.OpColumn)
 	}
 	for _, name := range names {
 		path, err := pathOf(name, start)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		f.paths = append(f.paths, path)
 	}
@@ -49,14 +50,12 @@ func jsonLines(s *textio.Scanner, o Options, c *collector) (source, error) {
 			rows[i].Cells = append(rows[i].Cells, jsonText(object[name]))
 		}
 	}
-	parts{op: f.op}.noticeOps(rows, o, c, func(column int) string { return quote(others[column]) })
-	return func(take func(value) error) error {
-		return each(s.NextLine, func(line textio.Line) error { return f.requestsOf(line, c, take) })
-	}, nil
+	parts{op: f.op}.noticeOps(rows, p.collector, func(column int) string { return quote(others[column]) })
+	return each(s.NextLine, func(line textio.Line) error { return f.requestsOf(line, p) })
 }
 
 // requestsOf passes on that of a line, or one for each item where its first field is a list.
-func (f *fields) requestsOf(line textio.Line, c *collector, take func(value) error) error {
+func (f *fields) requestsOf(line textio.Line, p *parser) error {
 	if !isJSONObject(line.Text) || !utf8.ValidString(line.Text) {
 		return textio.Errorf(line.Number, "%s is not a JSON object in UTF-8; mend or remove it", quote(line.Text))
 	}
@@ -72,8 +71,8 @@ func (f *fields) requestsOf(line textio.Line, c *collector, take func(value) err
 			return textio.Errorf(line.Number, "%s holds objects or lists, and not keys; name a field within, as in --column user.id", quote(f.paths[0]))
 		}
 		if f.cells[0] = jsonText(item); f.cells[0] == "" && len(f.key) == 1 {
-			c.Missing++
-		} else if err := f.request(textio.Row{Cells: f.cells, Line: line.Number}, c, take); err != nil {
+			p.Missing++
+		} else if err := f.request(textio.Row{Cells: f.cells, Line: line.Number}, p); err != nil {
 			return err
 		}
 	}

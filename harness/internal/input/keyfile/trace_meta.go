@@ -14,7 +14,7 @@ var meta = &traceFormat{
 		_, _, found := metaHeader(layouts(s)[0].rows)
 		return found
 	},
-	read: func(s *textio.Scanner, c *collector, take func(value) error) error {
+	read: func(s *textio.Scanner, p *parser) error {
 		l := layouts(s)[0]
 		header, at, found := metaHeader(l.rows)
 		if !found {
@@ -23,17 +23,17 @@ var meta = &traceFormat{
 		s.Separator = l.separator
 		return each(s.NextRow, func(r textio.Row) error {
 			if r.Line <= header.Line || r.Cell(at.count) == header.Cell(at.count) { // also where files were joined
-				c.Headers++
+				p.Headers++
 				return nil
 			}
 			count, err := strconv.ParseUint(r.Cell(at.count), 10, 64)
 			if err != nil || r.Cell(at.key) == "" {
 				return textio.Errorf(r.Line, "%s lacks a key, or a whole number for op_count; mend or remove it", showRow(r))
 			}
-			if err := c.expectRun(r.Line, 1, count); err != nil || count == 0 {
+			if err := p.expectRun(r.Line, 1, count); err != nil || count == 0 {
 				return err
 			}
-			return c.takeAs(r.Cell(at.op), value{text: r.Cell(at.key), line: r.Line, repeats: uint32(count - 1)}, take)
+			return p.takeAs(r.Cell(at.op), value{text: r.Cell(at.key), line: r.Line, repeats: uint32(count - 1)})
 		})
 	},
 }

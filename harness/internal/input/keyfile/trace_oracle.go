@@ -54,7 +54,7 @@ func readOracle(in *bufio.Reader, o Options, c *collector) error {
 		case err != nil:
 			return err
 		}
-		if err := c.pushNumber(oracleID(record)); err != nil {
+		if err := c.push(entry{key: oracleID(record), number: true}); err != nil {
 			return err
 		}
 	}

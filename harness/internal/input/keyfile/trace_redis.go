@@ -16,7 +16,7 @@ var redis = &traceFormat{
 	recognises: func(s *textio.Scanner, _ Options) bool {
 		return mostLines(s, func(line string) bool { return line == "OK" || redisSign.MatchString(line) }) && strings.Contains(s.Rest(), `] "`)
 	},
-	read: func(s *textio.Scanner, c *collector, take func(value) error) error {
+	read: func(s *textio.Scanner, p *parser) error {
 		s.Inline = ""
 		return each(s.NextLine, func(line textio.Line) error {
 			_, rest, _ := strings.Cut(line.Text, " [")
@@ -28,10 +28,10 @@ var redis = &traceFormat{
 			name, arguments, _ := strings.Cut(rest, `"`)
 			command, known := lookUpWord(redisCommands, name)
 			if !known {
-				c.leaveOut(strings.ToUpper(name))
+				p.leaveOut(strings.ToUpper(name))
 				return nil
 			}
-			return command.requests(arguments, database, line.Number, take)
+			return command.requests(arguments, database, line.Number, p.take)
 		})
 	},
 }

@@ -28,42 +28,40 @@ func highestOf(columns string) string {
 
 // findParts returns the place of the column that the most header rows are above. A name
 // may hold a comma itself.
-func findParts(find func(string, *collector) (place, error), start []textio.Row, o Options, c *collector) (place, parts, error) {
-	names := []string{o.Column}
-	if _, index := findName(start, o.Column); index < 0 {
-		names = strings.Split(o.Column, ",")
+func (t table) findParts() (top place, found parts, err error) {
+	names := []string{t.o.Column}
+	if !hasName(t.start, t.o.Column) {
+		names = strings.Split(t.o.Column, ",")
 	}
-	c.verbatim = len(names) > 1
-	var top place
-	found := parts{op: -1}
-	for i, name := range append(names, o.OpColumn) {
-		warned := c
-		if i > 0 {
-			warned = &collector{Keys: new(Keys)} // the first column's doubts are enough
-		}
-		if i == len(names) && name == "" {
-			break
-		}
-		p, err := find(strings.TrimSpace(name), warned)
+	keyColumns := len(names)
+	t.verbatim = keyColumns > 1
+	if t.o.OpColumn != "" {
+		names = append(names, t.o.OpColumn)
+	}
+	found.op = -1
+	finder := t
+	for i, name := range names {
+		at, err := finder.find(strings.TrimSpace(name))
 		if err != nil {
 			return top, found, err
 		}
-		if i == 0 || p.headers > top.headers {
-			top = p
+		finder.collector = &collector{Keys: new(Keys), o: t.o} // the first column's warnings are enough
+		if i == 0 || at.headers > top.headers {
+			top = at
 		}
-		if i < len(names) {
-			found.key = append(found.key, p.index)
+		if i < keyColumns {
+			found.key = append(found.key, at.index)
 		} else {
-			found.op = p.index
+			found.op = at.index
 		}
 	}
-	found.noticeOps(start[top.headers:], o, c, func(column int) string { return strconv.Itoa(column + 1) })
+	found.noticeOps(t.start[top.headers:], t.collector, func(column int) string { return strconv.Itoa(column + 1) })
 	return top, found, nil
 }
 
 // noticeOps warns of a column of operations, some of them writes, that is not being read.
-func (p parts) noticeOps(rows []textio.Row, o Options, c *collector, nameOf func(column int) string) {
-	if !o.Order || p.op >= 0 || c.passedOver || len(rows) == 0 {
+func (p parts) noticeOps(rows []textio.Row, c *collector, nameOf func(column int) string) {
+	if !c.o.Order || p.op >= 0 || c.passedOver || len(rows) == 0 {
 		return
 	}
 	for column := range min(len(rows[0].Cells), widestJudged) {
@@ -81,18 +79,18 @@ func (p parts) noticeOps(rows []textio.Row, o Options, c *collector, nameOf func
 	}
 }
 
-// request passes on that of a row.
-func (p parts) request(r textio.Row, c *collector, take func(value) error) error {
+// request gives that of a row to a parser.
+func (p parts) request(r textio.Row, to *parser) error {
 	v := value{text: r.Cell(p.key[0]), line: r.Line}
 	for _, column := range p.key[1:] {
 		v.text += partSeparator + r.Cell(column)
 	}
 	switch {
 	case len(v.text) == len(p.key)-1:
-		c.Blanks++
+		to.Blanks++
 		return nil
 	case p.op < 0:
-		return take(v)
+		return to.take(v)
 	}
-	return c.takeAs(r.Cell(p.op), v, take)
+	return to.takeAs(r.Cell(p.op), v)
 }

@@ -17,7 +17,7 @@ var twitter = &traceFormat{
 		others := slices.DeleteFunc(slices.Clone(rows), isTwitterRow)
 		return 2*len(others) < len(rows)
 	},
-	read: func(s *textio.Scanner, c *collector, take func(value) error) error {
+	read: func(s *textio.Scanner, p *parser) error {
 		s.Separator = layouts(s)[0].separator
 		return each(s.NextRow, func(r textio.Row) error {
 			n := r.Width()
@@ -26,7 +26,7 @@ var twitter = &traceFormat{
 					units.Plural(n, "field"), twitterFields)
 			}
 			key := strings.Join(r.Cells[1:n-twitterFields+2], ",") // which may hold commas, unquoted
-			return c.takeAs(r.Cells[n-2], value{text: key, line: r.Line}, take)
+			return p.takeAs(r.Cells[n-2], value{text: key, line: r.Line})
 		})
 	},
 }

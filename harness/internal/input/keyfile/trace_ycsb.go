@@ -12,9 +12,9 @@ import (
 var ycsb = &traceFormat{
 	name: "ycsb", title: "YCSB's output",
 	recognises: func(s *textio.Scanner, _ Options) bool {
-		return slices.ContainsFunc(sampleLines(s), func(line textio.Line) bool { return ycsbSign.MatchString(line.Text) })
+		return slices.ContainsFunc(s.SampleLines(), func(line textio.Line) bool { return ycsbSign.MatchString(line.Text) })
 	},
-	read: func(s *textio.Scanner, c *collector, take func(value) error) error {
+	read: func(s *textio.Scanner, p *parser) error {
 		s.Inline = "" // the rest of a line is random text
 		firstTable := ""
 		return each(s.NextLine, func(line textio.Line) error {
@@ -30,7 +30,7 @@ var ycsb = &traceFormat{
 			if table != firstTable {
 				key = table + partSeparator + key
 			}
-			return c.takeAs(op, value{text: key, line: line.Number}, take)
+			return p.takeAs(op, value{text: key, line: line.Number})
 		})
 	},
 }
