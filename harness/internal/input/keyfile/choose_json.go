@@ -1,61 +1,56 @@
 package keyfile
 
 import (
-	"encoding/json"
-	"maps"
 	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
+	"github.com/valyala/fastjson"
 
 	"github.com/sstperf/sstperf/harness/internal/textio"
 )
 
-func isJSONObject(line string) bool {
-	const shallow = 1 << 16 // gjson is the faster, but has no limit on nesting
-	return strings.HasPrefix(line, "{") && (len(line) < shallow && gjson.Valid(line) || json.Valid([]byte(line)))
+// objectOf returns nil for a line that is no JSON object. The object holds until the parser's next use.
+func objectOf(parser *fastjson.Parser, line string) *fastjson.Value {
+	object, err := parser.Parse(line)
+	if err != nil || object.Type() != fastjson.TypeObject {
+		return nil
+	}
+	return object
 }
 
 // isJSONLines looks past comments, and from then on has s drop them.
 func isJSONLines(s *textio.Scanner) bool {
 	ahead := s.Ahead()
-	if ahead.Inline = ""; s.Comment == nil {
+	ahead.Inline = ""
+	if s.Comment == nil {
 		ahead.Comment = marked
 	}
-	if first, _ := ahead.NextLine(); !isJSONObject(first.Text) { // as it is not, if there is none
+	first, _ := ahead.NextLine() // empty if there is none
+	if objectOf(new(fastjson.Parser), first.Text) == nil {
 		return false
 	}
 	s.Comment, s.Inline = ahead.Comment, ""
 	return true
 }
 
-// pathOf returns gjson's for a field that some line has. A name with dots may be a path into nested objects.
-func pathOf(name string, start []textio.Line) (string, error) {
+// pathOf returns the way to a field that some object has, or nil. A name with dots may lead into nested objects.
+func pathOf(name string, objects []*fastjson.Value) []string {
 	for depth := range strings.Count(name, ".") + 1 {
-		path := strings.Replace(gjson.Escape(name), `\.`, ".", depth)
-		if name != "" && slices.ContainsFunc(start, func(line textio.Line) bool { return gjson.Get(line.Text, path).Exists() }) {
-			return path, nil
+		path := strings.SplitN(name, ".", depth+1)
+		if name != "" && slices.ContainsFunc(objects, func(object *fastjson.Value) bool { return object.Exists(path...) }) {
+			return path
 		}
 	}
+	return nil
+}
+
+func noField(name string, line int, fields []string) error {
 	problem := "it is JSON Lines"
 	if name != "" {
 		problem = "there is no field " + quote(name)
 	}
-	fields := fieldsOf(start[0])
 	for i, field := range fields {
 		fields[i] = quote(field)
 	}
-	return "", textio.Errorf(start[0].Number, "%s; give --column one of %s", problem, strings.Join(fields, ", "))
-}
-
-func fieldsOf(line textio.Line) []string {
-	return slices.Sorted(maps.Keys(gjson.Parse(line.Text).Map()))
-}
-
-// jsonText returns a string's content, a number as it is written, and "" for null.
-func jsonText(field gjson.Result) string {
-	if field.Type == gjson.String || field.Type == gjson.Null {
-		return field.Str
-	}
-	return field.Raw
+	return textio.Errorf(line, "%s; give --column one of %s", problem, strings.Join(fields, ", "))
 }

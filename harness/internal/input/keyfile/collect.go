@@ -36,7 +36,7 @@ type collector struct {
 	seen     tables.Map // from a key to spelling<<32 | place in List
 	waiting  []entry
 	requests requests
-	// roomChecked is how many keys and requests there were when memory was last looked at.
+	// roomChecked is how many bytes the reading had taken when memory was last looked at.
 	roomChecked int64
 }
 
@@ -93,8 +93,8 @@ func (c *collector) finish() error {
 }
 
 func (c *collector) flush() error {
-	const checkEvery = 1 << 16
-	if size := int64(c.seen.Len()) + int64(c.requests.places.len); size >= c.roomChecked+checkEvery {
+	const checkEvery = 5 << 20
+	if size := BytesPerKey*int64(c.seen.Len()) + BytesPerRequest*int64(c.requests.places.len); size >= c.roomChecked+checkEvery {
 		c.roomChecked = size
 		if err := c.room(0, 0); err != nil {
 			return err

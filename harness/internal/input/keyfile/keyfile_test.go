@@ -147,6 +147,8 @@ func TestAmbiguityNamesTheCauseAndLine(t *testing.T) {
 		"bytes that its encoding lacks":         {"caf\xe9\ncaf\xe8\n", with(func(o *Options) { o.Encoding = japanese.ShiftJIS })},
 		`line 3001: "1a00" looks hexadecimal`:   {strings.Repeat("1000\n", 3000) + "1a00\n", plain},
 		`line 1: "id" is not a number of up`:    {"id\n1a\n", inFormat(Hex)},
+		`line 2: "caf\xe8" is not UTF-8`:        {"{\"k\":1}\n{\"k\":\"caf\xe8\"}\n", inColumn("k")},
+		"is not a JSON object":                  {"{\"k\":1}\n{\"k\":2\n", inColumn("k")},
 		"no column 3":                           {"a,b\n1,2\n", inColumn("3")},
 		"two columns are named":                 {"a,a\n1,2\n", inColumn("a")},
 		"line 4: it has 3 fields":               {"a,b\n1,2\n3,4\n1,234,5\n", inColumn("b")},

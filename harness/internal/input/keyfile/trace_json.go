@@ -3,78 +3,118 @@ package keyfile
 import (
 	"slices"
 	"strings"
-	"unicode/utf8"
 
-	"github.com/tidwall/gjson"
+	"github.com/valyala/fastjson"
 
 	"github.com/sstperf/sstperf/harness/internal/textio"
 )
 
 // fields makes a row of a JSON object: its cells are the fields at some paths, in order.
 type fields struct {
-	paths []string
+	paths [][]string
 	parts
-	cells []string
+	cells   []string
+	parser  fastjson.Parser
+	scratch []byte
+	texts   strings.Builder
 }
 
 // jsonLines takes the requests in the fields of each line's object.
 func jsonLines(s *textio.Scanner, p *parser) error {
-	o := p.o
-	start, names := s.SampleLines(), []string{o.Column}
-	if _, err := pathOf(o.Column, start); err != nil {
-		names = strings.Split(o.Column, ",")
+	sample := s.SampleLines()
+	objects := make([]*fastjson.Value, len(sample))
+	for i, line := range sample {
+		objects[i] = objectOf(new(fastjson.Parser), line.Text)
+	}
+	names := []string{p.o.Column}
+	if pathOf(p.o.Column, objects) == nil {
+		names = strings.Split(p.o.Column, ",")
 	}
 	f := &fields{parts: parts{op: -1}}
 	for i := range names {
 		f.key = append(f.key, i)
 	}
 	p.verbatim = len(names) > 1
-	if o.OpColumn != "" {
-		f.op, names = len(names), append(names, o.OpColumn)
+	if p.o.OpColumn != "" {
+		f.op = len(names)
+		names = append(names, p.o.OpColumn)
 	}
 	for _, name := range names {
-		path, err := pathOf(name, start)
-		if err != nil {
-			return err
+		path := pathOf(name, objects)
+		if path == nil {
+			return noField(name, sample[0].Number, fieldsOf(objects[0]))
 		}
 		f.paths = append(f.paths, path)
 	}
 	f.cells = make([]string, len(names))
 
-	others := slices.DeleteFunc(fieldsOf(start[0]), func(name string) bool { return slices.Contains(names, name) })
-	rows := make([]textio.Row, len(start))
-	for i, line := range start {
-		object := gjson.Parse(line.Text).Map()
-		rows[i].Line = line.Number
+	others := slices.DeleteFunc(fieldsOf(objects[0]), func(name string) bool { return slices.Contains(names, name) })
+	rows := make([]textio.Row, len(sample))
+	for i, object := range objects {
+		rows[i].Line = sample[i].Number
 		for _, name := range others[:min(len(others), widestJudged)] {
-			rows[i].Cells = append(rows[i].Cells, jsonText(object[name]))
+			rows[i].Cells = append(rows[i].Cells, string(object.GetStringBytes(name)))
 		}
 	}
 	parts{op: f.op}.noticeOps(rows, p.collector, func(column int) string { return quote(others[column]) })
 	return each(s.NextLine, func(line textio.Line) error { return f.requestsOf(line, p) })
 }
 
+func fieldsOf(object *fastjson.Value) (names []string) {
+	object.GetObject().Visit(func(name []byte, _ *fastjson.Value) { names = append(names, string(name)) })
+	slices.Sort(names)
+	return names
+}
+
 // requestsOf passes on that of a line, or one for each item where its first field is a list.
 func (f *fields) requestsOf(line textio.Line, p *parser) error {
-	if !isJSONObject(line.Text) || !utf8.ValidString(line.Text) {
-		return textio.Errorf(line.Number, "%s is not a JSON object in UTF-8; mend or remove it", quote(line.Text))
+	object := objectOf(&f.parser, line.Text)
+	if object == nil {
+		return textio.Errorf(line.Number, "%s is not a JSON object; mend or remove it", quote(line.Text))
 	}
 	for i, path := range f.paths[1:] {
-		f.cells[1+i] = jsonText(gjson.Get(line.Text, path))
+		f.cells[1+i], _ = f.text(object.Get(path...))
 	}
-	items := []gjson.Result{gjson.Get(line.Text, f.paths[0])}
-	if items[0].IsArray() {
-		items = items[0].Array()
+	items := []*fastjson.Value{object.Get(f.paths[0]...)}
+	if items[0] != nil && items[0].Type() == fastjson.TypeArray {
+		items = items[0].GetArray()
 	}
 	for _, item := range items {
-		if item.Type == gjson.JSON {
-			return textio.Errorf(line.Number, "%s holds objects or lists, and not keys; name a field within, as in --column user.id", quote(f.paths[0]))
+		key, nested := f.text(item)
+		if nested {
+			return textio.Errorf(line.Number, "%s holds objects or lists, and not keys; name a field within, as in --column user.id", quote(strings.Join(f.paths[0], ".")))
 		}
-		if f.cells[0] = jsonText(item); f.cells[0] == "" && len(f.key) == 1 {
+		f.cells[0] = key
+		if key == "" && len(f.key) == 1 {
 			p.Missing++
 		} else if err := f.request(textio.Row{Cells: f.cells, Line: line.Number}, p); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// text returns a string's content, "" for null or no field, and anything else as it is written.
+func (f *fields) text(field *fastjson.Value) (text string, nested bool) {
+	if field == nil {
+		return "", false
+	}
+	kind := field.Type()
+	if kind == fastjson.TypeString || kind == fastjson.TypeNull {
+		return f.keep(field.GetStringBytes()), false
+	}
+	f.scratch = field.MarshalTo(f.scratch[:0])
+	return f.keep(f.scratch), kind == fastjson.TypeArray || kind == fastjson.TypeObject
+}
+
+// keep is string(b), with one allocation for many texts.
+func (f *fields) keep(b []byte) string {
+	const blockBytes = 64 << 10
+	if f.texts.Cap()-f.texts.Len() < len(b) {
+		f.texts.Reset()
+		f.texts.Grow(blockBytes)
+	}
+	start := f.texts.Len()
+	f.texts.Write(b)
+	return f.texts.String()[start:]
 }

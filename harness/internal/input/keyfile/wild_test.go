@@ -86,6 +86,7 @@ func TestTextAsItComes(t *testing.T) {
 		{"name,city\nann,rome\nbo,oslo\n", inColumn("1"), "name|ann|bo", `"name" may be a header`},
 		{",0\n0,55\n1,66\n", inColumn("2"), "0|55|66", `"0" may be a header`},
 		{"{\"u\":{\"id\":18446744073709551615}}\n{\"u\":null}\n{\"u\":{\"id\":\"caf\\u00e9\"}}\n", inColumn("u.id"), "-1|café", "1 missing value"},
+		{`{"id": 4, "x": NaN}` + "\n" + `{"x": [], "id": 5}` + "\n" + `{"id": NaN}` + "\n", inColumn("id"), "4|5", "1 missing value"},
 	} {
 		var want []uint64
 		for key := range strings.SplitSeq(c.keys, "|") {
