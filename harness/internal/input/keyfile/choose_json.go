@@ -25,8 +25,11 @@ func isJSONLines(s *textio.Scanner) bool {
 	if s.Comment == nil {
 		ahead.Comment = marked
 	}
+	isObject := func(line string) bool {
+		return strings.HasPrefix(line, "{") && objectOf(new(fastjson.Parser), line) != nil
+	}
 	first, _ := ahead.NextLine() // empty if there is none
-	if objectOf(new(fastjson.Parser), first.Text) == nil {
+	if !isObject(first.Text) && !mostLines(ahead, isObject) {
 		return false
 	}
 	s.Comment, s.Inline = ahead.Comment, ""

@@ -149,6 +149,7 @@ func TestAmbiguityNamesTheCauseAndLine(t *testing.T) {
 		`line 1: "id" is not a number of up`:    {"id\n1a\n", inFormat(Hex)},
 		`line 2: "caf\xe8" is not UTF-8`:        {"{\"k\":1}\n{\"k\":\"caf\xe8\"}\n", inColumn("k")},
 		"is not a JSON object":                  {"{\"k\":1}\n{\"k\":2\n", inColumn("k")},
+		`line 1: "Log" is not a JSON object`:    {"Log\n{\"k\":1}\n", inColumn("k")},
 		"no column 3":                           {"a,b\n1,2\n", inColumn("3")},
 		"two columns are named":                 {"a,a\n1,2\n", inColumn("a")},
 		"line 4: it has 3 fields":               {"a,b\n1,2\n3,4\n1,234,5\n", inColumn("b")},

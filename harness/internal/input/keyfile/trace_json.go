@@ -26,6 +26,9 @@ func jsonLines(s *textio.Scanner, p *parser) error {
 	for i, line := range sample {
 		objects[i] = objectOf(new(fastjson.Parser), line.Text)
 	}
+	if objects[0] == nil {
+		return notAnObject(sample[0])
+	}
 	names := []string{p.o.Column}
 	if pathOf(p.o.Column, objects) == nil {
 		names = strings.Split(p.o.Column, ",")
@@ -60,6 +63,10 @@ func jsonLines(s *textio.Scanner, p *parser) error {
 	return each(s.NextLine, func(line textio.Line) error { return f.requestsOf(line, p) })
 }
 
+func notAnObject(line textio.Line) error {
+	return textio.Errorf(line.Number, "%s is not a JSON object; mend or remove it", quote(line.Text))
+}
+
 func fieldsOf(object *fastjson.Value) (names []string) {
 	object.GetObject().Visit(func(name []byte, _ *fastjson.Value) { names = append(names, string(name)) })
 	slices.Sort(names)
@@ -70,7 +77,7 @@ func fieldsOf(object *fastjson.Value) (names []string) {
 func (f *fields) requestsOf(line textio.Line, p *parser) error {
 	object := objectOf(&f.parser, line.Text)
 	if object == nil {
-		return textio.Errorf(line.Number, "%s is not a JSON object; mend or remove it", quote(line.Text))
+		return notAnObject(line)
 	}
 	for i, path := range f.paths[1:] {
 		f.cells[1+i], _ = f.text(object.Get(path...))
