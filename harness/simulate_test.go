@@ -56,7 +56,7 @@ func countingProgram() {
 	fmt.Fprintln(os.Stderr, "tables made:", made)
 }
 
-// counters runs countingProgram, and returns its rows by table, K, lookup and phase.
+// counters runs countingProgram, and returns its rows by table, phase and batch.
 func counters(t *testing.T, flags string) (rows map[string]results.Row, notes string) {
 	t.Helper()
 	if _, err := exec.LookPath("valgrind"); err != nil || testing.Short() || runtime.GOOS+"/"+runtime.GOARCH != "linux/amd64" {
@@ -81,7 +81,7 @@ func countersAgain(t *testing.T, flags string) (rows map[string]results.Row, not
 	}
 	rows = map[string]results.Row{}
 	for _, row := range all {
-		rows[row[results.Table]+" "+row[results.Phase]] = row
+		rows[row[results.Table]+" "+row[results.Phase]+" "+row[results.Batch]] = row
 	}
 	return rows, stderr.String()
 }
@@ -97,7 +97,7 @@ func within(got, want, share float64) bool { return math.Abs(got/want-1) <= shar
 
 func TestSimulationShowsKnownWork(t *testing.T) {
 	rows, _ := counters(t, "--simulate --table light,heavy --slots 100 --queries 30K --llc 1MiB")
-	light, heavy := rows["light lookup"], rows["heavy lookup"]
+	light, heavy := rows["light lookup 1"], rows["heavy lookup 1"]
 	instructions := number(heavy, results.SimInstructions) - number(light, results.SimInstructions)
 	if !within(instructions, 33*spinInstructions, 0.05) || !within(number(heavy, results.SimRAM), 1, 0.05) || !(number(light, results.SimRAM) < 0.01) {
 		t.Errorf("%v more instructions:\n%v\n%v", instructions, light, heavy)
@@ -105,22 +105,34 @@ func TestSimulationShowsKnownWork(t *testing.T) {
 }
 
 func TestSimulationAgreesWithTheModel(t *testing.T) {
-	rows, _ := counters(t, "--simulate --table oneline,cuckoo --slots 512Ki --queries 40K --llc 2MiB --update 0,0.5")
+	rows, _ := counters(t, "--simulate --table oneline,cuckoo --slots 512Ki --queries 40K --llc 2MiB --batch 1")
+	mustBeSimulated(t, rows, 4)
 	for name, row := range rows {
-		if row[results.RAMSource] != results.RAMSimulated || row[results.SimMispredicts] == "" || row[results.SimKernel] == "" || row[results.SimKernel] == "avx512" {
-			t.Errorf("%s: %v", name, row)
-		}
 		if row[results.Phase] == results.LookupPhase && !within(number(row, results.RAMPerOp), number(row, results.ModelLLCMisses), 0.03) {
 			t.Errorf("%s: simulated %s, modelled %s", name, row[results.RAMPerOp], row[results.ModelLLCMisses])
 		}
 	}
-	if len(rows) != 6 {
+}
+
+func TestEveryPhaseIsSimulated(t *testing.T) {
+	rows, _ := counters(t, "--simulate --table cuckoo --slots 5000 --queries 5000 --llc 1MiB --batch 1,1024 --update 0,0.5")
+	mustBeSimulated(t, rows, 6)
+}
+
+func mustBeSimulated(t *testing.T, rows map[string]results.Row, want int) {
+	t.Helper()
+	for name, row := range rows {
+		if row[results.RAMSource] != results.RAMSimulated || row[results.SimMispredicts] == "" || row[results.SimKernel] == "" || row[results.SimKernel] == "avx512" {
+			t.Errorf("%s: %v", name, row)
+		}
+	}
+	if len(rows) != want {
 		t.Errorf("%d rows", len(rows))
 	}
 }
 
 func TestAProgramGoesOnOnceAfterMain(t *testing.T) {
-	const flags = "--table counting --slots 100K --queries 1000 --llc 1MiB"
+	const flags = "--table counting --slots 100K --load 0.1 --queries 1000 --llc 1MiB"
 	_, simulated := counters(t, "--simulate "+flags)
 	_, plain := countersAgain(t, flags)
 	for _, notes := range []string{simulated, plain} {

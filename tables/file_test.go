@@ -212,6 +212,7 @@ func exercise[K comparable, M interface {
 }
 
 func TestEveryFlipAndCutIsFound(t *testing.T) {
+	t.Parallel()
 	path := filepath.Join(t.TempDir(), "damaged")
 	for kind, whole := range smallFiles(t) {
 		for i := 0; i < len(whole); i += 1 + 6*bit(testing.Short()) {

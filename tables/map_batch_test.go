@@ -49,6 +49,7 @@ func keysBy(n int, key func(i uint64) uint64) []uint64 {
 
 // Quadratic time would show as many new hashes, or as long searches of the spill.
 func TestHardBatches(t *testing.T) {
+	t.Parallel()
 	const n = 36000 // three parts, and out of cache
 	writes := map[string]func(s *mapModel, keys []uint64){
 		"Replace":  func(s *mapModel, keys []uint64) { clear(s.want); must(s, s.m.Replace(keys, s.numbered(keys))) },

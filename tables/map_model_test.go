@@ -267,6 +267,7 @@ func script(seed byte, n int) []byte {
 }
 
 func TestMapAgainstGoMap(t *testing.T) {
+	t.Parallel()
 	rounds := 4
 	if testing.Short() {
 		rounds = 1

@@ -148,6 +148,7 @@ func (m probingModel) step() {
 }
 
 func TestProbingAgainstGoMap(t *testing.T) {
+	t.Parallel()
 	entropicTransform, _ := entropic.NewTransform(2, 1)
 	transforms := []shape.Transform{clumped(1), clumped(4), entropicTransform}
 	for k := 1; k <= shape.MaxK; k *= 2 {

@@ -158,6 +158,7 @@ func (s *textModel) step() {
 }
 
 func TestTextMapAgainstGoMap(t *testing.T) {
+	t.Parallel()
 	for seed, kernel := range slices.Repeat(kernels.Available(), 2) {
 		for _, bitsKept := range []int{64, 3, 0} {
 			t.Run(fmt.Sprint(kernel, "/", bitsKept), func(t *testing.T) {

@@ -112,6 +112,7 @@ func plantLinks(t *testing.T, root string, seed uint64) string {
 }
 
 func TestItWritesWhereOpenWould(t *testing.T) {
+	t.Parallel()
 	written, loops := 0, 0
 	for seed := range uint64(300) {
 		ours, kernels := t.TempDir(), t.TempDir()

@@ -152,6 +152,7 @@ func TestTextCSVAndChartsAgree(t *testing.T) {
 }
 
 func TestOddCellsNeitherPanicNorInject(t *testing.T) {
+	t.Parallel()
 	for _, c := range results.Columns(nil) {
 		for _, value := range []string{"", "0", hostile} {
 			if c.Numeric() && value == hostile {
@@ -165,6 +166,7 @@ func TestOddCellsNeitherPanicNorInject(t *testing.T) {
 }
 
 func TestRendersInChromiumWithNoErrorsOrRequests(t *testing.T) {
+	t.Parallel()
 	chromium, err := exec.LookPath("chromium")
 	if err != nil || testing.Short() {
 		t.Skip("needs chromium, and not -short")
