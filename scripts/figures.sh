@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
-# Measures the figures of the README, docs/kernels.md and docs/paper.md, and leaves the result files in a folder.
+# Measures the figures of the README and the docs, and leaves their rows in a folder.
 #
-#   scripts/figures.sh FOLDER
+#   scripts/figures.sh FOLDER [NAME...]
 #
-# It needs Valgrind, and takes under ten minutes. scripts/peers/run.sh has those of docs/map.md.
+# Each figure's name is that of its file; with no names, all are measured. That needs Valgrind,
+# and takes about half an hour. scripts/peers/run.sh measures Map against other tables.
 set -euo pipefail
 out=$(realpath "${1:?name a folder}")
+names=" ${*:2} "
 cd "$(dirname "$0")/.."
 
 work=$(mktemp -d)
@@ -14,16 +16,48 @@ mkdir -p "$out"
 go build -o "$work/sstperf" ./cmd/sstperf
 PATH=$work:$PATH
 
-# record NAME ARGUMENTS... runs sstperf, and keeps its rows.
+# record NAME COMMAND... keeps the CSV that a command prints.
 record() {
-	sstperf "${@:2}" -o "$work/$1.csv"
+	[[ $names = "  " || $names = *" $1 "* ]] || return 0
+	"${@:2}" >"$work/$1.csv"
 	gzip -9nc "$work/$1.csv" >"$out/$1.csv.gz"
+	recorded=yes
 }
 
-record verdict counters --slots 8M --runs 5
-record kernels-alone kernels --k 8 --runs 30
-record kernels-in-a-table counters --table linear --k 8 --lookup tag --slots 8M --kernel all --batch 1,1024 --prefetch on,off --runs 5
-record schemes counters --table linear,quadratic,double,robinhood --slots 8M --batch 1 --runs 5
-record unshaped counters --table oneline,cuckoo,swiss --slots 8M --load 0.85,0.9 --miss 0,1 --batch 1024 --runs 5
-record small counters --table linear --slots 5000 --batch 1 --miss 0,1 --transform mix,entropic --queries 100K --runs 5
-record kernels-simulated counters --table linear --k 8 --lookup tag --slots 500K --llc 2MiB --kernel generic,scalar,avx2 --prefetch on,off --simulate --runs 5
+rows() {
+	sstperf "$@" --force -o "$work/rows.csv" >&2
+	cat "$work/rows.csv"
+}
+
+# A sweep simulates each configuration only once, so five simulations take five sweeps.
+five_seeds() {
+	for seed in 1 2 3 4 5; do
+		rows "$@" --runs 1 --seed "$seed" | tail -n +$((seed == 1 ? 1 : 2))
+	done
+}
+
+# benchmark PATTERN ROUNDS [TAGS] prints a row for each figure of five runs.
+benchmark() {
+	go test ./tables -tags "${3-}" -run '^$' -bench "$1" -benchtime "$2" -count 5 |
+		awk -v OFS=, -v tags="${3-}" '/^Benchmark/ { run[$1]++; for (i = 3; i < NF; i += 2) print $1, tags, run[$1], $(i + 1), $i }'
+}
+
+map_benchmarks() {
+	echo benchmark,build_tags,run,unit,value
+	benchmark LongestPut 1x
+	benchmark WholeLoop 5x
+	benchmark Open 200x
+	benchmark Cold 1x
+	benchmark Cold 1x purego
+}
+
+record verdict rows counters --slots 8M --runs 5
+record kernels-alone rows kernels --k 8 --runs 30
+record kernels-in-a-table rows counters --table linear --k 8 --lookup tag --slots 8M --kernel all --batch 1,1024 --prefetch on,off --runs 5
+record kernels-simulated five_seeds counters --table linear --k 8 --lookup tag --slots 500K --llc 2MiB --kernel generic,scalar,avx2 --prefetch on,off --simulate
+record schemes rows counters --table linear,quadratic,double,robinhood --slots 8M --batch 1 --runs 5
+record unshaped rows counters --table oneline,cuckoo,swiss --slots 8M --load 0.85,0.9 --miss 0,1 --batch 1024 --runs 5
+record small rows counters --table linear --slots 5000 --batch 1 --miss 0,1 --transform mix,entropic --queries 100K --runs 5
+record paper rows paper
+record benchmarks map_benchmarks
+: "${recorded:?no figure has such a name; docs/data lists them}"

@@ -101,11 +101,11 @@ func BenchmarkHandful(b *testing.B) {
 }
 
 // Taking the first key of All until none is left should cost about the same a key at
-// any size, but for cache misses. So should a whole loop.
-func BenchmarkAll(b *testing.B) {
+// any size, but for cache misses.
+func BenchmarkDrain(b *testing.B) {
 	for _, n := range []int{80000, 3000000} {
 		keys, m := generate("random", n), seeded(b, 0, MapConfig{})
-		b.Run(fmt.Sprint("loop=drain/keys=", n), func(b *testing.B) {
+		b.Run(fmt.Sprint("keys=", n), func(b *testing.B) {
 			for b.Loop() {
 				b.StopTimer()
 				_ = m.Replace(keys, keys)
@@ -118,14 +118,28 @@ func BenchmarkAll(b *testing.B) {
 			}
 			perKey(b, n)
 		})
-		b.Run(fmt.Sprint("loop=whole/keys=", n), func(b *testing.B) {
-			_ = m.Replace(keys, keys)
-			for b.Loop() {
-				for _, value := range m.All() {
-					sink += value
-				}
+	}
+}
+
+func BenchmarkWholeLoop(b *testing.B) {
+	for _, n := range []int{80000, 3000000} {
+		keys := generate("random", n)
+		m, _ := BuildMap(keys, keys)
+		builtin := maps.Collect(m.All())
+		loopOverMap := func() {
+			for _, value := range m.All() {
+				sink += value
 			}
-			perKey(b, n)
+		}
+		loopOverBuiltin := func() {
+			for _, value := range builtin {
+				sink += value
+			}
+		}
+		b.Run(fmt.Sprint("keys=", n), func(b *testing.B) {
+			inTurns(b,
+				contender{"Map", func() (func(), int) { return loopOverMap, n }},
+				contender{"gomap", func() (func(), int) { return loopOverBuiltin, n }})
 		})
 	}
 }

@@ -4,7 +4,7 @@
 #   scripts/peers/run.sh FOLDER
 #
 # It needs what scripts/build-examples.sh does, Valgrind and 8 GiB of memory, and takes
-# about three quarters of an hour. The variables below change the sizes; an empty one leaves that part out.
+# about an hour. The variables below change the sizes; an empty one leaves that part out.
 set -euo pipefail
 out=$(realpath "${1:?name a folder}")
 cd "$(dirname "$0")"
@@ -27,17 +27,25 @@ tables+=,./abseil.so,./abseil-huge.so,./boost.so,./boost-huge.so,./rust.so,./lim
 sweep() {
 	./peers counters --slots $((($2 * 100 + 47) / 95)) --runs "$RUNS" --queries "$QUERIES" --events task-clock,page-faults \
 		--batch 1,1024 "${@:3}" -o "$1.csv"
-	gzip -9nc "$1.csv" >"$out/$1.csv.gz"
 }
+
+keep() { gzip -9nc "$1.csv" >"$out/$1.csv.gz"; }
 
 for keys in $KEYS; do
 	sweep "numbers-$keys" "$keys" --table "$tables" --miss 0,1 --churn 0,1
+	keep "numbers-$keys"
 done
 for keys in $TEXTS; do
 	sweep "texts-$keys" "$keys" --table textmap,gotextmap,cockroachdb-text --pattern words,urls
+	keep "texts-$keys"
 done
 for keys in $SIMULATED; do
-	sweep "simulated-$keys" "$keys" --table "$tables" --simulate --llc 2MiB --runs 1
+	# A sweep simulates each configuration only once, so each run is a sweep with its own seed.
+	for seed in $(seq "$RUNS"); do
+		sweep "seed-$seed" "$keys" --table "$tables" --simulate --llc 2MiB --runs 1 --seed "$seed" --force
+	done
+	awk 'NR == 1 || FNR > 1' seed-*.csv >"simulated-$keys.csv"
+	keep "simulated-$keys"
 done
 for stretches in $UDB3; do
 	echo task,table,ns_per_input,peak_mib

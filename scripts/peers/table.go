@@ -31,8 +31,8 @@ func printTable(timed, simulated rows) {
 				table += ", batches"
 			}
 			cells := []string{
-				table, withRange(own.hits()), withRange(own.where("phase", "lookup", "miss", "1")), withRange(builds), withRange(own.where("phase", "mixed")),
-				median(own.hits().sample("bytes_per_key")), median(counts.sample("sim_instructions_per_op")), median(counts.sample("sim_ram_per_op")),
+				table, times(own.hits()), times(own.where("phase", "lookup", "miss", "1")), times(builds), times(own.where("phase", "mixed")),
+				median(own.hits().sample("bytes_per_key")), withRange(counts.sample("sim_instructions_per_op")), withRange(counts.sample("sim_ram_per_op")),
 			}
 			fmt.Println("|", strings.Join(cells, " | "), "|")
 		}
@@ -56,9 +56,10 @@ func median(s sample) string {
 	return figure(s.median())
 }
 
-// withRange writes the median time, and the least and the most of the runs.
-func withRange(runs rows) string {
-	s := runs.sample("ns_per_op")
+func times(runs rows) string { return withRange(runs.sample("ns_per_op")) }
+
+// withRange writes the median, and the least and the most of the runs.
+func withRange(s sample) string {
 	if len(s) == 0 {
 		return ""
 	}
