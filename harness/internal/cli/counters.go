@@ -202,7 +202,8 @@ func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *measure.Plan, err erro
 	}
 	if flags.Changed("shard") {
 		all := len(plan.Workloads)
-		if plan.Shard(f.shard.i, f.shard.n); len(plan.Workloads) == 0 {
+		plan.Shard(f.shard.i, f.shard.n)
+		if len(plan.Workloads) == 0 {
 			note("this shard is empty: --slots, --load and --pattern divide the sweep into %s", units.Plural(all, "part"))
 		}
 	}

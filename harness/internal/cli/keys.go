@@ -36,7 +36,8 @@ func (k *keyFlags) add(flags *pflag.FlagSet) {
 			if flags.Changed(flag) {
 				return errors.New("a run takes one file; measure each on its own, then use `sstperf compare --by key_source`")
 			}
-			if *to = path; path == "" {
+			*to = path
+			if path == "" {
 				return errors.New("the file name is empty")
 			}
 			return nil

@@ -42,7 +42,9 @@ func configuration(row results.Row) string { return row.With(results.Row{results
 
 // expect lets the line show the time left for those of the rows that are not done.
 func (p *progress) expect(rows []results.Row, done map[string]bool) {
-	p.left, p.cost, p.lastRow = map[string]int{}, map[string]time.Duration{}, time.Now()
+	p.left = map[string]int{}
+	p.cost = map[string]time.Duration{}
+	p.lastRow = time.Now()
 	for _, row := range rows {
 		if !done[row.ID()] {
 			p.left[configuration(row)]++

@@ -62,7 +62,9 @@ func (r *runner) recount(ctx context.Context, t *trial, config Table, lookups []
 	}
 	plan, quiet := *r.Plan, *r
 	plan.Latency, plan.Untraced = false, true
-	quiet.Plan, quiet.crew, config.Prefetch = &plan, r.recounters, false
+	quiet.Plan = &plan
+	quiet.crew = r.recounters
+	config.Prefetch = false
 	return cells, quiet.measureAll(ctx, t, config, lookups, func(i int, row results.Row) error {
 		cells[i] = row[results.DRAMFills]
 		return nil

@@ -46,7 +46,8 @@ func (r *runner) withStructure(ctx context.Context, row results.Row, t *trial, r
 	}
 	// A table may place keys one way in batches and another without.
 	key := traceKey{Table{Name: table.Name, K: table.K, Transform: table.Transform, Batch: min(table.Batch, 2)}, rd.Lookup, table.pageBytes()}
-	if key.Threads = 1; !rd.writes() {
+	key.Threads = 1
+	if !rd.writes() {
 		key.Queries = rd.sampled()
 	}
 	if table.kind().probing {
@@ -115,7 +116,9 @@ func newTracing(g cachemodel.Geometry, table *built) *tracing {
 
 func (t *tracing) warmUp(ctx context.Context, rd *reader, lookups int) {
 	t.addAll(ctx, rd, rd.warmStream(), lookups)
-	t.model.Misses, t.probes, t.lines = cachemodel.Misses{}, histogram{}, 0
+	t.model.Misses = cachemodel.Misses{}
+	t.probes = histogram{}
+	t.lines = 0
 }
 
 func (t *tracing) addAll(ctx context.Context, rd *reader, stream *workload.Stream, n int) {
@@ -184,7 +187,8 @@ func (h histogram) quantile(permille int64) int {
 	count, _ := h.total()
 	var seen int64
 	for _, value := range slices.Sorted(maps.Keys(h)) {
-		if seen += int64(h[value]); 1000*seen >= permille*count {
+		seen += int64(h[value])
+		if 1000*seen >= permille*count {
 			return value
 		}
 	}

@@ -105,7 +105,8 @@ func (c *cuckoo) getBatch(b *cuckooBatch, keys, values []uint64, found []bool) {
 	zeroAt, salt, lines := -1, c.salt, uint64(len(c.lines))
 	for i, key := range keys[:min(len(keys), abi.MaxGetKeys)] {
 		hash := abi.Scramble(key, salt)
-		if b.hashes[i], b.lines[i] = hash, abi.Scale(hash, lines); hash == 0 {
+		b.hashes[i], b.lines[i] = hash, abi.Scale(hash, lines)
+		if hash == 0 {
 			zeroAt = i
 		}
 	}

@@ -21,7 +21,8 @@ func scheme(s tables.Scheme) string {
 	return register(s.String(), kind{
 		probing: true,
 		settle: func(t *Table) {
-			if goWhenSingle(t); t.K == 1 {
+			goWhenSingle(t)
+			if t.K == 1 {
 				t.Transform = results.Mix // shaping is off; the key is only hashed
 			}
 		},

@@ -50,10 +50,14 @@ type swiss struct {
 func (s *swiss) allocate() {
 	slots := int(s.groups) * groupSlots
 	controlBytes := (slots + abi.LineBytes - 1) &^ (abi.LineBytes - 1)
-	if s.memory, s.spare = s.spare, s.memory; s.memory == nil {
+	s.memory, s.spare = s.spare, s.memory
+	if s.memory == nil {
 		s.memory = pages.Alloc(controlBytes+slots*abi.SlotBytes, true)
 	}
-	s.control, s.slots, s.keys, s.deleted = s.memory[:controlBytes], pages.As[swissSlot](s.memory[controlBytes:]), 0, 0
+	s.control = s.memory[:controlBytes]
+	s.slots = pages.As[swissSlot](s.memory[controlBytes:])
+	s.keys = 0
+	s.deleted = 0
 	clear(s.memory) // takes the page faults
 }
 
@@ -106,7 +110,8 @@ func (s *swiss) find(key uint64, visit func(int)) (slot uint64, found bool) {
 			visit(int(group) * groupSlots)
 		}
 		for set := g.having(control); set != 0; set &= set - 1 {
-			if slot = slotOf(group, set); visit != nil {
+			slot = slotOf(group, set)
+			if visit != nil {
 				visit(len(s.control) + int(slot)*abi.SlotBytes)
 			}
 			if s.slots[slot].key == key {
@@ -210,7 +215,8 @@ func (s *swiss) getBlock(b *swissBatch, keys, values []uint64, found []bool) {
 			i := b.groups.keys[j] % swissBlock
 			search := &b.searches[i]
 			search.group, search.step = abi.Position(walks[j]), search.step+1
-			if search.set = s.group(search.group).having(search.control); search.set != 0 {
+			search.set = s.group(search.group).having(search.control)
+			if search.set != 0 {
 				b.slots.add(i, s.slotWalk(slotOf(search.group, search.set)), 1)
 			} else {
 				s.goOn(b, i)
@@ -227,7 +233,8 @@ func (s *swiss) getBlock(b *swissBatch, keys, values []uint64, found []bool) {
 				continue
 			}
 			search := &b.searches[i]
-			if search.set &= search.set - 1; search.set != 0 {
+			search.set &= search.set - 1
+			if search.set != 0 {
 				b.slots.add(i, s.slotWalk(slotOf(search.group, search.set)), 1)
 			} else {
 				s.goOn(b, i)

@@ -56,7 +56,8 @@ func startCrew(n int, events []string) (crew, error) {
 		go func() {
 			var err error
 			w.counters, err = openCounters(cpus[i%len(cpus)], events)
-			if opened <- err; err != nil {
+			opened <- err
+			if err != nil {
 				return
 			}
 			defer w.counters.Close()

@@ -82,7 +82,8 @@ func (s *Scanner) more() error {
 	length := b.Len() - strings.LastIndexAny(b.String(), "\r\n") - 1
 	for s.fault == nil && length <= MaxLine { // finish the last line
 		var next byte
-		if next, s.fault = s.in.ReadByte(); s.fault != nil {
+		next, s.fault = s.in.ReadByte()
+		if s.fault != nil {
 			break
 		}
 		b.WriteByte(next)
@@ -136,7 +137,8 @@ func (s *Scanner) peek() (line, after string, err error) {
 			}
 		}
 		line, after, _ = strings.Cut(s.block, "\n")
-		if line = Trim(line); line == "" {
+		line = Trim(line)
+		if line == "" {
 			continue
 		}
 		if s.Comment == nil || !s.Comment(line) {

@@ -58,29 +58,55 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 	bothLookups := []string{results.ByTag, results.ByKey}
 	for i, change := range [experiments]func(*measure.Sweep){
 		structure: func(s *measure.Sweep) {
-			s.K, s.Dists = []int{1, 2, 4, 8}, []string{results.Uniform, workload.Hotspot}
-			s.QueriesPerKey, s.Runs = perKey(4, 2), either(256, 48)
+			s.K = []int{1, 2, 4, 8}
+			s.Dists = []string{results.Uniform, workload.Hotspot}
+			s.QueriesPerKey = perKey(4, 2)
+			s.Runs = either(256, 48)
 		},
 		clusters: func(s *measure.Sweep) {
-			s.Tables, s.Slots, s.Lookups, s.Runs = s.Tables[:1], []int{500_000}, nil, either(64, 12)
+			s.Tables = s.Tables[:1]
+			s.Slots = []int{500_000}
+			s.Lookups = nil
+			s.Runs = either(64, 12)
 		},
-		timing:  func(s *measure.Sweep) { s.K, s.QueriesPerKey = []int{1, 2, 4, 8}, []float64{1, 20, 50, 200} },
-		hotspot: func(s *measure.Sweep) { s.K, s.Dists = []int{1, 4}, []string{workload.Hotspot} },
-		loads:   func(s *measure.Sweep) { s.K, s.Loads = []int{1, 4}, []float64{0.75, 0.85, 0.9} },
+		timing: func(s *measure.Sweep) {
+			s.K = []int{1, 2, 4, 8}
+			s.QueriesPerKey = []float64{1, 20, 50, 200}
+		},
+		hotspot: func(s *measure.Sweep) {
+			s.K = []int{1, 4}
+			s.Dists = []string{workload.Hotspot}
+		},
+		loads: func(s *measure.Sweep) {
+			s.K = []int{1, 4}
+			s.Loads = []float64{0.75, 0.85, 0.9}
+		},
 		sizes: func(s *measure.Sweep) {
-			s.Slots, s.QueriesPerKey, s.Runs = []int{50_000, 500_000}, []float64{50, 200}, either(4, 2)
+			s.Slots = []int{50_000, 500_000}
+			s.QueriesPerKey = []float64{50, 200}
+			s.Runs = either(4, 2)
 		},
-		keyAlone: func(s *measure.Sweep) { s.Tables, s.Lookups = append(s.Tables, measure.OneLine), bothLookups },
+		keyAlone: func(s *measure.Sweep) {
+			s.Tables = append(s.Tables, measure.OneLine)
+			s.Lookups = bothLookups
+		},
 		misses: func(s *measure.Sweep) {
-			s.Tables, s.Lookups, s.Misses = append(s.Tables, measure.OneLine), []string{results.ByKey}, []float64{1}
+			s.Tables = append(s.Tables, measure.OneLine)
+			s.Lookups = []string{results.ByKey}
+			s.Misses = []float64{1}
 			s.QueriesPerKey = perKey(4, 1)
 		},
 		farLarger: func(s *measure.Sweep) {
-			s.Tables, s.Lookups = append(s.Tables[:either(4, 1)], measure.OneLine, measure.Cuckoo), bothLookups
-			s.Slots, s.QueriesPerKey, s.Runs = []int{either(16e6, 5e6)}, nil, either(4, 1)
+			s.Tables = append(s.Tables[:either(4, 1)], measure.OneLine, measure.Cuckoo)
+			s.Lookups = bothLookups
+			s.Slots = []int{either(16e6, 5e6)}
+			s.QueriesPerKey = nil
+			s.Runs = either(4, 1)
 		},
 		transforms: func(s *measure.Sweep) {
-			s.K, s.Transforms, s.QueriesPerKey = []int{8}, measure.Transforms, perKey(4, 1)
+			s.K = []int{8}
+			s.Transforms = measure.Transforms
+			s.QueriesPerKey = perKey(4, 1)
 		},
 	} {
 		// As in the paper: one lookup at a time, by a reader who has the tag.
@@ -94,7 +120,8 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 			Runs: either(8, 3), Seed: seed + uint64(i), Events: perf.DefaultEvents(), Geometry: geometry, RealLLC: realLLC,
 		}
 		change(&s)
-		s.MostQueries, s.Untraced = study.mostQueries(), quick && timing <= i && i <= sizes
+		s.MostQueries = study.mostQueries()
+		s.Untraced = quick && timing <= i && i <= sizes
 		var err error
 		if study.Plans[i], err = s.Plan(); err != nil {
 			return nil, err

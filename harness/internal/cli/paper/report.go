@@ -113,7 +113,8 @@ func (o *outcome) verdict(findings []finding) string {
 	counts := map[string]int{}
 	var misses []string
 	for _, f := range findings {
-		if counts[f.verdict]++; f.verdict == outside {
+		counts[f.verdict]++
+		if f.verdict == outside {
 			p := f.parts()
 			misses = append(misses, fmt.Sprintf("%s of %s %s, %s, %s (%s here, %s published)", f.measure, p[0], p[1], p[2], f.dist, f.like(f.ours.center), f.text))
 		}

@@ -75,12 +75,6 @@ func choose(s *textio.Scanner, p *parser) error {
 	return lines(s, p)
 }
 
-// hasColumn reports whether a file has several columns, or a lone one with that name.
-func hasColumn(s *textio.Scanner, name string) bool {
-	l := layoutFor(s, name)
-	return l.fields > 1 || hasName(l.rows, name)
-}
-
 // each passes on all that next returns before io.EOF.
 func each[T any](next func() (T, error), take func(T) error) error {
 	for {

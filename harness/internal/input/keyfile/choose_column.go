@@ -118,7 +118,8 @@ func (t table) locate(column string) (p place, err error) {
 		return p, nil
 	}
 	headers, sure := findHeader(start[titles:], p.index)
-	if p.headers = titles + headers; headers > 0 && column != "" {
+	p.headers = titles + headers
+	if headers > 0 && column != "" {
 		p.fields = max(len(start[p.headers-1].Cells), t.fields)
 	}
 	name := first.Cell(p.index)
@@ -136,7 +137,8 @@ func findName(rows []textio.Row, name string) (at, index int) {
 	const rowsOfData = 20 // after so many rows of the table, a match is data
 	full := 0
 	for i, r := range rows[:min(len(rows), headerRows)] {
-		if index = slices.Index(r.Cells, name); index < 0 {
+		index = slices.Index(r.Cells, name)
+		if index < 0 {
 			index = slices.IndexFunc(r.Cells, func(cell string) bool {
 				return strings.EqualFold(cell, textio.Trim(name)) || strings.EqualFold(textio.Trim(cell[len(commentMark(cell)):]), name)
 			})

@@ -39,7 +39,8 @@ type layout struct {
 // layoutBy leaves out what may be comments, since prose has commas too.
 func layoutBy(s *textio.Scanner, separator byte) layout {
 	ahead := s.Ahead()
-	if ahead.Separator = separator; s.Comment == nil {
+	ahead.Separator = separator
+	if s.Comment == nil {
 		ahead.Comment = func(line string) bool { return marked(line) && line[0] != separator }
 	}
 	l := layout{separator: separator, rows: ahead.SampleRows(), fields: 1}
@@ -52,7 +53,8 @@ func layoutBy(s *textio.Scanner, separator byte) layout {
 		l.widest = max(l.widest, len(r.Cells))
 		if n := len(r.Cells); n > 1 {
 			divided++
-			if counts[n]++; cmp.Or(counts[n]-counts[l.fields], n-l.fields) > 0 {
+			counts[n]++
+			if cmp.Or(counts[n]-counts[l.fields], n-l.fields) > 0 {
 				l.fields = n
 			}
 		}

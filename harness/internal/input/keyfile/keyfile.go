@@ -102,16 +102,11 @@ type Keys struct {
 	// These count what was dropped: values, empty cells, values such as NA, and lines.
 	Repeats, Blanks, Missing, Headers, Comments int
 	// Warnings say where the keys may not be what was meant, and what to do.
-	Warnings    []string
-	first, last string
-	assumed     []string
-	kind        keyKind
-	// format is the title of a trace's format, and counts has its requests by operation.
-	format     string
-	counts     [workload.Put + 1]int
-	wholeLines bool
-	// passedOver says that a warning has named operations which are not read.
-	passedOver bool
+	Warnings []string
+	first    string
+	assumed  []string
+	kind     keyKind
+	traceFacts
 }
 
 // String is the one line that says what was read.

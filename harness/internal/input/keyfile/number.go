@@ -85,7 +85,8 @@ func classify(s string) (form, int64) {
 	}
 	significant := strings.TrimRight(digits, "0")
 	zeros := len(whole) + power - len(significant)
-	if significant = strings.TrimLeft(significant, "0"); significant == "" {
+	significant = strings.TrimLeft(significant, "0")
+	if significant == "" {
 		return exact, 0
 	}
 	if zeros < 0 {

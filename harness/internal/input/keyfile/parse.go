@@ -105,7 +105,8 @@ func (p *parser) add(v value) error {
 	}
 	switch {
 	case e.number:
-		if p.numeric++; p.kind.hex || v.text[0] < '1' && v.text != "0" {
+		p.numeric++
+		if p.kind.hex || v.text[0] < '1' && v.text != "0" {
 			e.spelling = uint32(xxh3.HashString(v.text))
 		}
 	case p.verbatim:
@@ -132,7 +133,8 @@ func (p *parser) other(v value) entry {
 	switch f, n := classify(v.text); {
 	case f == exact && p.kind.amongNumbers && !p.kind.hex:
 		e := entry{value: v, key: uint64(n), number: true}
-		if p.numeric++; n < 0 {
+		p.numeric++
+		if n < 0 {
 			e.spelling = uint32(xxh3.HashString(strconv.FormatInt(n, 10)))
 		}
 		return e

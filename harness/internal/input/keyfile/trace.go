@@ -14,6 +14,18 @@ import (
 
 // This file has what all traces share. Each format has a file of its own.
 
+// traceFacts are what Keys says of a trace.
+type traceFacts struct {
+	// format is the title of its format, and counts has its requests by operation.
+	format string
+	counts [workload.Put + 1]int
+	// wholeLines says that the keys are those, of which last is one.
+	wholeLines bool
+	last       string
+	// passedOver says that a warning has named operations which are not read.
+	passedOver bool
+}
+
 // A traceFormat is a text format that says what each request does.
 type traceFormat struct {
 	name, title string
@@ -80,7 +92,8 @@ func wordsOf[T comparable](lists map[T]string) map[string]T {
 }
 
 func lookUpWord[T any](index map[string]T, word string) (meaning T, known bool) {
-	if meaning, known = index[word]; !known {
+	meaning, known = index[word]
+	if !known {
 		meaning, known = index[strings.ToLower(word)]
 	}
 	return meaning, known

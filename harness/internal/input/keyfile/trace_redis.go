@@ -68,7 +68,8 @@ func (c redisCommand) requests(arguments, database string, line int, take func(v
 		if !ok {
 			return textio.Errorf(line, "%w", textio.ErrUnclosed)
 		}
-		if arguments = rest; i%c.stride != 0 {
+		arguments = rest
+		if i%c.stride != 0 {
 			continue
 		}
 		if database != "0" {

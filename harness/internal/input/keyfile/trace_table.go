@@ -94,3 +94,9 @@ func (p parts) request(r textio.Row, to *parser) error {
 	}
 	return to.takeAs(r.Cell(p.op), v)
 }
+
+// hasColumn reports whether a file has several columns, or a lone one with that name.
+func hasColumn(s *textio.Scanner, name string) bool {
+	l := layoutFor(s, name)
+	return l.fields > 1 || hasName(l.rows, name)
+}

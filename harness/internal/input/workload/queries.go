@@ -149,7 +149,8 @@ func (s *Stream) Fill(q Queries) {
 func (s *Stream) fill(q Queries, places []uint32) {
 	for i := range q.Rows {
 		place := s.place()
-		if q.Rows[i] = uint32(place); places != nil {
+		q.Rows[i] = uint32(place)
+		if places != nil {
 			places[i] = uint32(place)
 		}
 		if s.miss > 0 && s.rng.Uint64()>>11 < s.miss {
@@ -161,7 +162,8 @@ func (s *Stream) fill(q Queries, places []uint32) {
 		if place == NoRow {
 			continue
 		}
-		if q.Keys[i], q.Tags[i] = s.List[place], s.Tags[place]; s.Values != nil {
+		q.Keys[i], q.Tags[i] = s.List[place], s.Tags[place]
+		if s.Values != nil {
 			q.Rows[i] = s.Values[place]
 		}
 	}

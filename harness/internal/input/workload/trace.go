@@ -116,10 +116,12 @@ func (s *Stream) fillFromTrace(q Queries) {
 	t := s.Trace
 	for i := range q.Rows {
 		place := t.Order[s.at]
-		if s.at++; s.at == len(t.Order) {
+		s.at++
+		if s.at == len(t.Order) {
 			s.at = 0
 		}
-		if q.Keys[i], q.Rows[i] = t.Keys[place], place; t.Rows != nil {
+		q.Keys[i], q.Rows[i] = t.Keys[place], place
+		if t.Rows != nil {
 			q.Rows[i] = t.Rows[place]
 		}
 		if q.Rows[i] == NoRow {

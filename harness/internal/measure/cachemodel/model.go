@@ -60,10 +60,12 @@ func (m *Model) Read(offset int) {
 	if !m.l1.misses(line) {
 		return
 	}
-	if m.L1++; !m.l2.misses(line) {
+	m.L1++
+	if !m.l2.misses(line) {
 		return
 	}
-	if m.L2++; m.llc.misses(line) {
+	m.L2++
+	if m.llc.misses(line) {
 		m.LLC++
 	}
 }

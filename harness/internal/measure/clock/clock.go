@@ -56,7 +56,8 @@ func resolution(times []uint64) float64 {
 	slices.Sort(times)
 	distinct := slices.Compact(slices.Clone(times[:len(times)*9/10]))
 	if len(distinct) < 2 {
-		if distinct = slices.Compact(times); len(distinct) < 2 {
+		distinct = slices.Compact(times)
+		if len(distinct) < 2 {
 			return 1e9 // it never moved
 		}
 		return float64(distinct[1] - distinct[0])

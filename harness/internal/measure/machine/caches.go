@@ -22,7 +22,8 @@ func (h Host) Caches() []Cache {
 	for i := 0; ; i++ {
 		read := func(file string) string { return h.text("sys/devices/system/cpu/cpu0/cache/index%d/%s", i, file) }
 		var c Cache
-		if c.Level, _ = strconv.Atoi(read("level")); c.Level == 0 {
+		c.Level, _ = strconv.Atoi(read("level"))
+		if c.Level == 0 {
 			break
 		}
 		if _, err := fmt.Sscanf(read("size"), "%dK", &c.Bytes); err != nil || read("type") == "Instruction" {

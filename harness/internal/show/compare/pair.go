@@ -135,7 +135,8 @@ func pair(names []string, sides [][]*analysis.Series, by results.Column, loose [
 			if free < 0 {
 				line := append(Line{base}, make(Line, len(sides)-1)...)
 				free = len(linesOf[base])
-				linesOf[base], c.Lines = append(linesOf[base], line), append(c.Lines, line)
+				linesOf[base] = append(linesOf[base], line)
+				c.Lines = append(c.Lines, line)
 			}
 			linesOf[base][free][side] = s
 			c.Sides = append(c.Sides[:side], names[1+n])
@@ -235,13 +236,19 @@ func By(rows []results.Row, column results.Column, base string) (Comparison, err
 	names := slices.Clone(values)
 	for i, value := range values {
 		sides = append(sides, slices.DeleteFunc(slices.Clone(all), func(s *analysis.Series) bool { return s.Row[column] != value }))
-		if names[i] = strings.TrimPrefix(value, "file:"); column.Numeric() || len(value) <= len(results.None) && column != results.Kernel {
-			names[i] = string(column) + "=" + value // which alone would say nothing
+		names[i] = strings.TrimPrefix(value, "file:")
+		if saysNothingAlone(column, value) {
+			names[i] = string(column) + "=" + value
 		}
 	}
 	c := pair(names, sides, column, follows[column])
 	c.Alone = append(c.Alone, twins...)
 	return c, nil
+}
+
+// saysNothingAlone is true of a number, and of a word as short as "on" or "none" that names no kernel.
+func saysNothingAlone(column results.Column, value string) bool {
+	return column.Numeric() || len(value) <= len(results.None) && column != results.Kernel
 }
 
 // splitTwins sets aside the tag lookups of unshaped tables whose key lookups stand for them.

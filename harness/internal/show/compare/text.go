@@ -100,7 +100,8 @@ func figure(s *analysis.Series, column results.Column) []string {
 func (c Comparison) table(m metric, lines []Line, names [][]string) string {
 	rows := [][]string{slices.Clone(names[0])}
 	for side, name := range c.Sides {
-		if rows[0] = append(rows[0], name, ""); side > 0 {
+		rows[0] = append(rows[0], name, "")
+		if side > 0 {
 			rows[0] = append(rows[0], "vs "+c.Sides[0])
 		}
 	}
@@ -114,7 +115,8 @@ func (c Comparison) table(m metric, lines []Line, names [][]string) string {
 			if m.column.Group() != results.Time && m.column.Group() != results.Counted {
 				cells[1] = ""
 			}
-			if row = append(row, cells...); side > 0 {
+			row = append(row, cells...)
+			if side > 0 {
 				row = append(row, change(s, l.base(), m))
 			}
 		}
@@ -153,7 +155,9 @@ func (c Comparison) method() string {
 	least, most := 1<<30, 0
 	for _, l := range c.Lines {
 		for _, s := range l.present() {
-			all, least, most = append(all, s), min(least, len(s.Runs)), max(most, len(s.Runs))
+			all = append(all, s)
+			least = min(least, len(s.Runs))
+			most = max(most, len(s.Runs))
 			if s.Row[results.Phase] != results.BuildPhase {
 				reads = append(reads, s)
 			}

@@ -101,7 +101,8 @@ func quantileChart(f *analysis.Findings, label string, columns []results.Column,
 	var shown []trade
 	for _, alike := range analysis.Partition(few(f), (*analysis.Trade).Name) { // single lookups are the same in either class
 		if t := alike[0]; slices.ContainsFunc(columns, func(c results.Column) bool { return t.Estimate(c).Known() }) {
-			shown, c.y.names = append(shown, t), append(c.y.names, t.Name())
+			shown = append(shown, t)
+			c.y.names = append(c.y.names, t.Name())
 		}
 	}
 	for style, column := range columns {

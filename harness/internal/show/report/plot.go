@@ -25,9 +25,16 @@ var palette = []color.Color{
 	color.RGBA{136, 34, 85, 255}, color.RGBA{153, 153, 51, 255}, color.RGBA{51, 34, 136, 255},
 }
 
-// glyphs holds filled shapes for what was measured, and hollow ones for what was modelled.
-var glyphs = [][2]draw.GlyphDrawer{
-	{draw.CircleGlyph{}, draw.RingGlyph{}}, {draw.BoxGlyph{}, draw.SquareGlyph{}}, {draw.PyramidGlyph{}, draw.TriangleGlyph{}},
+var glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}}
+
+// hollow marks what was modelled or simulated. The outlines of package draw are too thin to show their colour.
+type hollow struct{ draw.GlyphDrawer }
+
+func (h hollow) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
+	h.GlyphDrawer.DrawGlyph(c, style, at)
+	style.Radius *= 0.55
+	c.SetColor(color.White)
+	h.GlyphDrawer.DrawGlyph(c, style, at)
 }
 
 type point struct {
@@ -60,8 +67,9 @@ func (d intervals) bars(ink color.Color) ([]plot.Plotter, error) {
 	if err := cmp.Or(acrossErr, upErr); err != nil {
 		return nil, err
 	}
-	across.Color, across.Width, across.CapWidth = ink, 1.2, 0
-	up.Color, up.Width, up.CapWidth = ink, 1.2, 0
+	style := draw.LineStyle{Color: ink, Width: 1.2}
+	across.LineStyle, across.CapWidth = style, 0
+	up.LineStyle, up.CapWidth = style, 0
 	return []plot.Plotter{across, up}, nil
 }
 
@@ -108,6 +116,19 @@ func (logTicks) Ticks(lo, hi float64) (ticks []plot.Tick) {
 	return ticks
 }
 
+// linearTicks are the usual ones, without zeros after the point.
+type linearTicks struct{}
+
+func (linearTicks) Ticks(lo, hi float64) []plot.Tick {
+	ticks := plot.DefaultTicks{}.Ticks(lo, hi)
+	for i, tick := range ticks {
+		if !tick.IsMinor() {
+			ticks[i].Label = short(tick.Value)
+		}
+	}
+	return ticks
+}
+
 func short(v float64) string {
 	suffix := 0
 	for ; v >= 1000 && suffix < 3; suffix++ {
@@ -118,7 +139,10 @@ func short(v float64) string {
 
 // apply is called when the plot has its data, and so its range.
 func (a axis) apply(to *plot.Axis) {
-	to.Label.Text, to.Label.TextStyle.Font, to.Tick.Label.Font, to.Label.Padding = a.label, sans(11), sans(10), 6
+	to.Label.Text = a.label
+	to.Label.TextStyle.Font = sans(11)
+	to.Label.Padding = 6
+	to.Tick.Label.Font = sans(10)
 	switch {
 	case a.names != nil:
 		var ticks plot.ConstantTicks
@@ -126,14 +150,20 @@ func (a axis) apply(to *plot.Axis) {
 			// The padding is for browsers that lack the font and draw a wider one.
 			ticks = append(ticks, plot.Tick{Value: float64(i), Label: name + strings.Repeat("\u00a0", 1+len(name)/3)})
 		}
-		to.Tick.Marker, to.Scale, to.Min, to.Max = ticks, plot.InvertedScale{Normalizer: plot.LinearScale{}}, -0.6, float64(len(a.names))-0.4
+		to.Tick.Marker = ticks
+		to.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
+		to.Min, to.Max = -0.6, float64(len(a.names))-0.4
 	case a.log:
-		to.Tick.Marker, to.Scale, to.Min, to.Max = logTicks{}, plot.LogScale{}, to.Min/1.3, to.Max*1.3
+		to.Tick.Marker = logTicks{}
+		to.Scale = plot.LogScale{}
+		to.Min, to.Max = to.Min/1.3, to.Max*1.3
 	default:
+		to.Tick.Marker = linearTicks{}
 		// Zero is always in view, so that lengths can be compared.
 		lo, hi := min(to.Min, 0), max(to.Max, 0)
 		margin := max(hi-lo, 0.1) / 12
-		if to.Min, to.Max = lo, hi+margin; lo < 0 {
+		to.Min, to.Max = lo, hi+margin
+		if lo < 0 {
 			to.Min -= margin
 		}
 	}
@@ -162,10 +192,12 @@ func (c chart) add(p *plot.Plot, legend *plot.Legend, cv curve) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	ink, shapes := palette[cv.style%len(palette)], glyphs[cv.style%len(glyphs)]
-	line.Color, line.Width, marks.Color, marks.Radius, marks.Shape = ink, 1.6, ink, 4, shapes[0]
+	ink, shape := palette[cv.style%len(palette)], glyphs[cv.style%len(glyphs)]
+	line.LineStyle = draw.LineStyle{Color: ink, Width: 1.6}
+	marks.GlyphStyle = draw.GlyphStyle{Color: ink, Radius: 4, Shape: shape}
 	if cv.modelled {
-		line.Dashes, marks.Shape, marks.Radius = []vg.Length{5, 4}, shapes[1], 5
+		line.Dashes = []vg.Length{5, 4}
+		marks.GlyphStyle = draw.GlyphStyle{Color: ink, Radius: 5, Shape: hollow{shape}}
 	}
 	labels.Offset = vg.Point{X: 7, Y: 4}
 	for i := range labels.TextStyle {
@@ -192,7 +224,8 @@ func (c chart) add(p *plot.Plot, legend *plot.Legend, cv curve) (bool, error) {
 
 // svg draws the chart with its legend below, so that it fits a phone. It returns "" if it is empty.
 func (c chart) svg() (template.HTML, error) {
-	p, legend, drawn, named := plot.New(), plot.NewLegend(), false, 0
+	p, legend := plot.New(), plot.NewLegend()
+	drawn, named := false, 0
 	lines := plotter.NewGrid()
 	lines.Vertical.Color, lines.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
 	p.Add(lines)
@@ -211,7 +244,9 @@ func (c chart) svg() (template.HTML, error) {
 	}
 	c.x.apply(&p.X)
 	c.y.apply(&p.Y)
-	legend.TextStyle.Font, legend.Top, legend.Left, legend.Padding = sans(10), true, true, 5
+	legend.TextStyle.Font = sans(10)
+	legend.Top, legend.Left = true, true
+	legend.Padding = 5
 
 	const width, legendLine = 420, 16
 	height, legendHeight := vg.Length(290), vg.Length(legendLine*named+10)

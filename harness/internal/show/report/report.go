@@ -63,7 +63,8 @@ func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 	d := &drawer{filled: map[string]bool{}}
 	for _, own := range byMachine(rows) {
 		m := p.machine(own, d)
-		if p.Machines = append(p.Machines, m); p.Lead == nil && len(m.Settings) > 0 {
+		p.Machines = append(p.Machines, m)
+		if p.Lead == nil && len(m.Settings) > 0 {
 			p.Lead = m.Settings[0]
 		}
 	}
@@ -72,7 +73,8 @@ func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 	}
 	for _, f := range d.empty {
 		if !d.filled[f.Title] {
-			p.Unfilled, d.filled[f.Title] = append(p.Unfilled, f), true
+			p.Unfilled = append(p.Unfilled, f)
+			d.filled[f.Title] = true
 		}
 	}
 	for _, row := range rows {
@@ -100,7 +102,8 @@ func byMachine(rows []results.Row) (parts [][]results.Row) {
 		ofSweep := map[string][]string{}
 		for _, row := range same {
 			if llc, sweep := row.Cache(), row[results.Sweep]; llc != "" && !slices.Contains(ofSweep[sweep], llc) {
-				if ofSweep[sweep] = append(ofSweep[sweep], llc); !slices.Contains(caches, llc) {
+				ofSweep[sweep] = append(ofSweep[sweep], llc)
+				if !slices.Contains(caches, llc) {
 					caches = append(caches, llc)
 				}
 			}
@@ -133,7 +136,7 @@ func (p *page) machine(rows []results.Row, d *drawer) machine {
 		p.Settings++
 		s := &setting{
 			ID: fmt.Sprint("setting-", p.Settings), Machine: m.Name, Verdict: say.Decide(f),
-			AllFigures: say.Figures(f.Trades[0].Setting(), f), Notes: strings.Join(say.Notes(f), " "),
+			AllFigures: say.Figures(f), Notes: strings.Join(say.Notes(f), " "),
 		}
 		m.Settings = append(m.Settings, s)
 		if p.Settings <= mostCharted {
@@ -176,9 +179,11 @@ func (d *drawer) add(to *[]figure, title, flags string) func(chart, string) {
 }
 
 func (d *drawer) keep(to *[]figure, f figure, err error) {
-	if d.err = cmp.Or(d.err, err); f.SVG == "" && f.Pictures == nil {
+	d.err = cmp.Or(d.err, err)
+	if f.SVG == "" && f.Pictures == nil {
 		d.empty = append(d.empty, f)
 	} else {
-		*to, d.filled[f.Title] = append(*to, f), true
+		*to = append(*to, f)
+		d.filled[f.Title] = true
 	}
 }

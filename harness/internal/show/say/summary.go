@@ -26,7 +26,7 @@ func Summary(rows []results.Row) string {
 	var b strings.Builder
 	var notes []string
 	for _, f := range all {
-		b.WriteString(Figures(heading(f, all), f) + "\n")
+		b.WriteString(grid.Wrap("", heading(f, all)) + Figures(f) + "\n")
 		for _, note := range Notes(f) {
 			if !slices.Contains(notes, note) {
 				notes = append(notes, note)
@@ -99,13 +99,13 @@ func byCode(trades []*analysis.Trade, columns ...column) string {
 }
 
 // Figures has all those of one setting.
-func Figures(heading string, f *analysis.Findings) string {
+func Figures(f *analysis.Findings) string {
 	trades := analysis.WithoutTwins(f.Trades)
 	per := "lookup"
 	if trades[0].Writes() {
 		per = "op"
 	}
-	return grid.Wrap("", heading) + byCode(trades,
+	return byCode(trades,
 		ofBuild("ns/key", results.NsPerOp), median("bytes", "a key", results.BytesPerKey),
 		median("lines", "read", results.LinesPerOp), median(Instrument(f.Traffic), "RAM", f.Traffic.Column), median(per, "ns", results.NsPerOp),
 		column{"", "", func(t *analysis.Trade) string { return PlusMinus(t.Spread(results.NsPerOp)) }},
