@@ -39,11 +39,13 @@ five_seeds() {
 # benchmark PATTERN ROUNDS [TAGS] prints a row for each figure of five runs.
 benchmark() {
 	go test ./tables -tags "${3-}" -run '^$' -bench "$1" -benchtime "$2" -count 5 |
-		awk -v OFS=, -v tags="${3-}" '/^Benchmark/ { run[$1]++; for (i = 3; i < NF; i += 2) print $1, tags, run[$1], $(i + 1), $i }'
+		awk -v OFS=, -v tags="${3-}" '
+			/^cpu: / { cpu = substr($0, 6); gsub(/,| +$/, "", cpu) }
+			/^Benchmark/ { run[$1]++; for (i = 3; i < NF; i += 2) print $1, cpu, tags, run[$1], $(i + 1), $i }'
 }
 
 map_benchmarks() {
-	echo benchmark,build_tags,run,unit,value
+	echo benchmark,cpu,build_tags,run,unit,value
 	benchmark LongestPut 1x
 	benchmark WholeLoop 5x
 	benchmark Open 200x
