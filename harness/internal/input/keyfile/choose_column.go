@@ -68,8 +68,9 @@ func column(s *textio.Scanner, l layout, p *parser) error {
 func (t table) find(column string) (place, error) {
 	p, err := t.locate(column)
 	amongData := p.headers > 1 && len(t.start[0].Cells) >= p.fields
+	inHeader := err == nil && !amongData
 	above := slices.DeleteFunc(slices.Clone(t.comments), func(r textio.Row) bool { return r.Line >= t.start[0].Line })
-	if _, index := findName(above, column); index >= 0 && column != "" && !isNumber(column) && (err != nil || amongData) {
+	if _, index := findName(above, column); index >= 0 && column != "" && !isNumber(column) && !inHeader {
 		return place{index: index}, nil
 	}
 	return p, err
