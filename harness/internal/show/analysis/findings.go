@@ -184,6 +184,7 @@ func (c Class) Paying(p Payoff) []Answer {
 }
 
 // control goes by the shaped table that gains most, of those with the control's own baseline.
+// The control is given no tags, so a table that needs none is the fairer match.
 func (c Class) control() *Control {
 	controls := where(c.Exchanges, (*Trade).IsControl)
 	if len(controls) == 0 {
@@ -193,6 +194,9 @@ func (c Class) control() *Control {
 	paying := where(c.Paying(Pays), func(a Answer) bool { return a.Base.Title() == control.Base.Title() })
 	if len(paying) == 0 {
 		return nil
+	}
+	if keyOnly := where(paying, func(a Answer) bool { return !a.NeedsTag() }); len(keyOnly) > 0 {
+		paying = keyOnly
 	}
 	shaped := slices.MinFunc(paying, func(a, b Answer) int { return ByTime(a.Trade, b.Trade) }).Trade
 	baseTime := shaped.Base.Time().Median

@@ -165,15 +165,15 @@ func control(c analysis.Class) string {
 	case c.Control == nil:
 		return "That is against probing alone; cuckoo, beside linear, would show what can be had without shaping."
 	case !c.Control.Trails && c.Control.Gains:
-		return "But cuckoo hashing gains too, with no shaping, and the runs do not show it to be slower than " + c.Control.Shaped.Title() + "."
+		return "But cuckoo hashing gains too, with no shaping, and the runs do not show it to be slower than " + c.Control.Shaped.Name() + "."
 	case !c.Control.Trails:
 		return "The runs cannot tell how much of that cuckoo hashing gains with no shaping."
 	case c.Control.Share <= 0:
 		return "Cuckoo hashing, with no shaping, gains nothing."
 	case c.Control.Share >= 0.5:
-		return fmt.Sprintf("But cuckoo hashing gets most of that gain, %.0f%%, with no shaping.", 100*c.Control.Share)
+		return fmt.Sprintf("But cuckoo hashing, with no shaping, gains %.0f%% as much as %s.", 100*c.Control.Share, c.Control.Shaped.Name())
 	}
-	return fmt.Sprintf("Cuckoo hashing gets %.0f%% of that gain with no shaping.", 100*c.Control.Share)
+	return fmt.Sprintf("Cuckoo hashing, with no shaping, gains %.0f%% as much as %s.", 100*c.Control.Share, c.Control.Shaped.Name())
 }
 
 // breakEven speaks only of builds that are clearly slower.

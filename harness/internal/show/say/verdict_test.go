@@ -73,11 +73,22 @@ func TestBatchesAreRankedOnlyAgainstBatches(t *testing.T) {
 
 func TestShapingIsNotCreditedWithWhatTheControlGains(t *testing.T) {
 	all := sweep(nil, 1, 0.01, 60, 25, 70, 20)
-	if got := words(decide(all).Text()); !strings.Contains(got, "cuckoo hashing gets most of that gain, 90%, with no shaping") {
+	if got := words(decide(all).Text()); !strings.Contains(got, "But cuckoo hashing, with no shaping, gains 90% as much as oneline.") {
 		t.Error(got)
 	}
 	without := slices.DeleteFunc(all, func(r results.Row) bool { return r[results.Table] == "cuckoo" })
 	if got := words(decide(without).Text()); !strings.Contains(got, "against probing alone") {
+		t.Error(got)
+	}
+}
+
+func TestTheControlIsMatchedWithAReaderWhoHasNoTag(t *testing.T) {
+	all := sweep(nil, 1, 0.01, 60, 10, 70, 40) // cuckoo saves 12 ns, oneline 20, and a given tag 50
+	if got := words(decide(all).Text()); !strings.Contains(got, "gains 60% as much as oneline.") {
+		t.Error(got)
+	}
+	tagOnly := slices.DeleteFunc(all, func(r results.Row) bool { return r[results.Table] == "oneline" })
+	if got := words(decide(tagOnly).Text()); !strings.Contains(got, "gains 24% as much as linear K=8 tag.") {
 		t.Error(got)
 	}
 }
