@@ -9,6 +9,8 @@ import (
 
 // Findings are all that the rows say about one setting: one set of keys and queries, on one machine.
 type Findings struct {
+	// Setting names it, so that it can be told from the others that were found with it.
+	Setting string
 	// Trades has every way in which a table was read.
 	Trades  []*Trade
 	Traffic Traffic
@@ -36,42 +38,8 @@ type Class struct {
 	Answers   []Answer
 	// Control is nil if no unshaped table was measured beside a shaped one that pays.
 	Control *Control
-}
-
-// A Reader is what the reader of a shaped table has to go by.
-type Reader int
-
-// The readers.
-const (
-	KeyAlone Reader = iota
-	GivenTag
-	TagInTable
-)
-
-// A Payoff says whether shaping makes lookups faster.
-type Payoff int
-
-// The payoffs.
-const (
-	Open Payoff = iota
-	Pays
-	DoesNotPay
-)
-
-// An Answer is the payoff for one reader, of the table that serves it best.
-type Answer struct {
-	Reader Reader
-	Payoff Payoff
-	*Trade
-}
-
-// A Control is an unshaped table, with the share that it gets of the time that shaping saves.
-type Control struct {
-	*Trade
-	Shaped *Trade
-	// Gains says that it is clearly faster than the baseline, and Trails that it is clearly slower than Shaped.
-	Gains, Trails bool
-	Share         float64
+	// BetterBase is nil if no other code ran the baseline clearly faster.
+	BetterBase *BetterBase
 }
 
 // Sizes has the tables that take the least memory, to within a hundredth, and the one that takes most.
@@ -96,17 +64,34 @@ func Find(rows []results.Row) (all []*Findings) {
 	for _, section := range Sections(Trades(rows)) {
 		all = append(all, FindIn(section))
 	}
+	for _, namesakes := range Partition(all, func(f *Findings) string { return f.Setting }) {
+		tellApart(namesakes)
+	}
 	return all
+}
+
+// tellApart adds to the names of settings what they differ in, such as the seed.
+func tellApart(namesakes []*Findings) {
+	var firsts []*Series
+	for _, f := range namesakes {
+		firsts = append(firsts, f.Trades[0].Series)
+	}
+	differing := Varying(firsts, sectionColumns)
+	for _, f := range namesakes {
+		if own := f.Trades[0].Describe(differing...); own != "" {
+			f.Setting += ", " + own
+		}
+	}
 }
 
 // FindIn takes the trades of one setting.
 func FindIn(section []*Trade) *Findings {
-	f := &Findings{Trades: section, Traffic: ChooseTraffic(section), Work: ChooseWork(section), Cache: CacheOf(section)}
+	f := &Findings{Setting: section[0].Setting(), Trades: section, Traffic: ChooseTraffic(section), Work: ChooseWork(section), Cache: CacheOf(section)}
 	timed := where(WithoutTwins(section), (*Trade).Timed)
 	for _, text := range []bool{false, true} {
 		for _, batched := range []bool{true, false} {
 			if own := where(timed, func(t *Trade) bool { return t.TakesText() == text && t.Batched() == batched }); len(own) > 0 {
-				f.Classes = append(f.Classes, classOf(own))
+				f.Classes = append(f.Classes, classOf(own, timed))
 			}
 		}
 	}
@@ -133,7 +118,8 @@ func firstOfEach(trades []*Trade, c results.Column) (firsts []*Trade) {
 	return firsts
 }
 
-func classOf(trades []*Trade) Class {
+// classOf takes the trades of the class, and all those of the setting.
+func classOf(trades, all []*Trade) Class {
 	c := Class{Batched: trades[0].Batched(), Text: trades[0].TakesText()}
 	for _, alike := range Partition(trades, (*Trade).Name) {
 		c.Shown = append(c.Shown, slices.MinFunc(alike, ByTime))
@@ -155,55 +141,8 @@ func classOf(trades []*Trade) Class {
 		}
 	}
 	c.Control = c.control()
+	c.BetterBase = c.betterBase(all)
 	return c
-}
-
-func (t *Trade) reader() Reader {
-	switch {
-	case !t.Probing():
-		return TagInTable
-	case t.givenTag():
-		return GivenTag
-	}
-	return KeyAlone
-}
-
-func (t *Trade) payoff() Payoff {
-	switch time := t.Change(results.NsPerOp); {
-	case time.Outcome == Lower:
-		return Pays
-	case time.mayHideAGain():
-		return Open
-	}
-	return DoesNotPay
-}
-
-// Paying returns the answers that have one payoff.
-func (c Class) Paying(p Payoff) []Answer {
-	return where(c.Answers, func(a Answer) bool { return a.Payoff == p })
-}
-
-// control goes by the shaped table that gains most, of those with the control's own baseline.
-// The control is given no tags, so a table that needs none is the fairer match.
-func (c Class) control() *Control {
-	controls := where(c.Exchanges, (*Trade).IsControl)
-	if len(controls) == 0 {
-		return nil
-	}
-	control := controls[0]
-	paying := where(c.Paying(Pays), func(a Answer) bool { return a.Base.Title() == control.Base.Title() })
-	if len(paying) == 0 {
-		return nil
-	}
-	if keyOnly := where(paying, func(a Answer) bool { return !a.NeedsTag() }); len(keyOnly) > 0 {
-		paying = keyOnly
-	}
-	shaped := slices.MinFunc(paying, func(a, b Answer) int { return ByTime(a.Trade, b.Trade) }).Trade
-	baseTime := shaped.Base.Time().Median
-	return &Control{
-		Trade: control, Shaped: shaped, Share: (baseTime - control.Time().Median) / (baseTime - shaped.Time().Median),
-		Gains: control.Change(results.NsPerOp).Outcome == Lower, Trails: control.Against(shaped.Series, results.NsPerOp).Outcome == Higher,
-	}
 }
 
 // Size is the table's memory for each key.
@@ -254,6 +193,14 @@ func (f *Findings) Shown() (all []*Trade) {
 // Runs is the fewest runs that any table has.
 func (f *Findings) Runs() int {
 	return len(slices.MinFunc(f.Trades, func(a, b *Trade) int { return len(a.Runs) - len(b.Runs) }).Runs)
+}
+
+// EqualRuns reports whether every lookup and build has as many runs. Rows of several files may not.
+func (f *Findings) EqualRuns() bool {
+	fewest := f.Runs()
+	return !slices.ContainsFunc(f.Trades, func(t *Trade) bool {
+		return len(t.Runs) > fewest || t.Build != nil && len(t.Build.Runs) > fewest
+	})
 }
 
 // Noisy reports whether more runs could settle something.

@@ -21,8 +21,9 @@ type Trade struct {
 var Reading = []results.Column{results.Lookup, results.Chain, results.Threads, results.Dist, results.Miss, results.Queries, results.Update, results.Churn}
 
 var (
-	tableColumns  = []results.Column{results.Table, results.K, results.Transform}
-	kernelColumns = []results.Column{results.Kernel, results.Prefetch, results.Batch}
+	tableColumns   = []results.Column{results.Table, results.K, results.Transform}
+	kernelColumns  = []results.Column{results.Kernel, results.Prefetch, results.Batch}
+	sectionColumns = Without(slices.Concat(Settings, Host), slices.Concat(tableColumns, kernelColumns, []results.Column{results.Lookup})...)
 )
 
 const (
@@ -176,6 +177,5 @@ func ByTime(a, b *Trade) int {
 
 // Sections splits trades into the sets that ran the same keys and queries.
 func Sections(trades []*Trade) [][]*Trade {
-	columns := Without(slices.Concat(Settings, Host), slices.Concat(tableColumns, kernelColumns, []results.Column{results.Lookup})...)
-	return Partition(trades, func(t *Trade) string { return t.Key(columns...) })
+	return Partition(trades, func(t *Trade) string { return t.Key(sectionColumns...) })
 }

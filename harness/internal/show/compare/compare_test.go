@@ -178,3 +178,13 @@ func TestWhatKeepsFilesApartIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestTheKsOfOneSchemeAreRankedAsTables(t *testing.T) {
+	c, err := By(slices.Concat(series(90, "k", "1"), series(30)), results.Table, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := c.Text(); !strings.Contains(got, "the fastest is linear K=8") {
+		t.Error(got)
+	}
+}

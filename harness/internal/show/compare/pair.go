@@ -215,7 +215,8 @@ func By(rows []results.Row, column results.Column, base string) (Comparison, err
 		rows = slices.DeleteFunc(slices.Clone(rows), func(r results.Row) bool { return r[results.Phase] == results.BuildPhase })
 	}
 	all, values := analysis.Group(rows), distinct(rows, column)
-	if len(values) < 2 {
+	severalTables := column == results.Table && len(distinct(rows, results.K)) > 1 // each K of a scheme is ranked as one
+	if len(values) < 2 && !severalTables {
 		return Comparison{}, fmt.Errorf("every row has %s=%s; sweep it, or compare by another column", column, strings.Join(values, ""))
 	}
 	if base != "" && !slices.Contains(values, base) {

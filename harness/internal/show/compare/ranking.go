@@ -73,7 +73,7 @@ func variant(t *analysis.Trade, others []*analysis.Trade) string {
 
 // text lists the tables of each class from the fastest, with what else they cost.
 func (r ranking) text() string {
-	text := grid.Wrap("", r.Trades[0].Setting()+":")
+	text := grid.Wrap("", r.Setting+":")
 	for _, sentence := range say.Rankings(r.Findings) {
 		text += grid.Wrap("  ", sentence)
 	}

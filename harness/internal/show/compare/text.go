@@ -183,7 +183,12 @@ func (c Comparison) method() string {
 		judged += " Builds do not depend on " + string(c.by) + ", and are left out."
 	}
 	if slices.ContainsFunc(all, func(s *analysis.Series) bool { return s.Row[results.SimKernel] != "" }) {
-		judged += " Simulated figures are from one run under Callgrind, where the avx2 kernel stands in for avx512."
+		judged += " Simulated figures are from one run under Callgrind."
+	}
+	if slices.ContainsFunc(all, func(s *analysis.Series) bool {
+		return s.Row[results.SimKernel] == "avx2" && s.Row[results.Kernel] == "avx512"
+	}) {
+		judged += " There the avx2 kernel stands in for avx512."
 	}
 	return "\n" + grid.Wrap("", judged) + grid.Wrap("In common: ", common)
 }

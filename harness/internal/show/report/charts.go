@@ -65,10 +65,14 @@ func tradeChart(f *analysis.Findings) (chart, string) {
 }
 
 func memoryChart(f *analysis.Findings) (chart, string) {
+	caption := conditions(f)
+	if slices.ContainsFunc(f.Trades, (*analysis.Trade).NeedsTag) {
+		caption += " A reader who is given the tag must also keep it somewhere, which is not counted here."
+	}
 	return chart{
 		x: axis{label: "memory (bytes a key)"}, y: axis{label: f.Trades[0].Op() + " time (ns)"},
 		curves: scatter(f, results.BytesPerKey, results.NsPerOp, false),
-	}, conditions(f) + " A reader who is given the tag must also keep it somewhere, which is not counted here."
+	}, caption
 }
 
 // shapingChart follows each probing table from shaping off to its highest K.

@@ -21,10 +21,14 @@ func firstOf(trades []*analysis.Trade, get func(results.Row) string) string {
 
 // Noise says how many runs stand behind the figures.
 func Noise(f *analysis.Findings) string {
-	if f.Runs() > 1 {
-		return fmt.Sprintf("Figures are medians of %d runs, ± half their range, and ~ marks a difference that they cannot tell from noise.", f.Runs())
+	if f.Runs() == 1 {
+		return "There is one run, so the noise is unknown."
 	}
-	return "There is one run, so the noise is unknown."
+	runs := units.Plural(f.Runs(), "run")
+	if !f.EqualRuns() {
+		runs += " or more"
+	}
+	return "Figures are medians of " + runs + ", ± half their range, and ~ marks a difference that they cannot tell from noise."
 }
 
 // Cache gives a cache's size, and where that came from.
@@ -86,7 +90,10 @@ func Timer(trades []*analysis.Trade) string {
 // Notes has all that stands behind a setting's figures.
 func Notes(f *analysis.Findings) []string {
 	per := "Lines and RAM are per lookup."
-	if f.Trades[0].Writes() {
+	switch {
+	case f.Trades[0].Writes() && ramSource(f) == "":
+		per = "RAM accesses of these writes need a PMU or --simulate."
+	case f.Trades[0].Writes():
 		per = "With writes, RAM is per operation."
 	}
 	scaled := ""

@@ -26,7 +26,7 @@ func Summary(rows []results.Row) string {
 	var b strings.Builder
 	var notes []string
 	for _, f := range all {
-		b.WriteString(grid.Wrap("", heading(f, all)) + Figures(f) + "\n")
+		b.WriteString(grid.Wrap("", f.Setting) + Figures(f) + "\n")
 		for _, note := range Notes(f) {
 			if !slices.Contains(notes, note) {
 				notes = append(notes, note)
@@ -48,15 +48,6 @@ func Summary(rows []results.Row) string {
 		b.WriteString("\n" + Decide(f).Text())
 	}
 	return b.String()
-}
-
-func heading(f *analysis.Findings, all []*analysis.Findings) string {
-	setting := f.Trades[0].Setting()
-	isTwin := func(other *analysis.Findings) bool { return other != f && other.Trades[0].Setting() == setting }
-	if slices.ContainsFunc(all, isTwin) {
-		return setting + ", " + units.Plural(f.Trades[0].Int(results.Queries), "lookup")
-	}
-	return setting
 }
 
 // A column is two lines of a heading, and how to write each trade's cell.

@@ -22,10 +22,10 @@ type Verdict struct {
 
 // Decide words the findings.
 func Decide(f *analysis.Findings) Verdict {
-	v := Verdict{Setting: f.Trades[0].Setting(), Table: exchanges(f)}
+	v := Verdict{Setting: f.Setting, Table: exchanges(f)}
 	var all []string
 	for _, c := range f.Classes {
-		all = append(all, sentences(shaping(c), control(c), breakEven(c), tagCost(c)))
+		all = append(all, sentences(shaping(c), control(c), unequalCode(c), slowBaseline(c), breakEven(c), tagCost(c), fasterOtherwise(c)))
 	}
 	all = append(all, Rankings(f)...)
 	v.Sentences = nonEmpty(all...)
@@ -139,9 +139,9 @@ func shaping(c analysis.Class) string {
 	pays, fails, open := c.Paying(analysis.Pays), c.Paying(analysis.DoesNotPay), c.Paying(analysis.Open)
 	var text string
 	switch {
-	case len(c.Answers) == 0:
+	case len(pays)+len(fails)+len(open) == 0:
 		return ""
-	case len(open) == len(c.Answers):
+	case len(pays)+len(fails) == 0:
 		return Manner(c) + ", the runs cannot tell whether shaping pays."
 	case len(pays) == 0:
 		text = Manner(c) + ", shaping does not pay " + conditions(fails) + "."
@@ -176,6 +176,29 @@ func control(c analysis.Class) string {
 	return fmt.Sprintf("Cuckoo hashing, with no shaping, gains %.0f%% as much as %s.", 100*c.Control.Share, c.Control.Shaped.Name())
 }
 
+func fasterOtherwise(c analysis.Class) string {
+	for _, a := range c.Paying(analysis.FasterOtherwise) {
+		return fmt.Sprintf("%s, %s is faster than %s but saves few cache lines or none, so that gain is not credited to shaping.", Manner(c), a.Name(), a.Base.Name())
+	}
+	return ""
+}
+
+func unequalCode(c analysis.Class) string {
+	for _, a := range c.Paying(analysis.Pays) {
+		if a.InAssemblyAlone() {
+			return fmt.Sprintf("Here %s runs assembly and %s runs Go, so some of the gain may come from that.", a.Name(), a.Base.Name())
+		}
+	}
+	return ""
+}
+
+func slowBaseline(c analysis.Class) string {
+	if c.BetterBase == nil {
+		return ""
+	}
+	return fmt.Sprintf("These gains are over a slow baseline: %s itself is %s on other code (%s).", c.BetterBase.Name(), Factor(c.BetterBase.Lead, true), c.BetterBase.Code())
+}
+
 // breakEven speaks only of builds that are clearly slower.
 func breakEven(c analysis.Class) string {
 	var all []string
@@ -208,15 +231,19 @@ func fastest(c analysis.Class) string {
 	if len(c.Ranked) < 2 {
 		return ""
 	}
+	among := Manner(c)
+	if slices.ContainsFunc(c.Shown, (*analysis.Trade).NeedsTag) {
+		among += " and from the key alone"
+	}
 	best, next := c.Ranked[0].Title(), c.Ranked[1].Title()
 	ns, nextNs := units.Figure(c.Lead.Of.Median)+" ns", units.Figure(c.Lead.Base.Median)+" ns"
 	switch c.Lead.Outcome {
 	case analysis.Same:
-		return fmt.Sprintf("%s, %s and %s are level as the fastest, at about %s.", Manner(c), best, next, ns)
+		return fmt.Sprintf("%s, %s and %s are level as the fastest, at about %s.", among, best, next, ns)
 	case analysis.Unknown:
-		return fmt.Sprintf("%s, the runs cannot tell which is fastest: %s at %s, or %s at %s.", Manner(c), best, ns, next, nextNs)
+		return fmt.Sprintf("%s, the runs cannot tell which is fastest: %s at %s, or %s at %s.", among, best, ns, next, nextNs)
 	}
-	return fmt.Sprintf("%s, the fastest is %s at %s, %s than %s.", Manner(c), best, ns, Factor(c.Lead, true), next)
+	return fmt.Sprintf("%s, the fastest is %s at %s, %s than %s.", among, best, ns, Factor(c.Lead, true), next)
 }
 
 func smallest(s analysis.Sizes) string {

@@ -64,7 +64,7 @@ func TestABoundIsNoContender(t *testing.T) {
 
 func TestBatchesAreRankedOnlyAgainstBatches(t *testing.T) {
 	got := words(decide(sweep(nil, 1, 0.005, 60, 15, 40, 9)).Text())
-	for _, want := range []string{"In batches, the fastest is oneline at 9.00 ns, 1.20x faster than cuckoo.", "One key at a time, the fastest is oneline at 66.0 ns, 1.06x faster than gomap."} {
+	for _, want := range []string{"In batches and from the key alone, the fastest is oneline at 9.00 ns, 1.20x faster than cuckoo.", "One key at a time, the fastest is oneline at 66.0 ns, 1.06x faster than gomap."} {
 		if !strings.Contains(got, want) || strings.Contains(got, "7.78x") {
 			t.Errorf("want %q in %s", want, got)
 		}
@@ -89,6 +89,55 @@ func TestTheControlIsMatchedWithAReaderWhoHasNoTag(t *testing.T) {
 	}
 	tagOnly := slices.DeleteFunc(all, func(r results.Row) bool { return r[results.Table] == "oneline" })
 	if got := words(decide(tagOnly).Text()); !strings.Contains(got, "gains 24% as much as linear K=8 tag.") {
+		t.Error(got)
+	}
+}
+
+func TestAGainThatSavesNoLinesIsNotShapings(t *testing.T) {
+	oneLine := results.Row{"table": "oneline", "k": "15", "transform": "none"}
+	sparse := words(decide(slices.Concat(rows(nil, 1.01, 1, 29, 30, 31), rows(oneLine, 1, 1, 19, 20, 21))).Text())
+	if strings.Contains(sparse, "shaping pays") || !strings.Contains(sparse, "not credited to shaping") {
+		t.Error(sparse)
+	}
+	dense := words(decide(slices.Concat(rows(nil, 3, 1, 29, 30, 31), rows(oneLine, 1.2, 1, 19, 20, 21))).Text())
+	if !strings.Contains(dense, "shaping pays") || strings.Contains(dense, "not credited") {
+		t.Error(dense)
+	}
+}
+
+func TestAssemblyAgainstGoIsSaid(t *testing.T) {
+	for kernel, want := range map[string]bool{"avx2": true, "generic": false} {
+		base := rows(results.Row{"kernel": "generic", "batch": "1"}, 3, 1, 29, 30, 31)
+		oneLine := rows(results.Row{"table": "oneline", "k": "15", "transform": "none", "kernel": kernel, "batch": "1"}, 1.2, 1, 19, 20, 21)
+		if got := words(decide(slices.Concat(base, oneLine)).Text()); strings.Contains(got, "oneline runs assembly and linear K=1 runs Go") != want {
+			t.Error(kernel, got)
+		}
+	}
+}
+
+func TestASlowBaselineIsSaid(t *testing.T) {
+	batches := slices.Concat(rows(nil, 3, 1, 79, 80, 81), rows(results.Row{"k": "8", "lookup": "tag"}, 1, 1, 9, 10, 11))
+	if got := words(decide(batches).Text()); strings.Contains(got, "slow baseline") {
+		t.Error(got)
+	}
+	for batch, code := range map[string]string{"64": "generic, batch 64", "1": "one at a time"} {
+		better := rows(results.Row{"kernel": "generic", "prefetch": "off", "batch": batch}, 3, 1, 39, 40, 41)
+		if got := words(decide(slices.Concat(batches, better)).Text()); !strings.Contains(got, "linear K=1 itself is 2.00x faster on other code ("+code+")") {
+			t.Error(got)
+		}
+	}
+}
+
+func TestSettingsThatDifferOnlyInTheSeedAreToldApart(t *testing.T) {
+	got := Summary(slices.Concat(rows(results.Row{"seed": "1"}, 3, 1, 40), rows(results.Row{"seed": "2"}, 3, 1, 40)))
+	if !strings.Contains(got, "950 random keys, seed=1\n") || !strings.Contains(got, "950 random keys, seed=2\n") {
+		t.Error(got)
+	}
+}
+
+func TestPooledBuildsAreNotCountedShort(t *testing.T) {
+	got := words(Summary(slices.Concat(rows(nil, 3, 1, 39, 40, 41), rows(results.Row{"phase": "build"}, 3, 1, 40)[:1])))
+	if !strings.Contains(got, "medians of 3 runs or more") {
 		t.Error(got)
 	}
 }
