@@ -112,7 +112,10 @@ func (k *keyFlags) read(s *measure.Sweep) (err error) {
 	defer debug.FreeOSMemory()
 	defer debug.SetGCPercent(debug.SetGCPercent(20)) // the text that was read is garbage at once
 	o := k.Options
-	o.ColumnIfAny = k.path != "" && k.trace != ""
+	o.OneOfTwo = k.path != "" && k.trace != ""
+	if o.OneOfTwo && o.Skip > 0 {
+		note("warning: --skip drops the first %s of both files; to shorten only one, pipe it through tail -n +%d", units.Plural(o.Skip, "line"), o.Skip+1)
+	}
 	var keys, trace *keyfile.Keys
 	if k.path != "" {
 		ofKeys := o

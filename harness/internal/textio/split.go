@@ -273,6 +273,10 @@ func (s *Scanner) quoted() (cell string, ok bool, err error) {
 			if s.Separator != Spaces {
 				rest = strings.TrimLeft(rest, " \u00a0\x1a")
 			}
+			if s.Inline != "" && strings.HasPrefix(rest, s.Inline) && s.block[i+1] == ' ' {
+				comment, _, _ := strings.Cut(rest, "\n")
+				rest = rest[len(comment):]
+			}
 			if rest == "" || s.ends(rest[0]) {
 				cell, s.block, s.line = strings.ReplaceAll(s.block[1:i], `""`, `"`), rest, s.line+breaks
 				return cell, true, nil

@@ -54,7 +54,7 @@ func choose(s *textio.Scanner, p *parser) error {
 	switch {
 	case o.Separator == 0 && isJSONLines(s):
 		return jsonLines(s, p)
-	case o.Column != "" && o.ColumnIfAny && !hasColumn(s, o.Column):
+	case o.Column != "" && o.OneOfTwo && !hasColumn(s, o.Column):
 		p.Columnless = true
 		return lines(s, p)
 	case o.Separator != 0:

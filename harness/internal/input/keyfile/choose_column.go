@@ -93,9 +93,10 @@ func showRow(r textio.Row) string {
 
 func (t table) locate(column string) (p place, err error) {
 	start := t.start
-	// Titles are narrower than the table, unless it has such short rows itself.
+	// Titles are narrower than the table, unless it has such short rows itself, or its numbers go on up into them.
 	titles := max(slices.IndexFunc(start, func(r textio.Row) bool { return r.Width() > 1 }), 0)
-	if slices.ContainsFunc(start[titles:len(start)-1], func(r textio.Row) bool { return len(r.Cells) == 1 }) {
+	goesOnUp := titles > 0 && looksNumeric(start[titles-1].Cell(0)) && looksNumeric(start[titles].Cell(0))
+	if goesOnUp || titles > headerRows || slices.ContainsFunc(start[titles:len(start)-1], func(r textio.Row) bool { return len(r.Cells) == 1 }) {
 		titles = 0
 	}
 	first := start[titles]

@@ -47,7 +47,7 @@ func pathOf(name string, objects []*fastjson.Value) []string {
 	return nil
 }
 
-func noField(name string, line int, fields []string) error {
+func noField(flag, name string, line int, fields []string) error {
 	problem := "it is JSON Lines"
 	if name != "" {
 		problem = "there is no field " + quote(name)
@@ -55,5 +55,5 @@ func noField(name string, line int, fields []string) error {
 	for i, field := range fields {
 		fields[i] = quote(field)
 	}
-	return textio.Errorf(line, "%s; give --column one of %s", problem, strings.Join(fields, ", "))
+	return textio.Errorf(line, "%s; give %s one of %s", problem, flag, strings.Join(fields, ", "))
 }

@@ -59,8 +59,8 @@ type Options struct {
 	Format string
 	// Column is a column's name, its number from 1, or several with commas between. Empty means whole lines.
 	Column string
-	// ColumnIfAny lets a plain list be read although Column is set, as it may be for another file.
-	ColumnIfAny bool
+	// OneOfTwo says that Column, or the format SOSD, may be meant only for another file.
+	OneOfTwo bool
 	// OpColumn is the column of the operations, and TraceFormat one of TraceFormats. Both may be empty.
 	OpColumn, TraceFormat string
 	// Name is the file's, which may hint at its format.
@@ -167,11 +167,13 @@ func read(r io.Reader, o Options, c *collector) error {
 		o.Size = 0
 	}
 	start, err := in.Peek(in.Size())
+	o.Format = o.formatOf(start)
+	c.o.Format = o.Format
 	isNPY := bytes.HasPrefix(start, []byte(npyMagic))
 	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 		return err
-	case isNPY && (o.Column != "" && !o.ColumnIfAny || o.Skip > 0):
+	case isNPY && (o.Column != "" && !o.OneOfTwo || o.Skip > 0):
 		return errors.New("it is a .npy array, which has no columns or lines; leave out --column and --skip")
 	case isNPY:
 		c.Columnless = true

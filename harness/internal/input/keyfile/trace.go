@@ -41,6 +41,25 @@ var TraceFormats = []string{Auto, ycsb.name, twitter.name, meta.name, redis.name
 
 func (o Options) mayGuessTrace() bool { return o.TraceFormat == "" || o.TraceFormat == Auto }
 
+// formatOf lets a text stand beside a SOSD file, whose count always has a zero byte.
+func (o Options) formatOf(start []byte) string {
+	const countBytes = 8
+	if o.Format == SOSD && o.OneOfTwo && !slices.Contains(start[:min(len(start), countBytes)], 0) {
+		return Auto
+	}
+	return o.Format
+}
+
+// layoutOf returns the likeliest layout whose rows fit a format. If none does, it is the user's or the likeliest of all.
+func layoutOf(s *textio.Scanner, o Options, fits func([]textio.Row) bool) (l layout, found bool) {
+	all := layouts(s)
+	if o.Separator != 0 {
+		all = []layout{layoutBy(s, o.Separator)}
+	}
+	i := slices.IndexFunc(all, func(l layout) bool { return fits(l.rows) })
+	return all[max(i, 0)], i >= 0
+}
+
 // chooseTrace returns nil for a file that is no known trace, or that the flags read as a table.
 func chooseTrace(s *textio.Scanner, c *collector) *traceFormat {
 	o := c.o

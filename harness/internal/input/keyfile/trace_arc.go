@@ -1,7 +1,6 @@
 package keyfile
 
 import (
-	"cmp"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -19,12 +18,7 @@ var arc = &traceFormat{
 		if len(rows) == 0 || slices.ContainsFunc(rows, func(r textio.Row) bool { return len(r.Cells) != arcFields || !allWhole(r.Cells...) }) {
 			return false
 		}
-		last := func(r textio.Row) uint64 {
-			n, _ := wholeNumber(r.Cells[arcFields-1])
-			return n
-		}
-		countsUp := slices.IsSortedFunc(rows, func(a, b textio.Row) int { return cmp.Compare(last(a), last(b)) })
-		return strings.Contains(filepath.Base(o.Name), ".lis") && !strings.Contains(o.Name, ".list") || o.Order && countsUp
+		return strings.Contains(filepath.Base(o.Name), ".lis") && !strings.Contains(o.Name, ".list") || o.Order && countsRequests(rows)
 	},
 	read: func(s *textio.Scanner, p *parser) error {
 		s.Separator = textio.Spaces
@@ -44,3 +38,16 @@ var arc = &traceFormat{
 }
 
 const arcFields = 4
+
+// countsRequests reports whether the third number is always the same, and the last rises by at most 1, as no log's times do.
+func countsRequests(rows []textio.Row) bool {
+	previous, _ := wholeNumber(rows[0].Cells[3])
+	for _, r := range rows {
+		count, _ := wholeNumber(r.Cells[3])
+		if r.Cells[2] != rows[0].Cells[2] || count != previous && count != previous+1 {
+			return false
+		}
+		previous = count
+	}
+	return true
+}

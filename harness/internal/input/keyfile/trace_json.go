@@ -42,10 +42,17 @@ func jsonLines(s *textio.Scanner, p *parser) error {
 		f.op = len(names)
 		names = append(names, p.o.OpColumn)
 	}
-	for _, name := range names {
+	for i, name := range names {
 		path := pathOf(name, objects)
 		if path == nil {
-			return noField(name, sample[0].Number, fieldsOf(objects[0]))
+			path = pathOf(strings.TrimSpace(name), objects)
+		}
+		if path == nil {
+			flag := "--column"
+			if i == f.op {
+				flag = "--op-column"
+			}
+			return noField(flag, name, sample[0].Number, fieldsOf(objects[0]))
 		}
 		f.paths = append(f.paths, path)
 	}
@@ -64,7 +71,7 @@ func jsonLines(s *textio.Scanner, p *parser) error {
 }
 
 func notAnObject(line textio.Line) error {
-	return textio.Errorf(line.Number, "%s is not a JSON object; mend or remove it", quote(line.Text))
+	return textio.Errorf(line.Number, "%s is not a JSON object, or holds Infinity or nests over 300 deep; mend or remove it", quote(line.Text))
 }
 
 func fieldsOf(object *fastjson.Value) (names []string) {
@@ -80,16 +87,22 @@ func (f *fields) requestsOf(line textio.Line, p *parser) error {
 		return notAnObject(line)
 	}
 	for i, path := range f.paths[1:] {
-		f.cells[1+i], _ = f.text(object.Get(path...))
+		cell, nested := f.text(object.Get(path...))
+		if nested {
+			return textio.Errorf(line.Number, "%s holds an object or a list; name a field within it, or put a list of keys first in --column", quote(strings.Join(path, ".")))
+		}
+		f.cells[1+i] = cell
 	}
 	items := []*fastjson.Value{object.Get(f.paths[0]...)}
+	fix := "name a field within, as in --column user.id"
 	if items[0] != nil && items[0].Type() == fastjson.TypeArray {
 		items = items[0].GetArray()
+		fix = "pick the keys out of the list first, as with jq '.items[].id'"
 	}
 	for _, item := range items {
 		key, nested := f.text(item)
 		if nested {
-			return textio.Errorf(line.Number, "%s holds objects or lists, and not keys; name a field within, as in --column user.id", quote(strings.Join(f.paths[0], ".")))
+			return textio.Errorf(line.Number, "%s holds objects or lists, and not keys; %s", quote(strings.Join(f.paths[0], ".")), fix)
 		}
 		f.cells[0] = key
 		if key == "" && len(f.key) == 1 {

@@ -10,12 +10,12 @@ import (
 // Meta's kvcache traces have a header, whose order varies. A row is issued op_count times.
 var meta = &traceFormat{
 	name: "meta", title: "a Meta kvcache trace",
-	recognises: func(s *textio.Scanner, _ Options) bool {
-		_, _, found := metaHeader(layouts(s)[0].rows)
+	recognises: func(s *textio.Scanner, o Options) bool {
+		_, found := layoutOf(s, o, hasMetaHeader)
 		return found
 	},
 	read: func(s *textio.Scanner, p *parser) error {
-		l := layouts(s)[0]
+		l, _ := layoutOf(s, p.o, hasMetaHeader)
 		header, at, found := metaHeader(l.rows)
 		if !found {
 			return errors.New("it has no header with key, op and op_count, as a Meta trace does; put that back, or read it with --column and --op-column")
@@ -39,6 +39,11 @@ var meta = &traceFormat{
 }
 
 type metaColumns struct{ key, op, count int }
+
+func hasMetaHeader(rows []textio.Row) bool {
+	_, _, found := metaHeader(rows)
+	return found
+}
 
 func metaHeader(rows []textio.Row) (header textio.Row, at metaColumns, found bool) {
 	row, count := findName(rows, "op_count")

@@ -95,8 +95,9 @@ func (p parts) request(r textio.Row, to *parser) error {
 	return to.takeAs(r.Cell(p.op), v)
 }
 
-// hasColumn reports whether a file has several columns, or a lone one with that name.
+// hasColumn reports whether a file has several columns, or one with that name. A list of phrases has none.
 func hasColumn(s *textio.Scanner, name string) bool {
 	l := layoutFor(s, name)
-	return l.fields > 1 || hasName(l.rows, name)
+	mayBePhrases := l.separator == textio.Spaces && !isNumber(highestOf(name))
+	return l.fields > 1 && !mayBePhrases || hasName(l.rows, name) || hasName(l.rows, highestOf(name))
 }

@@ -65,6 +65,13 @@ func TestTraces(t *testing.T) {
 		{"op,op_count,key\nGET,2,00000000000000e5\nSET_LEASE,1,7\nGET,0,8\nop,op_count,key\nDELETE,1,007\n", auto, "00000000000000e5 00000000000000e5 +7 -007", "Meta"},
 		{"OK\n1.5 [0 [::1]:5] \"mset\" \"a\\x41\" \"v \\\"w\" \"b\" \"\"\n1.6 [2 lua] \"Get\" \"b\"\n1.7 [0 c] \"PING\"\n1.8 [0 c] \"FLUSHALL\"\n1.9 [0 c] \"UNLINK\" \"b\" \"c\"\n", auto, "+aA +b 2&b -b -c", `"FLUSHALL"`},
 		{"7 2 0 0\n8 1 0 1\n", auto, "7 8 8", "ARC"},
+		{"196 242 3 881250949\n186 302 3 891717742\n", auto, "196 242 3 881250949 186 302 3 891717742", "looks like columns"},
+		{"0,a|b,7,10,1,get,0\n0,a|c,7,10,1,set,60\n", auto, "a|b +a|c", "Twitter"},
+		{"1,\n2,\n3,x\n4,\n", columns("1", ""), "1 2 3 4", ""},
+		{"id,\n1,\n2,x\n3,\n", columns("id", ""), "1 2 3", ""},
+		{"1,\"a\" # note, more\n2,\"a\"\n", asTrace(func(o *Options) { o.Column, o.Comment, o.Skip = "2", "#", 0 }), "a a", ""},
+		{"red apple\ngreen pear\n", asTrace(func(o *Options) { o.Column, o.OneOfTwo = "name", true }), "red apple green pear", ""},
+		{"{\"a\":\"x\",\"b\":1}\n", columns("a, b", ""), "x&1", ""},
 		{"t,disk,at,kind\n1,0,64,Read\n2,1,64,W\n", columns("disk,at", "kind"), "0&64 +1&64", ""},
 		{"t,k,kind\n1,8,get\n2,9,set\n", columns("k", ""), "8 9", "--op-column 3"},
 		{"\"a,b\",c\n1,2\n", columns("a,b", ""), "1", ""},
@@ -121,6 +128,27 @@ func TestAdviceDoesNotGoInCircles(t *testing.T) {
 	header := strings.Repeat("a column,", 30) + "last\n"
 	if _, err := Read(strings.NewReader(header+strings.Repeat("1,", 30)+"1\n"), inColumn("key")); !strings.Contains(fmt.Sprint(err), "a column, last") {
 		t.Error(err)
+	}
+}
+
+func TestATextMayStandBesideASOSDFile(t *testing.T) {
+	o := asTrace(func(o *Options) { o.Format, o.OneOfTwo = SOSD, true })
+	for _, file := range []string{sosd(3, 1, 2, 1), "1\n2\n1\n"} {
+		if got := requestsOf(mustRead(t, file, o)); got != "1 2 1" {
+			t.Errorf("%q: %s", file, got)
+		}
+	}
+}
+
+func TestJSONAdviceFitsTheField(t *testing.T) {
+	const line = `{"u":1,"ids":[1,2],"items":[{"id":1}]}`
+	for want, flags := range map[string][2]string{
+		"put a list of keys first": {"u,ids"}, "with jq": {"items"}, "give --op-column one of": {"u", "op"},
+	} {
+		_, err := Read(strings.NewReader(line), asTrace(func(o *Options) { o.Column, o.OpColumn = flags[0], flags[1] }))
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v: %v; want %q", flags, err, want)
+		}
 	}
 }
 

@@ -12,13 +12,13 @@ import (
 // Twitter's cache traces have no header: time, key, key size, value size, client, operation, TTL.
 var twitter = &traceFormat{
 	name: "twitter", title: "a Twitter cache trace",
-	recognises: func(s *textio.Scanner, _ Options) bool {
-		rows := layouts(s)[0].rows
-		others := slices.DeleteFunc(slices.Clone(rows), isTwitterRow)
-		return 2*len(others) < len(rows)
+	recognises: func(s *textio.Scanner, o Options) bool {
+		_, found := layoutOf(s, o, mostlyTwitterRows)
+		return found
 	},
 	read: func(s *textio.Scanner, p *parser) error {
-		s.Separator = layouts(s)[0].separator
+		l, _ := layoutOf(s, p.o, mostlyTwitterRows)
+		s.Separator = l.separator
 		return each(s.NextRow, func(r textio.Row) error {
 			n := r.Width()
 			if n < twitterFields {
@@ -32,6 +32,11 @@ var twitter = &traceFormat{
 }
 
 const twitterFields = 7
+
+func mostlyTwitterRows(rows []textio.Row) bool {
+	others := slices.DeleteFunc(slices.Clone(rows), isTwitterRow)
+	return 2*len(others) < len(rows)
+}
 
 func isTwitterRow(r textio.Row) bool {
 	n := r.Width()
