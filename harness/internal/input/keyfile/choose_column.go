@@ -238,8 +238,7 @@ const widestJudged = 200
 // recurs reports whether the first row shares a word with most others, as a header does not.
 func recurs(rows []textio.Row) bool {
 	for column, cell := range rows[0].Cells[:min(len(rows[0].Cells), widestJudged)] {
-		others := slices.DeleteFunc(slices.Clone(rows[1:]), func(r textio.Row) bool { return r.Cell(column) == cell })
-		if cell != "" && 2*len(others) < len(rows)-1 {
+		if cell != "" && majority(rows[1:], func(r textio.Row) bool { return r.Cell(column) == cell }) {
 			return true
 		}
 	}

@@ -85,11 +85,15 @@ func (f *traceFormat) readAll(s *textio.Scanner, p *parser) error {
 	return f.read(s, p)
 }
 
-// mostLines reports whether more than half of a file's first lines pass a test.
+// majority reports whether more than half of the items pass a test.
+func majority[T any](items []T, test func(T) bool) bool {
+	others := slices.DeleteFunc(slices.Clone(items), test)
+	return 2*len(others) < len(items)
+}
+
+// mostLines is majority for a file's first lines.
 func mostLines(s *textio.Scanner, test func(line string) bool) bool {
-	start := s.SampleLines()
-	others := slices.DeleteFunc(slices.Clone(start), func(line textio.Line) bool { return test(line.Text) })
-	return 2*len(others) < len(start)
+	return majority(s.SampleLines(), func(line textio.Line) bool { return test(line.Text) })
 }
 
 // opWords has how traces write each operation, in lower case. A conditional write is a plain put.

@@ -33,10 +33,7 @@ var twitter = &traceFormat{
 
 const twitterFields = 7
 
-func mostlyTwitterRows(rows []textio.Row) bool {
-	others := slices.DeleteFunc(slices.Clone(rows), isTwitterRow)
-	return 2*len(others) < len(rows)
-}
+func mostlyTwitterRows(rows []textio.Row) bool { return majority(rows, isTwitterRow) }
 
 func isTwitterRow(r textio.Row) bool {
 	n := r.Width()

@@ -195,6 +195,12 @@ func (f *Findings) Runs() int {
 	return len(slices.MinFunc(f.Trades, func(a, b *Trade) int { return len(a.Runs) - len(b.Runs) }).Runs)
 }
 
+// HasTraffic reports whether there is any figure of RAM accesses.
+func (f *Findings) HasTraffic() bool {
+	filled := func(t *Trade) bool { return t.Row[f.Traffic.Column] != "" }
+	return f.Traffic.Kind != results.RAMModelled || slices.ContainsFunc(f.Trades, filled)
+}
+
 // EqualRuns reports whether every lookup and build has as many runs. Rows of several files may not.
 func (f *Findings) EqualRuns() bool {
 	fewest := f.Runs()

@@ -47,7 +47,7 @@ func ramSource(f *analysis.Findings) string {
 	case results.RAMSimulated:
 		return "RAM is simulated by Callgrind, not counted, with a cache of " + Cache(f.Cache) + "."
 	}
-	if firstOf(f.Trades, func(r results.Row) string { return r[f.Traffic.Column] }) == "" {
+	if !f.HasTraffic() {
 		return ""
 	}
 	readers := ""
@@ -91,7 +91,7 @@ func Timer(trades []*analysis.Trade) string {
 func Notes(f *analysis.Findings) []string {
 	per := "Lines and RAM are per lookup."
 	switch {
-	case f.Trades[0].Writes() && ramSource(f) == "":
+	case f.Trades[0].Writes() && !f.HasTraffic():
 		per = "RAM accesses of these writes need a PMU or --simulate."
 	case f.Trades[0].Writes():
 		per = "With writes, RAM is per operation."

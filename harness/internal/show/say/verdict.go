@@ -177,10 +177,12 @@ func control(c analysis.Class) string {
 }
 
 func fasterOtherwise(c analysis.Class) string {
-	for _, a := range c.Paying(analysis.FasterOtherwise) {
-		return fmt.Sprintf("%s, %s is faster than %s but saves few cache lines or none, so that gain is not credited to shaping.", Manner(c), a.Name(), a.Base.Name())
+	answers := c.Paying(analysis.FasterOtherwise)
+	if len(answers) == 0 {
+		return ""
 	}
-	return ""
+	a := answers[0]
+	return fmt.Sprintf("%s, %s is faster than %s but saves few cache lines or none, so that gain is not credited to shaping.", Manner(c), a.Name(), a.Base.Name())
 }
 
 func unequalCode(c analysis.Class) string {
