@@ -16,8 +16,6 @@ linters:
     rules:
       - linters: [gocognit, lll, nestif] # a test's tables of cases are read by the row
         path: _test\.go
-      - linters: [staticcheck] # what is deprecated for other modules is still this one's to use
-        text: "SA1019: .*(It is for package tables alone|It is for the harness)"
   settings:
     gocognit:
       min-complexity: 30

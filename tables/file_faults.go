@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/kernels"
+	"github.com/sstperf/sstperf/internal/kernel"
 )
 
 // Go's scheduler cannot interrupt assembly. A kernel that takes a page fault for each of
@@ -34,7 +34,7 @@ const (
 )
 
 var (
-	goKernel  = kernels.Available()[0]
+	goKernel  = kernel.Available()[0]
 	clockBase = time.Now()
 )
 
@@ -47,11 +47,11 @@ func stalled(elapsed time.Duration, keys int) bool {
 }
 
 // getBatch runs a job on the kernel or in Go.
-func (w *faultWatch) getBatch(kernel kernels.Kernel, job *abi.Get) {
+func (w *faultWatch) getBatch(k kernel.Kernel, job *abi.Get) {
 	keys := len(job.Keys)
 	warm := w.calm.Load() >= warmKeys
 	if warm && rand.IntN(watchedKeys) >= keys {
-		kernel.GetBatch(job)
+		k.GetBatch(job)
 		return
 	}
 	start := clock()
@@ -60,9 +60,9 @@ func (w *faultWatch) getBatch(kernel kernels.Kernel, job *abi.Get) {
 		warm = !stalled(clock()-start, probedKeys)
 	}
 	if !warm {
-		kernel = goKernel
+		k = goKernel
 	}
-	kernel.GetBatch(job)
+	k.GetBatch(job)
 	if stalled(clock()-start, keys) {
 		w.calm.Store(0)
 	} else if !warm {

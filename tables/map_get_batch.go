@@ -33,9 +33,9 @@ func (m *Map) getAll(keys, values []uint64, found []bool) (hits int) {
 			Prefetch: m.prefetches(),
 		}
 		if m.faults != nil {
-			m.faults.getBatch(m.config.Kernel, &job)
+			m.faults.getBatch(m.config.kernel(), &job)
 		} else {
-			m.config.Kernel.GetBatch(&job)
+			m.config.kernel().GetBatch(&job)
 		}
 		hits += int(job.Hits)
 		if job.Redo != [len(job.Redo)]bool{} {

@@ -65,7 +65,7 @@ func (m *Map) allocate(homes int) {
 }
 
 func (m *Map) setRoute(route abi.Route) {
-	if m.config.Kernel.Single().Prefetches() { // only assembly can
+	if m.config.kernel().Single().Prefetches() { // only assembly can
 		m.t.Route = route
 	}
 }

@@ -57,7 +57,7 @@ const dealBlock = 256
 func (s *sorter) deal(m *Map, hashes, values []uint64) {
 	for len(hashes) > 0 {
 		s.job.Hashes, s.job.Values = hashes, values
-		m.config.Kernel.Deal(&s.job)
+		m.config.kernel().Deal(&s.job)
 		i := int(s.job.Dealt)
 		if i == len(hashes) {
 			return

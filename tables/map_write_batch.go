@@ -154,7 +154,7 @@ func (m *Map) putAll(all pairs) {
 func (m *Map) find(b *block, keys []uint64) (hits int) {
 	t := &m.t
 	job := abi.Get{Table: t.Table, Keys: keys, Values: b.places[:], Found: b.found[:], Prefetch: m.prefetches()}
-	m.config.Kernel.FindBatch(&job)
+	m.config.kernel().FindBatch(&job)
 	hits = int(job.Hits)
 	b.mayHaveSpilled = job.Redo != [len(job.Redo)]bool{}
 	if !b.mayHaveSpilled {
@@ -311,6 +311,6 @@ func (m *Map) foresee(b *block, left []uint16) []uint64 {
 // fetch is called for each i in turn, and keeps the prefetches some way ahead of it.
 func (m *Map) fetch(walks []uint64, i int) {
 	if i%abi.FetchStep == 0 && walks != nil {
-		m.config.Kernel.Prefetch(&abi.Prefetch{Table: &m.t.memory[0], Walks: abi.Ahead(walks, i)})
+		m.config.kernel().Prefetch(&abi.Prefetch{Table: &m.t.memory[0], Walks: abi.Ahead(walks, i)})
 	}
 }

@@ -35,7 +35,7 @@ func (t *Probing) shapeAll(keys, words, walks []uint64, stride int) {
 		t.shapeCustom(keys, words, walks, stride)
 		return
 	}
-	t.config.Kernel.ShapeAll(&abi.Shape{
+	t.config.kernel().ShapeAll(&abi.Shape{
 		Keys: keys, Words: words, Walks: walks,
 		Salt: t.salt, Homes: t.seq.homes, K: uint64(t.k), Stride: uint64(stride),
 	})
@@ -52,7 +52,7 @@ func (t *Probing) shapeCustom(keys, words, walks []uint64, stride int) {
 
 func (t *Probing) shapeTagged(keys []uint64, tags []uint8, words, walks []uint64) {
 	if t.custom == nil {
-		t.config.Kernel.ShapeTagged(&abi.Shape{Keys: keys, Tags: tags, Words: words, Walks: walks, Salt: t.salt, Homes: t.seq.homes})
+		t.config.kernel().ShapeTagged(&abi.Shape{Keys: keys, Tags: tags, Words: words, Walks: walks, Salt: t.salt, Homes: t.seq.homes})
 		return
 	}
 	for i, key := range keys {
@@ -96,9 +96,9 @@ func (t *Probing) finish(words, walks []uint64, rows []uint32, found []bool) {
 		case !t.seq.adjacent():
 			t.probeSlots(&job, depth)
 		case depth == 0: // most keys are at home, and a slot costs less to inspect than a line
-			t.config.Kernel.ProbeHomes(&job)
+			t.config.kernel().ProbeHomes(&job)
 		default:
-			t.config.Kernel.ProbeLines(&job)
+			t.config.kernel().ProbeLines(&job)
 		}
 		job.Walks = job.Walks[:job.Left]
 	}
@@ -110,7 +110,7 @@ func (t *Probing) probeJob(rows []uint32, found []bool) abi.Probe {
 
 func (t *Probing) probeSlots(job *abi.Probe, depth uint64) {
 	job.Depth, job.Step = min(depth, abi.MaxDepth), t.seq.step(depth)
-	t.config.Kernel.ProbeSlots(job)
+	t.config.kernel().ProbeSlots(job)
 }
 
 // LookupBatch is Lookup for each key. It panics if another slice is shorter

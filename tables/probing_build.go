@@ -127,6 +127,6 @@ func (t *Probing) scoutLines(s *scratch, n int) {
 func (t *Probing) prefetch(walks []uint64) {
 	if t.config.prefetches() {
 		// The kernel addresses the slots as bytes.
-		t.config.Kernel.Prefetch(&abi.Prefetch{Table: (*byte)(unsafe.Pointer(&t.slots[0])), Walks: walks})
+		t.config.kernel().Prefetch(&abi.Prefetch{Table: (*byte)(unsafe.Pointer(&t.slots[0])), Walks: walks})
 	}
 }

@@ -120,7 +120,7 @@ func (m *TextMap) locate(b *textBatch, texts []string) (walks []uint64) {
 
 func (m *TextMap) fetch(walks []uint64, i int) {
 	if 2*i%abi.FetchStep == 0 && walks != nil {
-		m.index.config.Kernel.Prefetch(&abi.Prefetch{Table: &m.arena.bytes[0], Walks: abi.Ahead(walks, 2*i)})
+		m.index.config.kernel().Prefetch(&abi.Prefetch{Table: &m.arena.bytes[0], Walks: abi.Ahead(walks, 2*i)})
 	}
 }
 

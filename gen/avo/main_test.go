@@ -27,13 +27,13 @@ func TestCheckedInFilesAreCurrent(t *testing.T) {
 	files := generated(t)
 	for name, want := range files {
 		if got, _ := os.ReadFile(filepath.Join(checkedIn, name)); !bytes.Equal(got, want) {
-			t.Errorf("%s is stale; run go generate ./kernels", name)
+			t.Errorf("%s is stale; run go generate ./internal/kernel", name)
 		}
 	}
-	present, _ := os.ReadDir(filepath.Join(checkedIn, "kernels/asm"))
-	for _, file := range present {
-		if files["kernels/asm/"+file.Name()] == nil {
-			t.Errorf("kernels/asm/%s is not generated", file.Name())
+	present, _ := filepath.Glob(filepath.Join(checkedIn, generatedPrefix+"*"))
+	for _, path := range present {
+		if name, _ := filepath.Rel(checkedIn, path); files[filepath.ToSlash(name)] == nil {
+			t.Errorf("%s is not generated", name)
 		}
 	}
 }
@@ -43,7 +43,7 @@ func TestRawEncodingsDisassembleAsCommented(t *testing.T) {
 	if _, err := exec.LookPath(objdump); err != nil {
 		t.Skip("needs", objdump, "from binutils-aarch64-linux-gnu")
 	}
-	assembly := string(generated(t)["kernels/asm/kernels_arm64.s"])
+	assembly := string(generated(t)[generatedPrefix+"arm64.s"])
 	raws := regexp.MustCompile(`WORD \$(0x\w+) // (.*)`).FindAllStringSubmatch(assembly, -1)
 	var code []byte
 	for _, raw := range raws {

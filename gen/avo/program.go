@@ -118,10 +118,11 @@ type program struct {
 	arg     *value // the job pointer
 	labels  int
 	pending string
+	err     error // the first thing in it that cannot be compiled
 }
 
 func newProgram(r routine, t target) *program {
-	p := &program{name: r.name + t.suffix, job: r.job, target: t}
+	p := &program{name: r.nameOn(t), job: r.job, target: t}
 	p.arg = &value{p: p, kind: word}
 	r.write(p)
 	p.findLifetimes()

@@ -7,6 +7,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/internal/pages"
 	"github.com/sstperf/sstperf/kernels"
 )
@@ -23,8 +24,8 @@ func Kernels(ctx context.Context, all []kernels.Kernel, ks []int, runs int, emit
 	origin := Origin()
 	for run := 1; run <= runs; run++ {
 		for _, k := range ks {
-			for _, kernel := range all {
-				row := timeKernel(kernel, k).With(origin)
+			for _, which := range all {
+				row := timeKernel(kernel.Kernel(which), k).With(origin)
 				row.SetInt(results.Run, run)
 				if err := emit(row); err != nil {
 					return err
@@ -38,7 +39,7 @@ func Kernels(ctx context.Context, all []kernels.Kernel, ks []int, runs int, emit
 	return nil
 }
 
-func timeKernel(kernel kernels.Kernel, k int) results.Row {
+func timeKernel(which kernel.Kernel, k int) results.Row {
 	const buffered, candidates = 1024, 1 << 23
 	buffer := func() []uint64 { return pages.As[uint64](pages.Alloc(8*buffered, false)) }
 	n := buffered / k
@@ -49,7 +50,7 @@ func timeKernel(kernel kernels.Kernel, k int) results.Row {
 	shape := func(calls int) time.Duration {
 		start := time.Now()
 		for range calls {
-			kernel.ShapeAll(&job)
+			which.ShapeAll(&job)
 		}
 		return time.Since(start)
 	}
@@ -61,7 +62,7 @@ func timeKernel(kernel kernels.Kernel, k int) results.Row {
 	for i, word := range job.Words {
 		checksum = workload.Mix(checksum+word) + job.Walks[i]
 	}
-	row := results.Row{results.Kernel: kernel.String(), results.Phase: results.ShapePhase, results.Checksum: results.Hash(checksum)}
+	row := results.Row{results.Kernel: which.String(), results.Phase: results.ShapePhase, results.Checksum: results.Hash(checksum)}
 	row.SetInt(results.K, k)
 	row.SetInt(results.Ops, calls*n)
 	row.Set(results.NsPerOp, float64(elapsed)/float64(calls*n))

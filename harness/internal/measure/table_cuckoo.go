@@ -6,8 +6,8 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/internal/pages"
-	"github.com/sstperf/sstperf/kernels"
 )
 
 // Cuckoo gives each key two lines of four slots. A key goes to its first if it can, and a
@@ -16,7 +16,7 @@ var Cuckoo = register("cuckoo", kind{
 	settle:    goWhenSingle,
 	peakBytes: func(w Workload) int64 { return int64(w.Slots) * (abi.SlotBytes + 2) },
 	make: func(t Table, w Workload, seed uint64) (subject, error) {
-		c := &cuckoo{Table: t, kernel: t.Kernel.kernel(), salt: abi.Salt(seed), memory: pages.Alloc(abi.WholeLines(w.Slots)*abi.SlotBytes, true)}
+		c := &cuckoo{Table: t, kernel: kernel.Kernel(t.Kernel.kernel()), salt: abi.Salt(seed), memory: pages.Alloc(abi.WholeLines(w.Slots)*abi.SlotBytes, true)}
 		c.lines = pages.As[abi.Line](c.memory)
 		clear(c.memory) // takes the page faults
 		return c, nil
@@ -28,7 +28,7 @@ var Cuckoo = register("cuckoo", kind{
 type cuckoo struct {
 	unlimited
 	Table
-	kernel  kernels.Kernel
+	kernel  kernel.Kernel
 	memory  []byte
 	lines   []abi.Line
 	salt    uint64

@@ -4,6 +4,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/tables"
 )
 
@@ -29,7 +30,7 @@ var OneLine = register("oneline", kind{
 func settleMap(t *Table) {
 	t.K = abi.Candidates
 	if t.Batch == 1 {
-		t.Kernel = nameOf(t.Kernel.kernel().Single())
+		t.Kernel = KernelName(kernel.Kernel(t.Kernel.kernel()).Single().String())
 	}
 }
 

@@ -7,8 +7,8 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/internal/pages"
-	"github.com/sstperf/sstperf/kernels"
 )
 
 // Swiss has a control byte for each slot, in groups of 16 before all the slots, as
@@ -19,7 +19,7 @@ var Swiss = register("swiss", kind{
 	// Twice, for the rebuild that clears out what churn has deleted.
 	peakBytes: func(w Workload) int64 { return 2 * int64(w.Slots) * (abi.SlotBytes + 1) },
 	make: func(t Table, w Workload, seed uint64) (subject, error) {
-		s := &swiss{Table: t, kernel: t.Kernel.kernel(), salt: abi.Salt(seed), groups: uint64(w.Slots+groupSlots-1) / groupSlots}
+		s := &swiss{Table: t, kernel: kernel.Kernel(t.Kernel.kernel()), salt: abi.Salt(seed), groups: uint64(w.Slots+groupSlots-1) / groupSlots}
 		s.allocate()
 		return s, nil
 	},
@@ -38,7 +38,7 @@ type swissSlot struct{ key, value uint64 }
 type swiss struct {
 	unlimited
 	Table
-	kernel          kernels.Kernel
+	kernel          kernel.Kernel
 	memory, control []byte
 	spare           []byte // the memory before the last rebuild, and for the next
 	slots           []swissSlot

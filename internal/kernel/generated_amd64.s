@@ -4,8 +4,8 @@
 
 #include "textflag.h"
 
-// func ShapeAllScalar(job *abi.Shape)
-TEXT ·ShapeAllScalar(SB), $0-8
+// func shapeAllScalar(job *abi.Shape)
+TEXT ·shapeAllScalar(SB), $0-8
 	MOVQ job+0(FP), AX
 	MOVQ 48(AX), CX
 	MOVQ 72(AX), DX
@@ -105,8 +105,8 @@ skip5:
 skip3:
 	RET
 
-// func ShapeTaggedScalar(job *abi.Shape)
-TEXT ·ShapeTaggedScalar(SB), $0-8
+// func shapeTaggedScalar(job *abi.Shape)
+TEXT ·shapeTaggedScalar(SB), $0-8
 	MOVQ job+0(FP), AX
 	MOVQ (AX), CX
 	MOVQ 24(AX), DX
@@ -167,9 +167,9 @@ loop2:
 skip1:
 	RET
 
-// func PrefetchScalar(job *abi.Prefetch)
+// func prefetchScalar(job *abi.Prefetch)
 // Requires: MMX+
-TEXT ·PrefetchScalar(SB), $0-8
+TEXT ·prefetchScalar(SB), $0-8
 	MOVQ job+0(FP), AX
 	MOVQ (AX), CX
 	MOVQ 8(AX), DX
@@ -188,9 +188,9 @@ loop2:
 skip1:
 	RET
 
-// func ProbeHomesScalar(job *abi.Probe)
+// func probeHomesScalar(job *abi.Probe)
 // Requires: CMOV, MMX+
-TEXT ·ProbeHomesScalar(SB), $0-8
+TEXT ·probeHomesScalar(SB), $0-8
 	MOVQ    job+0(FP), AX
 	MOVQ    (AX), CX
 	MOVQ    24(AX), DX
@@ -266,9 +266,9 @@ skip4:
 	MOVQ SI, 152(AX)
 	RET
 
-// func ProbeSlotsScalar(job *abi.Probe)
+// func probeSlotsScalar(job *abi.Probe)
 // Requires: CMOV, MMX+
-TEXT ·ProbeSlotsScalar(SB), $0-8
+TEXT ·probeSlotsScalar(SB), $0-8
 	MOVQ    job+0(FP), AX
 	MOVQ    (AX), CX
 	MOVQ    24(AX), DX
@@ -368,9 +368,9 @@ skip4:
 	MOVQ SI, 152(AX)
 	RET
 
-// func ProbeLinesScalar(job *abi.Probe)
+// func probeLinesScalar(job *abi.Probe)
 // Requires: CMOV, MMX+
-TEXT ·ProbeLinesScalar(SB), $0-8
+TEXT ·probeLinesScalar(SB), $0-8
 	MOVQ    job+0(FP), AX
 	MOVQ    (AX), CX
 	MOVQ    24(AX), DX
@@ -526,9 +526,9 @@ skip4:
 	MOVQ SI, 152(AX)
 	RET
 
-// func GetBatchScalar(job *abi.Get)
+// func getBatchScalar(job *abi.Get)
 // Requires: BMI, CMOV, MMX+
-TEXT ·GetBatchScalar(SB), $23872-8
+TEXT ·getBatchScalar(SB), $23872-8
 	MOVQ  job+0(FP), AX
 	MOVQ  128(AX), CX
 	MOVQ  152(AX), DX
@@ -1950,9 +1950,9 @@ skip32:
 	MOVQ BX, 184(AX)
 	RET
 
-// func FindBatchScalar(job *abi.Get)
+// func findBatchScalar(job *abi.Get)
 // Requires: BMI, CMOV, MMX+
-TEXT ·FindBatchScalar(SB), $23872-8
+TEXT ·findBatchScalar(SB), $23872-8
 	MOVQ  job+0(FP), AX
 	MOVQ  128(AX), CX
 	MOVQ  152(AX), DX
@@ -3419,9 +3419,9 @@ loop35:
 skip34:
 	RET
 
-// func DealScalar(job *abi.Deal)
+// func dealScalar(job *abi.Deal)
 // Requires: MMX+
-TEXT ·DealScalar(SB), $0-8
+TEXT ·dealScalar(SB), $0-8
 	MOVQ job+0(FP), AX
 	MOVQ (AX), CX
 	MOVQ 24(AX), DX
@@ -3464,9 +3464,9 @@ full1:
 	MOVQ R9, 104(AX)
 	RET
 
-// func MatchLinesScalar(job *abi.Match)
+// func matchLinesScalar(job *abi.Match)
 // Requires: CMOV, MMX+
-TEXT ·MatchLinesScalar(SB), $8-8
+TEXT ·matchLinesScalar(SB), $8-8
 	MOVQ    job+0(FP), AX
 	MOVQ    48(AX), CX
 	MOVQ    72(AX), DX
@@ -3546,9 +3546,9 @@ skip5:
 skip1:
 	RET
 
-// func ShapeAllAVX2(job *abi.Shape)
+// func shapeAllAVX2(job *abi.Shape)
 // Requires: AVX, AVX2
-TEXT ·ShapeAllAVX2(SB), $0-8
+TEXT ·shapeAllAVX2(SB), $0-8
 	MOVQ job+0(FP), AX
 	MOVQ 48(AX), CX
 	MOVQ 72(AX), DX
@@ -3758,9 +3758,9 @@ GLOBL constant2<>(SB), RODATA|NOPTR, $8
 DATA constant3<>+0(SB)/8, $0x0000000000000004
 GLOBL constant3<>(SB), RODATA|NOPTR, $8
 
-// func ShapeTaggedAVX2(job *abi.Shape)
+// func shapeTaggedAVX2(job *abi.Shape)
 // Requires: AVX, AVX2
-TEXT ·ShapeTaggedAVX2(SB), $0-8
+TEXT ·shapeTaggedAVX2(SB), $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         24(AX), DX
@@ -3896,9 +3896,9 @@ skip3:
 DATA constant4<>+0(SB)/8, $0x000000009e3779b1
 GLOBL constant4<>(SB), RODATA|NOPTR, $8
 
-// func GetBatchAVX2(job *abi.Get)
+// func getBatchAVX2(job *abi.Get)
 // Requires: AVX, AVX2, BMI, CMOV, MMX+
-TEXT ·GetBatchAVX2(SB), $23872-8
+TEXT ·getBatchAVX2(SB), $23872-8
 	MOVQ         job+0(FP), AX
 	MOVQ         128(AX), CX
 	MOVQ         152(AX), DX
@@ -4708,9 +4708,9 @@ GLOBL constant8<>(SB), RODATA|NOPTR, $8
 DATA constant9<>+0(SB)/8, $0x0000000000000003
 GLOBL constant9<>(SB), RODATA|NOPTR, $8
 
-// func FindBatchAVX2(job *abi.Get)
+// func findBatchAVX2(job *abi.Get)
 // Requires: AVX, AVX2, BMI, CMOV, MMX+
-TEXT ·FindBatchAVX2(SB), $23872-8
+TEXT ·findBatchAVX2(SB), $23872-8
 	MOVQ         job+0(FP), AX
 	MOVQ         128(AX), CX
 	MOVQ         152(AX), DX
@@ -5535,9 +5535,9 @@ skip34:
 	VZEROUPPER
 	RET
 
-// func MatchLinesAVX2(job *abi.Match)
+// func matchLinesAVX2(job *abi.Match)
 // Requires: AVX, AVX2, BMI, CMOV, MMX+
-TEXT ·MatchLinesAVX2(SB), $0-8
+TEXT ·matchLinesAVX2(SB), $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         48(AX), CX
 	MOVQ         72(AX), DX
@@ -5606,9 +5606,9 @@ skip1:
 DATA constant10<>+0(SB)/8, $0xffffffffffffffff
 GLOBL constant10<>(SB), RODATA|NOPTR, $8
 
-// func ShapeAllAVX512(job *abi.Shape)
+// func shapeAllAVX512(job *abi.Shape)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·ShapeAllAVX512(SB), $0-8
+TEXT ·shapeAllAVX512(SB), $0-8
 	MOVQ job+0(FP), AX
 	MOVQ 48(AX), CX
 	MOVQ 72(AX), DX
@@ -5795,9 +5795,9 @@ GLOBL constant11<>(SB), RODATA|NOPTR, $8
 DATA constant12<>+0(SB)/8, $0x0000000000000008
 GLOBL constant12<>(SB), RODATA|NOPTR, $8
 
-// func ShapeTaggedAVX512(job *abi.Shape)
+// func shapeTaggedAVX512(job *abi.Shape)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·ShapeTaggedAVX512(SB), $0-8
+TEXT ·shapeTaggedAVX512(SB), $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         (AX), CX
 	MOVQ         24(AX), DX
@@ -5913,9 +5913,9 @@ skip3:
 	VZEROUPPER
 	RET
 
-// func GetBatchAVX512(job *abi.Get)
+// func getBatchAVX512(job *abi.Get)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI, CMOV, MMX+
-TEXT ·GetBatchAVX512(SB), $23872-8
+TEXT ·getBatchAVX512(SB), $23872-8
 	MOVQ         job+0(FP), AX
 	MOVQ         128(AX), CX
 	MOVQ         152(AX), DX
@@ -6524,9 +6524,9 @@ skip32:
 	VZEROUPPER
 	RET
 
-// func FindBatchAVX512(job *abi.Get)
+// func findBatchAVX512(job *abi.Get)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI, CMOV, MMX+
-TEXT ·FindBatchAVX512(SB), $23872-8
+TEXT ·findBatchAVX512(SB), $23872-8
 	MOVQ         job+0(FP), AX
 	MOVQ         128(AX), CX
 	MOVQ         152(AX), DX
@@ -7165,9 +7165,9 @@ skip34:
 	VZEROUPPER
 	RET
 
-// func MatchLinesAVX512(job *abi.Match)
+// func matchLinesAVX512(job *abi.Match)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV, MMX+
-TEXT ·MatchLinesAVX512(SB), $0-8
+TEXT ·matchLinesAVX512(SB), $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         48(AX), CX
 	MOVQ         72(AX), DX

@@ -1,4 +1,4 @@
-package kernels
+package kernel
 
 import "github.com/sstperf/sstperf/internal/abi"
 
@@ -7,16 +7,12 @@ import "github.com/sstperf/sstperf/internal/abi"
 // They use switches, not function values, so that a job stays on the stack.
 
 // ShapeAll evaluates all K candidates of each key.
-//
-// Deprecated: It is for package tables alone, and takes a type that no other module can name.
 func (k Kernel) ShapeAll(job *abi.Shape) {
 	checkShape(job, (job.K-1)*job.Stride+uint64(len(job.Keys)))
 	runShapeAll(k.runs(), job)
 }
 
 // ShapeTagged evaluates the one candidate of each key that its tag names.
-//
-// Deprecated: It is for package tables alone, and takes a type that no other module can name.
 func (k Kernel) ShapeTagged(job *abi.Shape) {
 	checkShape(job, uint64(len(job.Keys)))
 	_ = job.Tags[:len(job.Keys)]
@@ -30,22 +26,16 @@ func checkShape(job *abi.Shape, outputs uint64) {
 }
 
 // Prefetch starts to load the position of each walk.
-//
-// Deprecated: It is for package tables alone, and takes a type that no other module can name.
 func (k Kernel) Prefetch(job *abi.Prefetch) { runPrefetch(k.runs(), job) }
 
 // ProbeHomes finishes the walks that hit at once, and leaves the others where
 // they are, with meaningless rows. Walk i must be that of key i.
-//
-// Deprecated: It is for package tables alone, and takes a type that no other module can name.
 func (k Kernel) ProbeHomes(job *abi.Probe) {
 	_, _, _ = job.Words[:len(job.Walks)], job.Rows[:len(job.Walks)], job.Found[:len(job.Walks)]
 	runProbeHomes(k.runs(), job)
 }
 
 // ProbeSlots advances each walk by one slot, in any scheme.
-//
-// Deprecated: It is for package tables alone, and takes a type that no other module can name.
 func (k Kernel) ProbeSlots(job *abi.Probe) {
 	_ = job.Words[:len(job.Walks)]
 	runProbeSlots(k.runs(), job)
@@ -54,8 +44,6 @@ func (k Kernel) ProbeSlots(job *abi.Probe) {
 // ProbeLines advances each walk of linear or Robin Hood probing to the end of
 // its cache line. A last line that is not whole must go on in the capacity of
 // job.Slots, with closed slots.
-//
-// Deprecated: It is for package tables alone, and takes a type that no other module can name.
 func (k Kernel) ProbeLines(job *abi.Probe) {
 	_ = job.Slots[:abi.WholeLines(len(job.Slots))]
 	_ = job.Words[:len(job.Walks)]
@@ -63,16 +51,12 @@ func (k Kernel) ProbeLines(job *abi.Probe) {
 }
 
 // GetBatch looks keys up in the lines of a Map.
-//
-// Deprecated: It is for package tables alone, and takes a type that no other module can name.
 func (k Kernel) GetBatch(job *abi.Get) {
 	startGet(job)
 	runGetBatch(k.runs(), job)
 }
 
 // FindBatch is GetBatch that gives the place of each key, and not its value.
-//
-// Deprecated: It is for package tables alone, and takes a type that no other module can name.
 func (k Kernel) FindBatch(job *abi.Get) {
 	startGet(job)
 	runFindBatch(k.runs(), job)
@@ -87,8 +71,6 @@ func startGet(job *abi.Get) {
 }
 
 // Deal sorts pairs into the parts of a Map that is being built.
-//
-// Deprecated: It is for package tables alone, and takes a type that no other module can name.
 func (k Kernel) Deal(job *abi.Deal) {
 	n := len(job.Hashes)
 	if n > abi.MaxGetKeys || len(job.Values) < n || uint64(len(job.Next))*abi.PartLines < job.Homes {
@@ -98,8 +80,6 @@ func (k Kernel) Deal(job *abi.Deal) {
 }
 
 // MatchLines compares whole words, for a table that chooses its own lines.
-//
-// Deprecated: It is for package tables alone, and takes a type that no other module can name.
 func (k Kernel) MatchLines(job *abi.Match) {
 	if n := len(job.At); n > abi.MaxGetKeys || min(len(job.Words), len(job.Values), len(job.Found)) < n {
 		panic("kernels: batch does not fit its buffers")

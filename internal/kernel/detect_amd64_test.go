@@ -1,6 +1,6 @@
 //go:build !purego
 
-package kernels
+package kernel
 
 import (
 	"testing"

@@ -2,8 +2,8 @@
 
 //go:build !purego
 
-// func ShapeAllScalar(job *abi.Shape)
-TEXT ·ShapeAllScalar(SB), $0-8
+// func shapeAllScalar(job *abi.Shape)
+TEXT ·shapeAllScalar(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 8(R0), R1
 	MOVD 48(R0), R2
@@ -102,8 +102,8 @@ skip5:
 skip3:
 	RET
 
-// func ShapeTaggedScalar(job *abi.Shape)
-TEXT ·ShapeTaggedScalar(SB), $0-8
+// func shapeTaggedScalar(job *abi.Shape)
+TEXT ·shapeTaggedScalar(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 0(R0), R1
 	MOVD R1, R2
@@ -164,8 +164,8 @@ loop2:
 skip1:
 	RET
 
-// func PrefetchScalar(job *abi.Prefetch)
-TEXT ·PrefetchScalar(SB), $0-8
+// func prefetchScalar(job *abi.Prefetch)
+TEXT ·prefetchScalar(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 0(R0), R1
 	MOVD R1, R2
@@ -189,8 +189,8 @@ loop2:
 skip1:
 	RET
 
-// func ProbeHomesScalar(job *abi.Probe)
-TEXT ·ProbeHomesScalar(SB), $0-8
+// func probeHomesScalar(job *abi.Probe)
+TEXT ·probeHomesScalar(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 0(R0), R1
 	MOVD R1, R2
@@ -274,8 +274,8 @@ skip4:
 	MOVD R4, 152(R0)
 	RET
 
-// func ProbeSlotsScalar(job *abi.Probe)
-TEXT ·ProbeSlotsScalar(SB), $0-8
+// func probeSlotsScalar(job *abi.Probe)
+TEXT ·probeSlotsScalar(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 8(R0), R1
 	MOVD 128(R0), R2
@@ -387,8 +387,8 @@ skip4:
 	MOVD R8, 152(R0)
 	RET
 
-// func ProbeLinesScalar(job *abi.Probe)
-TEXT ·ProbeLinesScalar(SB), $0-8
+// func probeLinesScalar(job *abi.Probe)
+TEXT ·probeLinesScalar(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 8(R0), R1
 	MOVD 0(R0), R2
@@ -553,8 +553,8 @@ skip4:
 	MOVD R5, 152(R0)
 	RET
 
-// func GetBatchScalar(job *abi.Get)
-TEXT ·GetBatchScalar(SB), $23872-8
+// func getBatchScalar(job *abi.Get)
+TEXT ·getBatchScalar(SB), $23872-8
 	MOVD job+0(FP), R0
 	MOVD 128(R0), R1
 	MOVD R1, R2
@@ -2100,8 +2100,8 @@ skip32:
 	MOVD R2, 184(R0)
 	RET
 
-// func FindBatchScalar(job *abi.Get)
-TEXT ·FindBatchScalar(SB), $23872-8
+// func findBatchScalar(job *abi.Get)
+TEXT ·findBatchScalar(SB), $23872-8
 	MOVD job+0(FP), R0
 	MOVD 128(R0), R1
 	MOVD R1, R2
@@ -3694,8 +3694,8 @@ loop35:
 skip34:
 	RET
 
-// func DealScalar(job *abi.Deal)
-TEXT ·DealScalar(SB), $0-8
+// func dealScalar(job *abi.Deal)
+TEXT ·dealScalar(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 0(R0), R1
 	MOVD R1, R2
@@ -3743,8 +3743,8 @@ full1:
 	MOVD R1, 104(R0)
 	RET
 
-// func MatchLinesScalar(job *abi.Match)
-TEXT ·MatchLinesScalar(SB), $0-8
+// func matchLinesScalar(job *abi.Match)
+TEXT ·matchLinesScalar(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 48(R0), R1
 	MOVD R1, R2
@@ -3828,8 +3828,8 @@ skip5:
 skip1:
 	RET
 
-// func ShapeAllNEON(job *abi.Shape)
-TEXT ·ShapeAllNEON(SB), $0-8
+// func shapeAllNEON(job *abi.Shape)
+TEXT ·shapeAllNEON(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 8(R0), R1
 	MOVD 48(R0), R2
@@ -4056,8 +4056,8 @@ skip9:
 skip5:
 	RET
 
-// func ShapeTaggedNEON(job *abi.Shape)
-TEXT ·ShapeTaggedNEON(SB), $0-8
+// func shapeTaggedNEON(job *abi.Shape)
+TEXT ·shapeTaggedNEON(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 0(R0), R1
 	MOVD R1, R2
@@ -4230,8 +4230,8 @@ loop4:
 skip3:
 	RET
 
-// func GetBatchNEON(job *abi.Get)
-TEXT ·GetBatchNEON(SB), $23872-8
+// func getBatchNEON(job *abi.Get)
+TEXT ·getBatchNEON(SB), $23872-8
 	MOVD job+0(FP), R0
 	MOVD 128(R0), R1
 	MOVD R1, R2
@@ -5401,8 +5401,8 @@ skip32:
 	MOVD R2, 184(R0)
 	RET
 
-// func FindBatchNEON(job *abi.Get)
-TEXT ·FindBatchNEON(SB), $23872-8
+// func findBatchNEON(job *abi.Get)
+TEXT ·findBatchNEON(SB), $23872-8
 	MOVD job+0(FP), R0
 	MOVD 128(R0), R1
 	MOVD R1, R2
@@ -6608,8 +6608,8 @@ loop35:
 skip34:
 	RET
 
-// func MatchLinesNEON(job *abi.Match)
-TEXT ·MatchLinesNEON(SB), $0-8
+// func matchLinesNEON(job *abi.Match)
+TEXT ·matchLinesNEON(SB), $0-8
 	MOVD job+0(FP), R0
 	MOVD 48(R0), R1
 	MOVD R1, R2

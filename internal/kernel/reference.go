@@ -1,4 +1,4 @@
-package kernels
+package kernel
 
 import "github.com/sstperf/sstperf/internal/abi"
 

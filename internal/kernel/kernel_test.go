@@ -1,7 +1,6 @@
-package kernels
+package kernel
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -14,12 +13,6 @@ import (
 	"github.com/sstperf/sstperf/internal/guard"
 	"github.com/sstperf/sstperf/shape"
 )
-
-func ExampleByName() {
-	k, err := ByName("generic")
-	fmt.Println(k, k.Prefetches(), err)
-	// Output: generic false <nil>
-}
 
 // A trial is one comparison of a kernel with its reference. Its buffers touch
 // guard pages; those that end at one start at every alignment as n varies.

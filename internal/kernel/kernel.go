@@ -1,0 +1,97 @@
+// Package kernel runs the batch operations of the tables. Each has a Go reference here, which
+// is its specification and the kernel "generic", and assembly that gen/avo makes for every other kernel.
+// Package kernels is the public face of it.
+package kernel
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sstperf/sstperf/internal/abi"
+)
+
+//go:generate go run -C ../../gen/avo . ../..
+
+// A Kernel is one implementation of the batch operations. Every Kernel that a
+// program can obtain runs on this CPU. The zero Kernel stands for Best.
+type Kernel struct{ id id }
+
+type id uint8
+
+const (
+	auto id = iota
+	generic
+	scalar
+	avx2
+	avx512
+	neon
+)
+
+var names = abi.KernelNames[:] // in the order of the ids
+
+// usable lists what this build can run on this CPU, slowest first.
+var usable = append([]id{generic}, detect()...)
+
+var best = usable[len(usable)-1]
+
+func (k Kernel) resolve() id {
+	if k.id == auto {
+		return best
+	}
+	return k.id
+}
+
+// runs returns the code that does k's work. The race detector cannot see into
+// assembly, so under it that is always Go.
+func (k Kernel) runs() id {
+	if abi.Race {
+		return generic
+	}
+	return k.resolve()
+}
+
+// Best returns the fastest kernel that this CPU can run.
+func Best() Kernel { return Kernel{best} }
+
+// Available returns the kernels that this CPU can run, from generic to Best.
+func Available() []Kernel {
+	all := make([]Kernel, len(usable))
+	for i, id := range usable {
+		all[i] = Kernel{id}
+	}
+	return all
+}
+
+// ByName returns the kernel with that name, or Best for "auto". It is an error
+// if this CPU or this build lacks it.
+func ByName(name string) (Kernel, error) {
+	i := slices.Index(names, name)
+	if i == int(auto) || i > 0 && slices.Contains(usable, id(i)) {
+		return Kernel{Kernel{id(i)}.resolve()}, nil
+	}
+	choices := []string{names[auto]}
+	for _, id := range usable {
+		choices = append(choices, names[id])
+	}
+	problem := "there is no kernel"
+	if i > 0 {
+		problem = lacking + " kernel"
+	}
+	return Kernel{}, fmt.Errorf("%s %q; use one of %s", problem, name, strings.Join(choices, ", "))
+}
+
+// String returns the kernel's name.
+func (k Kernel) String() string { return names[k.resolve()] }
+
+// Prefetches reports whether the kernel can prefetch. Go code cannot.
+func (k Kernel) Prefetches() bool { return k.resolve() != generic }
+
+// Single returns the kernel that runs a Map's single operations, such as Get,
+// when k runs its batches. It is always generic under the race detector.
+func (k Kernel) Single() Kernel {
+	if id := k.runs(); id == avx2 || id == avx512 {
+		return Kernel{avx2}
+	}
+	return Kernel{generic}
+}
