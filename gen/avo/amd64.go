@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/token"
 	"go/types"
+	"math"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
@@ -196,7 +197,7 @@ func (a *amd64) scalar(in *instruction) {
 		emit := map[opcode]binaryOp{opAdd: a.ADDQ, opSub: a.SUBQ, opAnd: a.ANDQ, opOr: a.ORQ, opXor: a.XORQ}[in.op]
 		if in.op == opMul {
 			emit = func(src, dst operand.Op) { a.IMULQ(src, dst) }
-			if by := in.args[1]; by.kind == immediate {
+			if by := in.args[1]; by.kind == immediate && by.n <= math.MaxInt32 {
 				a.IMUL3Q(operand.U32(by.n), a.register(in.args[0]), a.result(in.dst))
 				return
 			}
@@ -206,8 +207,14 @@ func (a *amd64) scalar(in *instruction) {
 		a.SHLQ(operand.U8(in.args[1].n), a.overwrite(in))
 	case opShr:
 		a.SHRQ(operand.U8(in.args[1].n), a.overwrite(in))
+	case opShrBy:
+		a.shiftBy(in)
 	case opMin:
-		other, r := a.source(in.args[1]), a.overwrite(in)
+		other := a.source(in.args[1])
+		if in.args[1].kind == immediate { // a conditional move takes none
+			other = a.copyOf(in.args[1])
+		}
+		r := a.overwrite(in)
 		a.CMPQ(other, r)
 		a.CMOVQCS(other, r)
 	case opLowest: // a CPU without TZCNT runs it as BSF, which agrees on all but 0
@@ -233,6 +240,8 @@ func (a *amd64) scalar(in *instruction) {
 		a.PREFETCHT0(a.memory(in.at))
 	case opLabel:
 		a.Label(in.label)
+	case opJump:
+		a.JMP(operand.LabelRef(in.label))
 	case opBranch:
 		a.compare(in)
 		[]unaryOp{equal: a.JEQ, notEqual: a.JNE, below: a.JCS, notBelow: a.JCC}[in.cond](operand.LabelRef(in.label))
@@ -248,4 +257,14 @@ func (a *amd64) scalar(in *instruction) {
 	default:
 		panic(fmt.Sprintf("amd64: no scalar form of opcode %d", in.op))
 	}
+}
+
+// shiftBy uses BMI2 where it can, which every CPU has that may run a vector kernel.
+func (a *amd64) shiftBy(in *instruction) {
+	if a.p.target != scalar {
+		a.SHRXQ(a.register(in.args[1]), a.register(in.args[0]), a.result(in.dst))
+		return
+	}
+	a.MOVQ(a.place(in.args[1]), reg.RCX)
+	a.SHRQ(reg.CL, a.overwrite(in))
 }

@@ -26,14 +26,12 @@ type arm64 struct {
 	frame  int
 	places map[*value]int
 	live   []*value
-	// How each vector was made, which says what its registers hold.
-	madeBy map[*value]opcode
 }
 
 func emitARM64(programs []*program) ([]byte, error) {
 	out := bytes.NewBufferString(header + "//go:build !purego\n")
 	for _, p := range programs {
-		a := &arm64{p: p, places: map[*value]int{}, madeBy: map[*value]opcode{}}
+		a := &arm64{p: p, places: map[*value]int{}}
 		if err := a.function(); err != nil {
 			return nil, fmt.Errorf("%s: %w", p.name, err)
 		}
@@ -54,7 +52,6 @@ func (a *arm64) function() error {
 			a.WriteString("\n\t// " + in.note + "\n")
 		}
 		if _, placed := a.places[in.dst]; in.dst != nil && !placed {
-			a.madeBy[in.dst] = in.op
 			if err := a.allocate(in.dst, i); err != nil {
 				return err
 			}
@@ -161,8 +158,10 @@ func (a *arm64) scalar(in *instruction) {
 		a.frame = in.size + abi.LineBytes
 		a.emit("MOVD $buffer-%d(SP), %s", in.size, dst)
 		a.emit("AND $%d, %s", -abi.LineBytes, dst)
-	case opAdd, opSub, opAnd, opOr, opXor, opShl, opShr:
-		name := map[opcode]string{opAdd: "ADD", opSub: "SUB", opAnd: "AND", opOr: "ORR", opXor: "EOR", opShl: "LSL", opShr: "LSR"}[in.op]
+	case opAdd, opSub, opAnd, opOr, opXor, opShl, opShr, opShrBy:
+		name := map[opcode]string{
+			opAdd: "ADD", opSub: "SUB", opAnd: "AND", opOr: "ORR", opXor: "EOR", opShl: "LSL", opShr: "LSR", opShrBy: "LSR",
+		}[in.op]
 		a.emit("%s %s, %s, %s", name, a.operand(in.args[1]), a.gp(in.args[0]), dst)
 	case opMul:
 		a.emit("MUL %s, %s, %s", a.gp(in.args[1]), a.gp(in.args[0]), dst)
@@ -186,6 +185,8 @@ func (a *arm64) scalar(in *instruction) {
 		a.emit("PRFM %s, PLDL1KEEP", a.memory(in.at, 0))
 	case opLabel:
 		a.WriteString("\n" + in.label + ":\n")
+	case opJump:
+		a.emit("B %s", in.label)
 	case opBranch:
 		a.emit("B%s %s", a.compare(in), in.label)
 	case opSetIf:

@@ -14,7 +14,7 @@ func (a *amd64) avx512() bool { return a.p.target.width == 8 }
 // vec returns the register of a vector, new if this is its first mention.
 func (a *amd64) vec(v *value) reg.VecVirtual {
 	if a.places[v] == nil {
-		if a.avx512() {
+		if v.width == 8 {
 			a.places[v] = a.ZMM()
 		} else {
 			a.places[v] = a.YMM()
@@ -76,16 +76,7 @@ func (a *amd64) vector(in *instruction) {
 	}
 	switch in.op {
 	case opSplat, opSplat32:
-		switch from := a.place(in.args[0]).(type) {
-		case operand.Mem:
-			a.VPBROADCASTQ(from, a.vec(in.dst))
-		case operand.U64:
-			a.VPBROADCASTQ(a.constant(uint64(from)), a.vec(in.dst))
-		case operand.I32:
-			a.VPBROADCASTQ(a.constant(uint64(from)), a.vec(in.dst))
-		default:
-			a.VPBROADCASTQ(a.toXMM(in.args[0]), a.vec(in.dst))
-		}
+		a.VPBROADCASTQ(a.splatSource(in), a.vec(in.dst))
 	case opIota:
 		a.VPMOVZXBQ(a.toXMM(imm(uint64(0x0706050403020100))), a.vec(in.dst))
 	case opLoad:
@@ -94,6 +85,13 @@ func (a *amd64) vector(in *instruction) {
 		} else {
 			a.moveVector(a.memory(in.at), a.vec(in.dst))
 		}
+	case opEqualLanes:
+		a.equalLanes(in)
+	case opEqualBytes:
+		same := a.XMM()
+		a.VPBROADCASTB(a.toXMM(in.args[0]), same)
+		a.VPCMPEQB(a.memory(in.at), same, same)
+		a.VPMOVMSKB(same, a.result(in.dst).As32())
 	case opStore:
 		a.moveVector(a.vec(in.args[0]), a.memory(in.at))
 	case opMatch:
@@ -101,6 +99,34 @@ func (a *amd64) vector(in *instruction) {
 	default:
 		panic(fmt.Sprintf("amd64: no vector form of opcode %d", in.op))
 	}
+}
+
+func (a *amd64) splatSource(in *instruction) operand.Op {
+	if len(in.args) == 0 {
+		return a.memory(in.at)
+	}
+	switch from := a.place(in.args[0]).(type) {
+	case operand.Mem:
+		return from
+	case operand.U64:
+		return a.constant(uint64(from))
+	case operand.I32:
+		return a.constant(uint64(from))
+	}
+	return a.toXMM(in.args[0])
+}
+
+func (a *amd64) equalLanes(in *instruction) {
+	x, y, bits := a.vec(in.args[0]), a.vec(in.args[1]), a.result(in.dst).As32()
+	if a.avx512() {
+		same := a.K()
+		a.VPCMPEQQ(x, y, same)
+		a.KMOVB(same, bits)
+		return
+	}
+	same := a.YMM()
+	a.VPCMPEQQ(x, y, same)
+	a.VMOVMSKPD(same, bits)
 }
 
 func (a *amd64) match(in *instruction) {

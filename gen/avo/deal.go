@@ -9,7 +9,7 @@ func deal(p *program) {
 	pairs, next := p.field("Pairs").inRegister(), p.field("Next").inRegister()
 	homes, n, i := p.field("Homes").inRegister(), p.length("Hashes").inRegister(), p.variable(imm(0))
 	full := p.newLabel("full")
-	p.while(i.below(n), func() {
+	p.countUp(i, n, 1, func() {
 		hash := p.load(8, hashes.element(i, 8))
 		part := hash.shr(32).mul(homes).shr(32 + log2(abi.PartLines))
 		slot := p.load(8, next.element(part, 8))
@@ -20,7 +20,6 @@ func deal(p *program) {
 		p.store(8, pair.at(8), p.load(8, values.element(i, 8)))
 		p.store(8, next.element(part, 8), slot.add(imm(1)))
 		p.prefetch(pair.at(abi.LineBytes))
-		i.advance(imm(1))
 	})
 	p.label(full)
 	p.store(8, p.member("Dealt"), i)

@@ -21,10 +21,7 @@ const (
 	ringKeys = 256
 )
 
-const (
-	lineShift = 6
-	eachByte  = uint64(0x0101010101010101)
-)
+const lineShift = 6
 
 var lineValues = offsetOf(reflect.TypeFor[abi.Line](), "Values")
 
@@ -86,15 +83,14 @@ func (g batchGet) addLines(n *value) {
 	p := g.p
 	p.step("Add to each slot's number that of its line's first.")
 	i, minusLines := p.variable(imm(0)), g.of(p.variable(imm(0)).sub(p.field("Lines"))) // vectors only add
-	p.while(i.below(n), func() {
+	p.countUp(i, n, g.width, func() {
 		first := g.load(8, g.places.element(i, 8)).add(minusLines).shr(log2(abi.SlotBytes))
 		p.store(8, g.values.element(i, 8), first.add(g.load(8, g.values.element(i, 8))))
-		i.advance(imm(g.width))
 	})
 }
 
 func (g batchGet) whenPrefetching(body func()) {
-	g.p.when(g.p.load(1, g.p.member("Prefetch")).isNot(imm(0)), body)
+	g.p.when(g.p.isSet("Prefetch"), body)
 }
 
 func (s stage) inRing() stage { return stage{s.p, s.first.and(imm(ringKeys - 1))} }
@@ -149,15 +145,13 @@ func (g batchGet) lead() int  { return cmp.Or(g.p.target.lead, lineLag) }
 func (g batchGet) paced(n *value, line func(i *value) *value, visit func(i *value)) {
 	p := g.p
 	i, fetched, prefetched := p.variable(imm(0)), p.variable(imm(0)), p.load(1, p.member("Prefetch")).mul(n) // all or none
-	p.while(i.below(n), func() {
+	p.while(func() comparison { return i.below(n) }, func() {
 		end := i.add(imm(g.burst())).min(n)
-		p.while(fetched.below(end.add(imm(g.lead())).min(prefetched)), func() {
+		p.countUp(fetched, end.add(imm(g.lead())).min(prefetched), 1, func() {
 			p.prefetch(line(fetched).at(0))
-			fetched.advance(imm(1))
 		})
-		p.while(i.below(end), func() {
+		p.countUp(i, end, 1, func() {
 			visit(i)
-			i.advance(imm(1))
 		})
 	})
 }
@@ -217,15 +211,14 @@ func (g batchGet) markForwarded(n *value) {
 	p := g.p
 	p.step("Mark the keys that were not at home and have a tag, eight at a time.")
 	ones, nibbles := p.variable(imm(eachByte)), p.variable(imm(abi.MarkMask*eachByte))
-	gather := p.variable(imm(uint64(0x0102040810204080)))
+	gather := p.variable(imm(gatherBytes))
 	i := p.variable(imm(0))
-	p.while(i.below(n.shr(3)), func() {
+	p.countUp(i, n.shr(3), 1, func() {
 		tags := p.load(8, g.tags.element(i, 8))
 		tags = tags.shr(abi.MarkBits).or(tags).and(nibbles)
 		p.store(8, g.tags.element(i, 8), tags)
 		forwarded := tags.add(nibbles).shr(abi.MarkBits).and(p.load(8, g.found.element(i, 8)).xor(ones))
 		p.store(1, g.away.element(i, 1), forwarded.mul(gather).shr(56))
-		i.advance(imm(1))
 	})
 	p.store(8, g.away.element(i, 1), imm(0))
 }
@@ -236,9 +229,9 @@ func (g batchGet) findGuestLines(n *value) (count *value) {
 	p.step("Find their guest lines.")
 	size := p.field("Homes").shl(lineShift)
 	end, first, count := size.add(p.field("Lines")), p.variable(imm(0)), p.variable(imm(0))
-	p.while(first.below(n), func() {
+	p.countUp(first, n, 64, func() {
 		marks := p.load(8, g.away.element(first.shr(3), 1))
-		p.while(marks.isNot(imm(0)), func() {
+		p.while(func() comparison { return marks.isNot(imm(0)) }, func() {
 			s := stage{p, marks.lowest().add(first)}
 			marks.set(p.pointer(marks.at(-1)).and(marks))
 			p.store(2, g.guests.element(count, 2), s.first)
@@ -254,7 +247,6 @@ func (g batchGet) findGuestLines(n *value) (count *value) {
 			window.setIf(window.below(end).not(), window.sub(size))
 			p.store(8, s.in(g.places, 0), tag.shl(lineShift).add(window))
 		})
-		first.advance(imm(64))
 	})
 	return count
 }
@@ -270,9 +262,8 @@ func (g batchGet) countHits(n *value) {
 	p := g.p
 	p.step("Count the hits: multiplying sums eight flags in the top byte.")
 	i, hits, ones := p.variable(imm(0)), p.variable(imm(0)), p.variable(imm(eachByte))
-	p.while(i.below(n), func() {
+	p.countUp(i, n, 8, func() {
 		hits.advance(p.load(8, g.found.element(i, 1)).mul(ones).shr(56))
-		i.advance(imm(8))
 	})
 	p.store(8, p.member("Hits"), hits)
 }

@@ -22,19 +22,29 @@ func (l lanes) of(v *value) *value { return l.splat(opSplat, v) }
 // factor puts a word below 2^32 in every lane, as the argument of times32.
 func (l lanes) factor(v *value) *value { return l.splat(opSplat32, v) }
 
+// ofWordAt puts a word from memory in every lane.
+func (l lanes) ofWordAt(a address) *value {
+	if l.width == 1 {
+		return l.p.load(8, a)
+	}
+	return l.define(instruction{op: opSplat, at: a})
+}
+
 func (l lanes) splat(op opcode, v *value) *value {
 	if l.width == 1 {
 		return v
 	}
-	return l.p.define(vector, instruction{op: op, args: []*value{v}})
+	return l.define(instruction{op: op, args: []*value{v}})
 }
+
+func (l lanes) define(in instruction) *value { return l.p.defineWide(vector, l.width, in) }
 
 // counting is a variable that holds first, first+1, ... in its lanes.
 func (l lanes) counting(first *value) *value {
 	if l.width == 1 {
 		return l.p.variable(first)
 	}
-	return l.p.define(vector, instruction{op: opIota}).add(l.of(first))
+	return l.define(instruction{op: opIota}).add(l.of(first))
 }
 
 // load reads one element of size bytes into each lane.
@@ -42,8 +52,30 @@ func (l lanes) load(size int, a address) *value {
 	if l.width == 1 {
 		return l.p.load(size, a)
 	}
-	return l.p.define(vector, instruction{op: opLoad, size: size, at: a})
+	return l.define(instruction{op: opLoad, size: size, at: a})
 }
+
+// equalBytes compares 16 bytes with b, which is below 256, and returns a word with a bit for each that is equal.
+func (l lanes) equalBytes(a address, b *value) *value {
+	p := l.p
+	if l.width > 1 {
+		return p.define(word, instruction{op: opEqualBytes, at: a, args: []*value{b}})
+	}
+	pattern := b.mul(p.wide(eachByte))
+	zeroBytes := func(x *value) *value {
+		low := p.wide(0x7f * eachByte)
+		tops := x.and(low).add(low).or(x).or(low).xor(imm(-1))
+		return tops.shr(7).mul(p.wide(gatherBytes)).shr(56)
+	}
+	first := zeroBytes(p.load(8, a).xor(pattern))
+	return zeroBytes(p.load(8, a.plus(8)).xor(pattern)).shl(8).or(first)
+}
+
+const (
+	eachByte = uint64(0x0101010101010101)
+	// gatherBytes times a word of bytes that are 0 or 1 has their eight bits in its top byte.
+	gatherBytes = uint64(0x0102040810204080)
+)
 
 // multiplier returns a function that multiplies lanes by c, modulo 2^64. It may be
 // given x>>32 if that is at hand, and otherwise nil.
@@ -74,10 +106,6 @@ func (p *program) sweep(n *value, prepare func(l lanes, i *value) (body func()))
 		if l.width > 1 {
 			end = n.and(imm(-l.width))
 		}
-		body := prepare(l, i)
-		p.while(i.below(end), func() {
-			body()
-			i.advance(imm(l.width))
-		})
+		p.countUp(i, end, l.width, prepare(l, i))
 	}
 }

@@ -6,7 +6,7 @@ import "fmt"
 // multiplies work on four 32-bit halves in one register, so a pair keeps them full. A
 // splat has one for both.
 func (a *arm64) span(v *value) int {
-	if v == nil || v.kind != vector || a.madeBy[v] == opSplat || a.madeBy[v] == opSplat32 {
+	if v == nil || v.kind != vector || v.isSplat() {
 		return 1
 	}
 	return 2
@@ -63,7 +63,7 @@ func (a *arm64) three(op, lanes string, d, n, m int) {
 // halves returns a register with the four low halves of v, or with op VUZP2 the
 // four high ones.
 func (a *arm64) halves(op string, v *value, scratch int) int {
-	if a.madeBy[v] == opSplat32 {
+	if v.madeBy == opSplat32 {
 		return a.places[v]
 	}
 	a.three(op, "S4", scratch, a.pair(v)[0], a.pair(v)[1])
@@ -98,7 +98,12 @@ func (a *arm64) vector(in *instruction) {
 		a.raw(umlal, d[0], xLow, cLow)
 		a.raw(umlal2, d[1], xLow, cLow)
 	case opSplat:
-		a.emit("VDUP %s, V%d.D2", a.gp(in.args[0]), d[0])
+		if len(in.args) == 0 {
+			a.addressTo(addressScratch, in.at)
+			a.emit("VLD1R (%s), [V%d.D2]", addressScratch, d[0])
+		} else {
+			a.emit("VDUP %s, V%d.D2", a.gp(in.args[0]), d[0])
+		}
 	case opSplat32:
 		a.emit("VDUP %s, V%d.S4", a.gp(in.args[0]), d[0])
 	case opIota:
@@ -112,6 +117,10 @@ func (a *arm64) vector(in *instruction) {
 		}
 	case opStore:
 		a.emit("FSTPQ (F%d, F%d), %s", a.pair(in.args[0])[0], a.pair(in.args[0])[1], a.memory(in.at, 0))
+	case opEqualLanes:
+		a.equalLanes(in)
+	case opEqualBytes:
+		a.equalBytes(in)
 	case opMatch:
 		a.match(in)
 	default:
@@ -125,6 +134,31 @@ func (a *arm64) widenBytes(at address, d [2]int) {
 	a.emit("VUXTL V%d.H4, V%[1]d.S4", t0)
 	a.emit("VUXTL V%d.S2, V%d.D2", t0, d[0])
 	a.emit("VUXTL2 V%d.S4, V%d.D2", t0, d[1])
+}
+
+// NEON has no instruction that takes a bit from each lane. So equalLanes and equalBytes
+// leave each lane that agrees with its own bit, and add the lanes up.
+func (a *arm64) equalLanes(in *instruction) {
+	x, y := a.pair(in.args[0]), a.pair(in.args[1])
+	a.three("VCMEQ", "D2", t0, x[0], y[0])
+	a.three("VCMEQ", "D2", t1, x[1], y[1])
+	a.three("VUZP1", "S4", t0, t0, t1)
+	a.emit("VMOVQ $0x200000001, $0x800000004, V%d", t1)
+	a.three("VAND", "B16", t0, t0, t1)
+	a.emit("VADDV V%d.S4, V%[1]d", t0)
+	a.emit("VMOV V%d.S[0], %s", t0, a.gp(in.dst))
+}
+
+func (a *arm64) equalBytes(in *instruction) {
+	a.emit("VDUP %s, V%d.B16", a.gp(in.args[0]), t1)
+	a.emit("FMOVQ %s, F%d", a.memory(in.at, 0), t0)
+	a.three("VCMEQ", "B16", t0, t0, t1)
+	a.emit("VMOVQ $0x8040201008040201, $0x8040201008040201, V%d", t1)
+	a.three("VAND", "B16", t0, t0, t1)
+	for range log2(8) {
+		a.three("VADDP", "B16", t0, t0, t0)
+	}
+	a.emit("VMOV V%d.H[0], %s", t0, a.gp(in.dst))
 }
 
 // match masks the values by the comparison, and sums both in one pairwise add.

@@ -37,13 +37,12 @@ func pipeline(p *program, n *value, steps ...step) {
 		panic("the pipeline is longer than its rings")
 	}
 	i := p.variable(imm(0))
-	p.while(i.below(n.add(imm(length))), func() {
+	p.countUp(i, n.add(imm(length)), abi.GetStep, func() {
 		behind := 0
 		for _, s := range steps {
 			behind += s.lag
 			first := p.pointer(i.at(-behind)) // wraps to a huge number until the step starts
 			p.when(first.below(n), func() { s.run(stage{p, first}) })
 		}
-		i.advance(imm(abi.GetStep))
 	})
 }

@@ -25,9 +25,8 @@ func prefetchWalk(p *program, table *value, walk address) {
 
 func prefetchWalks(p *program, table, walks, n *value) {
 	i := p.variable(imm(0))
-	p.while(i.below(n), func() {
+	p.countUp(i, n, 1, func() {
 		prefetchWalk(p, table, walks.element(i, 8))
-		i.advance(imm(1))
 	})
 }
 
@@ -81,12 +80,11 @@ func pass(p *program, body func(v visit)) {
 		lastAhead.set(n.sub(lead))
 	})
 	i := p.variable(imm(0))
-	p.while(i.below(n), func() {
+	p.countUp(i, n, 1, func() {
 		v.index, v.walk = i, v.walks.element(i, 8)
 		p.when(i.below(lastAhead), func() { prefetchWalk(p, v.table, v.walk.plus(8*ahead)) })
 		v.word = p.load(8, v.words.element(i, 8))
 		body(v)
-		i.advance(imm(1))
 	})
 	p.store(8, p.member("Left"), v.left)
 }

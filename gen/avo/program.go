@@ -23,6 +23,7 @@ const (
 	opXor
 	opShl
 	opShr
+	opShrBy    // by a word below 64, and not by a constant; words only
 	opMul      // the low 64 bits of the product
 	opMulHigh  // the product of the high half of args[0] and the low half of args[1]; vectors only
 	opMulParts // opMul by a constant given as its two halves; NEON only
@@ -36,14 +37,18 @@ const (
 	opPrefetch
 	opPrefetchL1
 	opLabel
+	opJump
 	opBranch // to label if args[0] cond args[1]
 	opSetIf  // dst = args[2] if args[0] cond args[1]
 	opFlag   // dst = 1 if args[0] cond args[1], else 0
 
-	opSplat   // every lane = args[0]
+	opSplat   // every lane = args[0], or with no argument the word at the address
 	opSplat32 // the same, for use as the second factor of opMul32 only
 	opIota    // lane i = i
-	opMatch   // see batchGet.match
+	opMatch   // see batchGet.matchLine
+
+	opEqualLanes // dst = a word with bit i set if two vectors agree in lane i
+	opEqualBytes // dst = a word with bit i set if byte i of the 16 at the address is the low byte of args[0]
 )
 
 // A condition compares two unsigned words.
@@ -118,25 +123,37 @@ type program struct {
 	arg     *value // the job pointer
 	labels  int
 	pending string
+	scope   *scope
 	err     error // the first thing in it that cannot be compiled
 }
 
 func newProgram(r routine, t target) *program {
-	p := &program{name: r.nameOn(t), job: r.job, target: t}
-	p.arg = &value{p: p, kind: word}
+	p := &program{name: r.nameOn(t), job: r.job, target: t, scope: new(scope)}
+	p.arg = &value{p: p, kind: word, scope: p.scope}
 	r.write(p)
 	p.findLifetimes()
 	return p
 }
 
 func (p *program) emit(in instruction) {
+	if err := p.check(&in); err != nil && p.err == nil {
+		p.err = fmt.Errorf("%s, at %s: %w", p.name, sourceLine(), err)
+	}
 	in.note, p.pending = p.pending, ""
 	p.code = append(p.code, &in)
 }
 
-// define emits an instruction that makes a new value.
+// define emits an instruction that makes a new word or invariant, or a vector as wide as its first argument.
 func (p *program) define(k kind, in instruction) *value {
-	in.dst = &value{p: p, kind: k, born: len(p.code)}
+	width := 1
+	if k == vector {
+		width = in.args[0].width
+	}
+	return p.defineWide(k, width, in)
+}
+
+func (p *program) defineWide(k kind, width int, in instruction) *value {
+	in.dst = &value{p: p, kind: k, width: width, madeBy: in.op, scope: p.scope, born: len(p.code)}
 	p.emit(in)
 	return in.dst
 }
@@ -155,20 +172,59 @@ func (p *program) jumpIf(c comparison, l string) {
 	p.emit(instruction{op: opBranch, cond: c.cond, args: []*value{c.a, c.b}, label: l})
 }
 
+// A scope is a stretch of a program that may be skipped. What it defines is of no use after its end.
+type scope struct{ ended bool }
+
+func (p *program) scoped(body func()) {
+	outer := p.scope
+	p.scope = new(scope)
+	body()
+	p.scope.ended = true
+	p.scope = outer
+}
+
 func (p *program) when(c comparison, body func()) {
 	skip := p.newLabel("skip")
 	p.jumpIf(c.not(), skip)
-	body()
+	p.scoped(body)
 	p.label(skip)
 }
 
-// while tests at the foot of the loop, so that a turn costs one branch.
-func (p *program) while(c comparison, body func()) {
-	p.when(c, func() {
+// either runs one of two bodies.
+func (p *program) either(c comparison, ifTrue, ifFalse func()) {
+	otherwise, done := p.newLabel("else"), p.newLabel("done")
+	p.jumpIf(c.not(), otherwise)
+	p.scoped(ifTrue)
+	p.emit(instruction{op: opJump, label: done})
+	p.label(otherwise)
+	p.scoped(ifFalse)
+	p.label(done)
+}
+
+// onFlag writes body twice, for a bool of the job being true and being false. The test is then
+// made once, and not in every turn of a loop.
+func (p *program) onFlag(name string, body func(set bool)) {
+	p.either(p.isSet(name), func() { body(true) }, func() { body(false) })
+}
+
+func (p *program) isSet(flag string) comparison { return p.load(1, p.member(flag)).isNot(imm(0)) }
+
+// while works its condition out anew for each turn. It tests at the foot of the loop, so that
+// a turn costs one branch.
+func (p *program) while(holds func() comparison, body func()) {
+	p.when(holds(), func() {
 		top := p.newLabel("loop")
 		p.label(top)
 		body()
-		p.jumpIf(c, top)
+		p.jumpIf(holds(), top)
+	})
+}
+
+// countUp is the loop "for ; i < end; i += step", where end is worked out beforehand.
+func (p *program) countUp(i, end *value, step int, body func()) {
+	p.while(func() comparison { return i.below(end) }, func() {
+		body()
+		i.advance(imm(step))
 	})
 }
 
@@ -254,7 +310,7 @@ func (p *program) load(size int, a address) *value {
 	return p.define(word, instruction{op: opLoad, size: size, at: a})
 }
 
-// store writes the low size bytes of a word, or a whole vector.
+// store writes the low size bytes of a word, or with size 8 a whole vector.
 func (p *program) store(size int, a address, v *value) {
 	p.emit(instruction{op: opStore, size: size, at: a, args: []*value{v}})
 }
@@ -275,5 +331,5 @@ func (p *program) flag(c comparison) *value {
 }
 
 func (in *instruction) isVector() bool {
-	return slices.ContainsFunc(in.values(), func(v *value) bool { return v.kind == vector })
+	return in.op == opEqualBytes || slices.ContainsFunc(in.values(), func(v *value) bool { return v.kind == vector })
 }

@@ -59,7 +59,7 @@ func shapeAll(p *program) {
 	p.step("Each further candidate is a turn of the base.")
 	bases, tag, k, stride := p.variable(words), p.variable(imm(1)), p.field("K"), p.field("Stride")
 	twistMultiplier := p.wide(abi.TwistMultiplier)
-	p.while(tag.below(k), func() {
+	p.countUp(tag, k, 1, func() {
 		words.advance(stride.shl(3))
 		walks.advance(stride.shl(3))
 		by := twist(tag, twistMultiplier)
@@ -72,7 +72,6 @@ func shapeAll(p *program) {
 			factor := l.factor(by)
 			return func() { write(turn(l.load(8, bases.element(i, 8)), factor), nil) }
 		})
-		tag.advance(imm(1))
 	})
 }
 

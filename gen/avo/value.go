@@ -19,12 +19,18 @@ type value struct {
 	p          *program
 	kind       kind
 	n          uint64 // of an immediate
-	born, dies int    // indexes into p.code
+	width      int    // the lanes of a vector
+	madeBy     opcode
+	scope      *scope
+	born, dies int // indexes into p.code
 }
 
 func imm[T int | uint64](n T) *value { return &value{kind: immediate, n: uint64(n)} }
 
 func log2(n uint) int { return bits.TrailingZeros(n) }
+
+// isSplat reports whether v is a vector whose lanes are all one word. NEON keeps those in one register.
+func (v *value) isSplat() bool { return v.madeBy == opSplat || v.madeBy == opSplat32 }
 
 func (v *value) binary(op opcode, w *value) *value {
 	return v.p.define(max(v.kind, word), instruction{op: op, args: []*value{v, w}})
@@ -38,6 +44,14 @@ func (v *value) xor(w *value) *value { return v.binary(opXor, w) }
 func (v *value) mul(w *value) *value { return v.binary(opMul, w) }
 func (v *value) shl(n int) *value    { return v.binary(opShl, imm(n)) }
 func (v *value) shr(n int) *value    { return v.binary(opShr, imm(n)) }
+
+// shrBy shifts a word by another, which is below 64.
+func (v *value) shrBy(n *value) *value { return v.binary(opShrBy, n) }
+
+// equalLanes compares two vectors, and returns a word with a bit for each lane in which they agree.
+func (v *value) equalLanes(w *value) *value {
+	return v.p.define(word, instruction{op: opEqualLanes, args: []*value{v, w}})
+}
 
 // min is the unsigned minimum of two words.
 func (v *value) min(w *value) *value { return v.binary(opMin, w) }
