@@ -18,12 +18,28 @@ import (
 //	tag        which candidate was stored
 //	home       the first slot of a candidate's probe sequence
 //	depth      how many slots a search has passed
-//	walk       a search in progress, packed in a word (see abi.Walk)
+//	probe      a look at one slot, for one candidate
+//	walk       a search in progress in a batch, packed in a word (see abi.Walk)
+//	round      one visit to the table by every unfinished walk (see abi.Probe)
+//	scout      a walk that finds where an insert would go
 //	closed     a slot that holds no key but does not end a search
 //
 // Two invariants keep the search loops short. One slot is always empty, so no
 // loop counts its steps. And a deleted slot is closed, never reused, so it
 // needs no case of its own; closed slots are swept out when they pile up.
+//
+// An insert and a search from the key alone make their probes in one order, by depth and
+// then by tag. With K=3:
+//
+//	depth    0  1  2
+//	tag 0    1  4  7
+//	tag 1    2  5  8
+//	tag 2    3  6  9
+//
+// The insert takes the first empty slot, and slots only fill. So no key lies beyond the
+// first empty slot in that order, and the search ends there, whichever candidate's it is.
+// Two things break that. Robin Hood moves a key on along its own sequence. And a sweep reopens
+// slots, while a key must keep its tag. In those tables, each sequence has to end by itself.
 
 // MaxSlots is the largest slot count of a Probing table: 16 GiB of slots, or
 // 1 GiB where int has 32 bits. Homes are drawn from 32 bits of a candidate and
@@ -41,8 +57,8 @@ type ProbingConfig struct {
 	// Transform gives each key its candidates. Nil means one: shaping off.
 	Transform shape.Transform
 	// Distinct promises that no key is inserted while it is already present.
-	// Inserts then skip the search for it, which follows all K sequences to
-	// their ends. A broken promise stores the key twice.
+	// Inserts then skip the search for it, which under Robin Hood, and once deleted slots
+	// have been swept, follows all K sequences to their ends. A broken promise stores the key twice.
 	Distinct bool
 	Tuning
 }
@@ -56,6 +72,7 @@ type Probing struct {
 	seq   sequence
 	salt  uint64
 	k     int
+	turns []uint64 // by tag, what shape.Mix multiplies a key's base by; none for a custom transform
 	// custom is the transform unless that is shape.Mix, which is inlined here
 	// and evaluated by the kernels.
 	custom shape.Transform
@@ -63,6 +80,33 @@ type Probing struct {
 
 	live, deleted int
 	collisions    int
+	// eachEnds says that the first empty slot does not end a search.
+	eachEnds bool
+	route    route
+	// leastBatch is the fewest keys that go to a kernel together.
+	leastBatch int
+}
+
+// A route is the loop that single operations from the key alone take.
+type route uint8
+
+const (
+	anyRoute route = iota
+	oneRun         // linear probing without shaping
+	inStep         // other linear and quadratic probing under shape.Mix, while the first empty slot ends a search
+)
+
+// setEnding records how searches end, and the route that follows from that.
+func (t *Probing) setEnding(eachEnds bool) {
+	t.eachEnds = eachEnds
+	switch {
+	case eachEnds || t.custom != nil || t.config.Scheme == Double:
+		t.route = anyRoute
+	case t.k == 1 && t.config.Scheme == Linear:
+		t.route = oneRun
+	default:
+		t.route = inStep
+	}
 }
 
 // NewProbing returns an empty table.
@@ -82,10 +126,18 @@ func NewProbing(config ProbingConfig) (*Probing, error) {
 	}
 	if mix, ok := config.Transform.(shape.Mix); ok {
 		t.salt = abi.Salt(mix.Seed())
+		for tag := range uint8(t.k) {
+			t.turns = append(t.turns, abi.Turn(1, abi.Twist(tag)))
+		}
 	} else {
 		t.custom = config.Transform
 	}
+	t.setEnding(config.Scheme == RobinHood)
 	t.slots = pages.As[abi.Slot](pages.Alloc(abi.WholeLines(int(t.seq.size))*abi.SlotBytes, !config.NoHugePages))[:t.seq.size]
+	t.leastBatch = leastUncached
+	if t.isCached() {
+		t.leastBatch = leastCached
+	}
 	t.emptySlots() // also takes the page faults now, not in the first inserts
 	return t, nil
 }
@@ -102,10 +154,13 @@ func (t *Probing) emptySlots() {
 // Len returns the number of keys.
 func (t *Probing) Len() int { return t.live }
 
+// noMark is a mark that no slot has.
+const noMark = abi.Live << 1
+
 // candidate returns a shaped key as a slot holds it.
 func (t *Probing) candidate(key uint64, tag uint8) (word uint64, mark uint16) {
 	if int(tag) >= t.k {
-		return 0, abi.Live << 1 // matches no slot; a transform might give another key's form
+		return 0, noMark // a transform might give another key's form
 	}
 	if t.custom != nil {
 		s := t.custom.Shape(key, tag)
@@ -114,8 +169,9 @@ func (t *Probing) candidate(key uint64, tag uint8) (word uint64, mark uint16) {
 	return abi.Turn(abi.Base(key, t.salt), abi.Twist(tag)), abi.Live | uint16(tag)
 }
 
-func (t *Probing) unshape(slot *abi.Slot) (key uint64, tag uint8) {
-	return t.config.Transform.Unshape(shape.Shaped{Word: slot.Word, Extra: uint8(slot.Mark)})
+func (t *Probing) keyIn(slot *abi.Slot) uint64 {
+	key, _ := t.config.Transform.Unshape(shape.Shaped{Word: slot.Word, Extra: uint8(slot.Mark)})
+	return key
 }
 
 // Delete removes key and reports whether it was present. Other keys keep their
@@ -123,7 +179,7 @@ func (t *Probing) unshape(slot *abi.Slot) (key uint64, tag uint8) {
 // which happens once deleted slots number half of the room left. So in a table
 // that is all but full, each delete costs a sweep.
 func (t *Probing) Delete(key uint64) bool {
-	slot := t.search(key, 0, t.allTags(), nil)
+	slot := t.holder(t.search(key, forKey))
 	if slot == nil {
 		return false
 	}
@@ -144,10 +200,8 @@ func (t *Probing) All() iter.Seq2[uint64, uint32] {
 		for n := range uint64(1) << width {
 			start := int(bits.Reverse64(n)>>(64-width)) * runSlots
 			for i := start; i < min(start+runSlots, len(t.slots)); i++ {
-				if slot := &t.slots[i]; slot.Mark != 0 {
-					if key, _ := t.unshape(slot); !yield(key, slot.Row) {
-						return
-					}
+				if slot := &t.slots[i]; slot.Mark != 0 && !yield(t.keyIn(slot), slot.Row) {
+					return
 				}
 			}
 		}

@@ -2,23 +2,62 @@ package tables
 
 import (
 	"fmt"
+	"math"
 	"sync"
 
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/shape"
 )
 
-// scratch holds the candidates of a block of keys, a row for each tag. It is
-// pooled because readers run concurrently and it is too large to clear on a stack.
+// A scratch is the working memory for a block of keys. It is pooled, because readers
+// run concurrently and it is too large to clear on a stack.
 type scratch struct {
-	words, walks [scratchWalks]uint64
-	pending      [insertBlock]uint64
-	choices      [insertBlock]choice
+	queues [2]abi.Queue
+	order  [insertBlock]uint16 // where each key's scout is in Done
+	shaped []shape.Shaped      // K for each key, from a custom transform
 }
 
-const scratchWalks = 8 * abi.MaxShapeKeys
-
 var scratchPool = sync.Pool{New: func() any { return new(scratch) }}
+
+// A batch is the searches for a block of keys.
+type batch struct {
+	abi.Probe
+	*scratch
+}
+
+// begin readies a zero batch. The caller gives its scratch back to the pool.
+func (t *Probing) begin(b *batch) {
+	b.scratch = scratchPool.Get().(*scratch)
+	b.Slots, b.Homes = t.slots, t.seq.homes
+	b.Queue, b.Done.Queue = &b.queues[0], &b.queues[1]
+	b.EachEnds = t.eachEnds
+	b.Prefetch = !t.config.NoPrefetch && !t.isCached()
+}
+
+func (t *Probing) isCached() bool { return len(t.slots) <= abi.CachedLines*abi.SlotsPerLine }
+
+// The fewest keys for which rounds beat single operations, in a table that is in the cache and in one
+// that is not. The last rounds of a batch have a walk or two each, whatever its size.
+const (
+	leastCached   = 96
+	leastUncached = 32
+)
+
+// leastTagged is leastBatch for lookups with the tag, most of which need only one round if keys are shaped.
+func (t *Probing) leastTagged() int {
+	if t.k == 1 {
+		return t.leastLookedUp()
+	}
+	return t.leastBatch / 3
+}
+
+// leastLookedUp is leastBatch for other lookups. With no prefetch, a loop of them is faster at any size.
+func (t *Probing) leastLookedUp() int {
+	if !t.config.Kernel.Prefetches() {
+		return math.MaxInt
+	}
+	return t.leastBatch
+}
 
 // checkLengths panics unless a batch's other slices are as long as its keys.
 func checkLengths(method string, keys int, others ...int) {
@@ -29,146 +68,44 @@ func checkLengths(method string, keys int, others ...int) {
 	}
 }
 
-// shapeAll writes candidate t of keys[i] to index t*stride+i.
-func (t *Probing) shapeAll(keys, words, walks []uint64, stride int) {
-	if t.custom != nil {
-		t.shapeCustom(keys, words, walks, stride)
-		return
-	}
-	t.config.kernel().ShapeAll(&abi.Shape{
-		Keys: keys, Words: words, Walks: walks,
-		Salt: t.salt, Homes: t.seq.homes, K: uint64(t.k), Stride: uint64(stride),
-	})
-}
-
-func (t *Probing) shapeCustom(keys, words, walks []uint64, stride int) {
-	for i, key := range keys {
-		for tag := range t.k {
-			word, mark := t.candidate(key, uint8(tag))
-			words[tag*stride+i], walks[tag*stride+i] = word, abi.Walk(t.seq.home(word), mark, i)
-		}
-	}
-}
-
-func (t *Probing) shapeTagged(keys []uint64, tags []uint8, words, walks []uint64) {
-	if t.custom == nil {
-		t.config.kernel().ShapeTagged(&abi.Shape{Keys: keys, Tags: tags, Words: words, Walks: walks, Salt: t.salt, Homes: t.seq.homes})
-		return
-	}
-	for i, key := range keys {
-		word, mark := t.candidate(key, tags[i])
-		words[i], walks[i] = word, abi.Walk(t.seq.home(word), mark, i)
-	}
-}
-
-// loopIsFaster reports whether single lookups beat passes over a batch. They do in Go
-// code on long, adjacent sequences, which the hardware prefetches by itself.
-func (t *Probing) loopIsFaster() bool {
-	return t.k == 1 && t.seq.adjacent() && !t.config.Kernel.Prefetches()
-}
-
 // LookupTagBatch is LookupTag for each key. It panics if another slice is
 // shorter than keys.
 func (t *Probing) LookupTagBatch(keys []uint64, tags []uint8, rows []uint32, found []bool) {
 	checkLengths("LookupTagBatch", len(keys), len(tags), len(rows), len(found))
-	if t.loopIsFaster() {
-		for i, key := range keys {
-			rows[i], found[i] = t.LookupTag(key, tags[i])
-		}
-		return
+	done := 0
+	for len(keys)-done >= t.leastTagged() {
+		end := min(done+abi.MaxShapeKeys, len(keys))
+		b := new(batch)
+		t.begin(b)
+		b.Rows, b.Found = rows[done:end], found[done:end]
+		t.searchTagged(b, keys[done:end], tags[done:end])
+		scratchPool.Put(b.scratch)
+		done = end
 	}
-	s := scratchPool.Get().(*scratch)
-	defer scratchPool.Put(s)
-	for lo := 0; lo < len(keys); lo += abi.MaxShapeKeys {
-		hi := min(lo+abi.MaxShapeKeys, len(keys))
-		t.shapeTagged(keys[lo:hi], tags[lo:hi], s.words[:], s.walks[:])
-		t.finish(s.words[:], s.walks[:hi-lo], rows[lo:hi], found[lo:hi])
+	for i := done; i < len(keys); i++ {
+		rows[i], found[i] = t.LookupTag(keys[i], tags[i])
 	}
-}
-
-// finish runs one walk a key to its end. Each pass touches one line a walk and
-// drops those that are done, so a long sequence is prefetched like a short one.
-func (t *Probing) finish(words, walks []uint64, rows []uint32, found []bool) {
-	job := t.probeJob(rows, found)
-	job.Words, job.Walks = words, walks
-	for depth := uint64(0); len(job.Walks) > 0; depth++ {
-		switch {
-		case !t.seq.adjacent():
-			t.probeSlots(&job, depth)
-		case depth == 0: // most keys are at home, and a slot costs less to inspect than a line
-			t.config.kernel().ProbeHomes(&job)
-		default:
-			t.config.kernel().ProbeLines(&job)
-		}
-		job.Walks = job.Walks[:job.Left]
-	}
-}
-
-func (t *Probing) probeJob(rows []uint32, found []bool) abi.Probe {
-	return abi.Probe{Slots: t.slots, Rows: rows, Found: found, Spread: t.seq.spread, Prefetch: !t.config.NoPrefetch}
-}
-
-func (t *Probing) probeSlots(job *abi.Probe, depth uint64) {
-	job.Depth, job.Step = min(depth, abi.MaxDepth), t.seq.step(depth)
-	t.config.kernel().ProbeSlots(job)
 }
 
 // LookupBatch is Lookup for each key. It panics if another slice is shorter
 // than keys.
 func (t *Probing) LookupBatch(keys []uint64, rows []uint32, found []bool) {
 	checkLengths("LookupBatch", len(keys), len(rows), len(found))
-	if t.loopIsFaster() {
-		for i, key := range keys {
-			rows[i], found[i] = t.LookupTag(key, 0)
-		}
-		return
+	done := 0
+	for len(keys)-done >= t.leastLookedUp() {
+		end := min(done+abi.MaxShapeKeys, len(keys))
+		b := new(batch)
+		t.begin(b)
+		b.Rows, b.Found = rows[done:end], found[done:end]
+		clear(b.Rows)
+		clear(b.Found)
+		t.searchKeys(b, keys[done:end])
+		scratchPool.Put(b.scratch)
+		done = end
 	}
-	s := scratchPool.Get().(*scratch)
-	defer scratchPool.Put(s)
-	block := min(abi.MaxShapeKeys, scratchWalks/t.k)
-	for lo := 0; lo < len(keys); lo += block {
-		hi := min(lo+block, len(keys))
-		t.shapeAll(keys[lo:hi], s.words[:], s.walks[:], block)
-		if t.k == 1 {
-			t.finish(s.words[:], s.walks[:hi-lo], rows[lo:hi], found[lo:hi])
-		} else {
-			t.finishInStep(s, block, rows[lo:hi], found[lo:hi])
-		}
+	for i := done; i < len(keys); i++ {
+		rows[i], found[i] = t.Lookup(keys[i])
 	}
-}
-
-// finishInStep runs K walks a key. A walk is dropped before its slot is fetched
-// if its key has been found, so a batch reads the same lines as single lookups.
-func (t *Probing) finishInStep(s *scratch, stride int, rows []uint32, found []bool) {
-	clear(found)
-	job := t.probeJob(rows, found)
-	var left [shape.MaxK]uint16
-	for tag := range t.k {
-		left[tag] = uint16(len(found))
-	}
-	for depth, open := uint64(0), true; open; depth++ {
-		open = false
-		for tag, n := range left[:t.k] {
-			if n == 0 {
-				continue
-			}
-			job.Words = s.words[tag*stride:]
-			job.Walks = dropFound(job.Words, s.walks[tag*stride:][:n], found)
-			t.probeSlots(&job, depth)
-			left[tag] = uint16(job.Left)
-			open = open || job.Left > 0
-		}
-	}
-}
-
-func dropFound(words, walks []uint64, found []bool) []uint64 {
-	words = words[:len(walks)]
-	kept := 0
-	for i, walk := range walks {
-		words[kept], walks[kept] = words[i], walk
-		kept += bit(!found[abi.Index(walk)])
-	}
-	return walks[:kept]
 }
 
 func bit(b bool) int { return int(abi.Bit(b)) }

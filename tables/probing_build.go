@@ -1,10 +1,10 @@
 package tables
 
 import (
-	"math/bits"
-	"unsafe"
+	"slices"
 
 	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/shape"
 )
 
 // insertBlock is the most keys that are scouted together.
@@ -15,16 +15,13 @@ const insertBlock = 512
 // another slice is shorter than keys.
 func (t *Probing) InsertBatch(keys []uint64, rows []uint32, tags []uint8) (n int, err error) {
 	checkLengths("InsertBatch", len(keys), len(rows), len(tags))
-	s := scratchPool.Get().(*scratch)
-	defer scratchPool.Put(s)
 	for n < len(keys) {
 		// A block is small beside the free slots, so that its keys seldom want
 		// the same one, and it never reaches a sweep or a full table.
-		size := min(insertBlock, scratchWalks/t.k, (t.room()-2*t.deleted)/8)
-		if size > 0 {
-			end := min(n+size, len(keys))
-			t.insertBlock(s, keys[n:end], rows[n:end], tags[n:end])
-			n = end
+		size := min(insertBlock, len(keys)-n, (t.room()-2*t.deleted)/8)
+		if size >= t.leastBatch && t.scoutsPay() {
+			t.insertBlock(keys[n:n+size], rows[n:], tags[n:])
+			n += size
 			continue
 		}
 		if tags[n], err = t.Insert(keys[n], rows[n]); err != nil {
@@ -35,98 +32,84 @@ func (t *Probing) InsertBatch(keys []uint64, rows []uint32, tags []uint8) (n int
 	return n, err
 }
 
-// insertBlock chooses for all keys against the table as it stands, then stores
-// them in order. Slots only fill, so a choice holds while its slot is free.
-func (t *Probing) insertBlock(s *scratch, keys []uint64, rows []uint32, tags []uint8) {
-	stride := len(keys)
-	t.shapeAll(keys, s.words[:], s.walks[:], stride)
-	oneRun := t.k == 1 && t.seq.adjacent()
-	if oneRun {
-		t.scoutLines(s, stride)
+// scoutsPay is false where the kernel is Go code, and the cache or the hardware's prefetcher leaves no wait to hide.
+func (t *Probing) scoutsPay() bool {
+	hasNoWait := t.isCached() || t.k == 1 && t.seq.adjacent()
+	return t.config.Kernel.Prefetches() || !hasNoWait
+}
+
+// insertBlock scouts for all keys in the table as it stands, and then stores them in order.
+// Slots only fill, so what a scout found holds while that slot is empty.
+func (t *Probing) insertBlock(keys []uint64, rows []uint32, tags []uint8) {
+	b := new(batch)
+	t.begin(b)
+	defer scratchPool.Put(b.scratch)
+	b.Scouts, b.EachEnds = true, false
+	if t.route == oneRun {
+		t.insertInRuns(b, keys, rows)
+		clear(tags[:len(keys)])
+		return
+	}
+	t.searchKeys(b, keys)
+	scouts := b.Done.Queue
+
+	// A scout stops at its own key too, but where each sequence ends by itself, the key may lie further on.
+	needsSearch := t.eachEnds && !t.config.Distinct
+	isPlain := t.custom == nil && t.config.Scheme != RobinHood
+	slots := t.slots[:cap(t.slots)] // a word of 0 stops at the closed slots that fill the last line
+	rows, tags = rows[:len(keys)], tags[:len(keys)]
+	for i, n := range b.inOrder() {
+		word, walk := scouts.Words[n%abi.MaxShapeKeys], scouts.Walks[n%abi.MaxShapeKeys]
+		position, mark := abi.Position(walk), abi.Mark(walk)
+		switch slot := &slots[position]; {
+		case needsSearch || slot.Reach != 0:
+			tags[i], _ = t.Insert(keys[i], rows[i]) // there is room
+		case isPlain:
+			tags[i] = uint8(mark)
+			t.write(slot, word, rows[i], uint8(mark), position != t.seq.home(word))
+		default:
+			tags[i] = t.tagOf(b, i, word, mark)
+			t.store(probe{word: word, position: position, mark: mark}, rows[i])
+		}
+	}
+}
+
+// inOrder gives, for each key, the place of its scout in Done.
+func (b *batch) inOrder() []uint16 {
+	for n, walk := range b.Done.Queue.Walks[:b.Done.Len] {
+		b.order[abi.Index(walk)%insertBlock] = uint16(n)
+	}
+	return b.order[:b.Done.Len]
+}
+
+// insertInRuns is for the route oneRun, where an insert can go on from wherever its scout stopped.
+func (t *Probing) insertInRuns(b *batch, keys []uint64, rows []uint32) {
+	t.start(b, keys, nil)
+	if t.isCached() { // there is no wait for scouts to hide, so they stay at home
+		b.Done = b.Waiting
 	} else {
-		t.scoutSlots(s, stride)
+		t.followLines(b)
 	}
-	for i, c := range s.choices[:stride] {
-		if !t.config.Distinct {
-			if tag, present := t.update(keys[i], rows[i]); present {
-				tags[i] = tag
-				continue
-			}
+	slots, scouts, distinct := t.slots, b.Done.Queue, t.config.Distinct
+	for i, n := range b.inOrder() {
+		word, position := scouts.Words[n%abi.MaxShapeKeys], abi.Position(scouts.Walks[n%abi.MaxShapeKeys])
+		position = min(position, uint64(len(slots))) // a word of 0 stops at the closed slots that fill the last line
+		if distinct {
+			position = nextFree(slots, position)
+		} else {
+			position = followRun(slots, position, word, abi.Live)
 		}
-		if taken := t.slots[c.position].Reach != 0; taken && oneRun {
-			c = choice{position: uint32(t.nextFree(uint64(c.position))), collided: true}
-		} else if taken {
-			c = t.cheapest(s.words[i:], s.walks[i:], stride)
-		}
-		at := int(c.tag)*stride + i
-		t.store(c, s.words[at], s.walks[at], rows[i])
-		tags[i] = c.tag
+		t.write(&slots[position], word, rows[i], 0, position != t.seq.home(word))
 	}
 }
 
-// scoutSlots is cheapest for n keys at once. Each pass makes one probe for
-// every key still undecided: all prefetched together, none wasted, and with no
-// branch on what it finds.
-func (t *Probing) scoutSlots(s *scratch, n int) {
-	pending := s.pending[:n]
-	copy(pending, s.walks[:n])
-	for depth := uint64(0); ; depth++ {
-		for tag := range t.k {
-			words, walks := s.words[tag*n:][:n], s.walks[tag*n:][:n]
-			for j, walk := range pending {
-				i := abi.Index(walk)
-				if depth > 0 {
-					walks[i] = abi.MoveTo(walks[i], t.seq.next(abi.Position(walks[i]), words[i], depth-1))
-				}
-				pending[j] = walks[i]
-			}
-			t.prefetch(pending)
-			if pending = t.dropDecided(pending, s.choices[:n], choice{tag: uint8(tag), collided: depth > 0}); len(pending) == 0 {
-				return
-			}
-		}
+// tagOf says which of its candidates the scout of key i ended with.
+func (t *Probing) tagOf(b *batch, i int, word uint64, mark uint16) uint8 {
+	switch {
+	case t.k == 1:
+		return 0
+	case t.custom == nil:
+		return uint8(mark)
 	}
-}
-
-// dropDecided records each walk's slot as its key's choice, and keeps the walks
-// whose slot is taken.
-func (t *Probing) dropDecided(pending []uint64, choices []choice, c choice) []uint64 {
-	slots, kept := t.slots, 0
-	for _, walk := range pending {
-		c.position = uint32(abi.Position(walk))
-		choices[abi.Index(walk)], pending[kept] = c, walk
-		kept += bit(slots[c.position].Reach != 0)
-	}
-	return pending[:kept]
-}
-
-// scoutLines is scoutSlots for one candidate and adjacent steps. Its runs are
-// long, so a pass covers the rest of a cache line.
-func (t *Probing) scoutLines(s *scratch, n int) {
-	slots, pending := t.slots, s.pending[:n]
-	copy(pending, s.walks[:n])
-	for len(pending) > 0 {
-		t.prefetch(pending)
-		kept := 0
-		for _, walk := range pending {
-			position, i := abi.Position(walk), abi.Index(walk)
-			start := position &^ (abi.SlotsPerLine - 1)
-			line := (*[abi.SlotsPerLine]abi.Slot)(slots[start : start+abi.SlotsPerLine])
-			free := bit(line[0].Reach == 0) | bit(line[1].Reach == 0)<<1 | bit(line[2].Reach == 0)<<2 | bit(line[3].Reach == 0)<<3
-			free >>= position % abi.SlotsPerLine
-			position += uint64(bits.TrailingZeros8(uint8(free)))
-			s.choices[i] = choice{position: uint32(position), collided: position != abi.Position(s.walks[i])}
-			next := min(start+abi.SlotsPerLine, t.seq.size)
-			pending[kept] = abi.MoveTo(walk, min(next, next-t.seq.size))
-			kept += bit(free == 0)
-		}
-		pending = pending[:kept]
-	}
-}
-
-func (t *Probing) prefetch(walks []uint64) {
-	if t.config.prefetches() {
-		// The kernel addresses the slots as bytes.
-		t.config.kernel().Prefetch(&abi.Prefetch{Table: (*byte)(unsafe.Pointer(&t.slots[0])), Walks: walks})
-	}
+	return uint8(slices.Index(b.shaped[i*t.k:], shape.Shaped{Word: word, Extra: uint8(mark)}))
 }

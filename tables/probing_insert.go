@@ -1,102 +1,87 @@
 package tables
 
-import (
-	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/shape"
-)
+import "github.com/sstperf/sstperf/internal/abi"
 
 // Insert stores row under key and returns the tag of the candidate stored. A
 // key that is already present keeps its tag and gets the new row. The only
 // error is ErrFull.
 func (t *Probing) Insert(key uint64, row uint32) (tag uint8, err error) {
+	if t.route == anyRoute || 2*t.deleted >= t.room() {
+		return t.insertAny(key, row)
+	}
+	slots, base := t.slots, abi.Base(key, t.salt)
+	if t.route == oneRun {
+		var position uint64
+		home := t.seq.home(base)
+		if t.config.Distinct {
+			position = nextFree(slots, home)
+		} else {
+			position = followRun(slots, home, base, abi.Live)
+		}
+		t.write(&slots[position], base, row, 0, position != home)
+		return 0, nil
+	}
+	for l := (lap{}); ; l = t.seq.after(l) {
+		for tag, turn := range t.turns {
+			word := base * turn
+			slot := slotAt(slots, word, l)
+			if slot.Reach == 0 || slot.Holds(word, abi.Live|uint16(tag)) && !t.config.Distinct {
+				t.write(slot, word, row, uint8(tag), l.depth > 0)
+				return uint8(tag), nil
+			}
+		}
+	}
+}
+
+// write takes a slot that is empty or has the key, in any scheme but Robin Hood.
+func (t *Probing) write(slot *abi.Slot, word uint64, row uint32, extra uint8, collided bool) {
+	if slot.Reach == 0 {
+		t.live++
+		t.collisions += bit(collided)
+	}
+	*slot = abi.Slot{Word: word, Row: row, Reach: abi.Far, Mark: abi.Live | uint16(extra)}
+}
+
+// insertAny is Insert for any transform and table.
+func (t *Probing) insertAny(key uint64, row uint32) (tag uint8, err error) {
+	var last probe
 	if !t.config.Distinct {
-		if tag, present := t.update(key, row); present {
-			return tag, nil
+		last = t.search(key, forKey)
+		if slot := t.holder(last); slot != nil {
+			slot.Row = row
+			return last.tag, nil
 		}
 	}
 	if t.room() == 0 {
 		return 0, ErrFull
 	}
+	// A search that ended at the first empty slot has found the insert's place as well.
+	hasPlace := !t.config.Distinct && !t.eachEnds
 	if 2*t.deleted >= t.room() {
 		t.sweep()
+		hasPlace = false
 	}
-
-	// Go clears these buffers on every call, so the usual K gets short ones.
-	const few = 8
-	var words, walks []uint64
-	if t.k <= few {
-		words, walks = make([]uint64, few), make([]uint64, few)
-	} else {
-		words, walks = make([]uint64, shape.MaxK), make([]uint64, shape.MaxK)
+	if !hasPlace {
+		last = t.search(key, forRoom)
 	}
-	if t.custom != nil {
-		t.shapeCustom([]uint64{key}, words, walks, 1)
-	} else {
-		base := abi.Base(key, t.salt)
-		for tag := range uint8(t.k) {
-			word := abi.Turn(base, abi.Twist(tag))
-			words[tag], walks[tag] = word, abi.Walk(0, abi.Live|uint16(tag), 0)
-		}
-	}
-	c := t.cheapest(words, walks, 1)
-	t.store(c, words[c.tag], walks[c.tag], row)
-	return c.tag, nil
-}
-
-// A choice is the outcome of comparing a key's candidates.
-type choice struct {
-	position uint32 // the first free slot of the winner
-	tag      uint8
-	collided bool // the winner's home was taken
-}
-
-// update gives a key that is present a new row.
-func (t *Probing) update(key uint64, row uint32) (tag uint8, present bool) {
-	slot := t.search(key, 0, t.allTags(), nil)
-	if slot == nil {
-		return 0, false
-	}
-	slot.Row = row
-	_, tag = t.unshape(slot)
-	return tag, true
+	t.store(last, row)
+	return last.tag, nil
 }
 
 // room is how many more keys fit.
 func (t *Probing) room() int { return int(t.seq.homes) - 1 - t.live }
 
-// cheapest walks a key's candidates, which lie stride apart, in step. The
-// first free slot that it meets is the winner's, so no loser is followed
-// further than that.
-func (t *Probing) cheapest(words, walks []uint64, stride int) choice {
-	if t.k == 1 {
-		position := t.firstFree(words[0])
-		return choice{position: uint32(position), collided: position != t.seq.home(words[0])}
-	}
-	for depth := uint64(0); ; depth++ {
-		for tag := range t.k {
-			word, walk := words[tag*stride], &walks[tag*stride]
-			position := t.seq.home(word)
-			if depth > 0 {
-				position = t.seq.next(abi.Position(*walk), word, depth-1)
-			}
-			if t.slots[position].Reach == 0 {
-				return choice{uint32(position), uint8(tag), depth > 0}
-			}
-			*walk = abi.MoveTo(*walk, position)
-		}
-	}
-}
-
-func (t *Probing) store(c choice, word, walk uint64, row uint32) {
-	t.place(abi.Slot{Word: word, Row: row, Mark: abi.Mark(walk)}, uint64(c.position))
+// store takes the probe that met the first empty slot.
+func (t *Probing) store(p probe, row uint32) {
+	t.place(abi.Slot{Word: p.word, Row: row, Mark: p.mark}, p.position)
 	t.live++
-	t.collisions += bit(c.collided)
+	t.collisions += bit(p.position != t.seq.home(p.word))
 }
 
 func (t *Probing) firstFree(word uint64) uint64 {
 	position := t.seq.home(word)
 	if t.seq.adjacent() {
-		return t.nextFree(position)
+		return nextFree(t.slots, position)
 	}
 	for depth := uint64(0); t.slots[position].Reach != 0; depth++ {
 		position = t.seq.next(position, word, depth)
@@ -105,12 +90,11 @@ func (t *Probing) firstFree(word uint64) uint64 {
 }
 
 // nextFree is the first free slot from position on, wrapping.
-func (t *Probing) nextFree(position uint64) uint64 {
-	slots := t.slots
+func nextFree(slots []abi.Slot, position uint64) uint64 {
 	for ; ; position = 0 {
-		for ; position < uint64(len(slots)); position++ {
-			if slots[position].Reach == 0 {
-				return position
+		for i, slot := range slots[position:] {
+			if slot.Reach == 0 {
+				return position + uint64(i)
 			}
 		}
 	}
@@ -163,4 +147,5 @@ func (t *Probing) sweep() {
 	for _, entry := range entries {
 		t.place(entry, t.firstFree(entry.Word))
 	}
+	t.setEnding(t.config.Scheme == RobinHood || t.k > 1 && t.live > 0)
 }

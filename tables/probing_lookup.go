@@ -1,11 +1,10 @@
 package tables
 
-import (
-	"math/bits"
+import "github.com/sstperf/sstperf/internal/abi"
 
-	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/shape"
-)
+// searchAny is the definition of a search. Lookup, LookupTag and Insert have loops of their own for
+// the usual cases, without a call. Out of the cache, a CPU overlaps as many operations as fit in a few
+// hundred instructions, so each one counts.
 
 // LookupTag returns the row of key, given the tag that its insert returned.
 // Under any other tag the key is not found.
@@ -18,7 +17,7 @@ func (t *Probing) LookupTag(key uint64, tag uint8) (row uint32, found bool) {
 	if !t.seq.adjacent() {
 		for depth := uint64(0); ; depth++ {
 			slot := &slots[position]
-			if slot.Word == word && slot.Mark == mark {
+			if slot.Holds(word, mark) {
 				return slot.Row, true
 			}
 			if slot.Reach == 0 {
@@ -27,10 +26,17 @@ func (t *Probing) LookupTag(key uint64, tag uint8) (row uint32, found bool) {
 			position = t.seq.next(position, word, depth)
 		}
 	}
+	if home := &slots[position]; home.Holds(word, mark) {
+		return home.Row, true
+	}
+	if t.config.Scheme == Linear {
+		slot := &slots[followRun(slots, position, word, mark)]
+		return slot.Row, slot.Reach != 0
+	}
 	for depth := uint64(0); ; position = 0 {
 		for ; position < uint64(len(slots)); position++ {
 			slot := &slots[position]
-			if slot.Word == word && slot.Mark == mark {
+			if slot.Holds(word, mark) {
 				return slot.Row, true
 			}
 			if uint64(slot.Reach) <= depth && slot.Reach != abi.Far {
@@ -41,64 +47,58 @@ func (t *Probing) LookupTag(key uint64, tag uint8) (row uint32, found bool) {
 	}
 }
 
-// Lookup returns the row of key without knowing its tag. It walks the K probe
-// sequences in step, each until it hits or ends.
+// Lookup returns the row of key without knowing its tag. It tries the K candidates
+// in step, in the order in which an insert does.
 func (t *Probing) Lookup(key uint64) (row uint32, found bool) {
-	if t.k == 1 {
+	if t.k == 1 && t.route != oneRun {
 		return t.LookupTag(key, 0)
 	}
-	depth, open := uint64(0), t.allTags()
-	if t.custom == nil {
-		// Most keys are at home, and are found before search sets up its state.
-		base := abi.Base(key, t.salt)
-		for tag := range uint8(t.k) {
-			word := abi.Turn(base, abi.Twist(tag))
-			slot := &t.slots[t.seq.home(word)]
-			if slot.Word == word && slot.Mark == abi.Live|uint16(tag) {
+	if t.route == anyRoute {
+		return t.lookupAny(key)
+	}
+	slots, base := t.slots, abi.Base(key, t.salt)
+	if t.route == oneRun {
+		slot := &slots[followRun(slots, t.seq.home(base), base, abi.Live)]
+		return slot.Row, slot.Reach != 0
+	}
+	for l := (lap{}); ; l = t.seq.after(l) {
+		for tag, turn := range t.turns {
+			word := base * turn
+			slot := slotAt(slots, word, l)
+			if slot.Reach == 0 {
+				return 0, false
+			}
+			if slot.Holds(word, abi.Live|uint16(tag)) {
 				return slot.Row, true
 			}
-			if slot.Reach == 0 {
-				open &^= 1 << (tag % 64)
-			}
 		}
-		depth = 1
 	}
-	if slot := t.search(key, depth, open, nil); slot != nil {
+}
+
+// lookupAny first tries the homes, where most keys are, in a loop that keeps no state.
+func (t *Probing) lookupAny(key uint64) (row uint32, found bool) {
+	base := abi.Base(key, t.salt)
+	for tag, turn := range t.turns {
+		word := base * turn
+		slot := &t.slots[t.seq.home(word)]
+		if slot.Holds(word, abi.Live|uint16(tag)) {
+			return slot.Row, true
+		}
+		if slot.Reach == 0 && !t.eachEnds {
+			return 0, false
+		}
+	}
+	if slot := t.holder(t.search(key, forKey)); slot != nil {
 		return slot.Row, true
 	}
 	return 0, false
 }
 
-func (t *Probing) allTags() uint64 { return 1<<t.k - 1 }
-
-// search walks in step the sequences whose tags are set in open, from a first
-// depth of 0 or 1, and returns the slot of key or nil. It tells visit, unless
-// nil, the offset of each slot that it inspects.
-func (t *Probing) search(key, first, open uint64, visit func(offset int)) *abi.Slot {
-	var words, walks [shape.MaxK]uint64
-	for depth := first; open != 0; depth++ {
-		for rest := open; rest != 0; rest &= rest - 1 {
-			tag := bits.TrailingZeros64(rest) % shape.MaxK
-			if depth == first {
-				word, mark := t.candidate(key, uint8(tag))
-				words[tag], walks[tag] = word, abi.Walk(t.seq.home(word), mark, 0)
-			}
-			word, position := words[tag], abi.Position(walks[tag])
-			if depth > 0 {
-				position = t.seq.next(position, word, depth-1)
-				walks[tag] = abi.MoveTo(walks[tag], position)
-			}
-			if visit != nil {
-				visit(int(position) * abi.SlotBytes)
-			}
-			slot := &t.slots[position]
-			if slot.Word == word && slot.Mark == abi.Mark(walks[tag]) {
-				return slot
-			}
-			if ends(slot, depth) {
-				open &^= 1 << tag
-			}
-		}
+// slotAt is sequence.at for the route inStep, where a stride is 1 and every slot a home.
+func slotAt(slots []abi.Slot, word uint64, l lap) *abi.Slot {
+	position := abi.Scale(word, uint64(len(slots))) + l.offset
+	if position < uint64(len(slots)) {
+		return &slots[position]
 	}
-	return nil
+	return &slots[position-uint64(len(slots))]
 }

@@ -34,10 +34,10 @@ func (t *Probing) Occupied(slot int) bool {
 // Trace calls visit for each probe of Lookup(key), in order, with the slot's
 // offset in bytes from the table's start, which is the start of a cache line.
 func (t *Probing) Trace(key uint64, visit func(offset int)) {
-	t.search(key, 0, t.allTags(), visit)
+	t.searchAny(key, forKey, t.allTags(), visit)
 }
 
 // TraceTag is Trace for LookupTag(key, tag), where tag is below K.
 func (t *Probing) TraceTag(key uint64, tag uint8, visit func(offset int)) {
-	t.search(key, 0, 1<<tag, visit)
+	t.searchAny(key, forKey, 1<<tag, visit)
 }

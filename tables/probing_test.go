@@ -50,6 +50,7 @@ type probingModel struct {
 	*rand.Rand
 	table    *Probing
 	capacity int
+	longest  int // batch
 	rows     map[uint64]uint32
 	tags     map[uint64]uint8
 }
@@ -58,7 +59,7 @@ type probingModel struct {
 func (m probingModel) key() uint64 { return uint64(m.IntN(m.capacity*3/2+3) - 2) }
 
 func (m probingModel) keys() []uint64 {
-	keys := make([]uint64, m.IntN(40))
+	keys := make([]uint64, m.IntN(m.longest))
 	for i := range keys {
 		keys[i] = m.key()
 	}
@@ -122,6 +123,22 @@ func (m probingModel) lookups() {
 	}
 }
 
+func (m probingModel) deleteSome() {
+	for _, key := range m.keys() {
+		if _, present := m.rows[key]; m.table.Delete(key) != present {
+			m.Fatalf("Delete(%d) is not %v", key, present)
+		}
+		delete(m.rows, key)
+		delete(m.tags, key)
+	}
+}
+
+func (m probingModel) fillTo(keys int) {
+	for m.table.Len() < keys {
+		m.insertBatch()
+	}
+}
+
 func (m probingModel) step() {
 	switch key := m.key(); m.IntN(6) {
 	case 0:
@@ -131,13 +148,7 @@ func (m probingModel) step() {
 	case 1:
 		m.insertBatch()
 	case 2:
-		for _, key := range m.keys() {
-			if _, present := m.rows[key]; m.table.Delete(key) != present {
-				m.Fatalf("Delete(%d) is not %v", key, present)
-			}
-			delete(m.rows, key)
-			delete(m.tags, key)
-		}
+		m.deleteSome()
 	case 3:
 		if got := maps.Collect(m.table.All()); !maps.Equal(got, m.rows) || m.table.Len() != len(m.rows) {
 			m.Fatalf("the table holds %v; want %v", got, m.rows)
@@ -161,12 +172,96 @@ func TestProbingAgainstGoMap(t *testing.T) {
 					r := rand.New(rand.NewPCG(uint64(scheme), uint64(i)))
 					for _, slots := range []int{2, 3 + r.IntN(12), 24, 90 + r.IntN(60)} {
 						table := newProbing(t, ProbingConfig{Scheme: scheme, Slots: slots, Transform: transform, Tuning: Tuning{Kernel: kernel, NoPrefetch: slots%2 == 1}})
-						m := probingModel{t, r, table, slots - 1, map[uint64]uint32{}, map[uint64]uint8{}}
+						table.leastBatch = 3 // so that even these reach the kernels
+						m := probingModel{t, r, table, slots - 1, 40, map[uint64]uint32{}, map[uint64]uint8{}}
 						for range 80 {
 							m.step()
 						}
 					}
 				})
+			}
+		}
+	}
+}
+
+// A table that is out of the cache prefetches, and one with room scouts. So this one is larger. It is
+// filled, then churned until it has been swept, and at last filled to its last slot.
+func TestLargeProbingAgainstGoMap(t *testing.T) {
+	t.Parallel()
+	const slots = abi.CachedLines*abi.SlotsPerLine + 3
+	for _, scheme := range schemes {
+		for _, transform := range []shape.Transform{mix(1, 1), mix(8, 2), disguised{mix(4, 3)}} {
+			for _, kernel := range kernels.Available() {
+				if testing.Short() && kernel != kernels.Best() {
+					continue
+				}
+				t.Run(fmt.Sprintf("%v/%T/k=%d/%v", scheme, transform, transform.K(), kernel), func(t *testing.T) {
+					table := newProbing(t, ProbingConfig{Scheme: scheme, Slots: slots, Transform: transform, Tuning: Tuning{Kernel: kernel}})
+					m := probingModel{t, rand.New(rand.NewPCG(1, 2)), table, slots - 1, 1500, map[uint64]uint32{}, map[uint64]uint8{}}
+					m.fillTo(slots * 9 / 10)
+					for range 2 {
+						m.deleteSome()
+						m.lookups()
+					}
+					for table.deleted > 0 {
+						m.deleteSome()
+						m.insertBatch()
+					}
+					m.lookups()
+					m.longest = 150 // a miss now walks much of the table
+					m.fillTo(slots - 1)
+					m.lookups()
+				})
+			}
+		}
+	}
+}
+
+// disguised is shape.Mix as a custom transform, whose extra byte is not the tag.
+type disguised struct{ mix shape.Mix }
+
+func (d disguised) K() int { return d.mix.K() }
+
+func (d disguised) Shape(key uint64, tag uint8) shape.Shaped {
+	s := d.mix.Shape(key, tag)
+	return shape.Shaped{Word: s.Word, Extra: ^s.Extra}
+}
+
+func (d disguised) Unshape(s shape.Shaped) (uint64, uint8) {
+	return d.mix.Unshape(shape.Shaped{Word: s.Word, Extra: ^s.Extra})
+}
+
+// A miss of double hashing probes slots that are as good as random, until one is empty.
+func TestAMissEndsAtTheFirstEmptySlotOfAnyCandidate(t *testing.T) {
+	const misses, want = 20000, 1 / (1 - 0.95)
+	for k := 1; k <= shape.MaxK; k *= 2 {
+		table, keys, _ := fill(t, ProbingConfig{Scheme: Double, Slots: 50000, Transform: mix(k, 1)}, 1)
+		probes := 0
+		for i := range misses {
+			table.Trace(uint64(len(keys)+i), func(int) { probes++ })
+		}
+		if got := float64(probes) / misses; math.Abs(got/want-1) > 0.03 {
+			t.Errorf("K=%d: a miss takes %.2f probes; want %.2f", k, got, want)
+		}
+	}
+}
+
+// The loops that single operations take must end where Trace does, or the model would count other lines than they read.
+func TestSearchesEndWhereTheirTraceDoes(t *testing.T) {
+	for _, scheme := range schemes {
+		for _, k := range []int{1, 8} {
+			table, keys, _ := fill(t, ProbingConfig{Scheme: scheme, Slots: 3001, Transform: mix(k, 1)}, 1)
+			for _, swept := range []bool{false, true} {
+				if swept {
+					table.sweep()
+				}
+				for key := range uint64(2 * len(keys)) {
+					traced := -1
+					table.Trace(key, func(offset int) { traced = offset / abi.SlotBytes })
+					if got := table.search(key, forKey).position; int(got) != traced {
+						t.Fatalf("%v K=%d, swept %v: key %d ends at slot %d, and its trace at %d", scheme, k, swept, key, got, traced)
+					}
+				}
 			}
 		}
 	}
@@ -276,9 +371,10 @@ func TestRobinHoodBeyondSaturatedDepth(t *testing.T) {
 		word, mark := table.candidate(key, 0)
 		table.slots[(table.seq.home(word)+key)%table.seq.size] = abi.Slot{Word: word, Row: uint32(key), Reach: reach(key), Mark: mark}
 	}
-	keys, rows, found := []uint64{n - 1, abi.MaxDepth, n}, make([]uint32, 3), make([]bool, 3)
+	keys := slices.Repeat([]uint64{n - 1, abi.MaxDepth, n}, 11) // enough for the kernels
+	rows, found := make([]uint32, len(keys)), make([]bool, len(keys))
 	table.LookupBatch(keys, rows, found)
-	if _, ok := table.Lookup(n - 1); !ok || !slices.Equal(found, []bool{true, true, false}) || !table.Delete(n-1) {
+	if _, ok := table.Lookup(n - 1); !ok || !slices.Equal(found, slices.Repeat([]bool{true, true, false}, 11)) || !table.Delete(n-1) {
 		t.Errorf("found %v in a batch and %v alone", found, ok)
 	}
 }

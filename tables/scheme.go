@@ -36,7 +36,8 @@ func (s Scheme) String() string {
 }
 
 // sequence is the one thing in which the schemes differ. A search that has
-// passed depth slots moves on by step(depth) + stride(word), modulo size.
+// passed depth slots moves on by step(depth) strides, modulo size. Only quadratic
+// probing has steps other than 1, and only double hashing has such strides.
 type sequence struct {
 	homes uint64 // searches start below this
 	// size is homes, or for double hashing the next prime, so that every stride
@@ -75,14 +76,23 @@ func (s *sequence) step(depth uint64) uint64 {
 	return 1
 }
 
+// next is the slot after position, where a sequence has passed depth slots.
 func (s *sequence) next(position, word, depth uint64) uint64 {
 	position += s.step(depth) + abi.Scale(word<<32, s.spread)
 	return min(position, position-s.size)
 }
 
-// ends reports whether a search that has passed depth slots stops at slot.
-func ends(slot *abi.Slot, depth uint64) bool {
-	return uint64(slot.Reach) <= min(depth, abi.MaxDepth)
+// A lap is a depth, at which a search from the key alone tries each candidate once. All their
+// slots are offset strides from home, so a search need not remember where each sequence is.
+type lap struct{ depth, offset uint64 }
+
+func (s *sequence) after(l lap) lap {
+	offset := l.offset + s.step(l.depth)
+	return lap{depth: l.depth + 1, offset: min(offset, offset-s.size)}
+}
+
+func (s *sequence) at(word uint64, l lap) uint64 {
+	return abi.SlotOf(word, l.offset, s.homes, s.size, s.spread)
 }
 
 // distance is how many adjacent steps lead from the home of word to position.

@@ -76,9 +76,24 @@ func (f *amd64File) start(name string, attributes attr.Attribute, params, result
 func emitAMD64(programs []*program) ([]byte, error) {
 	f := newAMD64File("!purego")
 	for _, p := range programs {
-		(&amd64{amd64File: f, p: p, places: map[*value]operand.Op{}}).function()
+		f.add(p)
 	}
-	return f.text()
+	text, err := f.text()
+	if err == nil {
+		return text, nil
+	}
+	for _, p := range programs { // avo does not say which routine it failed on
+		alone := newAMD64File("!purego")
+		alone.add(p)
+		if _, err := alone.text(); err != nil {
+			return nil, fmt.Errorf("%s: %w", p.name, err)
+		}
+	}
+	return nil, err
+}
+
+func (f *amd64File) add(p *program) {
+	(&amd64{amd64File: f, p: p, places: map[*value]operand.Op{}}).function()
 }
 
 func (a *amd64) function() {
@@ -219,8 +234,10 @@ func (a *amd64) scalar(in *instruction) {
 		a.CMOVQCS(other, r)
 	case opLowest: // a CPU without TZCNT runs it as BSF, which agrees on all but 0
 		a.TZCNTQ(a.register(in.args[0]), a.result(in.dst))
-	case opLow32:
-		a.MOVL(a.register(in.args[0]).As32(), a.result(in.dst).As32())
+	case opCount:
+		a.POPCNTQ(a.register(in.args[0]), a.result(in.dst))
+	case opLow32: // not MOVL, which avo drops when both are given one register, though it clears the high half
+		a.LEAL(a.memory(in.args[0].at(0)), a.result(in.dst).As32())
 	case opAddress:
 		a.LEAQ(a.memory(in.at), a.result(in.dst))
 	case opLoad:

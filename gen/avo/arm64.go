@@ -29,7 +29,7 @@ type arm64 struct {
 }
 
 func emitARM64(programs []*program) ([]byte, error) {
-	out := bytes.NewBufferString(header + "//go:build !purego\n")
+	out := bytes.NewBufferString(header + "//go:build !purego\n\n#include \"textflag.h\"\n\n" + packingTable())
 	for _, p := range programs {
 		a := &arm64{p: p, places: map[*value]int{}}
 		if err := a.function(); err != nil {
@@ -171,6 +171,10 @@ func (a *arm64) scalar(in *instruction) {
 	case opLowest:
 		a.emit("RBIT %s, %s", a.gp(in.args[0]), dst)
 		a.emit("CLZ %s, %[1]s", dst)
+	case opCount:
+		a.emit("FMOVD %s, F%d", a.gp(in.args[0]), t0)
+		a.emit("VCNT V%d.B8, V%[1]d.B8", t0)
+		a.emit("FMOVD F%d, %s", t0, dst)
 	case opLow32:
 		a.emit("MOVWU %s, %s", a.gp(in.args[0]), dst)
 	case opAddress:

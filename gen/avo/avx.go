@@ -32,7 +32,8 @@ func (a *amd64) lanewise(in *instruction) bool {
 	}
 	ops := map[opcode]ternaryOp{
 		opAdd: a.VPADDQ, opSub: a.VPSUBQ, opShl: a.VPSLLQ, opShr: a.VPSRLQ,
-		opMul: a.VPMULLQ, opMul32: a.VPMULUDQ,
+		opMul: a.VPMULLQ, opMul32: a.VPMULUDQ, opShrBy: a.VPSRLVQ, opMin32: a.VPMINUD,
+		opEvenLanes: a.VPUNPCKLQDQ, opOddLanes: a.VPUNPCKHQDQ,
 		opAnd: vex(a.VPAND), opOr: vex(a.VPOR), opXor: vex(a.VPXOR),
 	}
 	if a.avx512() {
@@ -85,6 +86,16 @@ func (a *amd64) vector(in *instruction) {
 		} else {
 			a.moveVector(a.memory(in.at), a.vec(in.dst))
 		}
+	case opLoadPairs:
+		a.loadPairs(in)
+	case opPacking:
+		a.packing(in)
+	case opPermute:
+		if in.dst.width == 8 {
+			a.VPERMQ(a.vec(in.args[0]), a.vec(in.args[1]), a.vec(in.dst))
+		} else {
+			a.VPERMD(a.vec(in.args[0]), a.vec(in.args[1]), a.vec(in.dst))
+		}
 	case opEqualLanes:
 		a.equalLanes(in)
 	case opEqualBytes:
@@ -116,16 +127,59 @@ func (a *amd64) splatSource(in *instruction) operand.Op {
 	return a.toXMM(in.args[0])
 }
 
+func (a *amd64) loadPairs(in *instruction) {
+	all := a.vec(in.dst)
+	for i, offset := range in.args {
+		pair := a.memory(in.at.element(offset, 1))
+		switch {
+		case i == 0:
+			a.moveVector(pair, all.AsX())
+		case a.avx512():
+			a.VINSERTI64X2(operand.U8(i), pair, all, all)
+		default:
+			a.VINSERTI128(operand.U8(i), pair, all, all)
+		}
+	}
+}
+
+// packing makes an order of eight lanes with an instruction, and takes one of four, as 32-bit halves, from a table.
+func (a *amd64) packing(in *instruction) {
+	order := a.vec(in.dst)
+	if in.dst.width == 8 {
+		chosen := a.K()
+		a.KMOVB(a.register(in.args[0]).As32(), chosen)
+		a.VMOVDQU64(a.constant(0, 1, 2, 3, 4, 5, 6, 7), order)
+		a.VPCOMPRESSQ(order, chosen, order)
+		return
+	}
+	var orders []uint64
+	for chosen := range 1 << 4 {
+		for _, lane := range packedLanes(chosen) {
+			orders = append(orders, uint64(2*lane)|uint64(2*lane+1)<<32)
+		}
+	}
+	table, row := a.GP64(), a.copyOf(in.args[0])
+	a.LEAQ(a.constant(orders...), table)
+	a.SHLQ(operand.U8(log2(32)), row)
+	a.moveVector(operand.Mem{Base: table, Index: row, Scale: 1}, order)
+}
+
 func (a *amd64) equalLanes(in *instruction) {
-	x, y, bits := a.vec(in.args[0]), a.vec(in.args[1]), a.result(in.dst).As32()
+	var other operand.Op
+	if len(in.args) == 1 {
+		other = a.memory(in.at)
+	} else {
+		other = a.vec(in.args[1])
+	}
+	bits := a.result(in.dst).As32()
 	if a.avx512() {
 		same := a.K()
-		a.VPCMPEQQ(x, y, same)
+		a.VPCMPEQQ(other, a.vec(in.args[0]), same)
 		a.KMOVB(same, bits)
 		return
 	}
 	same := a.YMM()
-	a.VPCMPEQQ(x, y, same)
+	a.VPCMPEQQ(other, a.vec(in.args[0]), same)
 	a.VMOVMSKPD(same, bits)
 }
 

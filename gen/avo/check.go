@@ -76,7 +76,12 @@ func (p *program) checkVectors(in *instruction) error {
 			return errors.New("these vectors have no 64-bit multiply; use times32, or multiplier for a constant")
 		}
 		return checkLanewise(in)
-	case opAdd, opSub, opAnd, opOr, opXor, opMul32, opMulHigh, opMulParts, opEqualLanes:
+	case opAdd, opSub, opAnd, opOr, opXor, opMul32, opMulHigh, opMulParts, opMin32, opShrBy, opEqualLanes, opEvenLanes, opOddLanes:
+		return checkLanewise(in)
+	case opPermute:
+		if in.args[0].isSplat() {
+			return errors.New("a splat needs no packing")
+		}
 		return checkLanewise(in)
 	case opLoad:
 		if in.size != 1 && in.size != 8 {
@@ -86,8 +91,8 @@ func (p *program) checkVectors(in *instruction) error {
 		if in.size != 8 {
 			return fmt.Errorf("a vector stores lanes of 8 bytes, not %d", in.size)
 		}
-	case opSplat, opSplat32, opEqualBytes:
-		if len(in.args) > 0 && in.args[0].kind == vector {
+	case opSplat, opSplat32, opEqualBytes, opLoadPairs, opPacking:
+		if slices.ContainsFunc(in.args, func(v *value) bool { return v.kind == vector }) {
 			return errors.New("this operation takes a word, not a vector")
 		}
 	case opShl, opShr, opIota, opMatch:

@@ -67,9 +67,7 @@ func lookUp(p *program, finds bool) {
 		if !side {
 			hasSide = hasSide.not()
 		}
-		p.when(hasSide, func() {
-			pipeline(p, n, step{0, g.homeFinder(side)}, step{storeLag + g.burst() - abi.GetStep, g.prefetchHomes}, step{g.lead(), g.readHomes})
-		})
+		p.when(hasSide, func() { g.throughHomes(n, g.homeFinder(side), g.readHomes) })
 	}
 	g.markForwarded(n)
 	g.readGuestLines(g.findGuestLines(n))
@@ -98,7 +96,7 @@ func (s stage) inRing() stage { return stage{s.p, s.first.and(imm(ringKeys - 1))
 // homeFinder returns the first step, for a table with a side array or without.
 func (g batchGet) homeFinder(side bool) func(stage) {
 	p := g.p
-	salt, times, homes := g.of(p.field("Salt")), g.multiplier(abi.Multiplier), g.factor(p.field("Homes"))
+	scramble, homes := scrambler(g.lanes), g.factor(p.field("Homes"))
 	lines, one, keys := g.of(p.field("Lines")), g.of(imm(1)), p.field("Keys").inRegister().at(0)
 	lowMask, toHighMask := g.of(imm(abi.MarkMask)), g.factor(imm(abi.MarkMask<<abi.MarkBits-abi.MarkMask))
 
@@ -111,15 +109,10 @@ func (g batchGet) homeFinder(side bool) func(stage) {
 
 	return func(s stage) {
 		p.step("Hash the keys, and find their homes and tags.")
-		g.whenPrefetching(func() {
-			p.prefetchStream(s.in(keys, keysAhead))
-			p.prefetchStream(s.in(g.values, 0))
-			p.prefetchStream(s.byteIn(g.found, abi.LineBytes))
-		})
+		g.prefetchArguments(s, keys)
 		ring := s.inRing()
 		s.each(g.width, func(key int) {
-			x := g.load(8, s.in(keys, key)).xor(salt)
-			hash := foldTimes(times(x.shr(abi.ScrambleShift).xor(x), nil), times)
+			hash := scramble(g.load(8, s.in(keys, key)))
 			want := hash.shl(abi.MarkBits).or(one).and(g.keyMask) // 1 is Native
 			p.store(8, s.in(g.wants, key), want)
 
@@ -133,6 +126,19 @@ func (g batchGet) homeFinder(side bool) func(stage) {
 			p.store(8, ring.in(g.tagMasks, key), want.shr(abi.EntryShift).and(one).times32(toHighMask).add(lowMask))
 		})
 	}
+}
+
+func (g batchGet) prefetchArguments(s stage, keys address) {
+	g.whenPrefetching(func() {
+		g.p.prefetchStream(s.in(keys, keysAhead))
+		g.p.prefetchStream(s.in(g.values, 0))
+		g.p.prefetchStream(s.byteIn(g.found, abi.LineBytes))
+	})
+}
+
+// throughHomes takes n keys through the steps that find their homes, prefetch them, and read them.
+func (g batchGet) throughHomes(n *value, find, read func(stage)) {
+	pipeline(g.p, n, step{0, find}, step{storeLag + g.burst() - abi.GetStep, g.prefetchHomes}, step{g.lead(), read})
 }
 
 // On Zen 3, the commonest CPU with AVX2 and no more, a prefetch holds up retirement until
@@ -206,29 +212,37 @@ func (g batchGet) matchLine(line *value, s stage, key int) {
 	p.store(1, out[1], hit)
 }
 
-// markForwarded leaves a bitmap, and not a list, so that no store's address waits for a line.
-func (g batchGet) markForwarded(n *value) {
+// markMisses marks the keys that were not found, and to which wanted gives a byte of 1, eight at a
+// time. It leaves a bitmap, and not a list, so that no store's address waits for a line.
+func (g batchGet) markMisses(n *value, wanted func(i *value) *value) {
 	p := g.p
-	p.step("Mark the keys that were not at home and have a tag, eight at a time.")
-	ones, nibbles := p.variable(imm(eachByte)), p.variable(imm(abi.MarkMask*eachByte))
-	gather := p.variable(imm(gatherBytes))
-	i := p.variable(imm(0))
+	ones, gather, i := p.variable(imm(eachByte)), p.variable(imm(gatherBytes)), p.variable(imm(0))
 	p.countUp(i, n.shr(3), 1, func() {
-		tags := p.load(8, g.tags.element(i, 8))
-		tags = tags.shr(abi.MarkBits).or(tags).and(nibbles)
-		p.store(8, g.tags.element(i, 8), tags)
-		forwarded := tags.add(nibbles).shr(abi.MarkBits).and(p.load(8, g.found.element(i, 8)).xor(ones))
-		p.store(1, g.away.element(i, 1), forwarded.mul(gather).shr(56))
+		marked := p.load(8, g.found.element(i, 8)).xor(ones)
+		if wanted != nil {
+			marked = marked.and(wanted(i))
+		}
+		p.store(1, g.away.element(i, 1), marked.mul(gather).shr(56))
 	})
 	p.store(8, g.away.element(i, 1), imm(0))
 }
 
-// findGuestLines changes the place and the word of each marked key, and returns how many there are.
-func (g batchGet) findGuestLines(n *value) (count *value) {
+func (g batchGet) markForwarded(n *value) {
 	p := g.p
-	p.step("Find their guest lines.")
-	size := p.field("Homes").shl(lineShift)
-	end, first, count := size.add(p.field("Lines")), p.variable(imm(0)), p.variable(imm(0))
+	p.step("Mark the keys that were not at home and have a tag.")
+	nibbles := p.variable(imm(abi.MarkMask * eachByte))
+	g.markMisses(n, func(i *value) *value {
+		tags := p.load(8, g.tags.element(i, 8))
+		tags = tags.shr(abi.MarkBits).or(tags).and(nibbles)
+		p.store(8, g.tags.element(i, 8), tags)
+		return tags.add(nibbles).shr(abi.MarkBits)
+	})
+}
+
+// listMarked puts the marked keys in guests, has redirect change the place of each, and returns how many there are.
+func (g batchGet) listMarked(n *value, redirect func(s stage)) (count *value) {
+	p := g.p
+	first, count := p.variable(imm(0)), p.variable(imm(0))
 	p.countUp(first, n, 64, func() {
 		marks := p.load(8, g.away.element(first.shr(3), 1))
 		p.while(func() comparison { return marks.isNot(imm(0)) }, func() {
@@ -236,19 +250,29 @@ func (g batchGet) findGuestLines(n *value) (count *value) {
 			marks.set(p.pointer(marks.at(-1)).and(marks))
 			p.store(2, g.guests.element(count, 2), s.first)
 			count.advance(imm(1))
-
-			tag, want := p.load(1, s.byteIn(g.tags, 0)), p.load(8, s.in(g.wants, 0))
-			p.when(tag.is(imm(abi.Spilled)), func() {
-				p.store(1, p.member("Redo").element(s.first.shr(log2(abi.RedoKeys)), 1), imm(1))
-			})
-			p.store(8, s.in(g.wants, 0), p.pointer(want.element(tag, 1).plus(-abi.Native)))
-			jump := p.load(4, p.member("Jumps").element(want.shr(abi.EntryShift).and(imm(abi.Entries-1)), 4))
-			window := jump.shl(lineShift).add(p.load(8, s.in(g.places, 0)))
-			window.setIf(window.below(end).not(), window.sub(size))
-			p.store(8, s.in(g.places, 0), tag.shl(lineShift).add(window))
+			redirect(s)
 		})
 	})
 	return count
+}
+
+// findGuestLines changes the place and the word of each marked key, and returns how many there are.
+func (g batchGet) findGuestLines(n *value) (count *value) {
+	p := g.p
+	p.step("Find their guest lines.")
+	size := p.field("Homes").shl(lineShift)
+	end := size.add(p.field("Lines"))
+	return g.listMarked(n, func(s stage) {
+		tag, want := p.load(1, s.byteIn(g.tags, 0)), p.load(8, s.in(g.wants, 0))
+		p.when(tag.is(imm(abi.Spilled)), func() {
+			p.store(1, p.member("Redo").element(s.first.shr(log2(abi.RedoKeys)), 1), imm(1))
+		})
+		p.store(8, s.in(g.wants, 0), p.pointer(want.element(tag, 1).plus(-abi.Native)))
+		jump := p.load(4, p.member("Jumps").element(want.shr(abi.EntryShift).and(imm(abi.Entries-1)), 4))
+		window := jump.shl(lineShift).add(p.load(8, s.in(g.places, 0)))
+		window.setIf(window.below(end).not(), window.sub(size))
+		p.store(8, s.in(g.places, 0), tag.shl(lineShift).add(window))
+	})
 }
 
 func (g batchGet) readGuestLines(count *value) {
@@ -266,14 +290,4 @@ func (g batchGet) countHits(n *value) {
 		hits.advance(p.load(8, g.found.element(i, 1)).mul(ones).shr(56))
 	})
 	p.store(8, p.member("Hits"), hits)
-}
-
-// matchLines is one pass of GetBatch, on lines that its caller has chosen.
-func matchLines(p *program) {
-	array := func(name string) address { return p.field(name).inRegister().at(0) }
-	g := batchGet{lanes: p.widths()[0], wants: array("Words"), values: array("Values"), found: array("Found")}
-	g.keyMask = g.of(p.wide(^uint64(0)))
-	at, lines, n := array("At"), p.field("Lines").inRegister(), p.length("At")
-	line := func(i *value) *value { return p.load(8, at.element(i, 8)).shl(lineShift).add(lines) }
-	g.paced(n, line, func(i *value) { g.matchLine(line(i), stage{p, i}, 0) })
 }

@@ -55,6 +55,66 @@ func (l lanes) load(size int, a address) *value {
 	return l.define(instruction{op: opLoad, size: size, at: a})
 }
 
+// equal returns a word with a bit for each lane in which x and y agree.
+func (l lanes) equal(x, y *value) *value {
+	if l.width == 1 {
+		return l.p.flag(x.is(y))
+	}
+	return x.equalLanes(y)
+}
+
+// all has a bit for every lane.
+func (l lanes) all() *value { return imm(1<<l.width - 1) }
+
+// byteUnpacker returns a function that gives each lane one byte of a word, which has no more bytes than that.
+func (l lanes) byteUnpacker() func(bytes *value) *value {
+	if l.width == 1 {
+		return func(bytes *value) *value { return bytes }
+	}
+	shifts, mask := l.counting(imm(0)).shl(log2(8)), l.of(imm(0xff))
+	return func(bytes *value) *value { return l.of(bytes).shrBy(shifts).and(mask) }
+}
+
+// loadPairs reads 16 bytes for each lane, at an offset of its own from a, and returns their first and second words.
+func (l lanes) loadPairs(a address, offset func(lane int) *value) (firsts, seconds *value) {
+	if l.width == 1 {
+		pair := a.element(offset(0), 1)
+		return l.p.load(8, pair), l.p.load(8, pair.plus(8))
+	}
+	var ofParity [2]*value
+	for parity := range ofParity {
+		var offsets []*value
+		for lane := parity; lane < l.width; lane += 2 {
+			offsets = append(offsets, offset(lane))
+		}
+		ofParity[parity] = l.define(instruction{op: opLoadPairs, at: a, args: offsets})
+	}
+	return ofParity[0].binary(opEvenLanes, ofParity[1]), ofParity[0].binary(opOddLanes, ofParity[1])
+}
+
+// packer returns a function that brings the chosen lanes of a value to its front, and how many they are.
+func (l lanes) packer(chosen *value) (pack func(*value) *value, count *value) {
+	if l.width == 1 {
+		return func(v *value) *value { return v }, chosen
+	}
+	order := l.define(instruction{op: opPacking, args: []*value{chosen}})
+	count = l.p.define(word, instruction{op: opCount, args: []*value{chosen}})
+	return func(v *value) *value { return v.binary(opPermute, order) }, count
+}
+
+// packedLanes lists the four lanes of a vector, with those first that have a bit in chosen.
+func packedLanes(chosen int) []int {
+	var first, rest []int
+	for lane := range 4 {
+		if chosen>>lane&1 != 0 {
+			first = append(first, lane)
+		} else {
+			rest = append(rest, lane)
+		}
+	}
+	return append(first, rest...)
+}
+
 // equalBytes compares 16 bytes with b, which is below 256, and returns a word with a bit for each that is equal.
 func (l lanes) equalBytes(a address, b *value) *value {
 	p := l.p

@@ -42,12 +42,16 @@ var routines = []routine{
 	{name: "ShapeTagged", job: reflect.TypeFor[abi.Shape](), write: shapeTagged},
 	{name: "Prefetch", job: reflect.TypeFor[abi.Prefetch](), write: prefetch, scalar: true},
 	{name: "ProbeHomes", job: reflect.TypeFor[abi.Probe](), write: probeHomes, scalar: true},
-	{name: "ProbeSlots", job: reflect.TypeFor[abi.Probe](), write: probeSlots, scalar: true},
-	{name: "ProbeLines", job: reflect.TypeFor[abi.Probe](), write: probeLines, scalar: true},
+	{name: "ProbeSlots", job: reflect.TypeFor[abi.Probe](), write: probeSlots},
+	{name: "ProbeLines", job: reflect.TypeFor[abi.Probe](), write: probeLines},
+	{name: "ProbeStops", job: reflect.TypeFor[abi.Probe](), write: probeStops, scalar: true},
 	{name: "GetBatch", job: reflect.TypeFor[abi.Get](), write: getBatch},
 	{name: "FindBatch", job: reflect.TypeFor[abi.Get](), write: findBatch},
 	{name: "Deal", job: reflect.TypeFor[abi.Deal](), write: deal, scalar: true},
 	{name: "MatchLines", job: reflect.TypeFor[abi.Match](), write: matchLines},
+	{name: "SwissStart", job: reflect.TypeFor[abi.Swiss](), write: swissStart},
+	{name: "SwissGroups", job: reflect.TypeFor[abi.Swiss](), write: swissGroups},
+	{name: "SwissSlots", job: reflect.TypeFor[abi.Swiss](), write: swissSlots, scalar: true},
 }
 
 var scalar = target{suffix: "Scalar", width: 1}

@@ -1,6 +1,9 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // span is how many adjacent registers a value takes. A vector of four lanes takes two:
 // multiplies work on four 32-bit halves in one register, so a pair keeps them full. A
@@ -37,6 +40,8 @@ var (
 	umull2 = rawInstruction{0x6ea0c000, "umull2 v%d.2d, v%d.4s, v%d.4s"}
 	umlal  = rawInstruction{0x2ea08000, "umlal v%d.2d, v%d.2s, v%d.2s"}
 	umlal2 = rawInstruction{0x6ea08000, "umlal2 v%d.2d, v%d.4s, v%d.4s"}
+	neg    = rawInstruction{0x6ee0b800, "neg v%d.2d, v%d.2d"}
+	ushl   = rawInstruction{0x6ee04400, "ushl v%d.2d, v%d.2d, v%d.2d"}
 	shll   = rawInstruction{0x2ea13800, "shll v%d.2d, v%d.2s, #32"}
 	shll2  = rawInstruction{0x6ea13800, "shll2 v%d.2d, v%d.4s, #32"}
 )
@@ -70,13 +75,50 @@ func (a *arm64) halves(op string, v *value, scratch int) int {
 	return scratch
 }
 
+// neonLanewise has the instructions that do an opcode on each register of a pair, with their arrangements.
+var neonLanewise = map[opcode]struct{ name, lanes string }{
+	opAdd: {"VADD", "D2"}, opSub: {"VSUB", "D2"}, opAnd: {"VAND", "B16"}, opOr: {"VORR", "B16"}, opXor: {"VEOR", "B16"},
+	opMin32: {"VUMIN", "S4"}, opEvenLanes: {"VZIP1", "D2"}, opOddLanes: {"VZIP2", "D2"},
+}
+
+// packingTable has an order for each choice of lanes, as the indexes of bytes.
+func packingTable() string {
+	const firstLane = 0x0706050403020100
+	var text strings.Builder
+	for chosen := range 1 << 4 {
+		for to, from := range packedLanes(chosen) {
+			fmt.Fprintf(&text, "DATA packings<>+%d(SB)/8, $%#x\n", 32*chosen+8*to, firstLane+8*uint64(from)*eachByte)
+		}
+	}
+	return text.String() + "GLOBL packings<>(SB), RODATA|NOPTR, $512\n"
+}
+
 func (a *arm64) vector(in *instruction) {
 	d := a.pair(in.dst)
-	switch in.op {
-	case opAdd, opSub, opAnd, opOr, opXor:
-		op := map[opcode][2]string{opAdd: {"VADD", "D2"}, opSub: {"VSUB", "D2"}, opAnd: {"VAND", "B16"}, opOr: {"VORR", "B16"}, opXor: {"VEOR", "B16"}}[in.op]
+	if op, ok := neonLanewise[in.op]; ok {
 		for half := range d {
-			a.three(op[0], op[1], d[half], a.pair(in.args[0])[half], a.pair(in.args[1])[half])
+			a.three(op.name, op.lanes, d[half], a.pair(in.args[0])[half], a.pair(in.args[1])[half])
+		}
+		return
+	}
+	switch in.op {
+	case opShrBy: // a shift to the left by a negative number
+		for half := range d {
+			a.raw(neg, t0, a.pair(in.args[1])[half])
+			a.raw(ushl, d[half], a.pair(in.args[0])[half], t0)
+		}
+	case opLoadPairs:
+		for half, offset := range in.args {
+			a.emit("FMOVQ %s, F%d", a.memory(in.at.element(offset, 1), 0), d[half])
+		}
+	case opPacking:
+		a.emit("MOVD $packings<>(SB), %s", addressScratch)
+		a.emit("ADD %s<<%d, %s", a.gp(in.args[0]), log2(32), addressScratch)
+		a.emit("FLDPQ (%s), (F%d, F%d)", addressScratch, d[0], d[1])
+	case opPermute:
+		from := a.pair(in.args[0])
+		for half, order := range a.pair(in.args[1]) {
+			a.emit("VTBL V%d.B16, [V%d.B16, V%d.B16], V%d.B16", order, from[0], from[1], d[half])
 		}
 	case opShl, opShr:
 		for half := range d {
@@ -139,7 +181,12 @@ func (a *arm64) widenBytes(at address, d [2]int) {
 // NEON has no instruction that takes a bit from each lane. So equalLanes and equalBytes
 // leave each lane that agrees with its own bit, and add the lanes up.
 func (a *arm64) equalLanes(in *instruction) {
-	x, y := a.pair(in.args[0]), a.pair(in.args[1])
+	x, y := a.pair(in.args[0]), [2]int{t0, t1}
+	if len(in.args) == 1 {
+		a.emit("FLDPQ %s, (F%d, F%d)", a.memory(in.at, 0), t0, t1)
+	} else {
+		y = a.pair(in.args[1])
+	}
 	a.three("VCMEQ", "D2", t0, x[0], y[0])
 	a.three("VCMEQ", "D2", t1, x[1], y[1])
 	a.three("VUZP1", "S4", t0, t0, t1)

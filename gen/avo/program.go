@@ -23,12 +23,14 @@ const (
 	opXor
 	opShl
 	opShr
-	opShrBy    // by a word below 64, and not by a constant; words only
+	opShrBy    // by a value below 64, and not by a constant
 	opMul      // the low 64 bits of the product
 	opMulHigh  // the product of the high half of args[0] and the low half of args[1]; vectors only
 	opMulParts // opMul by a constant given as its two halves; NEON only
 	opMul32    // the product of the low halves; vectors only
 	opMin      // unsigned; words only
+	opMin32    // the unsigned minimum of each 32-bit half; vectors only
+	opCount    // the bits set in a word below 256; not for the scalar target
 	opLow32    // words only
 	opLowest   // the index of the lowest bit set; words only
 	opAddress  // dst = the address itself
@@ -47,7 +49,13 @@ const (
 	opIota    // lane i = i
 	opMatch   // see batchGet.matchLine
 
-	opEqualLanes // dst = a word with bit i set if two vectors agree in lane i
+	opLoadPairs // each two lanes = the 16 bytes at the address plus one of args
+	opEvenLanes // lanes 2i and 2i+1 = lane 2i of args[0] and of args[1]
+	opOddLanes  // the same with their lanes 2i+1
+	opPacking   // the order for opPermute that brings to the front the lanes with a bit in args[0]
+	opPermute
+
+	opEqualLanes // dst = a word with bit i set if args[0] agrees in lane i with args[1], or with the memory at the address
 	opEqualBytes // dst = a word with bit i set if byte i of the 16 at the address is the low byte of args[0]
 )
 
@@ -265,7 +273,11 @@ func offsetOf(t reflect.Type, name string) int {
 	if !ok {
 		panic(fmt.Sprintf("%v has no field %s", t, name))
 	}
-	return int(f.Offset)
+	offset := 0
+	for depth := range f.Index { // a promoted field's own offset is within the embedded struct
+		offset += int(t.FieldByIndex(f.Index[:depth+1]).Offset)
+	}
+	return offset
 }
 
 // field is a word of the job that the kernel does not change; for a slice, its

@@ -10,6 +10,15 @@ func hasher(l lanes) func(key *value) *value {
 	return func(key *value) *value { return foldTimes(foldTimes(times(key.xor(salt), nil), times), times) }
 }
 
+// scrambler returns abi.Scramble for these lanes.
+func scrambler(l lanes) func(key *value) *value {
+	salt, times := l.of(l.p.field("Salt")), l.multiplier(abi.Multiplier)
+	return func(key *value) *value {
+		x := key.xor(salt)
+		return foldTimes(times(x.shr(abi.ScrambleShift).xor(x), nil), times)
+	}
+}
+
 // foldTimes multiplies fold(x), whose high half is that of x.
 func foldTimes(x *value, times func(x, top *value) *value) *value {
 	top := x.shr(32)

@@ -45,7 +45,7 @@ func (v *value) mul(w *value) *value { return v.binary(opMul, w) }
 func (v *value) shl(n int) *value    { return v.binary(opShl, imm(n)) }
 func (v *value) shr(n int) *value    { return v.binary(opShr, imm(n)) }
 
-// shrBy shifts a word by another, which is below 64.
+// shrBy shifts by a value below 64.
 func (v *value) shrBy(n *value) *value { return v.binary(opShrBy, n) }
 
 // equalLanes compares two vectors, and returns a word with a bit for each lane in which they agree.
@@ -53,11 +53,24 @@ func (v *value) equalLanes(w *value) *value {
 	return v.p.define(word, instruction{op: opEqualLanes, args: []*value{v, w}})
 }
 
+// equalLanesAt is equalLanes with a vector in memory.
+func (v *value) equalLanesAt(a address) *value {
+	return v.p.define(word, instruction{op: opEqualLanes, args: []*value{v}, at: a})
+}
+
 // min is the unsigned minimum of two words.
 func (v *value) min(w *value) *value { return v.binary(opMin, w) }
 
-// wrap reduces v, which is below 2n, modulo n.
-func (v *value) wrap(n *value) *value { return v.min(v.sub(n)) }
+// min32 is min where one value is no greater than the other in either half. Not all vectors can compare whole lanes.
+func (v *value) min32(w *value) *value {
+	if v.kind == vector {
+		return v.binary(opMin32, w)
+	}
+	return v.min(w)
+}
+
+// wrap reduces v, which is below 2n, modulo n. In a vector, n is at most 2^31, or such a number in the high half.
+func (v *value) wrap(n *value) *value { return v.min32(v.sub(n)) }
 
 // times32 multiplies two values below 2^32.
 func (v *value) times32(w *value) *value {

@@ -116,15 +116,6 @@ const CachedLines = 512 << 10 / LineBytes
 // LineWalk is the walk with which Prefetch fetches a line.
 func LineWalk(line uint64) uint64 { return Walk(line*SlotsPerLine, 0, 0) }
 
-// Match is the argument of MatchLines, which looks for each of Words in the line
-// that At has for it.
-type Match struct {
-	Lines             []Line
-	At, Words, Values []uint64
-	Found             []bool
-	Prefetch          bool
-}
-
 // Bounds of a call of GetBatch.
 const (
 	// GetStep is how many keys move through the pipeline together.

@@ -1,5 +1,7 @@
 package abi
 
+import "math/bits"
+
 // Sizes of a probing table's parts.
 const (
 	LineBytes    = 64
@@ -28,10 +30,15 @@ const (
 	Live = 0x100
 	// Far is the Reach that ends no search.
 	Far = 0xffff
-	// MaxDepth is where the count of slots passed saturates. It stays below
-	// Far even after a kernel has counted on to the end of a line.
-	MaxDepth = Far - 1 - SlotsPerLine
+	// MaxDepth is where the count of slots passed saturates.
+	MaxDepth = Far - 1
 )
+
+// Holds reports whether the slot has this shaped key.
+func (s *Slot) Holds(word uint64, mark uint16) bool { return s.Word == word && s.Mark == mark }
+
+// Ends reports whether a sequence that has passed depth slots ends at this one.
+func (s *Slot) Ends(depth uint64) bool { return uint64(s.Reach) <= min(depth, MaxDepth) }
 
 // A walk is a search in progress, packed in a word so that vector code can
 // make it: position<<32 | mark<<16 | index of the key in its batch.
@@ -91,22 +98,82 @@ func Ahead(walks []uint64, i int) []uint64 {
 	return walks[min(i+lead*min(i, 1), len(walks)):min(i+lead+FetchStep, len(walks))]
 }
 
-// Probe is the argument of the kernels that advance walks. A kernel writes the
-// answer of each walk so far to Rows and Found, packs the unfinished walks at
-// the front of Words and Walks, and counts them in Left.
+// A Queue is the unfinished searches of a block of keys: for each, the word that it looks for next and its walk.
+type Queue struct {
+	Words, Walks [MaxShapeKeys]uint64
+	// Open has a bit for each candidate whose sequence has not ended. It is used only with Probe.EachEnds.
+	// For a walk that ProbeLines has finished, it has two bits for each slot from the walk's on: see Stop.
+	Open [MaxShapeKeys]uint64
+}
+
+// Stop is where ProbeLines stopped walk i: at the first slot with a bit in Open, or if none has one at its own.
+func (q *Queue) Stop(i int) uint64 {
+	return Position(q.Walks[i]) + uint64(bits.TrailingZeros8(uint8(q.Open[i])))/2%SlotsPerLine
+}
+
+// Waiting is the first Len walks of a queue, of which Fetched have been prefetched. A round updates both counts.
+type Waiting struct {
+	Queue        *Queue
+	Len, Fetched uint64
+}
+
+// Probe is the argument of the kernels that make one round. In a round, every walk in the queue has one visit
+// to the table. The walks that go on close ranks for the next round.
+//
+// Prefetching runs a fixed way ahead of the visits, and from the end of one round into the next:
+//
+//	next round   visited            this round
+//	[a c f      |             | p q r s t u v w x y z]
+//	 ^^^ prefetched             ^^^^^^^^^^^^^^^^^^^^^ prefetched
+//
+// So no round starts by waiting for memory, unless it is too short to hide that.
 type Probe struct {
-	Slots    []Slot // positions wrap at len(Slots)
-	Words    []uint64
-	Walks    []uint64
-	Rows     []uint32
-	Found    []bool
+	// Slots wrap at their length. A last line that is not whole goes on in the capacity, with closed slots.
+	Slots []Slot
+	Homes uint64
+
+	Waiting
 	Prefetch bool
 
-	// For ProbeSlots, where all walks have passed Depth slots: the next slot
-	// is Step + Spread*uint32(word)/2^32 further on.
-	Depth, Step, Spread uint64
+	// Done takes the walks that ProbeSlots and ProbeLines have finished.
+	Done Waiting
+	// Rows and Found take the answers of ProbeHomes and ProbeStops, by the index in a walk.
+	Rows  []uint32
+	Found []bool
 
-	Left uint64
+	// Scouts says that the walks look for room.
+	Scouts bool
+	// EachEnds says that a sequence ends by the Reach of its slots, and a search once all of its sequences
+	// have. Otherwise a search ends at the first empty slot. Scouts never have it.
+	EachEnds bool
+	// FarLines is how many more lines a visit of ProbeLines may pass. It is 0 with EachEnds.
+	FarLines uint64
+
+	Round
+}
+
+// A Round has what is the same for all walks in a round of ProbeSlots, since all have made as many probes.
+type Round struct {
+	// Depth is how many slots the sequence that the walks visit has passed, up to MaxDepth, and TagBit is its bit in Queue.Open.
+	Depth, TagBit uint64
+	// NextTag is the next round's candidate. Its word is Turn(word, Twist), and its walk has the bits of MarkChange flipped.
+	NextTag, Twist, MarkChange uint64
+	// Its slot is Offset strides from its home. A stride is Stride(word, Spread).
+	Offset, Spread uint64
+	// Share is Offset<<32 / len(Slots), which spares the kernels a division.
+	Share uint64
+}
+
+// Stride is how far a word's sequence moves in a step. It is 1 if spread is 0.
+func Stride(word, spread uint64) uint64 { return 1 + Scale(word<<32, spread) }
+
+// SlotOf is the slot that is offset strides from the home of word, in a table of size slots.
+func SlotOf(word, offset, homes, size, spread uint64) uint64 {
+	if spread != 0 && offset != 0 {
+		offset = offset * Stride(word, spread) % size
+	}
+	position := Scale(word, homes) + offset
+	return min(position, position-size)
 }
 
 // KernelNames has every kernel of any build, after "auto".

@@ -28,26 +28,40 @@ func checkShape(job *abi.Shape, outputs uint64) {
 // Prefetch starts to load the position of each walk.
 func (k Kernel) Prefetch(job *abi.Prefetch) { runPrefetch(k.runs(), job) }
 
-// ProbeHomes finishes the walks that hit at once, and leaves the others where
-// they are, with meaningless rows. Walk i must be that of key i.
+// ProbeHomes is a first round that answers every key from its walk's slot, and keeps those that
+// did not hit where they are. Walk i must be that of key i.
 func (k Kernel) ProbeHomes(job *abi.Probe) {
-	_, _, _ = job.Words[:len(job.Walks)], job.Rows[:len(job.Walks)], job.Found[:len(job.Walks)]
+	_, _ = job.Rows[:job.Len], job.Found[:job.Len]
+	checkProbe(job)
 	runProbeHomes(k.runs(), job)
 }
 
-// ProbeSlots advances each walk by one slot, in any scheme.
+// ProbeSlots is a round in which each walk visits one slot, in any scheme and for any K. A walk that
+// hits goes to Done with its row in place of its position, and no word. A scout goes there as
+// it is, whether it hit or met an empty slot. Other walks that end are dropped.
 func (k Kernel) ProbeSlots(job *abi.Probe) {
-	_ = job.Words[:len(job.Walks)]
+	checkProbe(job)
 	runProbeSlots(k.runs(), job)
 }
 
-// ProbeLines advances each walk of linear or Robin Hood probing to the end of
-// its cache line. A last line that is not whole must go on in the capacity of
-// job.Slots, with closed slots.
+// ProbeLines is a round for walks that follow one sequence of adjacent slots. A walk goes to Done if a
+// slot of its line is empty or has its word, and Queue.Stop then gives the first. With EachEnds, which
+// is for Robin Hood, it also does if the line ends its search.
 func (k Kernel) ProbeLines(job *abi.Probe) {
-	_ = job.Slots[:abi.WholeLines(len(job.Slots))]
-	_ = job.Words[:len(job.Walks)]
+	checkProbe(job)
 	runProbeLines(k.runs(), job)
+}
+
+// ProbeStops is a round for the walks that ProbeLines has finished, and answers their keys.
+// It keeps, a slot further on, those that met their word with another mark.
+func (k Kernel) ProbeStops(job *abi.Probe) {
+	checkProbe(job)
+	runProbeStops(k.runs(), job)
+}
+
+func checkProbe(job *abi.Probe) {
+	_ = job.Slots[:abi.WholeLines(len(job.Slots))]
+	_, _ = job.Queue.Walks[:job.Len], job.Done.Queue.Walks[:job.Len+job.Done.Len]
 }
 
 // GetBatch looks keys up in the lines of a Map.
@@ -63,11 +77,15 @@ func (k Kernel) FindBatch(job *abi.Get) {
 }
 
 func startGet(job *abi.Get) {
-	n := len(job.Keys)
-	if n > abi.MaxGetKeys || n%abi.GetStep != 0 || min(len(job.Values), len(job.Found)) < n || len(job.Lines) == 0 {
+	checkBlock(len(job.Keys), len(job.Values), len(job.Found), len(job.Lines))
+	job.Hits = 0
+}
+
+// checkBlock takes the lengths of the slices in a job for the pipeline.
+func checkBlock(keys, values, found, lines int) {
+	if keys > abi.MaxGetKeys || keys%abi.GetStep != 0 || min(values, found) < keys || lines == 0 {
 		panic("kernels: batch does not fit its buffers")
 	}
-	job.Hits = 0
 }
 
 // Deal sorts pairs into the parts of a Map that is being built.
@@ -79,10 +97,33 @@ func (k Kernel) Deal(job *abi.Deal) {
 	runDeal(k.runs(), job)
 }
 
-// MatchLines compares whole words, for a table that chooses its own lines.
+// MatchLines looks each key up in its first line of a cuckoo table, and if need be in its second.
 func (k Kernel) MatchLines(job *abi.Match) {
-	if n := len(job.At); n > abi.MaxGetKeys || min(len(job.Words), len(job.Values), len(job.Found)) < n {
-		panic("kernels: batch does not fit its buffers")
-	}
+	checkBlock(len(job.Keys), len(job.Values), len(job.Found), len(job.Lines))
+	job.MetZero = false
 	runMatchLines(k.runs(), job)
+}
+
+// SwissStart makes every key wait for its first group.
+func (k Kernel) SwissStart(job *abi.Swiss) {
+	_ = job.ForGroups.Queue.Walks[:len(job.Keys)]
+	runSwissStart(k.runs(), job)
+}
+
+// SwissGroups is a round of the searches that wait for a group. It compares the control bytes.
+func (k Kernel) SwissGroups(job *abi.Swiss) {
+	checkSwiss(job)
+	runSwissGroups(k.runs(), job)
+}
+
+// SwissSlots is a round of the searches that wait for a slot. It answers only those that hit.
+func (k Kernel) SwissSlots(job *abi.Swiss) {
+	checkSwiss(job)
+	runSwissSlots(k.runs(), job)
+}
+
+// checkSwiss makes sure that either queue could take all searches.
+func checkSwiss(job *abi.Swiss) {
+	searches := job.ForGroups.Len + job.ForSlots.Len
+	_, _ = job.ForGroups.Queue.Walks[:searches], job.ForSlots.Queue.Walks[:searches]
 }

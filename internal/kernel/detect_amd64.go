@@ -13,7 +13,8 @@ const lacking = "this CPU, or GODEBUG, does not allow the"
 func detect() []id { return kernelsOf(&cpuid.CPU, godebug.Current) }
 
 func kernelsOf(cpu *cpuid.CPUInfo, settings godebug.Settings) []id {
-	if !cpu.Supports(cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2) || !settings.Allows("avx", "avx2", "bmi1", "bmi2") {
+	if !cpu.Supports(cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.POPCNT) ||
+		!settings.Allows("avx", "avx2", "bmi1", "bmi2", "popcnt") {
 		return []id{scalar}
 	}
 	if !cpu.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL) || !settings.Allows("avx512f", "avx512dq", "avx512vl") {

@@ -12,7 +12,7 @@ import (
 
 func TestGODEBUGTakesKernelsAway(t *testing.T) {
 	var cpu cpuid.CPUInfo
-	cpu.Enable(cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL)
+	cpu.Enable(cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.POPCNT, cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL)
 	for settings, want := range map[godebug.Settings]id{
 		"": avx512, "cpu.avx512f=off": avx2, "cpu.avx512vl=off": avx2, "cpu.avx2=off": scalar, "cpu.bmi2=off": scalar, "cpu.all=off": scalar,
 	} {

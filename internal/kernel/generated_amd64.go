@@ -103,9 +103,9 @@ func runProbeSlots(k id, job *abi.Probe) {
 	case scalar:
 		probeSlotsScalar(job)
 	case avx2:
-		probeSlotsScalar(job)
+		probeSlotsAVX2(job)
 	case avx512:
-		probeSlotsScalar(job)
+		probeSlotsAVX512(job)
 	default:
 		probeSlots(job)
 	}
@@ -116,14 +116,24 @@ func runProbeSlots(k id, job *abi.Probe) {
 //go:noescape
 func probeSlotsScalar(job *abi.Probe)
 
+// probeSlotsAVX2 must equal probeSlots.
+//
+//go:noescape
+func probeSlotsAVX2(job *abi.Probe)
+
+// probeSlotsAVX512 must equal probeSlots.
+//
+//go:noescape
+func probeSlotsAVX512(job *abi.Probe)
+
 func runProbeLines(k id, job *abi.Probe) {
 	switch k {
 	case scalar:
 		probeLinesScalar(job)
 	case avx2:
-		probeLinesScalar(job)
+		probeLinesAVX2(job)
 	case avx512:
-		probeLinesScalar(job)
+		probeLinesAVX512(job)
 	default:
 		probeLines(job)
 	}
@@ -133,6 +143,34 @@ func runProbeLines(k id, job *abi.Probe) {
 //
 //go:noescape
 func probeLinesScalar(job *abi.Probe)
+
+// probeLinesAVX2 must equal probeLines.
+//
+//go:noescape
+func probeLinesAVX2(job *abi.Probe)
+
+// probeLinesAVX512 must equal probeLines.
+//
+//go:noescape
+func probeLinesAVX512(job *abi.Probe)
+
+func runProbeStops(k id, job *abi.Probe) {
+	switch k {
+	case scalar:
+		probeStopsScalar(job)
+	case avx2:
+		probeStopsScalar(job)
+	case avx512:
+		probeStopsScalar(job)
+	default:
+		probeStops(job)
+	}
+}
+
+// probeStopsScalar must equal probeStops.
+//
+//go:noescape
+func probeStopsScalar(job *abi.Probe)
 
 func runGetBatch(k id, job *abi.Get) {
 	switch k {
@@ -235,3 +273,77 @@ func matchLinesAVX2(job *abi.Match)
 //
 //go:noescape
 func matchLinesAVX512(job *abi.Match)
+
+func runSwissStart(k id, job *abi.Swiss) {
+	switch k {
+	case scalar:
+		swissStartScalar(job)
+	case avx2:
+		swissStartAVX2(job)
+	case avx512:
+		swissStartAVX512(job)
+	default:
+		swissStart(job)
+	}
+}
+
+// swissStartScalar must equal swissStart.
+//
+//go:noescape
+func swissStartScalar(job *abi.Swiss)
+
+// swissStartAVX2 must equal swissStart.
+//
+//go:noescape
+func swissStartAVX2(job *abi.Swiss)
+
+// swissStartAVX512 must equal swissStart.
+//
+//go:noescape
+func swissStartAVX512(job *abi.Swiss)
+
+func runSwissGroups(k id, job *abi.Swiss) {
+	switch k {
+	case scalar:
+		swissGroupsScalar(job)
+	case avx2:
+		swissGroupsAVX2(job)
+	case avx512:
+		swissGroupsAVX512(job)
+	default:
+		swissGroups(job)
+	}
+}
+
+// swissGroupsScalar must equal swissGroups.
+//
+//go:noescape
+func swissGroupsScalar(job *abi.Swiss)
+
+// swissGroupsAVX2 must equal swissGroups.
+//
+//go:noescape
+func swissGroupsAVX2(job *abi.Swiss)
+
+// swissGroupsAVX512 must equal swissGroups.
+//
+//go:noescape
+func swissGroupsAVX512(job *abi.Swiss)
+
+func runSwissSlots(k id, job *abi.Swiss) {
+	switch k {
+	case scalar:
+		swissSlotsScalar(job)
+	case avx2:
+		swissSlotsScalar(job)
+	case avx512:
+		swissSlotsScalar(job)
+	default:
+		swissSlots(job)
+	}
+}
+
+// swissSlotsScalar must equal swissSlots.
+//
+//go:noescape
+func swissSlotsScalar(job *abi.Swiss)

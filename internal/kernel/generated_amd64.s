@@ -69,7 +69,7 @@ loop4:
 	SHLQ  $0x20, DI
 	SHRQ  $0x2f, DI
 	XORQ  DI, R8
-	MOVL  R8, DI
+	LEAL  (R8), DI
 	MOVQ  $+0, R8
 	MOVQ  SI, R9
 	SHLQ  $0x10, R9
@@ -145,7 +145,7 @@ loop2:
 	SHLQ    $0x20, R11
 	SHRQ    $0x2f, R11
 	XORQ    R11, R12
-	MOVL    R12, R11
+	LEAL    (R12), R11
 	MOVQ    R9, R12
 	IMULQ   R11, R12
 	SHLQ    $0x20, R12
@@ -191,339 +191,2575 @@ skip1:
 // func probeHomesScalar(job *abi.Probe)
 // Requires: CMOV, MMX+
 TEXT ·probeHomesScalar(SB), $0-8
-	MOVQ    job+0(FP), AX
-	MOVQ    (AX), CX
-	MOVQ    24(AX), DX
-	MOVQ    48(AX), BX
-	MOVQ    $+0, SI
-	MOVQ    $+0, DI
-	MOVBLZX 120(AX), R8
-	TESTQ   R8, R8
-	JEQ     skip1
-
-	// Fill the pipeline.
-	MOVQ    $+64, DI
-	CMPQ    56(AX), DI
-	CMOVQCS 56(AX), DI
-	MOVQ    $+0, R8
-	CMPQ    R8, DI
-	JCC     skip2
+	MOVQ job+0(FP), AX
+	MOVQ 88(AX), CX
+	MOVQ 112(AX), DX
+	MOVQ 32(AX), BX
+	MOVQ 40(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip1
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip2
 
 loop3:
-	MOVL       4(BX)(R8*8), R9
-	SHLQ       $0x04, R9
-	PREFETCHT1 (CX)(R9*1)
-	ADDQ       $+1, R8
-	CMPQ       R8, DI
-	JCS        loop3
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip4
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
 
-skip2:
-	MOVQ 56(AX), R8
-	SUBQ DI, R8
-	MOVQ R8, DI
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip5
 
-skip1:
-	MOVQ $+0, R8
-	CMPQ R8, 56(AX)
-	JCC  skip4
+loop6:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop6
 
-loop5:
-	CMPQ       R8, DI
-	JCC        skip6
-	MOVL       516(BX)(R8*8), R9
-	SHLQ       $0x04, R9
-	PREFETCHT1 (CX)(R9*1)
+skip5:
+	CMPQ R12, R10
+	JCS  skip7
+	CMPQ R11, R10
+	JCC  skip8
 
-skip6:
-	MOVQ    (DX)(R8*8), R9
-	MOVL    4(BX)(R8*8), R10
-	SHLQ    $0x04, R10
-	ADDQ    CX, R10
-	MOVQ    (BX)(R8*8), R11
-	MOVWLZX 2(BX)(R8*8), R12
-	MOVWLZX 14(R10), R13
-	XORQ    R12, R13
-	MOVQ    (R10), R12
-	XORQ    R9, R12
+loop9:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop9
+
+skip8:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip10
+
+loop11:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop11
+
+skip10:
+	ADDQ R10, R11
+
+skip7:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip4:
+	CMPQ DI, R9
+	JCC  skip12
+
+loop13:
+	// Compare the home, and keep the walk unless it hit.
+	MOVQ    (BX)(DI*8), R10
+	MOVL    8196(BX)(DI*8), R11
+	SHLQ    $0x04, R11
+	MOVWLZX 14(R8)(R11*1), R12
+	MOVWLZX 8194(BX)(DI*8), R13
+	XORQ    R13, R12
+	MOVQ    (R8)(R11*1), R13
+	XORQ    R10, R13
 	ORQ     R12, R13
 	XORL    R12, R12
 	TESTQ   R13, R13
 	SETEQ   R12
-	MOVL    8(R10), R10
-	MOVQ    72(AX), R13
-	MOVL    R10, (R13)(R8*4)
-	MOVQ    96(AX), R10
-	MOVB    R12, (R10)(R8*1)
+	MOVL    8(R8)(R11*1), R11
+	IMULQ   R12, R11
+	MOVL    R11, (CX)(DI*4)
+	MOVB    R12, (DX)(DI*1)
 	XORQ    $+1, R12
-	MOVQ    R9, (DX)(SI*8)
-	MOVQ    R11, (BX)(SI*8)
+	MOVQ    8192(BX)(DI*8), R11
+	MOVQ    R10, (BX)(SI*8)
+	MOVQ    R11, 8192(BX)(SI*8)
 	ADDQ    R12, SI
-	ADDQ    $+1, R8
-	CMPQ    R8, 56(AX)
-	JCS     loop5
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop13
 
-skip4:
-	MOVQ SI, 152(AX)
+skip12:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop3
+
+skip2:
+skip1:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip14
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip14:
+	MOVQ SI, 40(AX)
 	RET
 
 // func probeSlotsScalar(job *abi.Probe)
 // Requires: CMOV, MMX+
 TEXT ·probeSlotsScalar(SB), $0-8
 	MOVQ    job+0(FP), AX
-	MOVQ    (AX), CX
-	MOVQ    24(AX), DX
-	MOVQ    48(AX), BX
-	MOVQ    $+0, SI
+	MOVBLZX 136(AX), CX
+	TESTQ   CX, CX
+	JEQ     else1
+	MOVQ    200(AX), CX
+	TESTQ   CX, CX
+	JNE     else3
+	MOVQ    64(AX), CX
+	MOVQ    72(AX), DX
+	MOVQ    32(AX), BX
+	MOVQ    40(AX), SI
 	MOVQ    $+0, DI
-	MOVBLZX 120(AX), R8
-	TESTQ   R8, R8
-	JEQ     skip1
+	MOVQ    (AX), R8
+	MOVQ    $+0, SI
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	CMPQ    DI, R9
+	JCC     skip5
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	CMPQ    DI, R9
+	JCC     skip6
 
-	// Fill the pipeline.
-	MOVQ    $+64, DI
-	CMPQ    56(AX), DI
-	CMOVQCS 56(AX), DI
-	MOVQ    $+0, R8
-	CMPQ    R8, DI
-	JCC     skip2
+loop7:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip8
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
 
-loop3:
-	MOVL       4(BX)(R8*8), R9
-	SHLQ       $0x04, R9
-	PREFETCHT1 (CX)(R9*1)
-	ADDQ       $+1, R8
-	CMPQ       R8, DI
-	JCS        loop3
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip9
 
-skip2:
-	MOVQ 56(AX), R8
-	SUBQ DI, R8
-	MOVQ R8, DI
+loop10:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop10
 
-skip1:
-	MOVQ $+0, R8
-	CMPQ R8, 56(AX)
-	JCC  skip4
+skip9:
+	CMPQ R12, R10
+	JCS  skip11
+	CMPQ R11, R10
+	JCC  skip12
 
-loop5:
-	CMPQ       R8, DI
-	JCC        skip6
-	MOVL       516(BX)(R8*8), R9
-	SHLQ       $0x04, R9
-	PREFETCHT1 (CX)(R9*1)
+loop13:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop13
 
-skip6:
-	MOVQ (DX)(R8*8), R9
+skip12:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip14
 
-	// Compare the slot.
-	MOVL    4(BX)(R8*8), R10
-	SHLQ    $0x04, R10
-	ADDQ    CX, R10
-	MOVWLZX 2(BX)(R8*8), R11
-	MOVWLZX 14(R10), R12
-	XORQ    R11, R12
-	MOVQ    (R10), R11
-	XORQ    R9, R11
-	ORQ     R11, R12
-	XORL    R11, R11
-	TESTQ   R12, R12
-	SETEQ   R11
-	MOVL    8(R10), R12
-	IMULQ   R11, R12
-	MOVWLZX (BX)(R8*8), R13
-	MOVQ    72(AX), R14
-	MOVL    R12, (R14)(R13*4)
-	MOVQ    96(AX), R12
-	MOVB    R11, (R12)(R13*1)
+loop15:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop15
 
-	// Go on unless it hit or the slot ends the search.
-	MOVWLZX 12(R10), R10
-	XORL    R12, R12
-	MOVQ    128(AX), R13
-	CMPQ    R13, R10
-	SETCS   R12
-	XORQ    $+1, R11
-	ANDQ    R11, R12
-	MOVL    R9, R10
-	IMULQ   144(AX), R10
+skip14:
+	ADDQ R10, R11
+
+skip11:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip8:
+	CMPQ DI, R9
+	JCC  skip16
+
+loop17:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+	MOVQ  (BX)(DI*8), R10
+	MOVQ  8192(BX)(DI*8), R12
+	MOVQ  R10, (CX)(DX*8)
+	MOVQ  R12, 8192(CX)(DX*8)
+	ADDQ  R11, DX
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	MOVQ    R12, R10
 	SHRQ    $0x20, R10
-	ADDQ    136(AX), R10
-	MOVL    4(BX)(R8*8), R11
-	ADDQ    R11, R10
-	MOVQ    R10, R11
-	SUBQ    8(AX), R11
-	CMPQ    R11, R10
-	CMOVQCS R11, R10
+	IMULQ   24(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    192(AX), R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVL    8192(BX)(DI*8), R13
+	XORQ    184(AX), R13
+	XORQ    $+1, R11
 	SHLQ    $0x20, R10
-	MOVL    (BX)(R8*8), R11
-	ORQ     R11, R10
-	MOVQ    R9, (DX)(SI*8)
-	MOVQ    R10, (BX)(SI*8)
-	ADDQ    R12, SI
-	ADDQ    $+1, R8
-	CMPQ    R8, 56(AX)
-	JCS     loop5
+	ORQ     R13, R10
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop17
 
-skip4:
-	MOVQ SI, 152(AX)
-	RET
-
-// func probeLinesScalar(job *abi.Probe)
-// Requires: CMOV, MMX+
-TEXT ·probeLinesScalar(SB), $0-8
-	MOVQ    job+0(FP), AX
-	MOVQ    (AX), CX
-	MOVQ    24(AX), DX
-	MOVQ    48(AX), BX
-	MOVQ    $+0, SI
-	MOVQ    $+0, DI
-	MOVBLZX 120(AX), R8
-	TESTQ   R8, R8
-	JEQ     skip1
-
-	// Fill the pipeline.
-	MOVQ    $+64, DI
-	CMPQ    56(AX), DI
-	CMOVQCS 56(AX), DI
-	MOVQ    $+0, R8
-	CMPQ    R8, DI
-	JCC     skip2
-
-loop3:
-	MOVL       4(BX)(R8*8), R9
-	SHLQ       $0x04, R9
-	PREFETCHT1 (CX)(R9*1)
-	ADDQ       $+1, R8
-	CMPQ       R8, DI
-	JCS        loop3
-
-skip2:
-	MOVQ 56(AX), R8
-	SUBQ DI, R8
-	MOVQ R8, DI
-
-skip1:
-	MOVQ $+0, R8
-	CMPQ R8, 56(AX)
-	JCC  skip4
-
-loop5:
-	CMPQ       R8, DI
-	JCC        skip6
-	MOVL       516(BX)(R8*8), R9
-	SHLQ       $0x04, R9
-	PREFETCHT1 (CX)(R9*1)
+skip16:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop7
 
 skip6:
-	MOVQ (DX)(R8*8), R9
+skip5:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip18
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
 
-	// Compare all four slots. The answer stays negative unless one matches.
-	MOVL    4(BX)(R8*8), R10
-	ANDQ    $-4, R10
-	SHLQ    $0x04, R10
-	ADDQ    CX, R10
-	MOVWLZX 2(BX)(R8*8), R11
-	MOVQ    $-1, R12
-	MOVWLZX 14(R10), R13
-	XORQ    R11, R13
-	MOVQ    (R10), R14
-	XORQ    R9, R14
-	ORQ     R14, R13
-	MOVL    8(R10), R14
-	TESTQ   R13, R13
-	CMOVQEQ R14, R12
-	MOVWLZX 30(R10), R13
-	XORQ    R11, R13
-	MOVQ    16(R10), R14
-	XORQ    R9, R14
-	ORQ     R14, R13
-	MOVL    24(R10), R14
-	TESTQ   R13, R13
-	CMOVQEQ R14, R12
-	MOVWLZX 46(R10), R13
-	XORQ    R11, R13
-	MOVQ    32(R10), R14
-	XORQ    R9, R14
-	ORQ     R14, R13
-	MOVL    40(R10), R14
-	TESTQ   R13, R13
-	CMOVQEQ R14, R12
-	MOVWLZX 62(R10), R13
-	XORQ    R11, R13
-	MOVQ    48(R10), R11
-	XORQ    R9, R11
-	ORQ     R11, R13
-	MOVL    56(R10), R11
-	TESTQ   R13, R13
-	CMOVQEQ R11, R12
-	MOVQ    R12, R11
-	SHRQ    $0x3f, R11
-	MOVQ    R11, R13
-	XORQ    $+1, R13
-	IMULQ   R13, R12
-	MOVWLZX (BX)(R8*8), R14
-	MOVQ    72(AX), R15
-	MOVL    R12, (R15)(R14*4)
-	MOVQ    96(AX), R12
-	MOVB    R13, (R12)(R14*1)
+skip18:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+	JMP  done4
 
-	// Go on unless it hit or a slot ends the search; depths are those at the last slot.
-	MOVWLZX 60(R10), R12
-	MOVWLZX 12(R10), R13
-	ADDQ    $+3, R13
-	CMPQ    R13, R12
-	CMOVQCS R13, R12
-	MOVWLZX 28(R10), R13
-	ADDQ    $+2, R13
-	CMPQ    R13, R12
-	CMOVQCS R13, R12
-	MOVWLZX 44(R10), R10
+else3:
+	MOVQ 64(AX), CX
+	MOVQ 72(AX), DX
+	MOVQ 32(AX), BX
+	MOVQ 40(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip19
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip20
+
+loop21:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip22
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip23
+
+loop24:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop24
+
+skip23:
+	CMPQ R12, R10
+	JCS  skip25
+	CMPQ R11, R10
+	JCC  skip26
+
+loop27:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop27
+
+skip26:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip28
+
+loop29:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop29
+
+skip28:
+	ADDQ R10, R11
+
+skip25:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip22:
+	CMPQ DI, R9
+	JCC  skip30
+
+loop31:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+	MOVQ  (BX)(DI*8), R10
+	MOVQ  8192(BX)(DI*8), R12
+	MOVQ  R10, (CX)(DX*8)
+	MOVQ  R12, 8192(CX)(DX*8)
+	ADDQ  R11, DX
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	LEAL    (R12), R10
+	IMULQ   200(AX), R10
+	SHRQ    $0x20, R10
 	ADDQ    $+1, R10
-	CMPQ    R10, R12
-	CMOVQCS R10, R12
-	MOVL    4(BX)(R8*8), R10
-	ADDQ    8(AX), R10
-	MOVQ    R9, R13
+	MOVQ    R10, R13
+	IMULQ   208(AX), R13
 	SHRQ    $0x20, R13
+	IMULQ   192(AX), R10
 	IMULQ   8(AX), R13
-	SHRQ    $0x20, R13
 	SUBQ    R13, R10
 	MOVQ    R10, R13
 	SUBQ    8(AX), R13
 	CMPQ    R13, R10
 	CMOVQCS R13, R10
-	MOVQ    $+65530, R13
+	MOVQ    R12, R13
+	SHRQ    $0x20, R13
+	IMULQ   24(AX), R13
+	SHRQ    $0x20, R13
+	ADDQ    R10, R13
+	MOVQ    R13, R10
+	SUBQ    8(AX), R10
 	CMPQ    R10, R13
 	CMOVQCS R10, R13
-	MOVL    4(BX)(R8*8), R10
-	ANDQ    $+3, R10
-	XORQ    $+3, R10
+	MOVL    8192(BX)(DI*8), R10
+	XORQ    184(AX), R10
+	XORQ    $+1, R11
+	SHLQ    $0x20, R13
+	ORQ     R10, R13
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop31
+
+skip30:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop21
+
+skip20:
+skip19:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip32
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip32:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+
+done4:
+	JMP done2
+
+else1:
+	MOVBLZX 137(AX), CX
+	TESTQ   CX, CX
+	JEQ     else33
+	MOVQ    200(AX), CX
+	TESTQ   CX, CX
+	JNE     else35
+	MOVQ    64(AX), DX
+	MOVQ    72(AX), BX
+	MOVQ    32(AX), SI
+	MOVQ    40(AX), DI
+	MOVQ    $+0, R8
+	MOVQ    (AX), R9
+	MOVQ    $+0, DI
+	MOVQ    40(AX), CX
+	ANDQ    $-1, CX
+	CMPQ    R8, CX
+	JCC     skip37
+	MOVQ    40(AX), CX
+	ANDQ    $-1, CX
+	CMPQ    R8, CX
+	JCC     skip38
+
+loop39:
+	MOVQ    40(AX), R10
+	ANDQ    $-1, R10
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip40
+	MOVQ    40(AX), CX
+	MOVQ    48(AX), R11
+	MOVQ    R8, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    CX, R13
+	CMOVQCS CX, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip41
+
+loop42:
+	MOVL       8196(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8204(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8212(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8220(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8228(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8236(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8244(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8252(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8260(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8268(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8276(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8284(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8292(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8300(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8308(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8316(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop42
+
+skip41:
+	CMPQ R12, CX
+	JCS  skip43
+	CMPQ R11, CX
+	JCC  skip44
+
+loop45:
+	MOVL       8196(SI)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R9)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, CX
+	JCS        loop45
+
+skip44:
+	// Prefetch for the next round.
+	SUBQ    CX, R11
+	SUBQ    CX, R12
+	CMPQ    DI, R12
+	CMOVQCS DI, R12
+	CMPQ    R11, R12
+	JCC     skip46
+
+loop47:
+	MOVL       8196(SI)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R9)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop47
+
+skip46:
+	ADDQ CX, R11
+
+skip43:
+	MOVQ    R11, 48(AX)
+	MOVQ    R8, CX
+	ADDQ    $+16, CX
+	CMPQ    R10, CX
+	CMOVQCS R10, CX
+	MOVQ    CX, R10
+
+skip40:
+	CMPQ R8, R10
+	JCC  skip48
+
+loop49:
+	// Compare the slots.
+	MOVL  8196(SI)(R8*8), CX
+	SHLQ  $0x04, CX
+	MOVQ  (R9)(CX*1), R11
+	MOVQ  8(R9)(CX*1), R12
+	MOVQ  8192(SI)(R8*8), CX
+	SHLQ  $0x20, CX
+	XORQ  R12, CX
+	SHRQ  $0x30, CX
+	MOVQ  (SI)(R8*8), R13
+	XORQ  R13, R11
+	ORQ   CX, R11
+	XORL  CX, CX
+	TESTQ R11, R11
+	SETEQ CL
+	MOVL  8192(SI)(R8*8), R11
+	MOVQ  R12, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(DX)(BX*8)
+	ADDQ  CX, BX
+	MOVQ  16384(SI)(R8*8), R13
+	SHLQ  $0x10, R12
+	SHRQ  $0x30, R12
+	MOVQ  152(AX), R11
+	SUBQ  R12, R11
+	SHRQ  $0x3f, R11
+	SUBQ  $+1, R11
+	ANDQ  160(AX), R11
+	ANDQ  R13, R11
+	XORQ  R13, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	ORQ   CX, R12
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (SI)(R8*8), CX
+	MOVQ    CX, R13
+	IMULQ   176(AX), R13
+	SHLQ    $0x20, R13
+	ADDQ    CX, R13
+	MOVQ    R13, R14
+	SHRQ    $0x20, R14
+	IMULQ   24(AX), R14
+	SHRQ    $0x20, R14
+	ADDQ    192(AX), R14
+	MOVQ    R14, CX
+	SUBQ    8(AX), CX
+	CMPQ    CX, R14
+	CMOVQCS CX, R14
+	MOVQ    168(AX), CX
+	MOVQ    R11, R15
+	SHRQ    CL, R15
+	ANDQ    $+1, R15
+	SUBQ    $+1, R15
+	MOVL    8196(SI)(R8*8), CX
+	XORQ    R14, CX
+	ANDQ    R15, CX
+	XORQ    R14, CX
+	MOVL    8192(SI)(R8*8), R14
+	XORQ    184(AX), R14
+	XORQ    $+1, R12
+	SHLQ    $0x20, CX
+	ORQ     R14, CX
+	MOVQ    R13, (SI)(DI*8)
+	MOVQ    CX, 8192(SI)(DI*8)
+	MOVQ    R11, 16384(SI)(DI*8)
+	ADDQ    R12, DI
+	ADDQ    $+1, R8
+	CMPQ    R8, R10
+	JCS     loop49
+
+skip48:
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCS  loop39
+
+skip38:
+skip37:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip50
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip50:
+	MOVQ DI, 40(AX)
+	MOVQ BX, 72(AX)
+	JMP  done36
+
+else35:
+	MOVQ 64(AX), DX
+	MOVQ 72(AX), BX
+	MOVQ 32(AX), SI
+	MOVQ 40(AX), DI
+	MOVQ $+0, R8
+	MOVQ (AX), R9
+	MOVQ $+0, DI
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCC  skip51
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCC  skip52
+
+loop53:
+	MOVQ    40(AX), R10
+	ANDQ    $-1, R10
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip54
+	MOVQ    40(AX), CX
+	MOVQ    48(AX), R11
+	MOVQ    R8, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    CX, R13
+	CMOVQCS CX, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip55
+
+loop56:
+	MOVL       8196(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8204(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8212(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8220(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8228(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8236(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8244(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8252(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8260(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8268(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8276(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8284(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8292(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8300(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8308(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8316(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop56
+
+skip55:
+	CMPQ R12, CX
+	JCS  skip57
+	CMPQ R11, CX
+	JCC  skip58
+
+loop59:
+	MOVL       8196(SI)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R9)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, CX
+	JCS        loop59
+
+skip58:
+	// Prefetch for the next round.
+	SUBQ    CX, R11
+	SUBQ    CX, R12
+	CMPQ    DI, R12
+	CMOVQCS DI, R12
+	CMPQ    R11, R12
+	JCC     skip60
+
+loop61:
+	MOVL       8196(SI)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R9)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop61
+
+skip60:
+	ADDQ CX, R11
+
+skip57:
+	MOVQ    R11, 48(AX)
+	MOVQ    R8, CX
+	ADDQ    $+16, CX
+	CMPQ    R10, CX
+	CMOVQCS R10, CX
+	MOVQ    CX, R10
+
+skip54:
+	CMPQ R8, R10
+	JCC  skip62
+
+loop63:
+	// Compare the slots.
+	MOVL  8196(SI)(R8*8), CX
+	SHLQ  $0x04, CX
+	MOVQ  (R9)(CX*1), R11
+	MOVQ  8(R9)(CX*1), R12
+	MOVQ  8192(SI)(R8*8), CX
+	SHLQ  $0x20, CX
+	XORQ  R12, CX
+	SHRQ  $0x30, CX
+	MOVQ  (SI)(R8*8), R13
+	XORQ  R13, R11
+	ORQ   CX, R11
+	XORL  CX, CX
+	TESTQ R11, R11
+	SETEQ CL
+	MOVL  8192(SI)(R8*8), R11
+	MOVQ  R12, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(DX)(BX*8)
+	ADDQ  CX, BX
+	MOVQ  16384(SI)(R8*8), R13
+	SHLQ  $0x10, R12
+	SHRQ  $0x30, R12
+	MOVQ  152(AX), R11
+	SUBQ  R12, R11
+	SHRQ  $0x3f, R11
+	SUBQ  $+1, R11
+	ANDQ  160(AX), R11
+	ANDQ  R13, R11
+	XORQ  R13, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	ORQ   CX, R12
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (SI)(R8*8), CX
+	MOVQ    CX, R13
+	IMULQ   176(AX), R13
+	SHLQ    $0x20, R13
+	ADDQ    CX, R13
+	LEAL    (R13), CX
+	IMULQ   200(AX), CX
+	SHRQ    $0x20, CX
+	ADDQ    $+1, CX
+	MOVQ    CX, R14
+	IMULQ   208(AX), R14
+	SHRQ    $0x20, R14
+	IMULQ   192(AX), CX
+	IMULQ   8(AX), R14
+	SUBQ    R14, CX
+	MOVQ    CX, R14
+	SUBQ    8(AX), R14
+	CMPQ    R14, CX
+	CMOVQCS R14, CX
+	MOVQ    R13, R14
+	SHRQ    $0x20, R14
+	IMULQ   24(AX), R14
+	SHRQ    $0x20, R14
+	ADDQ    CX, R14
+	MOVQ    R14, CX
+	SUBQ    8(AX), CX
+	CMPQ    CX, R14
+	CMOVQCS CX, R14
+	MOVQ    168(AX), CX
+	MOVQ    R11, R15
+	SHRQ    CL, R15
+	ANDQ    $+1, R15
+	SUBQ    $+1, R15
+	MOVL    8196(SI)(R8*8), CX
+	XORQ    R14, CX
+	ANDQ    R15, CX
+	XORQ    R14, CX
+	MOVL    8192(SI)(R8*8), R14
+	XORQ    184(AX), R14
+	XORQ    $+1, R12
+	SHLQ    $0x20, CX
+	ORQ     R14, CX
+	MOVQ    R13, (SI)(DI*8)
+	MOVQ    CX, 8192(SI)(DI*8)
+	MOVQ    R11, 16384(SI)(DI*8)
+	ADDQ    R12, DI
+	ADDQ    $+1, R8
+	CMPQ    R8, R10
+	JCS     loop63
+
+skip62:
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCS  loop53
+
+skip52:
+skip51:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip64
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip64:
+	MOVQ DI, 40(AX)
+	MOVQ BX, 72(AX)
+
+done36:
+	JMP done34
+
+else33:
+	MOVQ  200(AX), CX
+	TESTQ CX, CX
+	JNE   else65
+	MOVQ  64(AX), CX
+	MOVQ  72(AX), DX
+	MOVQ  32(AX), BX
+	MOVQ  40(AX), SI
+	MOVQ  $+0, DI
+	MOVQ  (AX), R8
+	MOVQ  $+0, SI
+	MOVQ  40(AX), R9
+	ANDQ  $-1, R9
+	CMPQ  DI, R9
+	JCC   skip67
+	MOVQ  40(AX), R9
+	ANDQ  $-1, R9
+	CMPQ  DI, R9
+	JCC   skip68
+
+loop69:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip70
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip71
+
+loop72:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop72
+
+skip71:
+	CMPQ R12, R10
+	JCS  skip73
+	CMPQ R11, R10
+	JCC  skip74
+
+loop75:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop75
+
+skip74:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip76
+
+loop77:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop77
+
+skip76:
+	ADDQ R10, R11
+
+skip73:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip70:
+	CMPQ DI, R9
+	JCC  skip78
+
+loop79:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	MOVL  8192(BX)(DI*8), R11
+	MOVQ  R10, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(CX)(DX*8)
+	ADDQ  R12, DX
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	MOVQ    R12, R10
+	SHRQ    $0x20, R10
+	IMULQ   24(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    192(AX), R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVL    8192(BX)(DI*8), R13
+	XORQ    184(AX), R13
+	XORQ    $+1, R11
+	SHLQ    $0x20, R10
+	ORQ     R13, R10
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop79
+
+skip78:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop69
+
+skip68:
+skip67:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip80
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip80:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+	JMP  done66
+
+else65:
+	MOVQ 64(AX), CX
+	MOVQ 72(AX), DX
+	MOVQ 32(AX), BX
+	MOVQ 40(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip81
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip82
+
+loop83:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip84
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip85
+
+loop86:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop86
+
+skip85:
+	CMPQ R12, R10
+	JCS  skip87
+	CMPQ R11, R10
+	JCC  skip88
+
+loop89:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop89
+
+skip88:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip90
+
+loop91:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop91
+
+skip90:
+	ADDQ R10, R11
+
+skip87:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip84:
+	CMPQ DI, R9
+	JCC  skip92
+
+loop93:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	MOVL  8192(BX)(DI*8), R11
+	MOVQ  R10, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(CX)(DX*8)
+	ADDQ  R12, DX
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	LEAL    (R12), R10
+	IMULQ   200(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    $+1, R10
+	MOVQ    R10, R13
+	IMULQ   208(AX), R13
+	SHRQ    $0x20, R13
+	IMULQ   192(AX), R10
+	IMULQ   8(AX), R13
+	SUBQ    R13, R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVQ    R12, R13
+	SHRQ    $0x20, R13
+	IMULQ   24(AX), R13
+	SHRQ    $0x20, R13
 	ADDQ    R10, R13
-	XORL    R10, R10
-	CMPQ    R13, R12
-	SETCS   R10
-	ANDQ    R11, R10
-	MOVL    4(BX)(R8*8), R11
+	MOVQ    R13, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVL    8192(BX)(DI*8), R10
+	XORQ    184(AX), R10
+	XORQ    $+1, R11
+	SHLQ    $0x20, R13
+	ORQ     R10, R13
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop93
+
+skip92:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop83
+
+skip82:
+skip81:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip94
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip94:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+
+done66:
+done34:
+done2:
+	RET
+
+// func probeLinesScalar(job *abi.Probe)
+// Requires: CMOV, MMX+
+TEXT ·probeLinesScalar(SB), $8-8
+	MOVQ    job+0(FP), AX
+	MOVQ    64(AX), DX
+	MOVQ    72(AX), BX
+	MOVQ    144(AX), CX
+	TESTQ   CX, CX
+	JNE     else1
+	MOVBLZX 137(AX), CX
+	TESTQ   CX, CX
+	JEQ     else3
+	MOVQ    32(AX), SI
+	MOVQ    40(AX), DI
+	MOVQ    $+0, R8
+	MOVQ    (AX), R9
+	MOVQ    $+0, DI
+	MOVQ    40(AX), CX
+	ANDQ    $-1, CX
+	CMPQ    R8, CX
+	JCC     skip5
+	MOVQ    40(AX), CX
+	ANDQ    $-1, CX
+	CMPQ    R8, CX
+	JCC     skip6
+
+loop7:
+	MOVQ    40(AX), R10
+	ANDQ    $-1, R10
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip8
+	MOVQ    40(AX), CX
+	MOVQ    48(AX), R11
+	MOVQ    R8, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    CX, R13
+	CMOVQCS CX, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip9
+
+loop10:
+	MOVL       8196(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8204(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8212(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8220(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8228(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8236(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8244(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8252(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8260(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8268(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8276(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8284(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8292(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8300(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8308(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8316(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop10
+
+skip9:
+	CMPQ R12, CX
+	JCS  skip11
+	CMPQ R11, CX
+	JCC  skip12
+
+loop13:
+	MOVL       8196(SI)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R9)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, CX
+	JCS        loop13
+
+skip12:
+	// Prefetch for the next round.
+	SUBQ    CX, R11
+	SUBQ    CX, R12
+	CMPQ    DI, R12
+	CMOVQCS DI, R12
+	CMPQ    R11, R12
+	JCC     skip14
+
+loop15:
+	MOVL       8196(SI)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R9)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop15
+
+skip14:
+	ADDQ CX, R11
+
+skip11:
+	MOVQ    R11, 48(AX)
+	MOVQ    R8, CX
+	ADDQ    $+16, CX
+	CMPQ    R10, CX
+	CMOVQCS R10, CX
+	MOVQ    CX, R10
+
+skip8:
+	CMPQ R8, R10
+	JCC  skip16
+
+loop17:
+	MOVQ    8(AX), R11
+	SUBQ    $+1, R11
+	MOVL    8196(SI)(R8*8), CX
+	ORQ     $+3, CX
+	CMPQ    R11, CX
+	CMOVQCS R11, CX
+	SHLQ    $0x04, CX
+	MOVQ    (R9)(CX*1), R12
+	MOVQ    8(R9)(CX*1), R12
+	MOVL    8196(SI)(R8*8), CX
+	ORQ     $+3, CX
+	CMPQ    R11, CX
+	CMOVQCS R11, CX
+	MOVQ    (SI)(R8*8), R11
+	SHRQ    $0x20, R11
+	IMULQ   8(AX), R11
+	SHRQ    $0x20, R11
+	ADDQ    8(AX), CX
+	SUBQ    R11, CX
+	MOVQ    CX, R11
+	SUBQ    8(AX), R11
+	CMPQ    R11, CX
+	CMOVQCS R11, CX
+	MOVQ    $+65534, R11
+	CMPQ    R11, CX
+	CMOVQCS R11, CX
+	SHLQ    $0x10, R12
+	SHRQ    $0x30, R12
+	SUBQ    R12, CX
+	SHRQ    $0x3f, CX
+	XORL    R11, R11
+	CMPQ    CX, $+1
+	SETEQ   R11
+
+	// Compare the lines, and give each lane its stops from its own slot on.
+	MOVL    8196(SI)(R8*8), CX
+	ANDQ    $-4, CX
+	SHLQ    $0x04, CX
+	MOVQ    (SI)(R8*8), R13
+	MOVQ    $+0, R12
+	LEAQ    1(R12), R14
+	MOVQ    (R9)(CX*1), R15
+	CMPQ    R15, R13
+	CMOVQEQ R14, R12
+	MOVQ    8(R9)(CX*1), R15
+	TESTQ   R15, R15
+	CMOVQEQ R14, R12
+	LEAQ    4(R12), R14
+	MOVQ    16(R9)(CX*1), R15
+	CMPQ    R15, R13
+	CMOVQEQ R14, R12
+	MOVQ    24(R9)(CX*1), R15
+	TESTQ   R15, R15
+	CMOVQEQ R14, R12
+	LEAQ    16(R12), R14
+	MOVQ    32(R9)(CX*1), R15
+	CMPQ    R15, R13
+	CMOVQEQ R14, R12
+	MOVQ    40(R9)(CX*1), R15
+	TESTQ   R15, R15
+	CMOVQEQ R14, R12
+	LEAQ    64(R12), R14
+	MOVQ    48(R9)(CX*1), R15
+	CMPQ    R15, R13
+	CMOVQEQ R14, R12
+	MOVQ    56(R9)(CX*1), CX
+	TESTQ   CX, CX
+	CMOVQEQ R14, R12
+	MOVQ    8192(SI)(R8*8), R13
+	MOVQ    R13, CX
+	SHRQ    $0x1f, CX
+	ANDQ    $+6, CX
+	SHRQ    CL, R12
+	XORL    CX, CX
+	TESTQ   R12, R12
+	SETEQ   CL
+	ANDQ    R11, CX
+
+	// A walk is done if it has a stop, and otherwise goes on to the next line.
+	MOVQ    (SI)(R8*8), R11
+	MOVQ    CX, R14
+	XORQ    $+1, R14
+	MOVQ    R11, (DX)(BX*8)
+	MOVQ    R13, 8192(DX)(BX*8)
+	MOVQ    R12, 16384(DX)(BX*8)
+	ADDQ    R14, BX
+	MOVQ    R13, R12
+	SHRQ    $0x20, R12
+	ORQ     $+3, R12
+	ADDQ    $+1, R12
+	MOVQ    $+0, R14
+	CMPQ    R12, 8(AX)
+	CMOVQCC R14, R12
+	LEAL    (R13), R13
+	SHLQ    $0x20, R12
+	ORQ     R13, R12
+	MOVQ    R11, (SI)(DI*8)
+	MOVQ    R12, 8192(SI)(DI*8)
+	ADDQ    CX, DI
+	ADDQ    $+1, R8
+	CMPQ    R8, R10
+	JCS     loop17
+
+skip16:
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCS  loop7
+
+skip6:
+skip5:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip18
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip18:
+	MOVQ DI, 40(AX)
+	JMP  done4
+
+else3:
+	MOVQ 32(AX), SI
+	MOVQ 40(AX), DI
+	MOVQ $+0, R8
+	MOVQ (AX), R9
+	MOVQ $+0, DI
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCC  skip19
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCC  skip20
+
+loop21:
+	MOVQ    40(AX), R10
+	ANDQ    $-1, R10
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip22
+	MOVQ    40(AX), CX
+	MOVQ    48(AX), R11
+	MOVQ    R8, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    CX, R13
+	CMOVQCS CX, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip23
+
+loop24:
+	MOVL       8196(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8204(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8212(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8220(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8228(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8236(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8244(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8252(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8260(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8268(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8276(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8284(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8292(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8300(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8308(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8316(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop24
+
+skip23:
+	CMPQ R12, CX
+	JCS  skip25
+	CMPQ R11, CX
+	JCC  skip26
+
+loop27:
+	MOVL       8196(SI)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R9)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, CX
+	JCS        loop27
+
+skip26:
+	// Prefetch for the next round.
+	SUBQ    CX, R11
+	SUBQ    CX, R12
+	CMPQ    DI, R12
+	CMOVQCS DI, R12
+	CMPQ    R11, R12
+	JCC     skip28
+
+loop29:
+	MOVL       8196(SI)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R9)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop29
+
+skip28:
+	ADDQ CX, R11
+
+skip25:
+	MOVQ    R11, 48(AX)
+	MOVQ    R8, CX
+	ADDQ    $+16, CX
+	CMPQ    R10, CX
+	CMOVQCS R10, CX
+	MOVQ    CX, R10
+
+skip22:
+	CMPQ R8, R10
+	JCC  skip30
+
+loop31:
+	// Compare the lines, and give each lane its stops from its own slot on.
+	MOVL    8196(SI)(R8*8), CX
+	ANDQ    $-4, CX
+	SHLQ    $0x04, CX
+	MOVQ    (SI)(R8*8), R12
+	MOVQ    $+0, R11
+	LEAQ    1(R11), R13
+	MOVQ    (R9)(CX*1), R14
+	CMPQ    R14, R12
+	CMOVQEQ R13, R11
+	MOVQ    8(R9)(CX*1), R14
+	TESTQ   R14, R14
+	CMOVQEQ R13, R11
+	LEAQ    4(R11), R13
+	MOVQ    16(R9)(CX*1), R14
+	CMPQ    R14, R12
+	CMOVQEQ R13, R11
+	MOVQ    24(R9)(CX*1), R14
+	TESTQ   R14, R14
+	CMOVQEQ R13, R11
+	LEAQ    16(R11), R13
+	MOVQ    32(R9)(CX*1), R14
+	CMPQ    R14, R12
+	CMOVQEQ R13, R11
+	MOVQ    40(R9)(CX*1), R14
+	TESTQ   R14, R14
+	CMOVQEQ R13, R11
+	LEAQ    64(R11), R13
+	MOVQ    48(R9)(CX*1), R14
+	CMPQ    R14, R12
+	CMOVQEQ R13, R11
+	MOVQ    56(R9)(CX*1), CX
+	TESTQ   CX, CX
+	CMOVQEQ R13, R11
+	MOVQ    8192(SI)(R8*8), R12
+	MOVQ    R12, CX
+	SHRQ    $0x1f, CX
+	ANDQ    $+6, CX
+	SHRQ    CL, R11
+	XORL    CX, CX
+	TESTQ   R11, R11
+	SETEQ   CL
+
+	// A walk is done if it has a stop, and otherwise goes on to the next line.
+	MOVQ    (SI)(R8*8), R13
+	MOVQ    CX, R14
+	XORQ    $+1, R14
+	MOVQ    R13, (DX)(BX*8)
+	MOVQ    R12, 8192(DX)(BX*8)
+	MOVQ    R11, 16384(DX)(BX*8)
+	ADDQ    R14, BX
+	MOVQ    R12, R11
+	SHRQ    $0x20, R11
 	ORQ     $+3, R11
 	ADDQ    $+1, R11
-	CMPQ    8(AX), R11
-	CMOVQCS 8(AX), R11
-	MOVQ    R11, R12
-	SUBQ    8(AX), R12
-	CMPQ    R12, R11
-	CMOVQCS R12, R11
+	MOVQ    $+0, R14
+	CMPQ    R11, 8(AX)
+	CMOVQCC R14, R11
+	LEAL    (R12), R12
 	SHLQ    $0x20, R11
-	MOVL    (BX)(R8*8), R12
 	ORQ     R12, R11
-	MOVQ    R9, (DX)(SI*8)
-	MOVQ    R11, (BX)(SI*8)
-	ADDQ    R10, SI
+	MOVQ    R13, (SI)(DI*8)
+	MOVQ    R11, 8192(SI)(DI*8)
+	ADDQ    CX, DI
 	ADDQ    $+1, R8
-	CMPQ    R8, 56(AX)
-	JCS     loop5
+	CMPQ    R8, R10
+	JCS     loop31
+
+skip30:
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCS  loop21
+
+skip20:
+skip19:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip32
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip32:
+	MOVQ DI, 40(AX)
+
+done4:
+	JMP done2
+
+else1:
+	MOVQ 32(AX), SI
+	MOVQ 40(AX), DI
+	MOVQ $+0, R8
+	MOVQ (AX), R9
+	MOVQ $+0, DI
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCC  skip33
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCC  skip34
+
+loop35:
+	MOVQ    40(AX), R10
+	ANDQ    $-1, R10
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip36
+	MOVQ    40(AX), CX
+	MOVQ    48(AX), R11
+	MOVQ    R8, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    CX, R13
+	CMOVQCS CX, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip37
+
+loop38:
+	MOVL       8196(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8204(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8212(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8220(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8228(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8236(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8244(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8252(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8260(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8268(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8276(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8284(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8292(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8300(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8308(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	MOVL       8316(SI)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop38
+
+skip37:
+	CMPQ R12, CX
+	JCS  skip39
+	CMPQ R11, CX
+	JCC  skip40
+
+loop41:
+	MOVL       8196(SI)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R9)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, CX
+	JCS        loop41
+
+skip40:
+	// Prefetch for the next round.
+	SUBQ    CX, R11
+	SUBQ    CX, R12
+	CMPQ    DI, R12
+	CMOVQCS DI, R12
+	CMPQ    R11, R12
+	JCC     skip42
+
+loop43:
+	MOVL       8196(SI)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R9)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop43
+
+skip42:
+	ADDQ CX, R11
+
+skip39:
+	MOVQ    R11, 48(AX)
+	MOVQ    R8, CX
+	ADDQ    $+16, CX
+	CMPQ    R10, CX
+	CMOVQCS R10, CX
+	MOVQ    CX, R10
+
+skip36:
+	CMPQ R8, R10
+	JCC  skip44
+
+loop45:
+	// Compare line after line, until one has a stop.
+	MOVL    8196(SI)(R8*8), R11
+	MOVQ    R11, R12
+	ANDQ    $-4, R12
+	SHLQ    $0x04, R12
+	ADDQ    R9, R12
+	MOVQ    144(AX), R13
+	SHLQ    $0x02, R13
+	ADDQ    R11, R13
+	MOVQ    8(AX), CX
+	SUBQ    $+1, CX
+	CMPQ    CX, R13
+	CMOVQCS CX, R13
+	ANDQ    $-4, R13
+	SHLQ    $0x04, R13
+	ADDQ    R9, R13
+	MOVQ    (SI)(R8*8), CX
+	MOVQ    $+0, R14
+	LEAQ    1(R14), R15
+	MOVQ    (R12), BP
+	CMPQ    BP, CX
+	CMOVQEQ R15, R14
+	MOVQ    8(R12), BP
+	TESTQ   BP, BP
+	CMOVQEQ R15, R14
+	LEAQ    4(R14), R15
+	MOVQ    16(R12), BP
+	CMPQ    BP, CX
+	CMOVQEQ R15, R14
+	MOVQ    24(R12), BP
+	TESTQ   BP, BP
+	CMOVQEQ R15, R14
+	LEAQ    16(R14), R15
+	MOVQ    32(R12), BP
+	CMPQ    BP, CX
+	CMOVQEQ R15, R14
+	MOVQ    40(R12), BP
+	TESTQ   BP, BP
+	CMOVQEQ R15, R14
+	LEAQ    64(R14), R15
+	MOVQ    48(R12), BP
+	CMPQ    BP, CX
+	CMOVQEQ R15, R14
+	MOVQ    56(R12), CX
+	TESTQ   CX, CX
+	CMOVQEQ R15, R14
+	MOVQ    R11, CX
+	ANDQ    $+3, CX
+	SHLQ    $0x01, CX
+	SHRQ    CL, R14
+	TESTQ   R14, R14
+	JNE     skip47
+
+loop48:
+	CMPQ    R12, R13
+	JEQ     gaveUp46
+	ADDQ    $+64, R12
+	MOVQ    (SI)(R8*8), CX
+	MOVQ    $+0, R14
+	LEAQ    1(R14), R15
+	MOVQ    (R12), BP
+	CMPQ    BP, CX
+	CMOVQEQ R15, R14
+	MOVQ    8(R12), BP
+	TESTQ   BP, BP
+	CMOVQEQ R15, R14
+	LEAQ    4(R14), R15
+	MOVQ    16(R12), BP
+	CMPQ    BP, CX
+	CMOVQEQ R15, R14
+	MOVQ    24(R12), BP
+	TESTQ   BP, BP
+	CMOVQEQ R15, R14
+	LEAQ    16(R14), R15
+	MOVQ    32(R12), BP
+	CMPQ    BP, CX
+	CMOVQEQ R15, R14
+	MOVQ    40(R12), BP
+	TESTQ   BP, BP
+	CMOVQEQ R15, R14
+	LEAQ    64(R14), R15
+	MOVQ    48(R12), BP
+	CMPQ    BP, CX
+	CMOVQEQ R15, R14
+	MOVQ    56(R12), CX
+	TESTQ   CX, CX
+	CMOVQEQ R15, R14
+	TESTQ   R14, R14
+	JEQ     loop48
+
+skip47:
+gaveUp46:
+	SUBQ    R9, R12
+	SHRQ    $0x04, R12
+	CMPQ    R11, R12
+	CMOVQCS R12, R11
+	XORL    CX, CX
+	TESTQ   R14, R14
+	SETEQ   CL
+	MOVL    8192(SI)(R8*8), R12
+	SHLQ    $0x20, R11
+	ORQ     R12, R11
+	MOVQ    CX, R12
+	XORQ    $+1, R12
+	MOVQ    (SI)(R8*8), R13
+	MOVQ    R13, (DX)(BX*8)
+	MOVQ    R11, 8192(DX)(BX*8)
+	MOVQ    R14, 16384(DX)(BX*8)
+	ADDQ    R12, BX
+	MOVQ    (SI)(R8*8), R12
+	MOVQ    R11, R13
+	SHRQ    $0x20, R13
+	ORQ     $+3, R13
+	ADDQ    $+1, R13
+	MOVQ    $+0, R14
+	CMPQ    R13, 8(AX)
+	CMOVQCC R14, R13
+	LEAL    (R11), R11
+	SHLQ    $0x20, R13
+	ORQ     R11, R13
+	MOVQ    R12, (SI)(DI*8)
+	MOVQ    R13, 8192(SI)(DI*8)
+	ADDQ    CX, DI
+	ADDQ    $+1, R8
+	CMPQ    R8, R10
+	JCS     loop45
+
+skip44:
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCS  loop35
+
+skip34:
+skip33:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip49
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip49:
+	MOVQ DI, 40(AX)
+
+done2:
+	MOVQ BX, 72(AX)
+	RET
+
+// func probeStopsScalar(job *abi.Probe)
+// Requires: BMI, CMOV, MMX+
+TEXT ·probeStopsScalar(SB), $0-8
+	MOVQ job+0(FP), AX
+	MOVQ 88(AX), CX
+	MOVQ 112(AX), DX
+	MOVQ 32(AX), BX
+	MOVQ 40(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip1
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip2
+
+loop3:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip4
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip5
+
+loop6:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop6
+
+skip5:
+	CMPQ R12, R10
+	JCS  skip7
+	CMPQ R11, R10
+	JCC  skip8
+
+loop9:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop9
+
+skip8:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip10
+
+loop11:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop11
+
+skip10:
+	ADDQ R10, R11
+
+skip7:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
 
 skip4:
-	MOVQ SI, 152(AX)
+	CMPQ DI, R9
+	JCC  skip12
+
+loop13:
+	// Answer from the slot.
+	MOVQ    16384(BX)(DI*8), R10
+	ORQ     $+256, R10
+	TZCNTQ  R10, R10
+	SHRQ    $0x01, R10
+	ANDQ    $+3, R10
+	MOVL    8196(BX)(DI*8), R11
+	ADDQ    R11, R10
+	MOVQ    (BX)(DI*8), R11
+	MOVQ    R10, R12
+	SHLQ    $0x04, R12
+	MOVWLZX 14(R8)(R12*1), R13
+	MOVWLZX 8194(BX)(DI*8), R14
+	XORQ    R14, R13
+	MOVQ    (R8)(R12*1), R14
+	XORQ    R11, R14
+	ORQ     R13, R14
+	XORL    R13, R13
+	TESTQ   R14, R14
+	SETEQ   R13
+	MOVWLZX 8192(BX)(DI*8), R14
+	MOVL    8(R8)(R12*1), R15
+	IMULQ   R13, R15
+	MOVL    R15, (CX)(R14*4)
+	MOVB    R13, (DX)(R14*1)
+
+	// Go on if it had the word but not the mark. That is rare, so it may branch.
+	MOVQ    (R8)(R12*1), R14
+	XORQ    R11, R14
+	ORQ     R13, R14
+	TESTQ   R14, R14
+	JNE     skip14
+	MOVQ    8(R8)(R12*1), R12
+	TESTQ   R12, R12
+	JEQ     skip15
+	ADDQ    $+1, R10
+	CMPQ    8(AX), R10
+	CMOVQCS 8(AX), R10
+	MOVQ    R10, R12
+	SUBQ    8(AX), R12
+	CMPQ    R12, R10
+	CMOVQCS R12, R10
+	MOVL    8192(BX)(DI*8), R12
+	SHLQ    $0x20, R10
+	ORQ     R12, R10
+	MOVQ    R11, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
+	ADDQ    $+1, SI
+
+skip15:
+skip14:
+	ADDQ $+1, DI
+	CMPQ DI, R9
+	JCS  loop13
+
+skip12:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop3
+
+skip2:
+skip1:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip16
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip16:
+	MOVQ SI, 40(AX)
 	RET
 
 // func getBatchScalar(job *abi.Get)
@@ -1768,9 +4004,9 @@ skip18:
 
 skip11:
 skip10:
-	// Mark the keys that were not at home and have a tag, eight at a time.
-	MOVQ $0x0101010101010101, SI
-	MOVQ $0x0f0f0f0f0f0f0f0f, DI
+	// Mark the keys that were not at home and have a tag.
+	MOVQ $0x0f0f0f0f0f0f0f0f, SI
+	MOVQ $0x0101010101010101, DI
 	MOVQ $0x0102040810204080, R8
 	MOVQ $+0, R9
 	MOVQ 112(AX), R10
@@ -1779,20 +4015,20 @@ skip10:
 	JCC  skip19
 
 loop20:
-	MOVQ  4160(BX)(R9*8), R11
-	MOVQ  R11, R12
-	SHRQ  $0x04, R12
-	ORQ   R11, R12
-	ANDQ  DI, R12
-	MOVQ  R12, 4160(BX)(R9*8)
-	ADDQ  DI, R12
-	SHRQ  $0x04, R12
 	MOVQ  (DX)(R9*8), R11
-	XORQ  SI, R11
-	ANDQ  R11, R12
-	IMULQ R8, R12
-	SHRQ  $0x38, R12
-	MOVB  R12, 5184(BX)(R9*1)
+	XORQ  DI, R11
+	MOVQ  4160(BX)(R9*8), R12
+	MOVQ  R12, R13
+	SHRQ  $0x04, R13
+	ORQ   R12, R13
+	ANDQ  SI, R13
+	MOVQ  R13, 4160(BX)(R9*8)
+	ADDQ  SI, R13
+	SHRQ  $0x04, R13
+	ANDQ  R13, R11
+	IMULQ R8, R11
+	SHRQ  $0x38, R11
+	MOVB  R11, 5184(BX)(R9*1)
 	ADDQ  $+1, R9
 	CMPQ  R9, R10
 	JCS   loop20
@@ -3216,9 +5452,9 @@ skip18:
 
 skip11:
 skip10:
-	// Mark the keys that were not at home and have a tag, eight at a time.
-	MOVQ $0x0101010101010101, SI
-	MOVQ $0x0f0f0f0f0f0f0f0f, DI
+	// Mark the keys that were not at home and have a tag.
+	MOVQ $0x0f0f0f0f0f0f0f0f, SI
+	MOVQ $0x0101010101010101, DI
 	MOVQ $0x0102040810204080, R8
 	MOVQ $+0, R9
 	MOVQ 112(AX), R10
@@ -3227,20 +5463,20 @@ skip10:
 	JCC  skip19
 
 loop20:
-	MOVQ  4160(BX)(R9*8), R11
-	MOVQ  R11, R12
-	SHRQ  $0x04, R12
-	ORQ   R11, R12
-	ANDQ  DI, R12
-	MOVQ  R12, 4160(BX)(R9*8)
-	ADDQ  DI, R12
-	SHRQ  $0x04, R12
 	MOVQ  (DX)(R9*8), R11
-	XORQ  SI, R11
-	ANDQ  R11, R12
-	IMULQ R8, R12
-	SHRQ  $0x38, R12
-	MOVB  R12, 5184(BX)(R9*1)
+	XORQ  DI, R11
+	MOVQ  4160(BX)(R9*8), R12
+	MOVQ  R12, R13
+	SHRQ  $0x04, R13
+	ORQ   R12, R13
+	ANDQ  SI, R13
+	MOVQ  R13, 4160(BX)(R9*8)
+	ADDQ  SI, R13
+	SHRQ  $0x04, R13
+	ANDQ  R13, R11
+	IMULQ R8, R11
+	SHRQ  $0x38, R11
+	MOVB  R11, 5184(BX)(R9*1)
 	ADDQ  $+1, R9
 	CMPQ  R9, R10
 	JCS   loop20
@@ -3465,85 +5701,1187 @@ full1:
 	RET
 
 // func matchLinesScalar(job *abi.Match)
-// Requires: CMOV, MMX+
-TEXT ·matchLinesScalar(SB), $8-8
-	MOVQ    job+0(FP), AX
-	MOVQ    48(AX), CX
-	MOVQ    72(AX), DX
-	MOVQ    96(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    (AX), DI
-	MOVQ    $+0, R8
-	MOVQ    $+0, R9
-	MOVBLZX 120(AX), R10
-	IMULQ   32(AX), R10
-	CMPQ    R8, 32(AX)
-	JCC     skip1
+// Requires: BMI, CMOV, MMX+
+TEXT ·matchLinesScalar(SB), $18688-8
+	MOVQ job+0(FP), AX
+	MOVQ 56(AX), CX
+	MOVQ 80(AX), DX
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ 32(AX), SI
+	MOVQ $+0, DI
+	MOVQ $+0, R8
+	MOVQ 40(AX), R9
+	ADDQ $+88, R9
+	CMPQ R8, R9
+	JCC  skip1
 
 loop2:
-	MOVQ    R8, R11
-	ADDQ    $+8, R11
-	CMPQ    32(AX), R11
-	CMOVQCS 32(AX), R11
-	MOVQ    R11, R12
-	ADDQ    $+64, R12
-	CMPQ    R10, R12
-	CMOVQCS R10, R12
-	CMPQ    R9, R12
-	JCC     skip3
+	LEAQ (R8), R10
+	CMPQ R10, 40(AX)
+	JCC  skip3
 
-loop4:
-	MOVQ       (SI)(R9*8), R13
-	SHLQ       $0x06, R13
-	ADDQ       DI, R13
-	PREFETCHT1 (R13)
-	ADDQ       $+1, R9
-	CMPQ       R9, R12
-	JCS        loop4
+	// Hash the keys, and find their first lines.
+	MOVBLZX    104(AX), R11
+	TESTQ      R11, R11
+	JEQ        skip4
+	PREFETCHT0 768(SI)(R10*8)
+	PREFETCHT0 (CX)(R10*8)
+	PREFETCHT0 64(DX)(R10*1)
+
+skip4:
+	MOVQ  (SI)(R10*8), R11
+	XORQ  24(AX), R11
+	MOVQ  R11, R12
+	SHRQ  $0x1d, R12
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, 2240(BX)(R10*8)
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	IMULQ 8(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  (AX), R11
+	MOVQ  R11, 10432(BX)(R10*8)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETEQ R11
+	ORQ   DI, R11
+	MOVQ  R11, DI
+	MOVQ  8(SI)(R10*8), R11
+	XORQ  24(AX), R11
+	MOVQ  R11, R12
+	SHRQ  $0x1d, R12
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, 2248(BX)(R10*8)
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	IMULQ 8(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  (AX), R11
+	MOVQ  R11, 10440(BX)(R10*8)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETEQ R11
+	ORQ   DI, R11
+	MOVQ  R11, DI
+	MOVQ  16(SI)(R10*8), R11
+	XORQ  24(AX), R11
+	MOVQ  R11, R12
+	SHRQ  $0x1d, R12
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, 2256(BX)(R10*8)
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	IMULQ 8(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  (AX), R11
+	MOVQ  R11, 10448(BX)(R10*8)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETEQ R11
+	ORQ   DI, R11
+	MOVQ  R11, DI
+	MOVQ  24(SI)(R10*8), R11
+	XORQ  24(AX), R11
+	MOVQ  R11, R12
+	SHRQ  $0x1d, R12
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, 2264(BX)(R10*8)
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	IMULQ 8(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  (AX), R11
+	MOVQ  R11, 10456(BX)(R10*8)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETEQ R11
+	ORQ   DI, R11
+	MOVQ  R11, DI
+	MOVQ  32(SI)(R10*8), R11
+	XORQ  24(AX), R11
+	MOVQ  R11, R12
+	SHRQ  $0x1d, R12
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, 2272(BX)(R10*8)
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	IMULQ 8(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  (AX), R11
+	MOVQ  R11, 10464(BX)(R10*8)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETEQ R11
+	ORQ   DI, R11
+	MOVQ  R11, DI
+	MOVQ  40(SI)(R10*8), R11
+	XORQ  24(AX), R11
+	MOVQ  R11, R12
+	SHRQ  $0x1d, R12
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, 2280(BX)(R10*8)
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	IMULQ 8(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  (AX), R11
+	MOVQ  R11, 10472(BX)(R10*8)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETEQ R11
+	ORQ   DI, R11
+	MOVQ  R11, DI
+	MOVQ  48(SI)(R10*8), R11
+	XORQ  24(AX), R11
+	MOVQ  R11, R12
+	SHRQ  $0x1d, R12
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, 2288(BX)(R10*8)
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	IMULQ 8(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  (AX), R11
+	MOVQ  R11, 10480(BX)(R10*8)
+	XORL  R11, R11
+	TESTQ R12, R12
+	SETEQ R11
+	ORQ   DI, R11
+	MOVQ  R11, DI
+	MOVQ  56(SI)(R10*8), R11
+	XORQ  24(AX), R11
+	MOVQ  R11, R12
+	SHRQ  $0x1d, R12
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	XORQ  R11, R12
+	MOVQ  $0xd6e8feb86659fd93, R11
+	IMULQ R11, R12
+	MOVQ  R12, 2296(BX)(R10*8)
+	MOVQ  R12, R11
+	SHRQ  $0x20, R11
+	IMULQ 8(AX), R11
+	SHRQ  $0x20, R11
+	SHLQ  $0x06, R11
+	ADDQ  (AX), R11
+	MOVQ  R11, 10488(BX)(R10*8)
+	XORL  R10, R10
+	TESTQ R12, R12
+	SETEQ R10
+	ORQ   DI, R10
+	MOVQ  R10, DI
 
 skip3:
-	CMPQ R8, R11
+	LEAQ -24(R8), R10
+	CMPQ R10, 40(AX)
 	JCC  skip5
 
-loop6:
-	MOVQ    (SI)(R8*8), R12
-	SHLQ    $0x06, R12
-	ADDQ    DI, R12
-	MOVQ    (CX)(R8*8), R13
-	MOVQ    R12, R14
-	MOVQ    8(R12), R15
-	ANDQ    $-1, R15
-	LEAQ    8(R12), BP
-	CMPQ    R15, R13
-	CMOVQEQ BP, R14
-	MOVQ    16(R12), R15
-	ANDQ    $-1, R15
-	LEAQ    16(R12), BP
-	CMPQ    R15, R13
-	CMOVQEQ BP, R14
-	MOVQ    24(R12), R15
-	ANDQ    $-1, R15
-	LEAQ    24(R12), R12
-	CMPQ    R15, R13
-	CMOVQEQ R12, R14
-	MOVQ    (R14), R12
-	ANDQ    $-1, R12
-	XORL    R15, R15
-	CMPQ    R12, R13
-	SETEQ   R15
-	MOVQ    32(R14), R12
-	IMULQ   R15, R12
-	MOVQ    R12, (DX)(R8*8)
-	MOVB    R15, (BX)(R8*1)
-	ADDQ    $+1, R8
-	CMPQ    R8, R11
-	JCS     loop6
+	// Prefetch the homes.
+	MOVBLZX    104(AX), R11
+	TESTQ      R11, R11
+	JEQ        skip6
+	MOVQ       R10, R11
+	ANDQ       $+7, R11
+	TESTQ      R11, R11
+	JNE        skip7
+	MOVQ       10432(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10440(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10448(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10456(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10464(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10472(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10480(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10488(BX)(R10*8), R10
+	PREFETCHT1 (R10)
 
+skip7:
+skip6:
 skip5:
-	CMPQ R8, 32(AX)
+	LEAQ -88(R8), R10
+	CMPQ R10, 40(AX)
+	JCC  skip8
+
+	// Compare each hash with its first line.
+	MOVQ    10432(BX)(R10*8), R11
+	MOVQ    2240(BX)(R10*8), R12
+	MOVQ    R11, R13
+	MOVQ    8(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    8(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    16(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    16(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    24(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    24(R11), R11
+	CMPQ    R14, R12
+	CMOVQEQ R11, R13
+	MOVQ    (R13), R11
+	ANDQ    $-1, R11
+	XORL    R14, R14
+	CMPQ    R11, R12
+	SETEQ   R14
+	MOVQ    32(R13), R11
+	IMULQ   R14, R11
+	MOVQ    R11, (CX)(R10*8)
+	MOVB    R14, (DX)(R10*1)
+	MOVQ    10440(BX)(R10*8), R11
+	MOVQ    2248(BX)(R10*8), R12
+	MOVQ    R11, R13
+	MOVQ    8(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    8(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    16(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    16(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    24(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    24(R11), R11
+	CMPQ    R14, R12
+	CMOVQEQ R11, R13
+	MOVQ    (R13), R11
+	ANDQ    $-1, R11
+	XORL    R14, R14
+	CMPQ    R11, R12
+	SETEQ   R14
+	MOVQ    32(R13), R11
+	IMULQ   R14, R11
+	MOVQ    R11, 8(CX)(R10*8)
+	MOVB    R14, 1(DX)(R10*1)
+	MOVQ    10448(BX)(R10*8), R11
+	MOVQ    2256(BX)(R10*8), R12
+	MOVQ    R11, R13
+	MOVQ    8(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    8(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    16(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    16(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    24(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    24(R11), R11
+	CMPQ    R14, R12
+	CMOVQEQ R11, R13
+	MOVQ    (R13), R11
+	ANDQ    $-1, R11
+	XORL    R14, R14
+	CMPQ    R11, R12
+	SETEQ   R14
+	MOVQ    32(R13), R11
+	IMULQ   R14, R11
+	MOVQ    R11, 16(CX)(R10*8)
+	MOVB    R14, 2(DX)(R10*1)
+	MOVQ    10456(BX)(R10*8), R11
+	MOVQ    2264(BX)(R10*8), R12
+	MOVQ    R11, R13
+	MOVQ    8(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    8(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    16(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    16(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    24(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    24(R11), R11
+	CMPQ    R14, R12
+	CMOVQEQ R11, R13
+	MOVQ    (R13), R11
+	ANDQ    $-1, R11
+	XORL    R14, R14
+	CMPQ    R11, R12
+	SETEQ   R14
+	MOVQ    32(R13), R11
+	IMULQ   R14, R11
+	MOVQ    R11, 24(CX)(R10*8)
+	MOVB    R14, 3(DX)(R10*1)
+	MOVQ    10464(BX)(R10*8), R11
+	MOVQ    2272(BX)(R10*8), R12
+	MOVQ    R11, R13
+	MOVQ    8(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    8(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    16(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    16(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    24(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    24(R11), R11
+	CMPQ    R14, R12
+	CMOVQEQ R11, R13
+	MOVQ    (R13), R11
+	ANDQ    $-1, R11
+	XORL    R14, R14
+	CMPQ    R11, R12
+	SETEQ   R14
+	MOVQ    32(R13), R11
+	IMULQ   R14, R11
+	MOVQ    R11, 32(CX)(R10*8)
+	MOVB    R14, 4(DX)(R10*1)
+	MOVQ    10472(BX)(R10*8), R11
+	MOVQ    2280(BX)(R10*8), R12
+	MOVQ    R11, R13
+	MOVQ    8(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    8(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    16(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    16(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    24(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    24(R11), R11
+	CMPQ    R14, R12
+	CMOVQEQ R11, R13
+	MOVQ    (R13), R11
+	ANDQ    $-1, R11
+	XORL    R14, R14
+	CMPQ    R11, R12
+	SETEQ   R14
+	MOVQ    32(R13), R11
+	IMULQ   R14, R11
+	MOVQ    R11, 40(CX)(R10*8)
+	MOVB    R14, 5(DX)(R10*1)
+	MOVQ    10480(BX)(R10*8), R11
+	MOVQ    2288(BX)(R10*8), R12
+	MOVQ    R11, R13
+	MOVQ    8(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    8(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    16(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    16(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    24(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    24(R11), R11
+	CMPQ    R14, R12
+	CMOVQEQ R11, R13
+	MOVQ    (R13), R11
+	ANDQ    $-1, R11
+	XORL    R14, R14
+	CMPQ    R11, R12
+	SETEQ   R14
+	MOVQ    32(R13), R11
+	IMULQ   R14, R11
+	MOVQ    R11, 48(CX)(R10*8)
+	MOVB    R14, 6(DX)(R10*1)
+	MOVQ    10488(BX)(R10*8), R11
+	MOVQ    2296(BX)(R10*8), R12
+	MOVQ    R11, R13
+	MOVQ    8(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    8(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    16(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    16(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    24(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    24(R11), R11
+	CMPQ    R14, R12
+	CMOVQEQ R11, R13
+	MOVQ    (R13), R11
+	ANDQ    $-1, R11
+	XORL    R14, R14
+	CMPQ    R11, R12
+	SETEQ   R14
+	MOVQ    32(R13), R11
+	IMULQ   R14, R11
+	MOVQ    R11, 56(CX)(R10*8)
+	MOVB    R14, 7(DX)(R10*1)
+
+skip8:
+	ADDQ $+8, R8
+	CMPQ R8, R9
 	JCS  loop2
 
 skip1:
+	XORL  SI, SI
+	TESTQ DI, DI
+	SETNE SI
+	MOVB  SI, 105(AX)
+
+	// Find the second lines of the keys that were not there.
+	MOVQ $0x0101010101010101, SI
+	MOVQ $0x0102040810204080, DI
+	MOVQ $+0, R8
+	MOVQ 40(AX), R9
+	SHRQ $0x03, R9
+	CMPQ R8, R9
+	JCC  skip9
+
+loop10:
+	MOVQ  (DX)(R8*8), R10
+	XORQ  SI, R10
+	IMULQ DI, R10
+	SHRQ  $0x38, R10
+	MOVB  R10, (BX)(R8*1)
+	ADDQ  $+1, R8
+	CMPQ  R8, R9
+	JCS   loop10
+
+skip9:
+	MOVQ $+0, SI
+	MOVQ SI, (BX)(R8*1)
+	MOVQ $0xd6e8feb86659fd93, SI
+	MOVQ $+0, DI
+	MOVQ $+0, R8
+	CMPQ DI, 40(AX)
+	JCC  skip11
+
+loop12:
+	MOVQ  DI, R9
+	SHRQ  $0x03, R9
+	MOVQ  (BX)(R9*1), R9
+	TESTQ R9, R9
+	JEQ   skip13
+
+loop14:
+	TZCNTQ R9, R10
+	ADDQ   DI, R10
+	LEAQ   -1(R9), R11
+	ANDQ   R9, R11
+	MOVQ   R11, R9
+	MOVW   R10, 192(BX)(R8*2)
+	ADDQ   $+1, R8
+	MOVQ   2240(BX)(R10*8), R11
+	MOVQ   R11, R12
+	SHRQ   $0x20, R12
+	XORQ   R12, R11
+	IMULQ  SI, R11
+	SHRQ   $0x20, R11
+	IMULQ  8(AX), R11
+	SHRQ   $0x20, R11
+	SHLQ   $0x06, R11
+	ADDQ   (AX), R11
+	MOVQ   R11, 10432(BX)(R10*8)
+	TESTQ  R9, R9
+	JNE    loop14
+
+skip13:
+	ADDQ $+64, DI
+	CMPQ DI, 40(AX)
+	JCS  loop12
+
+skip11:
+	// Prefetch those lines, and compare the guests' words with them.
+	MOVQ    $+0, SI
+	MOVQ    $+0, DI
+	MOVBLZX 104(AX), AX
+	IMULQ   R8, AX
+	CMPQ    SI, R8
+	JCC     skip15
+
+loop16:
+	MOVQ    SI, R9
+	ADDQ    $+8, R9
+	CMPQ    R8, R9
+	CMOVQCS R8, R9
+	MOVQ    R9, R10
+	ADDQ    $+64, R10
+	CMPQ    AX, R10
+	CMOVQCS AX, R10
+	CMPQ    DI, R10
+	JCC     skip17
+
+loop18:
+	MOVWLZX    192(BX)(DI*2), R11
+	MOVQ       10432(BX)(R11*8), R11
+	PREFETCHT1 (R11)
+	ADDQ       $+1, DI
+	CMPQ       DI, R10
+	JCS        loop18
+
+skip17:
+	CMPQ SI, R9
+	JCC  skip19
+
+loop20:
+	MOVWLZX 192(BX)(SI*2), R10
+	MOVQ    10432(BX)(R10*8), R11
+	MOVQ    2240(BX)(R10*8), R12
+	MOVQ    R11, R13
+	MOVQ    8(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    8(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    16(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    16(R11), R15
+	CMPQ    R14, R12
+	CMOVQEQ R15, R13
+	MOVQ    24(R11), R14
+	ANDQ    $-1, R14
+	LEAQ    24(R11), R11
+	CMPQ    R14, R12
+	CMOVQEQ R11, R13
+	MOVQ    (R13), R11
+	ANDQ    $-1, R11
+	XORL    R14, R14
+	CMPQ    R11, R12
+	SETEQ   R14
+	MOVQ    32(R13), R11
+	IMULQ   R14, R11
+	MOVQ    R11, (CX)(R10*8)
+	MOVB    R14, (DX)(R10*1)
+	ADDQ    $+1, SI
+	CMPQ    SI, R9
+	JCS     loop20
+
+skip19:
+	CMPQ SI, R8
+	JCS  loop16
+
+skip15:
+	RET
+
+// func swissStartScalar(job *abi.Swiss)
+TEXT ·swissStartScalar(SB), $0-8
+	MOVQ job+0(FP), AX
+	MOVQ 64(AX), CX
+	MOVQ 144(AX), DX
+	MOVQ 152(AX), BX
+	MOVQ $+0, BX
+	MOVQ BX, SI
+	ADDQ $+8388608, SI
+	CMPQ BX, 72(AX)
+	JCC  skip1
+
+loop2:
+	// Hash the keys, for their first groups and control bytes.
+	MOVQ  (CX)(BX*8), DI
+	MOVQ  DI, R8
+	XORQ  48(AX), R8
+	MOVQ  R8, R9
+	SHRQ  $0x1d, R9
+	XORQ  R8, R9
+	MOVQ  $0xd6e8feb86659fd93, R8
+	IMULQ R8, R9
+	MOVQ  R9, R8
+	SHRQ  $0x20, R8
+	XORQ  R8, R9
+	MOVQ  $0xd6e8feb86659fd93, R8
+	IMULQ R8, R9
+	MOVQ  R9, R8
+	SHRQ  $0x09, R8
+	ANDQ  $+16711680, R8
+	MOVQ  DI, (DX)(BX*8)
+	SHRQ  $0x20, R9
+	IMULQ 56(AX), R9
+	MOVQ  $0xffffffff00000000, DI
+	ANDQ  DI, R9
+	ORQ   R8, R9
+	ORQ   SI, R9
+	MOVQ  R9, 8192(DX)(BX*8)
+	ADDQ  $+1, SI
+	ADDQ  $+1, BX
+	CMPQ  BX, 72(AX)
+	JCS   loop2
+
+skip1:
+	MOVQ 72(AX), BX
+	MOVQ BX, 152(AX)
+	RET
+
+// func swissGroupsScalar(job *abi.Swiss)
+// Requires: BMI, CMOV, MMX+
+TEXT ·swissGroupsScalar(SB), $0-8
+	MOVQ job+0(FP), AX
+	MOVQ 168(AX), CX
+	MOVQ 176(AX), DX
+	MOVQ 144(AX), BX
+	MOVQ 152(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 152(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip1
+	MOVQ 152(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip2
+
+loop3:
+	MOVQ    152(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 136(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip4
+	MOVQ    152(AX), R10
+	MOVQ    160(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip5
+
+loop6:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop6
+
+skip5:
+	CMPQ R12, R10
+	JCS  skip7
+	CMPQ R11, R10
+	JCC  skip8
+
+loop9:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop9
+
+skip8:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip10
+
+loop11:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop11
+
+skip10:
+	ADDQ R10, R11
+
+skip7:
+	MOVQ    R11, 160(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip4:
+	CMPQ DI, R9
+	JCC  skip12
+
+loop13:
+	// Compare the control bytes with the key's, and with that of an empty slot.
+	MOVL    8196(BX)(DI*8), R10
+	SHLQ    $0x04, R10
+	MOVWLZX 8194(BX)(DI*8), R11
+	MOVQ    $0x0101010101010101, R12
+	IMULQ   R12, R11
+	MOVQ    (R8)(R10*1), R12
+	XORQ    R11, R12
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R13
+	MOVQ    R12, R14
+	ANDQ    R13, R14
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R13
+	ADDQ    R13, R14
+	ORQ     R12, R14
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R12
+	ORQ     R12, R14
+	XORQ    $-1, R14
+	SHRQ    $0x07, R14
+	MOVQ    $0x0102040810204080, R12
+	IMULQ   R12, R14
+	SHRQ    $0x38, R14
+	MOVQ    8(R8)(R10*1), R12
+	XORQ    R11, R12
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R11
+	MOVQ    R12, R13
+	ANDQ    R11, R13
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R11
+	ADDQ    R11, R13
+	ORQ     R12, R13
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R11
+	ORQ     R11, R13
+	XORQ    $-1, R13
+	SHRQ    $0x07, R13
+	MOVQ    $0x0102040810204080, R11
+	IMULQ   R11, R13
+	SHRQ    $0x38, R13
+	SHLQ    $0x08, R13
+	ORQ     R14, R13
+	MOVQ    $+0, R11
+	MOVQ    $0x0101010101010101, R12
+	IMULQ   R12, R11
+	MOVQ    (R8)(R10*1), R12
+	XORQ    R11, R12
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R14
+	MOVQ    R12, R15
+	ANDQ    R14, R15
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R14
+	ADDQ    R14, R15
+	ORQ     R12, R15
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R12
+	ORQ     R12, R15
+	XORQ    $-1, R15
+	SHRQ    $0x07, R15
+	MOVQ    $0x0102040810204080, R12
+	IMULQ   R12, R15
+	SHRQ    $0x38, R15
+	MOVQ    8(R8)(R10*1), R10
+	XORQ    R11, R10
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R11
+	MOVQ    R10, R12
+	ANDQ    R11, R12
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R11
+	ADDQ    R11, R12
+	ORQ     R10, R12
+	MOVQ    $0x7f7f7f7f7f7f7f7f, R10
+	ORQ     R10, R12
+	XORQ    $-1, R12
+	SHRQ    $0x07, R12
+	MOVQ    $0x0102040810204080, R10
+	IMULQ   R10, R12
+	SHRQ    $0x38, R12
+	SHLQ    $0x08, R12
+	ORQ     R15, R12
+	XORL    R10, R10
+	TESTQ   R12, R12
+	SETEQ   R10
+
+	// Wait for the first slot that may have the key, or else for the next group.
+	MOVL    8192(BX)(DI*8), R11
+	MOVL    8196(BX)(DI*8), R12
+	ADDQ    192(AX), R12
+	MOVQ    R12, R14
+	SUBQ    56(AX), R14
+	CMPQ    R14, R12
+	CMOVQCS R14, R12
+	SHLQ    $0x20, R12
+	ORQ     R11, R12
+	MOVL    8196(BX)(DI*8), R11
+	SHLQ    $0x04, R11
+	MOVWLZX 8192(BX)(DI*8), R14
+	MOVQ    R13, R15
+	ORQ     $+65536, R15
+	TZCNTQ  R15, R15
+	ADDQ    R11, R15
+	MOVQ    R13, R11
+	SHLQ    $0x10, R11
+	ORQ     R14, R11
+	SHLQ    $0x20, R15
+	ORQ     R11, R15
+	XORL    R11, R11
+	TESTQ   R13, R13
+	SETNE   R11
+	MOVQ    (BX)(DI*8), R13
+	MOVQ    R12, R14
+	IMULQ   R10, R14
+	MOVQ    R13, (CX)(DX*8)
+	MOVQ    R15, 8192(CX)(DX*8)
+	MOVQ    R14, 16384(CX)(DX*8)
+	ADDQ    R11, DX
+	XORQ    $+1, R11
+	ANDQ    R10, R11
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, (BX)(SI*8)
+	MOVQ    R12, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop13
+
+skip12:
+	MOVQ 152(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop3
+
+skip2:
+skip1:
+	MOVBLZX 136(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip14
+	MOVQ    160(AX), CX
+	MOVQ    152(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 160(AX)
+
+skip14:
+	MOVQ SI, 152(AX)
+	MOVQ DX, 176(AX)
+	RET
+
+// func swissSlotsScalar(job *abi.Swiss)
+// Requires: BMI, CMOV, MMX+
+TEXT ·swissSlotsScalar(SB), $0-8
+	MOVQ job+0(FP), AX
+	MOVQ 144(AX), CX
+	MOVQ 152(AX), DX
+	MOVQ 168(AX), BX
+	MOVQ 176(AX), SI
+	MOVQ $+0, DI
+	MOVQ 24(AX), R8
+	MOVQ $+0, SI
+	MOVQ 176(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip1
+	MOVQ 176(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip2
+
+loop3:
+	MOVQ    176(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 136(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip4
+	MOVQ    176(AX), R10
+	MOVQ    184(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip5
+
+loop6:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop6
+
+skip5:
+	CMPQ R12, R10
+	JCS  skip7
+	CMPQ R11, R10
+	JCC  skip8
+
+loop9:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop9
+
+skip8:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip10
+
+loop11:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop11
+
+skip10:
+	ADDQ R10, R11
+
+skip7:
+	MOVQ    R11, 184(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip4:
+	CMPQ DI, R9
+	JCC  skip12
+
+loop13:
+	// Compare the slot. That is seldom wrong for a hit, or right for a miss, so it may branch.
+	MOVL    8196(BX)(DI*8), R10
+	SHLQ    $0x04, R10
+	MOVQ    (R8)(R10*1), R11
+	MOVQ    (BX)(DI*8), R12
+	CMPQ    R11, R12
+	JNE     else14
+	MOVWLZX 8192(BX)(DI*8), R11
+	MOVQ    8(R8)(R10*1), R10
+	MOVQ    88(AX), R12
+	MOVQ    R10, (R12)(R11*8)
+	MOVQ    $+1, R10
+	MOVQ    112(AX), R12
+	MOVB    R10, (R12)(R11*1)
+	JMP     done15
+
+else14:
+	// Wait for the next slot that may have the key, or else for the next group.
+	MOVWLZX 8194(BX)(DI*8), R10
+	SUBQ    $+1, R10
+	MOVWLZX 8194(BX)(DI*8), R11
+	ANDQ    R11, R10
+	MOVL    8196(BX)(DI*8), R11
+	ANDQ    $-16, R11
+	MOVWLZX 8192(BX)(DI*8), R12
+	MOVQ    R10, R13
+	ORQ     $+65536, R13
+	TZCNTQ  R13, R13
+	ADDQ    R11, R13
+	MOVQ    R10, R11
+	SHLQ    $0x10, R11
+	ORQ     R12, R11
+	SHLQ    $0x20, R13
+	ORQ     R11, R13
+	XORL    R11, R11
+	TESTQ   R10, R10
+	SETNE   R11
+	MOVQ    16384(BX)(DI*8), R10
+	XORL    R12, R12
+	TESTQ   R10, R10
+	SETNE   R12
+	MOVQ    R11, R14
+	XORQ    $+1, R14
+	ANDQ    R14, R12
+	MOVQ    (BX)(DI*8), R14
+	MOVQ    R14, (CX)(DX*8)
+	MOVQ    R10, 8192(CX)(DX*8)
+	ADDQ    R12, DX
+	MOVQ    (BX)(DI*8), R12
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	MOVQ    R10, 16384(BX)(SI*8)
+	ADDQ    R11, SI
+
+done15:
+	ADDQ $+1, DI
+	CMPQ DI, R9
+	JCS  loop13
+
+skip12:
+	MOVQ 176(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop3
+
+skip2:
+skip1:
+	MOVBLZX 136(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip16
+	MOVQ    184(AX), CX
+	MOVQ    176(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 184(AX)
+
+skip16:
+	MOVQ SI, 176(AX)
+	MOVQ DX, 152(AX)
 	RET
 
 // func shapeAllAVX2(job *abi.Shape)
@@ -3671,7 +7009,7 @@ loop6:
 	SHLQ         $0x20, DI
 	SHRQ         $0x2f, DI
 	XORQ         DI, R8
-	MOVL         R8, DI
+	LEAL         (R8), DI
 	MOVQ         $+0, R8
 	MOVQ         8(AX), R9
 	ANDQ         $-4, R9
@@ -3870,7 +7208,7 @@ loop4:
 	SHLQ    $0x20, R11
 	SHRQ    $0x2f, R11
 	XORQ    R11, R12
-	MOVL    R12, R11
+	LEAL    (R12), R11
 	MOVQ    R9, R12
 	IMULQ   R11, R12
 	SHLQ    $0x20, R12
@@ -3896,6 +7234,4151 @@ skip3:
 DATA constant4<>+0(SB)/8, $0x000000009e3779b1
 GLOBL constant4<>(SB), RODATA|NOPTR, $8
 
+// func probeSlotsAVX2(job *abi.Probe)
+// Requires: AVX, AVX2, BMI2, CMOV, MMX+, POPCNT
+TEXT ·probeSlotsAVX2(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVBLZX      136(AX), CX
+	TESTQ        CX, CX
+	JEQ          else1
+	MOVQ         200(AX), CX
+	TESTQ        CX, CX
+	JNE          else3
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip5
+	VPBROADCASTQ constant5<>+0(SB), Y0
+	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ 24(AX), Y2
+	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 8(AX), Y4
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip6
+
+loop7:
+	MOVQ    40(AX), R9
+	ANDQ    $-4, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip8
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip9
+
+loop10:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop10
+
+skip9:
+	CMPQ R12, R10
+	JCS  skip11
+	CMPQ R11, R10
+	JCC  skip12
+
+loop13:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop13
+
+skip12:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip14
+
+loop15:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop15
+
+skip14:
+	ADDQ R10, R11
+
+skip11:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip8:
+	CMPQ DI, R9
+	JCC  skip16
+
+loop17:
+	// Compare the slots.
+	MOVL        8196(BX)(DI*8), R10
+	SHLQ        $0x04, R10
+	MOVL        8212(BX)(DI*8), R11
+	SHLQ        $0x04, R11
+	VMOVDQU     (R8)(R10*1), X5
+	VINSERTI128 $0x01, (R8)(R11*1), Y5, Y5
+	MOVL        8204(BX)(DI*8), R10
+	SHLQ        $0x04, R10
+	MOVL        8220(BX)(DI*8), R11
+	SHLQ        $0x04, R11
+	VMOVDQU     (R8)(R10*1), X6
+	VINSERTI128 $0x01, (R8)(R11*1), Y6, Y6
+	VPUNPCKLQDQ Y6, Y5, Y7
+	VPUNPCKHQDQ Y6, Y5, Y8
+	VMOVDQU     8192(BX)(DI*8), Y9
+	VPSLLQ      $0x20, Y9, Y9
+	VPXOR       Y8, Y9, Y9
+	VPSRLQ      $0x30, Y9, Y9
+	VMOVDQU     (BX)(DI*8), Y10
+	VPXOR       Y10, Y7, Y7
+	VPOR        Y9, Y7, Y7
+	VPCMPEQQ    Y0, Y7, Y7
+	VMOVMSKPD   Y7, R10
+	VPCMPEQQ    Y0, Y8, Y7
+	VMOVMSKPD   Y7, R11
+	ORQ         R10, R11
+	VMOVDQU     (BX)(DI*8), Y7
+	VMOVDQU     8192(BX)(DI*8), Y8
+	MOVQ        R11, R12
+	LEAQ        constant6<>+0(SB), R10
+	SHLQ        $0x05, R12
+	VMOVDQU     (R10)(R12*1), Y9
+	POPCNTQ     R11, R10
+	VPERMD      Y7, Y9, Y7
+	VMOVDQU     Y7, (CX)(DX*8)
+	VPERMD      Y8, Y9, Y7
+	VMOVDQU     Y7, 8192(CX)(DX*8)
+	ADDQ        R10, DX
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU      (BX)(DI*8), Y7
+	VPMULUDQ     Y1, Y7, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPADDQ       Y7, Y8, Y7
+	VPSRLQ       $0x20, Y7, Y8
+	VPMULUDQ     Y2, Y8, Y8
+	VPSRLQ       $0x20, Y8, Y8
+	VPADDQ       Y3, Y8, Y8
+	VPSUBQ       Y4, Y8, Y9
+	VPMINUD      Y9, Y8, Y8
+	VMOVDQU      8192(BX)(DI*8), Y9
+	VPBROADCASTQ constant7<>+0(SB), Y10
+	VPAND        Y10, Y9, Y9
+	VPBROADCASTQ 184(AX), Y10
+	VPXOR        Y10, Y9, Y9
+	XORQ         $+15, R11
+	VPSLLQ       $0x20, Y8, Y8
+	VPOR         Y9, Y8, Y8
+	MOVQ         R11, R12
+	LEAQ         constant6<>+0(SB), R10
+	SHLQ         $0x05, R12
+	VMOVDQU      (R10)(R12*1), Y9
+	POPCNTQ      R11, R10
+	VPERMD       Y7, Y9, Y7
+	VMOVDQU      Y7, (BX)(SI*8)
+	VPERMD       Y8, Y9, Y7
+	VMOVDQU      Y7, 8192(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+4, DI
+	CMPQ         DI, R9
+	JCS          loop17
+
+skip16:
+	MOVQ 40(AX), R9
+	ANDQ $-4, R9
+	CMPQ DI, R9
+	JCS  loop7
+
+skip6:
+skip5:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip18
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip19
+
+loop20:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip21
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip22
+
+loop23:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop23
+
+skip22:
+	CMPQ R12, R10
+	JCS  skip24
+	CMPQ R11, R10
+	JCC  skip25
+
+loop26:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop26
+
+skip25:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip27
+
+loop28:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop28
+
+skip27:
+	ADDQ R10, R11
+
+skip24:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip21:
+	CMPQ DI, R9
+	JCC  skip29
+
+loop30:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+	MOVQ  (BX)(DI*8), R10
+	MOVQ  8192(BX)(DI*8), R12
+	MOVQ  R10, (CX)(DX*8)
+	MOVQ  R12, 8192(CX)(DX*8)
+	ADDQ  R11, DX
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	MOVQ    R12, R10
+	SHRQ    $0x20, R10
+	IMULQ   24(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    192(AX), R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVL    8192(BX)(DI*8), R13
+	XORQ    184(AX), R13
+	XORQ    $+1, R11
+	SHLQ    $0x20, R10
+	ORQ     R13, R10
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop30
+
+skip29:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop20
+
+skip19:
+skip18:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip31
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip31:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+	JMP  done4
+
+else3:
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip32
+	VPBROADCASTQ constant5<>+0(SB), Y0
+	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ 24(AX), Y2
+	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 8(AX), Y3
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip33
+
+loop34:
+	MOVQ    40(AX), R9
+	ANDQ    $-4, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip35
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip36
+
+loop37:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop37
+
+skip36:
+	CMPQ R12, R10
+	JCS  skip38
+	CMPQ R11, R10
+	JCC  skip39
+
+loop40:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop40
+
+skip39:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip41
+
+loop42:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop42
+
+skip41:
+	ADDQ R10, R11
+
+skip38:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip35:
+	CMPQ DI, R9
+	JCC  skip43
+
+loop44:
+	// Compare the slots.
+	MOVL        8196(BX)(DI*8), R10
+	SHLQ        $0x04, R10
+	MOVL        8212(BX)(DI*8), R11
+	SHLQ        $0x04, R11
+	VMOVDQU     (R8)(R10*1), X4
+	VINSERTI128 $0x01, (R8)(R11*1), Y4, Y4
+	MOVL        8204(BX)(DI*8), R10
+	SHLQ        $0x04, R10
+	MOVL        8220(BX)(DI*8), R11
+	SHLQ        $0x04, R11
+	VMOVDQU     (R8)(R10*1), X5
+	VINSERTI128 $0x01, (R8)(R11*1), Y5, Y5
+	VPUNPCKLQDQ Y5, Y4, Y6
+	VPUNPCKHQDQ Y5, Y4, Y7
+	VMOVDQU     8192(BX)(DI*8), Y8
+	VPSLLQ      $0x20, Y8, Y8
+	VPXOR       Y7, Y8, Y8
+	VPSRLQ      $0x30, Y8, Y8
+	VMOVDQU     (BX)(DI*8), Y9
+	VPXOR       Y9, Y6, Y6
+	VPOR        Y8, Y6, Y6
+	VPCMPEQQ    Y0, Y6, Y6
+	VMOVMSKPD   Y6, R10
+	VPCMPEQQ    Y0, Y7, Y6
+	VMOVMSKPD   Y6, R11
+	ORQ         R10, R11
+	VMOVDQU     (BX)(DI*8), Y6
+	VMOVDQU     8192(BX)(DI*8), Y7
+	MOVQ        R11, R12
+	LEAQ        constant6<>+0(SB), R10
+	SHLQ        $0x05, R12
+	VMOVDQU     (R10)(R12*1), Y8
+	POPCNTQ     R11, R10
+	VPERMD      Y6, Y8, Y6
+	VMOVDQU     Y6, (CX)(DX*8)
+	VPERMD      Y7, Y8, Y6
+	VMOVDQU     Y6, 8192(CX)(DX*8)
+	ADDQ        R10, DX
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU      (BX)(DI*8), Y6
+	VPMULUDQ     Y1, Y6, Y7
+	VPSLLQ       $0x20, Y7, Y7
+	VPADDQ       Y6, Y7, Y6
+	VPBROADCASTQ 200(AX), Y7
+	VPMULUDQ     Y7, Y6, Y7
+	VPSRLQ       $0x20, Y7, Y7
+	VPBROADCASTQ constant8<>+0(SB), Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTQ 208(AX), Y8
+	VPMULUDQ     Y8, Y7, Y8
+	VPSRLQ       $0x20, Y8, Y8
+	VPBROADCASTQ 192(AX), Y9
+	VPMULUDQ     Y9, Y7, Y7
+	VPBROADCASTQ 8(AX), Y9
+	VPMULUDQ     Y9, Y8, Y8
+	VPSUBQ       Y8, Y7, Y7
+	VPSUBQ       Y3, Y7, Y8
+	VPMINUD      Y8, Y7, Y7
+	VPSRLQ       $0x20, Y6, Y8
+	VPMULUDQ     Y2, Y8, Y8
+	VPSRLQ       $0x20, Y8, Y8
+	VPADDQ       Y7, Y8, Y7
+	VPSUBQ       Y3, Y7, Y8
+	VPMINUD      Y8, Y7, Y7
+	VMOVDQU      8192(BX)(DI*8), Y8
+	VPBROADCASTQ constant7<>+0(SB), Y9
+	VPAND        Y9, Y8, Y8
+	VPBROADCASTQ 184(AX), Y9
+	VPXOR        Y9, Y8, Y8
+	XORQ         $+15, R11
+	VPSLLQ       $0x20, Y7, Y7
+	VPOR         Y8, Y7, Y7
+	MOVQ         R11, R12
+	LEAQ         constant6<>+0(SB), R10
+	SHLQ         $0x05, R12
+	VMOVDQU      (R10)(R12*1), Y8
+	POPCNTQ      R11, R10
+	VPERMD       Y6, Y8, Y6
+	VMOVDQU      Y6, (BX)(SI*8)
+	VPERMD       Y7, Y8, Y6
+	VMOVDQU      Y6, 8192(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+4, DI
+	CMPQ         DI, R9
+	JCS          loop44
+
+skip43:
+	MOVQ 40(AX), R9
+	ANDQ $-4, R9
+	CMPQ DI, R9
+	JCS  loop34
+
+skip33:
+skip32:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip45
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip46
+
+loop47:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip48
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip49
+
+loop50:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop50
+
+skip49:
+	CMPQ R12, R10
+	JCS  skip51
+	CMPQ R11, R10
+	JCC  skip52
+
+loop53:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop53
+
+skip52:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip54
+
+loop55:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop55
+
+skip54:
+	ADDQ R10, R11
+
+skip51:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip48:
+	CMPQ DI, R9
+	JCC  skip56
+
+loop57:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+	MOVQ  (BX)(DI*8), R10
+	MOVQ  8192(BX)(DI*8), R12
+	MOVQ  R10, (CX)(DX*8)
+	MOVQ  R12, 8192(CX)(DX*8)
+	ADDQ  R11, DX
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	LEAL    (R12), R10
+	IMULQ   200(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    $+1, R10
+	MOVQ    R10, R13
+	IMULQ   208(AX), R13
+	SHRQ    $0x20, R13
+	IMULQ   192(AX), R10
+	IMULQ   8(AX), R13
+	SUBQ    R13, R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVQ    R12, R13
+	SHRQ    $0x20, R13
+	IMULQ   24(AX), R13
+	SHRQ    $0x20, R13
+	ADDQ    R10, R13
+	MOVQ    R13, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVL    8192(BX)(DI*8), R10
+	XORQ    184(AX), R10
+	XORQ    $+1, R11
+	SHLQ    $0x20, R13
+	ORQ     R10, R13
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop57
+
+skip56:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop47
+
+skip46:
+skip45:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip58
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip58:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+
+done4:
+	JMP done2
+
+else1:
+	MOVBLZX      137(AX), CX
+	TESTQ        CX, CX
+	JEQ          else59
+	MOVQ         200(AX), CX
+	TESTQ        CX, CX
+	JNE          else61
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip63
+	VPBROADCASTQ constant5<>+0(SB), Y0
+	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ 24(AX), Y2
+	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 8(AX), Y4
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip64
+
+loop65:
+	MOVQ    40(AX), R9
+	ANDQ    $-4, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip66
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip67
+
+loop68:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop68
+
+skip67:
+	CMPQ R12, R10
+	JCS  skip69
+	CMPQ R11, R10
+	JCC  skip70
+
+loop71:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop71
+
+skip70:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip72
+
+loop73:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop73
+
+skip72:
+	ADDQ R10, R11
+
+skip69:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip66:
+	CMPQ DI, R9
+	JCC  skip74
+
+loop75:
+	// Compare the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	VMOVDQU      (R8)(R10*1), X5
+	VINSERTI128  $0x01, (R8)(R11*1), Y5, Y5
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	VMOVDQU      (R8)(R10*1), X6
+	VINSERTI128  $0x01, (R8)(R11*1), Y6, Y6
+	VPUNPCKLQDQ  Y6, Y5, Y7
+	VPUNPCKHQDQ  Y6, Y5, Y8
+	VMOVDQU      8192(BX)(DI*8), Y9
+	VPSLLQ       $0x20, Y9, Y9
+	VPXOR        Y8, Y9, Y9
+	VPSRLQ       $0x30, Y9, Y9
+	VMOVDQU      (BX)(DI*8), Y10
+	VPXOR        Y10, Y7, Y7
+	VPOR         Y9, Y7, Y7
+	VPCMPEQQ     Y0, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	VMOVDQU      8192(BX)(DI*8), Y7
+	VPBROADCASTQ constant7<>+0(SB), Y9
+	VPAND        Y9, Y7, Y7
+	VPSLLQ       $0x20, Y8, Y9
+	VPOR         Y7, Y9, Y7
+	MOVQ         R10, R12
+	LEAQ         constant6<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVDQU      (R11)(R12*1), Y9
+	POPCNTQ      R10, R11
+	VPERMD       Y7, Y9, Y7
+	VMOVDQU      Y7, 8192(CX)(DX*8)
+	ADDQ         R11, DX
+	VMOVDQU      16384(BX)(DI*8), Y7
+	VPBROADCASTQ 152(AX), Y9
+	VPSLLQ       $0x10, Y8, Y8
+	VPSRLQ       $0x30, Y8, Y8
+	VPSUBQ       Y8, Y9, Y8
+	VPSRLQ       $0x3f, Y8, Y8
+	VPBROADCASTQ constant8<>+0(SB), Y9
+	VPSUBQ       Y9, Y8, Y8
+	VPBROADCASTQ 160(AX), Y9
+	VPAND        Y9, Y8, Y8
+	VPAND        Y7, Y8, Y8
+	VPXOR        Y7, Y8, Y7
+	VPCMPEQQ     Y0, Y7, Y8
+	VMOVMSKPD    Y8, R11
+	ORQ          R10, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU      (BX)(DI*8), Y8
+	VPMULUDQ     Y1, Y8, Y9
+	VPSLLQ       $0x20, Y9, Y9
+	VPADDQ       Y8, Y9, Y8
+	VPSRLQ       $0x20, Y8, Y9
+	VPMULUDQ     Y2, Y9, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPADDQ       Y3, Y9, Y9
+	VPSUBQ       Y4, Y9, Y10
+	VPMINUD      Y10, Y9, Y9
+	VPBROADCASTQ 168(AX), Y10
+	VPSRLVQ      Y10, Y7, Y10
+	VPBROADCASTQ constant8<>+0(SB), Y11
+	VPAND        Y11, Y10, Y10
+	VPBROADCASTQ constant8<>+0(SB), Y11
+	VPSUBQ       Y11, Y10, Y10
+	VMOVDQU      8192(BX)(DI*8), Y11
+	VPSRLQ       $0x20, Y11, Y11
+	VPXOR        Y9, Y11, Y11
+	VPAND        Y10, Y11, Y10
+	VPXOR        Y9, Y10, Y9
+	VMOVDQU      8192(BX)(DI*8), Y10
+	VPBROADCASTQ constant7<>+0(SB), Y11
+	VPAND        Y11, Y10, Y10
+	VPBROADCASTQ 184(AX), Y11
+	VPXOR        Y11, Y10, Y10
+	XORQ         $+15, R11
+	VPSLLQ       $0x20, Y9, Y9
+	VPOR         Y10, Y9, Y9
+	MOVQ         R11, R12
+	LEAQ         constant6<>+0(SB), R10
+	SHLQ         $0x05, R12
+	VMOVDQU      (R10)(R12*1), Y10
+	POPCNTQ      R11, R10
+	VPERMD       Y8, Y10, Y8
+	VMOVDQU      Y8, (BX)(SI*8)
+	VPERMD       Y9, Y10, Y8
+	VMOVDQU      Y8, 8192(BX)(SI*8)
+	VPERMD       Y7, Y10, Y7
+	VMOVDQU      Y7, 16384(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+4, DI
+	CMPQ         DI, R9
+	JCS          loop75
+
+skip74:
+	MOVQ 40(AX), R9
+	ANDQ $-4, R9
+	CMPQ DI, R9
+	JCS  loop65
+
+skip64:
+skip63:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip76
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip77
+
+loop78:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip79
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip80
+
+loop81:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop81
+
+skip80:
+	CMPQ R12, R10
+	JCS  skip82
+	CMPQ R11, R10
+	JCC  skip83
+
+loop84:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop84
+
+skip83:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip85
+
+loop86:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop86
+
+skip85:
+	ADDQ R10, R11
+
+skip82:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip79:
+	CMPQ DI, R9
+	JCC  skip87
+
+loop88:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	MOVL  8192(BX)(DI*8), R11
+	MOVQ  R10, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(CX)(DX*8)
+	ADDQ  R12, DX
+	MOVQ  16384(BX)(DI*8), R11
+	SHLQ  $0x10, R10
+	SHRQ  $0x30, R10
+	MOVQ  152(AX), R13
+	SUBQ  R10, R13
+	SHRQ  $0x3f, R13
+	SUBQ  $+1, R13
+	ANDQ  160(AX), R13
+	ANDQ  R11, R13
+	XORQ  R11, R13
+	XORL  R10, R10
+	TESTQ R13, R13
+	SETEQ R10
+	ORQ   R12, R10
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R11
+	MOVQ    R11, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R11, R12
+	MOVQ    R12, R11
+	SHRQ    $0x20, R11
+	IMULQ   24(AX), R11
+	SHRQ    $0x20, R11
+	ADDQ    192(AX), R11
+	MOVQ    R11, R14
+	SUBQ    8(AX), R14
+	CMPQ    R14, R11
+	CMOVQCS R14, R11
+	MOVQ    168(AX), R14
+	SHRXQ   R14, R13, R14
+	ANDQ    $+1, R14
+	SUBQ    $+1, R14
+	MOVL    8196(BX)(DI*8), R15
+	XORQ    R11, R15
+	ANDQ    R14, R15
+	XORQ    R11, R15
+	MOVL    8192(BX)(DI*8), R11
+	XORQ    184(AX), R11
+	XORQ    $+1, R10
+	SHLQ    $0x20, R15
+	ORQ     R11, R15
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R15, 8192(BX)(SI*8)
+	MOVQ    R13, 16384(BX)(SI*8)
+	ADDQ    R10, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop88
+
+skip87:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop78
+
+skip77:
+skip76:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip89
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip89:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+	JMP  done62
+
+else61:
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip90
+	VPBROADCASTQ constant5<>+0(SB), Y0
+	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ 24(AX), Y2
+	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 8(AX), Y3
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip91
+
+loop92:
+	MOVQ    40(AX), R9
+	ANDQ    $-4, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip93
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip94
+
+loop95:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop95
+
+skip94:
+	CMPQ R12, R10
+	JCS  skip96
+	CMPQ R11, R10
+	JCC  skip97
+
+loop98:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop98
+
+skip97:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip99
+
+loop100:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop100
+
+skip99:
+	ADDQ R10, R11
+
+skip96:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip93:
+	CMPQ DI, R9
+	JCC  skip101
+
+loop102:
+	// Compare the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	VMOVDQU      (R8)(R10*1), X4
+	VINSERTI128  $0x01, (R8)(R11*1), Y4, Y4
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	VMOVDQU      (R8)(R10*1), X5
+	VINSERTI128  $0x01, (R8)(R11*1), Y5, Y5
+	VPUNPCKLQDQ  Y5, Y4, Y6
+	VPUNPCKHQDQ  Y5, Y4, Y7
+	VMOVDQU      8192(BX)(DI*8), Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VPSRLQ       $0x30, Y8, Y8
+	VMOVDQU      (BX)(DI*8), Y9
+	VPXOR        Y9, Y6, Y6
+	VPOR         Y8, Y6, Y6
+	VPCMPEQQ     Y0, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	VMOVDQU      8192(BX)(DI*8), Y6
+	VPBROADCASTQ constant7<>+0(SB), Y8
+	VPAND        Y8, Y6, Y6
+	VPSLLQ       $0x20, Y7, Y8
+	VPOR         Y6, Y8, Y6
+	MOVQ         R10, R12
+	LEAQ         constant6<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVDQU      (R11)(R12*1), Y8
+	POPCNTQ      R10, R11
+	VPERMD       Y6, Y8, Y6
+	VMOVDQU      Y6, 8192(CX)(DX*8)
+	ADDQ         R11, DX
+	VMOVDQU      16384(BX)(DI*8), Y6
+	VPBROADCASTQ 152(AX), Y8
+	VPSLLQ       $0x10, Y7, Y7
+	VPSRLQ       $0x30, Y7, Y7
+	VPSUBQ       Y7, Y8, Y7
+	VPSRLQ       $0x3f, Y7, Y7
+	VPBROADCASTQ constant8<>+0(SB), Y8
+	VPSUBQ       Y8, Y7, Y7
+	VPBROADCASTQ 160(AX), Y8
+	VPAND        Y8, Y7, Y7
+	VPAND        Y6, Y7, Y7
+	VPXOR        Y6, Y7, Y6
+	VPCMPEQQ     Y0, Y6, Y7
+	VMOVMSKPD    Y7, R11
+	ORQ          R10, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU      (BX)(DI*8), Y7
+	VPMULUDQ     Y1, Y7, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPADDQ       Y7, Y8, Y7
+	VPBROADCASTQ 200(AX), Y8
+	VPMULUDQ     Y8, Y7, Y8
+	VPSRLQ       $0x20, Y8, Y8
+	VPBROADCASTQ constant8<>+0(SB), Y9
+	VPADDQ       Y9, Y8, Y8
+	VPBROADCASTQ 208(AX), Y9
+	VPMULUDQ     Y9, Y8, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPBROADCASTQ 192(AX), Y10
+	VPMULUDQ     Y10, Y8, Y8
+	VPBROADCASTQ 8(AX), Y10
+	VPMULUDQ     Y10, Y9, Y9
+	VPSUBQ       Y9, Y8, Y8
+	VPSUBQ       Y3, Y8, Y9
+	VPMINUD      Y9, Y8, Y8
+	VPSRLQ       $0x20, Y7, Y9
+	VPMULUDQ     Y2, Y9, Y9
+	VPSRLQ       $0x20, Y9, Y9
+	VPADDQ       Y8, Y9, Y8
+	VPSUBQ       Y3, Y8, Y9
+	VPMINUD      Y9, Y8, Y8
+	VPBROADCASTQ 168(AX), Y9
+	VPSRLVQ      Y9, Y6, Y9
+	VPBROADCASTQ constant8<>+0(SB), Y10
+	VPAND        Y10, Y9, Y9
+	VPBROADCASTQ constant8<>+0(SB), Y10
+	VPSUBQ       Y10, Y9, Y9
+	VMOVDQU      8192(BX)(DI*8), Y10
+	VPSRLQ       $0x20, Y10, Y10
+	VPXOR        Y8, Y10, Y10
+	VPAND        Y9, Y10, Y9
+	VPXOR        Y8, Y9, Y8
+	VMOVDQU      8192(BX)(DI*8), Y9
+	VPBROADCASTQ constant7<>+0(SB), Y10
+	VPAND        Y10, Y9, Y9
+	VPBROADCASTQ 184(AX), Y10
+	VPXOR        Y10, Y9, Y9
+	XORQ         $+15, R11
+	VPSLLQ       $0x20, Y8, Y8
+	VPOR         Y9, Y8, Y8
+	MOVQ         R11, R12
+	LEAQ         constant6<>+0(SB), R10
+	SHLQ         $0x05, R12
+	VMOVDQU      (R10)(R12*1), Y9
+	POPCNTQ      R11, R10
+	VPERMD       Y7, Y9, Y7
+	VMOVDQU      Y7, (BX)(SI*8)
+	VPERMD       Y8, Y9, Y7
+	VMOVDQU      Y7, 8192(BX)(SI*8)
+	VPERMD       Y6, Y9, Y6
+	VMOVDQU      Y6, 16384(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+4, DI
+	CMPQ         DI, R9
+	JCS          loop102
+
+skip101:
+	MOVQ 40(AX), R9
+	ANDQ $-4, R9
+	CMPQ DI, R9
+	JCS  loop92
+
+skip91:
+skip90:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip103
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip104
+
+loop105:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip106
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip107
+
+loop108:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop108
+
+skip107:
+	CMPQ R12, R10
+	JCS  skip109
+	CMPQ R11, R10
+	JCC  skip110
+
+loop111:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop111
+
+skip110:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip112
+
+loop113:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop113
+
+skip112:
+	ADDQ R10, R11
+
+skip109:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip106:
+	CMPQ DI, R9
+	JCC  skip114
+
+loop115:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	MOVL  8192(BX)(DI*8), R11
+	MOVQ  R10, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(CX)(DX*8)
+	ADDQ  R12, DX
+	MOVQ  16384(BX)(DI*8), R11
+	SHLQ  $0x10, R10
+	SHRQ  $0x30, R10
+	MOVQ  152(AX), R13
+	SUBQ  R10, R13
+	SHRQ  $0x3f, R13
+	SUBQ  $+1, R13
+	ANDQ  160(AX), R13
+	ANDQ  R11, R13
+	XORQ  R11, R13
+	XORL  R10, R10
+	TESTQ R13, R13
+	SETEQ R10
+	ORQ   R12, R10
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R11
+	MOVQ    R11, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R11, R12
+	LEAL    (R12), R11
+	IMULQ   200(AX), R11
+	SHRQ    $0x20, R11
+	ADDQ    $+1, R11
+	MOVQ    R11, R14
+	IMULQ   208(AX), R14
+	SHRQ    $0x20, R14
+	IMULQ   192(AX), R11
+	IMULQ   8(AX), R14
+	SUBQ    R14, R11
+	MOVQ    R11, R14
+	SUBQ    8(AX), R14
+	CMPQ    R14, R11
+	CMOVQCS R14, R11
+	MOVQ    R12, R14
+	SHRQ    $0x20, R14
+	IMULQ   24(AX), R14
+	SHRQ    $0x20, R14
+	ADDQ    R11, R14
+	MOVQ    R14, R11
+	SUBQ    8(AX), R11
+	CMPQ    R11, R14
+	CMOVQCS R11, R14
+	MOVQ    168(AX), R11
+	SHRXQ   R11, R13, R11
+	ANDQ    $+1, R11
+	SUBQ    $+1, R11
+	MOVL    8196(BX)(DI*8), R15
+	XORQ    R14, R15
+	ANDQ    R11, R15
+	XORQ    R14, R15
+	MOVL    8192(BX)(DI*8), R11
+	XORQ    184(AX), R11
+	XORQ    $+1, R10
+	SHLQ    $0x20, R15
+	ORQ     R11, R15
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R15, 8192(BX)(SI*8)
+	MOVQ    R13, 16384(BX)(SI*8)
+	ADDQ    R10, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop115
+
+skip114:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop105
+
+skip104:
+skip103:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip116
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip116:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+
+done62:
+	JMP done60
+
+else59:
+	MOVQ         200(AX), CX
+	TESTQ        CX, CX
+	JNE          else117
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip119
+	VPBROADCASTQ constant5<>+0(SB), Y0
+	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ 24(AX), Y2
+	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 8(AX), Y4
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip120
+
+loop121:
+	MOVQ    40(AX), R9
+	ANDQ    $-4, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip122
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip123
+
+loop124:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop124
+
+skip123:
+	CMPQ R12, R10
+	JCS  skip125
+	CMPQ R11, R10
+	JCC  skip126
+
+loop127:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop127
+
+skip126:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip128
+
+loop129:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop129
+
+skip128:
+	ADDQ R10, R11
+
+skip125:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip122:
+	CMPQ DI, R9
+	JCC  skip130
+
+loop131:
+	// Compare the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	VMOVDQU      (R8)(R10*1), X5
+	VINSERTI128  $0x01, (R8)(R11*1), Y5, Y5
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	VMOVDQU      (R8)(R10*1), X6
+	VINSERTI128  $0x01, (R8)(R11*1), Y6, Y6
+	VPUNPCKLQDQ  Y6, Y5, Y7
+	VPUNPCKHQDQ  Y6, Y5, Y8
+	VMOVDQU      8192(BX)(DI*8), Y9
+	VPSLLQ       $0x20, Y9, Y9
+	VPXOR        Y8, Y9, Y9
+	VPSRLQ       $0x30, Y9, Y9
+	VMOVDQU      (BX)(DI*8), Y10
+	VPXOR        Y10, Y7, Y7
+	VPOR         Y9, Y7, Y7
+	VPCMPEQQ     Y0, Y7, Y7
+	VMOVMSKPD    Y7, R10
+	VMOVDQU      8192(BX)(DI*8), Y7
+	VPBROADCASTQ constant7<>+0(SB), Y9
+	VPAND        Y9, Y7, Y7
+	VPSLLQ       $0x20, Y8, Y9
+	VPOR         Y7, Y9, Y7
+	MOVQ         R10, R12
+	LEAQ         constant6<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVDQU      (R11)(R12*1), Y9
+	POPCNTQ      R10, R11
+	VPERMD       Y7, Y9, Y7
+	VMOVDQU      Y7, 8192(CX)(DX*8)
+	ADDQ         R11, DX
+	VPCMPEQQ     Y0, Y8, Y7
+	VMOVMSKPD    Y7, R11
+	ORQ          R10, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU      (BX)(DI*8), Y7
+	VPMULUDQ     Y1, Y7, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPADDQ       Y7, Y8, Y7
+	VPSRLQ       $0x20, Y7, Y8
+	VPMULUDQ     Y2, Y8, Y8
+	VPSRLQ       $0x20, Y8, Y8
+	VPADDQ       Y3, Y8, Y8
+	VPSUBQ       Y4, Y8, Y9
+	VPMINUD      Y9, Y8, Y8
+	VMOVDQU      8192(BX)(DI*8), Y9
+	VPBROADCASTQ constant7<>+0(SB), Y10
+	VPAND        Y10, Y9, Y9
+	VPBROADCASTQ 184(AX), Y10
+	VPXOR        Y10, Y9, Y9
+	XORQ         $+15, R11
+	VPSLLQ       $0x20, Y8, Y8
+	VPOR         Y9, Y8, Y8
+	MOVQ         R11, R12
+	LEAQ         constant6<>+0(SB), R10
+	SHLQ         $0x05, R12
+	VMOVDQU      (R10)(R12*1), Y9
+	POPCNTQ      R11, R10
+	VPERMD       Y7, Y9, Y7
+	VMOVDQU      Y7, (BX)(SI*8)
+	VPERMD       Y8, Y9, Y7
+	VMOVDQU      Y7, 8192(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+4, DI
+	CMPQ         DI, R9
+	JCS          loop131
+
+skip130:
+	MOVQ 40(AX), R9
+	ANDQ $-4, R9
+	CMPQ DI, R9
+	JCS  loop121
+
+skip120:
+skip119:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip132
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip133
+
+loop134:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip135
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip136
+
+loop137:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop137
+
+skip136:
+	CMPQ R12, R10
+	JCS  skip138
+	CMPQ R11, R10
+	JCC  skip139
+
+loop140:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop140
+
+skip139:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip141
+
+loop142:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop142
+
+skip141:
+	ADDQ R10, R11
+
+skip138:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip135:
+	CMPQ DI, R9
+	JCC  skip143
+
+loop144:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	MOVL  8192(BX)(DI*8), R11
+	MOVQ  R10, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(CX)(DX*8)
+	ADDQ  R12, DX
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	MOVQ    R12, R10
+	SHRQ    $0x20, R10
+	IMULQ   24(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    192(AX), R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVL    8192(BX)(DI*8), R13
+	XORQ    184(AX), R13
+	XORQ    $+1, R11
+	SHLQ    $0x20, R10
+	ORQ     R13, R10
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop144
+
+skip143:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop134
+
+skip133:
+skip132:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip145
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip145:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+	JMP  done118
+
+else117:
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip146
+	VPBROADCASTQ constant5<>+0(SB), Y0
+	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ 24(AX), Y2
+	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 8(AX), Y3
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip147
+
+loop148:
+	MOVQ    40(AX), R9
+	ANDQ    $-4, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip149
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip150
+
+loop151:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop151
+
+skip150:
+	CMPQ R12, R10
+	JCS  skip152
+	CMPQ R11, R10
+	JCC  skip153
+
+loop154:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop154
+
+skip153:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip155
+
+loop156:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop156
+
+skip155:
+	ADDQ R10, R11
+
+skip152:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip149:
+	CMPQ DI, R9
+	JCC  skip157
+
+loop158:
+	// Compare the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	VMOVDQU      (R8)(R10*1), X4
+	VINSERTI128  $0x01, (R8)(R11*1), Y4, Y4
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	VMOVDQU      (R8)(R10*1), X5
+	VINSERTI128  $0x01, (R8)(R11*1), Y5, Y5
+	VPUNPCKLQDQ  Y5, Y4, Y6
+	VPUNPCKHQDQ  Y5, Y4, Y7
+	VMOVDQU      8192(BX)(DI*8), Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VPSRLQ       $0x30, Y8, Y8
+	VMOVDQU      (BX)(DI*8), Y9
+	VPXOR        Y9, Y6, Y6
+	VPOR         Y8, Y6, Y6
+	VPCMPEQQ     Y0, Y6, Y6
+	VMOVMSKPD    Y6, R10
+	VMOVDQU      8192(BX)(DI*8), Y6
+	VPBROADCASTQ constant7<>+0(SB), Y8
+	VPAND        Y8, Y6, Y6
+	VPSLLQ       $0x20, Y7, Y8
+	VPOR         Y6, Y8, Y6
+	MOVQ         R10, R12
+	LEAQ         constant6<>+0(SB), R11
+	SHLQ         $0x05, R12
+	VMOVDQU      (R11)(R12*1), Y8
+	POPCNTQ      R10, R11
+	VPERMD       Y6, Y8, Y6
+	VMOVDQU      Y6, 8192(CX)(DX*8)
+	ADDQ         R11, DX
+	VPCMPEQQ     Y0, Y7, Y6
+	VMOVMSKPD    Y6, R11
+	ORQ          R10, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU      (BX)(DI*8), Y6
+	VPMULUDQ     Y1, Y6, Y7
+	VPSLLQ       $0x20, Y7, Y7
+	VPADDQ       Y6, Y7, Y6
+	VPBROADCASTQ 200(AX), Y7
+	VPMULUDQ     Y7, Y6, Y7
+	VPSRLQ       $0x20, Y7, Y7
+	VPBROADCASTQ constant8<>+0(SB), Y8
+	VPADDQ       Y8, Y7, Y7
+	VPBROADCASTQ 208(AX), Y8
+	VPMULUDQ     Y8, Y7, Y8
+	VPSRLQ       $0x20, Y8, Y8
+	VPBROADCASTQ 192(AX), Y9
+	VPMULUDQ     Y9, Y7, Y7
+	VPBROADCASTQ 8(AX), Y9
+	VPMULUDQ     Y9, Y8, Y8
+	VPSUBQ       Y8, Y7, Y7
+	VPSUBQ       Y3, Y7, Y8
+	VPMINUD      Y8, Y7, Y7
+	VPSRLQ       $0x20, Y6, Y8
+	VPMULUDQ     Y2, Y8, Y8
+	VPSRLQ       $0x20, Y8, Y8
+	VPADDQ       Y7, Y8, Y7
+	VPSUBQ       Y3, Y7, Y8
+	VPMINUD      Y8, Y7, Y7
+	VMOVDQU      8192(BX)(DI*8), Y8
+	VPBROADCASTQ constant7<>+0(SB), Y9
+	VPAND        Y9, Y8, Y8
+	VPBROADCASTQ 184(AX), Y9
+	VPXOR        Y9, Y8, Y8
+	XORQ         $+15, R11
+	VPSLLQ       $0x20, Y7, Y7
+	VPOR         Y8, Y7, Y7
+	MOVQ         R11, R12
+	LEAQ         constant6<>+0(SB), R10
+	SHLQ         $0x05, R12
+	VMOVDQU      (R10)(R12*1), Y8
+	POPCNTQ      R11, R10
+	VPERMD       Y6, Y8, Y6
+	VMOVDQU      Y6, (BX)(SI*8)
+	VPERMD       Y7, Y8, Y6
+	VMOVDQU      Y6, 8192(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+4, DI
+	CMPQ         DI, R9
+	JCS          loop158
+
+skip157:
+	MOVQ 40(AX), R9
+	ANDQ $-4, R9
+	CMPQ DI, R9
+	JCS  loop148
+
+skip147:
+skip146:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip159
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip160
+
+loop161:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip162
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip163
+
+loop164:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop164
+
+skip163:
+	CMPQ R12, R10
+	JCS  skip165
+	CMPQ R11, R10
+	JCC  skip166
+
+loop167:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop167
+
+skip166:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip168
+
+loop169:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop169
+
+skip168:
+	ADDQ R10, R11
+
+skip165:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip162:
+	CMPQ DI, R9
+	JCC  skip170
+
+loop171:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	MOVL  8192(BX)(DI*8), R11
+	MOVQ  R10, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(CX)(DX*8)
+	ADDQ  R12, DX
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	LEAL    (R12), R10
+	IMULQ   200(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    $+1, R10
+	MOVQ    R10, R13
+	IMULQ   208(AX), R13
+	SHRQ    $0x20, R13
+	IMULQ   192(AX), R10
+	IMULQ   8(AX), R13
+	SUBQ    R13, R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVQ    R12, R13
+	SHRQ    $0x20, R13
+	IMULQ   24(AX), R13
+	SHRQ    $0x20, R13
+	ADDQ    R10, R13
+	MOVQ    R13, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVL    8192(BX)(DI*8), R10
+	XORQ    184(AX), R10
+	XORQ    $+1, R11
+	SHLQ    $0x20, R13
+	ORQ     R10, R13
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop171
+
+skip170:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop161
+
+skip160:
+skip159:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip172
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip172:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+
+done118:
+done60:
+done2:
+	VZEROUPPER
+	RET
+
+DATA constant5<>+0(SB)/8, $0x0000000000000000
+GLOBL constant5<>(SB), RODATA|NOPTR, $8
+
+DATA constant6<>+0(SB)/8, $0x0000000100000000
+DATA constant6<>+8(SB)/8, $0x0000000300000002
+DATA constant6<>+16(SB)/8, $0x0000000500000004
+DATA constant6<>+24(SB)/8, $0x0000000700000006
+DATA constant6<>+32(SB)/8, $0x0000000100000000
+DATA constant6<>+40(SB)/8, $0x0000000300000002
+DATA constant6<>+48(SB)/8, $0x0000000500000004
+DATA constant6<>+56(SB)/8, $0x0000000700000006
+DATA constant6<>+64(SB)/8, $0x0000000300000002
+DATA constant6<>+72(SB)/8, $0x0000000100000000
+DATA constant6<>+80(SB)/8, $0x0000000500000004
+DATA constant6<>+88(SB)/8, $0x0000000700000006
+DATA constant6<>+96(SB)/8, $0x0000000100000000
+DATA constant6<>+104(SB)/8, $0x0000000300000002
+DATA constant6<>+112(SB)/8, $0x0000000500000004
+DATA constant6<>+120(SB)/8, $0x0000000700000006
+DATA constant6<>+128(SB)/8, $0x0000000500000004
+DATA constant6<>+136(SB)/8, $0x0000000100000000
+DATA constant6<>+144(SB)/8, $0x0000000300000002
+DATA constant6<>+152(SB)/8, $0x0000000700000006
+DATA constant6<>+160(SB)/8, $0x0000000100000000
+DATA constant6<>+168(SB)/8, $0x0000000500000004
+DATA constant6<>+176(SB)/8, $0x0000000300000002
+DATA constant6<>+184(SB)/8, $0x0000000700000006
+DATA constant6<>+192(SB)/8, $0x0000000300000002
+DATA constant6<>+200(SB)/8, $0x0000000500000004
+DATA constant6<>+208(SB)/8, $0x0000000100000000
+DATA constant6<>+216(SB)/8, $0x0000000700000006
+DATA constant6<>+224(SB)/8, $0x0000000100000000
+DATA constant6<>+232(SB)/8, $0x0000000300000002
+DATA constant6<>+240(SB)/8, $0x0000000500000004
+DATA constant6<>+248(SB)/8, $0x0000000700000006
+DATA constant6<>+256(SB)/8, $0x0000000700000006
+DATA constant6<>+264(SB)/8, $0x0000000100000000
+DATA constant6<>+272(SB)/8, $0x0000000300000002
+DATA constant6<>+280(SB)/8, $0x0000000500000004
+DATA constant6<>+288(SB)/8, $0x0000000100000000
+DATA constant6<>+296(SB)/8, $0x0000000700000006
+DATA constant6<>+304(SB)/8, $0x0000000300000002
+DATA constant6<>+312(SB)/8, $0x0000000500000004
+DATA constant6<>+320(SB)/8, $0x0000000300000002
+DATA constant6<>+328(SB)/8, $0x0000000700000006
+DATA constant6<>+336(SB)/8, $0x0000000100000000
+DATA constant6<>+344(SB)/8, $0x0000000500000004
+DATA constant6<>+352(SB)/8, $0x0000000100000000
+DATA constant6<>+360(SB)/8, $0x0000000300000002
+DATA constant6<>+368(SB)/8, $0x0000000700000006
+DATA constant6<>+376(SB)/8, $0x0000000500000004
+DATA constant6<>+384(SB)/8, $0x0000000500000004
+DATA constant6<>+392(SB)/8, $0x0000000700000006
+DATA constant6<>+400(SB)/8, $0x0000000100000000
+DATA constant6<>+408(SB)/8, $0x0000000300000002
+DATA constant6<>+416(SB)/8, $0x0000000100000000
+DATA constant6<>+424(SB)/8, $0x0000000500000004
+DATA constant6<>+432(SB)/8, $0x0000000700000006
+DATA constant6<>+440(SB)/8, $0x0000000300000002
+DATA constant6<>+448(SB)/8, $0x0000000300000002
+DATA constant6<>+456(SB)/8, $0x0000000500000004
+DATA constant6<>+464(SB)/8, $0x0000000700000006
+DATA constant6<>+472(SB)/8, $0x0000000100000000
+DATA constant6<>+480(SB)/8, $0x0000000100000000
+DATA constant6<>+488(SB)/8, $0x0000000300000002
+DATA constant6<>+496(SB)/8, $0x0000000500000004
+DATA constant6<>+504(SB)/8, $0x0000000700000006
+GLOBL constant6<>(SB), RODATA|NOPTR, $512
+
+DATA constant7<>+0(SB)/8, $0x00000000ffffffff
+GLOBL constant7<>(SB), RODATA|NOPTR, $8
+
+DATA constant8<>+0(SB)/8, $0x0000000000000001
+GLOBL constant8<>(SB), RODATA|NOPTR, $8
+
+// func probeLinesAVX2(job *abi.Probe)
+// Requires: AVX, AVX2, BMI2, CMOV, MMX+, POPCNT
+TEXT ·probeLinesAVX2(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	VPBROADCASTQ constant8<>+0(SB), Y0
+	MOVQ         $0x0706050403020100, BX
+	VMOVQ        BX, X1
+	VPMOVZXBQ    X1, Y1
+	VPBROADCASTQ constant5<>+0(SB), Y2
+	VPADDQ       Y2, Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPSUBQ       Y0, Y1, Y0
+	MOVQ         144(AX), BX
+	TESTQ        BX, BX
+	JNE          else1
+	MOVBLZX      137(AX), BX
+	TESTQ        BX, BX
+	JEQ          else3
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip5
+	VPBROADCASTQ constant5<>+0(SB), Y1
+	VPBROADCASTQ constant9<>+0(SB), Y2
+	MOVQ         $0x0706050403020100, R9
+	VMOVQ        R9, X3
+	VPMOVZXBQ    X3, Y5
+	VPBROADCASTQ constant5<>+0(SB), Y6
+	VPADDQ       Y6, Y5, Y5
+	VPSLLQ       $0x03, Y5, Y5
+	VPBROADCASTQ constant10<>+0(SB), Y6
+	VPBROADCASTQ constant11<>+0(SB), Y7
+	VPBROADCASTQ constant12<>+0(SB), Y8
+	MOVQ         8(AX), R9
+	ADDQ         $+3, R9
+	ANDQ         $-4, R9
+	SHLQ         $0x20, R9
+	VMOVQ        R9, X3
+	VPBROADCASTQ X3, Y9
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip6
+
+loop7:
+	MOVQ    40(AX), R9
+	ANDQ    $-4, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip8
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip9
+
+loop10:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop10
+
+skip9:
+	CMPQ R12, R10
+	JCS  skip11
+	CMPQ R11, R10
+	JCC  skip12
+
+loop13:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop13
+
+skip12:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip14
+
+loop15:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop15
+
+skip14:
+	ADDQ R10, R11
+
+skip11:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip8:
+	CMPQ DI, R9
+	JCC  skip16
+
+loop17:
+	MOVQ         8(AX), R10
+	SUBQ         $+1, R10
+	MOVL         8196(BX)(DI*8), R11
+	ORQ          $+3, R11
+	CMPQ         R10, R11
+	CMOVQCS      R10, R11
+	SHLQ         $0x04, R11
+	MOVL         8212(BX)(DI*8), R12
+	ORQ          $+3, R12
+	CMPQ         R10, R12
+	CMOVQCS      R10, R12
+	SHLQ         $0x04, R12
+	VMOVDQU      (R8)(R11*1), X3
+	VINSERTI128  $0x01, (R8)(R12*1), Y3, Y3
+	MOVL         8204(BX)(DI*8), R11
+	ORQ          $+3, R11
+	CMPQ         R10, R11
+	CMOVQCS      R10, R11
+	SHLQ         $0x04, R11
+	MOVL         8220(BX)(DI*8), R12
+	ORQ          $+3, R12
+	CMPQ         R10, R12
+	CMOVQCS      R10, R12
+	SHLQ         $0x04, R12
+	VMOVDQU      (R8)(R11*1), X4
+	VINSERTI128  $0x01, (R8)(R12*1), Y4, Y4
+	VPUNPCKLQDQ  Y4, Y3, Y10
+	VPUNPCKHQDQ  Y4, Y3, Y10
+	VMOVDQU      8192(BX)(DI*8), Y11
+	VPSRLQ       $0x20, Y11, Y11
+	VPBROADCASTQ constant13<>+0(SB), Y12
+	VPOR         Y12, Y11, Y11
+	VMOVQ        R10, X3
+	VPBROADCASTQ X3, Y12
+	VPMINUD      Y12, Y11, Y11
+	VMOVDQU      (BX)(DI*8), Y12
+	VPBROADCASTQ 8(AX), Y13
+	VPSRLQ       $0x20, Y12, Y12
+	VPMULUDQ     Y13, Y12, Y12
+	VPSRLQ       $0x20, Y12, Y12
+	VPBROADCASTQ 8(AX), Y13
+	VPADDQ       Y13, Y11, Y11
+	VPSUBQ       Y12, Y11, Y11
+	VPBROADCASTQ 8(AX), Y12
+	VPSUBQ       Y12, Y11, Y12
+	VPMINUD      Y12, Y11, Y11
+	VPBROADCASTQ constant14<>+0(SB), Y12
+	VPMINUD      Y12, Y11, Y11
+	VPSLLQ       $0x10, Y10, Y10
+	VPSRLQ       $0x30, Y10, Y10
+	VPSUBQ       Y10, Y11, Y10
+	VPSRLQ       $0x3f, Y10, Y10
+	VPBROADCASTQ constant8<>+0(SB), Y11
+	VPCMPEQQ     Y11, Y10, Y10
+	VMOVMSKPD    Y10, R10
+
+	// Compare the lines, and give each lane its stops from its own slot on.
+	MOVL         8220(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 24(BX)(DI*8), Y10
+	VPAND        Y0, Y10, Y10
+	VPCMPEQQ     (R8)(R11*1), Y10, Y11
+	VMOVMSKPD    Y11, R12
+	VPCMPEQQ     32(R8)(R11*1), Y10, Y10
+	VMOVMSKPD    Y10, R11
+	SHLQ         $0x04, R11
+	ORQ          R12, R11
+	MOVL         8212(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ 16(BX)(DI*8), Y10
+	VPAND        Y0, Y10, Y10
+	VPCMPEQQ     (R8)(R12*1), Y10, Y11
+	VMOVMSKPD    Y11, R13
+	VPCMPEQQ     32(R8)(R12*1), Y10, Y10
+	VMOVMSKPD    Y10, R12
+	SHLQ         $0x04, R12
+	ORQ          R13, R12
+	SHLQ         $0x08, R11
+	ORQ          R12, R11
+	MOVL         8204(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ 8(BX)(DI*8), Y10
+	VPAND        Y0, Y10, Y10
+	VPCMPEQQ     (R8)(R12*1), Y10, Y11
+	VMOVMSKPD    Y11, R13
+	VPCMPEQQ     32(R8)(R12*1), Y10, Y10
+	VMOVMSKPD    Y10, R12
+	SHLQ         $0x04, R12
+	ORQ          R13, R12
+	SHLQ         $0x08, R11
+	ORQ          R12, R11
+	MOVL         8196(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ (BX)(DI*8), Y10
+	VPAND        Y0, Y10, Y10
+	VPCMPEQQ     (R8)(R12*1), Y10, Y11
+	VMOVMSKPD    Y11, R13
+	VPCMPEQQ     32(R8)(R12*1), Y10, Y10
+	VMOVMSKPD    Y10, R12
+	SHLQ         $0x04, R12
+	ORQ          R13, R12
+	SHLQ         $0x08, R11
+	ORQ          R12, R11
+	VMOVDQU      8192(BX)(DI*8), Y10
+	VMOVQ        R11, X3
+	VPBROADCASTQ X3, Y11
+	VPSRLVQ      Y5, Y11, Y11
+	VPAND        Y6, Y11, Y11
+	VPSRLQ       $0x1f, Y10, Y12
+	VPAND        Y2, Y12, Y12
+	VPSRLVQ      Y12, Y11, Y11
+	VPCMPEQQ     Y1, Y11, Y12
+	VMOVMSKPD    Y12, R11
+	ANDQ         R10, R11
+
+	// A walk is done if it has a stop, and otherwise goes on to the next line.
+	VMOVDQU (BX)(DI*8), Y12
+	MOVQ    R11, R10
+	XORQ    $+15, R10
+	MOVQ    R10, R13
+	LEAQ    constant6<>+0(SB), R12
+	SHLQ    $0x05, R13
+	VMOVDQU (R12)(R13*1), Y13
+	POPCNTQ R10, R10
+	VPERMD  Y12, Y13, Y14
+	VMOVDQU Y14, (CX)(DX*8)
+	VPERMD  Y10, Y13, Y14
+	VMOVDQU Y14, 8192(CX)(DX*8)
+	VPERMD  Y11, Y13, Y11
+	VMOVDQU Y11, 16384(CX)(DX*8)
+	ADDQ    R10, DX
+	VPOR    Y7, Y10, Y10
+	VPADDQ  Y8, Y10, Y10
+	VPSUBQ  Y9, Y10, Y11
+	VPMINUD Y11, Y10, Y10
+	MOVQ    R11, R12
+	LEAQ    constant6<>+0(SB), R10
+	SHLQ    $0x05, R12
+	VMOVDQU (R10)(R12*1), Y11
+	POPCNTQ R11, R10
+	VPERMD  Y12, Y11, Y12
+	VMOVDQU Y12, (BX)(SI*8)
+	VPERMD  Y10, Y11, Y10
+	VMOVDQU Y10, 8192(BX)(SI*8)
+	ADDQ    R10, SI
+	ADDQ    $+4, DI
+	CMPQ    DI, R9
+	JCS     loop17
+
+skip16:
+	MOVQ 40(AX), R9
+	ANDQ $-4, R9
+	CMPQ DI, R9
+	JCS  loop7
+
+skip6:
+skip5:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip18
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip19
+
+loop20:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip21
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip22
+
+loop23:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop23
+
+skip22:
+	CMPQ R12, R10
+	JCS  skip24
+	CMPQ R11, R10
+	JCC  skip25
+
+loop26:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop26
+
+skip25:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip27
+
+loop28:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop28
+
+skip27:
+	ADDQ R10, R11
+
+skip24:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip21:
+	CMPQ DI, R9
+	JCC  skip29
+
+loop30:
+	MOVQ    8(AX), R10
+	SUBQ    $+1, R10
+	MOVL    8196(BX)(DI*8), R11
+	ORQ     $+3, R11
+	CMPQ    R10, R11
+	CMOVQCS R10, R11
+	SHLQ    $0x04, R11
+	MOVQ    (R8)(R11*1), R12
+	MOVQ    8(R8)(R11*1), R11
+	MOVL    8196(BX)(DI*8), R12
+	ORQ     $+3, R12
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	MOVQ    (BX)(DI*8), R10
+	SHRQ    $0x20, R10
+	IMULQ   8(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    8(AX), R12
+	SUBQ    R10, R12
+	MOVQ    R12, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	MOVQ    $+65534, R10
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	SHLQ    $0x10, R11
+	SHRQ    $0x30, R11
+	SUBQ    R11, R12
+	SHRQ    $0x3f, R12
+	XORL    R10, R10
+	CMPQ    R12, $+1
+	SETEQ   R10
+
+	// Compare the lines, and give each lane its stops from its own slot on.
+	MOVL         8196(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ (BX)(DI*8), Y1
+	VPAND        Y0, Y1, Y1
+	VPCMPEQQ     (R8)(R11*1), Y1, Y2
+	VMOVMSKPD    Y2, R12
+	VPCMPEQQ     32(R8)(R11*1), Y1, Y1
+	VMOVMSKPD    Y1, R11
+	SHLQ         $0x04, R11
+	ORQ          R12, R11
+	MOVQ         8192(BX)(DI*8), R12
+	MOVQ         R12, R13
+	SHRQ         $0x1f, R13
+	ANDQ         $+6, R13
+	SHRXQ        R13, R11, R11
+	XORL         R13, R13
+	TESTQ        R11, R11
+	SETEQ        R13
+	ANDQ         R10, R13
+
+	// A walk is done if it has a stop, and otherwise goes on to the next line.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R13, R14
+	XORQ    $+1, R14
+	MOVQ    R10, (CX)(DX*8)
+	MOVQ    R12, 8192(CX)(DX*8)
+	MOVQ    R11, 16384(CX)(DX*8)
+	ADDQ    R14, DX
+	MOVQ    R12, R11
+	SHRQ    $0x20, R11
+	ORQ     $+3, R11
+	ADDQ    $+1, R11
+	MOVQ    $+0, R14
+	CMPQ    R11, 8(AX)
+	CMOVQCC R14, R11
+	LEAL    (R12), R12
+	SHLQ    $0x20, R11
+	ORQ     R12, R11
+	MOVQ    R10, (BX)(SI*8)
+	MOVQ    R11, 8192(BX)(SI*8)
+	ADDQ    R13, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop30
+
+skip29:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop20
+
+skip19:
+skip18:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip31
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip31:
+	MOVQ SI, 40(AX)
+	JMP  done4
+
+else3:
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip32
+	VPBROADCASTQ constant5<>+0(SB), Y1
+	VPBROADCASTQ constant9<>+0(SB), Y2
+	MOVQ         $0x0706050403020100, R9
+	VMOVQ        R9, X3
+	VPMOVZXBQ    X3, Y3
+	VPBROADCASTQ constant5<>+0(SB), Y4
+	VPADDQ       Y4, Y3, Y3
+	VPSLLQ       $0x03, Y3, Y3
+	VPBROADCASTQ constant10<>+0(SB), Y4
+	VPBROADCASTQ constant11<>+0(SB), Y5
+	VPBROADCASTQ constant12<>+0(SB), Y6
+	MOVQ         8(AX), R9
+	ADDQ         $+3, R9
+	ANDQ         $-4, R9
+	SHLQ         $0x20, R9
+	VMOVQ        R9, X7
+	VPBROADCASTQ X7, Y7
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip33
+
+loop34:
+	MOVQ    40(AX), R9
+	ANDQ    $-4, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip35
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip36
+
+loop37:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop37
+
+skip36:
+	CMPQ R12, R10
+	JCS  skip38
+	CMPQ R11, R10
+	JCC  skip39
+
+loop40:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop40
+
+skip39:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip41
+
+loop42:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop42
+
+skip41:
+	ADDQ R10, R11
+
+skip38:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip35:
+	CMPQ DI, R9
+	JCC  skip43
+
+loop44:
+	// Compare the lines, and give each lane its stops from its own slot on.
+	MOVL         8220(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
+	VPBROADCASTQ 24(BX)(DI*8), Y8
+	VPAND        Y0, Y8, Y8
+	VPCMPEQQ     (R8)(R10*1), Y8, Y9
+	VMOVMSKPD    Y9, R11
+	VPCMPEQQ     32(R8)(R10*1), Y8, Y8
+	VMOVMSKPD    Y8, R10
+	SHLQ         $0x04, R10
+	ORQ          R11, R10
+	MOVL         8212(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 16(BX)(DI*8), Y8
+	VPAND        Y0, Y8, Y8
+	VPCMPEQQ     (R8)(R11*1), Y8, Y9
+	VMOVMSKPD    Y9, R12
+	VPCMPEQQ     32(R8)(R11*1), Y8, Y8
+	VMOVMSKPD    Y8, R11
+	SHLQ         $0x04, R11
+	ORQ          R12, R11
+	SHLQ         $0x08, R10
+	ORQ          R11, R10
+	MOVL         8204(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 8(BX)(DI*8), Y8
+	VPAND        Y0, Y8, Y8
+	VPCMPEQQ     (R8)(R11*1), Y8, Y9
+	VMOVMSKPD    Y9, R12
+	VPCMPEQQ     32(R8)(R11*1), Y8, Y8
+	VMOVMSKPD    Y8, R11
+	SHLQ         $0x04, R11
+	ORQ          R12, R11
+	SHLQ         $0x08, R10
+	ORQ          R11, R10
+	MOVL         8196(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ (BX)(DI*8), Y8
+	VPAND        Y0, Y8, Y8
+	VPCMPEQQ     (R8)(R11*1), Y8, Y9
+	VMOVMSKPD    Y9, R12
+	VPCMPEQQ     32(R8)(R11*1), Y8, Y8
+	VMOVMSKPD    Y8, R11
+	SHLQ         $0x04, R11
+	ORQ          R12, R11
+	SHLQ         $0x08, R10
+	ORQ          R11, R10
+	VMOVDQU      8192(BX)(DI*8), Y8
+	VMOVQ        R10, X9
+	VPBROADCASTQ X9, Y9
+	VPSRLVQ      Y3, Y9, Y9
+	VPAND        Y4, Y9, Y9
+	VPSRLQ       $0x1f, Y8, Y10
+	VPAND        Y2, Y10, Y10
+	VPSRLVQ      Y10, Y9, Y9
+	VPCMPEQQ     Y1, Y9, Y10
+	VMOVMSKPD    Y10, R10
+
+	// A walk is done if it has a stop, and otherwise goes on to the next line.
+	VMOVDQU (BX)(DI*8), Y10
+	MOVQ    R10, R11
+	XORQ    $+15, R11
+	MOVQ    R11, R13
+	LEAQ    constant6<>+0(SB), R12
+	SHLQ    $0x05, R13
+	VMOVDQU (R12)(R13*1), Y11
+	POPCNTQ R11, R11
+	VPERMD  Y10, Y11, Y12
+	VMOVDQU Y12, (CX)(DX*8)
+	VPERMD  Y8, Y11, Y12
+	VMOVDQU Y12, 8192(CX)(DX*8)
+	VPERMD  Y9, Y11, Y9
+	VMOVDQU Y9, 16384(CX)(DX*8)
+	ADDQ    R11, DX
+	VPOR    Y5, Y8, Y8
+	VPADDQ  Y6, Y8, Y8
+	VPSUBQ  Y7, Y8, Y9
+	VPMINUD Y9, Y8, Y8
+	MOVQ    R10, R12
+	LEAQ    constant6<>+0(SB), R11
+	SHLQ    $0x05, R12
+	VMOVDQU (R11)(R12*1), Y9
+	POPCNTQ R10, R10
+	VPERMD  Y10, Y9, Y10
+	VMOVDQU Y10, (BX)(SI*8)
+	VPERMD  Y8, Y9, Y8
+	VMOVDQU Y8, 8192(BX)(SI*8)
+	ADDQ    R10, SI
+	ADDQ    $+4, DI
+	CMPQ    DI, R9
+	JCS     loop44
+
+skip43:
+	MOVQ 40(AX), R9
+	ANDQ $-4, R9
+	CMPQ DI, R9
+	JCS  loop34
+
+skip33:
+skip32:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip45
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip46
+
+loop47:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip48
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip49
+
+loop50:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop50
+
+skip49:
+	CMPQ R12, R10
+	JCS  skip51
+	CMPQ R11, R10
+	JCC  skip52
+
+loop53:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop53
+
+skip52:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip54
+
+loop55:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop55
+
+skip54:
+	ADDQ R10, R11
+
+skip51:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip48:
+	CMPQ DI, R9
+	JCC  skip56
+
+loop57:
+	// Compare the lines, and give each lane its stops from its own slot on.
+	MOVL         8196(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
+	VPBROADCASTQ (BX)(DI*8), Y1
+	VPAND        Y0, Y1, Y1
+	VPCMPEQQ     (R8)(R10*1), Y1, Y2
+	VMOVMSKPD    Y2, R11
+	VPCMPEQQ     32(R8)(R10*1), Y1, Y1
+	VMOVMSKPD    Y1, R10
+	SHLQ         $0x04, R10
+	ORQ          R11, R10
+	MOVQ         8192(BX)(DI*8), R11
+	MOVQ         R11, R12
+	SHRQ         $0x1f, R12
+	ANDQ         $+6, R12
+	SHRXQ        R12, R10, R10
+	XORL         R12, R12
+	TESTQ        R10, R10
+	SETEQ        R12
+
+	// A walk is done if it has a stop, and otherwise goes on to the next line.
+	MOVQ    (BX)(DI*8), R13
+	MOVQ    R12, R14
+	XORQ    $+1, R14
+	MOVQ    R13, (CX)(DX*8)
+	MOVQ    R11, 8192(CX)(DX*8)
+	MOVQ    R10, 16384(CX)(DX*8)
+	ADDQ    R14, DX
+	MOVQ    R11, R10
+	SHRQ    $0x20, R10
+	ORQ     $+3, R10
+	ADDQ    $+1, R10
+	MOVQ    $+0, R14
+	CMPQ    R10, 8(AX)
+	CMOVQCC R14, R10
+	LEAL    (R11), R11
+	SHLQ    $0x20, R10
+	ORQ     R11, R10
+	MOVQ    R13, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
+	ADDQ    R12, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop57
+
+skip56:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop47
+
+skip46:
+skip45:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip58
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip58:
+	MOVQ SI, 40(AX)
+
+done4:
+	JMP done2
+
+else1:
+	MOVQ 32(AX), BX
+	MOVQ 40(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip59
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip60
+
+loop61:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip62
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip63
+
+loop64:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop64
+
+skip63:
+	CMPQ R12, R10
+	JCS  skip65
+	CMPQ R11, R10
+	JCC  skip66
+
+loop67:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop67
+
+skip66:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip68
+
+loop69:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop69
+
+skip68:
+	ADDQ R10, R11
+
+skip65:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip62:
+	CMPQ DI, R9
+	JCC  skip70
+
+loop71:
+	// Compare line after line, until one has a stop.
+	MOVL         8196(BX)(DI*8), R10
+	MOVQ         R10, R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	ADDQ         R8, R11
+	MOVQ         144(AX), R12
+	SHLQ         $0x02, R12
+	ADDQ         R10, R12
+	MOVQ         8(AX), R13
+	SUBQ         $+1, R13
+	CMPQ         R13, R12
+	CMOVQCS      R13, R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	ADDQ         R8, R12
+	VPBROADCASTQ (BX)(DI*8), Y1
+	VPAND        Y0, Y1, Y1
+	VPCMPEQQ     (R11), Y1, Y2
+	VMOVMSKPD    Y2, R13
+	VPCMPEQQ     32(R11), Y1, Y1
+	VMOVMSKPD    Y1, R14
+	SHLQ         $0x04, R14
+	ORQ          R13, R14
+	MOVQ         R10, R13
+	ANDQ         $+3, R13
+	SHLQ         $0x01, R13
+	SHRXQ        R13, R14, R13
+	TESTQ        R13, R13
+	JNE          skip73
+
+loop74:
+	CMPQ         R11, R12
+	JEQ          gaveUp72
+	ADDQ         $+64, R11
+	VPBROADCASTQ (BX)(DI*8), Y1
+	VPAND        Y0, Y1, Y1
+	VPCMPEQQ     (R11), Y1, Y2
+	VMOVMSKPD    Y2, R13
+	VPCMPEQQ     32(R11), Y1, Y1
+	VMOVMSKPD    Y1, R14
+	SHLQ         $0x04, R14
+	ORQ          R13, R14
+	MOVQ         R14, R13
+	TESTQ        R13, R13
+	JEQ          loop74
+
+skip73:
+gaveUp72:
+	SUBQ    R8, R11
+	SHRQ    $0x04, R11
+	CMPQ    R10, R11
+	CMOVQCS R11, R10
+	XORL    R11, R11
+	TESTQ   R13, R13
+	SETEQ   R11
+	MOVL    8192(BX)(DI*8), R12
+	SHLQ    $0x20, R10
+	ORQ     R12, R10
+	MOVQ    R11, R12
+	XORQ    $+1, R12
+	MOVQ    (BX)(DI*8), R14
+	MOVQ    R14, (CX)(DX*8)
+	MOVQ    R10, 8192(CX)(DX*8)
+	MOVQ    R13, 16384(CX)(DX*8)
+	ADDQ    R12, DX
+	MOVQ    (BX)(DI*8), R12
+	MOVQ    R10, R13
+	SHRQ    $0x20, R13
+	ORQ     $+3, R13
+	ADDQ    $+1, R13
+	MOVQ    $+0, R14
+	CMPQ    R13, 8(AX)
+	CMOVQCC R14, R13
+	LEAL    (R10), R10
+	SHLQ    $0x20, R13
+	ORQ     R10, R13
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop71
+
+skip70:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop61
+
+skip60:
+skip59:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip75
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip75:
+	MOVQ SI, 40(AX)
+
+done2:
+	MOVQ DX, 72(AX)
+	VZEROUPPER
+	RET
+
+DATA constant9<>+0(SB)/8, $0x0000000000000006
+GLOBL constant9<>(SB), RODATA|NOPTR, $8
+
+DATA constant10<>+0(SB)/8, $0x00000000000000ff
+GLOBL constant10<>(SB), RODATA|NOPTR, $8
+
+DATA constant11<>+0(SB)/8, $0x0000000300000000
+GLOBL constant11<>(SB), RODATA|NOPTR, $8
+
+DATA constant12<>+0(SB)/8, $0x0000000100000000
+GLOBL constant12<>(SB), RODATA|NOPTR, $8
+
+DATA constant13<>+0(SB)/8, $0x0000000000000003
+GLOBL constant13<>(SB), RODATA|NOPTR, $8
+
+DATA constant14<>+0(SB)/8, $0x000000000000fffe
+GLOBL constant14<>(SB), RODATA|NOPTR, $8
+
 // func getBatchAVX2(job *abi.Get)
 // Requires: AVX, AVX2, BMI, CMOV, MMX+
 TEXT ·getBatchAVX2(SB), $23872-8
@@ -3913,15 +11396,15 @@ TEXT ·getBatchAVX2(SB), $23872-8
 	VPBROADCASTQ constant1<>+0(SB), Y3
 	VPBROADCASTQ 16(AX), Y4
 	VPBROADCASTQ 24(AX), Y5
-	VPBROADCASTQ constant5<>+0(SB), Y6
+	VPBROADCASTQ constant8<>+0(SB), Y6
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant6<>+0(SB), Y7
-	VPBROADCASTQ constant7<>+0(SB), Y8
+	VPBROADCASTQ constant15<>+0(SB), Y7
+	VPBROADCASTQ constant16<>+0(SB), Y8
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VMOVQ        DI, X9
 	VPBROADCASTQ X9, Y9
-	VPBROADCASTQ constant8<>+0(SB), Y10
+	VPBROADCASTQ constant17<>+0(SB), Y10
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+80, R8
@@ -4223,14 +11706,14 @@ skip1:
 	VPBROADCASTQ constant1<>+0(SB), Y3
 	VPBROADCASTQ 16(AX), Y4
 	VPBROADCASTQ 24(AX), Y5
-	VPBROADCASTQ constant5<>+0(SB), Y6
+	VPBROADCASTQ constant8<>+0(SB), Y6
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant6<>+0(SB), Y7
-	VPBROADCASTQ constant7<>+0(SB), Y8
+	VPBROADCASTQ constant15<>+0(SB), Y7
+	VPBROADCASTQ constant16<>+0(SB), Y8
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VPBROADCASTQ 48(AX), Y9
-	VPBROADCASTQ constant9<>+0(SB), Y10
+	VPBROADCASTQ constant13<>+0(SB), Y10
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+80, R8
@@ -4526,9 +12009,9 @@ skip18:
 
 skip11:
 skip10:
-	// Mark the keys that were not at home and have a tag, eight at a time.
-	MOVQ $0x0101010101010101, SI
-	MOVQ $0x0f0f0f0f0f0f0f0f, DI
+	// Mark the keys that were not at home and have a tag.
+	MOVQ $0x0f0f0f0f0f0f0f0f, SI
+	MOVQ $0x0101010101010101, DI
 	MOVQ $0x0102040810204080, R8
 	MOVQ $+0, R9
 	MOVQ 112(AX), R10
@@ -4537,20 +12020,20 @@ skip10:
 	JCC  skip19
 
 loop20:
-	MOVQ  4160(BX)(R9*8), R11
-	MOVQ  R11, R12
-	SHRQ  $0x04, R12
-	ORQ   R11, R12
-	ANDQ  DI, R12
-	MOVQ  R12, 4160(BX)(R9*8)
-	ADDQ  DI, R12
-	SHRQ  $0x04, R12
 	MOVQ  (DX)(R9*8), R11
-	XORQ  SI, R11
-	ANDQ  R11, R12
-	IMULQ R8, R12
-	SHRQ  $0x38, R12
-	MOVB  R12, 5184(BX)(R9*1)
+	XORQ  DI, R11
+	MOVQ  4160(BX)(R9*8), R12
+	MOVQ  R12, R13
+	SHRQ  $0x04, R13
+	ORQ   R12, R13
+	ANDQ  SI, R13
+	MOVQ  R13, 4160(BX)(R9*8)
+	ADDQ  SI, R13
+	SHRQ  $0x04, R13
+	ANDQ  R13, R11
+	IMULQ R8, R11
+	SHRQ  $0x38, R11
+	MOVB  R11, 5184(BX)(R9*1)
 	ADDQ  $+1, R9
 	CMPQ  R9, R10
 	JCS   loop20
@@ -4693,20 +12176,14 @@ skip32:
 	VZEROUPPER
 	RET
 
-DATA constant5<>+0(SB)/8, $0x0000000000000001
-GLOBL constant5<>(SB), RODATA|NOPTR, $8
+DATA constant15<>+0(SB)/8, $0x000000000000000f
+GLOBL constant15<>(SB), RODATA|NOPTR, $8
 
-DATA constant6<>+0(SB)/8, $0x000000000000000f
-GLOBL constant6<>(SB), RODATA|NOPTR, $8
+DATA constant16<>+0(SB)/8, $0x00000000000000e1
+GLOBL constant16<>(SB), RODATA|NOPTR, $8
 
-DATA constant7<>+0(SB)/8, $0x00000000000000e1
-GLOBL constant7<>(SB), RODATA|NOPTR, $8
-
-DATA constant8<>+0(SB)/8, $0x0000000000000018
-GLOBL constant8<>(SB), RODATA|NOPTR, $8
-
-DATA constant9<>+0(SB)/8, $0x0000000000000003
-GLOBL constant9<>(SB), RODATA|NOPTR, $8
+DATA constant17<>+0(SB)/8, $0x0000000000000018
+GLOBL constant17<>(SB), RODATA|NOPTR, $8
 
 // func findBatchAVX2(job *abi.Get)
 // Requires: AVX, AVX2, BMI, CMOV, MMX+
@@ -4733,15 +12210,15 @@ TEXT ·findBatchAVX2(SB), $23872-8
 	VPBROADCASTQ constant1<>+0(SB), Y3
 	VPBROADCASTQ 16(AX), Y4
 	VPBROADCASTQ 24(AX), Y5
-	VPBROADCASTQ constant5<>+0(SB), Y6
+	VPBROADCASTQ constant8<>+0(SB), Y6
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant6<>+0(SB), Y7
-	VPBROADCASTQ constant7<>+0(SB), Y8
+	VPBROADCASTQ constant15<>+0(SB), Y7
+	VPBROADCASTQ constant16<>+0(SB), Y8
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VMOVQ        DI, X9
 	VPBROADCASTQ X9, Y9
-	VPBROADCASTQ constant8<>+0(SB), Y10
+	VPBROADCASTQ constant17<>+0(SB), Y10
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+80, R8
@@ -5043,14 +12520,14 @@ skip1:
 	VPBROADCASTQ constant1<>+0(SB), Y3
 	VPBROADCASTQ 16(AX), Y4
 	VPBROADCASTQ 24(AX), Y5
-	VPBROADCASTQ constant5<>+0(SB), Y6
+	VPBROADCASTQ constant8<>+0(SB), Y6
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant6<>+0(SB), Y7
-	VPBROADCASTQ constant7<>+0(SB), Y8
+	VPBROADCASTQ constant15<>+0(SB), Y7
+	VPBROADCASTQ constant16<>+0(SB), Y8
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VPBROADCASTQ 48(AX), Y9
-	VPBROADCASTQ constant9<>+0(SB), Y10
+	VPBROADCASTQ constant13<>+0(SB), Y10
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+80, R8
@@ -5346,9 +12823,9 @@ skip18:
 
 skip11:
 skip10:
-	// Mark the keys that were not at home and have a tag, eight at a time.
-	MOVQ $0x0101010101010101, SI
-	MOVQ $0x0f0f0f0f0f0f0f0f, DI
+	// Mark the keys that were not at home and have a tag.
+	MOVQ $0x0f0f0f0f0f0f0f0f, SI
+	MOVQ $0x0101010101010101, DI
 	MOVQ $0x0102040810204080, R8
 	MOVQ $+0, R9
 	MOVQ 112(AX), R10
@@ -5357,20 +12834,20 @@ skip10:
 	JCC  skip19
 
 loop20:
-	MOVQ  4160(BX)(R9*8), R11
-	MOVQ  R11, R12
-	SHRQ  $0x04, R12
-	ORQ   R11, R12
-	ANDQ  DI, R12
-	MOVQ  R12, 4160(BX)(R9*8)
-	ADDQ  DI, R12
-	SHRQ  $0x04, R12
 	MOVQ  (DX)(R9*8), R11
-	XORQ  SI, R11
-	ANDQ  R11, R12
-	IMULQ R8, R12
-	SHRQ  $0x38, R12
-	MOVB  R12, 5184(BX)(R9*1)
+	XORQ  DI, R11
+	MOVQ  4160(BX)(R9*8), R12
+	MOVQ  R12, R13
+	SHRQ  $0x04, R13
+	ORQ   R12, R13
+	ANDQ  SI, R13
+	MOVQ  R13, 4160(BX)(R9*8)
+	ADDQ  SI, R13
+	SHRQ  $0x04, R13
+	ANDQ  R13, R11
+	IMULQ R8, R11
+	SHRQ  $0x38, R11
+	MOVB  R11, 5184(BX)(R9*1)
 	ADDQ  $+1, R9
 	CMPQ  R9, R10
 	JCS   loop20
@@ -5537,74 +13014,710 @@ skip34:
 
 // func matchLinesAVX2(job *abi.Match)
 // Requires: AVX, AVX2, BMI, CMOV, MMX+
-TEXT ·matchLinesAVX2(SB), $0-8
+TEXT ·matchLinesAVX2(SB), $18688-8
 	MOVQ         job+0(FP), AX
-	MOVQ         48(AX), CX
-	MOVQ         72(AX), DX
-	MOVQ         96(AX), BX
-	VPBROADCASTQ constant10<>+0(SB), Y0
-	MOVQ         24(AX), SI
-	MOVQ         (AX), DI
+	MOVQ         56(AX), CX
+	MOVQ         80(AX), DX
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	VPBROADCASTQ constant18<>+0(SB), Y0
+	MOVQ         32(AX), SI
+	MOVQ         $+0, DI
+	VPBROADCASTQ 24(AX), Y1
+	VPBROADCASTQ constant0<>+0(SB), Y2
+	VPBROADCASTQ constant1<>+0(SB), Y3
+	VPBROADCASTQ constant5<>+0(SB), Y4
+	VPBROADCASTQ (AX), Y5
+	VPBROADCASTQ 8(AX), Y6
 	MOVQ         $+0, R8
-	MOVQ         $+0, R9
-	MOVBLZX      120(AX), R10
-	IMULQ        32(AX), R10
-	CMPQ         R8, 32(AX)
+	MOVQ         40(AX), R9
+	ADDQ         $+80, R9
+	CMPQ         R8, R9
 	JCC          skip1
 
 loop2:
-	MOVQ    R8, R11
-	ADDQ    $+16, R11
-	CMPQ    32(AX), R11
-	CMOVQCS 32(AX), R11
-	MOVQ    R11, R12
-	ADDQ    $+48, R12
-	CMPQ    R10, R12
-	CMOVQCS R10, R12
-	CMPQ    R9, R12
-	JCC     skip3
+	LEAQ (R8), R10
+	CMPQ R10, 40(AX)
+	JCC  skip3
 
-loop4:
-	MOVQ       (SI)(R9*8), R13
-	SHLQ       $0x06, R13
-	ADDQ       DI, R13
-	PREFETCHT1 (R13)
-	ADDQ       $+1, R9
-	CMPQ       R9, R12
-	JCS        loop4
+	// Hash the keys, and find their first lines.
+	MOVBLZX    104(AX), R11
+	TESTQ      R11, R11
+	JEQ        skip4
+	PREFETCHT0 768(SI)(R10*8)
+	PREFETCHT0 (CX)(R10*8)
+	PREFETCHT0 64(DX)(R10*1)
+
+skip4:
+	VMOVDQU   (SI)(R10*8), Y7
+	VPXOR     Y1, Y7, Y7
+	VPSRLQ    $0x1d, Y7, Y8
+	VPXOR     Y7, Y8, Y7
+	VPSRLQ    $0x20, Y7, Y8
+	VPMULUDQ  Y2, Y8, Y8
+	VPMULUDQ  Y3, Y7, Y9
+	VPADDQ    Y9, Y8, Y8
+	VPSLLQ    $0x20, Y8, Y8
+	VPMULUDQ  Y2, Y7, Y7
+	VPADDQ    Y7, Y8, Y7
+	VPSRLQ    $0x20, Y7, Y8
+	VPXOR     Y8, Y7, Y7
+	VPMULUDQ  Y2, Y8, Y8
+	VPMULUDQ  Y3, Y7, Y9
+	VPADDQ    Y9, Y8, Y8
+	VPSLLQ    $0x20, Y8, Y8
+	VPMULUDQ  Y2, Y7, Y7
+	VPADDQ    Y7, Y8, Y7
+	VMOVDQU   Y7, 2240(BX)(R10*8)
+	VPSRLQ    $0x20, Y7, Y8
+	VPMULUDQ  Y6, Y8, Y8
+	VPSRLQ    $0x20, Y8, Y8
+	VPSLLQ    $0x06, Y8, Y8
+	VPADDQ    Y5, Y8, Y8
+	VMOVDQU   Y8, 10432(BX)(R10*8)
+	VPCMPEQQ  Y4, Y7, Y7
+	VMOVMSKPD Y7, R11
+	ORQ       DI, R11
+	MOVQ      R11, DI
+	VMOVDQU   32(SI)(R10*8), Y7
+	VPXOR     Y1, Y7, Y7
+	VPSRLQ    $0x1d, Y7, Y8
+	VPXOR     Y7, Y8, Y7
+	VPSRLQ    $0x20, Y7, Y8
+	VPMULUDQ  Y2, Y8, Y8
+	VPMULUDQ  Y3, Y7, Y9
+	VPADDQ    Y9, Y8, Y8
+	VPSLLQ    $0x20, Y8, Y8
+	VPMULUDQ  Y2, Y7, Y7
+	VPADDQ    Y7, Y8, Y7
+	VPSRLQ    $0x20, Y7, Y8
+	VPXOR     Y8, Y7, Y7
+	VPMULUDQ  Y2, Y8, Y8
+	VPMULUDQ  Y3, Y7, Y9
+	VPADDQ    Y9, Y8, Y8
+	VPSLLQ    $0x20, Y8, Y8
+	VPMULUDQ  Y2, Y7, Y7
+	VPADDQ    Y7, Y8, Y7
+	VMOVDQU   Y7, 2272(BX)(R10*8)
+	VPSRLQ    $0x20, Y7, Y8
+	VPMULUDQ  Y6, Y8, Y8
+	VPSRLQ    $0x20, Y8, Y8
+	VPSLLQ    $0x06, Y8, Y8
+	VPADDQ    Y5, Y8, Y8
+	VMOVDQU   Y8, 10464(BX)(R10*8)
+	VPCMPEQQ  Y4, Y7, Y7
+	VMOVMSKPD Y7, R10
+	ORQ       DI, R10
+	MOVQ      R10, DI
 
 skip3:
-	CMPQ R8, R11
+	LEAQ -32(R8), R10
+	CMPQ R10, 40(AX)
 	JCC  skip5
 
-loop6:
-	MOVQ         (SI)(R8*8), R12
-	SHLQ         $0x06, R12
-	ADDQ         DI, R12
-	VPBROADCASTQ (CX)(R8*8), Y2
-	VPAND        (R12), Y0, Y1
-	VPCMPEQQ     Y2, Y1, Y1
-	VMOVMSKPD    Y1, R13
-	TZCNTL       R13, R14
-	ANDL         $0x03, R14
-	TESTL        R13, R13
-	SETNE        (BX)(R8*1)
-	CMOVQNE      32(R12)(R14*8), R13
-	MOVQ         R13, (DX)(R8*8)
-	ADDQ         $+1, R8
-	CMPQ         R8, R11
-	JCS          loop6
+	// Prefetch the homes.
+	MOVBLZX    104(AX), R11
+	TESTQ      R11, R11
+	JEQ        skip6
+	MOVQ       R10, R11
+	ANDQ       $+15, R11
+	TESTQ      R11, R11
+	JNE        skip7
+	MOVQ       10432(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10440(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10448(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10456(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10464(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10472(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10480(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10488(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10496(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10504(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10512(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10520(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10528(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10536(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10544(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10552(BX)(R10*8), R10
+	PREFETCHT1 (R10)
 
+skip7:
+skip6:
 skip5:
-	CMPQ R8, 32(AX)
+	LEAQ -80(R8), R10
+	CMPQ R10, 40(AX)
+	JCC  skip8
+
+	// Compare each hash with its first line.
+	MOVQ         10432(BX)(R10*8), R11
+	VPBROADCASTQ 2240(BX)(R10*8), Y8
+	VPAND        (R11), Y0, Y7
+	VPCMPEQQ     Y8, Y7, Y7
+	VMOVMSKPD    Y7, R12
+	TZCNTL       R12, R13
+	ANDL         $0x03, R13
+	TESTL        R12, R12
+	SETNE        (DX)(R10*1)
+	CMOVQNE      32(R11)(R13*8), R12
+	MOVQ         R12, (CX)(R10*8)
+	MOVQ         10440(BX)(R10*8), R11
+	VPBROADCASTQ 2248(BX)(R10*8), Y8
+	VPAND        (R11), Y0, Y7
+	VPCMPEQQ     Y8, Y7, Y7
+	VMOVMSKPD    Y7, R12
+	TZCNTL       R12, R13
+	ANDL         $0x03, R13
+	TESTL        R12, R12
+	SETNE        1(DX)(R10*1)
+	CMOVQNE      32(R11)(R13*8), R12
+	MOVQ         R12, 8(CX)(R10*8)
+	MOVQ         10448(BX)(R10*8), R11
+	VPBROADCASTQ 2256(BX)(R10*8), Y8
+	VPAND        (R11), Y0, Y7
+	VPCMPEQQ     Y8, Y7, Y7
+	VMOVMSKPD    Y7, R12
+	TZCNTL       R12, R13
+	ANDL         $0x03, R13
+	TESTL        R12, R12
+	SETNE        2(DX)(R10*1)
+	CMOVQNE      32(R11)(R13*8), R12
+	MOVQ         R12, 16(CX)(R10*8)
+	MOVQ         10456(BX)(R10*8), R11
+	VPBROADCASTQ 2264(BX)(R10*8), Y8
+	VPAND        (R11), Y0, Y7
+	VPCMPEQQ     Y8, Y7, Y7
+	VMOVMSKPD    Y7, R12
+	TZCNTL       R12, R13
+	ANDL         $0x03, R13
+	TESTL        R12, R12
+	SETNE        3(DX)(R10*1)
+	CMOVQNE      32(R11)(R13*8), R12
+	MOVQ         R12, 24(CX)(R10*8)
+	MOVQ         10464(BX)(R10*8), R11
+	VPBROADCASTQ 2272(BX)(R10*8), Y8
+	VPAND        (R11), Y0, Y7
+	VPCMPEQQ     Y8, Y7, Y7
+	VMOVMSKPD    Y7, R12
+	TZCNTL       R12, R13
+	ANDL         $0x03, R13
+	TESTL        R12, R12
+	SETNE        4(DX)(R10*1)
+	CMOVQNE      32(R11)(R13*8), R12
+	MOVQ         R12, 32(CX)(R10*8)
+	MOVQ         10472(BX)(R10*8), R11
+	VPBROADCASTQ 2280(BX)(R10*8), Y8
+	VPAND        (R11), Y0, Y7
+	VPCMPEQQ     Y8, Y7, Y7
+	VMOVMSKPD    Y7, R12
+	TZCNTL       R12, R13
+	ANDL         $0x03, R13
+	TESTL        R12, R12
+	SETNE        5(DX)(R10*1)
+	CMOVQNE      32(R11)(R13*8), R12
+	MOVQ         R12, 40(CX)(R10*8)
+	MOVQ         10480(BX)(R10*8), R11
+	VPBROADCASTQ 2288(BX)(R10*8), Y8
+	VPAND        (R11), Y0, Y7
+	VPCMPEQQ     Y8, Y7, Y7
+	VMOVMSKPD    Y7, R12
+	TZCNTL       R12, R13
+	ANDL         $0x03, R13
+	TESTL        R12, R12
+	SETNE        6(DX)(R10*1)
+	CMOVQNE      32(R11)(R13*8), R12
+	MOVQ         R12, 48(CX)(R10*8)
+	MOVQ         10488(BX)(R10*8), R11
+	VPBROADCASTQ 2296(BX)(R10*8), Y8
+	VPAND        (R11), Y0, Y7
+	VPCMPEQQ     Y8, Y7, Y7
+	VMOVMSKPD    Y7, R12
+	TZCNTL       R12, R13
+	ANDL         $0x03, R13
+	TESTL        R12, R12
+	SETNE        7(DX)(R10*1)
+	CMOVQNE      32(R11)(R13*8), R12
+	MOVQ         R12, 56(CX)(R10*8)
+
+skip8:
+	ADDQ $+8, R8
+	CMPQ R8, R9
 	JCS  loop2
 
 skip1:
+	XORL  SI, SI
+	TESTQ DI, DI
+	SETNE SI
+	MOVB  SI, 105(AX)
+
+	// Find the second lines of the keys that were not there.
+	MOVQ $0x0101010101010101, SI
+	MOVQ $0x0102040810204080, DI
+	MOVQ $+0, R8
+	MOVQ 40(AX), R9
+	SHRQ $0x03, R9
+	CMPQ R8, R9
+	JCC  skip9
+
+loop10:
+	MOVQ  (DX)(R8*8), R10
+	XORQ  SI, R10
+	IMULQ DI, R10
+	SHRQ  $0x38, R10
+	MOVB  R10, (BX)(R8*1)
+	ADDQ  $+1, R8
+	CMPQ  R8, R9
+	JCS   loop10
+
+skip9:
+	MOVQ $+0, SI
+	MOVQ SI, (BX)(R8*1)
+	MOVQ $0xd6e8feb86659fd93, SI
+	MOVQ $+0, DI
+	MOVQ $+0, R8
+	CMPQ DI, 40(AX)
+	JCC  skip11
+
+loop12:
+	MOVQ  DI, R9
+	SHRQ  $0x03, R9
+	MOVQ  (BX)(R9*1), R9
+	TESTQ R9, R9
+	JEQ   skip13
+
+loop14:
+	TZCNTQ R9, R10
+	ADDQ   DI, R10
+	LEAQ   -1(R9), R11
+	ANDQ   R9, R11
+	MOVQ   R11, R9
+	MOVW   R10, 192(BX)(R8*2)
+	ADDQ   $+1, R8
+	MOVQ   2240(BX)(R10*8), R11
+	MOVQ   R11, R12
+	SHRQ   $0x20, R12
+	XORQ   R12, R11
+	IMULQ  SI, R11
+	SHRQ   $0x20, R11
+	IMULQ  8(AX), R11
+	SHRQ   $0x20, R11
+	SHLQ   $0x06, R11
+	ADDQ   (AX), R11
+	MOVQ   R11, 10432(BX)(R10*8)
+	TESTQ  R9, R9
+	JNE    loop14
+
+skip13:
+	ADDQ $+64, DI
+	CMPQ DI, 40(AX)
+	JCS  loop12
+
+skip11:
+	// Prefetch those lines, and compare the guests' words with them.
+	MOVQ    $+0, SI
+	MOVQ    $+0, DI
+	MOVBLZX 104(AX), AX
+	IMULQ   R8, AX
+	CMPQ    SI, R8
+	JCC     skip15
+
+loop16:
+	MOVQ    SI, R9
+	ADDQ    $+16, R9
+	CMPQ    R8, R9
+	CMOVQCS R8, R9
+	MOVQ    R9, R10
+	ADDQ    $+48, R10
+	CMPQ    AX, R10
+	CMOVQCS AX, R10
+	CMPQ    DI, R10
+	JCC     skip17
+
+loop18:
+	MOVWLZX    192(BX)(DI*2), R11
+	MOVQ       10432(BX)(R11*8), R11
+	PREFETCHT1 (R11)
+	ADDQ       $+1, DI
+	CMPQ       DI, R10
+	JCS        loop18
+
+skip17:
+	CMPQ SI, R9
+	JCC  skip19
+
+loop20:
+	MOVWLZX      192(BX)(SI*2), R10
+	MOVQ         10432(BX)(R10*8), R11
+	VPBROADCASTQ 2240(BX)(R10*8), Y2
+	VPAND        (R11), Y0, Y1
+	VPCMPEQQ     Y2, Y1, Y1
+	VMOVMSKPD    Y1, R12
+	TZCNTL       R12, R13
+	ANDL         $0x03, R13
+	TESTL        R12, R12
+	SETNE        (DX)(R10*1)
+	CMOVQNE      32(R11)(R13*8), R12
+	MOVQ         R12, (CX)(R10*8)
+	ADDQ         $+1, SI
+	CMPQ         SI, R9
+	JCS          loop20
+
+skip19:
+	CMPQ SI, R8
+	JCS  loop16
+
+skip15:
 	VZEROUPPER
 	RET
 
-DATA constant10<>+0(SB)/8, $0xffffffffffffffff
-GLOBL constant10<>(SB), RODATA|NOPTR, $8
+DATA constant18<>+0(SB)/8, $0xffffffffffffffff
+GLOBL constant18<>(SB), RODATA|NOPTR, $8
+
+// func swissStartAVX2(job *abi.Swiss)
+// Requires: AVX, AVX2
+TEXT ·swissStartAVX2(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         64(AX), CX
+	MOVQ         144(AX), DX
+	MOVQ         152(AX), BX
+	MOVQ         $+0, BX
+	MOVQ         72(AX), SI
+	ANDQ         $-4, SI
+	VPBROADCASTQ 48(AX), Y0
+	VPBROADCASTQ constant0<>+0(SB), Y1
+	VPBROADCASTQ constant1<>+0(SB), Y2
+	VPBROADCASTQ 56(AX), Y3
+	VPBROADCASTQ constant2<>+0(SB), Y4
+	VPBROADCASTQ constant19<>+0(SB), Y5
+	MOVQ         BX, DI
+	ADDQ         $+8388608, DI
+	MOVQ         $0x0706050403020100, R8
+	VMOVQ        R8, X6
+	VPMOVZXBQ    X6, Y6
+	VMOVQ        DI, X7
+	VPBROADCASTQ X7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VPBROADCASTQ constant3<>+0(SB), Y7
+	CMPQ         BX, SI
+	JCC          skip1
+
+loop2:
+	// Hash the keys, for their first groups and control bytes.
+	VMOVDQU  (CX)(BX*8), Y8
+	VPXOR    Y0, Y8, Y9
+	VPSRLQ   $0x1d, Y9, Y10
+	VPXOR    Y9, Y10, Y9
+	VPSRLQ   $0x20, Y9, Y10
+	VPMULUDQ Y1, Y10, Y10
+	VPMULUDQ Y2, Y9, Y11
+	VPADDQ   Y11, Y10, Y10
+	VPSLLQ   $0x20, Y10, Y10
+	VPMULUDQ Y1, Y9, Y9
+	VPADDQ   Y9, Y10, Y9
+	VPSRLQ   $0x20, Y9, Y10
+	VPXOR    Y10, Y9, Y9
+	VPMULUDQ Y1, Y10, Y10
+	VPMULUDQ Y2, Y9, Y11
+	VPADDQ   Y11, Y10, Y10
+	VPSLLQ   $0x20, Y10, Y10
+	VPMULUDQ Y1, Y9, Y9
+	VPADDQ   Y9, Y10, Y9
+	VPSRLQ   $0x09, Y9, Y10
+	VPAND    Y5, Y10, Y10
+	VMOVDQU  Y8, (DX)(BX*8)
+	VPSRLQ   $0x20, Y9, Y8
+	VPMULUDQ Y3, Y8, Y8
+	VPAND    Y4, Y8, Y8
+	VPOR     Y10, Y8, Y8
+	VPOR     Y6, Y8, Y8
+	VMOVDQU  Y8, 8192(DX)(BX*8)
+	VPADDQ   Y7, Y6, Y6
+	ADDQ     $+4, BX
+	CMPQ     BX, SI
+	JCS      loop2
+
+skip1:
+	MOVQ BX, SI
+	ADDQ $+8388608, SI
+	CMPQ BX, 72(AX)
+	JCC  skip3
+
+loop4:
+	// Hash the keys, for their first groups and control bytes.
+	MOVQ  (CX)(BX*8), DI
+	MOVQ  DI, R8
+	XORQ  48(AX), R8
+	MOVQ  R8, R9
+	SHRQ  $0x1d, R9
+	XORQ  R8, R9
+	MOVQ  $0xd6e8feb86659fd93, R8
+	IMULQ R8, R9
+	MOVQ  R9, R8
+	SHRQ  $0x20, R8
+	XORQ  R8, R9
+	MOVQ  $0xd6e8feb86659fd93, R8
+	IMULQ R8, R9
+	MOVQ  R9, R8
+	SHRQ  $0x09, R8
+	ANDQ  $+16711680, R8
+	MOVQ  DI, (DX)(BX*8)
+	SHRQ  $0x20, R9
+	IMULQ 56(AX), R9
+	MOVQ  $0xffffffff00000000, DI
+	ANDQ  DI, R9
+	ORQ   R8, R9
+	ORQ   SI, R9
+	MOVQ  R9, 8192(DX)(BX*8)
+	ADDQ  $+1, SI
+	ADDQ  $+1, BX
+	CMPQ  BX, 72(AX)
+	JCS   loop4
+
+skip3:
+	MOVQ 72(AX), BX
+	MOVQ BX, 152(AX)
+	VZEROUPPER
+	RET
+
+DATA constant19<>+0(SB)/8, $0x0000000000ff0000
+GLOBL constant19<>(SB), RODATA|NOPTR, $8
+
+// func swissGroupsAVX2(job *abi.Swiss)
+// Requires: AVX, AVX2, BMI, CMOV, MMX+
+TEXT ·swissGroupsAVX2(SB), $0-8
+	MOVQ job+0(FP), AX
+	MOVQ 168(AX), CX
+	MOVQ 176(AX), DX
+	MOVQ 144(AX), BX
+	MOVQ 152(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 152(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip1
+	MOVQ 152(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip2
+
+loop3:
+	MOVQ    152(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 136(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip4
+	MOVQ    152(AX), R10
+	MOVQ    160(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip5
+
+loop6:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop6
+
+skip5:
+	CMPQ R12, R10
+	JCS  skip7
+	CMPQ R11, R10
+	JCC  skip8
+
+loop9:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop9
+
+skip8:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip10
+
+loop11:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop11
+
+skip10:
+	ADDQ R10, R11
+
+skip7:
+	MOVQ    R11, 160(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip4:
+	CMPQ DI, R9
+	JCC  skip12
+
+loop13:
+	// Compare the control bytes with the key's, and with that of an empty slot.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVWLZX      8194(BX)(DI*8), R11
+	VMOVQ        R11, X0
+	VPBROADCASTB X0, X0
+	VPCMPEQB     (R8)(R10*1), X0, X0
+	VPMOVMSKB    X0, R11
+	MOVQ         $+0, R12
+	VMOVQ        R12, X0
+	VPBROADCASTB X0, X0
+	VPCMPEQB     (R8)(R10*1), X0, X0
+	VPMOVMSKB    X0, R10
+	XORL         R12, R12
+	TESTQ        R10, R10
+	SETEQ        R12
+
+	// Wait for the first slot that may have the key, or else for the next group.
+	MOVL    8192(BX)(DI*8), R10
+	MOVL    8196(BX)(DI*8), R13
+	ADDQ    192(AX), R13
+	MOVQ    R13, R14
+	SUBQ    56(AX), R14
+	CMPQ    R14, R13
+	CMOVQCS R14, R13
+	SHLQ    $0x20, R13
+	ORQ     R10, R13
+	MOVL    8196(BX)(DI*8), R10
+	SHLQ    $0x04, R10
+	MOVWLZX 8192(BX)(DI*8), R14
+	MOVQ    R11, R15
+	ORQ     $+65536, R15
+	TZCNTQ  R15, R15
+	ADDQ    R10, R15
+	MOVQ    R11, R10
+	SHLQ    $0x10, R10
+	ORQ     R14, R10
+	SHLQ    $0x20, R15
+	ORQ     R10, R15
+	XORL    R10, R10
+	TESTQ   R11, R11
+	SETNE   R10
+	MOVQ    (BX)(DI*8), R11
+	MOVQ    R13, R14
+	IMULQ   R12, R14
+	MOVQ    R11, (CX)(DX*8)
+	MOVQ    R15, 8192(CX)(DX*8)
+	MOVQ    R14, 16384(CX)(DX*8)
+	ADDQ    R10, DX
+	XORQ    $+1, R10
+	ANDQ    R12, R10
+	MOVQ    (BX)(DI*8), R11
+	MOVQ    R11, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	ADDQ    R10, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop13
+
+skip12:
+	MOVQ 152(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop3
+
+skip2:
+skip1:
+	MOVBLZX 136(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip14
+	MOVQ    160(AX), CX
+	MOVQ    152(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 160(AX)
+
+skip14:
+	MOVQ SI, 152(AX)
+	MOVQ DX, 176(AX)
+	VZEROUPPER
+	RET
 
 // func shapeAllAVX512(job *abi.Shape)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -5619,7 +13732,7 @@ TEXT ·shapeAllAVX512(SB), $0-8
 	MOVQ         8(AX), DI
 	ANDQ         $-8, DI
 	VPBROADCASTQ 96(AX), Z0
-	VPBROADCASTQ constant11<>+0(SB), Z1
+	VPBROADCASTQ constant20<>+0(SB), Z1
 	VPBROADCASTQ 104(AX), Z2
 	VPBROADCASTQ constant2<>+0(SB), Z3
 	MOVQ         SI, R8
@@ -5630,7 +13743,7 @@ TEXT ·shapeAllAVX512(SB), $0-8
 	VMOVQ        R8, X5
 	VPBROADCASTQ X5, Z5
 	VPADDQ       Z5, Z4, Z4
-	VPBROADCASTQ constant12<>+0(SB), Z5
+	VPBROADCASTQ constant21<>+0(SB), Z5
 	CMPQ         SI, DI
 	JCC          skip1
 
@@ -5714,7 +13827,7 @@ loop6:
 	SHLQ         $0x20, DI
 	SHRQ         $0x2f, DI
 	XORQ         DI, R8
-	MOVL         R8, DI
+	LEAL         (R8), DI
 	MOVQ         $+0, R8
 	MOVQ         8(AX), R9
 	ANDQ         $-8, R9
@@ -5731,7 +13844,7 @@ loop6:
 	VMOVQ        R11, X3
 	VPBROADCASTQ X3, Z3
 	VPADDQ       Z3, Z2, Z2
-	VPBROADCASTQ constant12<>+0(SB), Z3
+	VPBROADCASTQ constant21<>+0(SB), Z3
 	VMOVQ        DI, X4
 	VPBROADCASTQ X4, Z4
 	CMPQ         R8, R9
@@ -5789,11 +13902,11 @@ skip5:
 	VZEROUPPER
 	RET
 
-DATA constant11<>+0(SB)/8, $0xd6e8feb86659fd93
-GLOBL constant11<>(SB), RODATA|NOPTR, $8
+DATA constant20<>+0(SB)/8, $0xd6e8feb86659fd93
+GLOBL constant20<>(SB), RODATA|NOPTR, $8
 
-DATA constant12<>+0(SB)/8, $0x0000000000000008
-GLOBL constant12<>(SB), RODATA|NOPTR, $8
+DATA constant21<>+0(SB)/8, $0x0000000000000008
+GLOBL constant21<>(SB), RODATA|NOPTR, $8
 
 // func shapeTaggedAVX512(job *abi.Shape)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -5807,7 +13920,7 @@ TEXT ·shapeTaggedAVX512(SB), $0-8
 	MOVQ         8(AX), R8
 	ANDQ         $-8, R8
 	VPBROADCASTQ 96(AX), Z0
-	VPBROADCASTQ constant11<>+0(SB), Z1
+	VPBROADCASTQ constant20<>+0(SB), Z1
 	VPBROADCASTQ 104(AX), Z2
 	VPBROADCASTQ constant2<>+0(SB), Z3
 	MOVQ         DI, R9
@@ -5818,7 +13931,7 @@ TEXT ·shapeTaggedAVX512(SB), $0-8
 	VMOVQ        R9, X5
 	VPBROADCASTQ X5, Z5
 	VPADDQ       Z5, Z4, Z4
-	VPBROADCASTQ constant12<>+0(SB), Z5
+	VPBROADCASTQ constant21<>+0(SB), Z5
 	VPBROADCASTQ constant4<>+0(SB), Z6
 	CMPQ         DI, R8
 	JCC          skip1
@@ -5890,7 +14003,7 @@ loop4:
 	SHLQ    $0x20, R11
 	SHRQ    $0x2f, R11
 	XORQ    R11, R12
-	MOVL    R12, R11
+	LEAL    (R12), R11
 	MOVQ    R9, R12
 	IMULQ   R11, R12
 	SHLQ    $0x20, R12
@@ -5913,6 +14026,4171 @@ skip3:
 	VZEROUPPER
 	RET
 
+// func probeSlotsAVX512(job *abi.Probe)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, CMOV, MMX+, POPCNT
+TEXT ·probeSlotsAVX512(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVBLZX      136(AX), CX
+	TESTQ        CX, CX
+	JEQ          else1
+	MOVQ         200(AX), CX
+	TESTQ        CX, CX
+	JNE          else3
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip5
+	VPBROADCASTQ constant5<>+0(SB), Z0
+	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ 24(AX), Z2
+	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 8(AX), Z4
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip6
+
+loop7:
+	MOVQ    40(AX), R9
+	ANDQ    $-8, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip8
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip9
+
+loop10:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop10
+
+skip9:
+	CMPQ R12, R10
+	JCS  skip11
+	CMPQ R11, R10
+	JCC  skip12
+
+loop13:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop13
+
+skip12:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip14
+
+loop15:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop15
+
+skip14:
+	ADDQ R10, R11
+
+skip11:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip8:
+	CMPQ DI, R9
+	JCC  skip16
+
+loop17:
+	// Compare the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8228(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8244(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X5
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z5, Z5
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z5, Z5
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z5, Z5
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8236(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8252(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X6
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z6, Z6
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z6, Z6
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z6, Z6
+	VPUNPCKLQDQ  Z6, Z5, Z7
+	VPUNPCKHQDQ  Z6, Z5, Z8
+	VMOVDQU64    8192(BX)(DI*8), Z9
+	VPSLLQ       $0x20, Z9, Z9
+	VPXORQ       Z8, Z9, Z9
+	VPSRLQ       $0x30, Z9, Z9
+	VMOVDQU64    (BX)(DI*8), Z10
+	VPXORQ       Z10, Z7, Z7
+	VPORQ        Z9, Z7, Z7
+	VPCMPEQQ     Z0, Z7, K1
+	KMOVB        K1, R10
+	VPCMPEQQ     Z0, Z8, K1
+	KMOVB        K1, R11
+	ORQ          R10, R11
+	VMOVDQU64    (BX)(DI*8), Z7
+	VMOVDQU64    8192(BX)(DI*8), Z8
+	KMOVB        R11, K1
+	VMOVDQU64    constant22<>+0(SB), Z9
+	VPCOMPRESSQ  Z9, K1, Z9
+	POPCNTQ      R11, R10
+	VPERMQ       Z7, Z9, Z7
+	VMOVDQU64    Z7, (CX)(DX*8)
+	VPERMQ       Z8, Z9, Z7
+	VMOVDQU64    Z7, 8192(CX)(DX*8)
+	ADDQ         R10, DX
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU64    (BX)(DI*8), Z7
+	VPMULUDQ     Z1, Z7, Z8
+	VPSLLQ       $0x20, Z8, Z8
+	VPADDQ       Z7, Z8, Z7
+	VPSRLQ       $0x20, Z7, Z8
+	VPMULUDQ     Z2, Z8, Z8
+	VPSRLQ       $0x20, Z8, Z8
+	VPADDQ       Z3, Z8, Z8
+	VPSUBQ       Z4, Z8, Z9
+	VPMINUD      Z9, Z8, Z8
+	VMOVDQU64    8192(BX)(DI*8), Z9
+	VPBROADCASTQ constant7<>+0(SB), Z10
+	VPANDQ       Z10, Z9, Z9
+	VPBROADCASTQ 184(AX), Z10
+	VPXORQ       Z10, Z9, Z9
+	XORQ         $+255, R11
+	VPSLLQ       $0x20, Z8, Z8
+	VPORQ        Z9, Z8, Z8
+	KMOVB        R11, K1
+	VMOVDQU64    constant22<>+0(SB), Z9
+	VPCOMPRESSQ  Z9, K1, Z9
+	POPCNTQ      R11, R10
+	VPERMQ       Z7, Z9, Z7
+	VMOVDQU64    Z7, (BX)(SI*8)
+	VPERMQ       Z8, Z9, Z7
+	VMOVDQU64    Z7, 8192(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+8, DI
+	CMPQ         DI, R9
+	JCS          loop17
+
+skip16:
+	MOVQ 40(AX), R9
+	ANDQ $-8, R9
+	CMPQ DI, R9
+	JCS  loop7
+
+skip6:
+skip5:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip18
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip19
+
+loop20:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip21
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip22
+
+loop23:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop23
+
+skip22:
+	CMPQ R12, R10
+	JCS  skip24
+	CMPQ R11, R10
+	JCC  skip25
+
+loop26:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop26
+
+skip25:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip27
+
+loop28:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop28
+
+skip27:
+	ADDQ R10, R11
+
+skip24:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip21:
+	CMPQ DI, R9
+	JCC  skip29
+
+loop30:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+	MOVQ  (BX)(DI*8), R10
+	MOVQ  8192(BX)(DI*8), R12
+	MOVQ  R10, (CX)(DX*8)
+	MOVQ  R12, 8192(CX)(DX*8)
+	ADDQ  R11, DX
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	MOVQ    R12, R10
+	SHRQ    $0x20, R10
+	IMULQ   24(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    192(AX), R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVL    8192(BX)(DI*8), R13
+	XORQ    184(AX), R13
+	XORQ    $+1, R11
+	SHLQ    $0x20, R10
+	ORQ     R13, R10
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop30
+
+skip29:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop20
+
+skip19:
+skip18:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip31
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip31:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+	JMP  done4
+
+else3:
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip32
+	VPBROADCASTQ constant5<>+0(SB), Z0
+	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ 24(AX), Z2
+	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 8(AX), Z3
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip33
+
+loop34:
+	MOVQ    40(AX), R9
+	ANDQ    $-8, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip35
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip36
+
+loop37:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop37
+
+skip36:
+	CMPQ R12, R10
+	JCS  skip38
+	CMPQ R11, R10
+	JCC  skip39
+
+loop40:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop40
+
+skip39:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip41
+
+loop42:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop42
+
+skip41:
+	ADDQ R10, R11
+
+skip38:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip35:
+	CMPQ DI, R9
+	JCC  skip43
+
+loop44:
+	// Compare the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8228(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8244(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X4
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z4, Z4
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z4, Z4
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z4, Z4
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8236(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8252(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X5
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z5, Z5
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z5, Z5
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z5, Z5
+	VPUNPCKLQDQ  Z5, Z4, Z6
+	VPUNPCKHQDQ  Z5, Z4, Z7
+	VMOVDQU64    8192(BX)(DI*8), Z8
+	VPSLLQ       $0x20, Z8, Z8
+	VPXORQ       Z7, Z8, Z8
+	VPSRLQ       $0x30, Z8, Z8
+	VMOVDQU64    (BX)(DI*8), Z9
+	VPXORQ       Z9, Z6, Z6
+	VPORQ        Z8, Z6, Z6
+	VPCMPEQQ     Z0, Z6, K1
+	KMOVB        K1, R10
+	VPCMPEQQ     Z0, Z7, K1
+	KMOVB        K1, R11
+	ORQ          R10, R11
+	VMOVDQU64    (BX)(DI*8), Z6
+	VMOVDQU64    8192(BX)(DI*8), Z7
+	KMOVB        R11, K1
+	VMOVDQU64    constant22<>+0(SB), Z8
+	VPCOMPRESSQ  Z8, K1, Z8
+	POPCNTQ      R11, R10
+	VPERMQ       Z6, Z8, Z6
+	VMOVDQU64    Z6, (CX)(DX*8)
+	VPERMQ       Z7, Z8, Z6
+	VMOVDQU64    Z6, 8192(CX)(DX*8)
+	ADDQ         R10, DX
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU64    (BX)(DI*8), Z6
+	VPMULUDQ     Z1, Z6, Z7
+	VPSLLQ       $0x20, Z7, Z7
+	VPADDQ       Z6, Z7, Z6
+	VPBROADCASTQ 200(AX), Z7
+	VPMULUDQ     Z7, Z6, Z7
+	VPSRLQ       $0x20, Z7, Z7
+	VPBROADCASTQ constant8<>+0(SB), Z8
+	VPADDQ       Z8, Z7, Z7
+	VPBROADCASTQ 208(AX), Z8
+	VPMULUDQ     Z8, Z7, Z8
+	VPSRLQ       $0x20, Z8, Z8
+	VPBROADCASTQ 192(AX), Z9
+	VPMULUDQ     Z9, Z7, Z7
+	VPBROADCASTQ 8(AX), Z9
+	VPMULUDQ     Z9, Z8, Z8
+	VPSUBQ       Z8, Z7, Z7
+	VPSUBQ       Z3, Z7, Z8
+	VPMINUD      Z8, Z7, Z7
+	VPSRLQ       $0x20, Z6, Z8
+	VPMULUDQ     Z2, Z8, Z8
+	VPSRLQ       $0x20, Z8, Z8
+	VPADDQ       Z7, Z8, Z7
+	VPSUBQ       Z3, Z7, Z8
+	VPMINUD      Z8, Z7, Z7
+	VMOVDQU64    8192(BX)(DI*8), Z8
+	VPBROADCASTQ constant7<>+0(SB), Z9
+	VPANDQ       Z9, Z8, Z8
+	VPBROADCASTQ 184(AX), Z9
+	VPXORQ       Z9, Z8, Z8
+	XORQ         $+255, R11
+	VPSLLQ       $0x20, Z7, Z7
+	VPORQ        Z8, Z7, Z7
+	KMOVB        R11, K1
+	VMOVDQU64    constant22<>+0(SB), Z8
+	VPCOMPRESSQ  Z8, K1, Z8
+	POPCNTQ      R11, R10
+	VPERMQ       Z6, Z8, Z6
+	VMOVDQU64    Z6, (BX)(SI*8)
+	VPERMQ       Z7, Z8, Z6
+	VMOVDQU64    Z6, 8192(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+8, DI
+	CMPQ         DI, R9
+	JCS          loop44
+
+skip43:
+	MOVQ 40(AX), R9
+	ANDQ $-8, R9
+	CMPQ DI, R9
+	JCS  loop34
+
+skip33:
+skip32:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip45
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip46
+
+loop47:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip48
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip49
+
+loop50:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop50
+
+skip49:
+	CMPQ R12, R10
+	JCS  skip51
+	CMPQ R11, R10
+	JCC  skip52
+
+loop53:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop53
+
+skip52:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip54
+
+loop55:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop55
+
+skip54:
+	ADDQ R10, R11
+
+skip51:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip48:
+	CMPQ DI, R9
+	JCC  skip56
+
+loop57:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+	MOVQ  (BX)(DI*8), R10
+	MOVQ  8192(BX)(DI*8), R12
+	MOVQ  R10, (CX)(DX*8)
+	MOVQ  R12, 8192(CX)(DX*8)
+	ADDQ  R11, DX
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	LEAL    (R12), R10
+	IMULQ   200(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    $+1, R10
+	MOVQ    R10, R13
+	IMULQ   208(AX), R13
+	SHRQ    $0x20, R13
+	IMULQ   192(AX), R10
+	IMULQ   8(AX), R13
+	SUBQ    R13, R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVQ    R12, R13
+	SHRQ    $0x20, R13
+	IMULQ   24(AX), R13
+	SHRQ    $0x20, R13
+	ADDQ    R10, R13
+	MOVQ    R13, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVL    8192(BX)(DI*8), R10
+	XORQ    184(AX), R10
+	XORQ    $+1, R11
+	SHLQ    $0x20, R13
+	ORQ     R10, R13
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop57
+
+skip56:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop47
+
+skip46:
+skip45:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip58
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip58:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+
+done4:
+	JMP done2
+
+else1:
+	MOVBLZX      137(AX), CX
+	TESTQ        CX, CX
+	JEQ          else59
+	MOVQ         200(AX), CX
+	TESTQ        CX, CX
+	JNE          else61
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip63
+	VPBROADCASTQ constant5<>+0(SB), Z0
+	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ 24(AX), Z2
+	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 8(AX), Z4
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip64
+
+loop65:
+	MOVQ    40(AX), R9
+	ANDQ    $-8, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip66
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip67
+
+loop68:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop68
+
+skip67:
+	CMPQ R12, R10
+	JCS  skip69
+	CMPQ R11, R10
+	JCC  skip70
+
+loop71:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop71
+
+skip70:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip72
+
+loop73:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop73
+
+skip72:
+	ADDQ R10, R11
+
+skip69:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip66:
+	CMPQ DI, R9
+	JCC  skip74
+
+loop75:
+	// Compare the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8228(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8244(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X5
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z5, Z5
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z5, Z5
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z5, Z5
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8236(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8252(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X6
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z6, Z6
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z6, Z6
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z6, Z6
+	VPUNPCKLQDQ  Z6, Z5, Z7
+	VPUNPCKHQDQ  Z6, Z5, Z8
+	VMOVDQU64    8192(BX)(DI*8), Z9
+	VPSLLQ       $0x20, Z9, Z9
+	VPXORQ       Z8, Z9, Z9
+	VPSRLQ       $0x30, Z9, Z9
+	VMOVDQU64    (BX)(DI*8), Z10
+	VPXORQ       Z10, Z7, Z7
+	VPORQ        Z9, Z7, Z7
+	VPCMPEQQ     Z0, Z7, K1
+	KMOVB        K1, R10
+	VMOVDQU64    8192(BX)(DI*8), Z7
+	VPBROADCASTQ constant7<>+0(SB), Z9
+	VPANDQ       Z9, Z7, Z7
+	VPSLLQ       $0x20, Z8, Z9
+	VPORQ        Z7, Z9, Z7
+	KMOVB        R10, K1
+	VMOVDQU64    constant22<>+0(SB), Z9
+	VPCOMPRESSQ  Z9, K1, Z9
+	POPCNTQ      R10, R11
+	VPERMQ       Z7, Z9, Z7
+	VMOVDQU64    Z7, 8192(CX)(DX*8)
+	ADDQ         R11, DX
+	VMOVDQU64    16384(BX)(DI*8), Z7
+	VPBROADCASTQ 152(AX), Z9
+	VPSLLQ       $0x10, Z8, Z8
+	VPSRLQ       $0x30, Z8, Z8
+	VPSUBQ       Z8, Z9, Z8
+	VPSRLQ       $0x3f, Z8, Z8
+	VPBROADCASTQ constant8<>+0(SB), Z9
+	VPSUBQ       Z9, Z8, Z8
+	VPBROADCASTQ 160(AX), Z9
+	VPANDQ       Z9, Z8, Z8
+	VPANDQ       Z7, Z8, Z8
+	VPXORQ       Z7, Z8, Z7
+	VPCMPEQQ     Z0, Z7, K1
+	KMOVB        K1, R11
+	ORQ          R10, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU64    (BX)(DI*8), Z8
+	VPMULUDQ     Z1, Z8, Z9
+	VPSLLQ       $0x20, Z9, Z9
+	VPADDQ       Z8, Z9, Z8
+	VPSRLQ       $0x20, Z8, Z9
+	VPMULUDQ     Z2, Z9, Z9
+	VPSRLQ       $0x20, Z9, Z9
+	VPADDQ       Z3, Z9, Z9
+	VPSUBQ       Z4, Z9, Z10
+	VPMINUD      Z10, Z9, Z9
+	VPBROADCASTQ 168(AX), Z10
+	VPSRLVQ      Z10, Z7, Z10
+	VPBROADCASTQ constant8<>+0(SB), Z11
+	VPANDQ       Z11, Z10, Z10
+	VPBROADCASTQ constant8<>+0(SB), Z11
+	VPSUBQ       Z11, Z10, Z10
+	VMOVDQU64    8192(BX)(DI*8), Z11
+	VPSRLQ       $0x20, Z11, Z11
+	VPXORQ       Z9, Z11, Z11
+	VPANDQ       Z10, Z11, Z10
+	VPXORQ       Z9, Z10, Z9
+	VMOVDQU64    8192(BX)(DI*8), Z10
+	VPBROADCASTQ constant7<>+0(SB), Z11
+	VPANDQ       Z11, Z10, Z10
+	VPBROADCASTQ 184(AX), Z11
+	VPXORQ       Z11, Z10, Z10
+	XORQ         $+255, R11
+	VPSLLQ       $0x20, Z9, Z9
+	VPORQ        Z10, Z9, Z9
+	KMOVB        R11, K1
+	VMOVDQU64    constant22<>+0(SB), Z10
+	VPCOMPRESSQ  Z10, K1, Z10
+	POPCNTQ      R11, R10
+	VPERMQ       Z8, Z10, Z8
+	VMOVDQU64    Z8, (BX)(SI*8)
+	VPERMQ       Z9, Z10, Z8
+	VMOVDQU64    Z8, 8192(BX)(SI*8)
+	VPERMQ       Z7, Z10, Z7
+	VMOVDQU64    Z7, 16384(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+8, DI
+	CMPQ         DI, R9
+	JCS          loop75
+
+skip74:
+	MOVQ 40(AX), R9
+	ANDQ $-8, R9
+	CMPQ DI, R9
+	JCS  loop65
+
+skip64:
+skip63:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip76
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip77
+
+loop78:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip79
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip80
+
+loop81:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop81
+
+skip80:
+	CMPQ R12, R10
+	JCS  skip82
+	CMPQ R11, R10
+	JCC  skip83
+
+loop84:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop84
+
+skip83:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip85
+
+loop86:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop86
+
+skip85:
+	ADDQ R10, R11
+
+skip82:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip79:
+	CMPQ DI, R9
+	JCC  skip87
+
+loop88:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	MOVL  8192(BX)(DI*8), R11
+	MOVQ  R10, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(CX)(DX*8)
+	ADDQ  R12, DX
+	MOVQ  16384(BX)(DI*8), R11
+	SHLQ  $0x10, R10
+	SHRQ  $0x30, R10
+	MOVQ  152(AX), R13
+	SUBQ  R10, R13
+	SHRQ  $0x3f, R13
+	SUBQ  $+1, R13
+	ANDQ  160(AX), R13
+	ANDQ  R11, R13
+	XORQ  R11, R13
+	XORL  R10, R10
+	TESTQ R13, R13
+	SETEQ R10
+	ORQ   R12, R10
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R11
+	MOVQ    R11, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R11, R12
+	MOVQ    R12, R11
+	SHRQ    $0x20, R11
+	IMULQ   24(AX), R11
+	SHRQ    $0x20, R11
+	ADDQ    192(AX), R11
+	MOVQ    R11, R14
+	SUBQ    8(AX), R14
+	CMPQ    R14, R11
+	CMOVQCS R14, R11
+	MOVQ    168(AX), R14
+	SHRXQ   R14, R13, R14
+	ANDQ    $+1, R14
+	SUBQ    $+1, R14
+	MOVL    8196(BX)(DI*8), R15
+	XORQ    R11, R15
+	ANDQ    R14, R15
+	XORQ    R11, R15
+	MOVL    8192(BX)(DI*8), R11
+	XORQ    184(AX), R11
+	XORQ    $+1, R10
+	SHLQ    $0x20, R15
+	ORQ     R11, R15
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R15, 8192(BX)(SI*8)
+	MOVQ    R13, 16384(BX)(SI*8)
+	ADDQ    R10, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop88
+
+skip87:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop78
+
+skip77:
+skip76:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip89
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip89:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+	JMP  done62
+
+else61:
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip90
+	VPBROADCASTQ constant5<>+0(SB), Z0
+	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ 24(AX), Z2
+	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 8(AX), Z3
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip91
+
+loop92:
+	MOVQ    40(AX), R9
+	ANDQ    $-8, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip93
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip94
+
+loop95:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop95
+
+skip94:
+	CMPQ R12, R10
+	JCS  skip96
+	CMPQ R11, R10
+	JCC  skip97
+
+loop98:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop98
+
+skip97:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip99
+
+loop100:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop100
+
+skip99:
+	ADDQ R10, R11
+
+skip96:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip93:
+	CMPQ DI, R9
+	JCC  skip101
+
+loop102:
+	// Compare the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8228(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8244(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X4
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z4, Z4
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z4, Z4
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z4, Z4
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8236(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8252(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X5
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z5, Z5
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z5, Z5
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z5, Z5
+	VPUNPCKLQDQ  Z5, Z4, Z6
+	VPUNPCKHQDQ  Z5, Z4, Z7
+	VMOVDQU64    8192(BX)(DI*8), Z8
+	VPSLLQ       $0x20, Z8, Z8
+	VPXORQ       Z7, Z8, Z8
+	VPSRLQ       $0x30, Z8, Z8
+	VMOVDQU64    (BX)(DI*8), Z9
+	VPXORQ       Z9, Z6, Z6
+	VPORQ        Z8, Z6, Z6
+	VPCMPEQQ     Z0, Z6, K1
+	KMOVB        K1, R10
+	VMOVDQU64    8192(BX)(DI*8), Z6
+	VPBROADCASTQ constant7<>+0(SB), Z8
+	VPANDQ       Z8, Z6, Z6
+	VPSLLQ       $0x20, Z7, Z8
+	VPORQ        Z6, Z8, Z6
+	KMOVB        R10, K1
+	VMOVDQU64    constant22<>+0(SB), Z8
+	VPCOMPRESSQ  Z8, K1, Z8
+	POPCNTQ      R10, R11
+	VPERMQ       Z6, Z8, Z6
+	VMOVDQU64    Z6, 8192(CX)(DX*8)
+	ADDQ         R11, DX
+	VMOVDQU64    16384(BX)(DI*8), Z6
+	VPBROADCASTQ 152(AX), Z8
+	VPSLLQ       $0x10, Z7, Z7
+	VPSRLQ       $0x30, Z7, Z7
+	VPSUBQ       Z7, Z8, Z7
+	VPSRLQ       $0x3f, Z7, Z7
+	VPBROADCASTQ constant8<>+0(SB), Z8
+	VPSUBQ       Z8, Z7, Z7
+	VPBROADCASTQ 160(AX), Z8
+	VPANDQ       Z8, Z7, Z7
+	VPANDQ       Z6, Z7, Z7
+	VPXORQ       Z6, Z7, Z6
+	VPCMPEQQ     Z0, Z6, K1
+	KMOVB        K1, R11
+	ORQ          R10, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU64    (BX)(DI*8), Z7
+	VPMULUDQ     Z1, Z7, Z8
+	VPSLLQ       $0x20, Z8, Z8
+	VPADDQ       Z7, Z8, Z7
+	VPBROADCASTQ 200(AX), Z8
+	VPMULUDQ     Z8, Z7, Z8
+	VPSRLQ       $0x20, Z8, Z8
+	VPBROADCASTQ constant8<>+0(SB), Z9
+	VPADDQ       Z9, Z8, Z8
+	VPBROADCASTQ 208(AX), Z9
+	VPMULUDQ     Z9, Z8, Z9
+	VPSRLQ       $0x20, Z9, Z9
+	VPBROADCASTQ 192(AX), Z10
+	VPMULUDQ     Z10, Z8, Z8
+	VPBROADCASTQ 8(AX), Z10
+	VPMULUDQ     Z10, Z9, Z9
+	VPSUBQ       Z9, Z8, Z8
+	VPSUBQ       Z3, Z8, Z9
+	VPMINUD      Z9, Z8, Z8
+	VPSRLQ       $0x20, Z7, Z9
+	VPMULUDQ     Z2, Z9, Z9
+	VPSRLQ       $0x20, Z9, Z9
+	VPADDQ       Z8, Z9, Z8
+	VPSUBQ       Z3, Z8, Z9
+	VPMINUD      Z9, Z8, Z8
+	VPBROADCASTQ 168(AX), Z9
+	VPSRLVQ      Z9, Z6, Z9
+	VPBROADCASTQ constant8<>+0(SB), Z10
+	VPANDQ       Z10, Z9, Z9
+	VPBROADCASTQ constant8<>+0(SB), Z10
+	VPSUBQ       Z10, Z9, Z9
+	VMOVDQU64    8192(BX)(DI*8), Z10
+	VPSRLQ       $0x20, Z10, Z10
+	VPXORQ       Z8, Z10, Z10
+	VPANDQ       Z9, Z10, Z9
+	VPXORQ       Z8, Z9, Z8
+	VMOVDQU64    8192(BX)(DI*8), Z9
+	VPBROADCASTQ constant7<>+0(SB), Z10
+	VPANDQ       Z10, Z9, Z9
+	VPBROADCASTQ 184(AX), Z10
+	VPXORQ       Z10, Z9, Z9
+	XORQ         $+255, R11
+	VPSLLQ       $0x20, Z8, Z8
+	VPORQ        Z9, Z8, Z8
+	KMOVB        R11, K1
+	VMOVDQU64    constant22<>+0(SB), Z9
+	VPCOMPRESSQ  Z9, K1, Z9
+	POPCNTQ      R11, R10
+	VPERMQ       Z7, Z9, Z7
+	VMOVDQU64    Z7, (BX)(SI*8)
+	VPERMQ       Z8, Z9, Z7
+	VMOVDQU64    Z7, 8192(BX)(SI*8)
+	VPERMQ       Z6, Z9, Z6
+	VMOVDQU64    Z6, 16384(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+8, DI
+	CMPQ         DI, R9
+	JCS          loop102
+
+skip101:
+	MOVQ 40(AX), R9
+	ANDQ $-8, R9
+	CMPQ DI, R9
+	JCS  loop92
+
+skip91:
+skip90:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip103
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip104
+
+loop105:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip106
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip107
+
+loop108:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop108
+
+skip107:
+	CMPQ R12, R10
+	JCS  skip109
+	CMPQ R11, R10
+	JCC  skip110
+
+loop111:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop111
+
+skip110:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip112
+
+loop113:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop113
+
+skip112:
+	ADDQ R10, R11
+
+skip109:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip106:
+	CMPQ DI, R9
+	JCC  skip114
+
+loop115:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	MOVL  8192(BX)(DI*8), R11
+	MOVQ  R10, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(CX)(DX*8)
+	ADDQ  R12, DX
+	MOVQ  16384(BX)(DI*8), R11
+	SHLQ  $0x10, R10
+	SHRQ  $0x30, R10
+	MOVQ  152(AX), R13
+	SUBQ  R10, R13
+	SHRQ  $0x3f, R13
+	SUBQ  $+1, R13
+	ANDQ  160(AX), R13
+	ANDQ  R11, R13
+	XORQ  R11, R13
+	XORL  R10, R10
+	TESTQ R13, R13
+	SETEQ R10
+	ORQ   R12, R10
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R11
+	MOVQ    R11, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R11, R12
+	LEAL    (R12), R11
+	IMULQ   200(AX), R11
+	SHRQ    $0x20, R11
+	ADDQ    $+1, R11
+	MOVQ    R11, R14
+	IMULQ   208(AX), R14
+	SHRQ    $0x20, R14
+	IMULQ   192(AX), R11
+	IMULQ   8(AX), R14
+	SUBQ    R14, R11
+	MOVQ    R11, R14
+	SUBQ    8(AX), R14
+	CMPQ    R14, R11
+	CMOVQCS R14, R11
+	MOVQ    R12, R14
+	SHRQ    $0x20, R14
+	IMULQ   24(AX), R14
+	SHRQ    $0x20, R14
+	ADDQ    R11, R14
+	MOVQ    R14, R11
+	SUBQ    8(AX), R11
+	CMPQ    R11, R14
+	CMOVQCS R11, R14
+	MOVQ    168(AX), R11
+	SHRXQ   R11, R13, R11
+	ANDQ    $+1, R11
+	SUBQ    $+1, R11
+	MOVL    8196(BX)(DI*8), R15
+	XORQ    R14, R15
+	ANDQ    R11, R15
+	XORQ    R14, R15
+	MOVL    8192(BX)(DI*8), R11
+	XORQ    184(AX), R11
+	XORQ    $+1, R10
+	SHLQ    $0x20, R15
+	ORQ     R11, R15
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R15, 8192(BX)(SI*8)
+	MOVQ    R13, 16384(BX)(SI*8)
+	ADDQ    R10, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop115
+
+skip114:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop105
+
+skip104:
+skip103:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip116
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip116:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+
+done62:
+	JMP done60
+
+else59:
+	MOVQ         200(AX), CX
+	TESTQ        CX, CX
+	JNE          else117
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip119
+	VPBROADCASTQ constant5<>+0(SB), Z0
+	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ 24(AX), Z2
+	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 8(AX), Z4
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip120
+
+loop121:
+	MOVQ    40(AX), R9
+	ANDQ    $-8, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip122
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip123
+
+loop124:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop124
+
+skip123:
+	CMPQ R12, R10
+	JCS  skip125
+	CMPQ R11, R10
+	JCC  skip126
+
+loop127:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop127
+
+skip126:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip128
+
+loop129:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop129
+
+skip128:
+	ADDQ R10, R11
+
+skip125:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip122:
+	CMPQ DI, R9
+	JCC  skip130
+
+loop131:
+	// Compare the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8228(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8244(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X5
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z5, Z5
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z5, Z5
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z5, Z5
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8236(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8252(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X6
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z6, Z6
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z6, Z6
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z6, Z6
+	VPUNPCKLQDQ  Z6, Z5, Z7
+	VPUNPCKHQDQ  Z6, Z5, Z8
+	VMOVDQU64    8192(BX)(DI*8), Z9
+	VPSLLQ       $0x20, Z9, Z9
+	VPXORQ       Z8, Z9, Z9
+	VPSRLQ       $0x30, Z9, Z9
+	VMOVDQU64    (BX)(DI*8), Z10
+	VPXORQ       Z10, Z7, Z7
+	VPORQ        Z9, Z7, Z7
+	VPCMPEQQ     Z0, Z7, K1
+	KMOVB        K1, R10
+	VMOVDQU64    8192(BX)(DI*8), Z7
+	VPBROADCASTQ constant7<>+0(SB), Z9
+	VPANDQ       Z9, Z7, Z7
+	VPSLLQ       $0x20, Z8, Z9
+	VPORQ        Z7, Z9, Z7
+	KMOVB        R10, K1
+	VMOVDQU64    constant22<>+0(SB), Z9
+	VPCOMPRESSQ  Z9, K1, Z9
+	POPCNTQ      R10, R11
+	VPERMQ       Z7, Z9, Z7
+	VMOVDQU64    Z7, 8192(CX)(DX*8)
+	ADDQ         R11, DX
+	VPCMPEQQ     Z0, Z8, K1
+	KMOVB        K1, R11
+	ORQ          R10, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU64    (BX)(DI*8), Z7
+	VPMULUDQ     Z1, Z7, Z8
+	VPSLLQ       $0x20, Z8, Z8
+	VPADDQ       Z7, Z8, Z7
+	VPSRLQ       $0x20, Z7, Z8
+	VPMULUDQ     Z2, Z8, Z8
+	VPSRLQ       $0x20, Z8, Z8
+	VPADDQ       Z3, Z8, Z8
+	VPSUBQ       Z4, Z8, Z9
+	VPMINUD      Z9, Z8, Z8
+	VMOVDQU64    8192(BX)(DI*8), Z9
+	VPBROADCASTQ constant7<>+0(SB), Z10
+	VPANDQ       Z10, Z9, Z9
+	VPBROADCASTQ 184(AX), Z10
+	VPXORQ       Z10, Z9, Z9
+	XORQ         $+255, R11
+	VPSLLQ       $0x20, Z8, Z8
+	VPORQ        Z9, Z8, Z8
+	KMOVB        R11, K1
+	VMOVDQU64    constant22<>+0(SB), Z9
+	VPCOMPRESSQ  Z9, K1, Z9
+	POPCNTQ      R11, R10
+	VPERMQ       Z7, Z9, Z7
+	VMOVDQU64    Z7, (BX)(SI*8)
+	VPERMQ       Z8, Z9, Z7
+	VMOVDQU64    Z7, 8192(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+8, DI
+	CMPQ         DI, R9
+	JCS          loop131
+
+skip130:
+	MOVQ 40(AX), R9
+	ANDQ $-8, R9
+	CMPQ DI, R9
+	JCS  loop121
+
+skip120:
+skip119:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip132
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip133
+
+loop134:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip135
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip136
+
+loop137:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop137
+
+skip136:
+	CMPQ R12, R10
+	JCS  skip138
+	CMPQ R11, R10
+	JCC  skip139
+
+loop140:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop140
+
+skip139:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip141
+
+loop142:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop142
+
+skip141:
+	ADDQ R10, R11
+
+skip138:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip135:
+	CMPQ DI, R9
+	JCC  skip143
+
+loop144:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	MOVL  8192(BX)(DI*8), R11
+	MOVQ  R10, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(CX)(DX*8)
+	ADDQ  R12, DX
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	MOVQ    R12, R10
+	SHRQ    $0x20, R10
+	IMULQ   24(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    192(AX), R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVL    8192(BX)(DI*8), R13
+	XORQ    184(AX), R13
+	XORQ    $+1, R11
+	SHLQ    $0x20, R10
+	ORQ     R13, R10
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop144
+
+skip143:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop134
+
+skip133:
+skip132:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip145
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip145:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+	JMP  done118
+
+else117:
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip146
+	VPBROADCASTQ constant5<>+0(SB), Z0
+	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ 24(AX), Z2
+	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 8(AX), Z3
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip147
+
+loop148:
+	MOVQ    40(AX), R9
+	ANDQ    $-8, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip149
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip150
+
+loop151:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop151
+
+skip150:
+	CMPQ R12, R10
+	JCS  skip152
+	CMPQ R11, R10
+	JCC  skip153
+
+loop154:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop154
+
+skip153:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip155
+
+loop156:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop156
+
+skip155:
+	ADDQ R10, R11
+
+skip152:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip149:
+	CMPQ DI, R9
+	JCC  skip157
+
+loop158:
+	// Compare the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8228(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8244(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X4
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z4, Z4
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z4, Z4
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z4, Z4
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8236(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8252(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X5
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z5, Z5
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z5, Z5
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z5, Z5
+	VPUNPCKLQDQ  Z5, Z4, Z6
+	VPUNPCKHQDQ  Z5, Z4, Z7
+	VMOVDQU64    8192(BX)(DI*8), Z8
+	VPSLLQ       $0x20, Z8, Z8
+	VPXORQ       Z7, Z8, Z8
+	VPSRLQ       $0x30, Z8, Z8
+	VMOVDQU64    (BX)(DI*8), Z9
+	VPXORQ       Z9, Z6, Z6
+	VPORQ        Z8, Z6, Z6
+	VPCMPEQQ     Z0, Z6, K1
+	KMOVB        K1, R10
+	VMOVDQU64    8192(BX)(DI*8), Z6
+	VPBROADCASTQ constant7<>+0(SB), Z8
+	VPANDQ       Z8, Z6, Z6
+	VPSLLQ       $0x20, Z7, Z8
+	VPORQ        Z6, Z8, Z6
+	KMOVB        R10, K1
+	VMOVDQU64    constant22<>+0(SB), Z8
+	VPCOMPRESSQ  Z8, K1, Z8
+	POPCNTQ      R10, R11
+	VPERMQ       Z6, Z8, Z6
+	VMOVDQU64    Z6, 8192(CX)(DX*8)
+	ADDQ         R11, DX
+	VPCMPEQQ     Z0, Z7, K1
+	KMOVB        K1, R11
+	ORQ          R10, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	VMOVDQU64    (BX)(DI*8), Z6
+	VPMULUDQ     Z1, Z6, Z7
+	VPSLLQ       $0x20, Z7, Z7
+	VPADDQ       Z6, Z7, Z6
+	VPBROADCASTQ 200(AX), Z7
+	VPMULUDQ     Z7, Z6, Z7
+	VPSRLQ       $0x20, Z7, Z7
+	VPBROADCASTQ constant8<>+0(SB), Z8
+	VPADDQ       Z8, Z7, Z7
+	VPBROADCASTQ 208(AX), Z8
+	VPMULUDQ     Z8, Z7, Z8
+	VPSRLQ       $0x20, Z8, Z8
+	VPBROADCASTQ 192(AX), Z9
+	VPMULUDQ     Z9, Z7, Z7
+	VPBROADCASTQ 8(AX), Z9
+	VPMULUDQ     Z9, Z8, Z8
+	VPSUBQ       Z8, Z7, Z7
+	VPSUBQ       Z3, Z7, Z8
+	VPMINUD      Z8, Z7, Z7
+	VPSRLQ       $0x20, Z6, Z8
+	VPMULUDQ     Z2, Z8, Z8
+	VPSRLQ       $0x20, Z8, Z8
+	VPADDQ       Z7, Z8, Z7
+	VPSUBQ       Z3, Z7, Z8
+	VPMINUD      Z8, Z7, Z7
+	VMOVDQU64    8192(BX)(DI*8), Z8
+	VPBROADCASTQ constant7<>+0(SB), Z9
+	VPANDQ       Z9, Z8, Z8
+	VPBROADCASTQ 184(AX), Z9
+	VPXORQ       Z9, Z8, Z8
+	XORQ         $+255, R11
+	VPSLLQ       $0x20, Z7, Z7
+	VPORQ        Z8, Z7, Z7
+	KMOVB        R11, K1
+	VMOVDQU64    constant22<>+0(SB), Z8
+	VPCOMPRESSQ  Z8, K1, Z8
+	POPCNTQ      R11, R10
+	VPERMQ       Z6, Z8, Z6
+	VMOVDQU64    Z6, (BX)(SI*8)
+	VPERMQ       Z7, Z8, Z6
+	VMOVDQU64    Z6, 8192(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+8, DI
+	CMPQ         DI, R9
+	JCS          loop158
+
+skip157:
+	MOVQ 40(AX), R9
+	ANDQ $-8, R9
+	CMPQ DI, R9
+	JCS  loop148
+
+skip147:
+skip146:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip159
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip160
+
+loop161:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip162
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip163
+
+loop164:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop164
+
+skip163:
+	CMPQ R12, R10
+	JCS  skip165
+	CMPQ R11, R10
+	JCC  skip166
+
+loop167:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop167
+
+skip166:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip168
+
+loop169:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop169
+
+skip168:
+	ADDQ R10, R11
+
+skip165:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip162:
+	CMPQ DI, R9
+	JCC  skip170
+
+loop171:
+	// Compare the slots.
+	MOVL  8196(BX)(DI*8), R10
+	SHLQ  $0x04, R10
+	MOVQ  (R8)(R10*1), R11
+	MOVQ  8(R8)(R10*1), R10
+	MOVQ  8192(BX)(DI*8), R12
+	SHLQ  $0x20, R12
+	XORQ  R10, R12
+	SHRQ  $0x30, R12
+	MOVQ  (BX)(DI*8), R13
+	XORQ  R13, R11
+	ORQ   R12, R11
+	XORL  R12, R12
+	TESTQ R11, R11
+	SETEQ R12
+	MOVL  8192(BX)(DI*8), R11
+	MOVQ  R10, R13
+	SHLQ  $0x20, R13
+	ORQ   R11, R13
+	MOVQ  R13, 8192(CX)(DX*8)
+	ADDQ  R12, DX
+	XORL  R11, R11
+	TESTQ R10, R10
+	SETEQ R11
+	ORQ   R12, R11
+
+	// Work out the next candidates and their slots, and keep the walks that go on.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R10, R12
+	IMULQ   176(AX), R12
+	SHLQ    $0x20, R12
+	ADDQ    R10, R12
+	LEAL    (R12), R10
+	IMULQ   200(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    $+1, R10
+	MOVQ    R10, R13
+	IMULQ   208(AX), R13
+	SHRQ    $0x20, R13
+	IMULQ   192(AX), R10
+	IMULQ   8(AX), R13
+	SUBQ    R13, R10
+	MOVQ    R10, R13
+	SUBQ    8(AX), R13
+	CMPQ    R13, R10
+	CMOVQCS R13, R10
+	MOVQ    R12, R13
+	SHRQ    $0x20, R13
+	IMULQ   24(AX), R13
+	SHRQ    $0x20, R13
+	ADDQ    R10, R13
+	MOVQ    R13, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVL    8192(BX)(DI*8), R10
+	XORQ    184(AX), R10
+	XORQ    $+1, R11
+	SHLQ    $0x20, R13
+	ORQ     R10, R13
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop171
+
+skip170:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop161
+
+skip160:
+skip159:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip172
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip172:
+	MOVQ SI, 40(AX)
+	MOVQ DX, 72(AX)
+
+done118:
+done60:
+done2:
+	VZEROUPPER
+	RET
+
+DATA constant22<>+0(SB)/8, $0x0000000000000000
+DATA constant22<>+8(SB)/8, $0x0000000000000001
+DATA constant22<>+16(SB)/8, $0x0000000000000002
+DATA constant22<>+24(SB)/8, $0x0000000000000003
+DATA constant22<>+32(SB)/8, $0x0000000000000004
+DATA constant22<>+40(SB)/8, $0x0000000000000005
+DATA constant22<>+48(SB)/8, $0x0000000000000006
+DATA constant22<>+56(SB)/8, $0x0000000000000007
+GLOBL constant22<>(SB), RODATA|NOPTR, $64
+
+// func probeLinesAVX512(job *abi.Probe)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, CMOV, MMX+, POPCNT
+TEXT ·probeLinesAVX512(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	VPBROADCASTQ constant8<>+0(SB), Z0
+	MOVQ         $0x0706050403020100, BX
+	VMOVQ        BX, X1
+	VPMOVZXBQ    X1, Z1
+	VPBROADCASTQ constant5<>+0(SB), Z2
+	VPADDQ       Z2, Z1, Z1
+	VPANDQ       Z0, Z1, Z1
+	VPSUBQ       Z0, Z1, Z0
+	MOVQ         144(AX), BX
+	TESTQ        BX, BX
+	JNE          else1
+	MOVBLZX      137(AX), BX
+	TESTQ        BX, BX
+	JEQ          else3
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip5
+	VPBROADCASTQ constant5<>+0(SB), Z1
+	VPBROADCASTQ constant9<>+0(SB), Z2
+	MOVQ         $0x0706050403020100, R9
+	VMOVQ        R9, X3
+	VPMOVZXBQ    X3, Z5
+	VPBROADCASTQ constant5<>+0(SB), Z6
+	VPADDQ       Z6, Z5, Z5
+	VPSLLQ       $0x03, Z5, Z5
+	VPBROADCASTQ constant10<>+0(SB), Z6
+	VPBROADCASTQ constant11<>+0(SB), Z7
+	VPBROADCASTQ constant12<>+0(SB), Z8
+	MOVQ         8(AX), R9
+	ADDQ         $+3, R9
+	ANDQ         $-4, R9
+	SHLQ         $0x20, R9
+	VMOVQ        R9, X3
+	VPBROADCASTQ X3, Z9
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip6
+
+loop7:
+	MOVQ    40(AX), R9
+	ANDQ    $-8, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip8
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip9
+
+loop10:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop10
+
+skip9:
+	CMPQ R12, R10
+	JCS  skip11
+	CMPQ R11, R10
+	JCC  skip12
+
+loop13:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop13
+
+skip12:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip14
+
+loop15:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop15
+
+skip14:
+	ADDQ R10, R11
+
+skip11:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip8:
+	CMPQ DI, R9
+	JCC  skip16
+
+loop17:
+	MOVQ         8(AX), R10
+	SUBQ         $+1, R10
+	MOVL         8196(BX)(DI*8), R11
+	ORQ          $+3, R11
+	CMPQ         R10, R11
+	CMOVQCS      R10, R11
+	SHLQ         $0x04, R11
+	MOVL         8212(BX)(DI*8), R12
+	ORQ          $+3, R12
+	CMPQ         R10, R12
+	CMOVQCS      R10, R12
+	SHLQ         $0x04, R12
+	MOVL         8228(BX)(DI*8), R13
+	ORQ          $+3, R13
+	CMPQ         R10, R13
+	CMOVQCS      R10, R13
+	SHLQ         $0x04, R13
+	MOVL         8244(BX)(DI*8), R14
+	ORQ          $+3, R14
+	CMPQ         R10, R14
+	CMOVQCS      R10, R14
+	SHLQ         $0x04, R14
+	VMOVDQU64    (R8)(R11*1), X3
+	VINSERTI64X2 $0x01, (R8)(R12*1), Z3, Z3
+	VINSERTI64X2 $0x02, (R8)(R13*1), Z3, Z3
+	VINSERTI64X2 $0x03, (R8)(R14*1), Z3, Z3
+	MOVL         8204(BX)(DI*8), R11
+	ORQ          $+3, R11
+	CMPQ         R10, R11
+	CMOVQCS      R10, R11
+	SHLQ         $0x04, R11
+	MOVL         8220(BX)(DI*8), R12
+	ORQ          $+3, R12
+	CMPQ         R10, R12
+	CMOVQCS      R10, R12
+	SHLQ         $0x04, R12
+	MOVL         8236(BX)(DI*8), R13
+	ORQ          $+3, R13
+	CMPQ         R10, R13
+	CMOVQCS      R10, R13
+	SHLQ         $0x04, R13
+	MOVL         8252(BX)(DI*8), R14
+	ORQ          $+3, R14
+	CMPQ         R10, R14
+	CMOVQCS      R10, R14
+	SHLQ         $0x04, R14
+	VMOVDQU64    (R8)(R11*1), X4
+	VINSERTI64X2 $0x01, (R8)(R12*1), Z4, Z4
+	VINSERTI64X2 $0x02, (R8)(R13*1), Z4, Z4
+	VINSERTI64X2 $0x03, (R8)(R14*1), Z4, Z4
+	VPUNPCKLQDQ  Z4, Z3, Z10
+	VPUNPCKHQDQ  Z4, Z3, Z10
+	VMOVDQU64    8192(BX)(DI*8), Z11
+	VPSRLQ       $0x20, Z11, Z11
+	VPBROADCASTQ constant13<>+0(SB), Z12
+	VPORQ        Z12, Z11, Z11
+	VMOVQ        R10, X3
+	VPBROADCASTQ X3, Z12
+	VPMINUD      Z12, Z11, Z11
+	VMOVDQU64    (BX)(DI*8), Z12
+	VPBROADCASTQ 8(AX), Z13
+	VPSRLQ       $0x20, Z12, Z12
+	VPMULUDQ     Z13, Z12, Z12
+	VPSRLQ       $0x20, Z12, Z12
+	VPBROADCASTQ 8(AX), Z13
+	VPADDQ       Z13, Z11, Z11
+	VPSUBQ       Z12, Z11, Z11
+	VPBROADCASTQ 8(AX), Z12
+	VPSUBQ       Z12, Z11, Z12
+	VPMINUD      Z12, Z11, Z11
+	VPBROADCASTQ constant14<>+0(SB), Z12
+	VPMINUD      Z12, Z11, Z11
+	VPSLLQ       $0x10, Z10, Z10
+	VPSRLQ       $0x30, Z10, Z10
+	VPSUBQ       Z10, Z11, Z10
+	VPSRLQ       $0x3f, Z10, Z10
+	VPBROADCASTQ constant8<>+0(SB), Z11
+	VPCMPEQQ     Z11, Z10, K1
+	KMOVB        K1, R10
+
+	// Compare the lines, and give each lane its stops from its own slot on.
+	MOVL         8252(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 56(BX)(DI*8), Z10
+	VPANDQ       Z0, Z10, Z10
+	VPCMPEQQ     (R8)(R11*1), Z10, K1
+	KMOVB        K1, R11
+	MOVL         8244(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ 48(BX)(DI*8), Z10
+	VPANDQ       Z0, Z10, Z10
+	VPCMPEQQ     (R8)(R12*1), Z10, K1
+	KMOVB        K1, R12
+	SHLQ         $0x08, R11
+	ORQ          R12, R11
+	MOVL         8236(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ 40(BX)(DI*8), Z10
+	VPANDQ       Z0, Z10, Z10
+	VPCMPEQQ     (R8)(R12*1), Z10, K1
+	KMOVB        K1, R12
+	SHLQ         $0x08, R11
+	ORQ          R12, R11
+	MOVL         8228(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ 32(BX)(DI*8), Z10
+	VPANDQ       Z0, Z10, Z10
+	VPCMPEQQ     (R8)(R12*1), Z10, K1
+	KMOVB        K1, R12
+	SHLQ         $0x08, R11
+	ORQ          R12, R11
+	MOVL         8220(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ 24(BX)(DI*8), Z10
+	VPANDQ       Z0, Z10, Z10
+	VPCMPEQQ     (R8)(R12*1), Z10, K1
+	KMOVB        K1, R12
+	SHLQ         $0x08, R11
+	ORQ          R12, R11
+	MOVL         8212(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ 16(BX)(DI*8), Z10
+	VPANDQ       Z0, Z10, Z10
+	VPCMPEQQ     (R8)(R12*1), Z10, K1
+	KMOVB        K1, R12
+	SHLQ         $0x08, R11
+	ORQ          R12, R11
+	MOVL         8204(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ 8(BX)(DI*8), Z10
+	VPANDQ       Z0, Z10, Z10
+	VPCMPEQQ     (R8)(R12*1), Z10, K1
+	KMOVB        K1, R12
+	SHLQ         $0x08, R11
+	ORQ          R12, R11
+	MOVL         8196(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ (BX)(DI*8), Z10
+	VPANDQ       Z0, Z10, Z10
+	VPCMPEQQ     (R8)(R12*1), Z10, K1
+	KMOVB        K1, R12
+	SHLQ         $0x08, R11
+	ORQ          R12, R11
+	VMOVDQU64    8192(BX)(DI*8), Z10
+	VMOVQ        R11, X3
+	VPBROADCASTQ X3, Z11
+	VPSRLVQ      Z5, Z11, Z11
+	VPANDQ       Z6, Z11, Z11
+	VPSRLQ       $0x1f, Z10, Z12
+	VPANDQ       Z2, Z12, Z12
+	VPSRLVQ      Z12, Z11, Z11
+	VPCMPEQQ     Z1, Z11, K1
+	KMOVB        K1, R11
+	ANDQ         R10, R11
+
+	// A walk is done if it has a stop, and otherwise goes on to the next line.
+	VMOVDQU64   (BX)(DI*8), Z12
+	MOVQ        R11, R10
+	XORQ        $+255, R10
+	KMOVB       R10, K1
+	VMOVDQU64   constant22<>+0(SB), Z13
+	VPCOMPRESSQ Z13, K1, Z13
+	POPCNTQ     R10, R10
+	VPERMQ      Z12, Z13, Z14
+	VMOVDQU64   Z14, (CX)(DX*8)
+	VPERMQ      Z10, Z13, Z14
+	VMOVDQU64   Z14, 8192(CX)(DX*8)
+	VPERMQ      Z11, Z13, Z11
+	VMOVDQU64   Z11, 16384(CX)(DX*8)
+	ADDQ        R10, DX
+	VPORQ       Z7, Z10, Z10
+	VPADDQ      Z8, Z10, Z10
+	VPSUBQ      Z9, Z10, Z11
+	VPMINUD     Z11, Z10, Z10
+	KMOVB       R11, K1
+	VMOVDQU64   constant22<>+0(SB), Z11
+	VPCOMPRESSQ Z11, K1, Z11
+	POPCNTQ     R11, R10
+	VPERMQ      Z12, Z11, Z12
+	VMOVDQU64   Z12, (BX)(SI*8)
+	VPERMQ      Z10, Z11, Z10
+	VMOVDQU64   Z10, 8192(BX)(SI*8)
+	ADDQ        R10, SI
+	ADDQ        $+8, DI
+	CMPQ        DI, R9
+	JCS         loop17
+
+skip16:
+	MOVQ 40(AX), R9
+	ANDQ $-8, R9
+	CMPQ DI, R9
+	JCS  loop7
+
+skip6:
+skip5:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip18
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip19
+
+loop20:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip21
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip22
+
+loop23:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop23
+
+skip22:
+	CMPQ R12, R10
+	JCS  skip24
+	CMPQ R11, R10
+	JCC  skip25
+
+loop26:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop26
+
+skip25:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip27
+
+loop28:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop28
+
+skip27:
+	ADDQ R10, R11
+
+skip24:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip21:
+	CMPQ DI, R9
+	JCC  skip29
+
+loop30:
+	MOVQ    8(AX), R10
+	SUBQ    $+1, R10
+	MOVL    8196(BX)(DI*8), R11
+	ORQ     $+3, R11
+	CMPQ    R10, R11
+	CMOVQCS R10, R11
+	SHLQ    $0x04, R11
+	MOVQ    (R8)(R11*1), R12
+	MOVQ    8(R8)(R11*1), R11
+	MOVL    8196(BX)(DI*8), R12
+	ORQ     $+3, R12
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	MOVQ    (BX)(DI*8), R10
+	SHRQ    $0x20, R10
+	IMULQ   8(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    8(AX), R12
+	SUBQ    R10, R12
+	MOVQ    R12, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	MOVQ    $+65534, R10
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	SHLQ    $0x10, R11
+	SHRQ    $0x30, R11
+	SUBQ    R11, R12
+	SHRQ    $0x3f, R12
+	XORL    R10, R10
+	CMPQ    R12, $+1
+	SETEQ   R10
+
+	// Compare the lines, and give each lane its stops from its own slot on.
+	MOVL         8196(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ (BX)(DI*8), Z1
+	VPANDQ       Z0, Z1, Z1
+	VPCMPEQQ     (R8)(R11*1), Z1, K1
+	KMOVB        K1, R11
+	MOVQ         8192(BX)(DI*8), R12
+	MOVQ         R12, R13
+	SHRQ         $0x1f, R13
+	ANDQ         $+6, R13
+	SHRXQ        R13, R11, R11
+	XORL         R13, R13
+	TESTQ        R11, R11
+	SETEQ        R13
+	ANDQ         R10, R13
+
+	// A walk is done if it has a stop, and otherwise goes on to the next line.
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    R13, R14
+	XORQ    $+1, R14
+	MOVQ    R10, (CX)(DX*8)
+	MOVQ    R12, 8192(CX)(DX*8)
+	MOVQ    R11, 16384(CX)(DX*8)
+	ADDQ    R14, DX
+	MOVQ    R12, R11
+	SHRQ    $0x20, R11
+	ORQ     $+3, R11
+	ADDQ    $+1, R11
+	MOVQ    $+0, R14
+	CMPQ    R11, 8(AX)
+	CMOVQCC R14, R11
+	LEAL    (R12), R12
+	SHLQ    $0x20, R11
+	ORQ     R12, R11
+	MOVQ    R10, (BX)(SI*8)
+	MOVQ    R11, 8192(BX)(SI*8)
+	ADDQ    R13, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop30
+
+skip29:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop20
+
+skip19:
+skip18:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip31
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip31:
+	MOVQ SI, 40(AX)
+	JMP  done4
+
+else3:
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip32
+	VPBROADCASTQ constant5<>+0(SB), Z1
+	VPBROADCASTQ constant9<>+0(SB), Z2
+	MOVQ         $0x0706050403020100, R9
+	VMOVQ        R9, X3
+	VPMOVZXBQ    X3, Z3
+	VPBROADCASTQ constant5<>+0(SB), Z4
+	VPADDQ       Z4, Z3, Z3
+	VPSLLQ       $0x03, Z3, Z3
+	VPBROADCASTQ constant10<>+0(SB), Z4
+	VPBROADCASTQ constant11<>+0(SB), Z5
+	VPBROADCASTQ constant12<>+0(SB), Z6
+	MOVQ         8(AX), R9
+	ADDQ         $+3, R9
+	ANDQ         $-4, R9
+	SHLQ         $0x20, R9
+	VMOVQ        R9, X7
+	VPBROADCASTQ X7, Z7
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip33
+
+loop34:
+	MOVQ    40(AX), R9
+	ANDQ    $-8, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip35
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip36
+
+loop37:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop37
+
+skip36:
+	CMPQ R12, R10
+	JCS  skip38
+	CMPQ R11, R10
+	JCC  skip39
+
+loop40:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop40
+
+skip39:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip41
+
+loop42:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop42
+
+skip41:
+	ADDQ R10, R11
+
+skip38:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip35:
+	CMPQ DI, R9
+	JCC  skip43
+
+loop44:
+	// Compare the lines, and give each lane its stops from its own slot on.
+	MOVL         8252(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
+	VPBROADCASTQ 56(BX)(DI*8), Z8
+	VPANDQ       Z0, Z8, Z8
+	VPCMPEQQ     (R8)(R10*1), Z8, K1
+	KMOVB        K1, R10
+	MOVL         8244(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 48(BX)(DI*8), Z8
+	VPANDQ       Z0, Z8, Z8
+	VPCMPEQQ     (R8)(R11*1), Z8, K1
+	KMOVB        K1, R11
+	SHLQ         $0x08, R10
+	ORQ          R11, R10
+	MOVL         8236(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 40(BX)(DI*8), Z8
+	VPANDQ       Z0, Z8, Z8
+	VPCMPEQQ     (R8)(R11*1), Z8, K1
+	KMOVB        K1, R11
+	SHLQ         $0x08, R10
+	ORQ          R11, R10
+	MOVL         8228(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 32(BX)(DI*8), Z8
+	VPANDQ       Z0, Z8, Z8
+	VPCMPEQQ     (R8)(R11*1), Z8, K1
+	KMOVB        K1, R11
+	SHLQ         $0x08, R10
+	ORQ          R11, R10
+	MOVL         8220(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 24(BX)(DI*8), Z8
+	VPANDQ       Z0, Z8, Z8
+	VPCMPEQQ     (R8)(R11*1), Z8, K1
+	KMOVB        K1, R11
+	SHLQ         $0x08, R10
+	ORQ          R11, R10
+	MOVL         8212(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 16(BX)(DI*8), Z8
+	VPANDQ       Z0, Z8, Z8
+	VPCMPEQQ     (R8)(R11*1), Z8, K1
+	KMOVB        K1, R11
+	SHLQ         $0x08, R10
+	ORQ          R11, R10
+	MOVL         8204(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 8(BX)(DI*8), Z8
+	VPANDQ       Z0, Z8, Z8
+	VPCMPEQQ     (R8)(R11*1), Z8, K1
+	KMOVB        K1, R11
+	SHLQ         $0x08, R10
+	ORQ          R11, R10
+	MOVL         8196(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ (BX)(DI*8), Z8
+	VPANDQ       Z0, Z8, Z8
+	VPCMPEQQ     (R8)(R11*1), Z8, K1
+	KMOVB        K1, R11
+	SHLQ         $0x08, R10
+	ORQ          R11, R10
+	VMOVDQU64    8192(BX)(DI*8), Z8
+	VMOVQ        R10, X9
+	VPBROADCASTQ X9, Z9
+	VPSRLVQ      Z3, Z9, Z9
+	VPANDQ       Z4, Z9, Z9
+	VPSRLQ       $0x1f, Z8, Z10
+	VPANDQ       Z2, Z10, Z10
+	VPSRLVQ      Z10, Z9, Z9
+	VPCMPEQQ     Z1, Z9, K1
+	KMOVB        K1, R10
+
+	// A walk is done if it has a stop, and otherwise goes on to the next line.
+	VMOVDQU64   (BX)(DI*8), Z10
+	MOVQ        R10, R11
+	XORQ        $+255, R11
+	KMOVB       R11, K1
+	VMOVDQU64   constant22<>+0(SB), Z11
+	VPCOMPRESSQ Z11, K1, Z11
+	POPCNTQ     R11, R11
+	VPERMQ      Z10, Z11, Z12
+	VMOVDQU64   Z12, (CX)(DX*8)
+	VPERMQ      Z8, Z11, Z12
+	VMOVDQU64   Z12, 8192(CX)(DX*8)
+	VPERMQ      Z9, Z11, Z9
+	VMOVDQU64   Z9, 16384(CX)(DX*8)
+	ADDQ        R11, DX
+	VPORQ       Z5, Z8, Z8
+	VPADDQ      Z6, Z8, Z8
+	VPSUBQ      Z7, Z8, Z9
+	VPMINUD     Z9, Z8, Z8
+	KMOVB       R10, K1
+	VMOVDQU64   constant22<>+0(SB), Z9
+	VPCOMPRESSQ Z9, K1, Z9
+	POPCNTQ     R10, R10
+	VPERMQ      Z10, Z9, Z10
+	VMOVDQU64   Z10, (BX)(SI*8)
+	VPERMQ      Z8, Z9, Z8
+	VMOVDQU64   Z8, 8192(BX)(SI*8)
+	ADDQ        R10, SI
+	ADDQ        $+8, DI
+	CMPQ        DI, R9
+	JCS         loop44
+
+skip43:
+	MOVQ 40(AX), R9
+	ANDQ $-8, R9
+	CMPQ DI, R9
+	JCS  loop34
+
+skip33:
+skip32:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip45
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip46
+
+loop47:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip48
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip49
+
+loop50:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop50
+
+skip49:
+	CMPQ R12, R10
+	JCS  skip51
+	CMPQ R11, R10
+	JCC  skip52
+
+loop53:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop53
+
+skip52:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip54
+
+loop55:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop55
+
+skip54:
+	ADDQ R10, R11
+
+skip51:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip48:
+	CMPQ DI, R9
+	JCC  skip56
+
+loop57:
+	// Compare the lines, and give each lane its stops from its own slot on.
+	MOVL         8196(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
+	VPBROADCASTQ (BX)(DI*8), Z1
+	VPANDQ       Z0, Z1, Z1
+	VPCMPEQQ     (R8)(R10*1), Z1, K1
+	KMOVB        K1, R10
+	MOVQ         8192(BX)(DI*8), R11
+	MOVQ         R11, R12
+	SHRQ         $0x1f, R12
+	ANDQ         $+6, R12
+	SHRXQ        R12, R10, R10
+	XORL         R12, R12
+	TESTQ        R10, R10
+	SETEQ        R12
+
+	// A walk is done if it has a stop, and otherwise goes on to the next line.
+	MOVQ    (BX)(DI*8), R13
+	MOVQ    R12, R14
+	XORQ    $+1, R14
+	MOVQ    R13, (CX)(DX*8)
+	MOVQ    R11, 8192(CX)(DX*8)
+	MOVQ    R10, 16384(CX)(DX*8)
+	ADDQ    R14, DX
+	MOVQ    R11, R10
+	SHRQ    $0x20, R10
+	ORQ     $+3, R10
+	ADDQ    $+1, R10
+	MOVQ    $+0, R14
+	CMPQ    R10, 8(AX)
+	CMOVQCC R14, R10
+	LEAL    (R11), R11
+	SHLQ    $0x20, R10
+	ORQ     R11, R10
+	MOVQ    R13, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
+	ADDQ    R12, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop57
+
+skip56:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop47
+
+skip46:
+skip45:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip58
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip58:
+	MOVQ SI, 40(AX)
+
+done4:
+	JMP done2
+
+else1:
+	MOVQ 32(AX), BX
+	MOVQ 40(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip59
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip60
+
+loop61:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip62
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip63
+
+loop64:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop64
+
+skip63:
+	CMPQ R12, R10
+	JCS  skip65
+	CMPQ R11, R10
+	JCC  skip66
+
+loop67:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop67
+
+skip66:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip68
+
+loop69:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop69
+
+skip68:
+	ADDQ R10, R11
+
+skip65:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip62:
+	CMPQ DI, R9
+	JCC  skip70
+
+loop71:
+	// Compare line after line, until one has a stop.
+	MOVL         8196(BX)(DI*8), R10
+	MOVQ         R10, R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	ADDQ         R8, R11
+	MOVQ         144(AX), R12
+	SHLQ         $0x02, R12
+	ADDQ         R10, R12
+	MOVQ         8(AX), R13
+	SUBQ         $+1, R13
+	CMPQ         R13, R12
+	CMOVQCS      R13, R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	ADDQ         R8, R12
+	VPBROADCASTQ (BX)(DI*8), Z1
+	VPANDQ       Z0, Z1, Z1
+	VPCMPEQQ     (R11), Z1, K1
+	KMOVB        K1, R13
+	MOVQ         R10, R14
+	ANDQ         $+3, R14
+	SHLQ         $0x01, R14
+	SHRXQ        R14, R13, R13
+	TESTQ        R13, R13
+	JNE          skip73
+
+loop74:
+	CMPQ         R11, R12
+	JEQ          gaveUp72
+	ADDQ         $+64, R11
+	VPBROADCASTQ (BX)(DI*8), Z1
+	VPANDQ       Z0, Z1, Z1
+	VPCMPEQQ     (R11), Z1, K1
+	KMOVB        K1, R13
+	TESTQ        R13, R13
+	JEQ          loop74
+
+skip73:
+gaveUp72:
+	SUBQ    R8, R11
+	SHRQ    $0x04, R11
+	CMPQ    R10, R11
+	CMOVQCS R11, R10
+	XORL    R11, R11
+	TESTQ   R13, R13
+	SETEQ   R11
+	MOVL    8192(BX)(DI*8), R12
+	SHLQ    $0x20, R10
+	ORQ     R12, R10
+	MOVQ    R11, R12
+	XORQ    $+1, R12
+	MOVQ    (BX)(DI*8), R14
+	MOVQ    R14, (CX)(DX*8)
+	MOVQ    R10, 8192(CX)(DX*8)
+	MOVQ    R13, 16384(CX)(DX*8)
+	ADDQ    R12, DX
+	MOVQ    (BX)(DI*8), R12
+	MOVQ    R10, R13
+	SHRQ    $0x20, R13
+	ORQ     $+3, R13
+	ADDQ    $+1, R13
+	MOVQ    $+0, R14
+	CMPQ    R13, 8(AX)
+	CMOVQCC R14, R13
+	LEAL    (R10), R10
+	SHLQ    $0x20, R13
+	ORQ     R10, R13
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop71
+
+skip70:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop61
+
+skip60:
+skip59:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip75
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip75:
+	MOVQ SI, 40(AX)
+
+done2:
+	MOVQ DX, 72(AX)
+	VZEROUPPER
+	RET
+
 // func getBatchAVX512(job *abi.Get)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI, CMOV, MMX+
 TEXT ·getBatchAVX512(SB), $23872-8
@@ -5926,18 +18204,18 @@ TEXT ·getBatchAVX512(SB), $23872-8
 	TESTQ        SI, SI
 	JNE          skip1
 	VPBROADCASTQ 8(AX), Z1
-	VPBROADCASTQ constant11<>+0(SB), Z2
+	VPBROADCASTQ constant20<>+0(SB), Z2
 	VPBROADCASTQ 16(AX), Z3
 	VPBROADCASTQ 24(AX), Z4
-	VPBROADCASTQ constant5<>+0(SB), Z5
+	VPBROADCASTQ constant8<>+0(SB), Z5
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant6<>+0(SB), Z6
-	VPBROADCASTQ constant7<>+0(SB), Z7
+	VPBROADCASTQ constant15<>+0(SB), Z6
+	VPBROADCASTQ constant16<>+0(SB), Z7
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VMOVQ        DI, X8
 	VPBROADCASTQ X8, Z8
-	VPBROADCASTQ constant8<>+0(SB), Z9
+	VPBROADCASTQ constant17<>+0(SB), Z9
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+88, R8
@@ -6145,17 +18423,17 @@ skip1:
 	TESTQ        SI, SI
 	JEQ          skip10
 	VPBROADCASTQ 8(AX), Z1
-	VPBROADCASTQ constant11<>+0(SB), Z2
+	VPBROADCASTQ constant20<>+0(SB), Z2
 	VPBROADCASTQ 16(AX), Z3
 	VPBROADCASTQ 24(AX), Z4
-	VPBROADCASTQ constant5<>+0(SB), Z5
+	VPBROADCASTQ constant8<>+0(SB), Z5
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant6<>+0(SB), Z6
-	VPBROADCASTQ constant7<>+0(SB), Z7
+	VPBROADCASTQ constant15<>+0(SB), Z6
+	VPBROADCASTQ constant16<>+0(SB), Z7
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VPBROADCASTQ 48(AX), Z8
-	VPBROADCASTQ constant9<>+0(SB), Z9
+	VPBROADCASTQ constant13<>+0(SB), Z9
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+88, R8
@@ -6360,9 +18638,9 @@ skip18:
 
 skip11:
 skip10:
-	// Mark the keys that were not at home and have a tag, eight at a time.
-	MOVQ $0x0101010101010101, SI
-	MOVQ $0x0f0f0f0f0f0f0f0f, DI
+	// Mark the keys that were not at home and have a tag.
+	MOVQ $0x0f0f0f0f0f0f0f0f, SI
+	MOVQ $0x0101010101010101, DI
 	MOVQ $0x0102040810204080, R8
 	MOVQ $+0, R9
 	MOVQ 112(AX), R10
@@ -6371,20 +18649,20 @@ skip10:
 	JCC  skip19
 
 loop20:
-	MOVQ  4160(BX)(R9*8), R11
-	MOVQ  R11, R12
-	SHRQ  $0x04, R12
-	ORQ   R11, R12
-	ANDQ  DI, R12
-	MOVQ  R12, 4160(BX)(R9*8)
-	ADDQ  DI, R12
-	SHRQ  $0x04, R12
 	MOVQ  (DX)(R9*8), R11
-	XORQ  SI, R11
-	ANDQ  R11, R12
-	IMULQ R8, R12
-	SHRQ  $0x38, R12
-	MOVB  R12, 5184(BX)(R9*1)
+	XORQ  DI, R11
+	MOVQ  4160(BX)(R9*8), R12
+	MOVQ  R12, R13
+	SHRQ  $0x04, R13
+	ORQ   R12, R13
+	ANDQ  SI, R13
+	MOVQ  R13, 4160(BX)(R9*8)
+	ADDQ  SI, R13
+	SHRQ  $0x04, R13
+	ANDQ  R13, R11
+	IMULQ R8, R11
+	SHRQ  $0x38, R11
+	MOVB  R11, 5184(BX)(R9*1)
 	ADDQ  $+1, R9
 	CMPQ  R9, R10
 	JCS   loop20
@@ -6545,18 +18823,18 @@ TEXT ·findBatchAVX512(SB), $23872-8
 	TESTQ        SI, SI
 	JNE          skip1
 	VPBROADCASTQ 8(AX), Z1
-	VPBROADCASTQ constant11<>+0(SB), Z2
+	VPBROADCASTQ constant20<>+0(SB), Z2
 	VPBROADCASTQ 16(AX), Z3
 	VPBROADCASTQ 24(AX), Z4
-	VPBROADCASTQ constant5<>+0(SB), Z5
+	VPBROADCASTQ constant8<>+0(SB), Z5
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant6<>+0(SB), Z6
-	VPBROADCASTQ constant7<>+0(SB), Z7
+	VPBROADCASTQ constant15<>+0(SB), Z6
+	VPBROADCASTQ constant16<>+0(SB), Z7
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VMOVQ        DI, X8
 	VPBROADCASTQ X8, Z8
-	VPBROADCASTQ constant8<>+0(SB), Z9
+	VPBROADCASTQ constant17<>+0(SB), Z9
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+88, R8
@@ -6764,17 +19042,17 @@ skip1:
 	TESTQ        SI, SI
 	JEQ          skip10
 	VPBROADCASTQ 8(AX), Z1
-	VPBROADCASTQ constant11<>+0(SB), Z2
+	VPBROADCASTQ constant20<>+0(SB), Z2
 	VPBROADCASTQ 16(AX), Z3
 	VPBROADCASTQ 24(AX), Z4
-	VPBROADCASTQ constant5<>+0(SB), Z5
+	VPBROADCASTQ constant8<>+0(SB), Z5
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant6<>+0(SB), Z6
-	VPBROADCASTQ constant7<>+0(SB), Z7
+	VPBROADCASTQ constant15<>+0(SB), Z6
+	VPBROADCASTQ constant16<>+0(SB), Z7
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VPBROADCASTQ 48(AX), Z8
-	VPBROADCASTQ constant9<>+0(SB), Z9
+	VPBROADCASTQ constant13<>+0(SB), Z9
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+88, R8
@@ -6979,9 +19257,9 @@ skip18:
 
 skip11:
 skip10:
-	// Mark the keys that were not at home and have a tag, eight at a time.
-	MOVQ $0x0101010101010101, SI
-	MOVQ $0x0f0f0f0f0f0f0f0f, DI
+	// Mark the keys that were not at home and have a tag.
+	MOVQ $0x0f0f0f0f0f0f0f0f, SI
+	MOVQ $0x0101010101010101, DI
 	MOVQ $0x0102040810204080, R8
 	MOVQ $+0, R9
 	MOVQ 112(AX), R10
@@ -6990,20 +19268,20 @@ skip10:
 	JCC  skip19
 
 loop20:
-	MOVQ  4160(BX)(R9*8), R11
-	MOVQ  R11, R12
-	SHRQ  $0x04, R12
-	ORQ   R11, R12
-	ANDQ  DI, R12
-	MOVQ  R12, 4160(BX)(R9*8)
-	ADDQ  DI, R12
-	SHRQ  $0x04, R12
 	MOVQ  (DX)(R9*8), R11
-	XORQ  SI, R11
-	ANDQ  R11, R12
-	IMULQ R8, R12
-	SHRQ  $0x38, R12
-	MOVB  R12, 5184(BX)(R9*1)
+	XORQ  DI, R11
+	MOVQ  4160(BX)(R9*8), R12
+	MOVQ  R12, R13
+	SHRQ  $0x04, R13
+	ORQ   R12, R13
+	ANDQ  SI, R13
+	MOVQ  R13, 4160(BX)(R9*8)
+	ADDQ  SI, R13
+	SHRQ  $0x04, R13
+	ANDQ  R13, R11
+	IMULQ R8, R11
+	SHRQ  $0x38, R11
+	MOVB  R11, 5184(BX)(R9*1)
 	ADDQ  $+1, R9
 	CMPQ  R9, R10
 	JCS   loop20
@@ -7166,66 +19444,605 @@ skip34:
 	RET
 
 // func matchLinesAVX512(job *abi.Match)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, CMOV, MMX+
-TEXT ·matchLinesAVX512(SB), $0-8
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI, CMOV, MMX+
+TEXT ·matchLinesAVX512(SB), $18688-8
 	MOVQ         job+0(FP), AX
-	MOVQ         48(AX), CX
-	MOVQ         72(AX), DX
-	MOVQ         96(AX), BX
-	VPBROADCASTQ constant10<>+0(SB), Z0
-	MOVQ         24(AX), SI
-	MOVQ         (AX), DI
+	MOVQ         56(AX), CX
+	MOVQ         80(AX), DX
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	VPBROADCASTQ constant18<>+0(SB), Z0
+	MOVQ         32(AX), SI
+	MOVQ         $+0, DI
+	VPBROADCASTQ 24(AX), Z1
+	VPBROADCASTQ constant20<>+0(SB), Z2
+	VPBROADCASTQ constant5<>+0(SB), Z3
+	VPBROADCASTQ (AX), Z4
+	VPBROADCASTQ 8(AX), Z5
 	MOVQ         $+0, R8
-	MOVQ         $+0, R9
-	MOVBLZX      120(AX), R10
-	IMULQ        32(AX), R10
-	CMPQ         R8, 32(AX)
+	MOVQ         40(AX), R9
+	ADDQ         $+88, R9
+	CMPQ         R8, R9
 	JCC          skip1
 
 loop2:
-	MOVQ    R8, R11
-	ADDQ    $+8, R11
-	CMPQ    32(AX), R11
-	CMOVQCS 32(AX), R11
-	MOVQ    R11, R12
-	ADDQ    $+64, R12
-	CMPQ    R10, R12
-	CMOVQCS R10, R12
-	CMPQ    R9, R12
-	JCC     skip3
+	LEAQ (R8), R10
+	CMPQ R10, 40(AX)
+	JCC  skip3
 
-loop4:
-	MOVQ       (SI)(R9*8), R13
-	SHLQ       $0x06, R13
-	ADDQ       DI, R13
-	PREFETCHT1 (R13)
-	ADDQ       $+1, R9
-	CMPQ       R9, R12
-	JCS        loop4
+	// Hash the keys, and find their first lines.
+	MOVBLZX    104(AX), R11
+	TESTQ      R11, R11
+	JEQ        skip4
+	PREFETCHT0 768(SI)(R10*8)
+	PREFETCHT0 (CX)(R10*8)
+	PREFETCHT0 64(DX)(R10*1)
+
+skip4:
+	VMOVDQU64 (SI)(R10*8), Z6
+	VPXORQ    Z1, Z6, Z6
+	VPSRLQ    $0x1d, Z6, Z7
+	VPXORQ    Z6, Z7, Z6
+	VPMULLQ   Z2, Z6, Z6
+	VPSRLQ    $0x20, Z6, Z7
+	VPXORQ    Z7, Z6, Z6
+	VPMULLQ   Z2, Z6, Z6
+	VMOVDQU64 Z6, 2240(BX)(R10*8)
+	VPSRLQ    $0x20, Z6, Z7
+	VPMULUDQ  Z5, Z7, Z7
+	VPSRLQ    $0x20, Z7, Z7
+	VPSLLQ    $0x06, Z7, Z7
+	VPADDQ    Z4, Z7, Z7
+	VMOVDQU64 Z7, 10432(BX)(R10*8)
+	VPCMPEQQ  Z3, Z6, K1
+	KMOVB     K1, R10
+	ORQ       DI, R10
+	MOVQ      R10, DI
 
 skip3:
-	CMPQ R8, R11
+	LEAQ -24(R8), R10
+	CMPQ R10, 40(AX)
 	JCC  skip5
 
-loop6:
-	MOVQ          (SI)(R8*8), R12
-	SHLQ          $0x06, R12
-	ADDQ          DI, R12
-	VPANDQ        (R12), Y0, Y1
-	VPCMPEQQ.BCST (CX)(R8*8), Y1, K1
-	VMOVDQU       32(R12), Y1
-	VPCOMPRESSQ.Z Y1, K1, Y1
-	VMOVQ         X1, (DX)(R8*8)
-	KORTESTB      K1, K1
-	SETNE         (BX)(R8*1)
-	ADDQ          $+1, R8
-	CMPQ          R8, R11
-	JCS           loop6
+	// Prefetch the homes.
+	MOVBLZX    104(AX), R11
+	TESTQ      R11, R11
+	JEQ        skip6
+	MOVQ       R10, R11
+	ANDQ       $+7, R11
+	TESTQ      R11, R11
+	JNE        skip7
+	MOVQ       10432(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10440(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10448(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10456(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10464(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10472(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10480(BX)(R10*8), R11
+	PREFETCHT1 (R11)
+	MOVQ       10488(BX)(R10*8), R10
+	PREFETCHT1 (R10)
 
+skip7:
+skip6:
 skip5:
-	CMPQ R8, 32(AX)
+	LEAQ -88(R8), R10
+	CMPQ R10, 40(AX)
+	JCC  skip8
+
+	// Compare each hash with its first line.
+	MOVQ          10432(BX)(R10*8), R11
+	VPANDQ        (R11), Y0, Y6
+	VPCMPEQQ.BCST 2240(BX)(R10*8), Y6, K1
+	VMOVDQU       32(R11), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	VMOVQ         X6, (CX)(R10*8)
+	KORTESTB      K1, K1
+	SETNE         (DX)(R10*1)
+	MOVQ          10440(BX)(R10*8), R11
+	VPANDQ        (R11), Y0, Y6
+	VPCMPEQQ.BCST 2248(BX)(R10*8), Y6, K1
+	VMOVDQU       32(R11), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	VMOVQ         X6, 8(CX)(R10*8)
+	KORTESTB      K1, K1
+	SETNE         1(DX)(R10*1)
+	MOVQ          10448(BX)(R10*8), R11
+	VPANDQ        (R11), Y0, Y6
+	VPCMPEQQ.BCST 2256(BX)(R10*8), Y6, K1
+	VMOVDQU       32(R11), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	VMOVQ         X6, 16(CX)(R10*8)
+	KORTESTB      K1, K1
+	SETNE         2(DX)(R10*1)
+	MOVQ          10456(BX)(R10*8), R11
+	VPANDQ        (R11), Y0, Y6
+	VPCMPEQQ.BCST 2264(BX)(R10*8), Y6, K1
+	VMOVDQU       32(R11), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	VMOVQ         X6, 24(CX)(R10*8)
+	KORTESTB      K1, K1
+	SETNE         3(DX)(R10*1)
+	MOVQ          10464(BX)(R10*8), R11
+	VPANDQ        (R11), Y0, Y6
+	VPCMPEQQ.BCST 2272(BX)(R10*8), Y6, K1
+	VMOVDQU       32(R11), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	VMOVQ         X6, 32(CX)(R10*8)
+	KORTESTB      K1, K1
+	SETNE         4(DX)(R10*1)
+	MOVQ          10472(BX)(R10*8), R11
+	VPANDQ        (R11), Y0, Y6
+	VPCMPEQQ.BCST 2280(BX)(R10*8), Y6, K1
+	VMOVDQU       32(R11), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	VMOVQ         X6, 40(CX)(R10*8)
+	KORTESTB      K1, K1
+	SETNE         5(DX)(R10*1)
+	MOVQ          10480(BX)(R10*8), R11
+	VPANDQ        (R11), Y0, Y6
+	VPCMPEQQ.BCST 2288(BX)(R10*8), Y6, K1
+	VMOVDQU       32(R11), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	VMOVQ         X6, 48(CX)(R10*8)
+	KORTESTB      K1, K1
+	SETNE         6(DX)(R10*1)
+	MOVQ          10488(BX)(R10*8), R11
+	VPANDQ        (R11), Y0, Y6
+	VPCMPEQQ.BCST 2296(BX)(R10*8), Y6, K1
+	VMOVDQU       32(R11), Y6
+	VPCOMPRESSQ.Z Y6, K1, Y6
+	VMOVQ         X6, 56(CX)(R10*8)
+	KORTESTB      K1, K1
+	SETNE         7(DX)(R10*1)
+
+skip8:
+	ADDQ $+8, R8
+	CMPQ R8, R9
 	JCS  loop2
 
 skip1:
+	XORL  SI, SI
+	TESTQ DI, DI
+	SETNE SI
+	MOVB  SI, 105(AX)
+
+	// Find the second lines of the keys that were not there.
+	MOVQ $0x0101010101010101, SI
+	MOVQ $0x0102040810204080, DI
+	MOVQ $+0, R8
+	MOVQ 40(AX), R9
+	SHRQ $0x03, R9
+	CMPQ R8, R9
+	JCC  skip9
+
+loop10:
+	MOVQ  (DX)(R8*8), R10
+	XORQ  SI, R10
+	IMULQ DI, R10
+	SHRQ  $0x38, R10
+	MOVB  R10, (BX)(R8*1)
+	ADDQ  $+1, R8
+	CMPQ  R8, R9
+	JCS   loop10
+
+skip9:
+	MOVQ $+0, SI
+	MOVQ SI, (BX)(R8*1)
+	MOVQ $0xd6e8feb86659fd93, SI
+	MOVQ $+0, DI
+	MOVQ $+0, R8
+	CMPQ DI, 40(AX)
+	JCC  skip11
+
+loop12:
+	MOVQ  DI, R9
+	SHRQ  $0x03, R9
+	MOVQ  (BX)(R9*1), R9
+	TESTQ R9, R9
+	JEQ   skip13
+
+loop14:
+	TZCNTQ R9, R10
+	ADDQ   DI, R10
+	LEAQ   -1(R9), R11
+	ANDQ   R9, R11
+	MOVQ   R11, R9
+	MOVW   R10, 192(BX)(R8*2)
+	ADDQ   $+1, R8
+	MOVQ   2240(BX)(R10*8), R11
+	MOVQ   R11, R12
+	SHRQ   $0x20, R12
+	XORQ   R12, R11
+	IMULQ  SI, R11
+	SHRQ   $0x20, R11
+	IMULQ  8(AX), R11
+	SHRQ   $0x20, R11
+	SHLQ   $0x06, R11
+	ADDQ   (AX), R11
+	MOVQ   R11, 10432(BX)(R10*8)
+	TESTQ  R9, R9
+	JNE    loop14
+
+skip13:
+	ADDQ $+64, DI
+	CMPQ DI, 40(AX)
+	JCS  loop12
+
+skip11:
+	// Prefetch those lines, and compare the guests' words with them.
+	MOVQ    $+0, SI
+	MOVQ    $+0, DI
+	MOVBLZX 104(AX), AX
+	IMULQ   R8, AX
+	CMPQ    SI, R8
+	JCC     skip15
+
+loop16:
+	MOVQ    SI, R9
+	ADDQ    $+8, R9
+	CMPQ    R8, R9
+	CMOVQCS R8, R9
+	MOVQ    R9, R10
+	ADDQ    $+64, R10
+	CMPQ    AX, R10
+	CMOVQCS AX, R10
+	CMPQ    DI, R10
+	JCC     skip17
+
+loop18:
+	MOVWLZX    192(BX)(DI*2), R11
+	MOVQ       10432(BX)(R11*8), R11
+	PREFETCHT1 (R11)
+	ADDQ       $+1, DI
+	CMPQ       DI, R10
+	JCS        loop18
+
+skip17:
+	CMPQ SI, R9
+	JCC  skip19
+
+loop20:
+	MOVWLZX       192(BX)(SI*2), R10
+	MOVQ          10432(BX)(R10*8), R11
+	VPANDQ        (R11), Y0, Y1
+	VPCMPEQQ.BCST 2240(BX)(R10*8), Y1, K1
+	VMOVDQU       32(R11), Y1
+	VPCOMPRESSQ.Z Y1, K1, Y1
+	VMOVQ         X1, (CX)(R10*8)
+	KORTESTB      K1, K1
+	SETNE         (DX)(R10*1)
+	ADDQ          $+1, SI
+	CMPQ          SI, R9
+	JCS           loop20
+
+skip19:
+	CMPQ SI, R8
+	JCS  loop16
+
+skip15:
+	VZEROUPPER
+	RET
+
+// func swissStartAVX512(job *abi.Swiss)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·swissStartAVX512(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         64(AX), CX
+	MOVQ         144(AX), DX
+	MOVQ         152(AX), BX
+	MOVQ         $+0, BX
+	MOVQ         72(AX), SI
+	ANDQ         $-8, SI
+	VPBROADCASTQ 48(AX), Z0
+	VPBROADCASTQ constant20<>+0(SB), Z1
+	VPBROADCASTQ 56(AX), Z2
+	VPBROADCASTQ constant2<>+0(SB), Z3
+	VPBROADCASTQ constant19<>+0(SB), Z4
+	MOVQ         BX, DI
+	ADDQ         $+8388608, DI
+	MOVQ         $0x0706050403020100, R8
+	VMOVQ        R8, X5
+	VPMOVZXBQ    X5, Z5
+	VMOVQ        DI, X6
+	VPBROADCASTQ X6, Z6
+	VPADDQ       Z6, Z5, Z5
+	VPBROADCASTQ constant21<>+0(SB), Z6
+	CMPQ         BX, SI
+	JCC          skip1
+
+loop2:
+	// Hash the keys, for their first groups and control bytes.
+	VMOVDQU64 (CX)(BX*8), Z7
+	VPXORQ    Z0, Z7, Z8
+	VPSRLQ    $0x1d, Z8, Z9
+	VPXORQ    Z8, Z9, Z8
+	VPMULLQ   Z1, Z8, Z8
+	VPSRLQ    $0x20, Z8, Z9
+	VPXORQ    Z9, Z8, Z8
+	VPMULLQ   Z1, Z8, Z8
+	VPSRLQ    $0x09, Z8, Z9
+	VPANDQ    Z4, Z9, Z9
+	VMOVDQU64 Z7, (DX)(BX*8)
+	VPSRLQ    $0x20, Z8, Z7
+	VPMULUDQ  Z2, Z7, Z7
+	VPANDQ    Z3, Z7, Z7
+	VPORQ     Z9, Z7, Z7
+	VPORQ     Z5, Z7, Z7
+	VMOVDQU64 Z7, 8192(DX)(BX*8)
+	VPADDQ    Z6, Z5, Z5
+	ADDQ      $+8, BX
+	CMPQ      BX, SI
+	JCS       loop2
+
+skip1:
+	MOVQ BX, SI
+	ADDQ $+8388608, SI
+	CMPQ BX, 72(AX)
+	JCC  skip3
+
+loop4:
+	// Hash the keys, for their first groups and control bytes.
+	MOVQ  (CX)(BX*8), DI
+	MOVQ  DI, R8
+	XORQ  48(AX), R8
+	MOVQ  R8, R9
+	SHRQ  $0x1d, R9
+	XORQ  R8, R9
+	MOVQ  $0xd6e8feb86659fd93, R8
+	IMULQ R8, R9
+	MOVQ  R9, R8
+	SHRQ  $0x20, R8
+	XORQ  R8, R9
+	MOVQ  $0xd6e8feb86659fd93, R8
+	IMULQ R8, R9
+	MOVQ  R9, R8
+	SHRQ  $0x09, R8
+	ANDQ  $+16711680, R8
+	MOVQ  DI, (DX)(BX*8)
+	SHRQ  $0x20, R9
+	IMULQ 56(AX), R9
+	MOVQ  $0xffffffff00000000, DI
+	ANDQ  DI, R9
+	ORQ   R8, R9
+	ORQ   SI, R9
+	MOVQ  R9, 8192(DX)(BX*8)
+	ADDQ  $+1, SI
+	ADDQ  $+1, BX
+	CMPQ  BX, 72(AX)
+	JCS   loop4
+
+skip3:
+	MOVQ 72(AX), BX
+	MOVQ BX, 152(AX)
+	VZEROUPPER
+	RET
+
+// func swissGroupsAVX512(job *abi.Swiss)
+// Requires: AVX, AVX2, BMI, CMOV, MMX+
+TEXT ·swissGroupsAVX512(SB), $0-8
+	MOVQ job+0(FP), AX
+	MOVQ 168(AX), CX
+	MOVQ 176(AX), DX
+	MOVQ 144(AX), BX
+	MOVQ 152(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 152(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip1
+	MOVQ 152(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip2
+
+loop3:
+	MOVQ    152(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 136(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip4
+	MOVQ    152(AX), R10
+	MOVQ    160(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip5
+
+loop6:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop6
+
+skip5:
+	CMPQ R12, R10
+	JCS  skip7
+	CMPQ R11, R10
+	JCC  skip8
+
+loop9:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop9
+
+skip8:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip10
+
+loop11:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop11
+
+skip10:
+	ADDQ R10, R11
+
+skip7:
+	MOVQ    R11, 160(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip4:
+	CMPQ DI, R9
+	JCC  skip12
+
+loop13:
+	// Compare the control bytes with the key's, and with that of an empty slot.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVWLZX      8194(BX)(DI*8), R11
+	VMOVQ        R11, X0
+	VPBROADCASTB X0, X0
+	VPCMPEQB     (R8)(R10*1), X0, X0
+	VPMOVMSKB    X0, R11
+	MOVQ         $+0, R12
+	VMOVQ        R12, X0
+	VPBROADCASTB X0, X0
+	VPCMPEQB     (R8)(R10*1), X0, X0
+	VPMOVMSKB    X0, R10
+	XORL         R12, R12
+	TESTQ        R10, R10
+	SETEQ        R12
+
+	// Wait for the first slot that may have the key, or else for the next group.
+	MOVL    8192(BX)(DI*8), R10
+	MOVL    8196(BX)(DI*8), R13
+	ADDQ    192(AX), R13
+	MOVQ    R13, R14
+	SUBQ    56(AX), R14
+	CMPQ    R14, R13
+	CMOVQCS R14, R13
+	SHLQ    $0x20, R13
+	ORQ     R10, R13
+	MOVL    8196(BX)(DI*8), R10
+	SHLQ    $0x04, R10
+	MOVWLZX 8192(BX)(DI*8), R14
+	MOVQ    R11, R15
+	ORQ     $+65536, R15
+	TZCNTQ  R15, R15
+	ADDQ    R10, R15
+	MOVQ    R11, R10
+	SHLQ    $0x10, R10
+	ORQ     R14, R10
+	SHLQ    $0x20, R15
+	ORQ     R10, R15
+	XORL    R10, R10
+	TESTQ   R11, R11
+	SETNE   R10
+	MOVQ    (BX)(DI*8), R11
+	MOVQ    R13, R14
+	IMULQ   R12, R14
+	MOVQ    R11, (CX)(DX*8)
+	MOVQ    R15, 8192(CX)(DX*8)
+	MOVQ    R14, 16384(CX)(DX*8)
+	ADDQ    R10, DX
+	XORQ    $+1, R10
+	ANDQ    R12, R10
+	MOVQ    (BX)(DI*8), R11
+	MOVQ    R11, (BX)(SI*8)
+	MOVQ    R13, 8192(BX)(SI*8)
+	ADDQ    R10, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop13
+
+skip12:
+	MOVQ 152(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop3
+
+skip2:
+skip1:
+	MOVBLZX 136(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip14
+	MOVQ    160(AX), CX
+	MOVQ    152(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 160(AX)
+
+skip14:
+	MOVQ SI, 152(AX)
+	MOVQ DX, 176(AX)
 	VZEROUPPER
 	RET

@@ -85,7 +85,7 @@ func runProbeSlots(k id, job *abi.Probe) {
 	case scalar:
 		probeSlotsScalar(job)
 	case neon:
-		probeSlotsScalar(job)
+		probeSlotsNEON(job)
 	default:
 		probeSlots(job)
 	}
@@ -96,12 +96,17 @@ func runProbeSlots(k id, job *abi.Probe) {
 //go:noescape
 func probeSlotsScalar(job *abi.Probe)
 
+// probeSlotsNEON must equal probeSlots.
+//
+//go:noescape
+func probeSlotsNEON(job *abi.Probe)
+
 func runProbeLines(k id, job *abi.Probe) {
 	switch k {
 	case scalar:
 		probeLinesScalar(job)
 	case neon:
-		probeLinesScalar(job)
+		probeLinesNEON(job)
 	default:
 		probeLines(job)
 	}
@@ -111,6 +116,27 @@ func runProbeLines(k id, job *abi.Probe) {
 //
 //go:noescape
 func probeLinesScalar(job *abi.Probe)
+
+// probeLinesNEON must equal probeLines.
+//
+//go:noescape
+func probeLinesNEON(job *abi.Probe)
+
+func runProbeStops(k id, job *abi.Probe) {
+	switch k {
+	case scalar:
+		probeStopsScalar(job)
+	case neon:
+		probeStopsScalar(job)
+	default:
+		probeStops(job)
+	}
+}
+
+// probeStopsScalar must equal probeStops.
+//
+//go:noescape
+func probeStopsScalar(job *abi.Probe)
 
 func runGetBatch(k id, job *abi.Get) {
 	switch k {
@@ -190,3 +216,61 @@ func matchLinesScalar(job *abi.Match)
 //
 //go:noescape
 func matchLinesNEON(job *abi.Match)
+
+func runSwissStart(k id, job *abi.Swiss) {
+	switch k {
+	case scalar:
+		swissStartScalar(job)
+	case neon:
+		swissStartNEON(job)
+	default:
+		swissStart(job)
+	}
+}
+
+// swissStartScalar must equal swissStart.
+//
+//go:noescape
+func swissStartScalar(job *abi.Swiss)
+
+// swissStartNEON must equal swissStart.
+//
+//go:noescape
+func swissStartNEON(job *abi.Swiss)
+
+func runSwissGroups(k id, job *abi.Swiss) {
+	switch k {
+	case scalar:
+		swissGroupsScalar(job)
+	case neon:
+		swissGroupsNEON(job)
+	default:
+		swissGroups(job)
+	}
+}
+
+// swissGroupsScalar must equal swissGroups.
+//
+//go:noescape
+func swissGroupsScalar(job *abi.Swiss)
+
+// swissGroupsNEON must equal swissGroups.
+//
+//go:noescape
+func swissGroupsNEON(job *abi.Swiss)
+
+func runSwissSlots(k id, job *abi.Swiss) {
+	switch k {
+	case scalar:
+		swissSlotsScalar(job)
+	case neon:
+		swissSlotsScalar(job)
+	default:
+		swissSlots(job)
+	}
+}
+
+// swissSlotsScalar must equal swissSlots.
+//
+//go:noescape
+func swissSlotsScalar(job *abi.Swiss)

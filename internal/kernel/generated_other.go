@@ -48,6 +48,13 @@ func runProbeLines(k id, job *abi.Probe) {
 	}
 }
 
+func runProbeStops(k id, job *abi.Probe) {
+	switch k {
+	default:
+		probeStops(job)
+	}
+}
+
 func runGetBatch(k id, job *abi.Get) {
 	switch k {
 	default:
@@ -73,5 +80,26 @@ func runMatchLines(k id, job *abi.Match) {
 	switch k {
 	default:
 		matchLines(job)
+	}
+}
+
+func runSwissStart(k id, job *abi.Swiss) {
+	switch k {
+	default:
+		swissStart(job)
+	}
+}
+
+func runSwissGroups(k id, job *abi.Swiss) {
+	switch k {
+	default:
+		swissGroups(job)
+	}
+}
+
+func runSwissSlots(k id, job *abi.Swiss) {
+	switch k {
+	default:
+		swissSlots(job)
 	}
 }

@@ -106,47 +106,6 @@ func TestReferenceIsMix(t *testing.T) {
 	}
 }
 
-// probeJobs draws words and marks from few values, so that whole and partial
-// matches are common, and reaches from around the depths in play.
-func (t trial) probeJobs() (got, want abi.Probe) {
-	vocabulary := t.words(4)
-	size := []int{2, 3, 8, 37, 70001}[t.IntN(5)]
-	want = abi.Probe{
-		Slots: make([]abi.Slot, size, abi.WholeLines(size)), Words: make([]uint64, t.n), Walks: make([]uint64, t.n),
-		Rows: make([]uint32, t.n), Found: make([]bool, t.n), Prefetch: t.IntN(2) == 0,
-		Depth: []uint64{0, 3, abi.MaxDepth}[t.IntN(3)], Step: 1, Spread: uint64(size-1) * t.Uint64N(2),
-	}
-	for i, index := range t.Perm(t.n) {
-		position := t.IntN(size)
-		for j := max(position-3, 0); j < min(size, position+abi.SlotsPerLine); j++ {
-			reach := []uint16{0, 1, 3, 4, 20, abi.MaxDepth, abi.Far, abi.Far, abi.Far}[t.IntN(9)]
-			want.Slots[j] = abi.Slot{Word: vocabulary[t.IntN(4)], Row: t.Uint32(), Reach: reach, Mark: []uint16{0, abi.Live, abi.Live | 255}[t.IntN(3)]}
-		}
-		want.Words[i], want.Walks[i] = vocabulary[t.IntN(4)], abi.Walk(uint64(position), abi.Live|uint16(255*t.IntN(2)), index)
-	}
-	got = want
-	got.Slots, got.Words, got.Walks = guarded(t, want.Slots[:cap(want.Slots)])[:size], guarded(t, want.Words), guarded(t, want.Walks)
-	got.Rows, got.Found = guarded(t, want.Rows), guarded(t, want.Found)
-	return got, want
-}
-
-func testProbe(t *testing.T, kernel func(Kernel, *abi.Probe), reference func(*abi.Probe)) {
-	forEachTrial(t, func(t trial) {
-		got, want := t.probeJobs()
-		kernel(t.kernel, &got)
-		reference(&want)
-		if !slices.Equal(got.Slots, want.Slots) {
-			t.Fatal("the kernel wrote to the table")
-		}
-		got.Slots, want.Slots = nil, nil
-		t.mustEqual(got, want)
-	})
-}
-
-func TestProbeHomes(t *testing.T) { testProbe(t, Kernel.ProbeHomes, probeHomes) }
-func TestProbeSlots(t *testing.T) { testProbe(t, Kernel.ProbeSlots, probeSlots) }
-func TestProbeLines(t *testing.T) { testProbe(t, Kernel.ProbeLines, probeLines) }
-
 // getJobs fills a table with noise, so that every tag comes up, and then plants
 // words: those of the keys, and near misses that differ in one bit.
 func (t trial) getJobs() (got, want abi.Get) {
@@ -220,30 +179,6 @@ func TestDeal(t *testing.T) {
 		if got.Dealt != want.Dealt || !slices.Equal(got.Pairs, want.Pairs) || !slices.Equal(got.Next, want.Next) {
 			t.Fatalf("dealt %d of %d; want %d", got.Dealt, t.n, want.Dealt)
 		}
-	})
-}
-
-func TestMatchLines(t *testing.T) {
-	forEachTrial(t, func(t trial) {
-		want := abi.Match{
-			Lines: make([]abi.Line, 1+t.IntN(50)), At: make([]uint64, t.n), Words: make([]uint64, t.n), Values: t.words(t.n),
-			Found: make([]bool, t.n), Prefetch: t.IntN(2) == 0,
-		}
-		for i := range want.Lines {
-			for slot := range abi.SlotsPerLine {
-				want.Lines[i].Words[slot], want.Lines[i].Values[slot] = t.Uint64(), t.Uint64()
-			}
-		}
-		for i := range want.At {
-			want.At[i] = t.Uint64N(uint64(len(want.Lines)))
-			want.Words[i] = want.Lines[want.At[i]].Words[t.IntN(abi.SlotsPerLine)] ^ t.Uint64N(2)<<t.IntN(64)
-		}
-		got := want
-		got.Lines, got.At, got.Words = guarded(t, want.Lines), guarded(t, want.At), guarded(t, want.Words)
-		got.Values, got.Found = guarded(t, want.Values), guarded(t, want.Found)
-		t.kernel.MatchLines(&got)
-		matchLines(&want)
-		t.mustEqual(got, want)
 	})
 }
 

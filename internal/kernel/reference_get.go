@@ -59,18 +59,6 @@ func answer(line *abi.Line, matches uint64) (uint64, bool) {
 	return line.Values[slotOf(matches)] & -abi.Bit(matches != 0), matches != 0
 }
 
-func matchLines(job *abi.Match) {
-	for lo := 0; lo < len(job.At); lo += 256 {
-		at := job.At[lo:min(lo+256, len(job.At))]
-		for i, line := range at {
-			job.Values[lo+i] = job.Lines[line].Words[0] // as above
-		}
-		for i, line := range at {
-			job.Values[lo+i], job.Found[lo+i] = answer(&job.Lines[line], job.Lines[line].Matches(job.Words[lo+i], ^uint64(0)))
-		}
-	}
-}
-
 // slotOf is 0 where nothing matches.
 func slotOf(matches uint64) uint64 { return uint64(bits.TrailingZeros64(matches)) % abi.SlotsPerLine }
 

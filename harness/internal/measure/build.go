@@ -98,9 +98,6 @@ func (b *built) describe() {
 	} else {
 		b.setBytes(taken)
 	}
-	if caveat := b.kind().caveat; caveat != "" {
-		b.facts[results.Caveat] = caveat
-	}
 	if machine.This().HugePageMode() != "" {
 		b.facts[results.HugePages] = results.Switch(2*taken.huge > max(int64(b.bytes()), 1<<20))
 	}

@@ -17,8 +17,6 @@ type kind struct {
 	text bool
 	// yields says that a user's table may take its name: programs had those names first.
 	yields bool
-	// caveat is what a reader of its figures should know.
-	caveat string
 	// library is the path of a table that runs in a child process.
 	library string
 	// try, unless nil, checks a stranger's table before any is timed, and returns notes about it.

@@ -36,7 +36,6 @@ type cuckoo struct {
 	zero    uint64
 	hasZero bool
 	search  []visited
-	batch   cuckooBatch // of the one writer
 }
 
 const wholeWord = ^uint64(0)
@@ -45,7 +44,7 @@ func (c *cuckoo) len() int { return c.keys }
 
 func (c *cuckoo) line(hash uint64, choice int) uint64 {
 	if choice == 1 {
-		hash = (hash ^ hash>>32) * abi.Multiplier
+		hash = abi.SecondHash(hash)
 	}
 	return abi.Scale(hash, uint64(len(c.lines)))
 }
@@ -80,13 +79,6 @@ func (c *cuckoo) getOne(key uint64) (uint64, bool) {
 	return l.Values[firstSlot(same)] & -abi.Bit(same != 0), same != 0
 }
 
-// A cuckooBatch is the working memory for one call of the kernel.
-type cuckooBatch struct {
-	lines, hashes, values [abi.MaxGetKeys]uint64
-	found                 [abi.MaxGetKeys]bool
-	left                  [abi.MaxGetKeys]uint16
-}
-
 func (c *cuckoo) prefetches() bool { return c.Prefetch && len(c.lines) > abi.CachedLines }
 
 func (c *cuckoo) lookup(_ string, q workload.Queries, a *answers) {
@@ -96,37 +88,20 @@ func (c *cuckoo) lookup(_ string, q workload.Queries, a *answers) {
 		}
 		return
 	}
-	var b cuckooBatch
-	inBatches(len(q.Keys), min(c.Batch, abi.MaxGetKeys), func(lo, hi int) { c.getBatch(&b, q.Keys[lo:hi], a.values[lo:hi], a.found[lo:hi]) })
+	inBatches(len(q.Keys), min(c.Batch, abi.MaxGetKeys), func(lo, hi int) { c.getBatch(q.Keys[lo:hi], a.values[lo:hi], a.found[lo:hi]) })
 }
 
-// getBatch has the two passes of Map's, and compares lines with the same generated code.
-func (c *cuckoo) getBatch(b *cuckooBatch, keys, values []uint64, found []bool) {
-	zeroAt, salt, lines := -1, c.salt, uint64(len(c.lines))
-	for i, key := range keys[:min(len(keys), abi.MaxGetKeys)] {
-		hash := abi.Scramble(key, salt)
-		b.hashes[i], b.lines[i] = hash, abi.Scale(hash, lines)
-		if hash == 0 {
-			zeroAt = i
+// getBatch has the pipeline of Map's, and like that leaves the last few keys to single lookups.
+func (c *cuckoo) getBatch(keys, values []uint64, found []bool) {
+	done := len(keys) &^ (abi.GetStep - 1)
+	if done > 0 {
+		job := abi.Match{Lines: c.lines, Salt: c.salt, Keys: keys[:done], Values: values, Found: found, Prefetch: c.prefetches()}
+		c.kernel.MatchLines(&job)
+		if job.MetZero {
+			done = 0
 		}
 	}
-	job := abi.Match{Lines: c.lines, At: b.lines[:len(keys)], Words: b.hashes[:], Values: values, Found: found, Prefetch: c.prefetches()}
-	c.kernel.MatchLines(&job)
-	n := uint64(0)
-	for i, hit := range found {
-		b.left[n%abi.MaxGetKeys] = uint16(i)
-		n += abi.Bit(!hit)
-	}
-	for j, i := range b.left[:n] {
-		b.hashes[j] = b.hashes[i%abi.MaxGetKeys]
-		b.lines[j] = c.line(b.hashes[j], 1)
-	}
-	job.At, job.Values, job.Found = b.lines[:n], b.values[:], b.found[:]
-	c.kernel.MatchLines(&job)
-	for j, i := range b.left[:n] {
-		values[i], found[i] = b.values[j], b.found[j]
-	}
-	for i := range zeroAt + 1 {
+	for i := done; i < len(keys); i++ {
 		values[i], found[i] = c.getOne(keys[i])
 	}
 }
@@ -139,10 +114,11 @@ func (c *cuckoo) fetch(choice, n int, key func(int) uint64) {
 	if !c.prefetches() {
 		return
 	}
+	var walks [cuckooBlock]uint64
 	for i := range n {
-		c.batch.lines[i] = abi.LineWalk(c.line(abi.Scramble(key(i), c.salt), choice))
+		walks[i] = abi.LineWalk(c.line(abi.Scramble(key(i), c.salt), choice))
 	}
-	c.kernel.Prefetch(&abi.Prefetch{Table: &c.memory[0], Walks: c.batch.lines[:n]})
+	c.kernel.Prefetch(&abi.Prefetch{Table: &c.memory[0], Walks: walks[:n]})
 }
 
 func (c *cuckoo) place(line, hash, value uint64) bool {
@@ -248,7 +224,7 @@ func (c *cuckoo) inWarmBatches(keys []uint64, write func(lo, hi int)) {
 	var values [warmKeys]uint64
 	var found [warmKeys]bool
 	inBatches(len(keys), min(c.Batch, warmKeys), func(lo, hi int) {
-		c.getBatch(&c.batch, keys[lo:hi], values[:hi-lo], found[:hi-lo])
+		c.getBatch(keys[lo:hi], values[:hi-lo], found[:hi-lo])
 		write(lo, hi)
 	})
 }

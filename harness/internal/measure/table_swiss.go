@@ -1,8 +1,8 @@
 package measure
 
 import (
-	"encoding/binary"
 	"math/bits"
+	"sync"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/results"
@@ -15,25 +15,20 @@ import (
 // in Abseil. Its steps from group to group grow by one.
 var Swiss = register("swiss", kind{
 	settle: goWhenSingle,
-	caveat: "swiss compares its control bytes in plain Go, with no vector kernel. For a Swiss table at its best, measure Abseil's: see docs/your-table.md.",
 	// Twice, for the rebuild that clears out what churn has deleted.
 	peakBytes: func(w Workload) int64 { return 2 * int64(w.Slots) * (abi.SlotBytes + 1) },
 	make: func(t Table, w Workload, seed uint64) (subject, error) {
-		s := &swiss{Table: t, kernel: kernel.Kernel(t.Kernel.kernel()), salt: abi.Salt(seed), groups: uint64(w.Slots+groupSlots-1) / groupSlots}
+		s := &swiss{Table: t, kernel: kernel.Kernel(t.Kernel.kernel()), salt: abi.Salt(seed), groups: uint64(w.Slots+abi.GroupSlots-1) / abi.GroupSlots}
 		s.allocate()
 		return s, nil
 	},
 })
 
-const groupSlots = 16
-
-// A control byte is one of these, or 0x80 with seven bits of the hash.
+// A control byte is one of these, or abi.ControlUsed with seven bits of the hash.
 const (
 	swissEmpty = iota
 	swissDeleted
 )
-
-type swissSlot struct{ key, value uint64 }
 
 type swiss struct {
 	unlimited
@@ -41,21 +36,21 @@ type swiss struct {
 	kernel          kernel.Kernel
 	memory, control []byte
 	spare           []byte // the memory before the last rebuild, and for the next
-	slots           []swissSlot
+	slots           []abi.SwissSlot
 	salt, groups    uint64
 	keys, deleted   int
 }
 
 // allocate empties the table into its spare memory, or into new.
 func (s *swiss) allocate() {
-	slots := int(s.groups) * groupSlots
+	slots := int(s.groups) * abi.GroupSlots
 	controlBytes := (slots + abi.LineBytes - 1) &^ (abi.LineBytes - 1)
 	s.memory, s.spare = s.spare, s.memory
 	if s.memory == nil {
 		s.memory = pages.Alloc(controlBytes+slots*abi.SlotBytes, true)
 	}
 	s.control = s.memory[:controlBytes]
-	s.slots = pages.As[swissSlot](s.memory[controlBytes:])
+	s.slots = pages.As[abi.SwissSlot](s.memory[controlBytes:])
 	s.keys = 0
 	s.deleted = 0
 	clear(s.memory) // takes the page faults
@@ -64,41 +59,27 @@ func (s *swiss) allocate() {
 func (s *swiss) len() int { return s.keys }
 
 func (s *swiss) split(key uint64) (group uint64, control byte) {
-	hash := abi.Scramble(key, s.salt)
-	return abi.Scale(hash, s.groups), byte(hash>>25) | 0x80
+	return abi.SwissSplit(abi.Scramble(key, s.salt), s.groups)
 }
 
-// next ends with steps of one, since growing ones cover only a power of two of groups.
-func (s *swiss) next(group, step uint64) uint64 {
+// distance is how far a step goes. It ends at 1, since growing steps cover only a power of two of groups.
+func (s *swiss) distance(step uint64) uint64 {
 	if step > s.groups {
-		step = 1
+		return 1
 	}
-	group += step
-	return group - s.groups&-abi.Bit(group >= s.groups)
+	return step
 }
 
-const eachByte, lowBits = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
-
-// A groupBytes is the control bytes of one group, which are compared eight at a time.
-type groupBytes struct{ low, high uint64 }
-
-func (s *swiss) group(group uint64) groupBytes {
-	b := s.control[group*groupSlots:][:groupSlots]
-	return groupBytes{binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:])}
+func (s *swiss) next(group, step uint64) uint64 {
+	group += s.distance(step)
+	return min(group, group-s.groups)
 }
 
-// having returns a set of the slots with that control byte, for slotOf.
-func (g groupBytes) having(control byte) uint64 {
-	x, y := g.low^eachByte*uint64(control), g.high^eachByte*uint64(control)
-	return ^(x&lowBits+lowBits|x|lowBits)>>7 | ^(y&lowBits+lowBits|y|lowBits)>>3
-}
-
-func (g groupBytes) free() uint64 { return ^(g.low|lowBits)>>7 | ^(g.high|lowBits)>>3 }
+func (s *swiss) group(group uint64) abi.Group { return abi.GroupAt(s.control, group) }
 
 // slotOf returns the first of a set of slots.
 func slotOf(group, set uint64) uint64 {
-	bit := uint64(bits.TrailingZeros64(set))
-	return group*groupSlots + bit/8%8 + bit&4*2
+	return group*abi.GroupSlots + uint64(bits.TrailingZeros64(set))
 }
 
 // find calls visit, unless nil, with the offset of each read.
@@ -107,18 +88,18 @@ func (s *swiss) find(key uint64, visit func(int)) (slot uint64, found bool) {
 	for step := uint64(1); step <= 2*s.groups; step++ {
 		g := s.group(group)
 		if visit != nil {
-			visit(int(group) * groupSlots)
+			visit(int(group) * abi.GroupSlots)
 		}
-		for set := g.having(control); set != 0; set &= set - 1 {
+		for set := g.Having(control); set != 0; set &= set - 1 {
 			slot = slotOf(group, set)
 			if visit != nil {
 				visit(len(s.control) + int(slot)*abi.SlotBytes)
 			}
-			if s.slots[slot].key == key {
+			if s.slots[slot].Key == key {
 				return slot, true
 			}
 		}
-		if g.having(swissEmpty) != 0 {
+		if g.Having(swissEmpty) != 0 {
 			break
 		}
 		group = s.next(group, step)
@@ -130,65 +111,25 @@ func (s *swiss) get(_ string, q *workload.Queries, i int) (uint64, bool) { retur
 
 func (s *swiss) getOne(key uint64) (uint64, bool) {
 	if slot, found := s.find(key, nil); found {
-		return s.slots[slot].value, true
+		return s.slots[slot].Value, true
 	}
 	return 0, false
 }
 
-// swissBlock keys go through each stage together, so that their misses overlap.
-const swissBlock = 512
+// swissBlock keys are looked up, or inserted, together.
+const swissBlock = abi.MaxShapeKeys
 
-// A queue is the keys of a block that wait for one kind of read, with the walk of each.
-type queue struct {
-	n     uint64
-	keys  [2 * swissBlock]uint16 // with room for an add that is not wanted
-	walks [2 * swissBlock]uint64
-}
+// swissQueues are pooled, because readers run concurrently and they are too large to clear on a stack.
+var swissQueues = sync.Pool{New: func() any { return new([2]abi.Queue) }}
 
-// add has no branch: wanted is 0 or 1.
-func (q *queue) add(key uint16, walk, wanted uint64) {
-	q.keys[q.n%(2*swissBlock)], q.walks[q.n%(2*swissBlock)] = key, walk
-	q.n += wanted
-}
+func (s *swiss) prefetches() bool { return s.Prefetch && len(s.memory) > abi.CachedLines*abi.LineBytes }
 
-// A swissSearch has read a group, and has yet to compare the slots in set.
-type swissSearch struct {
-	group, set uint64
-	step       uint32
-	control    byte
-}
-
-// A swissBatch is the state of the searches of a block.
-type swissBatch struct {
-	searches      [swissBlock]swissSearch
-	groups, slots queue
-}
-
-// fetch is called for each i in turn, and keeps the prefetches some way ahead of it.
-func (s *swiss) fetch(walks []uint64, i int) {
-	if i%abi.FetchStep == 0 {
-		s.fetchAhead(walks, i)
-	}
-}
-
-func (s *swiss) fetchAhead(walks []uint64, i int) {
-	if s.Prefetch && len(s.memory) > abi.CachedLines*abi.LineBytes {
-		s.kernel.Prefetch(&abi.Prefetch{Table: &s.memory[0], Walks: abi.Ahead(walks, i)})
-	}
-}
-
-// start hashes a block of keys.
-func (s *swiss) start(b *swissBatch, keys []uint64) {
-	b.groups.n, b.slots.n = 0, 0
-	for i, key := range keys {
-		group, control := s.split(key)
-		b.searches[i] = swissSearch{group: group, control: control}
-		b.groups.add(uint16(i), abi.Walk(group, 0, 0), 1)
-	}
-}
-
-func (s *swiss) slotWalk(slot uint64) uint64 {
-	return abi.Walk(uint64(len(s.control))/abi.SlotBytes+slot, 0, 0)
+// start makes every key wait for its first group.
+func (s *swiss) start(job *abi.Swiss, queues *[2]abi.Queue, keys []uint64) {
+	job.Control, job.Slots, job.Salt, job.Groups = s.control, s.slots, s.salt, s.groups
+	job.ForGroups.Queue, job.ForSlots.Queue = &queues[0], &queues[1]
+	job.Keys, job.Prefetch = keys, s.prefetches()
+	s.kernel.SwissStart(job)
 }
 
 func (s *swiss) lookup(_ string, q workload.Queries, a *answers) {
@@ -198,61 +139,37 @@ func (s *swiss) lookup(_ string, q workload.Queries, a *answers) {
 		}
 		return
 	}
-	var b swissBatch
-	inBatches(len(q.Keys), min(s.Batch, swissBlock), func(lo, hi int) { s.getBlock(&b, q.Keys[lo:hi], a.values[lo:hi], a.found[lo:hi]) })
+	inBatches(len(q.Keys), min(s.Batch, swissBlock), func(lo, hi int) { s.getBlock(q.Keys[lo:hi], a.values[lo:hi], a.found[lo:hi]) })
 }
 
-// getBlock reads a group for every search, then a slot for each that has a candidate,
-// and so on in turns. A queue is refilled as it is read.
-func (s *swiss) getBlock(b *swissBatch, keys, values []uint64, found []bool) {
+// getBlock reads a group for every search, then the slots of those groups that may have the keys, and so on.
+func (s *swiss) getBlock(keys, values []uint64, found []bool) {
 	clear(values)
 	clear(found)
-	for s.start(b, keys); b.groups.n+b.slots.n > 0; {
-		walks := b.groups.walks[:b.groups.n]
-		b.groups.n = 0
-		for j := range walks {
-			s.fetch(walks, j)
-			i := b.groups.keys[j] % swissBlock
-			search := &b.searches[i]
-			search.group, search.step = abi.Position(walks[j]), search.step+1
-			search.set = s.group(search.group).having(search.control)
-			if search.set != 0 {
-				b.slots.add(i, s.slotWalk(slotOf(search.group, search.set)), 1)
-			} else {
-				s.goOn(b, i)
-			}
-		}
-		walks = b.slots.walks[:b.slots.n]
-		b.slots.n = 0
-		for j := range walks {
-			s.fetch(walks, j)
-			i := b.slots.keys[j] % swissBlock
-			slot := &s.slots[abi.Position(walks[j])-uint64(len(s.control))/abi.SlotBytes]
-			if slot.key == keys[i] { // seldom wrong for a hit, or right for a miss
-				values[i], found[i] = slot.value, true
-				continue
-			}
-			search := &b.searches[i]
-			search.set &= search.set - 1
-			if search.set != 0 {
-				b.slots.add(i, s.slotWalk(slotOf(search.group, search.set)), 1)
-			} else {
-				s.goOn(b, i)
-			}
+	queues := swissQueues.Get().(*[2]abi.Queue)
+	defer swissQueues.Put(queues)
+	job := abi.Swiss{Values: values, Found: found}
+	s.start(&job, queues, keys)
+	for step := uint64(1); job.ForGroups.Len > 0 && step <= 2*s.groups; step++ {
+		job.Step = s.distance(step)
+		s.kernel.SwissGroups(&job)
+		for job.ForSlots.Len > 0 {
+			s.kernel.SwissSlots(&job)
 		}
 	}
 }
 
-// goOn queues a search for its next group, unless this one ends it.
-func (s *swiss) goOn(b *swissBatch, i uint16) {
-	group, step := b.searches[i%swissBlock].group, uint64(b.searches[i%swissBlock].step)
-	b.groups.add(i, abi.Walk(s.next(group, step), 0, 0), abi.Bit(s.group(group).having(swissEmpty) == 0)&abi.Bit(step < 2*s.groups))
+// fetch is called for each i in turn, and keeps the prefetches some way ahead of it.
+func (s *swiss) fetch(table []byte, walks []uint64, i int) {
+	if i%abi.FetchStep == 0 && s.prefetches() {
+		s.kernel.Prefetch(&abi.Prefetch{Table: &table[0], Walks: abi.Ahead(walks, i)})
+	}
 }
 
 // claim marks the first free slot of a key that is absent.
 func (s *swiss) claim(group uint64, control byte) (slot uint64, err error) {
 	for step := uint64(1); step <= 2*s.groups; step++ {
-		if free := s.group(group).free(); free != 0 {
+		if free := s.group(group).Free(); free != 0 {
 			slot = slotOf(group, free)
 			s.deleted -= int(s.control[slot]) // swissDeleted is 1
 			s.control[slot] = control
@@ -272,25 +189,37 @@ func (s *swiss) insert(keys, values []uint64) (err error) {
 		for i := 0; i < len(keys) && err == nil; i++ {
 			var slot uint64
 			slot, err = s.claim(s.split(keys[i]))
-			s.slots[slot] = swissSlot{keys[i], values[i]}
+			s.slots[slot] = abi.SwissSlot{Key: keys[i], Value: values[i]}
 		}
 		return err
 	}
-	var b swissBatch
+	queues := swissQueues.Get().(*[2]abi.Queue)
+	defer swissQueues.Put(queues)
 	inBatches(len(keys), min(s.Batch, swissBlock), func(lo, hi int) {
-		s.start(&b, keys[lo:hi])
-		for i := 0; i < hi-lo && err == nil; i++ {
-			s.fetch(b.groups.walks[:hi-lo], i)
-			search := &b.searches[i]
-			search.set, err = s.claim(search.group, search.control)
-			b.slots.walks[i] = s.slotWalk(search.set)
-		}
-		for i, search := range b.searches[:hi-lo] {
-			s.fetch(b.slots.walks[:hi-lo], i)
-			s.slots[search.set] = swissSlot{keys[lo+i], values[lo+i]}
+		if err == nil {
+			err = s.insertBlock(queues, keys[lo:hi], values[lo:hi])
 		}
 	})
 	return err
+}
+
+// insertBlock claims the control bytes of all keys, and then writes their slots.
+func (s *swiss) insertBlock(queues *[2]abi.Queue, keys, values []uint64) error {
+	s.start(new(abi.Swiss), queues, keys)
+	groups, slots := queues[0].Walks[:len(keys)], queues[1].Walks[:len(keys)]
+	for i, walk := range groups {
+		s.fetch(s.control, groups, i)
+		slot, err := s.claim(abi.Position(walk), byte(abi.Mark(walk)))
+		if err != nil {
+			return err
+		}
+		slots[i] = abi.Walk(slot, 0, 0)
+	}
+	for i, walk := range slots {
+		s.fetch(s.memory[len(s.control):], slots, i)
+		s.slots[abi.Position(walk)] = abi.SwissSlot{Key: keys[i], Value: values[i]}
+	}
+	return nil
 }
 
 // inWarmBatches looks each batch up first, which brings in the lines that write will need.
@@ -299,11 +228,10 @@ func (s *swiss) inWarmBatches(keys []uint64, write func(lo, hi int)) {
 		write(0, len(keys))
 		return
 	}
-	var b swissBatch
 	var values [swissBlock]uint64
 	var found [swissBlock]bool
 	inBatches(len(keys), min(s.Batch, swissBlock), func(lo, hi int) {
-		s.getBlock(&b, keys[lo:hi], values[:hi-lo], found[:hi-lo])
+		s.getBlock(keys[lo:hi], values[:hi-lo], found[:hi-lo])
 		write(lo, hi)
 	})
 }
@@ -332,7 +260,7 @@ func (s *swiss) apply(ops []workload.Op, w writes, a *answers) (int, error) {
 
 func (s *swiss) putOne(key, value uint64) error {
 	if slot, present := s.find(key, nil); present {
-		s.slots[slot].value = value
+		s.slots[slot].Value = value
 		return nil
 	}
 	if 2*s.deleted > len(s.slots)-s.keys {
@@ -341,7 +269,7 @@ func (s *swiss) putOne(key, value uint64) error {
 		}
 	}
 	slot, err := s.claim(s.split(key))
-	s.slots[slot] = swissSlot{key, value}
+	s.slots[slot] = abi.SwissSlot{Key: key, Value: value}
 	return err
 }
 
@@ -349,7 +277,7 @@ func (s *swiss) removeOne(key uint64) bool {
 	slot, present := s.find(key, nil)
 	if present {
 		// A search may have passed a full group, so its slots cannot become empty.
-		s.control[slot] = byte(abi.Bit(s.group(slot/groupSlots).having(swissEmpty) == 0))
+		s.control[slot] = byte(abi.Bit(s.group(slot/abi.GroupSlots).Having(swissEmpty) == 0))
 		s.keys--
 		s.deleted += int(s.control[slot])
 	}
@@ -364,7 +292,7 @@ func (s *swiss) rebuild() (err error) {
 	for i := 0; i < len(old.slots) && err == nil; i++ {
 		if old.control[i] > swissDeleted {
 			var slot uint64
-			slot, err = s.claim(s.split(old.slots[i].key))
+			slot, err = s.claim(s.split(old.slots[i].Key))
 			s.slots[slot] = old.slots[i]
 		}
 	}
