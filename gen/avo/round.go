@@ -16,7 +16,7 @@ const (
 const (
 	// A round prefetches walkBurst walks at once, and walkLead walks before it visits them.
 	walkBurst = 16
-	walkLead = 80
+	walkLead  = 80
 )
 
 func prefetchWalk(p *program, table *value, walk address) {
