@@ -1,6 +1,8 @@
 package kernels
 
 import (
+	"math/bits"
+
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/kernel"
 )
@@ -47,10 +49,21 @@ func (k Kernel) ProbeLines(job *abi.Probe) { kernel.Kernel(k).ProbeLines(job) }
 // Deprecated: It takes a type that no other module can name.
 func (k Kernel) GetBatch(job *abi.Get) { kernel.Kernel(k).GetBatch(job) }
 
-// FindBatch is a step of the tables' batch operations.
+// FindBatch is GetBatch that gives, in place of a value, the number of the slot in which its lookup ended.
 //
 // Deprecated: It takes a type that no other module can name.
-func (k Kernel) FindBatch(job *abi.Get) { kernel.Kernel(k).FindBatch(job) }
+func (k Kernel) FindBatch(job *abi.Get) {
+	k.GetBatch(job)
+	for i, key := range job.Keys {
+		line, word := job.Split(abi.Scramble(key, job.Salt))
+		entry := abi.Entry(word)
+		if tag := job.Tag(line, entry); tag != 0 && job.Lines[line].Matches(word, job.KeyMask) == 0 {
+			line, word = job.Window(line, entry)+tag, abi.Marked(word, tag)
+		}
+		slot := bits.TrailingZeros64(job.Lines[line].Matches(word, job.KeyMask)) % abi.SlotsPerLine
+		job.Values[i] = line*abi.SlotsPerLine + uint64(slot)
+	}
+}
 
 // Deal is a step of the tables' batch operations.
 //

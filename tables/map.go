@@ -39,7 +39,8 @@ type MapConfig struct {
 	// the order of iteration. With 0, all are random.
 	Seed uint64
 	// Load is the share of slots, from 0.01 to 1, that fills before the map grows.
-	// With 0 it is 0.95. Much above that, inserts slow down and keys spill.
+	// With 0 it is 0.95, and 0.9 once the map has had to grow by itself. Much
+	// above 0.95, inserts slow down and keys spill.
 	Load float64
 	Tuning
 }
@@ -152,6 +153,7 @@ func (m *Map) copyTo(clone *Map) {
 	if m.hasLines() {
 		clone.allocate(int(m.t.Homes))
 		copy(clone.t.memory, m.t.memory)
+		clone.t.Limit = m.t.Limit
 		clone.t.spill = spill{slices.Clone(m.t.spill.slots), m.t.spill.used, m.t.spill.longest}
 	}
 	clone.t.Salt, clone.t.Len, clone.salts, clone.crowded = m.t.Salt, m.t.Len, m.salts, m.crowded

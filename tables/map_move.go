@@ -23,11 +23,27 @@ func (t *table) insert(it item) {
 				return
 			}
 		}
-		guest := t.takeGuest(it.home, first(others))
-		t.occupy(it.home, empties(l), it.word, it.value)
-		it = guest
+		it = t.displace(it)
 	}
 	t.forward(it, evictions)
+}
+
+// displace gives a key the slot of the first guest in its full home, and returns that guest.
+func (t *table) displace(it item) item {
+	l := &t.Lines[it.home]
+	guest := t.exchange(it, first(guests(l)))
+	entry, tag := abi.Entry(guest.word), guest.word&abi.MarkMask
+	guest.home, guest.word = t.homeOf(it.home, guest.word), abi.Marked(guest.word, abi.Native)
+	t.flipTag(guest.home, entry, tag&-abi.Bit(group(l, entry, tag) == 0))
+	return guest
+}
+
+// exchange puts a key in a slot of its home, and returns what was there.
+func (t *table) exchange(it item, slot uint64) item {
+	l := &t.Lines[it.home]
+	old := item{it.home, l.Words[slot%abi.SlotsPerLine] & t.KeyMask, l.Values[slot%abi.SlotsPerLine]}
+	t.set(l, slot, it.word, it.value)
+	return old
 }
 
 // copyAside gives a guest another line of its window, if it is alone in its group

@@ -147,14 +147,14 @@ func (m *Map) upsert(key, value uint64, how merge) (actual uint64, found bool) {
 			}
 			return value, false
 		}
-		m.grow(m.homesFor(grown(t.Len)))
+		m.growByItself()
 	}
 	it := t.itemOf(key, value)
 	if held := t.find(it.home, it.word); held != nil {
 		return how.apply(held, value), true
 	}
 	if t.Len >= t.Limit {
-		m.grow(m.homesFor(grown(t.Len)))
+		m.growByItself()
 		it = t.itemOf(key, value)
 	}
 	t.insert(it)

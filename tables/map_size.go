@@ -8,9 +8,21 @@ import (
 	"github.com/sstperf/sstperf/internal/abi"
 )
 
-// grown is the capacity that a full map takes next. Half as much again keeps it within
-// 26 bytes a key, and the old and the new table together within 43. A small one doubles.
+// grown is the capacity that follows another. Half as much again keeps a map within 27 bytes
+// a key, and the old and the new table together within 45. A small one doubles.
 func grown(keys int) int { return keys + max(keys/2, min(keys, 2048)) }
+
+// earlyLoad is where a map that has had to grow does so again. The last twentieth of a
+// fill takes a third of its time, and such a map is not likely to end there.
+const earlyLoad = 0.9
+
+// growByItself is for a key that finds the map at its limit.
+func (m *Map) growByItself() {
+	m.grow(m.homesFor(grown(max(m.limitOf(int(m.t.Homes)), m.t.Len))))
+	if m.config.Load == 0 && m.t.Homes < maxHomes {
+		m.t.Limit = int(float64(m.t.Homes) * abi.SlotsPerLine * earlyLoad)
+	}
+}
 
 // Grow makes room for n more keys, so that putting them does not grow the map. Like
 // NewMap, it ignores a number that is negative or could never be met.
@@ -58,10 +70,15 @@ func (m *Map) homesFor(keys int) int {
 func (m *Map) allocate(homes int) {
 	m.t.allocate(homes, !m.config.NoHugePages)
 	m.setRoute(abi.ToLines)
-	m.t.Limit = int(math.Round(float64(homes) * abi.SlotsPerLine * m.load()))
+	m.t.Limit = m.limitOf(homes)
+}
+
+// limitOf is how many keys so many homes hold at the map's load.
+func (m *Map) limitOf(homes int) int {
 	if homes >= maxHomes {
-		m.t.Limit = math.MaxInt
+		return math.MaxInt
 	}
+	return int(math.Round(float64(homes) * abi.SlotsPerLine * m.load()))
 }
 
 func (m *Map) setRoute(route abi.Route) {
@@ -99,7 +116,7 @@ func (m *Map) grow(homes int) {
 	} else if old.Len > 0 {
 		m.crowded.used, m.crowded.longest = max(m.crowded.used, crowded.used), max(m.crowded.longest, crowded.longest)
 		s := m.newSorter(false)
-		s.dealTable(m, &old, true)
+		s.dealTable(m, &old)
 		s.finish(m)
 	}
 }
@@ -123,7 +140,7 @@ func (m *Map) rehash(homes int) {
 	m.drawSalt()
 	m.crowded.used, m.crowded.longest = math.MaxInt, math.MaxInt
 	s := m.newSorter(false)
-	s.dealTable(m, &old, true)
+	s.dealTable(m, &old)
 	s.finish(m)
 	m.acceptSpill()
 }

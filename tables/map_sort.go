@@ -67,12 +67,14 @@ func (s *sorter) deal(m *Map, hashes, values []uint64) {
 	}
 }
 
-// dealKeys returns the pairs that it has not taken: it stops once many are late, which
-// bounds the memory for those.
+// isSwamped reports that so many of a build's rows are late that dealing must stop. That bounds the memory for those.
+func (s *sorter) isSwamped(rows int) bool { return len(s.late.keys) >= rows/128+dealBlock }
+
+// dealKeys returns the pairs that it has not taken.
 func (s *sorter) dealKeys(m *Map, all pairs) (rest pairs) {
-	mostLate, salt := len(all.keys)/128+dealBlock, m.t.Salt
-	hashes := make([]uint64, min(len(all.keys), dealBlock))
-	for len(all.keys) > 0 && len(s.late.keys) < mostLate {
+	rows, salt := len(all.keys), m.t.Salt
+	hashes := make([]uint64, min(rows, dealBlock))
+	for len(all.keys) > 0 && !s.isSwamped(rows) {
 		n := min(len(all.keys), dealBlock)
 		for i, key := range all.keys[:n] {
 			hashes[i] = abi.Scramble(key, salt)
@@ -84,34 +86,27 @@ func (s *sorter) dealKeys(m *Map, all pairs) (rest pairs) {
 }
 
 // dealTable takes the keys of another table, and releases its memory as it goes. If the
-// two have one hash, the keys come nearly in order. Then, unless more keys are to follow,
-// each part is placed as soon as it has all of its own, while they are in the cache.
-func (s *sorter) dealTable(m *Map, old *table, last bool) {
+// two have one hash, the keys come nearly in order. Then each part is placed as soon as
+// it has all of its own, while they are in the cache.
+func (s *sorter) dealTable(m *Map, old *table) {
 	room := make([]uint64, 2*min(dealBlock, len(old.Lines)*abi.SlotsPerLine))
 	hashes, values := room[:len(room)/2], room[len(room)/2:]
-	send := func(n int) {
-		for i := 0; i < n && old.Salt != m.t.Salt; i++ {
-			hashes[i] = abi.Scramble(abi.Unscramble(hashes[i], old.Salt), m.t.Salt)
-		}
-		s.deal(m, hashes[:n], values)
-	}
 	for _, it := range old.spill.slots {
-		switch {
-		case it.word == 0:
-		case last: // dealt now, these would map pages all over the new table before the old is released
+		if it.word != 0 { // dealt now, these would map pages all over the new table before the old is released
 			s.late.add(old.keyOf(it.home, it.word), it.value)
-		default:
-			hashes[0], values[0] = old.hashOf(it.home, it.word), it.value
-			send(1)
 		}
 	}
 	const blockLines = dealBlock / abi.SlotsPerLine
 	for lo := 0; lo < len(old.Lines); lo += blockLines {
-		send(old.copyOut(hashes, values, lo, min(lo+blockLines, len(old.Lines))))
+		n := old.copyOut(hashes, values, lo, min(lo+blockLines, len(old.Lines)))
+		for i := 0; i < n && old.Salt != m.t.Salt; i++ {
+			hashes[i] = abi.Scramble(abi.Unscramble(hashes[i], old.Salt), m.t.Salt)
+		}
+		s.deal(m, hashes[:n], values)
 		if done := lo * abi.LineBytes; done%pages.ReleaseBytes == 0 {
 			pages.Release(old.memory[max(done-2*pages.ReleaseBytes, 0):done])
 		}
-		if last && old.Salt == m.t.Salt && lo > guestReach {
+		if old.Salt == m.t.Salt && lo > guestReach {
 			// No key that is yet to come has a lower hash than this.
 			least := uint64(lo-guestReach) * old.span
 			s.placeUpTo(m, int(abi.Scale(least, m.t.Homes)/abi.PartLines))

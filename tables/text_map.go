@@ -68,9 +68,21 @@ func (m *TextMap) key(text string) uint64 {
 	if len(text) >= headBytes {
 		return binary.LittleEndian.Uint64([]byte(text[:headBytes])) ^ m.hash(len(text), text[headBytes:])
 	}
-	var head [headBytes]byte
-	copy(head[:], text)
-	return binary.LittleEndian.Uint64(head[:]) ^ m.hash(len(text), "")
+	return shortHead(text) ^ m.hash(len(text), "")
+}
+
+// shortHead is a text of under 8 bytes as a little-endian number. Its loads overlap: copying the
+// text to an array would make the load of that array wait for the copy's stores.
+func shortHead(text string) uint64 {
+	n := len(text)
+	switch {
+	case n >= 4:
+		low, high := binary.LittleEndian.Uint32([]byte(text[:4])), binary.LittleEndian.Uint32([]byte(text[n-4:]))
+		return uint64(low) | uint64(high)<<(8*(n-4)&63)
+	case n > 0:
+		return uint64(text[0]) | uint64(text[n/2])<<(8*(n/2)&63) | uint64(text[n-1])<<(8*(n-1)&63)
+	}
+	return 0
 }
 
 func (m *TextMap) head(key uint64, r record) (head [headBytes]byte) {

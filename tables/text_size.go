@@ -27,10 +27,16 @@ func (m *TextMap) Shrink() {
 		return
 	}
 	defer m.endWrite(m.startWrite())
-	if m.index.Shrink(); m.len == 0 {
+	m.index.Shrink()
+	m.shrinkArena()
+}
+
+func (m *TextMap) shrinkArena() {
+	live := m.arena.live()
+	if m.len == 0 {
 		m.arena = arena{}
-	} else if cap(m.arena.bytes)-m.arena.live() > m.arena.live()/1000+64 {
-		m.moveArena(m.arena.live(), true)
+	} else if cap(m.arena.bytes)-live > live/1000+64 {
+		m.moveArena(live, m.arena.dead > 0)
 	}
 }
 

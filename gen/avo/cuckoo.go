@@ -5,7 +5,7 @@ import "github.com/sstperf/sstperf/internal/abi"
 // matchLines is GetBatch for a cuckoo table. It has the same pipeline and the same comparison, so
 // that what sets the two apart is their design. Its guests are the keys that their first line lacks.
 func matchLines(p *program) {
-	g := batchGet{lanes: p.widths()[0], values: p.field("Values").inRegister().at(0), found: p.field("Found").inRegister().at(0)}
+	g := newLookup(p)
 	p.locals(
 		local{&g.away, abi.MaxGetKeys/8 + 8}, local{&g.guests, 2 * abi.MaxGetKeys},
 		local{&g.wants, 8 * abi.MaxGetKeys}, local{&g.places, 8 * abi.MaxGetKeys},

@@ -41,50 +41,40 @@ type batchGet struct {
 	tags, away address
 	// guests has the index of each key that does, in 16 bits.
 	guests address
-	// slotNumbers has 0 to 3, for FindBatch to pick from in place of a line's values.
-	slotNumbers address
-	finds       bool
+	// streams are the job's arrays of words to prefetch besides the keys, each at the place that is due with key 0.
+	streams []address
+	// flags is the job's array of bytes to prefetch, if it has one.
+	flags *address
 }
 
-func getBatch(p *program)  { lookUp(p, false) }
-func findBatch(p *program) { lookUp(p, true) }
-
-func lookUp(p *program, finds bool) {
-	g := batchGet{finds: finds, lanes: p.widths()[0], values: p.field("Values").inRegister().at(0), found: p.field("Found").inRegister().at(0)}
+func getBatch(p *program) {
+	g := newLookup(p)
 	p.locals(
-		local{&g.slotNumbers, 8 * abi.SlotsPerLine},
 		local{&g.tagPlaces, 8 * ringKeys}, local{&g.tagMasks, 8 * ringKeys}, local{&g.tags, abi.MaxGetKeys},
 		local{&g.away, abi.MaxGetKeys/8 + 8}, local{&g.guests, 2 * abi.MaxGetKeys},
 		local{&g.wants, 8 * abi.MaxGetKeys}, local{&g.places, 8 * abi.MaxGetKeys},
 	)
-	for slot := 0; finds && slot < abi.SlotsPerLine; slot++ {
-		p.store(8, g.slotNumbers.plus(8*slot), p.variable(imm(slot)))
-	}
 	g.keyMask = g.of(p.field("KeyMask"))
 	n := p.length("Keys")
-	for _, side := range []bool{false, true} {
-		hasSide := p.length("Side").isNot(imm(0))
-		if !side {
-			hasSide = hasSide.not()
-		}
-		p.when(hasSide, func() { g.throughHomes(n, g.homeFinder(side), g.readHomes) })
-	}
+	g.throughMapHomes(n, g.readHomes)
 	g.markForwarded(n)
-	g.readGuestLines(g.findGuestLines(n))
+	g.readGuestLines(g.findGuestLines(n, func(s stage, _ *value) {
+		p.store(1, p.member("Redo").element(s.first.shr(log2(abi.RedoKeys)), 1), imm(1))
+	}))
 	g.countHits(n)
-	if finds {
-		g.addLines(n)
-	}
 }
 
-func (g batchGet) addLines(n *value) {
-	p := g.p
-	p.step("Add to each slot's number that of its line's first.")
-	i, minusLines := p.variable(imm(0)), g.of(p.variable(imm(0)).sub(p.field("Lines"))) // vectors only add
-	p.countUp(i, n, g.width, func() {
-		first := g.load(8, g.places.element(i, 8)).add(minusLines).shr(log2(abi.SlotBytes))
-		p.store(8, g.values.element(i, 8), first.add(g.load(8, g.values.element(i, 8))))
-	})
+// newLookup is for a job that has Values and Found to fill in.
+func newLookup(p *program) batchGet {
+	values, found := p.field("Values").inRegister().at(0), p.field("Found").inRegister().at(0)
+	return batchGet{lanes: p.widths()[0], values: values, found: found, streams: []address{values}, flags: &found}
+}
+
+// throughMapHomes is throughHomes for a Map, with a side array or without.
+func (g batchGet) throughMapHomes(n *value, visit func(stage)) {
+	g.p.either(g.p.length("Side").is(imm(0)),
+		func() { g.throughHomes(n, g.homeFinder(false), visit) },
+		func() { g.throughHomes(n, g.homeFinder(true), visit) })
 }
 
 func (g batchGet) whenPrefetching(body func()) {
@@ -131,8 +121,12 @@ func (g batchGet) homeFinder(side bool) func(stage) {
 func (g batchGet) prefetchArguments(s stage, keys address) {
 	g.whenPrefetching(func() {
 		g.p.prefetchStream(s.in(keys, keysAhead))
-		g.p.prefetchStream(s.in(g.values, 0))
-		g.p.prefetchStream(s.byteIn(g.found, abi.LineBytes))
+		for _, stream := range g.streams {
+			g.p.prefetchStream(s.in(stream, 0))
+		}
+		if g.flags != nil {
+			g.p.prefetchStream(s.byteIn(*g.flags, abi.LineBytes))
+		}
 	})
 }
 
@@ -180,8 +174,14 @@ func (g batchGet) readHomes(s stage) {
 	ring := s.inRing()
 	s.each(1, func(key int) {
 		g.match(s, key)
-		p.store(1, s.byteIn(g.tags, key), p.load(1, p.load(8, ring.in(g.tagPlaces, key)).at(0)).and(p.load(8, ring.in(g.tagMasks, key))))
+		p.store(1, s.byteIn(g.tags, key), g.tagByte(ring, key))
 	})
+}
+
+// tagByte reads the byte that has a key's forwarding tag, without the other tag there.
+func (g batchGet) tagByte(ring stage, key int) *value {
+	p := g.p
+	return p.load(1, p.load(8, ring.in(g.tagPlaces, key)).at(0)).and(p.load(8, ring.in(g.tagMasks, key)))
 }
 
 func (g batchGet) match(s stage, key int) { g.matchLine(g.p.load(8, s.in(g.places, key)), s, key) }
@@ -191,11 +191,7 @@ func (g batchGet) matchLine(line *value, s stage, key int) {
 	p := g.p
 	wanted, out := s.in(g.wants, key), [2]address{s.in(g.values, key), s.byteIn(g.found, key)}
 	if g.width > 1 {
-		picks := line.at(lineValues)
-		if g.finds {
-			picks = g.slotNumbers
-		}
-		p.emit(instruction{op: opMatch, args: []*value{line, g.keyMask}, at: wanted, out: out, picks: picks})
+		p.emit(instruction{op: opMatch, args: []*value{line, g.keyMask}, at: wanted, out: out})
 		return
 	}
 	want, slot := p.load(8, wanted), p.variable(line)
@@ -204,27 +200,31 @@ func (g batchGet) matchLine(line *value, s stage, key int) {
 		slot.setIf(holds(line.at(8*i)), p.pointer(line.at(8*i)))
 	}
 	hit := p.flag(holds(slot.at(0)))
-	if g.finds {
-		p.store(8, out[0], slot.sub(line).shr(log2(8)).mul(hit))
-	} else {
-		p.store(8, out[0], p.load(8, slot.at(lineValues)).mul(hit))
-	}
+	p.store(8, out[0], p.load(8, slot.at(lineValues)).mul(hit))
 	p.store(1, out[1], hit)
 }
 
-// markMisses marks the keys that were not found, and to which wanted gives a byte of 1, eight at a
-// time. It leaves a bitmap, and not a list, so that no store's address waits for a line.
-func (g batchGet) markMisses(n *value, wanted func(i *value) *value) {
+// mark marks the keys to which flags gives a byte of 1, eight at a time. It leaves
+// a bitmap, and not a list, so that no store's address waits for a line.
+func (g batchGet) mark(n *value, flags func(i *value) *value) {
 	p := g.p
-	ones, gather, i := p.variable(imm(eachByte)), p.variable(imm(gatherBytes)), p.variable(imm(0))
+	gather, i := p.variable(imm(gatherBytes)), p.variable(imm(0))
 	p.countUp(i, n.shr(3), 1, func() {
-		marked := p.load(8, g.found.element(i, 8)).xor(ones)
-		if wanted != nil {
-			marked = marked.and(wanted(i))
-		}
-		p.store(1, g.away.element(i, 1), marked.mul(gather).shr(56))
+		p.store(1, g.away.element(i, 1), flags(i).mul(gather).shr(56))
 	})
 	p.store(8, g.away.element(i, 1), imm(0))
+}
+
+// markMisses marks the keys that were not found, and to which wanted, unless it is nil, gives a byte of 1.
+func (g batchGet) markMisses(n *value, wanted func(i *value) *value) {
+	ones := g.p.variable(imm(eachByte))
+	g.mark(n, func(i *value) *value {
+		missed := g.p.load(8, g.found.element(i, 8)).xor(ones)
+		if wanted == nil {
+			return missed
+		}
+		return missed.and(wanted(i))
+	})
 }
 
 func (g batchGet) markForwarded(n *value) {
@@ -257,16 +257,15 @@ func (g batchGet) listMarked(n *value, redirect func(s stage)) (count *value) {
 }
 
 // findGuestLines changes the place and the word of each marked key, and returns how many there are.
-func (g batchGet) findGuestLines(n *value) (count *value) {
+// It first calls spilled for a key whose tag leads to the spill.
+func (g batchGet) findGuestLines(n *value, spilled func(s stage, want *value)) (count *value) {
 	p := g.p
 	p.step("Find their guest lines.")
 	size := p.field("Homes").shl(lineShift)
 	end := size.add(p.field("Lines"))
 	return g.listMarked(n, func(s stage) {
 		tag, want := p.load(1, s.byteIn(g.tags, 0)), p.load(8, s.in(g.wants, 0))
-		p.when(tag.is(imm(abi.Spilled)), func() {
-			p.store(1, p.member("Redo").element(s.first.shr(log2(abi.RedoKeys)), 1), imm(1))
-		})
+		p.when(tag.is(imm(abi.Spilled)), func() { spilled(s, want) })
 		p.store(8, s.in(g.wants, 0), p.pointer(want.element(tag, 1).plus(-abi.Native)))
 		jump := p.load(4, p.member("Jumps").element(want.shr(abi.EntryShift).and(imm(abi.Entries-1)), 4))
 		window := jump.shl(lineShift).add(p.load(8, s.in(g.places, 0)))
@@ -276,10 +275,14 @@ func (g batchGet) findGuestLines(n *value) (count *value) {
 }
 
 func (g batchGet) readGuestLines(count *value) {
+	g.visitGuestLines(count, func(s stage) { g.match(s, 0) })
+}
+
+func (g batchGet) visitGuestLines(count *value, visit func(stage)) {
 	p := g.p
 	p.step("Prefetch those lines, and compare the guests' words with them.")
 	guest := func(i *value) stage { return stage{p, p.load(2, g.guests.element(i, 2))} }
-	g.paced(count, func(i *value) *value { return p.load(8, guest(i).in(g.places, 0)) }, func(i *value) { g.match(guest(i), 0) })
+	g.paced(count, func(i *value) *value { return p.load(8, guest(i).in(g.places, 0)) }, func(i *value) { visit(guest(i)) })
 }
 
 func (g batchGet) countHits(n *value) {

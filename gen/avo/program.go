@@ -100,9 +100,8 @@ type instruction struct {
 	dst  *value
 	args []*value
 	at   address
-	// For opMatch only: where its answer and its flag go, and the four words that it picks from.
+	// For opMatch only: where its answer and its flag go.
 	out   [2]address
-	picks address
 	size  int
 	cond  condition
 	label string
@@ -112,7 +111,7 @@ type instruction struct {
 // values lists what the instruction reads and writes.
 func (in *instruction) values() []*value {
 	var all []*value
-	for _, v := range append([]*value{in.dst, in.at.base, in.at.index, in.out[0].base, in.out[0].index, in.out[1].base, in.out[1].index, in.picks.base}, in.args...) {
+	for _, v := range append([]*value{in.dst, in.at.base, in.at.index, in.out[0].base, in.out[0].index, in.out[1].base, in.out[1].index}, in.args...) {
 		if v != nil {
 			all = append(all, v)
 		}

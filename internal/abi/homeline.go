@@ -116,7 +116,7 @@ const CachedLines = 512 << 10 / LineBytes
 // LineWalk is the walk with which Prefetch fetches a line.
 func LineWalk(line uint64) uint64 { return Walk(line*SlotsPerLine, 0, 0) }
 
-// Bounds of a call of GetBatch.
+// Bounds of a call of GetBatch, and of the batches of writes.
 const (
 	// GetStep is how many keys move through the pipeline together.
 	GetStep = 8
@@ -126,9 +126,7 @@ const (
 	RedoKeys = 16
 )
 
-// Get is the argument of GetBatch, and of FindBatch, whose Values are places: the
-// line that a lookup ended in times SlotsPerLine, plus the slot if it found its key.
-// len(Keys) is a multiple of GetStep.
+// Get is the argument of GetBatch. len(Keys) is a multiple of GetStep.
 type Get struct {
 	Table
 	Keys     []uint64
@@ -140,6 +138,28 @@ type Get struct {
 	// Redo flags each stretch of keys in which one met the tag Spilled. That
 	// key's answer is meaningless.
 	Redo [MaxGetKeys / RedoKeys]bool
+}
+
+// Write is the argument of PutBatch, AddBatch and DeleteBatch. They do each write that moves no other key and
+// has nothing to do with the spill, and list the others. len(Keys) is a multiple of GetStep.
+//
+// If they leave a key, they leave all of its later repeats, so the writes of one key keep their order.
+type Write struct {
+	Table
+	Full []byte // Map's
+	// Values has the values to put or to add.
+	Keys, Values []uint64
+	// Inserts allows a new key to take an empty slot of its home.
+	Inserts  bool
+	Prefetch bool
+
+	// Changed is how many keys were inserted or deleted.
+	Changed uint64
+	// The first LeftLen of Left are the indexes of the keys that are left, in rising order.
+	LeftLen uint64
+	Left    [MaxGetKeys]uint16
+	// Sums has the new value of each key that AddBatch has not left. The rest is meaningless.
+	Sums [MaxGetKeys]uint64
 }
 
 // A part is the lines that a build sorts at once. They fit in L2, and are more than a guest

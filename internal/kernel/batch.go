@@ -66,19 +66,36 @@ func checkProbe(job *abi.Probe) {
 
 // GetBatch looks keys up in the lines of a Map.
 func (k Kernel) GetBatch(job *abi.Get) {
-	startGet(job)
+	checkBlock(len(job.Keys), len(job.Values), len(job.Found), len(job.Lines))
+	job.Hits = 0
 	runGetBatch(k.runs(), job)
 }
 
-// FindBatch is GetBatch that gives the place of each key, and not its value.
-func (k Kernel) FindBatch(job *abi.Get) {
-	startGet(job)
-	runFindBatch(k.runs(), job)
+// PutBatch stores values in the lines of a Map.
+func (k Kernel) PutBatch(job *abi.Write) {
+	startWrite(job, len(job.Values))
+	runPutBatch(k.runs(), job)
 }
 
-func startGet(job *abi.Get) {
-	checkBlock(len(job.Keys), len(job.Values), len(job.Found), len(job.Lines))
-	job.Hits = 0
+// AddBatch adds to values in the lines of a Map.
+func (k Kernel) AddBatch(job *abi.Write) {
+	startWrite(job, len(job.Values))
+	runAddBatch(k.runs(), job)
+}
+
+// DeleteBatch removes keys from the lines of a Map that has no side array.
+func (k Kernel) DeleteBatch(job *abi.Write) {
+	if len(job.Side) > 0 {
+		panic("kernels: DeleteBatch needs the tags in the lines")
+	}
+	startWrite(job, len(job.Keys))
+	runDeleteBatch(k.runs(), job)
+}
+
+func startWrite(job *abi.Write, values int) {
+	checkBlock(len(job.Keys), values, len(job.Sums), len(job.Lines))
+	_ = job.Full[(len(job.Lines)-1)/8]
+	job.Changed, job.LeftLen = 0, 0
 }
 
 // checkBlock takes the lengths of the slices in a job for the pipeline.

@@ -200,33 +200,89 @@ func getBatchAVX2(job *abi.Get)
 //go:noescape
 func getBatchAVX512(job *abi.Get)
 
-func runFindBatch(k id, job *abi.Get) {
+func runPutBatch(k id, job *abi.Write) {
 	switch k {
 	case scalar:
-		findBatchScalar(job)
+		putBatchScalar(job)
 	case avx2:
-		findBatchAVX2(job)
+		putBatchAVX2(job)
 	case avx512:
-		findBatchAVX512(job)
+		putBatchAVX512(job)
 	default:
-		findBatch(job)
+		putBatch(job)
 	}
 }
 
-// findBatchScalar must equal findBatch.
+// putBatchScalar must equal putBatch.
 //
 //go:noescape
-func findBatchScalar(job *abi.Get)
+func putBatchScalar(job *abi.Write)
 
-// findBatchAVX2 must equal findBatch.
+// putBatchAVX2 must equal putBatch.
 //
 //go:noescape
-func findBatchAVX2(job *abi.Get)
+func putBatchAVX2(job *abi.Write)
 
-// findBatchAVX512 must equal findBatch.
+// putBatchAVX512 must equal putBatch.
 //
 //go:noescape
-func findBatchAVX512(job *abi.Get)
+func putBatchAVX512(job *abi.Write)
+
+func runAddBatch(k id, job *abi.Write) {
+	switch k {
+	case scalar:
+		addBatchScalar(job)
+	case avx2:
+		addBatchAVX2(job)
+	case avx512:
+		addBatchAVX512(job)
+	default:
+		addBatch(job)
+	}
+}
+
+// addBatchScalar must equal addBatch.
+//
+//go:noescape
+func addBatchScalar(job *abi.Write)
+
+// addBatchAVX2 must equal addBatch.
+//
+//go:noescape
+func addBatchAVX2(job *abi.Write)
+
+// addBatchAVX512 must equal addBatch.
+//
+//go:noescape
+func addBatchAVX512(job *abi.Write)
+
+func runDeleteBatch(k id, job *abi.Write) {
+	switch k {
+	case scalar:
+		deleteBatchScalar(job)
+	case avx2:
+		deleteBatchAVX2(job)
+	case avx512:
+		deleteBatchAVX512(job)
+	default:
+		deleteBatch(job)
+	}
+}
+
+// deleteBatchScalar must equal deleteBatch.
+//
+//go:noescape
+func deleteBatchScalar(job *abi.Write)
+
+// deleteBatchAVX2 must equal deleteBatch.
+//
+//go:noescape
+func deleteBatchAVX2(job *abi.Write)
+
+// deleteBatchAVX512 must equal deleteBatch.
+//
+//go:noescape
+func deleteBatchAVX512(job *abi.Write)
 
 func runDeal(k id, job *abi.Deal) {
 	switch k {

@@ -159,26 +159,68 @@ func getBatchScalar(job *abi.Get)
 //go:noescape
 func getBatchNEON(job *abi.Get)
 
-func runFindBatch(k id, job *abi.Get) {
+func runPutBatch(k id, job *abi.Write) {
 	switch k {
 	case scalar:
-		findBatchScalar(job)
+		putBatchScalar(job)
 	case neon:
-		findBatchNEON(job)
+		putBatchNEON(job)
 	default:
-		findBatch(job)
+		putBatch(job)
 	}
 }
 
-// findBatchScalar must equal findBatch.
+// putBatchScalar must equal putBatch.
 //
 //go:noescape
-func findBatchScalar(job *abi.Get)
+func putBatchScalar(job *abi.Write)
 
-// findBatchNEON must equal findBatch.
+// putBatchNEON must equal putBatch.
 //
 //go:noescape
-func findBatchNEON(job *abi.Get)
+func putBatchNEON(job *abi.Write)
+
+func runAddBatch(k id, job *abi.Write) {
+	switch k {
+	case scalar:
+		addBatchScalar(job)
+	case neon:
+		addBatchNEON(job)
+	default:
+		addBatch(job)
+	}
+}
+
+// addBatchScalar must equal addBatch.
+//
+//go:noescape
+func addBatchScalar(job *abi.Write)
+
+// addBatchNEON must equal addBatch.
+//
+//go:noescape
+func addBatchNEON(job *abi.Write)
+
+func runDeleteBatch(k id, job *abi.Write) {
+	switch k {
+	case scalar:
+		deleteBatchScalar(job)
+	case neon:
+		deleteBatchNEON(job)
+	default:
+		deleteBatch(job)
+	}
+}
+
+// deleteBatchScalar must equal deleteBatch.
+//
+//go:noescape
+func deleteBatchScalar(job *abi.Write)
+
+// deleteBatchNEON must equal deleteBatch.
+//
+//go:noescape
+func deleteBatchNEON(job *abi.Write)
 
 func runDeal(k id, job *abi.Deal) {
 	switch k {

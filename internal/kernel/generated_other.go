@@ -62,10 +62,24 @@ func runGetBatch(k id, job *abi.Get) {
 	}
 }
 
-func runFindBatch(k id, job *abi.Get) {
+func runPutBatch(k id, job *abi.Write) {
 	switch k {
 	default:
-		findBatch(job)
+		putBatch(job)
+	}
+}
+
+func runAddBatch(k id, job *abi.Write) {
+	switch k {
+	default:
+		addBatch(job)
+	}
+}
+
+func runDeleteBatch(k id, job *abi.Write) {
+	switch k {
+	default:
+		deleteBatch(job)
 	}
 }
 

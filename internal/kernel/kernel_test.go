@@ -155,13 +155,63 @@ func TestGetBatch(t *testing.T) {
 	})
 }
 
-func TestFindBatch(t *testing.T) {
-	forEachTrial(t, func(t trial) {
-		got, want := t.getJobs()
-		t.kernel.FindBatch(&got)
-		findBatch(&want)
-		t.mustEqual(got, want)
-	})
+// writeJobs has the tables of getJobs with some slots emptied, and keys that repeat.
+func (t trial) writeJobs(side bool) (got, want *abi.Write) {
+	_, get := t.getJobs()
+	for !side && get.Side != nil {
+		_, get = t.getJobs()
+	}
+	for i := range get.Lines {
+		line, kept := &get.Lines[i], []uint64{get.KeyMask, math.MaxUint64}[t.IntN(2)]
+		for slot := range abi.SlotsPerLine {
+			line.Words[slot] &= kept // so that some lines forward no key
+			if t.IntN(4) == 0 || line.Words[slot]&abi.MarkMask == 0 {
+				line.Words[slot], line.Values[slot] = line.Words[slot]&^get.KeyMask, 0
+			}
+		}
+	}
+	for range len(get.Keys) / 4 {
+		get.Keys[t.IntN(len(get.Keys))] = get.Keys[t.IntN(len(get.Keys))]
+	}
+	want = &abi.Write{Table: get.Table, Keys: get.Keys, Values: get.Values, Inserts: t.IntN(3) > 0, Prefetch: get.Prefetch}
+	for _, word := range t.words((len(get.Lines) + 7) / 8) {
+		want.Full = append(want.Full, byte(word))
+	}
+	got = new(*want)
+	got.Keys, got.Values = guarded(t, want.Keys), guarded(t, want.Values)
+	got.Lines, got.Full = guarded(t, want.Lines), guarded(t, want.Full)
+	return got, want
+}
+
+func TestWriteBatches(t *testing.T) {
+	for _, write := range []struct {
+		name       string
+		kernel     func(Kernel, *abi.Write)
+		reference  func(*abi.Write)
+		side, sums bool
+	}{
+		{"put", Kernel.PutBatch, putBatch, true, false},
+		{"add", Kernel.AddBatch, addBatch, true, true},
+		{"delete", Kernel.DeleteBatch, deleteBatch, false, false},
+	} {
+		t.Run(write.name, func(t *testing.T) {
+			forEachTrial(t, func(t trial) {
+				got, want := t.writeJobs(write.side)
+				write.kernel(t.kernel, got)
+				write.reference(want)
+				for _, job := range []*abi.Write{got, want} { // without what is meaningless
+					clear(job.Left[job.LeftLen:])
+					for _, i := range job.Left[:job.LeftLen] {
+						job.Sums[i] = 0
+					}
+					if !write.sums {
+						clear(job.Sums[:])
+					}
+				}
+				t.mustEqual(got, want)
+			})
+		})
+	}
 }
 
 func TestDeal(t *testing.T) {

@@ -6,12 +6,9 @@ import (
 	"github.com/sstperf/sstperf/internal/abi"
 )
 
-func getBatch(job *abi.Get)  { lookUp(job, false) }
-func findBatch(job *abi.Get) { lookUp(job, true) }
-
-// lookUp looks for a block of keys at home, and then for those that were
+// getBatch looks for a block of keys at home, and then for those that were
 // forwarded. With no prefetch, short loops without branches are what lets misses overlap.
-func lookUp(job *abi.Get, places bool) {
+func getBatch(job *abi.Get) {
 	const block = 256
 	var homes, words [block]uint64
 	var forwarded [block]uint8
@@ -43,9 +40,6 @@ func lookUp(job *abi.Get, places bool) {
 		for _, i := range forwarded[:guests] {
 			line := &job.Lines[homes[i]]
 			values[i], found[i] = answer(line, line.Matches(words[i], job.KeyMask))
-		}
-		for i := 0; places && i < len(keys); i++ {
-			values[i] = homes[i]*abi.SlotsPerLine + slotOf(job.Lines[homes[i]].Matches(words[i], job.KeyMask))
 		}
 		hits := uint64(0)
 		for _, hit := range found {

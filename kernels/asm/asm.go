@@ -7,6 +7,7 @@ package asm
 import (
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/kernel"
+	"github.com/sstperf/sstperf/kernels"
 )
 
 //revive:disable:exported The package's comment is that of every function.
@@ -27,10 +28,10 @@ func GetBatchScalar(job *abi.Get)      { kernel.Best().GetBatch(job) }
 func GetBatchAVX2(job *abi.Get)        { kernel.Best().GetBatch(job) }
 func GetBatchAVX512(job *abi.Get)      { kernel.Best().GetBatch(job) }
 func GetBatchNEON(job *abi.Get)        { kernel.Best().GetBatch(job) }
-func FindBatchScalar(job *abi.Get)     { kernel.Best().FindBatch(job) }
-func FindBatchAVX2(job *abi.Get)       { kernel.Best().FindBatch(job) }
-func FindBatchAVX512(job *abi.Get)     { kernel.Best().FindBatch(job) }
-func FindBatchNEON(job *abi.Get)       { kernel.Best().FindBatch(job) }
+func FindBatchScalar(job *abi.Get)     { kernels.Best().FindBatch(job) }
+func FindBatchAVX2(job *abi.Get)       { kernels.Best().FindBatch(job) }
+func FindBatchAVX512(job *abi.Get)     { kernels.Best().FindBatch(job) }
+func FindBatchNEON(job *abi.Get)       { kernels.Best().FindBatch(job) }
 func DealScalar(job *abi.Deal)         { kernel.Best().Deal(job) }
 func MatchLinesScalar(job *abi.Match)  { kernel.Best().MatchLines(job) }
 func MatchLinesAVX2(job *abi.Match)    { kernel.Best().MatchLines(job) }

@@ -1,0 +1,229 @@
+package main
+
+import "github.com/sstperf/sstperf/internal/abi"
+
+// A batchWrite is the state of PutBatch, AddBatch and DeleteBatch. They have the pipeline of GetBatch, and
+// change a line in the same visit that reads it. Here found says that a key's write is done.
+type batchWrite struct {
+	batchGet
+	// line has a lane for each slot of a line, if the target has vectors.
+	line     lanes
+	lineMask *value // KeyMask in those lanes
+	// outcomes has a byte for each key, which says what its visit to its home saw.
+	outcomes address
+	// choices has, for each bit that a set of slots can start with, a mask of that slot. The last is of none.
+	choices address
+}
+
+// A set of slots has a bit for each that holds the key, and above those a bit for each that is empty.
+const (
+	emptyShift = abi.SlotsPerLine
+	noChoice   = 2 * abi.SlotsPerLine
+	halfLine   = 8 * abi.SlotsPerLine
+)
+
+func newBatchWrite(p *program) batchWrite {
+	w := batchWrite{batchGet: batchGet{lanes: p.widths()[0], guests: p.member("Left")}}
+	w.line = lanes{p, min(w.width, abi.SlotsPerLine)}
+	p.locals(
+		local{&w.choices, halfLine * (noChoice + 1)},
+		local{&w.tagPlaces, 8 * ringKeys}, local{&w.tagMasks, 8 * ringKeys},
+		local{&w.tags, abi.MaxGetKeys}, local{&w.outcomes, abi.MaxGetKeys}, local{&w.found, abi.MaxGetKeys},
+		local{&w.away, abi.MaxGetKeys/8 + 8}, local{&w.wants, 8 * abi.MaxGetKeys}, local{&w.places, 8 * abi.MaxGetKeys},
+	)
+	w.keyMask = w.of(p.field("KeyMask"))
+	w.lineMask = w.keyMask
+	if w.line.width != w.width {
+		w.lineMask = w.line.of(p.field("KeyMask"))
+	}
+	if w.width > 1 {
+		none, all := w.line.of(imm(0)), p.variable(imm(-1))
+		for choice := range noChoice + 1 {
+			p.store(8, w.choices.plus(halfLine*choice), none)
+		}
+		for choice := range noChoice {
+			p.store(8, w.choices.plus(halfLine*choice+8*(choice%abi.SlotsPerLine)), all)
+		}
+	}
+	return w
+}
+
+// matches is Line.Matches under KeyMask.
+func (w batchWrite) matches(line, want *value) *value {
+	if w.width > 1 {
+		return w.line.load(8, line.at(0)).and(w.lineMask).equalLanes(want)
+	}
+	holds := func(slot int) *value { return w.p.flag(w.p.load(8, line.at(8*slot)).and(w.lineMask).is(want)) }
+	slots := holds(abi.SlotsPerLine - 1)
+	for slot := abi.SlotsPerLine - 2; slot >= 0; slot-- {
+		slots = w.p.pointer(holds(slot).element(slots, 2))
+	}
+	return slots
+}
+
+// A choice is the first of a set of slots, or none. A write changes the bits of mask in the words or values that
+// start at first. With vectors that is the line's start, so that no store's address waits for the line.
+type choice struct{ first, mask, slot *value }
+
+func (w batchWrite) choose(line, slots *value) choice {
+	p := w.p
+	lowest := slots.or(imm(1 << noChoice)).lowest()
+	if w.width > 1 {
+		return choice{line, w.line.load(8, w.choices.element(lowest.shl(log2(halfLine/8)), 8)), lowest}
+	}
+	first := p.pointer(line.element(lowest.and(imm(abi.SlotsPerLine-1)), 8))
+	return choice{first, lowest.shr(log2(noChoice)).sub(imm(1)), lowest}
+}
+
+// change XORs the chosen slot's word or value with what difference makes of it.
+func (w batchWrite) change(c choice, offset int, difference func(old *value) *value) {
+	old := w.line.load(8, c.first.at(offset))
+	w.p.store(8, c.first.at(offset), difference(old).and(c.mask).xor(old))
+}
+
+func putBatch(p *program) {
+	w := newBatchWrite(p)
+	values := p.field("Values").at(0)
+	w.streams = []address{values.plus(8 * keysAhead)}
+	w.upsert(func(_ *value, c choice, s stage, key int) {
+		w.change(c, lineValues, func(old *value) *value { return w.line.ofWordAt(s.in(values, key)).xor(old) })
+	})
+}
+
+// addBatch need not ask whether a key is new: an empty slot has the value 0.
+func addBatch(p *program) {
+	w := newBatchWrite(p)
+	deltas, sums := p.field("Values").at(0), p.member("Sums")
+	w.streams = []address{deltas.plus(8 * keysAhead)}
+	w.upsert(func(line *value, c choice, s stage, key int) {
+		held := p.load(8, line.element(c.slot.and(imm(abi.SlotsPerLine-1)), 8).plus(lineValues))
+		p.store(8, s.in(sums, key), held.add(p.load(8, s.in(deltas, key))))
+		values := c.first.at(lineValues)
+		p.store(8, values, w.line.ofWordAt(s.in(deltas, key)).and(c.mask).add(w.line.load(8, values)))
+	})
+}
+
+// upsert finds or takes a slot for each key that needs no other to move, and has setValue write it.
+func (w batchWrite) upsert(setValue func(line *value, c choice, s stage, key int)) {
+	p, n := w.p, w.p.length("Keys")
+	emptyWord := p.variable(imm(noWord))
+	emptyWord.setIf(p.isSet("Inserts"), p.variable(imm(0)))
+	empty := w.line.of(emptyWord)
+
+	w.throughMapHomes(n, func(s stage) {
+		p.step("Take the slot of the home that has the key, or else its first empty one.")
+		ring := s.inRing()
+		s.each(1, func(key int) {
+			line, want := p.load(8, s.in(w.places, key)), w.line.ofWordAt(s.in(w.wants, key))
+			p.store(1, s.byteIn(w.tags, key), w.tagByte(ring, key))
+			slots := w.matches(line, empty).shl(emptyShift).or(w.matches(line, want))
+			p.store(1, s.byteIn(w.outcomes, key), slots)
+			c := w.choose(line, slots)
+			p.store(8, c.first.at(0), want.and(c.mask).or(w.line.load(8, c.first.at(0))))
+			setValue(line, c, s, key)
+		})
+	})
+	w.markFilled(n)
+	w.changeFull(n, func(old, bit *value) *value { return old.or(bit) })
+
+	w.markForwarded(n)
+	missEverywhere := func(_ stage, want *value) { want.set(imm(noWord)) }
+	w.visitGuestLines(w.findGuestLines(n, missEverywhere), func(s stage) {
+		line := p.load(8, s.in(w.places, 0))
+		slots := w.matches(line, w.line.ofWordAt(s.in(w.wants, 0)))
+		p.store(1, s.byteIn(w.found, 0), p.flag(slots.isNot(imm(0))))
+		setValue(line, w.choose(line, slots), s, 0)
+	})
+	w.listLeft(n)
+}
+
+// noWord is in no slot: it has no mark, and is not 0.
+const noWord = abi.MarkMask + 1
+
+// markFilled reads the outcomes of puts or adds, eight at a time. It counts the new keys, and marks
+// those that took the last empty slot of a line.
+func (w batchWrite) markFilled(n *value) {
+	p := w.p
+	p.step("Count the new keys, and mark those that filled a line.")
+	added, ones, nibbles := p.variable(imm(0)), p.wide(eachByte), p.wide(0xf*eachByte)
+	anyOf := func(slots *value) *value { return slots.add(nibbles).shr(abi.SlotsPerLine).and(ones) }
+	w.mark(n, func(i *value) *value {
+		outcomes := p.load(8, w.outcomes.element(i, 8))
+		empties := outcomes.shr(emptyShift).and(nibbles)
+		present, hadRoom := anyOf(outcomes.and(nibbles)), anyOf(empties)
+		done := present.or(hadRoom)
+		p.store(8, w.found.element(i, 8), done)
+		isNew := done.xor(present)
+		added.advance(isNew.mul(ones).shr(56))
+		stillHasRoom := anyOf(empties.sub(hadRoom).and(empties))
+		return stillHasRoom.xor(ones).and(isNew)
+	})
+	p.store(8, p.member("Changed"), added)
+}
+
+// changeFull changes the bit in Full of each marked key's home.
+func (w batchWrite) changeFull(n *value, changed func(old, bit *value) *value) {
+	p := w.p
+	p.step("Note in Full which lines have room.")
+	w.listMarked(n, func(s stage) {
+		line := p.load(8, s.in(w.places, 0)).sub(p.field("Lines")).shr(lineShift)
+		at := line.shr(3).add(p.field("Full")).at(0)
+		bit := p.variable(imm(0x80)).shrBy(line.and(imm(7)).xor(imm(7)))
+		p.store(1, at, changed(p.load(1, at), bit))
+	})
+}
+
+func (w batchWrite) listLeft(n *value) {
+	w.p.step("List the keys that are left.")
+	w.markMisses(n, nil)
+	w.p.store(8, w.p.member("LeftLen"), w.listMarked(n, func(stage) {}))
+}
+
+// deleteBatch empties the slots of lines that forward no key, since no guest can come home to those.
+func deleteBatch(p *program) {
+	w := newBatchWrite(p)
+	n := p.length("Keys")
+	w.throughHomes(n, w.homeFinder(false), func(s stage) {
+		p.step("Empty the key's slot, unless its home forwards keys.")
+		ring := s.inRing()
+		s.each(1, func(key int) {
+			line := p.load(8, s.in(w.places, key))
+			slots := w.matches(line, w.line.ofWordAt(s.in(w.wants, key)))
+			// The tags that concern a native are all of its home's. Those of another key are its entry's.
+			tags := w.tagByte(ring, key)
+			tags.setIf(slots.isNot(imm(0)), w.anyTags(line))
+			done := p.flag(tags.is(imm(0)))
+			p.store(1, s.byteIn(w.found, key), done)
+			slots = slots.mul(done)
+			p.store(1, s.byteIn(w.outcomes, key), p.flag(slots.isNot(imm(0))))
+			c := w.choose(line, slots)
+			for _, half := range []int{0, lineValues} {
+				w.change(c, half, func(old *value) *value { return old })
+			}
+		})
+	})
+
+	p.step("Count the deleted keys, and mark them.")
+	deleted := p.variable(imm(0))
+	w.mark(n, func(i *value) *value {
+		flags := p.load(8, w.outcomes.element(i, 8))
+		deleted.advance(flags.mul(p.wide(eachByte)).shr(56))
+		return flags
+	})
+	p.store(8, p.member("Changed"), deleted)
+	w.changeFull(n, func(old, bit *value) *value { return old.or(bit).xor(bit) })
+	w.listLeft(n)
+}
+
+// anyTags is 0 if a line has no forwarding tag in its words.
+func (w batchWrite) anyTags(line *value) *value {
+	if w.width > 1 {
+		words := w.line.load(8, line.at(0))
+		return words.and(w.lineMask).equalLanes(words).xor(w.line.all())
+	}
+	all := w.p.load(8, line.at(0))
+	for slot := 1; slot < abi.SlotsPerLine; slot++ {
+		all = all.or(w.p.load(8, line.at(8*slot)))
+	}
+	return all.shr(abi.TagShift)
+}

@@ -1,0 +1,108 @@
+package tables
+
+import (
+	"math/bits"
+
+	"github.com/sstperf/sstperf/internal/abi"
+)
+
+// A new key whose home is full needs one or two more lines. insertAway takes many such keys through each
+// step together, so that those lines are fetched ahead and few branches depend on them:
+//
+//	displaceGuests   a key takes the slot of a guest in its home, and that guest goes on in its stead
+//	planSends        now each has a home with four natives. One of the five picks a line with room
+//	send             it moves there
+//
+// Between the steps a key is in no line. Nothing looks for it meanwhile, since all are known to differ.
+
+// moves is the working memory of insertAway.
+type moves struct {
+	homeless, sends [blockKeys]item
+	// walks has the line that each key of a step will need.
+	walks [blockKeys]uint64
+	// displacing has the indexes in homeless of the keys whose homes have a guest.
+	displacing [blockKeys]uint16
+	// open has the tags that each homeless key could take.
+	open [blockKeys]uint16
+	// homes has a bit for each home among the keys, shared with others.
+	homes [homeBits / 64]uint64
+}
+
+const homeBits = 1 << 16
+
+// insertAway inserts the keys that a kernel has left, and returns those that may be present: in the
+// spill, or as a repeat of an earlier one.
+func (m *Map) insertAway(b *block) (left []uint16) {
+	t, homeless := &m.t, b.homeless[:0]
+	left = b.Left[:0]
+	for _, i := range b.left() {
+		it := t.itemOf(b.Keys[i], b.Values[i])
+		seen, homeBit := &b.homes[it.home%homeBits/64], uint64(1)<<(it.home%64)
+		if *seen&homeBit != 0 || t.Tag(it.home, abi.Entry(it.word)) == abi.Spilled {
+			left = append(left, i)
+			continue
+		}
+		*seen |= homeBit
+		homeless = append(homeless, it)
+	}
+	for _, it := range homeless {
+		b.homes[it.home%homeBits/64] = 0
+	}
+	t.Len += len(homeless)
+
+	m.displaceGuests(&b.moves, homeless)
+	sends, hard := t.planSends(&b.moves, homeless)
+	for i, it := range sends {
+		m.fetch(b.walks[:len(sends)], i)
+		if !t.send(it) { // another has taken its place
+			hard = append(hard, it)
+		}
+	}
+	for _, it := range hard {
+		t.forward(it, evictions)
+	}
+	return left
+}
+
+// displaceGuests exchanges each key for a guest in its home, if there is one. The homes all differ.
+func (m *Map) displaceGuests(b *moves, homeless []item) {
+	t, count := &m.t, 0
+	for i, it := range homeless {
+		l := &t.Lines[it.home]
+		others := guests(l)
+		b.displacing[count%blockKeys] = uint16(i)
+		b.walks[count%blockKeys] = abi.LineWalk(t.homeOf(it.home, l.Words[first(others)]))
+		count += bit(others != 0)
+	}
+	for n, i := range b.displacing[:count] {
+		m.fetch(b.walks[:count], n)
+		homeless[i] = t.displace(homeless[i])
+	}
+}
+
+// planSends returns the keys that can become guests as they are, with their lines in b.walks, and those for
+// which others must move. It tries a key itself, and then each native of its home, for which it is exchanged.
+func (t *table) planSends(b *moves, homeless []item) (sends, hard []item) {
+	planned := 0
+	for slot := uint64(0); ; slot++ {
+		for i, it := range homeless {
+			entry := abi.Entry(it.word)
+			b.open[i%blockKeys] = uint16(t.open(t.Window(it.home, entry)) & -abi.Bit(t.Tag(it.home, entry) == 0))
+		}
+		stuck := 0
+		for i, it := range homeless {
+			open := b.open[i%blockKeys]
+			line := t.Window(it.home, abi.Entry(it.word)) + uint64(bits.TrailingZeros16(open))
+			b.sends[planned%blockKeys], b.walks[planned%blockKeys], homeless[stuck] = it, abi.LineWalk(line), it
+			planned += bit(open != 0)
+			stuck += bit(open == 0)
+		}
+		homeless = homeless[:stuck]
+		if slot == abi.SlotsPerLine {
+			return b.sends[:planned], homeless
+		}
+		for i, it := range homeless {
+			homeless[i] = t.exchange(it, slot)
+		}
+	}
+}
