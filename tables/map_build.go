@@ -88,4 +88,3 @@ func (p *pairs) add(key, value uint64) {
 }
 
 func (p pairs) from(lo int) pairs { return pairs{p.keys[lo:], p.values[lo:]} }
-

@@ -22,8 +22,8 @@ type moves struct {
 	walks [blockKeys]uint64
 	// displacing has the indexes in homeless of the keys whose homes have a guest.
 	displacing [blockKeys]uint16
-	// open has the tags that each homeless key could take.
-	open [blockKeys]uint16
+	// lines has the line that each homeless key could go to, or 0: no window has that.
+	lines [blockKeys]uint32
 	// homes has a bit for each home among the keys, shared with others.
 	homes [homeBits / 64]uint64
 }
@@ -87,15 +87,17 @@ func (t *table) planSends(b *moves, homeless []item) (sends, hard []item) {
 	for slot := uint64(0); ; slot++ {
 		for i, it := range homeless {
 			entry := abi.Entry(it.word)
-			b.open[i%blockKeys] = uint16(t.open(t.Window(it.home, entry)) & -abi.Bit(t.Tag(it.home, entry) == 0))
+			window := t.Window(it.home, entry)
+			open := t.open(window) & -abi.Bit(t.Tag(it.home, entry) == 0)
+			b.lines[i%blockKeys] = uint32((window + uint64(bits.TrailingZeros64(open))) & -abi.Bit(open != 0))
 		}
 		stuck := 0
-		for i, it := range homeless {
-			open := b.open[i%blockKeys]
-			line := t.Window(it.home, abi.Entry(it.word)) + uint64(bits.TrailingZeros16(open))
-			b.sends[planned%blockKeys], b.walks[planned%blockKeys], homeless[stuck] = it, abi.LineWalk(line), it
-			planned += bit(open != 0)
-			stuck += bit(open == 0)
+		for i := range homeless {
+			home, word, value, line := homeless[i].home, homeless[i].word, homeless[i].value, uint64(b.lines[i%blockKeys])
+			b.sends[planned%blockKeys], homeless[stuck] = item{home, word, value}, item{home, word, value}
+			b.walks[planned%blockKeys] = abi.LineWalk(line)
+			planned += bit(line != 0)
+			stuck += bit(line == 0)
 		}
 		homeless = homeless[:stuck]
 		if slot == abi.SlotsPerLine {

@@ -36,7 +36,7 @@ func (m *Map) newSorter(dirty bool) *sorter {
 	t := &m.t
 	t.Len = 0
 	s := &sorter{dirty: dirty}
-	s.job = abi.Deal{Homes: t.Homes, Pairs: pages.As[abi.Pair](pages.Bytes(t.Lines))}
+	s.job = abi.Deal{Scrambles: true, Salt: t.Salt, Homes: t.Homes, Pairs: pages.As[abi.Pair](pages.Bytes(t.Lines))}
 	s.job.Next = make([]uint64, (len(t.Lines)+abi.PartLines-1)/abi.PartLines)
 	for part := range s.job.Next {
 		s.job.Next[part] = uint64(part) * abi.PartSlots
@@ -53,17 +53,21 @@ func (m *Map) newSorter(dirty bool) *sorter {
 // dealBlock is how many pairs are dealt at once.
 const dealBlock = 256
 
-// deal takes up to dealBlock pairs.
-func (s *sorter) deal(m *Map, hashes, values []uint64) {
-	for len(hashes) > 0 {
-		s.job.Hashes, s.job.Values = hashes, values
+// deal takes up to dealBlock pairs. Their first words are keys or hashes, as the job's Scrambles says.
+func (s *sorter) deal(m *Map, words, values []uint64) {
+	for len(words) > 0 {
+		s.job.Hashes, s.job.Values = words, values
 		m.config.kernel().Deal(&s.job)
 		i := int(s.job.Dealt)
-		if i == len(hashes) {
+		if i == len(words) {
 			return
 		}
-		s.late.add(abi.Unscramble(hashes[i], m.t.Salt), values[i])
-		hashes, values = hashes[i+1:], values[i+1:]
+		key := words[i]
+		if !s.job.Scrambles {
+			key = abi.Unscramble(key, m.t.Salt)
+		}
+		s.late.add(key, values[i])
+		words, values = words[i+1:], values[i+1:]
 	}
 }
 
@@ -72,14 +76,9 @@ func (s *sorter) isSwamped(rows int) bool { return len(s.late.keys) >= rows/128+
 
 // dealKeys returns the pairs that it has not taken.
 func (s *sorter) dealKeys(m *Map, all pairs) (rest pairs) {
-	rows, salt := len(all.keys), m.t.Salt
-	hashes := make([]uint64, min(rows, dealBlock))
-	for len(all.keys) > 0 && !s.isSwamped(rows) {
+	for rows := len(all.keys); len(all.keys) > 0 && !s.isSwamped(rows); {
 		n := min(len(all.keys), dealBlock)
-		for i, key := range all.keys[:n] {
-			hashes[i] = abi.Scramble(key, salt)
-		}
-		s.deal(m, hashes[:n], all.values)
+		s.deal(m, all.keys[:n], all.values)
 		all = all.from(n)
 	}
 	return all
@@ -89,6 +88,7 @@ func (s *sorter) dealKeys(m *Map, all pairs) (rest pairs) {
 // two have one hash, the keys come nearly in order. Then each part is placed as soon as
 // it has all of its own, while they are in the cache.
 func (s *sorter) dealTable(m *Map, old *table) {
+	s.job.Scrambles = old.Salt != m.t.Salt
 	room := make([]uint64, 2*min(dealBlock, len(old.Lines)*abi.SlotsPerLine))
 	hashes, values := room[:len(room)/2], room[len(room)/2:]
 	for _, it := range old.spill.slots {
@@ -99,8 +99,8 @@ func (s *sorter) dealTable(m *Map, old *table) {
 	const blockLines = dealBlock / abi.SlotsPerLine
 	for lo := 0; lo < len(old.Lines); lo += blockLines {
 		n := old.copyOut(hashes, values, lo, min(lo+blockLines, len(old.Lines)))
-		for i := 0; i < n && old.Salt != m.t.Salt; i++ {
-			hashes[i] = abi.Scramble(abi.Unscramble(hashes[i], old.Salt), m.t.Salt)
+		for i := 0; i < n && s.job.Scrambles; i++ {
+			hashes[i] = abi.Unscramble(hashes[i], old.Salt)
 		}
 		s.deal(m, hashes[:n], values)
 		if done := lo * abi.LineBytes; done%pages.ReleaseBytes == 0 {
@@ -159,40 +159,18 @@ func (s *sorter) placeNatives(m *Map, part int) {
 		return // and a large, empty table stays unmapped
 	}
 
-	var counts [abi.PartLines]uint8
-	for _, p := range s.lifted[:fillLines(lines, &counts, s.lifted, t.Homes, t.KeyMask)] {
+	job := abi.Fill{Lines: lines, Pairs: s.lifted, Homes: t.Homes, KeyMask: t.KeyMask}
+	m.config.kernel().Fill(&job)
+	for _, p := range s.lifted[:job.Left] {
 		home, word := t.Split(p.Hash)
 		s.waiting = append(s.waiting, item{home, word, p.Value})
 	}
 	for lo := 0; lo < len(lines); lo += 8 {
 		const eachByte, gatherBits = 0x0101010101010101, 0x0102040810204080
-		eight := binary.LittleEndian.Uint64(counts[lo:])
+		eight := binary.LittleEndian.Uint64(job.Counts[lo:])
 		t.Len += int(eight * eachByte >> 56)
 		t.Full[(first+lo)/8] = byte((eight / abi.SlotsPerLine & eachByte) * gatherBits >> 56)
 	}
-}
-
-// fillLines puts pairs in the empty lines of their part, and counts each line's. It moves
-// those that find no room to the front, and returns how many they are.
-func fillLines(lines []abi.Line, counts *[abi.PartLines]uint8, all []abi.Pair, homes, keyMask uint64) (left int) {
-	for _, p := range all {
-		at := abi.Scale(p.Hash, homes) % abi.PartLines
-		word := (p.Hash<<abi.MarkBits | abi.Native) & keyMask
-		l, count := &lines[at], counts[at]
-		if l.Words[0] == word || l.Words[1] == word || l.Words[2] == word || l.Words[3] == word {
-			l.Values[first(l.Matches(word, keyMask))] = p.Value
-			continue
-		}
-		// Whether the line is full cannot be predicted, so both outcomes are written.
-		full := count / abi.SlotsPerLine
-		all[left] = p
-		left += int(full)
-		slot, kept := count%abi.SlotsPerLine, uint64(full)-1
-		l.Words[slot] |= word & kept
-		l.Values[slot] |= p.Value & kept
-		counts[at] = count + 1 - full
-	}
-	return left
 }
 
 // settle makes guests of keys whose homes are full. They go in the order in which they came:

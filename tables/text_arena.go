@@ -93,15 +93,25 @@ func (r record) holds(text string) bool {
 	return r.length == len(text) && string(r.tail) == tailOf(text)
 }
 
+// alone returns the record at head, which has size bytes, if that is of a short text of
+// this length and no other shares its key. Nearly every record is. Otherwise it returns nil.
+func (a *arena) alone(head ref, length, size int) []byte {
+	offset := uint64(head >> offsetShift)
+	end := offset + uint64(size)
+	if uint64(head)%(1<<offsetShift) != uint64(length) || length >= longText || head == 0 || end > uint64(len(a.bytes)) {
+		return nil
+	}
+	return a.bytes[offset:end]
+}
+
 // find returns the bytes that start with the value of a text, or nil.
 func (a *arena) find(head ref, text string) []byte {
-	// Nearly every record is short and alone.
-	offset, tail := uint64(head>>offsetShift), tailOf(text)
-	if end := offset + 8 + uint64(len(tail)); uint64(head)%(1<<offsetShift) == uint64(len(text)) && len(text) < longText && end <= uint64(len(a.bytes)) {
-		if b := a.bytes[offset:end]; string(b[8:]) == tail {
-			return b
+	tail := tailOf(text)
+	if r := a.alone(head, len(text), 8+len(tail)); r != nil {
+		if string(r[8:]) != tail {
+			return nil
 		}
-		return nil
+		return r
 	}
 	for _, r := range a.chain(head) {
 		if r.holds(text) {

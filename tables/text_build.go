@@ -1,7 +1,5 @@
 package tables
 
-import "github.com/sstperf/sstperf/internal/abi"
-
 // BuildTextMap is BuildMap for text. If any text repeats, the memory for the texts grows as they
 // come, and for a moment takes up to two and a half times its final size.
 func BuildTextMap(keys []string, values []uint64) (*TextMap, error) {
@@ -38,15 +36,15 @@ func (m *TextMap) buildDistinct(keys []string, values []uint64) bool {
 	index := &m.index
 	ticket := index.startWrite()
 	s, end := index.newSorter(false), arenaStart
-	hashes, refs := make([]uint64, dealBlock), make([]uint64, dealBlock)
+	hashed, refs := make([]uint64, dealBlock), make([]uint64, dealBlock)
 	for lo := 0; lo < len(keys) && !s.isSwamped(len(keys)); lo += dealBlock {
 		texts := keys[lo:min(lo+dealBlock, len(keys))]
 		for i, text := range texts {
-			hashes[i] = abi.Scramble(m.key(text), index.t.Salt)
+			hashed[i] = m.key(text)
 			refs[i] = uint64(refTo(end, len(text), false))
 			end += recordBytes(len(text), false)
 		}
-		s.deal(index, hashes[:len(texts)], refs)
+		s.deal(index, hashed[:len(texts)], refs)
 	}
 	s.finish(index)
 	index.endWrite(ticket)

@@ -65,13 +65,24 @@ func (m *TextMap) hash(length int, tail string) uint64 {
 }
 
 func (m *TextMap) key(text string) uint64 {
-	if len(text) >= headBytes {
-		return binary.LittleEndian.Uint64([]byte(text[:headBytes])) ^ m.hash(len(text), text[headBytes:])
+	if len(text) > headBytes {
+		return m.longKey(text)
 	}
-	return shortHead(text) ^ m.hash(len(text), "")
+	return m.shortKey(shortHead(text), len(text))
 }
 
-// shortHead is a text of under 8 bytes as a little-endian number. Its loads overlap: copying the
+// longKey and shortKey are the head XOR hash, for a text with a tail and without.
+func (m *TextMap) longKey(text string) uint64 {
+	return wordAt(text, 0) ^ xxh3.HashStringSeed(text[headBytes:], m.seed)&^m.ignored
+}
+
+func (m *TextMap) shortKey(head uint64, length int) uint64 {
+	return head ^ m.seed*uint64(length)&^m.ignored
+}
+
+func wordAt(text string, at int) uint64 { return binary.LittleEndian.Uint64([]byte(text[at : at+8])) }
+
+// shortHead is a text of up to 8 bytes as a little-endian number. Its loads overlap: copying the
 // text to an array would make the load of that array wait for the copy's stores.
 func shortHead(text string) uint64 {
 	n := len(text)
@@ -110,7 +121,25 @@ func (m *TextMap) Get(key string) (uint64, bool) {
 		return 0, false
 	}
 	abi.NoteRead(&m.writes)
-	if head, ok := m.index.Get(m.key(key)); ok {
+	// The length of a text cannot be predicted, so each of its two kinds goes its own way to the end.
+	var head uint64
+	if len(key) <= headBytes {
+		head, _ = m.index.Get(m.shortKey(shortHead(key), len(key)))
+		if r := m.arena.alone(ref(head), len(key), 8); r != nil {
+			return binary.LittleEndian.Uint64(r), true
+		}
+	} else {
+		head, _ = m.index.Get(m.longKey(key))
+		if r := m.arena.alone(ref(head), len(key), len(key)); r != nil && len(key) <= 2*headBytes {
+			// The record's last word ends with the tail, as the text's does.
+			last := len(key) - 8
+			if (binary.LittleEndian.Uint64(r[last:])^wordAt(key, last))>>(8*(8-last)&63) != 0 {
+				return 0, false
+			}
+			return binary.LittleEndian.Uint64(r), true
+		}
+	}
+	if head != 0 {
 		if held := m.arena.find(ref(head), key); held != nil {
 			return binary.LittleEndian.Uint64(held), true
 		}

@@ -50,6 +50,7 @@ var routines = []routine{
 	{name: "AddBatch", job: reflect.TypeFor[abi.Write](), write: addBatch},
 	{name: "DeleteBatch", job: reflect.TypeFor[abi.Write](), write: deleteBatch},
 	{name: "Deal", job: reflect.TypeFor[abi.Deal](), write: deal, scalar: true},
+	{name: "Fill", job: reflect.TypeFor[abi.Fill](), write: fill},
 	{name: "MatchLines", job: reflect.TypeFor[abi.Match](), write: matchLines},
 	{name: "SwissStart", job: reflect.TypeFor[abi.Swiss](), write: swissStart},
 	{name: "SwissGroups", job: reflect.TypeFor[abi.Swiss](), write: swissGroups},

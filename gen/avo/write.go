@@ -6,79 +6,22 @@ import "github.com/sstperf/sstperf/internal/abi"
 // change a line in the same visit that reads it. Here found says that a key's write is done.
 type batchWrite struct {
 	batchGet
-	// line has a lane for each slot of a line, if the target has vectors.
-	line     lanes
-	lineMask *value // KeyMask in those lanes
+	lineWriter
 	// outcomes has a byte for each key, which says what its visit to its home saw.
 	outcomes address
-	// choices has, for each bit that a set of slots can start with, a mask of that slot. The last is of none.
-	choices address
 }
-
-// A set of slots has a bit for each that holds the key, and above those a bit for each that is empty.
-const (
-	emptyShift = abi.SlotsPerLine
-	noChoice   = 2 * abi.SlotsPerLine
-	halfLine   = 8 * abi.SlotsPerLine
-)
 
 func newBatchWrite(p *program) batchWrite {
 	w := batchWrite{batchGet: batchGet{lanes: p.widths()[0], guests: p.member("Left")}}
-	w.line = lanes{p, min(w.width, abi.SlotsPerLine)}
 	p.locals(
-		local{&w.choices, halfLine * (noChoice + 1)},
+		local{&w.choices, choicesBytes},
 		local{&w.tagPlaces, 8 * ringKeys}, local{&w.tagMasks, 8 * ringKeys},
 		local{&w.tags, abi.MaxGetKeys}, local{&w.outcomes, abi.MaxGetKeys}, local{&w.found, abi.MaxGetKeys},
 		local{&w.away, abi.MaxGetKeys/8 + 8}, local{&w.wants, 8 * abi.MaxGetKeys}, local{&w.places, 8 * abi.MaxGetKeys},
 	)
 	w.keyMask = w.of(p.field("KeyMask"))
-	w.lineMask = w.keyMask
-	if w.line.width != w.width {
-		w.lineMask = w.line.of(p.field("KeyMask"))
-	}
-	if w.width > 1 {
-		none, all := w.line.of(imm(0)), p.variable(imm(-1))
-		for choice := range noChoice + 1 {
-			p.store(8, w.choices.plus(halfLine*choice), none)
-		}
-		for choice := range noChoice {
-			p.store(8, w.choices.plus(halfLine*choice+8*(choice%abi.SlotsPerLine)), all)
-		}
-	}
+	w.lineWriter = newLineWriter(p, w.choices)
 	return w
-}
-
-// matches is Line.Matches under KeyMask.
-func (w batchWrite) matches(line, want *value) *value {
-	if w.width > 1 {
-		return w.line.load(8, line.at(0)).and(w.lineMask).equalLanes(want)
-	}
-	holds := func(slot int) *value { return w.p.flag(w.p.load(8, line.at(8*slot)).and(w.lineMask).is(want)) }
-	slots := holds(abi.SlotsPerLine - 1)
-	for slot := abi.SlotsPerLine - 2; slot >= 0; slot-- {
-		slots = w.p.pointer(holds(slot).element(slots, 2))
-	}
-	return slots
-}
-
-// A choice is the first of a set of slots, or none. A write changes the bits of mask in the words or values that
-// start at first. With vectors that is the line's start, so that no store's address waits for the line.
-type choice struct{ first, mask, slot *value }
-
-func (w batchWrite) choose(line, slots *value) choice {
-	p := w.p
-	lowest := slots.or(imm(1 << noChoice)).lowest()
-	if w.width > 1 {
-		return choice{line, w.line.load(8, w.choices.element(lowest.shl(log2(halfLine/8)), 8)), lowest}
-	}
-	first := p.pointer(line.element(lowest.and(imm(abi.SlotsPerLine-1)), 8))
-	return choice{first, lowest.shr(log2(noChoice)).sub(imm(1)), lowest}
-}
-
-// change XORs the chosen slot's word or value with what difference makes of it.
-func (w batchWrite) change(c choice, offset int, difference func(old *value) *value) {
-	old := w.line.load(8, c.first.at(offset))
-	w.p.store(8, c.first.at(offset), difference(old).and(c.mask).xor(old))
 }
 
 func putBatch(p *program) {
@@ -119,7 +62,7 @@ func (w batchWrite) upsert(setValue func(line *value, c choice, s stage, key int
 			slots := w.matches(line, empty).shl(emptyShift).or(w.matches(line, want))
 			p.store(1, s.byteIn(w.outcomes, key), slots)
 			c := w.choose(line, slots)
-			p.store(8, c.first.at(0), want.and(c.mask).or(w.line.load(8, c.first.at(0))))
+			w.fill(c, 0, want)
 			setValue(line, c, s, key)
 		})
 	})

@@ -176,10 +176,25 @@ type Pair struct{ Hash, Value uint64 }
 // in. It stops at the first whose part is full, and says in Dealt how many came before it.
 type Deal struct {
 	Hashes, Values []uint64
-	Homes          uint64
+	// Scrambles says that Hashes has keys, to be hashed with Salt.
+	Scrambles   bool
+	Salt, Homes uint64
 	// Pairs has PartSlots for each part, but for the last. Next has the index there of each part's first free one.
 	Pairs []Pair
 	Next  []uint64
 
 	Dealt uint64
+}
+
+// Fill is the argument of the kernel that puts the pairs of one part in their homes, which start
+// empty. Of a repeated key, the last value stays.
+type Fill struct {
+	Lines          []Line
+	Pairs          []Pair
+	Homes, KeyMask uint64
+
+	// Counts has the number of keys in each line.
+	Counts [PartLines]uint8
+	// Left is how many pairs found their home full. They are moved to the front of Pairs, and the rest of that is spoilt.
+	Left uint64
 }

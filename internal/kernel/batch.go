@@ -114,6 +114,14 @@ func (k Kernel) Deal(job *abi.Deal) {
 	runDeal(k.runs(), job)
 }
 
+// Fill puts the pairs that were dealt to a part in its lines.
+func (k Kernel) Fill(job *abi.Fill) {
+	if len(job.Pairs) > abi.PartSlots {
+		panic("kernels: batch does not fit its buffers")
+	}
+	runFill(k.runs(), job)
+}
+
 // MatchLines looks each key up in its first line of a cuckoo table, and if need be in its second.
 func (k Kernel) MatchLines(job *abi.Match) {
 	checkBlock(len(job.Keys), len(job.Values), len(job.Found), len(job.Lines))

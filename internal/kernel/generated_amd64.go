@@ -302,6 +302,34 @@ func runDeal(k id, job *abi.Deal) {
 //go:noescape
 func dealScalar(job *abi.Deal)
 
+func runFill(k id, job *abi.Fill) {
+	switch k {
+	case scalar:
+		fillScalar(job)
+	case avx2:
+		fillAVX2(job)
+	case avx512:
+		fillAVX512(job)
+	default:
+		fill(job)
+	}
+}
+
+// fillScalar must equal fill.
+//
+//go:noescape
+func fillScalar(job *abi.Fill)
+
+// fillAVX2 must equal fill.
+//
+//go:noescape
+func fillAVX2(job *abi.Fill)
+
+// fillAVX512 must equal fill.
+//
+//go:noescape
+func fillAVX512(job *abi.Fill)
+
 func runMatchLines(k id, job *abi.Match) {
 	switch k {
 	case scalar:

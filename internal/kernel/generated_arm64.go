@@ -238,6 +238,27 @@ func runDeal(k id, job *abi.Deal) {
 //go:noescape
 func dealScalar(job *abi.Deal)
 
+func runFill(k id, job *abi.Fill) {
+	switch k {
+	case scalar:
+		fillScalar(job)
+	case neon:
+		fillNEON(job)
+	default:
+		fill(job)
+	}
+}
+
+// fillScalar must equal fill.
+//
+//go:noescape
+func fillScalar(job *abi.Fill)
+
+// fillNEON must equal fill.
+//
+//go:noescape
+func fillNEON(job *abi.Fill)
+
 func runMatchLines(k id, job *abi.Match) {
 	switch k {
 	case scalar:

@@ -90,6 +90,13 @@ func runDeal(k id, job *abi.Deal) {
 	}
 }
 
+func runFill(k id, job *abi.Fill) {
+	switch k {
+	default:
+		fill(job)
+	}
+}
+
 func runMatchLines(k id, job *abi.Match) {
 	switch k {
 	default:

@@ -214,12 +214,33 @@ func TestWriteBatches(t *testing.T) {
 	}
 }
 
+func TestFill(t *testing.T) {
+	forEachTrial(t, func(t trial) {
+		homes := 1 + t.IntN(t.n/3+1)
+		want := &abi.Fill{Lines: make([]abi.Line, homes), Homes: uint64(homes), KeyMask: math.MaxUint64 >> (8 * t.IntN(2))}
+		hashes := t.words(t.n)
+		for range hashes { // a third of them are repeats
+			want.Pairs = append(want.Pairs, abi.Pair{Hash: hashes[t.IntN(t.n)], Value: t.Uint64()})
+		}
+		got := new(*want)
+		got.Lines, got.Pairs = guarded(t, want.Lines), guarded(t, want.Pairs)
+		t.kernel.Fill(got)
+		fill(want)
+		if got.Left != want.Left || !slices.Equal(got.Pairs[:got.Left], want.Pairs[:want.Left]) {
+			t.Fatalf("left %v; want %v", got.Pairs[:got.Left], want.Pairs[:want.Left])
+		}
+		got.Pairs, want.Pairs = nil, nil
+		t.mustEqual(got, want)
+	})
+}
+
 func TestDeal(t *testing.T) {
 	forEachTrial(t, func(t trial) {
 		const slots = abi.PartSlots + 300
 		want := abi.Deal{
 			Hashes: t.words(t.n), Values: t.words(t.n), Homes: slots / abi.SlotsPerLine, Pairs: make([]abi.Pair, slots),
-			Next: []uint64{abi.PartSlots - t.Uint64N(2000), slots - t.Uint64N(30)}, // so that either may fill
+			Next:      []uint64{abi.PartSlots - t.Uint64N(2000), slots - t.Uint64N(30)}, // so that either may fill
+			Scrambles: t.IntN(2) == 0, Salt: t.Uint64(),
 		}
 		got := want
 		got.Hashes, got.Values = guarded(t, want.Hashes), guarded(t, want.Values)

@@ -55,17 +55,3 @@ func answer(line *abi.Line, matches uint64) (uint64, bool) {
 
 // slotOf is 0 where nothing matches.
 func slotOf(matches uint64) uint64 { return uint64(bits.TrailingZeros64(matches)) % abi.SlotsPerLine }
-
-func deal(job *abi.Deal) {
-	for i, hash := range job.Hashes {
-		part := abi.Scale(hash, job.Homes) / abi.PartLines
-		slot := job.Next[part]
-		if slot/abi.PartSlots != part || slot >= uint64(len(job.Pairs)) {
-			job.Dealt = uint64(i)
-			return
-		}
-		job.Pairs[slot] = abi.Pair{Hash: hash, Value: job.Values[i]}
-		job.Next[part] = slot + 1
-	}
-	job.Dealt = uint64(len(job.Hashes))
-}
