@@ -83,6 +83,9 @@ func save(path string, im image) error {
 	if errors.Is(err, atomicfile.ErrNotOrdinary) {
 		err = fmt.Errorf("%w; use WriteTo for a device or a pipe", err)
 	}
+	if errors.Is(err, atomicfile.ErrMounted) {
+		err = fmt.Errorf("%w, or overwrite it with WriteTo, which is not atomic", err)
+	}
 	if err != nil {
 		return pathError("save", path, err)
 	}

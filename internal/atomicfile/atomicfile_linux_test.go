@@ -15,6 +15,8 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+
+	"golang.org/x/sys/unix"
 )
 
 func must(t *testing.T, err error) {
@@ -31,7 +33,7 @@ func writeNew(path string) error {
 	})
 }
 
-func noTmpfile(string, fs.FileMode) (*os.File, error) { return nil, errors.ErrUnsupported }
+func noTmpfile(folder, fs.FileMode) (*os.File, error) { return nil, errors.ErrUnsupported }
 
 // TestMain is also the writer of the tests that need another user, or a process to kill.
 func TestMain(m *testing.M) {
@@ -44,6 +46,11 @@ func TestMain(m *testing.M) {
 			fmt.Println(err)
 			os.Exit(1)
 		}
+	case "mounted":
+		if unix.Mount(path+"/source", path+"/f", "", unix.MS_BIND, "") != nil {
+			os.Exit(1)
+		}
+		fmt.Println(writeNew(path + "/f"))
 	case "half, named":
 		openUnnamed = noTmpfile
 		fallthrough
@@ -146,9 +153,72 @@ func TestALinkInsideALinkedFolder(t *testing.T) {
 	}
 }
 
+func TestTheFolderIsHeld(t *testing.T) {
+	defer func() { openUnnamed = folder.openTmpfile }()
+	changes := map[string]struct {
+		change func() error
+		want   map[string]string
+	}{
+		"Chdir": {func() error { return os.Chdir("../b") }, map[string]string{"/a/f": "new", "/b/f": "bystander"}},
+		"renames": {
+			func() error { return errors.Join(os.Rename("../a", "../c"), os.Rename("../b", "../a")) },
+			map[string]string{"/c/f": "new", "/a/f": "bystander"},
+		},
+	}
+	for _, openUnnamed = range []func(folder, fs.FileMode) (*os.File, error){folder.openTmpfile, noTmpfile} {
+		for name, c := range changes {
+			for _, relative := range []bool{true, false} {
+				root, path := t.TempDir(), "f"
+				must(t, errors.Join(os.Mkdir(root+"/a", 0o700), os.Mkdir(root+"/b", 0o700)))
+				must(t, os.WriteFile(root+"/b/f", []byte("bystander"), 0o600))
+				t.Chdir(root + "/a")
+				if !relative {
+					path = root + "/a/f"
+				}
+				must(t, Write(path, func(w io.Writer) error {
+					_, err := io.WriteString(w, "new")
+					return errors.Join(err, c.change())
+				}))
+				if got := contents(t, root); !maps.Equal(got, c.want) {
+					t.Errorf("%s during a write to %s: got %v; want %v", name, path, got, c.want)
+				}
+			}
+		}
+	}
+}
+
+func TestTheOldFileMayGoAtAnyMoment(t *testing.T) {
+	defer func() { openUnnamed = folder.openTmpfile }()
+	path := t.TempDir() + "/f"
+	must(t, errors.Join(os.WriteFile(path, []byte("old"), 0o600), os.Chmod(path, 0o640)))
+	openUnnamed = func(in folder, mode fs.FileMode) (*os.File, error) { // after it was found, and before its rights are read
+		must(t, os.Remove(path))
+		return in.openTmpfile(mode)
+	}
+	must(t, writeNew(path))
+	if info, err := os.Stat(path); err != nil || info.Mode() != 0o640 {
+		t.Errorf("got %v, %v; want the mode 640", info, err)
+	}
+}
+
+func TestAMountedFileSaysWhatToDo(t *testing.T) {
+	root := t.TempDir()
+	must(t, errors.Join(os.WriteFile(root+"/f", nil, 0o600), os.WriteFile(root+"/source", []byte("old"), 0o600)))
+	cmd := writer(t, "mounted", root)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Unshareflags: syscall.CLONE_NEWNS}
+	out, err := cmd.Output()
+	if err != nil {
+		t.Skip("needs the right to mount, in a namespace of its own: ", err)
+	}
+	want := map[string]string{"/f": "", "/source": "old"}
+	if got := contents(t, root); !strings.Contains(string(out), "mount its folder") || !maps.Equal(got, want) {
+		t.Errorf("got %q and %v; want advice and %v", out, got, want)
+	}
+}
+
 func TestAFailedWriteLeavesOnlyTheOldFile(t *testing.T) {
-	defer func() { openUnnamed = openTmpfile }()
-	for _, openUnnamed = range []func(string, fs.FileMode) (*os.File, error){openTmpfile, noTmpfile} {
+	defer func() { openUnnamed = folder.openTmpfile }()
+	for _, openUnnamed = range []func(folder, fs.FileMode) (*os.File, error){folder.openTmpfile, noTmpfile} {
 		folder, full := t.TempDir(), errors.New("no space left")
 		must(t, os.WriteFile(folder+"/f", []byte("old"), 0o600))
 		err := Write(folder+"/f", func(w io.Writer) error {
@@ -167,7 +237,7 @@ func TestAFailedWriteLeavesOnlyTheOldFile(t *testing.T) {
 func TestKilledWritersLeaveNoPile(t *testing.T) {
 	for _, role := range []string{"half", "half, named"} {
 		folder, most := t.TempDir(), 1
-		if f, err := openTmpfile(folder, 0o600); err == nil && f.Close() == nil && role == "half" {
+		if f, err := os.OpenFile(folder, os.O_WRONLY|unix.O_TMPFILE, 0o600); err == nil && f.Close() == nil && role == "half" {
 			most = 0
 		}
 		for i := range 3 {
@@ -194,7 +264,7 @@ func TestKilledWritersLeaveNoPile(t *testing.T) {
 
 func TestWritersLeaveEachOthersDrafts(t *testing.T) {
 	openUnnamed = noTmpfile
-	defer func() { openUnnamed = openTmpfile }()
+	defer func() { openUnnamed = folder.openTmpfile }()
 	folder := t.TempDir()
 	var writers sync.WaitGroup
 	for range 4 {

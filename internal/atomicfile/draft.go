@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"regexp"
 	"time"
 )
@@ -15,8 +14,9 @@ import (
 // writer in the folder removes it.
 type draft struct {
 	file *os.File
-	// path is the hidden name that it has, if named, or takes just before the rename.
-	path  string
+	in   folder
+	// name is the hidden one that it has, if named, or takes just before the rename.
+	name  string
 	named bool
 }
 
@@ -25,14 +25,14 @@ const draftFormat = ".saving-%016x"
 var draftPattern = regexp.MustCompile(`^\.saving-[0-9a-f]{16}$`)
 
 // openUnnamed is a variable so that tests can take the path of other systems.
-var openUnnamed = openTmpfile
+var openUnnamed = folder.openTmpfile
 
-func newDraft(folder string, mode fs.FileMode) (*draft, error) {
-	d := &draft{path: filepath.Join(folder, fmt.Sprintf(draftFormat, rand.Uint64()))}
+func newDraft(in folder, mode fs.FileMode) (*draft, error) {
+	d := &draft{in: in, name: fmt.Sprintf(draftFormat, rand.Uint64())}
 	var err error
-	if d.file, err = openUnnamed(folder, mode); err != nil {
+	if d.file, err = openUnnamed(in, mode); err != nil {
 		d.named = true
-		d.file, err = os.OpenFile(d.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+		d.file, err = in.open(d.name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	}
 	if err != nil {
 		return nil, err
@@ -43,12 +43,12 @@ func newDraft(folder string, mode fs.FileMode) (*draft, error) {
 
 func (d *draft) renameTo(target string) error {
 	if !d.named {
-		if err := linkTmpfile(d.file, d.path); err != nil {
+		if err := d.in.linkTmpfile(d.file, d.name); err != nil {
 			return err
 		}
 		d.named = true
 	}
-	if err := renameOpen(d.file, d.path, target); err != nil {
+	if err := d.renameOpen(target); err != nil {
 		return err
 	}
 	d.named = false
@@ -59,7 +59,7 @@ func (d *draft) renameTo(target string) error {
 func (d *draft) close() {
 	_ = d.file.Close()
 	if d.named {
-		_ = os.Remove(d.path)
+		_ = d.in.remove(d.name)
 	}
 }
 
@@ -67,8 +67,8 @@ func (d *draft) close() {
 const maxListed = 4096
 
 // removeAbandonedDrafts does what it can, and a write goes on without it.
-func removeAbandonedDrafts(folder string) {
-	dir, err := os.Open(folder)
+func removeAbandonedDrafts(in folder) {
+	dir, err := in.open(".", os.O_RDONLY, 0)
 	if err != nil {
 		return
 	}
@@ -78,10 +78,13 @@ func removeAbandonedDrafts(folder string) {
 		if !draftPattern.MatchString(name) {
 			continue
 		}
-		path := filepath.Join(folder, name)
-		info, err := os.Lstat(path)
-		if err == nil && info.Mode().IsRegular() && isAbandoned(path, info) {
-			_ = os.Remove(path)
+		held, err := in.hold(name, false)
+		if err != nil {
+			continue
+		}
+		held.close()
+		if held.Mode().IsRegular() && isAbandoned(in, held.FileInfo) {
+			_ = in.remove(name)
 		}
 	}
 }

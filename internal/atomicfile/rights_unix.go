@@ -18,10 +18,10 @@ func ownersOf(info fs.FileInfo) owners {
 	return owners{stat.Uid, stat.Gid}
 }
 
-// copyRights gives a private file the rights of the one at oldPath. Only root can give a
+// copyRights gives a private file the rights of the old one. Only root can give a
 // file away, and only a member can give it to a group. An owner or a group that is lost
 // so keeps its rights through the ACL.
-func copyRights(to *os.File, oldPath string, old fs.FileInfo) error {
+func copyRights(to *os.File, old *heldFile) error {
 	before := ownersOf(old)
 	if to.Chown(int(before.user), int(before.group)) != nil {
 		_ = to.Chown(-1, int(before.group)) // the Stat below says what came of it
@@ -31,9 +31,12 @@ func copyRights(to *os.File, oldPath string, old fs.FileInfo) error {
 		return err
 	}
 	after, mode := ownersOf(info), old.Mode().Perm()
-	copyLabel(to, oldPath)
+	copyLabel(to, old)
 
-	list, err := readACL(oldPath)
+	list, err := readACL(old)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil // it has gone, and who could read it is not known, so the new one stays private
+	}
 	if err != nil {
 		return fmt.Errorf("reading its ACL: %w", err)
 	}

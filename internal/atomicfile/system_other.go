@@ -10,17 +10,17 @@ import (
 // markInUse has nothing to do: Windows refuses to remove a file that is open.
 func markInUse(*os.File) {}
 
-func isAbandoned(_ string, info fs.FileInfo) bool { return !isRecent(info) }
+func isAbandoned(_ folder, info fs.FileInfo) bool { return !isRecent(info) }
 
 // renameOpen closes the file first, as Windows requires.
-func renameOpen(f *os.File, from, to string) error {
-	if err := f.Close(); err != nil {
+func (d *draft) renameOpen(to string) error {
+	if err := d.file.Close(); err != nil {
 		return err
 	}
-	return os.Rename(from, to)
+	return d.in.rename(d.name, to)
 }
 
 // syncFolder has nothing to call: Windows cannot sync a folder.
-func syncFolder(string, *os.File) error { return nil }
+func syncFolder(folder, *os.File) error { return nil }
 
-func copyRights(to *os.File, _ string, old fs.FileInfo) error { return to.Chmod(old.Mode().Perm()) }
+func copyRights(to *os.File, old *heldFile) error { return to.Chmod(old.Mode().Perm()) }

@@ -14,11 +14,11 @@ import (
 // isAbandoned gets none either, and leaves the draft alone.
 func markInUse(f *os.File) { _ = unix.Flock(int(f.Fd()), unix.LOCK_EX|unix.LOCK_NB) }
 
-func isAbandoned(path string, info fs.FileInfo) bool {
+func isAbandoned(in folder, info fs.FileInfo) bool {
 	if info.Size() == 0 && isRecent(info) { // its writer may be about to lock it
 		return false
 	}
-	f, err := os.OpenFile(path, os.O_RDONLY|unix.O_NOFOLLOW|unix.O_NONBLOCK, 0)
+	f, err := in.open(info.Name(), os.O_RDONLY|unix.O_NOFOLLOW|unix.O_NONBLOCK, 0)
 	if err != nil {
 		return false
 	}
@@ -27,10 +27,10 @@ func isAbandoned(path string, info fs.FileInfo) bool {
 }
 
 // renameOpen leaves the file open, and so locked.
-func renameOpen(_ *os.File, from, to string) error { return os.Rename(from, to) }
+func (d *draft) renameOpen(to string) error { return d.in.rename(d.name, to) }
 
-func syncFolder(folder string, member *os.File) error {
-	dir, err := os.Open(folder)
+func syncFolder(in folder, member *os.File) error {
+	dir, err := in.open(".", os.O_RDONLY, 0)
 	if err != nil { // a folder may be writable and yet not readable
 		return syncAround(member)
 	}

@@ -21,10 +21,17 @@ const (
 )
 
 // attribute returns nil for one that the file lacks.
-func attribute(path, name string) ([]byte, error) {
+func attribute(of *heldFile, name string) ([]byte, error) {
 	const largest = 64 << 10
 	value := make([]byte, largest)
-	n, err := unix.Getxattr(path, name, value)
+	n, err := unix.Getxattr(procPath(of.handle), name, value)
+	if errors.Is(err, unix.ENOENT) { // there is no /proc, and a handle that only holds a file gives no attributes
+		var file *os.File
+		if file, err = of.in.open(of.Name(), os.O_RDONLY|unix.O_NOFOLLOW|unix.O_NONBLOCK, 0); err == nil {
+			n, err = unix.Fgetxattr(int(file.Fd()), name, value)
+			_ = file.Close() // it was only read
+		}
+	}
 	if errors.Is(err, unix.ENODATA) || errors.Is(err, errors.ErrUnsupported) {
 		return nil, nil
 	}
@@ -35,8 +42,8 @@ func attribute(path, name string) ([]byte, error) {
 }
 
 // readACL returns nil for a file that has only its mode.
-func readACL(path string) (acl, error) {
-	value, err := attribute(path, aclAttribute)
+func readACL(of *heldFile) (acl, error) {
+	value, err := attribute(of, aclAttribute)
 	if err != nil || len(value) <= 4 {
 		return nil, err
 	}
@@ -71,9 +78,9 @@ func removeACL(f *os.File) error {
 }
 
 // copyLabel keeps the SELinux label, if the policy allows. Otherwise the policy's own stands.
-func copyLabel(to *os.File, oldPath string) {
+func copyLabel(to *os.File, old *heldFile) {
 	const name = "security.selinux"
-	if label, _ := attribute(oldPath, name); label != nil {
+	if label, _ := attribute(old, name); label != nil {
 		_ = unix.Fsetxattr(int(to.Fd()), name, label, 0)
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 // The ACLs of these systems cannot be reached without cgo.
 
-func readACL(string) (acl, error)  { return nil, nil }
-func writeACL(*os.File, acl) error { return errors.ErrUnsupported }
-func removeACL(*os.File) error     { return errors.ErrUnsupported }
-func copyLabel(*os.File, string)   {}
+func readACL(*heldFile) (acl, error) { return nil, nil }
+func writeACL(*os.File, acl) error   { return errors.ErrUnsupported }
+func removeACL(*os.File) error       { return errors.ErrUnsupported }
+func copyLabel(*os.File, *heldFile)  {}
