@@ -39,8 +39,8 @@ type MapConfig struct {
 	// the order of iteration. With 0, all are random.
 	Seed uint64
 	// Load is the share of slots, from 0.01 to 1, that fills before the map grows.
-	// With 0 it is 0.95, and 0.9 once the map has had to grow by itself. Much
-	// above 0.95, inserts slow down and keys spill.
+	// With 0 it is 0.95, and 0.9 once the map has grown by itself past 1 MiB.
+	// Much above 0.95, inserts slow down and keys spill.
 	Load float64
 	Tuning
 }

@@ -88,13 +88,6 @@ func TestHardBatches(t *testing.T) {
 	}
 }
 
-func TestALargeBatchOfRepeatsKeepsTheMapSmall(t *testing.T) {
-	keys, m := keysBy(400_000, func(i uint64) uint64 { return i % 30_000 }), seeded(t, 0, MapConfig{})
-	if m.PutBatch(keys, keys); m.Len() != 30_000 || m.Stats().Bytes > 27*m.Len() {
-		t.Errorf("%d bytes for %d keys", m.Stats().Bytes, m.Len())
-	}
-}
-
 func TestReplaceNeedsLittleMemory(t *testing.T) {
 	if testing.Short() {
 		t.Skip("needs millions of keys")

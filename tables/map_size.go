@@ -12,14 +12,18 @@ import (
 // a key, and the old and the new table together within 45. A small one doubles.
 func grown(keys int) int { return keys + max(keys/2, min(keys, 2048)) }
 
-// earlyLoad is where a map that has had to grow does so again. The last twentieth of a
-// fill takes a third of its time, and such a map is not likely to end there.
-const earlyLoad = 0.9
+// A map that has had to grow to earlyHomes or more does so again at earlyLoad. The last twentieth of
+// a fill takes a third of its time, and such a map is not likely to end there. In a smaller one, the
+// allocator's rounding leaves no room for that within 27 bytes a key.
+const (
+	earlyLoad  = 0.9
+	earlyHomes = 1 << 20 / abi.LineBytes
+)
 
 // growByItself is for a key that finds the map at its limit.
 func (m *Map) growByItself() {
 	m.grow(m.homesFor(grown(max(m.limitOf(int(m.t.Homes)), m.t.Len))))
-	if m.config.Load == 0 && m.t.Homes < maxHomes {
+	if m.config.Load == 0 && m.t.Homes >= earlyHomes && m.t.Homes < maxHomes {
 		m.t.Limit = int(float64(m.t.Homes) * abi.SlotsPerLine * earlyLoad)
 	}
 }

@@ -285,3 +285,25 @@ func TestASortedBuildOfTexts(t *testing.T) {
 		}
 	}
 }
+
+// Get has a path of its own for each range of lengths, and must see a difference in any byte.
+func TestTextsThatDifferInOneByte(t *testing.T) {
+	for _, ignored := range []uint64{0, math.MaxUint64} { // with no hash, texts with one head share their key
+		for length := range 20 {
+			m, text := &TextMap{ignored: ignored}, "abcdefghijklmnopqrst"[:length]
+			m.Put(text, 7)
+			if got, ok := m.Get(text); got != 7 || !ok {
+				t.Errorf("Get(%q) gave %d, %v; want 7, true", text, got, ok)
+			}
+			others := []string{text + "\x00"}
+			for i := range length {
+				others = append(others, text[:i]+"?"+text[i+1:], text[:i])
+			}
+			for _, other := range others {
+				if _, ok := m.Get(other); ok {
+					t.Errorf("Get(%q) found %q", other, text)
+				}
+			}
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -82,6 +83,10 @@ func benchmarkWrites(b *testing.B, keys []uint64) {
 		fill()
 		inTurns(b, contender{"Replace", func() (func(), int) { return fill, len(keys) }}, after("PutBatch", m.Clear, all, putBatch), after("Put", m.Clear, all, putEach))
 	})
+	b.Run("of=growing", func(b *testing.B) {
+		empty := func() { m = new(Map) }
+		inTurns(b, after("PutBatch", empty, all, putBatch), after("Put", empty, all, putEach))
+	})
 	b.Run("of=present", func(b *testing.B) {
 		fill()
 		nothing := func() {}
@@ -116,6 +121,42 @@ func BenchmarkLongestPut(b *testing.B) {
 	}
 	slices.Sort(longest)
 	b.ReportMetric(longest[len(longest)/2].Seconds(), "longest-s")
+}
+
+// Debian's package wamerican has the list. Each lookup has its own copy of its word, as a program's would.
+func BenchmarkTextGet(b *testing.B) {
+	list, err := os.ReadFile("/usr/share/dict/american-english")
+	if err != nil {
+		b.Skip("needs the package wamerican")
+	}
+	all := strings.Fields(string(list))
+	rand.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
+	for _, words := range [][]string{all[:3000], all} {
+		ours, builtin := new(TextMap), map[string]uint64{}
+		for i, word := range words {
+			ours.Put(word, uint64(i))
+			builtin[strings.Clone(word)] = uint64(i)
+		}
+		asked := drawnFrom(words, 1_000_000)
+		for i, word := range asked {
+			asked[i] = strings.Clone(word)
+		}
+		values := make([]uint64, 1024)
+		looking := func(name string, getAll func([]string)) contender {
+			return contender{name, func() (func(), int) { return inCalls(asked, getAll) }}
+		}
+		b.Run(fmt.Sprint("words=", len(words)), func(b *testing.B) {
+			inTurns(b, looking("TextMap", func(some []string) {
+				for i, word := range some {
+					values[i], _ = ours.Get(word)
+				}
+			}), looking("gomap", func(some []string) {
+				for i, word := range some {
+					values[i] = builtin[word]
+				}
+			}))
+		})
+	}
 }
 
 // Words of 8 to 16 bytes. Those that are counted are copies, as a program's would be.

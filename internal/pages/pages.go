@@ -17,10 +17,16 @@ const ReleaseBytes = 2 << 20
 // HugeDisabled says that the user has turned huge pages off for the Go heap.
 var HugeDisabled = godebug.Current.HugePagesOff()
 
+// BeforeAlloc, if a test sets it, is told the size of each block that is about to be allocated.
+var BeforeAlloc func(size int)
+
 // Alloc returns size zeroed bytes that start on a cache line. With huge, it
 // asks for huge pages, and otherwise for none. Only whole huge pages inside
 // the block are affected: padding it to their bounds would waste up to one.
 func Alloc(size int, huge bool) []byte {
+	if BeforeAlloc != nil {
+		BeforeAlloc(size)
+	}
 	// Go's size classes align a multiple of 64 bytes to 64, but do not promise
 	// to, so there is a second try with room to slide.
 	rounded := (size + lineBytes - 1) &^ (lineBytes - 1)

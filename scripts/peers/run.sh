@@ -36,7 +36,7 @@ for keys in $KEYS; do
 	keep "numbers-$keys"
 done
 for keys in $TEXTS; do
-	sweep "texts-$keys" "$keys" --table textmap,gotextmap,cockroachdb-text --pattern words,urls
+	sweep "texts-$keys" "$keys" --table textmap,gotextmap,gotextmap-copying,cockroachdb-text --pattern words,urls
 	keep "texts-$keys"
 done
 for keys in $SIMULATED; do

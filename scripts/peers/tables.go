@@ -1,6 +1,8 @@
 package main
 
 import (
+	"strings"
+
 	cockroach "github.com/cockroachdb/swiss"
 	dolt "github.com/dolthub/swiss"
 	"github.com/kamstrup/intmap"
@@ -21,6 +23,17 @@ var entries = []harness.Entry{
 	{Name: "cockroachdb", New: func(n int) harness.Table { return cockroach.New[uint64, uint64](n) }},
 	{Name: "dolthub", New: func(n int) harness.Table { return dolt.NewMap[uint64, uint64](uint32(n)) }},
 	harness.Text("cockroachdb-text", func(n int) harness.TextTable { return cockroach.New[string, uint64](n) }),
+	harness.Text("gotextmap-copying", func(n int) harness.TextTable { return make(copyingMap, n) }),
+}
+
+// A copyingMap keeps its own copy of each key, as TextMap does. A program must if it reuses the buffer that it reads into.
+type copyingMap map[string]uint64
+
+func (m copyingMap) Put(key string, value uint64) { m[strings.Clone(key)] = value }
+
+func (m copyingMap) Get(key string) (uint64, bool) {
+	value, found := m[key]
+	return value, found
 }
 
 func smallPages(capacity int) harness.Table {
