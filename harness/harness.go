@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/sstperf/sstperf/harness/internal/cli"
-	"github.com/sstperf/sstperf/harness/internal/measure"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/user"
 )
 
 // A Table is measured as it is. It must take any key and any value. The harness also
@@ -65,11 +65,11 @@ func (e Entry) register() error {
 	createText, _ := stored.(func(int) TextTable)
 	switch {
 	case e.New != nil:
-		return measure.Register(e.Name, func(capacity int) measure.UserTable[uint64] { return e.New(capacity) })
+		return user.Register(e.Name, func(capacity int) user.Table[uint64] { return e.New(capacity) })
 	case createText != nil:
-		return measure.Register(e.Name, func(capacity int) measure.UserTable[string] { return createText(capacity) })
+		return user.Register(e.Name, func(capacity int) user.Table[string] { return createText(capacity) })
 	}
-	return measure.Register[uint64](e.Name, nil)
+	return user.Register[uint64](e.Name, nil)
 }
 
 // Main runs the command with the program's arguments, and exits if it fails. A wrong

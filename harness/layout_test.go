@@ -1,6 +1,7 @@
 package harness_test
 
 import (
+	"cmp"
 	"go/parser"
 	"go/token"
 	"io/fs"
@@ -18,6 +19,16 @@ var layers = [][]string{
 	{"cmd", "scripts/guest"},
 	{"harness/internal/cli"},
 	{"harness/internal/show", "harness/internal/measure"},
+	{"harness/internal/measure/plan"},
+	{"harness/internal/measure/instrument"},
+	{"harness/internal/measure/drive"},
+	{"harness/internal/measure/subject/builtin", "harness/internal/measure/subject/user"},
+	{"harness/internal/measure/subject/cuckoo", "harness/internal/measure/subject/swiss"},
+	{"harness/internal/measure/subject"},
+	{"harness/internal/measure/ramcheck"},
+	{"harness/internal/measure/cachemodel"},
+	{"harness/internal/measure/callgrind", "harness/internal/measure/child", "harness/internal/measure/clock"},
+	{"harness/internal/measure/library", "harness/internal/measure/machine"},
 	{"harness/internal/input"},
 	{"harness/internal/results"},
 	{"harness/internal/textio", "harness/internal/units"},
@@ -26,21 +37,22 @@ var layers = [][]string{
 	{"internal"},
 }
 
-const firstOfLibrary = 6
+var firstOfLibrary, _ = place("tables")
 
 // libraryImports are all the modules that the library may need.
 var libraryImports = []string{"github.com/klauspost/cpuid/", "golang.org/x/sys/", "github.com/aclements/go-perfevent/", "github.com/zeebo/xxh3"}
 
-// place returns the depth of a package, and its folder in layers. Package harness lies just below cmd.
+// place returns the depth of a package, and its innermost folder in layers. Package harness lies just below cmd.
 func place(pkg string) (depth float64, folder string) {
+	depth, folder = 0.5, ""
 	for i, layer := range layers {
-		for _, folder := range layer {
-			if strings.HasPrefix(pkg+"/", folder+"/") {
-				return float64(i), folder
+		for _, candidate := range layer {
+			if strings.HasPrefix(pkg+"/", candidate+"/") && len(candidate) > len(folder) {
+				depth, folder = float64(i), candidate
 			}
 		}
 	}
-	return 0.5, pkg
+	return depth, cmp.Or(folder, pkg)
 }
 
 func TestImportsRunDown(t *testing.T) {
@@ -65,7 +77,8 @@ func TestImportsRunDown(t *testing.T) {
 			imported, _ := strconv.Unquote(spec.Path.Value)
 			host, _, _ := strings.Cut(imported, "/")
 			if own, ok := strings.CutPrefix(imported, module); ok {
-				if below, other := place(own); below <= depth && other != folder {
+				showMeasures := folder == "harness/internal/show" && strings.HasPrefix(own, "harness/internal/measure")
+				if below, other := place(own); below <= depth && other != folder || showMeasures {
 					t.Errorf("%s imports %s, which is not below it", path, own)
 				}
 			} else if imported == "C" && !strings.HasSuffix(path, "library/load_cgo.go") || depth >= firstOfLibrary && strings.Contains(host, ".") &&

@@ -15,9 +15,13 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/callgrind"
+	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
 	"github.com/sstperf/sstperf/harness/internal/measure/library"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/say"
 	"github.com/sstperf/sstperf/harness/internal/units"
@@ -27,7 +31,7 @@ import (
 )
 
 type countersFlags struct {
-	measure.Sweep
+	plan.Sweep
 	kernels []kernels.Kernel
 	keys    keyFlags
 	to      outputFlags
@@ -65,15 +69,15 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	names := func(to *[]string, flag, initial, more string, all ...string) {
 		list(flags, to, flag, initial, oneOf(all...), strings.Join(all, ", ")+more)
 	}
-	list(flags, &f.Tables, "table", "linear,oneline,cuckoo,gomap", parseTable, strings.Join(measure.TableNames(), ", ")+", or the path of a shared library")
+	list(flags, &f.Tables, "table", "linear,oneline,cuckoo,gomap", parseTable, strings.Join(subject.Names(), ", ")+", or the path of a shared library")
 	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
 	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", results.ByTag, results.ByKey)
-	names(&f.Transforms, "transform", results.Mix, "", measure.Transforms...)
+	names(&f.Transforms, "transform", results.Mix, "", builtin.Transforms...)
 	list(flags, &f.Slots, "slots", "5000,8M", count(2, tables.MaxSlots), "table sizes")
 	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"), "keys over slots")
 	names(&f.Patterns, "pattern", workload.Random, "; words if a table takes text", workload.Patterns...)
 	f.keys.add(flags)
-	list(flags, &f.Queries, "queries", "500K", count(1, measure.MaxQueries), "lookups a run and thread")
+	list(flags, &f.Queries, "queries", "500K", count(1, plan.MaxQueries), "lookups a run and thread")
 	list(flags, &f.QueriesPerKey, "queries-per-key", "", fraction(func(v float64) bool { return v > 0 }, "above 0"), "the same, as a multiple of the keys")
 	names(&f.Dists, "dist", results.Uniform, "", workload.Dists...)
 	share := fraction(func(v float64) bool { return v >= 0 && v <= 1 }, "from 0 to 1")
@@ -81,13 +85,13 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	list(flags, &f.Updates, "update", "0", share, "share of operations that overwrite a value (default 0)")
 	list(flags, &f.Churns, "churn", "0", share, "share of operations that delete one key and insert a new one (default 0)")
 	expanding(flags, &f.kernels, "kernel", "auto", parseKernels, "auto, all, or kernels by name")
-	list(flags, &f.Batches, "batch", "1024", count(1, measure.MaxBatch), "keys a call; 1 is single operations. Without this flag, tables are also compared one key at a time")
+	list(flags, &f.Batches, "batch", "1024", count(1, plan.MaxBatch), "keys a call; 1 is single operations. Without this flag, tables are also compared one key at a time")
 	list(flags, &f.Prefetch, "prefetch", "on", parseSwitch, "on, off")
 	flags.BoolVar(&f.Chain, "chain", false, "make each lookup wait for the last, so that the time is its mean latency")
 	flags.BoolVar(&f.Latency, "latency", false, "also time each lookup alone, for p50, p99 and p99.9")
 	flags.BoolVar(&f.Simulate, "simulate", false, "also count instructions, RAM accesses and mispredictions under Valgrind, for any table")
 	list(flags, &f.Threads, "threads", "1", parseThreads, "readers of one table at once")
-	one(flags, &f.Runs, "runs", "n", "3", count(1, measure.MaxRows), "times to repeat each configuration")
+	one(flags, &f.Runs, "runs", "n", "3", count(1, plan.MaxRows), "times to repeat each configuration")
 	addSeed(flags, &f.Seed)
 	expanding(flags, &f.Events, "events", "default", parseEvents, "perf's names, pmu/event/, raw codes such as r412e, or default")
 	addLLC(flags, &f.llc)
@@ -112,15 +116,15 @@ func caches(llc int64) (model cachemodel.Geometry, realLLC int64) {
 }
 
 func parseTable(s string) (string, error) {
-	if library.IsPath(s) && !slices.Contains(measure.TableNames(), s) {
+	if library.IsPath(s) && !slices.Contains(subject.Names(), s) {
 		return s, nil
 	}
-	return oneOf(measure.TableNames()...)(s)
+	return oneOf(subject.Names()...)(s)
 }
 
 // loadLibraries replaces each path among the tables by its name.
 func (f *countersFlags) loadLibraries(ctx context.Context) (err error) {
-	known := measure.TableNames()
+	known := subject.Names()
 	for i, table := range f.Tables {
 		if !slices.Contains(known, table) {
 			if f.Tables[i], err = measure.RegisterLibrary(ctx, table); err != nil {
@@ -182,8 +186,8 @@ func (f *countersFlags) checkSimulation() error {
 	return nil
 }
 
-func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *measure.Plan, err error) {
-	f.keys.KeepTexts = slices.ContainsFunc(f.Tables, measure.TakesText)
+func (f *countersFlags) plan(flags *pflag.FlagSet) (planned *measure.Plan, err error) {
+	f.keys.KeepTexts = slices.ContainsFunc(f.Tables, subject.TakesText)
 	if f.keys.KeepTexts && !flags.Changed("pattern") {
 		f.Patterns = []string{workload.Words}
 	}
@@ -195,19 +199,19 @@ func (f *countersFlags) plan(flags *pflag.FlagSet) (plan *measure.Plan, err erro
 	}
 	f.AlsoSingly = !flags.Changed("batch")
 	f.Command = ownCommand("counters", flags).Cell()
-	f.Kernels = measure.KernelNames(f.kernels...)
+	f.Kernels = subject.KernelNames(f.kernels...)
 	f.Geometry, f.RealLLC = caches(f.llc)
-	if plan, err = f.Plan(); err != nil {
+	if planned, err = measure.NewPlan(f.Sweep); err != nil {
 		return nil, wrongCall{err}
 	}
 	if flags.Changed("shard") {
-		all := len(plan.Workloads)
-		plan.Shard(f.shard.i, f.shard.n)
-		if len(plan.Workloads) == 0 {
+		all := len(planned.Workloads)
+		planned.Shard(f.shard.i, f.shard.n)
+		if len(planned.Workloads) == 0 {
 			note("this shard is empty: --slots, --load and --pattern divide the sweep into %s", units.Plural(all, "part"))
 		}
 	}
-	return plan, nil
+	return planned, nil
 }
 
 func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
@@ -224,21 +228,21 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if err := f.loadLibraries(ctx); err != nil {
 		return err
 	}
-	plan, err := f.plan(flags)
+	planned, err := f.plan(flags)
 	if err != nil {
 		return err
 	}
-	fits := checkMemory(machine.This().FreeMemory(), plan.PeakMemory(), "this sweep", "use fewer slots or keys")
+	fits := checkMemory(machine.This().FreeMemory(), planned.PeakMemory(), "this sweep", "use fewer slots or keys")
 	if f.dryRun {
 		if fits != nil {
 			note("%v", fits)
 		}
-		return f.list(plan)
+		return f.list(planned)
 	}
 	if fits != nil {
 		return fits
 	}
-	out, err := f.to.open(results.Columns(f.Events), plan.Admits, len(plan.Rows()))
+	out, err := f.to.open(results.Columns(f.Events), planned.Admits, len(planned.Rows()))
 	if err != nil {
 		return err
 	}
@@ -247,8 +251,8 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 		return err
 	}
 	done := ids(out.rows)
-	status.expect(plan.Rows(), done)
-	err = plan.Run(interruptible(ctx), measure.Observer{
+	status.expect(planned.Rows(), done)
+	err = planned.Run(interruptible(ctx), measure.Observer{
 		Emit: out.emit, Starting: out.starting, Done: done, RAM: ram, Note: func(text string) { note("%s", text) },
 	})
 	if err = out.finish(err, say.Summary); err != nil && out.file != nil && cmp.Or(f.to.format, formatCSV) == formatCSV {
@@ -266,22 +270,22 @@ func ids(rows []results.Row) map[string]bool {
 }
 
 // list shows what a run would measure, and changes no file.
-func (f *countersFlags) list(plan *measure.Plan) (err error) {
+func (f *countersFlags) list(planned *measure.Plan) (err error) {
 	var stored []results.Row
 	if f.to.resume {
-		if stored, err = results.Resumable(f.to.path, results.Columns(f.Events), plan.Admits); err != nil {
+		if stored, err = results.Resumable(f.to.path, results.Columns(f.Events), planned.Admits); err != nil {
 			return err
 		}
 	}
-	all, done := plan.Rows(), ids(stored)
+	all, done := planned.Rows(), ids(stored)
 	total := len(all)
 	left := slices.DeleteFunc(all, func(row results.Row) bool { return done[row.ID()] })
-	return show(say.PlanSummary(left, total-len(left), plan.PeakMemory()+8*int64(len(plan.Keys))+plan.Trace.Bytes()))
+	return show(say.PlanSummary(left, total-len(left), planned.PeakMemory()+8*int64(len(planned.Keys))+planned.Trace.Bytes()))
 }
 
 // checkEvents refuses wrong names before any long work, and returns what this
 // machine cannot count.
-func checkEvents(events []string) ([]measure.Gap, error) {
+func checkEvents(events []string) ([]instrument.Gap, error) {
 	columns := []results.Column{results.NsPerOp}
 	counters, err := perf.Open(events...)
 	if err != nil {
@@ -294,11 +298,11 @@ func checkEvents(events []string) ([]measure.Gap, error) {
 		}
 		columns = append(columns, results.EventColumn(event))
 	}
-	return measure.Gaps(counters.Measure(func() {})), nil
+	return instrument.Gaps(counters.Measure(func() {})), nil
 }
 
 // proveEvents says what will not be counted, and tries the RAM event before it is believed.
-func proveEvents(events []string, gaps []measure.Gap, offerSimulation bool) (ramcheck.Finding, error) {
+func proveEvents(events []string, gaps []instrument.Gap, offerSimulation bool) (ramcheck.Finding, error) {
 	for _, gap := range gaps {
 		what := strings.Join(gap.Events, ", ")
 		if len(gap.Events) > 3 {

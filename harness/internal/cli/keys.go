@@ -15,8 +15,8 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/input/keyfile"
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
-	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/textio"
 	"github.com/sstperf/sstperf/harness/internal/units"
@@ -105,7 +105,7 @@ func (k *keyFlags) check(flags *pflag.FlagSet) error {
 }
 
 // read fills in the sweep's keys and trace, if there are files.
-func (k *keyFlags) read(s *measure.Sweep) (err error) {
+func (k *keyFlags) read(s *plan.Sweep) (err error) {
 	if k.path == "" && k.trace == "" {
 		return nil
 	}
@@ -157,7 +157,7 @@ func baseName(path string) string {
 }
 
 // startTrace gives the table the keys of a file, unless that is nil, or else those that the trace expects.
-func startTrace(s *measure.Sweep, keys, trace *keyfile.Keys) {
+func startTrace(s *plan.Sweep, keys, trace *keyfile.Keys) {
 	s.Trace = &workload.Trace{Keys: trace.List, Order: trace.Order, Ops: trace.Ops}
 	if keys == nil {
 		s.Keys = s.Trace.Preloaded()

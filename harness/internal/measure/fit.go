@@ -3,27 +3,24 @@ package measure
 import (
 	"math/bits"
 
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
-// withCache says which last level the row's model and simulation have, and whether the table fits it.
-func (r *runner) withCache(row results.Row) results.Row {
-	llc := r.Geometry.LLC
-	row.SetExact(results.LLCBytes, float64(llc.Bytes))
-	row[results.LLCSource] = llc.Source
-	each, sized := row.Number(results.BytesPerKey)
-	if !sized {
-		return row
+// A cacheJudge says whether tables fit the last level of the model and the simulation.
+type cacheJudge struct {
+	llc cachemodel.Level
+	// latencies has those of chained reads, by the size of the set.
+	latencies map[int]float64
+}
+
+func (j *cacheJudge) holds(bytes int64) bool {
+	if bytes <= j.llc.Bytes && j.llc.Source == results.Assumed && bytes > surelyCached {
+		return j.staysCached(bytes)
 	}
-	bytes := int64(each * float64(row.Int(results.Keys)))
-	fits := bytes <= llc.Bytes
-	if fits && llc.Source == results.Assumed && bytes > surelyCached {
-		fits = r.staysCached(bytes)
-	}
-	row[results.FitsCache] = results.Switch(fits)
-	return row
+	return bytes <= j.llc.Bytes
 }
 
 // surelyCached is within the L2 or the share of L3 that any 64-bit core has.
@@ -31,21 +28,21 @@ const surelyCached = 512 << 10
 
 // staysCached reports whether reads of so much memory are clearly quicker than RAM's. A VM
 // may get a small share of the cache that it is told of, or is assumed to have.
-func (r *runner) staysCached(bytes int64) bool {
-	beyondCache := 8 * r.Geometry.LLC.Bytes
+func (j *cacheJudge) staysCached(bytes int64) bool {
+	beyondCache := 8 * j.llc.Bytes
 	if beyondCache > machine.This().FreeMemory().Bytes/2 {
 		return false
 	}
-	return r.latency(bytes) < r.latency(beyondCache)/3
+	return j.latency(bytes) < j.latency(beyondCache)/3
 }
 
 // latency is that of a set of at least so many bytes. Each size is measured once.
-func (r *runner) latency(bytes int64) float64 {
+func (j *cacheJudge) latency(bytes int64) float64 {
 	size := 1 << bits.Len64(uint64(bytes-1))
-	if r.latencies[size] == 0 {
-		r.latencies[size] = chaseLatency(size)
+	if j.latencies[size] == 0 {
+		j.latencies[size] = chaseLatency(size)
 	}
-	return r.latencies[size]
+	return j.latencies[size]
 }
 
 // chaseLatency is a variable so that tests can make up a machine.

@@ -3,12 +3,17 @@ package measure
 import (
 	"errors"
 	"runtime"
+	"runtime/metrics"
 	"slices"
 	"sync/atomic"
 	"testing"
 
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/user"
 	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
@@ -22,9 +27,9 @@ func (c closing) Close() { *c.open-- }
 
 func TestEveryTableIsClosedBeforeTheNext(t *testing.T) {
 	open, most, made := 0, 0, 0
-	run(t, func(s *Sweep) {
+	run(t, func(s *plan.Sweep) {
 		s.Runs, s.Updates = 2, []float64{0, 0.5, 1}
-		s.Tables = registered(t, func(int) UserTable[uint64] {
+		s.Tables = registered(t, func(int) user.Table[uint64] {
 			open++
 			made++
 			most = max(most, open)
@@ -41,6 +46,12 @@ type sizedArray struct {
 	slots   [][3]uint64 // a key, its value, and 1 if it is there
 	garbage int
 	peak    *int64
+}
+
+func heapBytes() int64 {
+	sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
 }
 
 var litter atomic.Pointer[[]byte]
@@ -60,7 +71,7 @@ func (a sizedArray) Get(key uint64) (uint64, bool) {
 		b := make([]byte, a.garbage)
 		litter.Store(&b)
 		if key%64 == 0 {
-			*a.peak = max(*a.peak, roughHeapBytes())
+			*a.peak = max(*a.peak, heapBytes())
 		}
 	}
 	slot := a.find(key)
@@ -68,9 +79,9 @@ func (a sizedArray) Get(key uint64) (uint64, bool) {
 }
 
 func TestAnyTableIsWeighed(t *testing.T) {
-	for _, row := range run(t, func(s *Sweep) {
-		s.Slots, s.Updates = []int{20000, largeSlots}, []float64{0, 0.5}
-		s.Tables = registered(t, func(n int) UserTable[uint64] { return sizedArray{slots: make([][3]uint64, 2*n)} })
+	for _, row := range run(t, func(s *plan.Sweep) {
+		s.Slots, s.Updates = []int{20000, 1 << 18}, []float64{0, 0.5}
+		s.Tables = registered(t, func(n int) user.Table[uint64] { return sizedArray{slots: make([][3]uint64, 2*n)} })
 	}) {
 		if !near(number(row, results.BytesPerKey), 48, 1) || row[results.BytesSource] != results.BytesAllocated {
 			t.Error(row)
@@ -80,12 +91,12 @@ func TestAnyTableIsWeighed(t *testing.T) {
 
 func TestGarbageDoesNotPileUp(t *testing.T) {
 	var peak int64
-	before := roughHeapBytes()
-	run(t, func(s *Sweep) {
+	before := heapBytes()
+	run(t, func(s *plan.Sweep) {
 		s.Queries = []int{400_000}
-		s.Tables = registered(t, func(n int) UserTable[uint64] { return sizedArray{make([][3]uint64, 2*n), 1000, &peak} })
+		s.Tables = registered(t, func(n int) user.Table[uint64] { return sizedArray{make([][3]uint64, 2*n), 1000, &peak} })
 	})
-	if peak == 0 || peak-before > 3*mostGarbage {
+	if peak == 0 || peak-before > 3*(32<<20) {
 		t.Errorf("the heap grew by %d bytes", peak-before)
 	}
 }
@@ -107,14 +118,14 @@ func (q quitter) Get(key uint64) (uint64, bool) {
 func TestGoexitEndsTheRun(t *testing.T) {
 	for _, threads := range []int{1, 2} {
 		for _, at := range []int64{0, 10, 1000} { // in New, in the check of the build, and in a timing
-			name := registered(t, func(int) UserTable[uint64] {
+			name := registered(t, func(int) user.Table[uint64] {
 				if at == 0 {
 					runtime.Goexit()
 				}
 				return quitter{plain{}, new(atomic.Int64), at}
 			})
-			err := plan(t, func(s *Sweep) { s.Tables, s.Threads = name, []int{threads} }).Run(t.Context(), Observer{Emit: func(results.Row) error { return nil }})
-			if !errors.Is(err, errGoexit) {
+			err := planOf(t, func(s *plan.Sweep) { s.Tables, s.Threads = name, []int{threads} }).Run(t.Context(), Observer{Emit: func(results.Row) error { return nil }})
+			if !errors.Is(err, subject.ErrGoexit) {
 				t.Errorf("%d threads, call %d: %v", threads, at, err)
 			}
 		}
@@ -123,16 +134,16 @@ func TestGoexitEndsTheRun(t *testing.T) {
 
 func TestHugePagesAreNotInherited(t *testing.T) {
 	hugePages := func(others ...string) string {
-		rows := run(t, func(s *Sweep) {
+		rows := run(t, func(s *plan.Sweep) {
 			s.Slots = []int{1 << 20}
-			s.Tables = slices.Concat(others, registered(t, func(n int) UserTable[uint64] { return sizedArray{slots: make([][3]uint64, n+n/8)} }))
+			s.Tables = slices.Concat(others, registered(t, func(n int) user.Table[uint64] { return sizedArray{slots: make([][3]uint64, n+n/8)} }))
 		})
 		return rows[len(rows)-1][results.HugePages]
 	}
 	if machine.This().HugePageMode() != "madvise" || testing.Short() {
 		t.Skip("needs huge pages that are given only to those who ask")
 	}
-	if alone, beside := hugePages(), hugePages(OneLine); alone != "off" || beside != "off" {
+	if alone, beside := hugePages(), hugePages(builtin.OneLine); alone != "off" || beside != "off" {
 		t.Errorf("huge pages are %s alone, and %s beside oneline", alone, beside)
 	}
 }
@@ -147,7 +158,7 @@ func TestAnAssumedCacheMustBeMeasured(t *testing.T) {
 			}
 			return 20
 		}
-		row := run(t, func(s *Sweep) { s.Slots, s.Geometry = []int{100_000}, cachemodel.Choose(nil, 0) })[1]
+		row := run(t, func(s *plan.Sweep) { s.Slots, s.Geometry = []int{100_000}, cachemodel.Choose(nil, 0) })[1]
 		if row[results.FitsCache] != want || row[results.LLCSource] != results.Assumed {
 			t.Errorf("with %d bytes of cache: %v", share, row)
 		}

@@ -4,91 +4,125 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
 	"runtime/debug"
+	"slices"
 
 	"github.com/sstperf/sstperf/harness/internal/measure/child"
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
 	"github.com/sstperf/sstperf/harness/internal/measure/library"
-	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/user"
 	"github.com/sstperf/sstperf/kernels"
 )
 
 // A job is what a child process is to do with one table.
 type job struct {
 	Purpose  purpose
-	Sweep    Sweep
-	Workload Workload
+	Sweep    plan.Sweep
+	Workload plan.Workload
 	Run      int
-	Table    Table
-	Lookups  []Lookup
+	Build    plan.Build
 	// Library is the table's path, if it is one.
 	Library string
 }
 
 type purpose int
 
+// A child replies to the first with a user.Inspection, and to the others with measurements.
 const (
 	inspectJob purpose = iota
 	timeJob
 	simulateJob
 )
 
-// A reply is a note, an inspection, or the cells of a row: 0 for the build, and then each lookup.
-type reply struct {
-	Note       string
-	Inspection inspection
-	Row        int
-	Cells      results.Row
+func newJob(purpose purpose, sweep *plan.Sweep, w plan.Workload, run int, b plan.Build) job {
+	w.Builds = nil
+	return job{purpose, *sweep, w, run, b, b.Kind().Library}
 }
 
-func (p *Plan) newJob(purpose purpose, w Workload, run int, b Build) job {
-	w.Builds = nil
-	return job{purpose, p.Sweep, w, run, b.Table, b.Lookups, b.kind().library}
+// RegisterLibrary has a child try out the table in a shared library, and returns its name.
+func RegisterLibrary(ctx context.Context, path string) (string, error) {
+	name := library.Name(path)
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return "", err
+	}
+	if subject.KindOf(name).Library == absolute {
+		return name, nil
+	}
+	if err := library.Check(path); err != nil {
+		return "", fmt.Errorf("table %s: %w", name, err)
+	}
+	if err := user.CheckName(name); err != nil {
+		return "", fmt.Errorf("%w; rename %s", err, path)
+	}
+	err = child.Run(ctx, child.Options{}, job{Purpose: inspectJob, Library: absolute}, func(found user.Inspection) error {
+		subject.Register(name, user.LibraryKind(absolute, found))
+		return nil
+	})
+	if err != nil {
+		return "", fmt.Errorf("table %s: %w", name, err)
+	}
+	return name, nil
 }
 
 // ServeChild returns at once, unless this process was started to do a job.
 func ServeChild() {
-	child.Serve(func(j job, send func(reply) error) error {
-		return contained(func() error { return j.do(context.Background(), send) })
+	child.Serve(func(j job, send func(reply any) error) error {
+		return subject.Contained(func() error { return j.do(context.Background(), send) })
 	})
 }
 
-func (j job) do(ctx context.Context, send func(reply) error) error {
+func (j job) do(ctx context.Context, send func(reply any) error) error {
 	if j.Library != "" {
 		opened, err := library.Open(j.Library)
 		if err != nil {
 			return err
 		}
 		if j.Purpose == inspectJob {
-			found, err := inspectLibrary(opened)
-			return cmp.Or(err, send(reply{Inspection: found}))
+			found, err := user.InspectLibrary(opened)
+			return cmp.Or(err, send(found))
 		}
-		register(j.Table.Name, loadedKind(opened))
+		subject.Register(j.Build.Name, user.LoadedKind(opened))
 	}
-	if _, known := kinds[j.Table.Name]; !known {
+	if !slices.Contains(subject.Names(), j.Build.Name) {
 		return errors.New("the program had no such entry when it was started again; give harness.Main the same entries on every run")
 	}
-	take := func(i int, cells results.Row) error { return send(reply{Row: i, Cells: cells}) }
-	plan, b := &Plan{Sweep: j.Sweep}, Build{j.Table.here(), j.Lookups}
-	t := plan.newTrial(j.Workload, j.Run)
+	j.Build.Config = settledHere(j.Build.Config)
+	take := func(m measurement) error { return send(m) }
 	if j.Purpose == simulateJob {
-		debug.SetGCPercent(-1)
-		r := &runner{Plan: plan, heap: new(heap)}
-		r.makeKeys(t)
-		return r.simulateHere(ctx, t, b, take)
+		return j.simulate(ctx, take)
 	}
-	r, stop, err := plan.start(Observer{Note: func(text string) { _ = send(reply{Note: text}) }}) // the next row will fail too
+	l, err := openLab(&j.Sweep)
 	if err != nil {
 		return err
 	}
-	defer stop()
-	r.makeKeys(t)
-	return r.measureAll(ctx, t, b.Table, b.Lookups, take)
+	defer l.close()
+	return l.instrumentsFor(j.Workload).measure(ctx, newBench(&j.Sweep, j.Workload, j.Run, l.heap), j.Build, take)
 }
 
-// here settles a table again in this process, which under Valgrind has no AVX-512.
-func (t Table) here() Table {
-	if _, err := kernels.ByName(string(t.Kernel)); err != nil {
-		t.Kernel = nameOf(kernels.Best())
+func (j job) simulate(ctx context.Context, take func(measurement) error) error {
+	runtime.LockOSThread() // Callgrind counts by thread
+	debug.SetGCPercent(-1)
+	simulator, err := instrument.NewSimulator(j.Sweep.Geometry.LLC.Bytes, os.NewFile(child.ExtraDescriptor, "counts"))
+	if err != nil {
+		return err
 	}
-	return t.collapse(false)
+	bench := newBench(&j.Sweep, j.Workload, j.Run, new(drive.Heap))
+	bench.Bare = true
+	return instruments{leader: simulator}.measure(ctx, bench, j.Build, take)
+}
+
+// settledHere settles a config again in this process, which under Valgrind has no AVX-512.
+func settledHere(c subject.Config) subject.Config {
+	if _, err := kernels.ByName(string(c.Kernel)); err != nil {
+		c.Kernel = subject.KernelNames(kernels.Best())[0]
+	}
+	return c.Settled(false)
 }

@@ -3,7 +3,6 @@ package measure
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -11,31 +10,34 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/kernels"
-	"github.com/sstperf/sstperf/perf"
 )
 
-func plan(t *testing.T, change func(*Sweep)) *Plan {
+func planOf(t *testing.T, change func(*plan.Sweep)) *Plan {
 	t.Helper()
-	s := Sweep{
-		Tables: []string{"linear"}, K: []int{8}, Transforms: []string{results.Mix}, Kernels: KernelNames(kernels.Best()),
+	s := plan.Sweep{
+		Tables: []string{"linear"}, K: []int{8}, Transforms: []string{results.Mix}, Kernels: subject.KernelNames(kernels.Best()),
 		Prefetch: []bool{true}, Batches: []int{1024}, Slots: []int{300}, Loads: []float64{0.95}, Patterns: []string{workload.Random},
 		Lookups: []string{results.ByTag}, Dists: []string{results.Uniform}, Misses: []float64{0}, Threads: []int{1}, Queries: []int{1500},
 		Runs: 1, Seed: 1, Events: []string{"task-clock"}, Geometry: cachemodel.Choose(nil, 1<<20),
 	}
 	change(&s)
-	p, err := s.Plan()
+	p, err := NewPlan(s)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return p
 }
 
-func run(t *testing.T, change func(*Sweep)) (rows []results.Row) {
+func run(t *testing.T, change func(*plan.Sweep)) (rows []results.Row) {
 	t.Helper()
-	if err := plan(t, change).Run(t.Context(), Observer{Emit: func(r results.Row) error { rows = append(rows, r); return nil }}); err != nil {
+	if err := planOf(t, change).Run(t.Context(), Observer{Emit: func(r results.Row) error { rows = append(rows, r); return nil }}); err != nil {
 		t.Fatal(err)
 	}
 	return rows
@@ -52,9 +54,9 @@ func number(row results.Row, c results.Column) float64 {
 func near(got, want, by float64) bool { return math.Abs(got-want) <= by }
 
 func TestCodeChangesNeitherAnswersNorStructure(t *testing.T) {
-	rows := run(t, func(s *Sweep) {
-		s.Tables, s.K, s.Lookups, s.Misses = TableNames(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []float64{0.3}
-		s.Kernels, s.Batches = KernelNames(kernels.Available()...), []int{1, 100}
+	rows := run(t, func(s *plan.Sweep) {
+		s.Tables, s.K, s.Lookups, s.Misses = subject.Names(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []float64{0.3}
+		s.Kernels, s.Batches = subject.KernelNames(kernels.Available()...), []int{1, 100}
 	})
 	structures, answers := map[string]string{}, map[string]bool{}
 	for _, row := range rows {
@@ -75,15 +77,15 @@ func TestCodeChangesNeitherAnswersNorStructure(t *testing.T) {
 }
 
 func TestCachesDoNotChangeTheQueries(t *testing.T) {
-	small := run(t, func(s *Sweep) { s.Slots, s.Geometry = []int{9000}, cachemodel.Choose(nil, cachemodel.MinLLC) })[1]
-	large := run(t, func(s *Sweep) { s.Slots, s.RealLLC = []int{9000}, 32<<20 })[1]
+	small := run(t, func(s *plan.Sweep) { s.Slots, s.Geometry = []int{9000}, cachemodel.Choose(nil, cachemodel.MinLLC) })[1]
+	large := run(t, func(s *plan.Sweep) { s.Slots, s.RealLLC = []int{9000}, 32<<20 })[1]
 	if exact := append(results.In(results.Structure), results.Checksum, results.Sweep); small.Key(exact...) != large.Key(exact...) {
 		t.Errorf("%v\n%v", small, large)
 	}
 }
 
 func TestResumingAdmitsOnlyThisMachine(t *testing.T) {
-	p, row := plan(t, func(*Sweep) {}), run(t, func(*Sweep) {})[1]
+	p, row := planOf(t, func(*plan.Sweep) {}), run(t, func(*plan.Sweep) {})[1]
 	if err := p.Admits(row); err != nil {
 		t.Error(err)
 	}
@@ -96,20 +98,20 @@ func TestResumingAdmitsOnlyThisMachine(t *testing.T) {
 
 func TestMeaninglessCombinationsCollapse(t *testing.T) {
 	count := func(table string, chain bool) int {
-		return len(plan(t, func(s *Sweep) {
+		return len(planOf(t, func(s *plan.Sweep) {
 			s.Tables, s.K, s.Lookups, s.Chain = []string{table}, []int{2, 8}, []string{results.ByTag, results.ByKey}, chain
-			s.Kernels, s.Prefetch, s.Batches = KernelNames(kernels.Available()...), []bool{true, false}, []int{1, 64}
+			s.Kernels, s.Prefetch, s.Batches = subject.KernelNames(kernels.Available()...), []bool{true, false}, []int{1, 64}
 		}).Configurations())
 	}
 	codes := 2 * len(kernels.Available()) // single, generic, and the others with prefetch on and off
-	if got, want := []int{count(GoMap, false), count("linear", true), count("linear", false)}, []int{2, 6, 6 * codes}; !slices.Equal(got, want) {
+	if got, want := []int{count(builtin.GoMap, false), count("linear", true), count("linear", false)}, []int{2, 6, 6 * codes}; !slices.Equal(got, want) {
 		t.Errorf("got %v configurations; want %v", got, want)
 	}
 }
 
 func TestRunsInterleaveAndRotate(t *testing.T) {
 	var order []string
-	for _, row := range run(t, func(s *Sweep) { s.K, s.Runs = []int{1, 2, 4}, 2 }) {
+	for _, row := range run(t, func(s *plan.Sweep) { s.K, s.Runs = []int{1, 2, 4}, 2 }) {
 		if row[results.Phase] == results.BuildPhase {
 			order = append(order, row[results.Run]+":"+row[results.K])
 		}
@@ -120,10 +122,10 @@ func TestRunsInterleaveAndRotate(t *testing.T) {
 }
 
 func TestThreadsAndChain(t *testing.T) {
-	const queries = 2*ChunkQueries + 5
-	plain := run(t, func(s *Sweep) { s.Tables, s.Queries, s.Threads = TableNames(), []int{queries}, []int{1, 2} })
-	chained := run(t, func(s *Sweep) { s.Tables, s.Queries, s.Chain = TableNames(), []int{queries}, true })
-	for i := range TableNames() {
+	const queries = 2*drive.StretchOps + 5
+	plain := run(t, func(s *plan.Sweep) { s.Tables, s.Queries, s.Threads = subject.Names(), []int{queries}, []int{1, 2} })
+	chained := run(t, func(s *plan.Sweep) { s.Tables, s.Queries, s.Chain = subject.Names(), []int{queries}, true })
+	for i := range subject.Names() {
 		one, two, chain := plain[3*i+1], plain[3*i+2], chained[2*i+1]
 		if two.Int(results.Ops) != 2*queries || two[results.Checksum] == one[results.Checksum] || chain[results.Checksum] != one[results.Checksum] {
 			t.Errorf("one thread: %v\ntwo: %v\nchained: %v", one, two, chain)
@@ -132,7 +134,7 @@ func TestThreadsAndChain(t *testing.T) {
 }
 
 func TestStructureAndModel(t *testing.T) {
-	row := run(t, func(s *Sweep) { s.Slots, s.Queries = []int{1 << 18}, []int{50000} })[1]
+	row := run(t, func(s *plan.Sweep) { s.Slots, s.Queries = []int{1 << 18}, []int{50000} })[1]
 	for column, want := range map[results.Column]float64{
 		results.ProbesMean: 1.13, results.ProbesP99: 4, results.LinesPerOp: 1.03, results.BytesPerKey: 16.84,
 		results.TagBitsPerKey: 3, results.CollisionsPerKey: 0.074, results.ModelLLCMisses: 1.03 * 0.75,
@@ -144,7 +146,9 @@ func TestStructureAndModel(t *testing.T) {
 }
 
 func TestOneLineReadsLittleMoreThanOneLine(t *testing.T) {
-	row := run(t, func(s *Sweep) { s.Tables, s.Slots, s.Queries = []string{OneLine}, []int{1 << 19}, []int{50000} })[1]
+	row := run(t, func(s *plan.Sweep) {
+		s.Tables, s.Slots, s.Queries = []string{builtin.OneLine}, []int{1 << 19}, []int{50000}
+	})[1]
 	lines, _ := row.Number(results.LinesPerOp)
 	misses, _ := row.Number(results.ModelLLCMisses)
 	if math.Abs(lines-1.175) > 0.01 || misses < 0.95 || misses > lines || row[results.ProbesP99] != "8" {
@@ -154,11 +158,11 @@ func TestOneLineReadsLittleMoreThanOneLine(t *testing.T) {
 
 func TestSingleOperationsNameTheKernelThatRan(t *testing.T) {
 	for _, kernel := range kernels.Available() {
-		for _, row := range run(t, func(s *Sweep) {
-			s.Tables, s.Kernels, s.Chain = []string{"linear", OneLine}, KernelNames(kernel), true
+		for _, row := range run(t, func(s *plan.Sweep) {
+			s.Tables, s.Kernels, s.Chain = []string{"linear", builtin.OneLine}, subject.KernelNames(kernel), true
 		}) {
 			want := "generic"
-			if row[results.Table] == OneLine && strings.HasPrefix(kernel.String(), "avx") && !abi.Race {
+			if row[results.Table] == builtin.OneLine && strings.HasPrefix(kernel.String(), "avx") && !abi.Race {
 				want = "avx2"
 			}
 			if row[results.Kernel] != want || row[results.Prefetch] != "off" {
@@ -171,29 +175,8 @@ func TestSingleOperationsNameTheKernelThatRan(t *testing.T) {
 func TestCancelEndsTheRun(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	rows := 0
-	err := plan(t, func(s *Sweep) { s.Runs = 5 }).Run(ctx, Observer{Emit: func(results.Row) error { rows++; cancel(); return nil }})
+	err := planOf(t, func(s *plan.Sweep) { s.Runs = 5 }).Run(ctx, Observer{Emit: func(results.Row) error { rows++; cancel(); return nil }})
 	if !errors.Is(err, context.Canceled) || rows != 1 {
 		t.Errorf("%d rows, %v", rows, err)
-	}
-}
-
-func TestCountsAreSummedScaledOrEmpty(t *testing.T) {
-	thread := func(cycles string, running float64, err error) perf.Result {
-		return perf.Result{{Name: "cycles", Event: cycles, Value: 30, Running: running}, {Name: "LLC-loads", Value: 5, Running: 1, Err: err}, {Name: "page-faults", Event: "page-faults", Running: 1}}
-	}
-	got := tally{counts: sum([]perf.Result{thread("P", 1, nil), thread("E", 0.5, errors.New("absent"))}), passes: 2, elapsed: 100}.cells(10)
-	want := results.Row{
-		"ops": "10", "ns_per_op": "10", "cycles_per_op": "6", "page_faults_per_op": "0", "counter_passes": "2", "counter_running": "0.5",
-		"events": "cycles_per_op=P and E | page_faults_per_op=page-faults", "not_measured": "LLC-loads: absent",
-	}
-	if fmt.Sprint(got) != fmt.Sprint(want) {
-		t.Errorf("got  %v\nwant %v", got, want)
-	}
-}
-
-func TestPercentile(t *testing.T) {
-	h := histogram{1: 95, 2: 3, 7: 1, 50: 1}
-	if h.quantile(950) != 1 || h.quantile(990) != 7 || h.mean() != 1.58 {
-		t.Errorf("p95 %d, p99 %d, mean %v", h.quantile(950), h.quantile(990), h.mean())
 	}
 }

@@ -8,20 +8,31 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
-	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	_ "github.com/sstperf/sstperf/harness/internal/measure/subject/builtin" // which register themselves
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
-// A Plan is a Sweep expanded into what will run.
+// A Plan is one that can run, and that knows the settings of its rows.
 type Plan struct {
-	Sweep
-	Workloads []Workload
+	*plan.Plan
+	// id is that of the whole sweep, also in the plan of a shard.
+	id string
+}
 
-	// These two describe the whole sweep, also in the plan of a shard.
-	id        string
-	sweepRows int
+// NewPlan expands a sweep.
+func NewPlan(s plan.Sweep) (*Plan, error) {
+	expanded, err := plan.New(s)
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{Plan: expanded}
+	p.id = p.fingerprint()
+	return p, nil
 }
 
 // ID is the same for two plans only if they are of the same sweep.
@@ -45,28 +56,14 @@ func (p *Plan) fingerprint() string {
 	return results.Hash(h.Sum64())
 }
 
-// Shard keeps part i of n, counted from 1. A workload is never split, so what
-// is compared runs interleaved on one machine.
-func (p *Plan) Shard(i, n int) {
-	var kept []Workload
-	// In order of size, so that the large ones go to different shards.
-	bySize := slices.SortedStableFunc(slices.Values(p.Workloads), func(a, b Workload) int { return a.Slots - b.Slots })
-	for j, w := range bySize {
-		if j%n == i-1 {
-			kept = append(kept, w)
-		}
-	}
-	p.Workloads = kept
-}
-
 // Configurations returns the rows of one run, without their measurements.
 func (p *Plan) Configurations() []results.Row {
 	var rows []results.Row
 	for _, w := range p.Workloads {
 		for _, b := range w.Builds {
-			rows = append(rows, p.buildRow(w, b.Table))
-			for _, l := range b.Lookups {
-				rows = append(rows, p.lookupRow(w, b.Table, l))
+			rows = append(rows, p.buildRow(w, b.Config))
+			for _, l := range b.Traffic {
+				rows = append(rows, p.trafficRow(w, b.Config, l))
 			}
 		}
 	}
@@ -78,13 +75,17 @@ func (p *Plan) Rows() (rows []results.Row) {
 	configurations := p.Configurations()
 	for run := 1; run <= p.Runs; run++ {
 		for _, row := range configurations {
-			rows = append(rows, row.With(results.Row{results.Run: fmt.Sprint(run)}))
+			rows = append(rows, inRun(row, run))
 		}
 	}
 	return rows
 }
 
-func (p *Plan) buildRow(w Workload, t Table) results.Row {
+func inRun(settings results.Row, run int) results.Row {
+	return settings.With(results.Row{results.Run: fmt.Sprint(run)})
+}
+
+func (p *Plan) buildRow(w plan.Workload, t subject.Config) results.Row {
 	row := results.Row{
 		results.Table: t.Name, results.Transform: t.Transform, results.Kernel: string(t.Kernel),
 		results.Prefetch: results.Switch(t.Prefetch), results.Pattern: w.Pattern, results.Seed: fmt.Sprint(p.Seed),
@@ -92,11 +93,11 @@ func (p *Plan) buildRow(w Workload, t Table) results.Row {
 		results.Chain: results.Switch(false), results.Threads: "1", results.Miss: "0", results.Queries: "0",
 		results.Update: "0", results.Churn: "0",
 	}
-	if t.opaque {
+	if t.Opaque {
 		row[results.Kernel], row[results.Prefetch] = results.None, results.None
 	}
 	row[results.KeyType] = results.NumberKeys
-	if t.kind().text {
+	if t.Kind().Text {
 		row[results.KeyType] = results.TextKeys
 	}
 	row.SetInt(results.K, t.K)
@@ -107,11 +108,11 @@ func (p *Plan) buildRow(w Workload, t Table) results.Row {
 	return row
 }
 
-func (p *Plan) lookupRow(w Workload, t Table, l Lookup) results.Row {
+func (p *Plan) trafficRow(w plan.Workload, t subject.Config, l drive.Traffic) results.Row {
 	row := p.buildRow(w, t).With(results.Row{
 		results.Phase: results.LookupPhase, results.Lookup: l.By, results.Dist: l.Dist, results.Chain: results.Switch(p.Chain),
 	})
-	if l.writes() {
+	if l.Writes() {
 		row[results.Phase] = results.MixedPhase
 	}
 	row.SetExact(results.Miss, l.Miss)
@@ -151,8 +152,8 @@ func (p *Plan) difference(row results.Row) string {
 			return ", with " + row.Describe(c)
 		}
 	}
-	if rows := row.Int(results.SweepRows); rows != p.sweepRows {
-		return fmt.Sprintf(", of %d rows and not %d, so --runs or a list differs", rows, p.sweepRows)
+	if rows := row.Int(results.SweepRows); rows != p.SweepRows {
+		return fmt.Sprintf(", of %d rows and not %d, so --runs or a list differs", rows, p.SweepRows)
 	}
 	return ""
 }
@@ -166,49 +167,4 @@ func Origin() results.Row {
 	}
 	row.SetInt(results.Schema, results.SchemaVersion)
 	return row
-}
-
-// warmUp is how many lookups come before the measured ones: enough to replace a
-// last-level cache twice over, or to read every line of a smaller table.
-func (w Workload) warmUp(llc int64) int {
-	return int(min(2*llc/cachemodel.LineBytes, 2*int64(w.Slots)))
-}
-
-// mostWarmUp serves both the real cache and the modelled one.
-func (p *Plan) mostWarmUp(w Workload) int { return w.warmUp(max(p.RealLLC, p.Geometry.LLC.Bytes)) }
-
-// PeakMemory is an upper estimate of what running the plan allocates, beyond
-// any keys and trace that were read from a file.
-func (p *Plan) PeakMemory() int64 {
-	const runtimeSlack = 96 << 20 // the heap grows 64 MiB at a time
-	var peak int64
-	for _, w := range p.Workloads {
-		perKey := int64(inputBytes)
-		if !p.fromFiles() {
-			perKey += 8
-		}
-		for _, b := range w.Builds {
-			var reading, textBytes int64
-			if b.kind().text {
-				textBytes = int64(16 + w.TextBytes*9/8 + 8) // a header, and the allocator's rounding
-			}
-			inputs := (perKey + textBytes) * int64(w.Keys)
-			if b.kind().library != "" {
-				inputs *= 2 // a child has its own
-			}
-			for _, l := range b.Lookups {
-				bytes := int64(l.Threads) * readerBytes(p.mostWarmUp(w), l, b.Batch, textBytes)
-				if l.writes() {
-					bytes += mixedKeyBytes*int64(w.Keys) + 2*(mixedOpBytes+textBytes)*int64(min(l.Queries, mostDrawn))
-				}
-				reading = max(reading, bytes)
-			}
-			model := p.Geometry.LLC.Bytes / cachemodel.LineBytes * 4
-			peak = max(peak, inputs+b.kind().peakBytes(w)+reading+model)
-		}
-	}
-	if p.Simulate {
-		peak += valgrindBytes + 8*int64(len(p.Keys)) + p.Trace.Bytes() // a child has its own copy
-	}
-	return peak + runtimeSlack
 }

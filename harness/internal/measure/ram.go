@@ -6,8 +6,12 @@ import (
 	"slices"
 
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/perf"
 )
@@ -52,50 +56,98 @@ func RAMSource(f ramcheck.Finding) string {
 	return results.RAMModelled
 }
 
-// recount does a table's work once more with prefetch off, where the event would
-// not see it otherwise. The seeds make it the same table and the same lookups. It
-// returns the cell of the build and then of each lookup, all empty if none is needed.
-func (r *runner) recount(ctx context.Context, t *trial, config Table, lookups []Lookup) ([]string, error) {
-	cells := make([]string, 1+len(lookups))
-	if r.RAM.Verdict != ramcheck.Blind || !config.Prefetch {
-		return cells, nil
-	}
-	plan, quiet := *r.Plan, *r
-	plan.Latency, plan.Untraced = false, true
-	quiet.Plan = &plan
-	quiet.crew = r.recounters
-	config.Prefetch = false
-	return cells, quiet.measureAll(ctx, t, config, lookups, func(i int, row results.Row) error {
-		cells[i] = row[results.DRAMFills]
-		return nil
-	})
+// A recounter does a table's work once more with prefetch off, where the event would not see it
+// otherwise. The seeds make it the same table and the same lookups. It is nil where the event needs none.
+type recounter struct{ clock *instrument.Clock }
+
+// A recount is that of one build or drive. It is not known if none was needed.
+type recount struct {
+	perOp float64
+	known bool
 }
 
-// withRAM gives a finished row its best figure of RAM accesses, and takes away a
-// count that is known to be false.
-func (r *runner) withRAM(row results.Row, recounted string) results.Row {
-	count, doubt := row[results.DRAMFills], r.RAM.Why
-	switch verdict := r.RAM.Verdict; {
-	case verdict == ramcheck.Right, verdict == ramcheck.Blind && row[results.Prefetch] == results.Switch(false):
-		doubt = ""
-	case verdict == ramcheck.Blind:
-		delete(row, results.DRAMFills)
-		count = recounted
-	case verdict == ramcheck.Wrong:
-		delete(row, results.DRAMFills)
-		count = ""
-	default:
-		count = ""
+func startRecounter(sweep *plan.Sweep, event ramcheck.Finding) (*recounter, error) {
+	if event.Verdict != ramcheck.Blind {
+		return nil, nil
 	}
-	if doubt != "" {
-		addReason(row, perf.DRAMFills, "on known work it was "+doubt)
+	clock, err := instrument.StartClock(slices.Max(sweep.Threads), []string{perf.DRAMFills})
+	if err != nil {
+		return nil, err
+	}
+	return &recounter{clock}, nil
+}
+
+func (r *recounter) stop() {
+	if r != nil {
+		r.clock.Stop()
+	}
+}
+
+// recount returns that of the build and then of each traffic, or none.
+func (r *recounter) recount(ctx context.Context, bench *drive.Bench, b plan.Build) (all []recount, _ error) {
+	if r == nil || !b.Prefetch {
+		return nil, nil
+	}
+	b.Prefetch = false
+	err := instruments{leader: r.clock}.measure(ctx, bench, b, func(m measurement) error {
+		all = append(all, ramCount(m.Timing))
+		return nil
+	})
+	return all, err
+}
+
+func recountAt(all []recount, index int) recount {
+	if all == nil {
+		return recount{}
+	}
+	return all[index]
+}
+
+func ramCount(t *instrument.Timing) recount {
+	if t == nil || t.Ops == 0 {
+		return recount{}
+	}
+	for _, c := range t.Counts {
+		if c.Name == perf.DRAMFills && c.Why == "" {
+			return recount{c.PerOp, true}
+		}
+	}
+	return recount{}
+}
+
+// A ramJudge chooses the best figure of RAM accesses.
+type ramJudge struct {
+	event     ramcheck.Finding
+	simulates bool
+}
+
+// A ramFigure has no source if there is none.
+type ramFigure struct {
+	perOp  float64
+	source string
+	// doubt says what is wrong with the event's own count, and dropsCount that it is known to be false.
+	doubt      string
+	dropsCount bool
+}
+
+func (j ramJudge) judge(config subject.Config, r instrument.Readings, recounted recount) (f ramFigure) {
+	var count recount
+	switch verdict := j.event.Verdict; {
+	case verdict == ramcheck.Right, verdict == ramcheck.Blind && !config.Prefetch && !config.Opaque:
+		count = ramCount(r.Timing)
+	case verdict == ramcheck.Blind:
+		count, f.doubt, f.dropsCount = recounted, j.event.Why, true
+	default:
+		f.doubt, f.dropsCount = j.event.Why, verdict == ramcheck.Wrong
 	}
 	switch {
-	case row.SetRAM(count, RAMSource(r.RAM)):
-	case r.Simulate: // never the model beside it, so that all tables are on one instrument
-		row.SetRAM(row[results.SimRAM], results.RAMSimulated)
-	default:
-		row.SetRAM(row[results.ModelLLCMisses], results.RAMModelled)
+	case count.known:
+		f.perOp, f.source = count.perOp, RAMSource(j.event)
+	case r.Simulated != nil:
+		f.perOp, f.source = r.Simulated.RAMLines, results.RAMSimulated
+	case j.simulates: // never the model beside a simulation, so that all tables are on one instrument
+	case r.Reads != nil && r.Reads.Why == "" && r.Reads.WhyNoMisses == "":
+		f.perOp, f.source = r.Reads.LLC, results.RAMModelled
 	}
-	return row
+	return f
 }

@@ -7,20 +7,23 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck/fakepmu"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/perf"
 )
 
 // threeLines reads three lines from RAM for a lookup, whether it prefetches them or not.
 type threeLines struct {
-	subject
+	subject.Table
 	read func()
 }
 
-func (s threeLines) lookup(by string, q workload.Queries, a *answers) {
-	s.subject.lookup(by, q, a)
+func (s threeLines) Lookup(by string, q workload.Queries, a *subject.Answers) {
+	s.Table.Lookup(by, q, a)
 	for range 3 * len(q.Keys) {
 		s.read()
 	}
@@ -28,19 +31,19 @@ func (s threeLines) lookup(by string, q workload.Queries, a *answers) {
 
 func TestNoPMUReportsASavingThatWasNotMade(t *testing.T) {
 	var pmu *fakepmu.PMU
-	linear, open := kinds["linear"], openCounters
-	t.Cleanup(func() { kinds["linear"], openCounters = linear, open })
-	openCounters = func(int, []string) (counters, error) { return pmu, nil }
+	linear, open := subject.KindOf("linear"), instrument.OpenCounters
+	t.Cleanup(func() { subject.Register("linear", linear); instrument.OpenCounters = open })
+	instrument.OpenCounters = func(int, []string) (instrument.Counters, error) { return pmu, nil }
 	watched, unread := linear, 1<<24
-	watched.settle = func(*Table) {}
-	watched.make = func(config Table, w Workload, seed uint64) (subject, error) {
-		s, err := linear.make(config, w, seed)
+	watched.Settle = func(*subject.Config) {}
+	watched.Make = func(config subject.Config, w subject.Size, seed uint64) (subject.Table, error) {
+		s, err := linear.Make(config, w, seed)
 		return threeLines{s, func() {
 			unread += cachemodel.LineBytes
 			pmu.Read(unread, config.Prefetch)
 		}}, err
 	}
-	kinds["linear"] = watched
+	subject.Register("linear", watched)
 
 	for name, c := range map[string]struct {
 		event  fakepmu.Event
@@ -61,11 +64,11 @@ func TestNoPMUReportsASavingThatWasNotMade(t *testing.T) {
 		pmu.Err = c.err
 		finding := ramcheck.Try(pmu.Measure, ramcheck.Machine{L2: g.L2.Bytes, LLC: g.LLC.Bytes, FreeMemory: 1 << 30}, pmu.Read).Judge(perf.DRAMFills)
 
-		p := plan(t, func(s *Sweep) { s.Slots, s.Events = []int{1 << 17}, []string{perf.DRAMFills} })
+		p := planOf(t, func(s *plan.Sweep) { s.Slots, s.Events = []int{1 << 17}, []string{perf.DRAMFills} })
 		on := p.Workloads[0].Builds[0]
 		off := on
 		on.Prefetch, off.Prefetch = true, false // also in a build whose kernel cannot
-		p.Workloads[0].Builds = []Build{on, off}
+		p.Workloads[0].Builds = []plan.Build{on, off}
 		var lookups []results.Row
 		if err := p.Run(t.Context(), Observer{RAM: finding, Emit: func(row results.Row) error {
 			if row[results.Phase] == results.LookupPhase {

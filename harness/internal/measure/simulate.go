@@ -12,32 +12,39 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/measure/callgrind"
 	"github.com/sstperf/sstperf/harness/internal/measure/child"
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
-	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
-// This file is the parent's side of --simulate, and simulator.go the child's.
+// This file is the parent's side of --simulate.
 
-// valgrindBytes is about what Valgrind itself takes.
-const valgrindBytes = 256 << 20
-
-// A simulation is the cells that Callgrind gave for one build, which go into the rows
-// of every run. Its error ends the sweep when that build's turn comes.
+// A simulation is what Callgrind counted for one build, which goes into the rows of every run. What a table
+// cannot do is nil; the timed run says why. Its error ends the sweep when that build's turn comes.
 type simulation struct {
-	build   results.Row
-	lookups map[Lookup]results.Row
+	build   *instrument.Simulated
+	traffic map[drive.Traffic]*instrument.Simulated
 	err     error
 }
 
+// alone is traffic as it is simulated. Callgrind has one core, so the first thread stands for all.
+func alone(traffic drive.Traffic) drive.Traffic {
+	traffic.Threads = 1
+	return traffic
+}
+
+func (s simulation) of(traffic drive.Traffic) *instrument.Simulated { return s.traffic[alone(traffic)] }
+
 // simulateAll simulates the builds of a workload that still lack a row. Nothing is timed
 // meanwhile, so several run at once.
-func (r *runner) simulateAll(ctx context.Context, w Workload) []simulation {
+func (r *runner) simulateAll(ctx context.Context, w plan.Workload) []simulation {
 	all := make([]simulation, len(w.Builds))
 	if !r.Simulate {
 		return all
 	}
-	r.heap.scrub()
+	r.lab.heap.Scrub()
 	room := machine.This().FreeMemory().Bytes / r.PeakMemory()
 	turns := make(chan struct{}, max(min(int64(runtime.GOMAXPROCS(0)), room), 1))
 	var children sync.WaitGroup
@@ -56,17 +63,17 @@ func (r *runner) simulateAll(ctx context.Context, w Workload) []simulation {
 	return all
 }
 
-func (r *runner) lacksARow(w Workload, b Build) bool {
+func (r *runner) lacksARow(w plan.Workload, b plan.Build) bool {
 	for run := 1; run <= r.Runs; run++ {
-		if _, lacking := r.left(r.newTrial(w, run), b); lacking {
+		if _, lacking := r.left(w, run, b); lacking {
 			return true
 		}
 	}
 	return false
 }
 
-func (r *runner) simulate(ctx context.Context, w Workload, b Build) (s simulation) {
-	counts, err := namelessFile()
+func (r *runner) simulate(ctx context.Context, w plan.Workload, b plan.Build) (s simulation) {
+	counts, err := callgrind.NamelessFile()
 	if err != nil {
 		return simulation{err: err}
 	}
@@ -76,16 +83,21 @@ func (r *runner) simulate(ctx context.Context, w Workload, b Build) (s simulatio
 		return simulation{err: err}
 	}
 
-	// Callgrind has one core, so the first thread stands for all.
-	var alone []Lookup
-	for _, l := range b.Lookups {
-		alone = append(alone, l.alone())
+	var distinct []drive.Traffic
+	for _, traffic := range b.Traffic {
+		if !slices.Contains(distinct, alone(traffic)) {
+			distinct = append(distinct, alone(traffic))
+		}
 	}
-	alone = distinct(alone)
-	cells := make([]results.Row, 1+len(alone))
+	b.Traffic = distinct
+	s.traffic = map[drive.Traffic]*instrument.Simulated{}
 	options := child.Options{Prefix: prefix, Environment: callgrind.Environment(), Extra: counts}
-	err = child.Run(ctx, options, r.newJob(simulateJob, w, 1, Build{b.Table, alone}), func(got reply) error {
-		cells[got.Row] = got.Cells
+	err = child.Run(ctx, options, newJob(simulateJob, &r.Sweep, w, 1, b), func(m measurement) error {
+		if m.Index == 0 {
+			s.build = m.Simulated
+		} else {
+			s.traffic[distinct[m.Index-1]] = m.Simulated
+		}
 		return nil
 	})
 	if death := new(child.Death); errors.As(err, &death) && metUnknownInstruction(death) {
@@ -94,19 +106,10 @@ func (r *runner) simulate(ctx context.Context, w Workload, b Build) (s simulatio
 	if err != nil {
 		return simulation{err: fmt.Errorf("under --simulate, %w", err)}
 	}
-	s = simulation{build: cells[0], lookups: map[Lookup]results.Row{}}
-	for _, l := range b.Lookups {
-		s.lookups[l] = cells[1+slices.Index(alone, l.alone())]
-	}
 	return s
 }
 
 // metUnknownInstruction goes by Valgrind's report too, since with several threads it may exit before it can pass the signal on.
 func metUnknownInstruction(death *child.Death) bool {
 	return death.Signal == syscall.SIGILL || strings.Contains(death.LastWords, "(SIGILL)")
-}
-
-func (l Lookup) alone() Lookup {
-	l.Threads = 1
-	return l
 }

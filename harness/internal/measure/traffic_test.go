@@ -11,7 +11,10 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
-	"github.com/sstperf/sstperf/harness/internal/measure/clock"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/user"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/kernels"
 )
@@ -19,10 +22,10 @@ import (
 func TestWritesGiveEveryTableTheSameAnswers(t *testing.T) {
 	for _, pattern := range []string{workload.Random, workload.HighBits} {
 		checksums := map[string]int{}
-		for _, row := range run(t, func(s *Sweep) {
-			s.Tables, s.K, s.Lookups, s.Batches = TableNames(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []int{1, 100}
+		for _, row := range run(t, func(s *plan.Sweep) {
+			s.Tables, s.K, s.Lookups, s.Batches = subject.Names(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []int{1, 100}
 			s.Patterns, s.Slots, s.Loads, s.Queries = []string{pattern}, []int{1000}, []float64{0.9}, []int{12000}
-			s.Updates, s.Churns, s.Misses, s.Kernels = []float64{0.2}, []float64{0.1}, []float64{0.1}, KernelNames(kernels.Best())
+			s.Updates, s.Churns, s.Misses, s.Kernels = []float64{0.2}, []float64{0.1}, []float64{0.1}, subject.KernelNames(kernels.Best())
 		}) {
 			if row[results.Phase] == results.BuildPhase {
 				continue
@@ -38,8 +41,8 @@ func TestWritesGiveEveryTableTheSameAnswers(t *testing.T) {
 }
 
 func TestStructureShowsWear(t *testing.T) {
-	rows := run(t, func(s *Sweep) {
-		s.Tables, s.Slots, s.Queries, s.Churns = []string{Cuckoo}, []int{20000}, []int{60000}, []float64{0, 0.5}
+	rows := run(t, func(s *plan.Sweep) {
+		s.Tables, s.Slots, s.Queries, s.Churns = []string{builtin.Cuckoo}, []int{20000}, []int{60000}, []float64{0, 0.5}
 	})
 	if fresh, worn := number(rows[1], results.LinesPerOp), number(rows[2], results.LinesPerOp); !(worn > fresh+0.05) {
 		t.Errorf("%v lines before churn, and %v after", fresh, worn)
@@ -47,7 +50,7 @@ func TestStructureShowsWear(t *testing.T) {
 }
 
 func TestTrafficHasItsShares(t *testing.T) {
-	contents := newInput(workload.Generate(workload.Random, 50, 1), nil).Changeable()
+	contents := subject.NewInput(workload.Generate(workload.Random, 50, 1), nil).Changeable()
 	traffic, requests := workload.NewTraffic(workload.NewStream(contents, results.Uniform, 0, 1), 0.2, 0.0005), map[workload.Op]int{}
 	for range 10 {
 		for _, op := range traffic.Round(1000).Ops {
@@ -56,35 +59,6 @@ func TestTrafficHasItsShares(t *testing.T) {
 	}
 	if want := (map[workload.Op]int{workload.Get: 7995, workload.Put: 2005, workload.Delete: 5}); !maps.Equal(requests, want) {
 		t.Error(requests)
-	}
-}
-
-func TestSchedulesKeepEachKeysOrder(t *testing.T) {
-	rng, regroup := rand.New(rand.NewPCG(1, 2)), new(regrouper)
-	histories := func(r workload.Round) map[uint64][]uint32 {
-		all := map[uint64][]uint32{}
-		for i, key := range r.Keys {
-			all[key] = append(all[key], r.Rows[i])
-		}
-		return all
-	}
-	for _, keys := range []uint64{1, 3, 100, 1 << 60} {
-		r := workload.Contents{}.MakeRound(workload.RoundOps)
-		for i := range r.Ops {
-			r.Ops[i], r.Keys[i], r.Rows[i] = workload.Op(rng.IntN(3)), rng.Uint64N(keys), uint32(i)
-		}
-		for _, s := range []schedule{inOrder(r), regroup.schedule(r)} {
-			next := 0
-			for _, step := range s.steps {
-				if step.lo != next || step.op != interleaved && slices.ContainsFunc(s.Ops[step.lo:step.hi], func(op workload.Op) bool { return op != step.op }) {
-					t.Fatalf("%d keys: step %v is wrong", keys, step)
-				}
-				next = step.hi
-			}
-			if next != len(r.Ops) || !maps.EqualFunc(histories(r), histories(s.Round), slices.Equal) || keys == 1<<60 && len(s.steps) > 3 {
-				t.Errorf("%d keys: the order changed, or there are %d steps", keys, len(s.steps))
-			}
-		}
 	}
 }
 
@@ -115,22 +89,22 @@ func TestATraceKeepsItsLocality(t *testing.T) {
 
 	var misses []float64
 	for _, trace := range []*workload.Trace{trace, shuffled} {
-		var table subject
-		oneline := kinds[OneLine]
+		var table subject.Table
+		oneline := subject.KindOf(builtin.OneLine)
 		watched := oneline
-		watched.make = func(config Table, w Workload, seed uint64) (_ subject, err error) {
-			table, err = oneline.make(config, w, seed)
+		watched.Make = func(config subject.Config, w subject.Size, seed uint64) (_ subject.Table, err error) {
+			table, err = oneline.Make(config, w, seed)
 			return table, err
 		}
-		kinds[OneLine] = watched
-		row := run(t, func(s *Sweep) {
-			s.Tables, s.Keys, s.Trace, s.Queries, s.Geometry = []string{OneLine}, trace.Keys, trace, []int{requests}, cachemodel.Choose(nil, llc)
+		subject.Register(builtin.OneLine, watched)
+		row := run(t, func(s *plan.Sweep) {
+			s.Tables, s.Keys, s.Trace, s.Queries, s.Geometry = []string{builtin.OneLine}, trace.Keys, trace, []int{requests}, cachemodel.Choose(nil, llc)
 		})[1]
-		kinds[OneLine] = oneline
+		subject.Register(builtin.OneLine, oneline)
 
 		var lines []int
 		for _, place := range trace.Order {
-			table.trace("", &workload.Queries{Keys: trace.Keys}, int(place), func(offset int) {
+			table.Trace("", &workload.Queries{Keys: trace.Keys}, int(place), func(offset int) {
 				if offset%64 == 0 {
 					lines = append(lines, offset/64)
 				}
@@ -149,8 +123,8 @@ func TestATraceKeepsItsLocality(t *testing.T) {
 func TestTheRestOfATraceMisses(t *testing.T) {
 	trace := &workload.Trace{Keys: []uint64{9, 2, 8}, Order: []uint32{0, 1, 1, 2, 0}}
 	trace.Against([]uint64{1, 2, 3, 8})
-	for _, row := range run(t, func(s *Sweep) {
-		s.Tables, s.Keys, s.Trace, s.Queries, s.Threads = TableNames(), []uint64{1, 2, 3, 8}, trace, []int{12}, []int{1, 2}
+	for _, row := range run(t, func(s *plan.Sweep) {
+		s.Tables, s.Keys, s.Trace, s.Queries, s.Threads = subject.Names(), []uint64{1, 2, 3, 8}, trace, []int{12}, []int{1, 2}
 	}) {
 		if row[results.Phase] == results.LookupPhase && (row[results.Miss] != "0.4" || row[results.Keys] != "4" || row[results.Checksum] == "") {
 			t.Error(row)
@@ -176,22 +150,14 @@ func (d delayed) Get(key uint64) (uint64, bool) {
 }
 
 func TestARareDelayShowsInTheTailOnly(t *testing.T) {
-	row := run(t, func(s *Sweep) {
-		s.Tables, s.Queries, s.Latency = registered(t, func(int) UserTable[uint64] { return delayed{plain{}, new(int)} }), []int{5000}, true
+	row := run(t, func(s *plan.Sweep) {
+		s.Tables, s.Queries, s.Latency = registered(t, func(int) user.Table[uint64] { return delayed{plain{}, new(int)} }), []int{5000}, true
 	})[1]
 	// The median may be too short for the timer, and is then empty.
 	if p50, p99 := number(row, results.Latencies[0]), number(row, results.Latencies[1]); p50 > float64(delay/4) || !(p99 > 0.9*float64(delay)) {
 		t.Error(row)
 	}
 	if row[results.Latencies[2]] != "" || !strings.Contains(row[results.NotMeasured], "latency_p999_ns: it takes 10000 lookups") || !strings.Contains(row[results.Timer], "resolves") {
-		t.Error(row)
-	}
-}
-
-func TestQuantilesLeaveOutTheTimer(t *testing.T) {
-	row := results.Row{}
-	addQuantiles(row, histogram{70: 9800, 260: 180, 2060: 20}, clock.Timer{Tick: 0.5, Cost: 30, Resolution: 10})
-	if got := row.Describe(results.Latencies...); got != "latency_p99_ns=100 latency_p999_ns=1000" || !strings.Contains(row[results.NotMeasured], "latency_p50_ns: the timer is too coarse") {
 		t.Error(row)
 	}
 }
@@ -212,8 +178,8 @@ func TestATraceWithWritesIsReplayedOnEveryTable(t *testing.T) {
 		keys, checksums := trace.Preloaded(), map[string]bool{}
 		trace.Against(keys)
 		puts, deletes := trace.Writes(len(trace.Order))
-		for _, row := range run(t, func(s *Sweep) {
-			s.Tables, s.Keys, s.Trace, s.Queries, s.Loads = TableNames(), keys, trace, []int{len(trace.Order)}, []float64{0.8}
+		for _, row := range run(t, func(s *plan.Sweep) {
+			s.Tables, s.Keys, s.Trace, s.Queries, s.Loads = subject.Names(), keys, trace, []int{len(trace.Order)}, []float64{0.8}
 			s.Lookups, s.Batches, s.Latency = []string{results.ByTag, results.ByKey}, []int{1, 100}, true
 		}) {
 			if row[results.Phase] == results.BuildPhase {

@@ -36,8 +36,13 @@ func (r Row) Set(c Column, v float64) {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		return
 	}
+	r.SetExact(c, Rounded(v))
+}
+
+// Rounded is a measurement as Set stores it.
+func Rounded(v float64) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', 5, 64), 64)
-	r.SetExact(c, rounded)
+	return rounded
 }
 
 // Switch is the text of a setting that is on or off.

@@ -13,6 +13,8 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/callgrind"
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/results"
@@ -94,12 +96,12 @@ func events(counters *perf.Counters) string {
 	}
 	result := counters.Take()
 
-	gaps := measure.Gaps(result)
+	gaps := instrument.Gaps(result)
 	rows := [][]string{}
 	for _, c := range result {
 		state := "counts"
 		if c.Err != nil {
-			state = fmt.Sprintf("empty [%d]", 1+slices.IndexFunc(gaps, func(g measure.Gap) bool { return slices.Contains(g.Events, c.Name) }))
+			state = fmt.Sprintf("empty [%d]", 1+slices.IndexFunc(gaps, func(g instrument.Gap) bool { return slices.Contains(g.Events, c.Name) }))
 		} else if c.Event != c.Name {
 			state += ", as " + c.Event
 		}
@@ -118,7 +120,7 @@ func events(counters *perf.Counters) string {
 	}
 	return text + "\nThe harness's own cost\n" +
 		grid.Wrap("  ", fmt.Sprintf("An empty region reads %s. A region of lookups holds about %s of them, and nothing is subtracted.",
-			strings.Join(costs, ", "), units.Count(measure.ChunkQueries)))
+			strings.Join(costs, ", "), units.Count(drive.StretchOps)))
 }
 
 // memoryCurve measures ever larger working sets.

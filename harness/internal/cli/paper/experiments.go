@@ -8,6 +8,9 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/perf"
@@ -56,63 +59,63 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 	}
 	perKey := func(full, short int) []float64 { return []float64{float64(either(full, short))} }
 	bothLookups := []string{results.ByTag, results.ByKey}
-	for i, change := range [experiments]func(*measure.Sweep){
-		structure: func(s *measure.Sweep) {
+	for i, change := range [experiments]func(*plan.Sweep){
+		structure: func(s *plan.Sweep) {
 			s.K = []int{1, 2, 4, 8}
 			s.Dists = []string{results.Uniform, workload.Hotspot}
 			s.QueriesPerKey = perKey(4, 2)
 			s.Runs = either(256, 48)
 		},
-		clusters: func(s *measure.Sweep) {
+		clusters: func(s *plan.Sweep) {
 			s.Tables = s.Tables[:1]
 			s.Slots = []int{500_000}
 			s.Lookups = nil
 			s.Runs = either(64, 12)
 		},
-		timing: func(s *measure.Sweep) {
+		timing: func(s *plan.Sweep) {
 			s.K = []int{1, 2, 4, 8}
 			s.QueriesPerKey = []float64{1, 20, 50, 200}
 		},
-		hotspot: func(s *measure.Sweep) {
+		hotspot: func(s *plan.Sweep) {
 			s.K = []int{1, 4}
 			s.Dists = []string{workload.Hotspot}
 		},
-		loads: func(s *measure.Sweep) {
+		loads: func(s *plan.Sweep) {
 			s.K = []int{1, 4}
 			s.Loads = []float64{0.75, 0.85, 0.9}
 		},
-		sizes: func(s *measure.Sweep) {
+		sizes: func(s *plan.Sweep) {
 			s.Slots = []int{50_000, 500_000}
 			s.QueriesPerKey = []float64{50, 200}
 			s.Runs = either(4, 2)
 		},
-		keyAlone: func(s *measure.Sweep) {
-			s.Tables = append(s.Tables, measure.OneLine)
+		keyAlone: func(s *plan.Sweep) {
+			s.Tables = append(s.Tables, builtin.OneLine)
 			s.Lookups = bothLookups
 		},
-		misses: func(s *measure.Sweep) {
-			s.Tables = append(s.Tables, measure.OneLine)
+		misses: func(s *plan.Sweep) {
+			s.Tables = append(s.Tables, builtin.OneLine)
 			s.Lookups = []string{results.ByKey}
 			s.Misses = []float64{1}
 			s.QueriesPerKey = perKey(4, 1)
 		},
-		farLarger: func(s *measure.Sweep) {
-			s.Tables = append(s.Tables[:either(4, 1)], measure.OneLine, measure.Cuckoo)
+		farLarger: func(s *plan.Sweep) {
+			s.Tables = append(s.Tables[:either(4, 1)], builtin.OneLine, builtin.Cuckoo)
 			s.Lookups = bothLookups
 			s.Slots = []int{either(16e6, 5e6)}
 			s.QueriesPerKey = nil
 			s.Runs = either(4, 1)
 		},
-		transforms: func(s *measure.Sweep) {
+		transforms: func(s *plan.Sweep) {
 			s.K = []int{8}
-			s.Transforms = measure.Transforms
+			s.Transforms = builtin.Transforms
 			s.QueriesPerKey = perKey(4, 1)
 		},
 	} {
 		// As in the paper: one lookup at a time, by a reader who has the tag.
-		s := measure.Sweep{
-			Tables: slices.Clone(measure.Schemes), K: []int{1, 8}, Transforms: []string{results.Mix},
-			Kernels: measure.KernelNames(kernels.Available()[0]), Prefetch: []bool{false}, Batches: []int{1},
+		s := plan.Sweep{
+			Tables: slices.Clone(builtin.Schemes), K: []int{1, 8}, Transforms: []string{results.Mix},
+			Kernels: subject.KernelNames(kernels.Available()[0]), Prefetch: []bool{false}, Batches: []int{1},
 			Slots: []int{5000}, Loads: []float64{0.95}, Patterns: []string{workload.Random},
 			Lookups: []string{results.ByTag}, Dists: []string{results.Uniform}, Misses: []float64{0}, Threads: []int{1},
 			Queries: []int{either(500_000, quickQueries)}, QueriesPerKey: []float64{50},
@@ -123,7 +126,7 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 		s.MostQueries = study.mostQueries()
 		s.Untraced = quick && timing <= i && i <= sizes
 		var err error
-		if study.Plans[i], err = s.Plan(); err != nil {
+		if study.Plans[i], err = measure.NewPlan(s); err != nil {
 			return nil, err
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sstperf/sstperf/harness/internal/measure"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 )
@@ -106,7 +106,7 @@ func (o *outcome) speedUp(s setting, total bool) estimate {
 
 func (o *outcome) fastest(s setting, total bool) estimate {
 	best := nothing
-	for _, s.scheme = range measure.Schemes {
+	for _, s.scheme = range builtin.Schemes {
 		for _, s.k = range []int{1, 2, 4, 8} {
 			if e := median(o.times(s, total)); e.center < best.center || math.IsNaN(best.center) {
 				best, best.of = e, s

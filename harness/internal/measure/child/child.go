@@ -35,9 +35,8 @@ type Options struct {
 	Extra       *os.File
 }
 
-// A message is a reply, or the end of the work with its error.
-type message[Reply any] struct {
-	Reply Reply
+// A message comes before each reply, or ends the work with its error.
+type message struct {
 	Ended bool
 	Error string
 }
@@ -97,7 +96,7 @@ var errSilent = errors.New("the child stopped replying")
 
 func receive[Reply any](replies *gob.Decoder, take func(Reply) error) error {
 	for {
-		var m message[Reply]
+		var m message
 		switch err := replies.Decode(&m); {
 		case err != nil:
 			return errSilent
@@ -106,7 +105,11 @@ func receive[Reply any](replies *gob.Decoder, take func(Reply) error) error {
 		case m.Ended:
 			return nil
 		}
-		if err := take(m.Reply); err != nil {
+		var reply Reply
+		if replies.Decode(&reply) != nil {
+			return errSilent
+		}
+		if err := take(reply); err != nil {
 			return err
 		}
 	}
@@ -121,7 +124,7 @@ func closeAll(files ...*os.File) {
 
 // Serve returns at once, unless this process is a child. Then it does the work and exits,
 // so that the rest of the program's main function does not run a second time.
-func Serve[Request, Reply any](work func(request Request, reply func(Reply) error) error) {
+func Serve[Request any](work func(request Request, reply func(any) error) error) {
 	if os.Getenv(marker) == "" {
 		return
 	}
@@ -133,8 +136,9 @@ func Serve[Request, Reply any](work func(request Request, reply func(Reply) erro
 		os.Exit(1)
 	}
 	replies := gob.NewEncoder(os.NewFile(replyDescriptor, "replies"))
-	last := message[Reply]{Ended: true}
-	if err := work(request, func(r Reply) error { return replies.Encode(message[Reply]{Reply: r}) }); err != nil {
+	send := func(reply any) error { return errors.Join(replies.Encode(message{}), replies.Encode(reply)) }
+	last := message{Ended: true}
+	if err := work(request, send); err != nil {
 		last.Error = err.Error()
 	}
 	_ = replies.Encode(last) // there is nobody else to tell

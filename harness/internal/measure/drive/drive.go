@@ -1,0 +1,133 @@
+// Package drive puts builds, lookups, writes and traces through a table, and checks its answers.
+// It offers the work in stretches, and does not know who watches them.
+package drive
+
+import (
+	"context"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+// A Stretch is a table's work and nothing else. Its keys are ready before, and its answers are checked after.
+type Stretch interface {
+	Do()
+	Ops() int
+}
+
+// A Watcher is given the stretches of a drive.
+type Watcher interface {
+	// Begin comes once all is set up, and before any warm-up.
+	Begin()
+	// Watch must do the stretch, once.
+	Watch(Stretch) error
+}
+
+// Unwatched only does the stretches.
+type Unwatched struct{}
+
+// Begin does nothing.
+func (Unwatched) Begin() {}
+
+// Watch does the stretch.
+func (Unwatched) Watch(s Stretch) error {
+	s.Do()
+	return nil
+}
+
+// Traffic is the settings that go into using a built table.
+type Traffic struct {
+	By, Dist            string
+	Miss, Update, Churn float64
+	Queries, Threads    int
+	// Puts and Deletes are those of a trace, among its first Queries requests.
+	Puts, Deletes int
+}
+
+// Writes reports whether there are writes among the lookups.
+func (t Traffic) Writes() bool { return t.Update+t.Churn > 0 || t.Replays() }
+
+// HasDeletes reports whether some of those are deletes.
+func (t Traffic) HasDeletes() bool { return t.Churn > 0 || t.Deletes > 0 }
+
+// FollowsTrace reports whether the requests are a trace's, and not drawn at random.
+func (t Traffic) FollowsTrace() bool { return t.Dist == results.TraceDist }
+
+// Replays reports whether the writes are a trace's.
+func (t Traffic) Replays() bool { return t.Puts+t.Deletes > 0 }
+
+// A Drive is one traffic on one table. It may be run any number of times, and does the same each time.
+type Drive struct {
+	Traffic
+	Table *Table
+	// checksums has that of each thread's answers, from its last Run.
+	checksums []uint64
+}
+
+// New takes a table that has been built.
+func New(table *Table, traffic Traffic) *Drive {
+	return &Drive{Traffic: traffic, Table: table, checksums: make([]uint64, traffic.Threads)}
+}
+
+// Checksum is that of all threads' answers.
+func (d *Drive) Checksum() (sum uint64) {
+	for _, ofThread := range d.checksums {
+		sum += ofThread
+	}
+	return sum
+}
+
+// Options say how one thread goes through a drive.
+type Options struct {
+	Thread int
+	// Ops is how many operations are watched, and WarmUp how many lookups come before them.
+	Ops, WarmUp int
+	// StretchOps is the most in one stretch, and a whole number of batches.
+	StretchOps int
+	// Stage copies queries into the buffer that the table is given.
+	Stage func(to, from workload.Queries) workload.Queries
+	// Ask, unless nil, is given each lookup singly, and must return the table's answer.
+	Ask func(Request) (value uint64, found bool)
+}
+
+// Usual returns the options of the first thread of a timing.
+func (d *Drive) Usual() Options {
+	return Options{Ops: d.Queries, WarmUp: d.Table.bench.WarmUp, StretchOps: stretchOps(d.Table.Batch), Stage: workload.Queries.CopyOf}
+}
+
+// Run takes one thread through the traffic. Writes wear a table, so with those it builds the table anew first.
+func (d *Drive) Run(ctx context.Context, o Options, w Watcher) (err error) {
+	if d.Writes() {
+		d.checksums[o.Thread], err = d.runWrites(ctx, o, w)
+		return err
+	}
+	r := d.newReader(o)
+	err = r.read(ctx, w)
+	d.checksums[o.Thread] = r.checksum
+	return err
+}
+
+// Read is Run for the lookups alone, on the table as it is.
+func (d *Drive) Read(ctx context.Context, o Options, w Watcher) error {
+	return d.newReader(o).read(ctx, w)
+}
+
+// A Request is one that is about to be made.
+type Request struct {
+	Op workload.Op
+	// Index is its place in its stretch.
+	Index int
+
+	table   subject.Table
+	by      string
+	queries *workload.Queries
+}
+
+// Get looks its key up.
+func (r Request) Get() (value uint64, found bool) { return r.table.Get(r.by, r.queries, r.Index) }
+
+// Trace visits the offsets that a lookup of its key reads, and returns how many of them were not probes.
+func (r Request) Trace(visit func(offset int)) (others int) {
+	return r.table.Trace(r.by, r.queries, r.Index, visit)
+}

@@ -1,0 +1,77 @@
+package drive
+
+import (
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+
+	"github.com/sstperf/sstperf/harness/internal/measure/library"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+)
+
+// mostGarbage is how much may be allocated between two collections.
+const mostGarbage = 32 << 20
+
+// A Heap runs the collector, which is otherwise off, between stretches.
+type Heap struct {
+	lock sync.Mutex
+	live int64 // after the last collection
+}
+
+// Tidy collects if enough garbage has piled up.
+func (h *Heap) Tidy() {
+	h.lock.Lock()
+	defer h.lock.Unlock()
+	if roughHeapBytes() > h.live+mostGarbage {
+		runtime.GC()
+		h.live = roughHeapBytes()
+	}
+}
+
+// Scrub leaves the next table nothing of the last: no garbage, no pages that are mapped
+// already, and no advice about their size. The runtime would otherwise give the pages
+// back in the background, during a measurement.
+func (h *Heap) Scrub() {
+	debug.FreeOSMemory()
+	machine.This().ForgetPageAdvice()
+	h.live = roughHeapBytes()
+}
+
+// roughHeapBytes lags by what the threads hold in their own caches, but stops none of them.
+func roughHeapBytes() int64 {
+	sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
+}
+
+// A footprint is the memory of the process at one moment. A table's is the difference of two.
+type footprint struct {
+	allocated int64
+	// These two are 0 for a small table, which the noise in them would drown.
+	resident, huge int64
+}
+
+// weigh takes the footprint. Without exact, it leaves out what takes a collection.
+func weigh(large, exact bool) (f footprint) {
+	if exact {
+		runtime.GC() // pools are emptied only by a second collection
+		if large {
+			debug.FreeOSMemory()
+		} else {
+			runtime.GC()
+		}
+		var stats runtime.MemStats
+		runtime.ReadMemStats(&stats)
+		f.allocated = int64(stats.HeapAlloc) + library.HeapBytes()
+	}
+	if large {
+		f.resident, _ = machine.This().ResidentBytes()
+		f.huge, _ = machine.This().HugeBytes()
+	}
+	return f
+}
+
+func (f footprint) since(before footprint) footprint {
+	return footprint{f.allocated - before.allocated, f.resident - before.resident, f.huge - before.huge}
+}

@@ -1,0 +1,76 @@
+package drive
+
+import (
+	"context"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+// This file shows a drive's lookups one by one, to an instrument that asks what each reads.
+
+// mostSampled is how many of a drive's lookups stand for all.
+const mostSampled = 500_000
+
+// Sampled is how many lookups to take. It is all of a trace, whose start need not be like its end.
+func (d *Drive) Sampled() int {
+	if trace := d.Table.contents.Trace; trace != nil {
+		return min(d.Queries, max(len(trace.Order), mostSampled))
+	}
+	return min(d.Queries, mostSampled)
+}
+
+// VisitLookups shows the first n lookups of the first thread.
+func (d *Drive) VisitLookups(ctx context.Context, n int, visit func(Request)) {
+	d.visit(ctx, d.stream(0), n, visit)
+}
+
+// VisitWarmUp shows n lookups like those that come before them.
+func (d *Drive) VisitWarmUp(ctx context.Context, n int, visit func(Request)) {
+	if len(d.Table.contents.List) > 0 {
+		d.visit(ctx, d.warmStream(0), n, visit)
+	}
+}
+
+func (d *Drive) visit(ctx context.Context, stream *workload.Stream, n int, visit func(Request)) {
+	const ahead = 256
+	table, room, answers := d.Table, d.Table.contents.MakeQueries(ahead), subject.NewAnswers(ahead)
+	for ; n > 0 && ctx.Err() == nil; n -= ahead {
+		table.bench.Heap.Tidy()
+		q := room.Slice(0, min(n, ahead))
+		stream.Fill(q)
+		if table.Batch > 1 {
+			table.subject.Lookup(d.By, q, answers) // the visits alone would wait for one miss at a time
+		}
+		for i := range q.Keys {
+			visit(Request{Op: workload.Get, Index: i, table: table.subject, by: d.By, queries: &q})
+		}
+	}
+}
+
+// A ReadsKey is equal for two drives of one bench only if their lookups read the same places.
+type ReadsKey struct {
+	config    subject.Config
+	traffic   Traffic
+	hugePages bool
+}
+
+// ReadsKey leaves out the kernel, and for probing tables the size of a batch.
+func (d *Drive) ReadsKey() ReadsKey {
+	table := d.Table
+	key := ReadsKey{traffic: d.Traffic, hugePages: table.Facts.HugePages}
+	// A table may place keys one way in batches and another without.
+	key.config = subject.Config{Name: table.Name, K: table.K, Transform: table.Transform, Batch: min(table.Batch, 2)}
+	key.traffic.Threads = 1
+	if !d.Writes() {
+		key.traffic.Queries = d.Sampled()
+	}
+	if table.Kind().Probing {
+		key.config.Batch = 0
+		if table.K == 1 {
+			key.traffic.By = results.ByKey // there is one tag, so the two are the same
+		}
+	}
+	return key
+}

@@ -1,0 +1,180 @@
+package drive
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+// A Bench is what all tables of one workload get in one run: the same keys, hash seed and queries.
+type Bench struct {
+	subject.Size
+	Seed  uint64
+	Input *subject.Input
+	// WarmUp is the usual number of lookups before the watched ones.
+	WarmUp int
+	// Chain makes each lookup wait for the last.
+	Chain bool
+	// Bare leaves out the weighing of tables and the second look at their keys, for work that is being done again.
+	Bare bool
+	Heap *Heap
+}
+
+// A Table is that of one configuration on a bench. It may be built again and again, and must be closed.
+type Table struct {
+	subject.Config
+	// Facts and Limits are those of the last build.
+	Facts  Facts
+	Limits subject.Limits
+
+	bench    *Bench
+	subject  subject.Table // nil while it is closed
+	contents workload.Contents
+	// before is the process without the table.
+	before footprint
+}
+
+// NewTable returns one that is not built yet.
+func (b *Bench) NewTable(c subject.Config) *Table { return &Table{Config: c, bench: b} }
+
+// Size is that of its bench.
+func (t *Table) Size() subject.Size { return t.bench.Size }
+
+// StartingKeys is how many keys a build inserts. A trace with writes may start with none.
+func (t *Table) StartingKeys() int { return len(t.bench.Input.List) }
+
+// TagsChecksum is that of the tags that the last build returned.
+func (t *Table) TagsChecksum() uint64 { return xxh3.Hash(t.bench.Input.Tags) }
+
+// Close may be called twice.
+func (t *Table) Close() error {
+	closer, closable := t.subject.(subject.Closer)
+	t.subject = nil
+	if closable {
+		return closer.Close()
+	}
+	return nil
+}
+
+// A small table is built several times over, to give a clock something to
+// measure. Each has another hash seed, or the branch predictor would learn it.
+const (
+	enoughSlots = 100_000
+	mostRepeats = 100
+)
+
+// Repeats is how many builds a clock should watch.
+func (t *Table) Repeats() int { return min(max(enoughSlots/t.bench.Slots, 1), mostRepeats) }
+
+// Build inserts the keys into a table that is already allocated, so many times, and keeps the last.
+// Each is one stretch. Several are preceded by one that is not watched.
+func (t *Table) Build(ctx context.Context, repeats int, w Watcher) error {
+	if repeats > 1 {
+		if err := t.buildOnce(building{repeat: -1}, Unwatched{}); err != nil {
+			return err
+		}
+	}
+	for repeat := range repeats {
+		if err := t.buildOnce(building{repeat: repeat, kept: repeat == repeats-1}, w); err != nil {
+			return err
+		}
+	}
+	if t.bench.Bare {
+		return nil
+	}
+	t.describe()
+	return t.verify(ctx, false)
+}
+
+// A building says which build of a table is meant.
+type building struct {
+	// repeat chooses the hash seed.
+	repeat int
+	// kept says that it will be described and used, and written that it will be written to.
+	kept, written bool
+}
+
+func (t *Table) buildOnce(b building, w Watcher) (err error) {
+	if err := t.Close(); err != nil {
+		return err
+	}
+	config, in := t.Config, t.bench.Input
+	config.Rewritten = b.written
+	t.contents = in.Contents
+	if b.written {
+		t.contents = in.Changeable() // before the table is weighed
+	}
+	t.contents.Spelled = t.Kind().Text
+
+	t.bench.Heap.Tidy()
+	if b.kept && !t.bench.Bare {
+		t.before = t.weighWithout()
+	}
+	clear(in.Tags)
+	if t.contents.Spelled {
+		in = in.WithTexts()
+	}
+	w.Begin()
+	made, err := t.Kind().Make(config, t.bench.Size, workload.Derive(t.bench.Seed, b.repeat))
+	if err != nil {
+		return err
+	}
+	t.subject, t.Limits = made, made.Limits()
+	s := &BuildStretch{table: made, kind: t.Kind(), input: in}
+	if err := w.Watch(s); err != nil {
+		return err
+	}
+	return s.err
+}
+
+// A BuildStretch is a whole build.
+type BuildStretch struct {
+	table subject.Table
+	kind  subject.Kind
+	input *subject.Input
+	err   error
+}
+
+// Do inserts the keys.
+func (s *BuildStretch) Do() { s.err = s.table.Build(s.input) }
+
+// Ops is how many they are.
+func (s *BuildStretch) Ops() int { return len(s.input.List) }
+
+// InputBytes is how much it reads that is no part of the table.
+func (s *BuildStretch) InputBytes() int { return s.input.BytesRead(s.kind) }
+
+// verify wants the table to hold as many keys as it should. If asked to, or if the table
+// cannot count them, it looks them up: all, or a million spread over the list, and some absent ones.
+func (t *Table) verify(ctx context.Context, lookUp bool) error {
+	c, held := t.contents, t.subject.Len()
+	if held != subject.Untold && held != len(c.List) {
+		return fmt.Errorf("it holds %d keys, and not %d", held, len(c.List))
+	}
+	if held != subject.Untold && !lookUp || t.Limits.Answers != "" {
+		return nil
+	}
+	a := t.newAsker(results.ByKey, StretchOps)
+	room := c.MakeQueries(StretchOps)
+	for lo := 0; lo < len(c.List); lo += max(StretchOps, len(c.List)/64) {
+		q := room.Slice(0, copy(room.Keys, c.List[lo:]))
+		for i := range q.Rows {
+			q.Rows[i] = c.Value(lo + i)
+		}
+		c.Spell(q)
+		if err := a.ask(ctx, q, Unwatched{}); err != nil {
+			return err
+		}
+	}
+	absent := room.Slice(0, min(len(c.List), 256))
+	for i := range absent.Keys {
+		absent.Keys[i], absent.Rows[i] = c.Absent(uint64(i)), workload.NoRow
+	}
+	c.Spell(absent)
+	return a.ask(ctx, absent, Unwatched{})
+}

@@ -1,0 +1,29 @@
+// Package instrument watches drives and returns what it saw as typed values. Each instrument
+// is one file, and none knows which table it watches.
+package instrument
+
+import (
+	"context"
+
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+)
+
+// An Instrument runs a drive as often as it needs, and fills its own part of the readings.
+type Instrument interface {
+	Watch(ctx context.Context, d *drive.Drive, to *Readings) error
+}
+
+// A Leader is the instrument that goes first. It also has the table built, and runs the whole of each drive.
+type Leader interface {
+	Instrument
+	WatchBuild(ctx context.Context, table *drive.Table, to *Readings) error
+}
+
+// Readings are what the instruments saw of one build or drive. That of an instrument which was not used is nil.
+// In each, a field that starts with Why is empty, or else the reason why its figures are missing.
+type Readings struct {
+	Timing    *Timing
+	Latency   *Latency
+	Reads     *Reads
+	Simulated *Simulated
+}

@@ -1,0 +1,123 @@
+package instrument
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+)
+
+// Reads is what a lookup reads, as the table's Trace shows it.
+type Reads struct {
+	Why                  string
+	ProbesMean, Lines    float64
+	ProbesP95, ProbesP99 int
+
+	// WhyNoMisses stands for the modelled misses, and the Geometry that they are in.
+	WhyNoMisses      string
+	Geometry         string
+	L1, L2, LLC, TLB float64
+	// LeavesOutMoves says that writes count only for what they read to find their keys.
+	LeavesOutMoves bool
+}
+
+// A Model replays the first thread's lookups through modelled caches. It serves one bench.
+type Model struct {
+	Geometry cachemodel.Geometry
+	// WarmUp is how many lookups fill those caches.
+	WarmUp int
+	// Why, unless empty, turns it off.
+	Why string
+
+	// seen spares it the drives that read the same as an earlier one.
+	seen map[drive.ReadsKey]*Reads
+}
+
+// Watch fills in Reads.
+func (m *Model) Watch(ctx context.Context, d *drive.Drive, to *Readings) (err error) {
+	switch {
+	case m.Why != "":
+		to.Reads = &Reads{Why: m.Why}
+	case d.Table.Limits.Trace != "":
+		to.Reads = &Reads{Why: d.Table.Limits.Trace}
+	case d.Replays():
+		t := m.newTracing(d)
+		err = d.StepThrough(ctx, func() { t.warmUp(ctx, d, m.WarmUp) }, t.add)
+		to.Reads = t.reads()
+		to.Reads.LeavesOutMoves = true
+	default:
+		to.Reads = m.ofLookups(ctx, d)
+		err = context.Cause(ctx)
+	}
+	return err
+}
+
+func (m *Model) ofLookups(ctx context.Context, d *drive.Drive) *Reads {
+	if reads := m.seen[d.ReadsKey()]; reads != nil {
+		return reads
+	}
+	t := m.newTracing(d)
+	t.warmUp(ctx, d, m.WarmUp)
+	d.VisitLookups(ctx, d.Sampled(), t.add)
+	reads := t.reads()
+	if d.Writes() {
+		reads.WhyNoMisses = "the model replays lookups, and cannot stand for writes"
+	}
+	if m.seen == nil {
+		m.seen = map[drive.ReadsKey]*Reads{}
+	}
+	m.seen[d.ReadsKey()] = reads
+	return reads
+}
+
+// A tracing feeds the caches what lookups read, and counts their probes and lines.
+type tracing struct {
+	caches   *cachemodel.Model
+	geometry string
+	probes   histogram
+	lines    int
+
+	// Of the present lookup.
+	offsets int
+	touched []int
+	visit   func(offset int)
+}
+
+func (m *Model) newTracing(d *drive.Drive) *tracing {
+	facts := d.Table.Facts
+	t := &tracing{caches: cachemodel.New(m.Geometry, facts.PageBytes()), geometry: m.Geometry.Describe(facts.PageBytes()), probes: histogram{}}
+	t.caches.Fill(facts.Bytes)
+	t.visit = func(offset int) {
+		t.offsets++
+		if line := offset / cachemodel.LineBytes; len(t.touched) == 0 || t.touched[len(t.touched)-1] != line {
+			t.touched = append(t.touched, line)
+			t.caches.Read(offset)
+		}
+	}
+	return t
+}
+
+func (t *tracing) warmUp(ctx context.Context, d *drive.Drive, lookups int) {
+	d.VisitWarmUp(ctx, lookups, t.add)
+	t.caches.Misses = cachemodel.Misses{}
+	t.probes = histogram{}
+	t.lines = 0
+}
+
+func (t *tracing) add(r drive.Request) {
+	t.touched, t.offsets = t.touched[:0], 0
+	others := r.Trace(t.visit)
+	t.probes[t.offsets-others]++
+	slices.Sort(t.touched)
+	t.lines += len(slices.Compact(t.touched))
+}
+
+func (t *tracing) reads() *Reads {
+	lookups, _ := t.probes.total()
+	each := func(total int64) float64 { return float64(total) / float64(lookups) }
+	return &Reads{
+		ProbesMean: t.probes.mean(), ProbesP95: t.probes.quantile(950), ProbesP99: t.probes.quantile(990), Lines: each(int64(t.lines)),
+		Geometry: t.geometry, L1: each(t.caches.L1), L2: each(t.caches.L2), LLC: each(t.caches.LLC), TLB: each(t.caches.TLB),
+	}
+}

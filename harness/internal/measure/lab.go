@@ -1,0 +1,64 @@
+package measure
+
+import (
+	"runtime/debug"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/clock"
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+)
+
+// A lab is a process that is ready to time tables. It has the clock's threads, and the collector is off until it is closed.
+type lab struct {
+	sweep     *plan.Sweep
+	heap      *drive.Heap
+	clock     *instrument.Clock
+	timer     clock.Timer
+	gcPercent int
+}
+
+func openLab(sweep *plan.Sweep) (l *lab, err error) {
+	l = &lab{sweep: sweep, heap: new(drive.Heap)}
+	if l.clock, err = instrument.StartClock(slices.Max(sweep.Threads), sweep.Events); err != nil {
+		return nil, err
+	}
+	if sweep.Latency {
+		l.timer = clock.Calibrate()
+	}
+	l.gcPercent = debug.SetGCPercent(-1)
+	return l, nil
+}
+
+func (l *lab) close() {
+	debug.SetGCPercent(l.gcPercent)
+	l.clock.Stop()
+}
+
+// instrumentsFor lists those that watch a workload in one run.
+func (l *lab) instrumentsFor(w plan.Workload) instruments {
+	in := instruments{leader: l.clock}
+	if l.sweep.Latency {
+		in.others = append(in.others, instrument.LatencyTimer{Timer: l.timer})
+	}
+	model := &instrument.Model{Geometry: l.sweep.Geometry, WarmUp: w.WarmUp(l.sweep.Geometry.LLC.Bytes)}
+	if l.sweep.Untraced {
+		model.Why = "a quick run only times these lookups"
+	}
+	in.others = append(in.others, model)
+	return in
+}
+
+// newBench makes the keys of a workload.
+func newBench(sweep *plan.Sweep, w plan.Workload, run int, heap *drive.Heap) *drive.Bench {
+	if drive.IsLarge(w.Size) {
+		heap.Scrub()
+	}
+	return &drive.Bench{
+		Size: w.Size, Seed: workload.Derive(sweep.Seed, run), Input: subject.NewInput(sweep.KeysOf(w), sweep.Trace),
+		WarmUp: sweep.MostWarmUp(w), Chain: sweep.Chain, Heap: heap,
+	}
+}

@@ -1,0 +1,130 @@
+// Package plan expands the flags of a sweep into what will run, and says how much memory that needs.
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+)
+
+// Limits of a sweep.
+const (
+	MaxRows    = 100_000
+	MaxBatch   = 1 << 20
+	MaxQueries = min(1e12, math.MaxInt)
+)
+
+// A Sweep is the values to combine, each valid and none repeated.
+type Sweep struct {
+	Tables     []string
+	K          []int
+	Transforms []string
+	Kernels    []subject.KernelName
+	Prefetch   []bool
+	Batches    []int
+	// AlsoSingly adds single operations for the tables that are ranked against those without batches.
+	AlsoSingly bool
+
+	Slots    []int
+	Loads    []float64
+	Patterns []string
+	// Keys, unless nil, take the place of Slots and Patterns.
+	Keys      []uint64
+	KeySource string
+	// Texts has those of Keys and of the Trace, if any table takes text.
+	Texts []workload.Texts
+	// Trace, unless nil, takes the place of Dists and Misses.
+	Trace *workload.Trace
+
+	Lookups []string
+	Dists   []string
+	Misses  []float64
+	Threads []int
+	// Updates and Churns are shares of all operations; nil is 0.
+	Updates, Churns []float64
+	Latency         bool
+	// Simulate repeats each configuration once under Callgrind.
+	Simulate bool
+	Chain    bool
+	// QueriesPerKey, unless nil, takes the place of Queries.
+	Queries       []int
+	QueriesPerKey []float64
+	// MostQueries, unless 0, cuts down what QueriesPerKey gives.
+	MostQueries int
+	// Untraced leaves out the replay of the lookups, which takes longer than they do.
+	Untraced bool
+
+	// Command is the cell that says how the sweep was asked for.
+	Command  string
+	Runs     int
+	Seed     uint64
+	Events   []string
+	Geometry cachemodel.Geometry
+	// RealLLC is the machine's last-level cache in bytes, whatever the model's is.
+	RealLLC int64
+}
+
+func (s *Sweep) fromFiles() bool { return s.Keys != nil || s.Trace != nil }
+
+func (s *Sweep) traceWrites() bool { return s.Trace != nil && s.Trace.Ops != nil }
+
+func orZero(shares []float64) []float64 {
+	if shares == nil {
+		return []float64{0}
+	}
+	return shares
+}
+
+func (s *Sweep) check() error {
+	update, churn := slices.Max(s.Updates), slices.Max(s.Churns)
+	switch {
+	case s.traceWrites() && (s.Chain || slices.Max(s.Threads) > 1):
+		return errors.New("a trace with writes cannot go with --chain or --threads: a table has one writer, and a write has no answer to wait for")
+	case s.Chain && slices.Max(s.Misses) > 0:
+		return errors.New("--chain needs --miss 0, or a trace whose keys are all in the table: a miss reads no value for the next lookup to wait for")
+	case update+churn > 1+1e-9:
+		return fmt.Errorf("--update %v and --churn %v are more than all operations; lower one, or sweep each on its own", update, churn)
+	case update+churn > 0 && slices.Max(s.Threads) > 1:
+		return errors.New("--update and --churn need --threads 1: a table has one writer")
+	case update+churn > 0 && s.Chain:
+		return errors.New("--update and --churn cannot go with --chain: a write has no answer to wait for; --latency times the lookups alone")
+	}
+	return nil
+}
+
+// KeysOf makes a workload's keys.
+func (s *Sweep) KeysOf(w Workload) workload.Keys {
+	switch {
+	case !s.fromFiles():
+		return workload.Generate(w.Pattern, w.Keys, s.Seed)
+	case s.Texts != nil:
+		return workload.Given(s.Keys).WithTexts(s.Texts)
+	}
+	return workload.Given(s.Keys)
+}
+
+func (s *Sweep) textBytes(w Workload) int {
+	if !slices.ContainsFunc(s.Tables, subject.TakesText) {
+		return 0
+	}
+	const sampled = 1000
+	var sample []string
+	if s.Texts != nil {
+		sample = s.Texts[0].Texts
+	} else {
+		keys := workload.Generate(w.Pattern, sampled, s.Seed)
+		for i := range uint64(sampled) {
+			sample = append(sample, keys.Text(keys.Absent(uint64(w.Keys)+i)))
+		}
+	}
+	bytes := 0
+	for _, text := range sample {
+		bytes += len(text)
+	}
+	return bytes/len(sample) + 1
+}

@@ -1,0 +1,59 @@
+package subject
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+)
+
+// Answers has room for the output of a table with 32-bit rows and of one with 64-bit values. The other stays zero.
+type Answers struct {
+	Rows   []uint32
+	Values []uint64
+	Found  []bool
+	// Zero is 0, which the compiler cannot know. Masking an answer with it makes
+	// the next key wait for that answer without changing.
+	Zero uint64
+}
+
+// AnswerBytes is the memory of one answer.
+const AnswerBytes = 4 + 8 + 1
+
+// NewAnswers returns room for n.
+func NewAnswers(n int) *Answers {
+	return &Answers{Rows: make([]uint32, n), Values: make([]uint64, n), Found: make([]bool, n)}
+}
+
+// From returns the room from answer lo on.
+func (a *Answers) From(lo int) Answers {
+	return Answers{Rows: a.Rows[lo:], Values: a.Values[lo:], Found: a.Found[lo:]}
+}
+
+// Reset clears the first n.
+func (a *Answers) Reset(n int) {
+	clear(a.Rows[:n])
+	clear(a.Values[:n])
+	clear(a.Found[:n])
+}
+
+// Value is that of answer i, whichever kind of table gave it.
+func (a *Answers) Value(i int) uint64 { return uint64(a.Rows[i]) | a.Values[i] }
+
+// Wrong returns the error for an answer to query i that is not the wanted one.
+func (a *Answers) Wrong(q workload.Queries, i int, want uint64, present bool) error {
+	key := fmt.Sprint(q.Keys[i])
+	if q.Texts != nil {
+		key = fmt.Sprintf("%.60q", q.Texts[i])
+	}
+	switch {
+	case !a.Found[i]:
+		return fmt.Errorf("it gave a wrong answer: key %s is missing", key)
+	case !present:
+		return fmt.Errorf("it gave a wrong answer: key %s is absent, but was found", key)
+	}
+	return fmt.Errorf("it gave a wrong answer: key %s has the value %d, not %d", key, a.Value(i), want)
+}
+
+// ErrWrongDeletes is for a table whose count of the keys that it deleted is wrong.
+var ErrWrongDeletes = errors.New("it gave a wrong answer: a delete found an absent key, or missed a present one")

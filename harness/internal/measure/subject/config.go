@@ -1,0 +1,71 @@
+package subject
+
+import (
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/kernels"
+	"github.com/sstperf/sstperf/tables"
+)
+
+// A Config is the settings that go into building a table.
+type Config struct {
+	Name      string
+	K         int
+	Transform string
+	Kernel    KernelName
+	Prefetch  bool
+	Batch     int
+
+	// Opaque says that the code is a user's own, so Kernel and Prefetch say nothing of it.
+	Opaque bool
+	// Rewritten says that keys will be put again.
+	Rewritten bool
+}
+
+// Kind returns that of the table's name.
+func (c Config) Kind() Kind { return KindOf(c.Name) }
+
+// Settled replaces the settings that would have no effect by what really runs.
+func (c Config) Settled(chain bool) Config {
+	if chain {
+		c.Batch = 1
+	}
+	if !c.Kind().Probing {
+		c.K, c.Transform = 1, results.None
+	}
+	c.Kind().Settle(&c)
+	c.Prefetch = c.Prefetch && c.Kernel.Kernel().Prefetches() && c.Batch > 1
+	return c
+}
+
+// GoWhenSingle settles a table whose single operations are Go code.
+func GoWhenSingle(c *Config) {
+	if c.Batch == 1 {
+		c.Kernel = GoKernel
+	}
+}
+
+// Tuning is the kernel and the prefetch, as package tables takes them.
+func (c Config) Tuning() tables.Tuning {
+	return tables.Tuning{Kernel: c.Kernel.Kernel(), NoPrefetch: !c.Prefetch}
+}
+
+// A KernelName is that of a kernel which this CPU has. Unlike the kernel, it can be sent to a child.
+type KernelName string
+
+// GoKernel has no assembly.
+var GoKernel = KernelName(kernels.Available()[0].String())
+
+// KernelNames returns the name of each.
+func KernelNames(all ...kernels.Kernel) []KernelName {
+	names := make([]KernelName, len(all))
+	for i, k := range all {
+		names[i] = KernelName(k.String())
+	}
+	return names
+}
+
+// Kernel returns the one of that name.
+func (n KernelName) Kernel() kernels.Kernel {
+	k, _ := kernels.ByName(string(n))
+	return k
+}

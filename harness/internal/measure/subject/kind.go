@@ -1,0 +1,58 @@
+package subject
+
+import (
+	"maps"
+	"slices"
+)
+
+// A Kind is all that is particular to one value of --table. Each registers itself
+// from its own file.
+type Kind struct {
+	// Probing tables take --k and --transform, and can be read with the tag.
+	Probing bool
+	// Text tables are given the keys' texts.
+	Text bool
+	// YieldsName says that a user's table may take its name: programs had those names first.
+	YieldsName bool
+	// SizesItself says that it is told only the number of keys. It may not know its own
+	// size, which is then read off the process.
+	SizesItself bool
+	// Library is the path of a table that runs in a child process.
+	Library string
+	// TryOut, unless nil, checks a user's table before any is timed, and returns notes about it.
+	TryOut func() (notes []string, err error)
+	// Settle replaces the settings that the table ignores by what really runs.
+	Settle func(*Config)
+	// PeakBytes is the most that it takes while it is built and changed.
+	PeakBytes func(Size) int64
+	// Make returns an empty table, allocated for that size.
+	Make func(c Config, size Size, seed uint64) (Table, error)
+}
+
+// A Size is how large a table is to be.
+type Size struct {
+	Slots, Keys int
+	Load        float64
+	// TextBytes is about the mean length of the texts, or 0 if no table takes any.
+	TextBytes int
+}
+
+var kinds = map[string]Kind{}
+
+// Register adds a kind, or replaces that of the same name. It returns the name.
+func Register(name string, k Kind) string {
+	kinds[name] = k
+	return name
+}
+
+// Unregister undoes Register.
+func Unregister(name string) { delete(kinds, name) }
+
+// KindOf returns the zero Kind for a name that is not among Names.
+func KindOf(name string) Kind { return kinds[name] }
+
+// Names returns that of every table that can be measured.
+func Names() []string { return slices.Sorted(maps.Keys(kinds)) }
+
+// TakesText reports whether a table is given the keys' texts.
+func TakesText(name string) bool { return kinds[name].Text }
