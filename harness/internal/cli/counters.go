@@ -201,6 +201,7 @@ func (f *countersFlags) plan(flags *pflag.FlagSet) (planned *measure.Plan, err e
 	f.Command = ownCommand("counters", flags).Cell()
 	f.Kernels = subject.KernelNames(f.kernels...)
 	f.Geometry, f.RealLLC = caches(f.llc)
+	f.Cores = machine.This().FastCores()
 	if planned, err = measure.NewPlan(f.Sweep); err != nil {
 		return nil, wrongCall{err}
 	}
@@ -287,6 +288,7 @@ func (f *countersFlags) list(planned *measure.Plan) (err error) {
 // machine cannot count.
 func checkEvents(events []string) ([]instrument.Gap, error) {
 	columns := []results.Column{results.NsPerOp}
+	defer machine.This().FastCores().Enter()()
 	counters, err := perf.Open(events...)
 	if err != nil {
 		return nil, wrongCallf("--events: %w", err)

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/kernel"
@@ -21,7 +22,9 @@ var KernelColumns = []results.Column{
 // Kernels times the evaluation of candidates alone. An op is one key: all its K
 // shaped words and their homes, written to buffers that fit in L1.
 func Kernels(ctx context.Context, all []kernels.Kernel, ks []int, runs int, emit func(results.Row) error) error {
-	origin := Origin()
+	cores := machine.This().FastCores()
+	defer cores.Enter()()
+	origin := Origin(cores)
 	for run := 1; run <= runs; run++ {
 		for _, k := range ks {
 			for _, which := range all {

@@ -23,11 +23,13 @@ type lab struct {
 
 func openLab(sweep *plan.Sweep) (l *lab, err error) {
 	l = &lab{sweep: sweep, heap: new(drive.Heap)}
-	if l.clock, err = instrument.StartClock(slices.Max(sweep.Threads), sweep.Events); err != nil {
+	if l.clock, err = instrument.StartClock(slices.Max(sweep.Threads), sweep.Cores, sweep.Events); err != nil {
 		return nil, err
 	}
 	if sweep.Latency {
+		leave := sweep.Cores.Enter()
 		l.timer = clock.Calibrate()
+		leave()
 	}
 	l.gcPercent = debug.SetGCPercent(-1)
 	return l, nil
@@ -40,7 +42,7 @@ func (l *lab) close() {
 
 // instrumentsFor lists those that watch a workload in one run.
 func (l *lab) instrumentsFor(w plan.Workload) instruments {
-	in := instruments{leader: l.clock}
+	in := instruments{leader: l.clock, cores: l.sweep.Cores}
 	if l.sweep.Latency {
 		in.others = append(in.others, instrument.LatencyTimer{Timer: l.timer})
 	}

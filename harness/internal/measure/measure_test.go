@@ -12,6 +12,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/drive"
 	"github.com/sstperf/sstperf/harness/internal/measure/plan"
+	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
 	"github.com/sstperf/sstperf/harness/internal/results"
@@ -35,9 +36,18 @@ func planOf(t *testing.T, change func(*plan.Sweep)) *Plan {
 	return p
 }
 
-func run(t *testing.T, change func(*plan.Sweep)) (rows []results.Row) {
+func run(t *testing.T, change func(*plan.Sweep)) []results.Row {
 	t.Helper()
-	if err := planOf(t, change).Run(t.Context(), Observer{Emit: func(r results.Row) error { rows = append(rows, r); return nil }}); err != nil {
+	return rowsOf(t, planOf(t, change), ramcheck.Finding{})
+}
+
+func rowsOf(t *testing.T, p *Plan, ram ramcheck.Finding) (rows []results.Row) {
+	t.Helper()
+	keep := func(row results.Row) error {
+		rows = append(rows, row)
+		return nil
+	}
+	if err := p.Run(t.Context(), Observer{Emit: keep, RAM: ram}); err != nil {
 		t.Fatal(err)
 	}
 	return rows

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/measure/drive"
 	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 )
@@ -29,10 +30,13 @@ type measurement struct {
 type instruments struct {
 	leader instrument.Leader
 	others []instrument.Instrument
+	// cores are for the others, which have no threads of their own.
+	cores machine.Cores
 }
 
 // measure builds a table, drives it with each traffic, and passes on each measurement as it finishes.
 func (in instruments) measure(ctx context.Context, bench *drive.Bench, b plan.Build, take func(measurement) error) (err error) {
+	defer in.cores.Enter()()
 	table := bench.NewTable(b.Config)
 	defer func() { err = cmp.Or(err, table.Close()) }()
 	finish := func(index int, m measurement, err error) error {

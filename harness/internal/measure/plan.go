@@ -133,7 +133,7 @@ func (p *Plan) Admits(row results.Row) error {
 	if row[results.Sweep] != p.id {
 		return fmt.Errorf("it is of another sweep%s; resume with the same flags and key file, or choose another file", p.difference(row))
 	}
-	for c, here := range Origin() {
+	for c, here := range Origin(p.Cores) {
 		if row[c] != here {
 			return fmt.Errorf("its %s is %s, not %s; resume where and with what it was begun, or choose another file", c, row[c], here)
 		}
@@ -159,10 +159,10 @@ func (p *Plan) difference(row results.Row) string {
 }
 
 // Origin returns the cells that say which machine and build measured a row.
-func Origin() results.Row {
+func Origin(cores machine.Cores) results.Row {
 	version, tags := machine.Build()
 	row := results.Row{
-		results.CPU: machine.This().CPU(), results.OS: machine.OS, results.GoVersion: runtime.Version(),
+		results.CPU: cores.Describe(machine.This().CPU()), results.OS: machine.OS, results.GoVersion: runtime.Version(),
 		results.Version: version, results.BuildTags: tags,
 	}
 	row.SetInt(results.Schema, results.SchemaVersion)

@@ -37,6 +37,7 @@ func CheckRAMEvent(events []string) (ramcheck.Finding, error) {
 	if !slices.Contains(events, perf.DRAMFills) {
 		return ramcheck.Finding{}, nil
 	}
+	defer machine.This().FastCores().Enter()()
 	counters, err := perf.Open(perf.DRAMFills)
 	if err != nil {
 		return ramcheck.Finding{}, err
@@ -70,7 +71,7 @@ func startRecounter(sweep *plan.Sweep, event ramcheck.Finding) (*recounter, erro
 	if event.Verdict != ramcheck.Blind {
 		return nil, nil
 	}
-	clock, err := instrument.StartClock(slices.Max(sweep.Threads), []string{perf.DRAMFills})
+	clock, err := instrument.StartClock(slices.Max(sweep.Threads), sweep.Cores, []string{perf.DRAMFills})
 	if err != nil {
 		return nil, err
 	}

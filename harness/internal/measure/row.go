@@ -21,7 +21,7 @@ type rowMaker struct {
 }
 
 func newRowMaker(p *Plan, ram ramcheck.Finding) rowMaker {
-	common := Origin().With(results.Row{
+	common := Origin(p.Cores).With(results.Row{
 		results.Sweep: p.id, results.KeySource: cmp.Or(p.KeySource, results.Generated),
 		results.CommandLine: p.Command, results.LLCSource: p.Geometry.LLC.Source,
 	})

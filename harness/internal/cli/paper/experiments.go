@@ -8,6 +8,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
@@ -121,6 +122,7 @@ func NewStudy(quick bool, seed uint64, geometry cachemodel.Geometry, realLLC int
 			Queries: []int{either(500_000, quickQueries)}, QueriesPerKey: []float64{50},
 			// A seed of its own keeps an experiment's rows apart from the others'.
 			Runs: either(8, 3), Seed: seed + uint64(i), Events: perf.DefaultEvents(), Geometry: geometry, RealLLC: realLLC,
+			Cores: machine.This().FastCores(),
 		}
 		change(&s)
 		s.MostQueries = study.mostQueries()

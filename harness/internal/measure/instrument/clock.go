@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/perf"
 )
 
@@ -21,8 +22,8 @@ type Timing struct {
 type Clock struct{ crew crew }
 
 // StartClock starts so many threads, with counters for the events.
-func StartClock(threads int, events []string) (*Clock, error) {
-	crew, err := startCrew(threads, events)
+func StartClock(threads int, cores machine.Cores, events []string) (*Clock, error) {
+	crew, err := startCrew(threads, cores, events)
 	return &Clock{crew}, err
 }
 

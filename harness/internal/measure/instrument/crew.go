@@ -32,17 +32,17 @@ type worker struct {
 // A crew is the workers of a clock.
 type crew []*worker
 
-// startCrew starts n workers, each on a CPU of its own. A lone worker is left to the
-// scheduler, so that sweeps run side by side do not all take CPU 0.
-func startCrew(n int, events []string) (crew, error) {
+// startCrew starts n workers, each on a CPU of its own. A lone worker is left to move among
+// the cores, so that sweeps run side by side do not all take CPU 0.
+func startCrew(n int, cores machine.Cores, events []string) (crew, error) {
 	cpus := []int{-1}
 	if n > 1 {
-		cpus = machine.This().CPUs()
+		cpus = cores.First(machine.This().CPUs())
 	}
 	var c crew
 	for i := range n {
 		w, opened := &worker{tasks: make(chan func())}, make(chan error)
-		go w.serve(cpus[i%len(cpus)], events, opened)
+		go w.serve(cores, cpus[i%len(cpus)], events, opened)
 		if err := <-opened; err != nil {
 			c.stop()
 			return nil, err
@@ -52,7 +52,8 @@ func startCrew(n int, events []string) (crew, error) {
 	return c, nil
 }
 
-func (w *worker) serve(cpu int, events []string, opened chan<- error) {
+func (w *worker) serve(cores machine.Cores, cpu int, events []string, opened chan<- error) {
+	defer cores.Enter()()
 	var err error
 	w.counters, err = OpenCounters(cpu, events)
 	opened <- err

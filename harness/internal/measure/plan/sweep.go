@@ -9,6 +9,7 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 )
 
@@ -65,6 +66,8 @@ type Sweep struct {
 	Seed     uint64
 	Events   []string
 	Geometry cachemodel.Geometry
+	// Cores are those that all tables run on, in every process.
+	Cores machine.Cores
 	// RealLLC is the machine's last-level cache in bytes, whatever the model's is.
 	RealLLC int64
 }

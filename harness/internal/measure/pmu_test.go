@@ -1,0 +1,104 @@
+package measure
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/measure/plan"
+	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/perf"
+)
+
+// madeUpPMU counts the lookups that a table tells it of, with one event in each pass.
+type madeUpPMU struct {
+	counts []float64
+	// pass is that of the present stretch, or -1.
+	pass int
+	// cpus has those that its thread was allowed when it was opened.
+	cpus []int
+}
+
+func usePMU(t *testing.T, passes int) (pmu *madeUpPMU, events []string) {
+	pmu, open := &madeUpPMU{counts: make([]float64, passes), pass: -1}, instrument.OpenCounters
+	t.Cleanup(func() { instrument.OpenCounters = open })
+	instrument.OpenCounters = func(int, []string) (instrument.Counters, error) {
+		pmu.cpus = machine.This().CPUs()
+		return pmu, nil
+	}
+	for pass := range passes {
+		events = append(events, fmt.Sprint("r", pass))
+	}
+	return pmu, events
+}
+
+func (p *madeUpPMU) Passes() int    { return len(p.counts) }
+func (p *madeUpPMU) Start(pass int) { p.pass = pass }
+func (p *madeUpPMU) Stop()          { p.pass = -1 }
+func (p *madeUpPMU) Close()         {}
+
+func (p *madeUpPMU) count() {
+	if p.pass >= 0 {
+		p.counts[p.pass]++
+	}
+}
+
+func (p *madeUpPMU) Take() (result perf.Result) {
+	for pass, value := range p.counts {
+		count := perf.Count{Name: fmt.Sprint("r", pass), Value: value, Running: 1}
+		if value == 0 {
+			count.Err = errors.New("its pass never ran")
+		}
+		result = append(result, count)
+	}
+	clear(p.counts)
+	return result
+}
+
+// A telling table calls a function for each operation.
+type telling struct {
+	plain
+	tell func()
+}
+
+func (t telling) Put(key, value uint64) {
+	t.tell()
+	t.plain.Put(key, value)
+}
+
+func (t telling) Get(key uint64) (uint64, bool) {
+	t.tell()
+	return t.plain.Get(key)
+}
+
+func TestEveryProcessKeepsToTheChosenCores(t *testing.T) {
+	all := machine.This().CPUs()
+	if runtime.GOOS != "linux" || len(all) < 2 {
+		t.Skip("needs two CPUs, on Linux")
+	}
+	pmu, events := usePMU(t, 1)
+	for _, cpu := range all[:2] {
+		cores := machine.Cores{Name: "made-up", CPUs: []int{cpu}}
+		p := planOf(t, func(s *plan.Sweep) { s.Cores, s.Events = cores, events })
+		row := rowsOf(t, p, ramcheck.Finding{})[1]
+		if !slices.Equal(pmu.cpus, cores.CPUs) || !strings.HasSuffix(row[results.CPU], ", made-up cores") {
+			t.Errorf("it ran on %v as %q; want %v", pmu.cpus, row[results.CPU], cores)
+		}
+		if planOf(t, func(s *plan.Sweep) { s.Events = events }).Admits(row) == nil {
+			t.Error("the sweep could be resumed on other cores")
+		}
+
+		pmu.cpus = nil
+		w := p.Workloads[0]
+		err := newJob(timeJob, &p.Sweep, w, 1, w.Builds[0]).do(t.Context(), func(any) error { return nil })
+		if err != nil || !slices.Equal(pmu.cpus, cores.CPUs) {
+			t.Errorf("a child's job ran on %v, %v; want %v", pmu.cpus, err, cores.CPUs)
+		}
+	}
+}
