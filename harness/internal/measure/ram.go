@@ -129,13 +129,16 @@ type ramFigure struct {
 	// doubt says what is wrong with the event's own count, and dropsCount that it is known to be false.
 	doubt      string
 	dropsCount bool
+	// mayMissPrefetches is for a table whose own prefetching cannot be turned off.
+	mayMissPrefetches bool
 }
 
 func (j ramJudge) judge(config subject.Config, r instrument.Readings, recounted recount) (f ramFigure) {
 	var count recount
 	switch verdict := j.event.Verdict; {
-	case verdict == ramcheck.Right, verdict == ramcheck.Blind && !config.Prefetch && !config.Opaque:
+	case verdict == ramcheck.Right, verdict == ramcheck.Blind && !config.Prefetch:
 		count = ramCount(r.Timing)
+		f.mayMissPrefetches = count.known && verdict == ramcheck.Blind && config.Opaque
 	case verdict == ramcheck.Blind:
 		count, f.doubt, f.dropsCount = recounted, j.event.Why, true
 	default:

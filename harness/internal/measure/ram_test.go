@@ -12,6 +12,8 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck/fakepmu"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/user"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/perf"
 )
@@ -88,5 +90,28 @@ func TestNoPMUReportsASavingThatWasNotMade(t *testing.T) {
 				t.Errorf("%s: %v", name, row)
 			}
 		}
+	}
+}
+
+func TestAUsersTableKeepsACountThatIsBlindToPrefetches(t *testing.T) {
+	pmu, open := fakepmu.New(cachemodel.Choose(nil, 4<<20), fakepmu.Seeing(1, 0)), instrument.OpenCounters
+	t.Cleanup(func() { instrument.OpenCounters = open })
+	instrument.OpenCounters = func(int, []string) (instrument.Counters, error) { return pmu, nil }
+	unread := 0
+	readALine := func() {
+		unread += cachemodel.LineBytes
+		pmu.Read(unread, false)
+	}
+	p := planOf(t, func(s *plan.Sweep) {
+		s.Events = []string{perf.DRAMFills}
+		s.Tables = append(registered(t, func(int) user.Table[uint64] { return telling{plain{}, readALine} }), builtin.GoMap)
+	})
+	rows := rowsOf(t, p, ramcheck.Finding{Verdict: ramcheck.Blind, Why: "blind"})
+	users, gos := rows[1], rows[3]
+	if users[results.RAMPerOp] != "1" || users[results.RAMSource] != gos[results.RAMSource] {
+		t.Errorf("got %s; want 1, of Go's map's kind %s", users.Describe(results.In(results.RAM)...), gos[results.RAMSource])
+	}
+	if !strings.Contains(users[results.Caveat], "if it prefetches") || gos[results.Caveat] != "" {
+		t.Errorf("the caveats are %q and %q; want one for the user's table only", users[results.Caveat], gos[results.Caveat])
 	}
 }

@@ -191,6 +191,9 @@ func (c cells) addRAM(f ramFigure) {
 	if f.doubt != "" {
 		c.missing(perf.DRAMFills, "on known work it was "+f.doubt)
 	}
+	if f.mayMissPrefetches {
+		c.addCaveat("This CPU's RAM event misses some prefetched lines, so the count of a user's table is too low if it prefetches; --simulate sees them all.")
+	}
 	if f.source != "" {
 		c.Set(results.RAMPerOp, f.perOp)
 		c.Row[results.RAMSource] = f.source

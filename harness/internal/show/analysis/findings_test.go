@@ -38,3 +38,11 @@ func TestFalseWinnersAreRareAndTrueOnesFound(t *testing.T) {
 		t.Errorf("with 3 runs, a table that is twice as fast won %.1f%% of the time", 100*share)
 	}
 }
+
+func TestKindsOfRAMFigureMeetInOneThatAllHave(t *testing.T) {
+	row := results.Row{"ns_per_op": "9", "ram_per_op": "1", "sim_ram_per_op": "2"}
+	all := Group([]results.Row{row.With(results.Row{"table": "a", "ram_source": "counted"}), row.With(results.Row{"ram_source": "simulated"})})
+	if got, want := TrafficOf(all...), (Traffic{results.SimRAM, results.RAMSimulated}); got != want {
+		t.Errorf("got %v; want %v", got, want)
+	}
+}

@@ -25,8 +25,8 @@ func (m Traffic) Noun() string {
 	return m.Kind + " RAM accesses"
 }
 
-// TrafficOf returns ram_per_op if all runs that have one have the same kind, and
-// otherwise the model, so that two kinds are never set against each other.
+// TrafficOf returns ram_per_op if all runs that have one have the same kind. Otherwise it returns the
+// simulation if every series has one, or else the model, so that two kinds are never set against each other.
 func TrafficOf(all ...*Series) Traffic {
 	kinds := map[string]bool{}
 	for _, s := range all {
@@ -39,6 +39,10 @@ func TrafficOf(all ...*Series) Traffic {
 		if kinds[kind] && len(kinds) == 1 {
 			return Traffic{results.RAMPerOp, kind}
 		}
+	}
+	unsimulated := func(s *Series) bool { return s.Row[results.NsPerOp] != "" && s.Row[results.SimRAM] == "" }
+	if len(kinds) > 1 && !slices.ContainsFunc(all, unsimulated) {
+		return Traffic{results.SimRAM, results.RAMSimulated}
 	}
 	return Traffic{results.ModelLLCMisses, results.RAMModelled}
 }
