@@ -60,7 +60,7 @@ func newBench(sweep *plan.Sweep, w plan.Workload, run int, heap *drive.Heap) *dr
 		heap.Scrub()
 	}
 	return &drive.Bench{
-		Size: w.Size, Seed: workload.Derive(sweep.Seed, run), Input: subject.NewInput(sweep.KeysOf(w), sweep.Trace),
+		Size: w.Size, Run: run, Seed: workload.Derive(sweep.Seed, run), Input: subject.NewInput(sweep.KeysOf(w), sweep.Trace),
 		WarmUp: sweep.MostWarmUp(w), Chain: sweep.Chain, Heap: heap,
 	}
 }

@@ -8,10 +8,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
 	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/user"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/perf"
 )
@@ -99,6 +101,37 @@ func TestEveryProcessKeepsToTheChosenCores(t *testing.T) {
 		err := newJob(timeJob, &p.Sweep, w, 1, w.Builds[0]).do(t.Context(), func(any) error { return nil })
 		if err != nil || !slices.Equal(pmu.cpus, cores.CPUs) {
 			t.Errorf("a child's job ran on %v, %v; want %v", pmu.cpus, err, cores.CPUs)
+		}
+	}
+}
+
+func TestPassesDoNotMultiplyTheWork(t *testing.T) {
+	work := func(passes int) (operations float64) {
+		pmu, events := usePMU(t, passes)
+		tell := func() {
+			operations++
+			pmu.count()
+		}
+		for _, row := range run(t, func(s *plan.Sweep) {
+			s.Slots, s.Queries, s.Runs, s.Events = []int{100_000}, []int{7*drive.StretchOps + 5}, 3, events
+			s.Tables = registered(t, func(int) user.Table[uint64] { return telling{plain{}, tell} })
+		}) {
+			for pass, event := range events {
+				want := "1"
+				if row[results.Phase] == results.BuildPhase && row[results.Run] != "1" && pass > 0 {
+					want = ""
+				}
+				if got := row[results.EventColumn(event)]; got != want || want == "" && !strings.Contains(row[results.NotMeasured], "first run") {
+					t.Errorf("%d passes, %s: event %d is %q; want %q", passes, row.Describe(results.Phase, results.Run), pass, got, want)
+				}
+			}
+		}
+		return operations
+	}
+	one := work(1)
+	for passes, most := range map[int]float64{2: 1.3, 6: 2} { // the default events on six counters, and on two
+		if ratio := work(passes) / one; ratio > most {
+			t.Errorf("%d passes take %.2f times the work; want at most %v", passes, ratio, most)
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 // A Bench is what all tables of one workload get in one run: the same keys, hash seed and queries.
 type Bench struct {
 	subject.Size
+	Run   int
 	Seed  uint64
 	Input *subject.Input
 	// WarmUp is the usual number of lookups before the watched ones.
@@ -44,6 +45,9 @@ func (b *Bench) NewTable(c subject.Config) *Table { return &Table{Config: c, ben
 
 // Size is that of its bench.
 func (t *Table) Size() subject.Size { return t.bench.Size }
+
+// InFirstRun reports whether its bench is that of run 1.
+func (t *Table) InFirstRun() bool { return t.bench.Run == 1 }
 
 // StartingKeys is how many keys a build inserts. A trace with writes may start with none.
 func (t *Table) StartingKeys() int { return len(t.bench.Input.List) }

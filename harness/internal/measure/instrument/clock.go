@@ -30,17 +30,35 @@ func StartClock(threads int, cores machine.Cores, events []string) (*Clock, erro
 // Stop ends the threads.
 func (c *Clock) Stop() { c.crew.stop() }
 
-// WatchBuild times inserting the keys.
+// WatchBuild times inserting the keys. The stretches of a build are not alike, so each further pass takes a
+// build of its own. Those are made only in the first run.
 func (c *Clock) WatchBuild(ctx context.Context, table *drive.Table, to *Readings) (err error) {
-	to.Timing, err = c.time(ctx, 1, func(ctx context.Context, _ int, w *stopwatch) error {
+	sharing := turns{passes: c.crew[:1].passes()}
+	skipsPasses := sharing.passes > 1 && !table.InFirstRun()
+	if skipsPasses {
+		sharing.passes = 1
+	}
+	to.Timing, err = c.time(ctx, 1, sharing, func(ctx context.Context, _ int, w *stopwatch) error {
 		return table.Build(ctx, table.Repeats(), w)
 	})
+	if err == nil && skipsPasses {
+		for i, count := range to.Timing.Counts {
+			if count.Why != "" {
+				to.Timing.Counts[i].Why = "a build takes further passes only in the first run, whose row has the count or the reason"
+			}
+		}
+	}
 	return err
 }
 
 // Watch times a drive. Every thread makes all of its operations.
 func (c *Clock) Watch(ctx context.Context, d *drive.Drive, to *Readings) (err error) {
-	to.Timing, err = c.time(ctx, d.Threads, func(ctx context.Context, thread int, w *stopwatch) error {
+	sharing := turns{passes: c.crew[:d.Threads].passes()}
+	if sharing.passes > 1 && !d.Writes() && !d.FollowsTrace() {
+		wholeStretches := d.Queries / d.Usual().StretchOps
+		sharing.stretches = wholeStretches / sharing.passes * sharing.passes
+	}
+	to.Timing, err = c.time(ctx, d.Threads, sharing, func(ctx context.Context, thread int, w *stopwatch) error {
 		o := d.Usual()
 		o.Thread = thread
 		return d.Run(ctx, o, w)
@@ -48,16 +66,41 @@ func (c *Clock) Watch(ctx context.Context, d *drive.Drive, to *Readings) (err er
 	return err
 }
 
-// time has each of so many threads run once for each pass.
-func (c *Clock) time(ctx context.Context, threads int, run func(ctx context.Context, thread int, w *stopwatch) error) (*Timing, error) {
-	crew, together := c.crew[:threads], &barrier{threads: int64(threads)}
-	passes := crew.passes()
+// turns says how passes share the work. Each must see as many operations as any other.
+type turns struct {
+	passes int
+	// stretches, unless 0, is how many of them the passes take in turn. That suits lookups drawn at random, whose
+	// stretches are alike. Otherwise all the work is done again for each pass, and only the first is timed.
+	stretches int
+}
+
+func (t turns) repeats() int {
+	if t.stretches > 0 {
+		return 1
+	}
+	return t.passes
+}
+
+// passOf returns -1 for a stretch that is only timed.
+func (t turns) passOf(repeat, stretch int) int {
+	switch {
+	case t.stretches == 0:
+		return repeat
+	case stretch < t.stretches:
+		return stretch % t.passes
+	}
+	return -1
+}
+
+// time has so many threads run at once.
+func (c *Clock) time(ctx context.Context, threads int, sharing turns, run func(ctx context.Context, thread int, w *stopwatch) error) (*Timing, error) {
+	together := &barrier{threads: int64(threads)}
 	watches, counts := make([]stopwatch, threads), make([]perf.Result, threads)
-	err := crew.runAll(ctx, func(ctx context.Context, thread int, counters Counters) (err error) {
+	err := c.crew[:threads].runAll(ctx, func(ctx context.Context, thread int, counters Counters) (err error) {
 		w := &watches[thread]
-		*w = stopwatch{counters: counters, together: together, stopped: ctx.Done()}
+		*w = stopwatch{counters: counters, sharing: sharing, together: together, stopped: ctx.Done()}
 		defer func() { counts[thread] = counters.Take() }()
-		for ; w.pass < passes && err == nil; w.pass++ {
+		for ; w.repeat < sharing.repeats() && err == nil; w.repeat++ {
 			err = run(ctx, thread, w)
 		}
 		return err
@@ -65,37 +108,49 @@ func (c *Clock) time(ctx context.Context, threads int, run func(ctx context.Cont
 	if err != nil {
 		return nil, err
 	}
-	t := &Timing{Passes: passes}
+	t, countedOps := &Timing{Passes: sharing.passes}, 0
 	for _, w := range watches {
-		t.Ops += w.ops / passes
-		t.Elapsed += w.elapsed / time.Duration(passes)
+		t.Ops += w.ops
+		t.Elapsed += w.elapsed
+		countedOps += w.countedOps
 	}
-	t.Counts = perOp(sum(counts), t.Ops)
+	t.Counts = perOp(sum(counts), countedOps)
 	return t, nil
 }
 
 // A stopwatch watches one thread's stretches.
 type stopwatch struct {
 	counters Counters
-	pass     int
+	sharing  turns
 	together *barrier
 	stopped  <-chan struct{}
 
-	ops     int
-	elapsed time.Duration
+	repeat, stretches int
+	// ops were timed, and countedOps counted in each pass.
+	ops, countedOps int
+	elapsed         time.Duration
 }
 
 func (*stopwatch) Begin() {}
 
 // Watch reads the clock inside the counters' system calls, so it does not see them.
 func (w *stopwatch) Watch(s drive.Stretch) error {
+	pass := w.sharing.passOf(w.repeat, w.stretches)
 	w.together.wait(w.stopped)
-	w.counters.Start(w.pass)
+	w.counters.Start(pass)
 	start := time.Now()
 	s.Do()
-	w.elapsed += time.Since(start)
+	elapsed := time.Since(start)
 	w.counters.Stop()
-	w.ops += s.Ops()
+
+	w.stretches++
+	if w.repeat == 0 {
+		w.ops += s.Ops()
+		w.elapsed += elapsed
+	}
+	if pass == 0 {
+		w.countedOps += s.Ops()
+	}
 	w.together.wait(w.stopped) // so that no thread collects garbage in another's stretch
 	return nil
 }

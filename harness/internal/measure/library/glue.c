@@ -37,7 +37,13 @@ const char *glue_open(const char *path, functions *f) {
 
 uintptr_t glue_new(const functions *f, size_t capacity) { return (uintptr_t)f->new(capacity); }
 
-void glue_free(const functions *f, uintptr_t table) { f->free((void *)table); }
+/* glibc keeps what is freed, and the next build would find its pages mapped already. */
+void glue_free(const functions *f, uintptr_t table) {
+  f->free((void *)table);
+#if defined(__GLIBC__)
+  malloc_trim(0);
+#endif
+}
 
 size_t glue_bytes(const functions *f, uintptr_t table) { return f->bytes ? f->bytes((void *)table) : 0; }
 
