@@ -22,7 +22,8 @@ import (
 type madeUpPMU struct {
 	counts []float64
 	// pass is that of the present stretch, or -1.
-	pass int
+	pass      int
+	stretches int
 	// cpus has those that its thread was allowed when it was opened.
 	cpus []int
 }
@@ -42,7 +43,7 @@ func usePMU(t *testing.T, passes int) (pmu *madeUpPMU, events []string) {
 
 func (p *madeUpPMU) Passes() int    { return len(p.counts) }
 func (p *madeUpPMU) Start(pass int) { p.pass = pass }
-func (p *madeUpPMU) Stop()          { p.pass = -1 }
+func (p *madeUpPMU) Stop()          { p.pass, p.stretches = -1, p.stretches+1 }
 func (p *madeUpPMU) Close()         {}
 
 func (p *madeUpPMU) count() {
@@ -133,5 +134,16 @@ func TestPassesDoNotMultiplyTheWork(t *testing.T) {
 		if ratio := work(passes) / one; ratio > most {
 			t.Errorf("%d passes take %.2f times the work; want at most %v", passes, ratio, most)
 		}
+	}
+}
+
+func TestStretchesWithWritesAreAsLongAsOthers(t *testing.T) {
+	pmu, events := usePMU(t, 1)
+	run(t, func(s *plan.Sweep) {
+		s.Slots, s.Queries, s.Events = []int{100_000}, []int{3 * drive.StretchOps}, events
+		s.Updates, s.Churns = []float64{0.2}, []float64{0.1}
+	})
+	if want := 1 + 3; pmu.stretches != want {
+		t.Errorf("got %d stretches; want %d, with the build", pmu.stretches, want)
 	}
 }

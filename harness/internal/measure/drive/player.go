@@ -2,6 +2,7 @@ package drive
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
@@ -28,16 +29,31 @@ type player struct {
 }
 
 func (d *Drive) newPlayer(o Options) *player {
-	const mostRequests = 2 * workload.RoundOps
+	mostRequests := 2 * max(o.StretchOps, workload.RoundOps)
 	contents := d.Table.contents
 	p := &player{reader: d.newReader(o), schedule: inOrder}
 	p.room = subject.Writes{Queries: contents.MakeQueries(mostRequests), Values: make([]uint64, mostRequests)}
-	p.answers = subject.NewAnswers(max(mostRequests, o.StretchOps))
+	p.answers = subject.NewAnswers(mostRequests)
 	// A reader who is given tags needs each put to have ended before the key's next get begins.
 	if d.Table.Batch > 1 || d.By == results.ByTag {
 		p.schedule = (&regrouper{contents: contents}).schedule
 	}
 	return p
+}
+
+// join makes one schedule of as many rounds as a stretch holds. Starting and stopping the counters for each round would show in their counts.
+func (p *player) join(rounds []schedule) (joined []schedule) {
+	relayer := new(regrouper)
+	for some := range slices.Chunk(rounds, max(p.options.StretchOps/workload.RoundOps, 1)) {
+		s := concatenate(some)
+		if p.by == results.ByTag {
+			s.relays = relayer.relaysOf(s.Round)
+		}
+		joined = append(joined, s)
+		clear(some)
+		p.table.bench.Heap.Tidy()
+	}
+	return joined
 }
 
 // play offers one schedule, and checks its answers.
@@ -70,8 +86,6 @@ func (p *player) stageSchedule(s schedule) {
 		for i, place := range s.Places {
 			p.writes.Tags[i] = p.table.contents.Tags[place]
 		}
-	} else {
-		p.playing.relays = nil
 	}
 	p.answers.Reset(len(p.ops))
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/sstperf/sstperf/tables"
 )
 
-// A schedule is a round, divided into the calls that a table gets.
+// A schedule is one or more rounds, divided into the calls that a table gets.
 type schedule struct {
 	workload.Round
 	steps []step
@@ -14,7 +14,7 @@ type schedule struct {
 	operations int
 	// present is how many of its deletes find their key.
 	present int
-	// relays has the gets whose tag comes from a put of the same round, in their order.
+	// relays has the gets whose tag comes from a put of the same schedule, in their order.
 	relays []relay
 }
 
@@ -43,6 +43,21 @@ func inOrder(r workload.Round) schedule {
 		} else {
 			s.steps = append(s.steps, run)
 		}
+	}
+	return s
+}
+
+// concatenate leaves out the relays.
+func concatenate(parts []schedule) (s schedule) {
+	for _, part := range parts {
+		for _, own := range part.steps {
+			s.steps = append(s.steps, step{own.op, len(s.Ops) + own.lo, len(s.Ops) + own.hi})
+		}
+		s.Ops, s.Places = append(s.Ops, part.Ops...), append(s.Places, part.Places...)
+		s.Keys, s.Texts = append(s.Keys, part.Keys...), append(s.Texts, part.Texts...)
+		s.Tags, s.Rows = append(s.Tags, part.Tags...), append(s.Rows, part.Rows...)
+		s.operations += part.operations
+		s.present += part.present
 	}
 	return s
 }
@@ -83,13 +98,12 @@ func (g *regrouper) schedule(r workload.Round) schedule {
 		lo = hi
 	}
 	s.steps = runsOf(s.Ops)
-	s.relays = g.relaysOf(s.Round)
 	return s
 }
 
 // oneByOne is the schedule in which each request is a step of its own.
-func (g *regrouper) oneByOne(r workload.Round) schedule {
-	s := schedule{Round: r, present: presentAtDeletes(r), relays: g.relaysOf(r)}
+func oneByOne(r workload.Round) schedule {
+	s := schedule{Round: r, present: presentAtDeletes(r)}
 	for i, op := range r.Ops {
 		s.steps = append(s.steps, step{op, i, i + 1})
 	}

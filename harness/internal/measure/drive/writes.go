@@ -45,7 +45,7 @@ func (d *Drive) StepThrough(ctx context.Context, begin func(), before func(Reque
 	}
 	begin()
 	p := d.newPlayer(d.Usual())
-	p.schedule, p.before = new(regrouper).oneByOne, before
+	p.schedule, p.before = oneByOne, before
 	return p.playAll(ctx, Unwatched{})
 }
 
@@ -70,17 +70,18 @@ func (p *player) playAll(ctx context.Context, w Watcher) error {
 			s.operations = hi - lo
 			drawn = append(drawn, s)
 		})
+		joined := p.join(drawn)
 		if done == 0 {
 			if err := p.begin(ctx, w); err != nil {
 				return err
 			}
 		}
-		for _, s := range drawn {
+		for _, s := range joined {
 			if err := cmp.Or(p.play(s, w), ctx.Err()); err != nil {
 				return err
 			}
 		}
-		if err := p.table.checkDeleted(ctx, drawn); err != nil {
+		if err := p.table.checkDeleted(ctx, joined); err != nil {
 			return err
 		}
 	}
@@ -88,11 +89,11 @@ func (p *player) playAll(ctx context.Context, w Watcher) error {
 }
 
 // checkDeleted wants the keys that were deleted, and not put again, to be gone. It takes
-// those of the last rounds, which no later one can have brought back.
+// those of the last stretches, which no later one can have brought back.
 func (t *Table) checkDeleted(ctx context.Context, drawn []schedule) error {
-	const mostRounds = 64
+	const mostStretches = 4
 	gone := map[uint64]bool{}
-	for _, s := range drawn[max(len(drawn)-mostRounds, 0):] {
+	for _, s := range drawn[max(len(drawn)-mostStretches, 0):] {
 		for i, key := range s.Keys {
 			switch s.Ops[i] {
 			case workload.Delete:
