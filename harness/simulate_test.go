@@ -52,7 +52,8 @@ func countingProgram() {
 		made++
 		return builtin{}
 	}}
-	harness.Main(counting, burdenedEntry("light", 1, 1), burdenedEntry("heavy", 1+33, 1<<20))
+	plainMap := harness.Entry{Name: "Map", New: func(capacity int) harness.Table { return tables.NewMap(capacity) }}
+	harness.Main(counting, plainMap, burdenedEntry("light", 1, 1), burdenedEntry("heavy", 1+33, 1<<20))
 	fmt.Fprintln(os.Stderr, "tables made:", made)
 }
 
@@ -140,5 +141,13 @@ func TestAProgramGoesOnOnceAfterMain(t *testing.T) {
 		if strings.Count(notes, "tables made") != 1 || !strings.Contains(notes, "tables made: 2\n") {
 			t.Error(notes)
 		}
+	}
+}
+
+func TestAnEntryPaysOnlyForItsCall(t *testing.T) {
+	rows, _ := counters(t, "--simulate --table Map,oneline --slots 5000 --queries 20K --llc 1MiB --batch 1")
+	more := number(rows["Map lookup 1"], results.SimInstructions) - number(rows["oneline lookup 1"], results.SimInstructions)
+	if !(more > 0 && more < 25) {
+		t.Errorf("as an entry, Map has %v more instructions than as oneline; want those of one call", more)
 	}
 }

@@ -69,7 +69,7 @@ func TestWithPerfEventRefused(t *testing.T) {
 
 func TestResumeAfterSignal(t *testing.T) {
 	needsSubprocess(t)
-	sweep := []string{"counters", "--slots", "20K", "--table", "linear", "--queries", "20K", "--runs", "8", "--events", "task-clock"}
+	sweep := []string{"counters", "--slots", "20K", "--table", "linear", "--queries", "20K", "--runs", "12", "--events", "task-clock"}
 	plain, err := exec.Command("sstperf", append(sweep, "--format", "csv")...).Output()
 	if err != nil {
 		t.Fatal(err)
@@ -87,10 +87,11 @@ func TestResumeAfterSignal(t *testing.T) {
 			data, _ = os.ReadFile(path)
 		}
 		_ = cmd.Process.Signal(signal)
-		if err := cmd.Wait(); !errors.As(err, new(*exec.ExitError)) {
-			t.Skip("the sweep ended before the signal:", err)
-		}
+		ending := cmd.Wait()
 		data, _ = os.ReadFile(path)
+		if !errors.As(ending, new(*exec.ExitError)) || len(parse(t, data)) == len(parse(t, plain)) {
+			t.Fatalf("after %v it ended with %v and %d rows; want a failure, and an unfinished sweep", signal, ending, len(parse(t, data)))
+		}
 		if signal == syscall.SIGINT && (len(parse(t, data)) < 4 || !strings.Contains(notes.String(), "--resume carries on")) {
 			t.Errorf("after Ctrl-C: %s", &notes)
 		}
@@ -155,5 +156,25 @@ func TestASimulationLeavesNothingBehind(t *testing.T) {
 		if files, _ := os.ReadDir(folder); !started || !ended || len(files) > 0 {
 			t.Errorf("%v: started %v, ended %v, and left %v", signal, started, ended, files)
 		}
+	}
+}
+
+func TestASimulationWritesRowsAsTheyFinish(t *testing.T) {
+	needsSubprocess(t)
+	valgrind, err := exec.LookPath("valgrind")
+	if err != nil || runtime.GOARCH != "amd64" {
+		t.Skip("needs valgrind, on AMD64")
+	}
+	// This stand-in notes how many lines the file has at each start, and what it was given.
+	folder := t.TempDir()
+	script := "#!/bin/sh\necho $(wc -l <rows.csv)$DEBUGINFOD_URLS >>starts\nexec " + valgrind + ` "$@"`
+	if err := os.WriteFile(folder+"/valgrind", []byte(script), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	cmd := exec.Command("sstperf", strings.Fields("counters --simulate --table cuckoo,swiss --batch 1 --slots 500 --queries 500 --runs 1 --llc 1MiB -o rows.csv")...)
+	cmd.Dir, cmd.Env = folder, append(os.Environ(), "PATH="+folder+":"+os.Getenv("PATH"), "GOMAXPROCS=1", "DEBUGINFOD_URLS=file:///nowhere")
+	out, err := cmd.CombinedOutput()
+	if starts, _ := os.ReadFile(folder + "/starts"); err != nil || string(starts) != "1\n3\n" {
+		t.Errorf("got %q, %v; want the header before the first, and two rows more before the second\n%s", starts, err, out)
 	}
 }

@@ -3,6 +3,7 @@ package measure
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -63,7 +64,7 @@ func number(row results.Row, c results.Column) float64 {
 
 func near(got, want, by float64) bool { return math.Abs(got-want) <= by }
 
-func TestCodeChangesNeitherAnswersNorStructure(t *testing.T) {
+func TestCodeChangesNeitherQueriesNorStructure(t *testing.T) {
 	rows := run(t, func(s *plan.Sweep) {
 		s.Tables, s.K, s.Lookups, s.Misses = subject.Names(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []float64{0.3}
 		s.Kernels, s.Batches = subject.KernelNames(kernels.Available()...), []int{1, 100}
@@ -82,7 +83,37 @@ func TestCodeChangesNeitherAnswersNorStructure(t *testing.T) {
 		}
 	}
 	if len(answers) != 1 {
-		t.Errorf("tables gave %d different sets of answers to the same queries", len(answers))
+		t.Errorf("the tables were asked %d different sets of queries; want 1", len(answers))
+	}
+}
+
+// lying changes one answer of each stretch.
+type lying struct{ subject.Table }
+
+func (l lying) Lookup(by string, q workload.Queries, a *subject.Answers) {
+	l.Table.Lookup(by, q, a)
+	a.Rows[len(q.Keys)-1]++
+}
+
+// Checksums cannot differ between kernels, because a kernel that is wrong leaves no row.
+func TestOneWrongAnswerOfOneKernelEndsTheRun(t *testing.T) {
+	linear := subject.KindOf("linear")
+	t.Cleanup(func() { subject.Register("linear", linear) })
+	names := subject.KernelNames(kernels.Available()...)
+	for _, wrong := range names {
+		faulty := linear
+		faulty.Make = func(c subject.Config, size subject.Size, seed uint64) (subject.Table, error) {
+			table, err := linear.Make(c, size, seed)
+			if c.Kernel == wrong {
+				table = lying{table}
+			}
+			return table, err
+		}
+		subject.Register("linear", faulty)
+		err := planOf(t, func(s *plan.Sweep) { s.Kernels = names }).Run(t.Context(), Observer{Emit: func(results.Row) error { return nil }})
+		if want := fmt.Sprintf("on the %s kernel: it gave a wrong answer", wrong); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("got %v; want %s", err, want)
+		}
 	}
 }
 

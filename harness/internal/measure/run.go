@@ -72,17 +72,17 @@ func (p *Plan) Run(ctx context.Context, o Observer) (err error) {
 		return err
 	}
 
-	simulations := make([][]simulation, len(p.Workloads))
+	simulated := make([]simulations, len(p.Workloads))
 	for run := 1; run <= p.Runs; run++ {
 		for n, w := range p.Workloads {
 			if run == 1 {
-				simulations[n] = r.simulateAll(ctx, w)
+				simulated[n] = make(simulations, len(w.Builds))
 			}
 			t := turn{Workload: w, run: run, instruments: r.lab.instrumentsFor(w)}
 			t.bench = sync.OnceValue(func() *drive.Bench { return newBench(&p.Sweep, w, run, r.lab.heap) })
 			for i := range w.Builds {
 				next := (i + run - 1) % len(w.Builds)
-				if err := r.measure(ctx, t, w.Builds[next], simulations[n][next]); err != nil {
+				if err := r.measure(ctx, t, w.Builds[next], r.simulationOf(ctx, w, next, simulated[n])); err != nil {
 					return err
 				}
 			}

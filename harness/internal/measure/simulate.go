@@ -37,30 +37,32 @@ func alone(traffic drive.Traffic) drive.Traffic {
 
 func (s simulation) of(traffic drive.Traffic) *instrument.Simulated { return s.traffic[alone(traffic)] }
 
-// simulateAll simulates the builds of a workload that still lack a row. Nothing is timed
-// meanwhile, so several run at once.
-func (r *runner) simulateAll(ctx context.Context, w plan.Workload) []simulation {
-	all := make([]simulation, len(w.Builds))
-	if !r.Simulate {
-		return all
+// simulations has those of a workload's builds. One is nil until it has been made.
+type simulations []*simulation
+
+// simulationOf returns that of a build whose turn it is. If it has none yet, that is made now, and with it
+// those of the next few, as many as can run at once: nothing is timed meanwhile. So rows keep being written.
+func (r *runner) simulationOf(ctx context.Context, w plan.Workload, build int, made simulations) simulation {
+	if !r.Simulate || !r.lacksARow(w, w.Builds[build]) {
+		return simulation{}
+	}
+	if made[build] != nil {
+		return *made[build]
 	}
 	r.lab.heap.Scrub()
 	room := machine.This().FreeMemory().Bytes / r.PeakMemory()
-	turns := make(chan struct{}, max(min(int64(runtime.GOMAXPROCS(0)), room), 1))
+	atOnce := max(min(int64(runtime.GOMAXPROCS(0)), room), 1)
+	r.starting("simulating %d of %d, %s slots, %s", build+1, len(w.Builds), units.Count(w.Slots), w.Builds[build].Name)
 	var children sync.WaitGroup
-	for i, b := range w.Builds {
-		if !r.lacksARow(w, b) {
-			continue
+	for i := build; i < len(w.Builds) && atOnce > 0; i++ {
+		if made[i] == nil && r.lacksARow(w, w.Builds[i]) {
+			atOnce--
+			made[i] = new(simulation)
+			children.Go(func() { *made[i] = r.simulate(ctx, w, w.Builds[i]) })
 		}
-		turns <- struct{}{}
-		r.starting("simulating %d of %d, %s slots, %s", i+1, len(w.Builds), units.Count(w.Slots), b.Name)
-		children.Go(func() {
-			all[i] = r.simulate(ctx, w, b)
-			<-turns
-		})
 	}
 	children.Wait()
-	return all
+	return *made[build]
 }
 
 func (r *runner) lacksARow(w plan.Workload, b plan.Build) bool {

@@ -26,3 +26,11 @@ func TestAnyCacheHasAShape(t *testing.T) {
 		}
 	}
 }
+
+func TestARM64NeedsANewValgrind(t *testing.T) {
+	for version, want := range map[string]bool{"valgrind-3.19.0\n": false, "valgrind-3.26.0.GIT\n": true, "valgrind-4.0.0\n": true} {
+		if err := checkARM64Version(version); (err == nil) != want {
+			t.Errorf("%q gave %v; want it accepted: %v", version, err, want)
+		}
+	}
+}

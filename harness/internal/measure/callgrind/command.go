@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"os"
 	"os/exec"
+	"runtime"
 )
 
 // MaxCache is the largest last level that Callgrind takes.
@@ -22,7 +23,20 @@ func Find() (string, error) {
 	if err != nil {
 		return "", errors.New("it needs Valgrind, which is not on the PATH; get it with `sudo apt install valgrind`, or your system's like")
 	}
+	if runtime.GOARCH == "arm64" {
+		version, _ := exec.Command(path, "--version").Output() // without one, the simulation will say what is wrong
+		return path, checkARM64Version(string(version))
+	}
 	return path, nil
+}
+
+func checkARM64Version(version string) error {
+	const leastMinor = 26
+	var major, minor int
+	if _, err := fmt.Sscanf(version, "valgrind-%d.%d", &major, &minor); err == nil && major == 3 && minor < leastMinor {
+		return fmt.Errorf("on ARM64 it needs Valgrind 3.%d or later, and this is %d.%d; get a newer one, from valgrind.org or conda-forge", leastMinor, major, minor)
+	}
+	return nil
 }
 
 const lineBytes = 64

@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"runtime"
 	"slices"
+	"strings"
 )
 
 // marker is in the environment of a child.
@@ -62,7 +63,9 @@ func Run[Reply any](ctx context.Context, o Options, request any, take func(Reply
 	defer end()
 	words := slices.Concat(o.Prefix, []string{program}, originalArgs[1:])
 	cmd := exec.CommandContext(life, words[0], words[1:]...)
-	cmd.Env = slices.Concat(os.Environ(), o.Environment, []string{marker + "=1"})
+	// With a server for debugging symbols, every start of Valgrind would wait for it.
+	inherited := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "DEBUGINFOD_URLS=") })
+	cmd.Env = slices.Concat(inherited, o.Environment, []string{marker + "=1"})
 	cmd.ExtraFiles = []*os.File{requestsIn, repliesOut, o.Extra}
 	lastWords := new(tail)
 	cmd.Stderr = lastWords

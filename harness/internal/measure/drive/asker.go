@@ -94,7 +94,11 @@ func (a *asker) check(q workload.Queries, ops []workload.Op) error {
 		if answers.Found[i] != present || present && answers.Value(i) != uint64(want) {
 			return answers.Wrong(q, i, uint64(want), present)
 		}
-		checksum = (checksum + uint64(want) + 1) * 0x9e3779b97f4a7c15
+		got := uint64(workload.NoRow)
+		if answers.Found[i] {
+			got = answers.Value(i)
+		}
+		checksum = (checksum + got + 1) * 0x9e3779b97f4a7c15
 	}
 	a.checksum = checksum
 	return nil

@@ -35,7 +35,30 @@ const char *glue_open(const char *path, functions *f) {
   return NULL;
 }
 
-uintptr_t glue_new(const functions *f, size_t capacity) { return (uintptr_t)f->new(capacity); }
+/* Where a node lies within its cache line depends on what was allocated before, even on the length of the
+ * library's path. So the scraps that loading has freed are used up, and the heap's end is brought to the start
+ * of a line. The few blocks that this takes are never freed. */
+static void settle_heap(void) {
+#if defined(__GLIBC__)
+  enum { LINE = 64, STEP = 16, LARGEST_SCRAP = 1024, MOST_SCRAPS = 256, BEYOND_SCRAPS = 100 << 10 };
+  void *volatile block; /* so that the compiler keeps the calls */
+  uintptr_t end = 0;
+  for (size_t size = LARGEST_SCRAP + 8; size > STEP; size -= STEP) {
+    end = (uintptr_t)(block = malloc(BEYOND_SCRAPS));
+    free(block);
+    for (int i = 0; i < MOST_SCRAPS && (uintptr_t)(block = malloc(size)) != end; i++) continue;
+  }
+  /* The last block took 32 bytes. Each further one takes 48. */
+  for (end += 2 * STEP; end % LINE != 0; end += 3 * STEP) block = malloc(2 * STEP + 8);
+#endif
+}
+
+uintptr_t glue_new(const functions *f, size_t capacity) {
+  static bool settled;
+  if (!settled) settle_heap();
+  settled = true;
+  return (uintptr_t)f->new(capacity);
+}
 
 /* glibc keeps what is freed, and the next build would find its pages mapped already. */
 void glue_free(const functions *f, uintptr_t table) {

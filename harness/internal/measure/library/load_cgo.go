@@ -61,8 +61,14 @@ func (l *Library) New(capacity int) (Table, error) {
 	return &table{&l.functions, handle}, nil
 }
 
-// start is a slice as C takes it. C keeps none of these pointers.
-func start[To, From any](s []From) *To { return (*To)(unsafe.Pointer(unsafe.SliceData(s))) }
+// start is a slice as C takes it. C keeps none of these pointers. None is null, even with a
+// count of 0, since a slice in Rust must not be.
+func start[To, From any](s []From) *To {
+	if len(s) == 0 {
+		return new(To)
+	}
+	return (*To)(unsafe.Pointer(&s[0]))
+}
 
 func words(s []uint64) *C.uint64_t { return start[C.uint64_t](s) }
 
