@@ -55,8 +55,8 @@ map_benchmarks() {
 
 record verdict rows counters --slots 8M --runs 5
 record kernels-alone rows kernels --k 8 --runs 30
-record kernels-in-a-table rows counters --table linear --k 8 --lookup tag --slots 8M --kernel all --batch 1,1024 --prefetch on,off --runs 5
-record kernels-simulated five_seeds counters --table linear --k 8 --lookup tag --slots 500K --llc 2MiB --kernel generic,scalar,avx2 --prefetch on,off --simulate
+record kernels-in-a-table rows counters --table linear --k 1,8 --slots 5000,8M --kernel all --runs 5
+record kernels-simulated five_seeds counters --table linear --k 1,8 --slots 500K --llc 2MiB --kernel scalar,avx2 --simulate
 record schemes rows counters --table linear,quadratic,double,robinhood --slots 8M --batch 1 --runs 5
 record unshaped rows counters --table oneline,cuckoo,swiss --slots 8M --load 0.85,0.9 --miss 0,1 --batch 1024 --runs 5
 record small rows counters --table linear --slots 5000 --batch 1 --miss 0,1 --transform mix,entropic --queries 100K --runs 5

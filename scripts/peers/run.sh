@@ -9,7 +9,7 @@ set -euo pipefail
 out=$(realpath "${1:?name a folder}")
 cd "$(dirname "$0")"
 
-: "${KEYS=5000 500000 32000000}" "${TEXTS=10000000}" "${SIMULATED=2000000}" "${QUERIES=1M}" "${RUNS=5}" "${UDB3=11}"
+: "${KEYS=5000 500000 32000000}" "${TEXTS=2000000}" "${SIMULATED=2000000}" "${QUERIES=1M}" "${RUNS=5}" "${UDB3=11}"
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

@@ -32,12 +32,13 @@ import (
 
 type countersFlags struct {
 	plan.Sweep
-	kernels []kernels.Kernel
-	keys    keyFlags
-	to      outputFlags
-	llc     int64
-	shard   shard
-	dryRun  bool
+	kernels   []kernels.Kernel
+	keys      keyFlags
+	to        outputFlags
+	llc       int64
+	shard     shard
+	hugePages bool
+	dryRun    bool
 }
 
 func countersCommand() *cobra.Command {
@@ -95,6 +96,7 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	addSeed(flags, &f.Seed)
 	expanding(flags, &f.Events, "events", "default", parseEvents, "perf's names, pmu/event/, raw codes such as r412e, or default")
 	addLLC(flags, &f.llc)
+	one(flags, &f.hugePages, "huge-pages", "on|off", "on", parseSwitch, "ask for huge pages for every table, or deny them to all")
 	f.to.add(flags)
 	flags.BoolVar(&f.to.resume, "resume", false, "carry on with the sweep in the output file")
 	one(flags, &f.shard, "shard", "i/n", "", parseShard, "run part i of n, counted from 1")
@@ -197,6 +199,7 @@ func (f *countersFlags) plan(flags *pflag.FlagSet) (planned *measure.Plan, err e
 	if f.Trace != nil && !flags.Changed("queries") {
 		f.Queries = []int{len(f.Trace.Order)}
 	}
+	f.Splits, f.SmallPages = true, !f.hugePages
 	f.AlsoSingly = !flags.Changed("batch")
 	f.Command = ownCommand("counters", flags).Cell()
 	f.Kernels = subject.KernelNames(f.kernels...)
@@ -287,7 +290,7 @@ func (f *countersFlags) list(planned *measure.Plan) (err error) {
 // checkEvents refuses wrong names before any long work, and returns what this
 // machine cannot count.
 func checkEvents(events []string) ([]instrument.Gap, error) {
-	columns := []results.Column{results.NsPerOp}
+	columns := results.In(results.Time)
 	defer machine.This().FastCores().Enter()()
 	counters, err := perf.Open(events...)
 	if err != nil {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"runtime"
 	"runtime/metrics"
-	"slices"
 	"sync/atomic"
 	"testing"
 
@@ -132,19 +131,18 @@ func TestGoexitEndsTheRun(t *testing.T) {
 	}
 }
 
-func TestHugePagesAreNotInherited(t *testing.T) {
-	hugePages := func(others ...string) string {
+func TestAllTablesGetTheSamePages(t *testing.T) {
+	if mode := machine.This().HugePageMode(); mode == "" || mode == "never" || testing.Short() {
+		t.Skip("needs transparent huge pages")
+	}
+	for _, small := range []bool{true, false} {
 		rows := run(t, func(s *plan.Sweep) {
-			s.Slots = []int{1 << 20}
-			s.Tables = slices.Concat(others, registered(t, func(n int) user.Table[uint64] { return sizedArray{slots: make([][3]uint64, n+n/8)} }))
+			s.Slots, s.Tables, s.SmallPages = []int{1 << 20}, []string{builtin.OneLine, builtin.GoMap}, small
 		})
-		return rows[len(rows)-1][results.HugePages]
-	}
-	if machine.This().HugePageMode() != "madvise" || testing.Short() {
-		t.Skip("needs huge pages that are given only to those who ask")
-	}
-	if alone, beside := hugePages(), hugePages(builtin.OneLine); alone != "off" || beside != "off" {
-		t.Errorf("huge pages are %s alone, and %s beside oneline", alone, beside)
+		ours, gos := rows[1][results.HugePages], rows[3][results.HugePages]
+		if small && ours != "off" || gos != ours && ours == "on" || small && gos != "off" { // a system may have none to give
+			t.Errorf("denied: %v; huge pages are %s for oneline and %s for gomap", small, ours, gos)
+		}
 	}
 }
 

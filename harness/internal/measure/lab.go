@@ -8,21 +8,23 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/clock"
 	"github.com/sstperf/sstperf/harness/internal/measure/drive"
 	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 )
 
 // A lab is a process that is ready to time tables. It has the clock's threads, and the collector is off until it is closed.
 type lab struct {
-	sweep     *plan.Sweep
-	heap      *drive.Heap
-	clock     *instrument.Clock
-	timer     clock.Timer
-	gcPercent int
+	sweep          *plan.Sweep
+	heap           *drive.Heap
+	clock          *instrument.Clock
+	timer          clock.Timer
+	gcPercent      int
+	allowHugePages func()
 }
 
 func openLab(sweep *plan.Sweep) (l *lab, err error) {
-	l = &lab{sweep: sweep, heap: new(drive.Heap)}
+	l = &lab{sweep: sweep, heap: new(drive.Heap), allowHugePages: func() {}}
 	if l.clock, err = instrument.StartClock(slices.Max(sweep.Threads), sweep.Cores, sweep.Events); err != nil {
 		return nil, err
 	}
@@ -31,18 +33,26 @@ func openLab(sweep *plan.Sweep) (l *lab, err error) {
 		l.timer = clock.Calibrate()
 		leave()
 	}
+	if sweep.SmallPages {
+		l.allowHugePages = machine.ForbidHugePages()
+	}
 	l.gcPercent = debug.SetGCPercent(-1)
 	return l, nil
 }
 
 func (l *lab) close() {
 	debug.SetGCPercent(l.gcPercent)
+	l.allowHugePages()
 	l.clock.Stop()
 }
 
 // instrumentsFor lists those that watch a workload in one run.
 func (l *lab) instrumentsFor(w plan.Workload) instruments {
 	in := instruments{leader: l.clock, cores: l.sweep.Cores}
+	if l.sweep.Splits { // first, so that the machine is most like it was for the usual time
+		floor := &instrument.FloorTimer{CacheBytes: l.sweep.RealLLC}
+		in.others = append(in.others, instrument.CachedTimer{}, floor)
+	}
 	if l.sweep.Latency {
 		in.others = append(in.others, instrument.LatencyTimer{Timer: l.timer})
 	}

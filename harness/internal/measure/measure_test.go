@@ -21,7 +21,7 @@ import (
 	"github.com/sstperf/sstperf/kernels"
 )
 
-func planOf(t *testing.T, change func(*plan.Sweep)) *Plan {
+func planOf(t testing.TB, change func(*plan.Sweep)) *Plan {
 	t.Helper()
 	s := plan.Sweep{
 		Tables: []string{"linear"}, K: []int{8}, Transforms: []string{results.Mix}, Kernels: subject.KernelNames(kernels.Best()),
@@ -37,12 +37,12 @@ func planOf(t *testing.T, change func(*plan.Sweep)) *Plan {
 	return p
 }
 
-func run(t *testing.T, change func(*plan.Sweep)) []results.Row {
+func run(t testing.TB, change func(*plan.Sweep)) []results.Row {
 	t.Helper()
 	return rowsOf(t, planOf(t, change), ramcheck.Finding{})
 }
 
-func rowsOf(t *testing.T, p *Plan, ram ramcheck.Finding) (rows []results.Row) {
+func rowsOf(t testing.TB, p *Plan, ram ramcheck.Finding) (rows []results.Row) {
 	t.Helper()
 	keep := func(row results.Row) error {
 		rows = append(rows, row)

@@ -50,7 +50,7 @@ func (in instruments) measure(ctx context.Context, bench *drive.Bench, b plan.Bu
 		return take(m)
 	}
 
-	built, buildErr := in.measureBuild(ctx, table)
+	built, buildErr := in.measureBuild(ctx, table, b.MeasuresSizes)
 	if err := finish(0, built, buildErr); err != nil {
 		return err
 	}
@@ -66,7 +66,12 @@ func (in instruments) measure(ctx context.Context, bench *drive.Bench, b plan.Bu
 	return nil
 }
 
-func (in instruments) measureBuild(ctx context.Context, table *drive.Table) (m measurement, err error) {
+func (in instruments) measureBuild(ctx context.Context, table *drive.Table, sizes bool) (m measurement, err error) {
+	if sizes {
+		if m.Sizes, err = instrument.MeasureSizes(ctx, table); err != nil {
+			return m, err
+		}
+	}
 	err = in.leader.WatchBuild(ctx, table, &m.Readings)
 	m.Facts, m.Checksum = table.Facts, table.TagsChecksum()
 	return m, err

@@ -49,7 +49,7 @@ func (p *Plan) fingerprint() string {
 		}
 	}
 	h := xxh3.New()
-	_, _ = fmt.Fprintln(h, keys, p.Runs, p.Events, p.KeySource, p.Latency, p.Simulate) // a hash cannot fail
+	_, _ = fmt.Fprintln(h, keys, p.Runs, p.Events, p.KeySource, p.Latency, p.Simulate, p.SmallPages) // a hash cannot fail
 	for _, row := range p.Configurations() {
 		_, _ = fmt.Fprintln(h, row.ID())
 	}

@@ -2,6 +2,8 @@ package measure
 
 import (
 	"cmp"
+	"fmt"
+	"math"
 	"strings"
 
 	"github.com/sstperf/sstperf/harness/internal/measure/drive"
@@ -9,15 +11,17 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/units"
 	"github.com/sstperf/sstperf/perf"
 )
 
 // A rowMaker is the one place where measurements become text.
 type rowMaker struct {
 	// common has the cells that all rows of a plan share.
-	common results.Row
-	ram    ramJudge
-	cache  *cacheJudge
+	common  results.Row
+	ram     ramJudge
+	cache   *cacheJudge
+	realLLC int64
 }
 
 func newRowMaker(p *Plan, ram ramcheck.Finding) rowMaker {
@@ -27,7 +31,8 @@ func newRowMaker(p *Plan, ram ramcheck.Finding) rowMaker {
 	})
 	common.SetInt(results.SweepRows, p.SweepRows)
 	common.SetExact(results.LLCBytes, float64(p.Geometry.LLC.Bytes))
-	return rowMaker{common: common, ram: ramJudge{ram, p.Simulate}, cache: &cacheJudge{llc: p.Geometry.LLC, latencies: map[int]float64{}}}
+	return rowMaker{common: common, realLLC: p.RealLLC,
+		ram: ramJudge{ram, p.Simulate}, cache: &cacheJudge{llc: p.Geometry.LLC, latencies: map[int]float64{}}}
 }
 
 // make adds a measurement to the cells of its settings. keys is the most that the table held.
@@ -37,11 +42,17 @@ func (r rowMaker) make(settings results.Row, config subject.Config, keys int, m 
 		c.missing("all", m.Impossible)
 	} else {
 		c.addFacts(m.Facts, keys)
+		c.addSizes(m.Sizes, m.Facts, keys)
 		c.addTiming(m)
 	}
 	if m.Facts.Bytes > 0 {
 		c.Row[results.FitsCache] = results.Switch(r.cache.holds(int64(m.Facts.Bytes)))
 	}
+	if r.cache.llc.Source == results.FromFlag && m.Facts.Bytes > 0 {
+		c.addCacheCaveat(int64(m.Facts.Bytes), r.cache.llc.Bytes, r.realLLC)
+	}
+	c.addTime(results.CachedNs, m.Cached)
+	c.addTime(results.FloorNs, m.Floor)
 	c.addLatency(m.Latency)
 	c.addReads(m.Reads)
 	c.addSimulated(m.Simulated, config)
@@ -72,6 +83,15 @@ func (c cells) addCaveat(text string) {
 	c.Row[results.Caveat] = strings.TrimSpace(c.Row[results.Caveat] + " " + text)
 }
 
+// addCacheCaveat is for a table that the machine's cache holds much more or much less of than the modelled one does.
+func (c cells) addCacheCaveat(table, modelled, machine int64) {
+	shareHeld := func(cache int64) float64 { return min(float64(cache)/float64(table), 1) }
+	if machine > 0 && math.Abs(shareHeld(machine)-shareHeld(modelled)) > 0.25 {
+		c.addCaveat(fmt.Sprintf("The times are from this machine, whose cache of %s holds another share of the table than the %s of --llc, so they do not go with the RAM accesses.",
+			units.Bytes(machine), units.Bytes(modelled)))
+	}
+}
+
 func (c cells) addFacts(f drive.Facts, keys int) {
 	if f.Bytes == 0 {
 		c.missing(results.BytesPerKey, "the table's memory did not show in the process's; have it report its size")
@@ -88,6 +108,20 @@ func (c cells) addFacts(f drive.Facts, keys int) {
 	}
 	if f.KnowsPages {
 		c.Row[results.HugePages] = results.Switch(f.HugePages)
+	}
+}
+
+func (c cells) addSizes(r *instrument.SizeRange, f drive.Facts, keys int) {
+	if r != nil && f.Bytes > 0 {
+		r = r.For(float64(f.Bytes) / float64(keys))
+		c.setUnless(r.Why, results.BytesPerKeyMin, r.Least)
+		c.setUnless(r.Why, results.BytesPerKeyMax, r.Most)
+	}
+}
+
+func (c cells) addTime(column results.Column, t *instrument.Time) {
+	if t != nil {
+		c.setUnless(t.Why, column, t.Ns)
 	}
 }
 

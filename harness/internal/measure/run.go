@@ -9,6 +9,8 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/measure/child"
 	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
+	"github.com/sstperf/sstperf/harness/internal/measure/library"
 	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
@@ -44,6 +46,13 @@ type runner struct {
 	recounter *recounter
 	rows      rowMaker
 	noted     map[string]bool
+	// sizes has the range of each table that sizes itself. It is measured once for a workload.
+	sizes map[sizesKey]*instrument.SizeRange
+}
+
+type sizesKey struct {
+	table, pattern string
+	size           subject.Size
 }
 
 // A turn is one workload in one run.
@@ -59,7 +68,7 @@ type turn struct {
 // slow spell of the machine falls on all alike, and starts one later than the
 // last, so that none is always first.
 func (p *Plan) Run(ctx context.Context, o Observer) (err error) {
-	r := &runner{Plan: p, Observer: o, rows: newRowMaker(p, o.RAM), noted: map[string]bool{}}
+	r := &runner{Plan: p, Observer: o, rows: newRowMaker(p, o.RAM), noted: map[string]bool{}, sizes: map[sizesKey]*instrument.SizeRange{}}
 	if r.lab, err = openLab(&p.Sweep); err != nil {
 		return err
 	}
@@ -125,12 +134,17 @@ func (r *runner) measure(ctx context.Context, t turn, b plan.Build, sim simulati
 	}
 	r.starting("run %d, %s slots, %s", t.run, units.Count(t.Slots), b.Name)
 
+	ofSizes := sizesKey{b.Name, t.Pattern, t.Size}
+	b.MeasuresSizes = r.Splits && b.Kind().SizesItself && r.sizes[ofSizes] == nil
+
 	var emitErr error
 	var recounts []recount
 	emit := func(m measurement) error {
 		if m.Impossible != "" {
 			r.note(fmt.Sprintf("%s at load %v has empty rows: %s", b.Name, t.Load, m.Impossible))
 		}
+		r.sizes[ofSizes] = cmp.Or(m.Sizes, r.sizes[ofSizes])
+		m.Sizes = r.sizes[ofSizes]
 		settings := r.buildRow(t.Workload, b.Config)
 		m.Simulated = sim.build
 		if m.Index > 0 {
@@ -148,7 +162,7 @@ func (r *runner) measure(ctx context.Context, t turn, b plan.Build, sim simulati
 	switch {
 	case err != nil:
 	case b.Kind().Library != "":
-		err = child.Run(ctx, child.Options{}, newJob(timeJob, &r.Sweep, t.Workload, t.run, b), emit)
+		err = child.Run(ctx, child.Options{Environment: library.Environment(!r.SmallPages)}, newJob(timeJob, &r.Sweep, t.Workload, t.run, b), emit)
 	default:
 		err = subject.Contained(func() (err error) {
 			if recounts, err = r.recounter.recount(ctx, t.bench(), b); err != nil {

@@ -76,7 +76,9 @@ var (
 	Deletes  = number("deletes", Identity)
 	Checksum = text("checksum", Identity)
 
-	NsPerOp = number("ns_per_op", Time)
+	NsPerOp  = number("ns_per_op", Time)
+	CachedNs = number("cached_ns_per_op", Time)
+	FloorNs  = number("floor_ns_per_op", Time)
 	// Latencies are the quantiles 0.5, 0.99 and 0.999.
 	Latencies = []Column{number("latency_p50_ns", Time), number("latency_p99_ns", Time), number("latency_p999_ns", Time)}
 
@@ -87,6 +89,8 @@ var (
 	MaxCluster       = number("max_cluster", Structure)
 	LinesPerOp       = number("lines_per_op", Structure)
 	BytesPerKey      = number("bytes_per_key", Structure)
+	BytesPerKeyMin   = number("bytes_per_key_min", Structure)
+	BytesPerKeyMax   = number("bytes_per_key_max", Structure)
 	TagBitsPerKey    = number("tag_bits_per_key", Structure)
 
 	SimInstructions = number("sim_instructions_per_op", Simulated)

@@ -33,7 +33,7 @@ func (o *outcome) beyond() (text string) {
 				say.PlusMinus(t.Spread(results.NsPerOp)), say.SpeedUp(t.Change(results.NsPerOp)), breakEven,
 			})
 		}
-		text += grid.Wrap("", "Beyond the paper: "+section[0].Setting()) + grid.Format(2, 1, rows) + "\n"
+		text += grid.Wrap("", "Beyond the paper: "+analysis.FindIn(section).Setting) + grid.Format(2, 1, rows) + "\n"
 	}
 	return text + grid.Wrap("", "Speed-ups are over K=1 of the same scheme, and oneline's over linear; ~ where they are within the noise. "+
 		"Break-even is the lookups a key that repay the extra build time. "+say.Sources(analysis.FindIn(all)))

@@ -145,6 +145,21 @@ func (s *Stream) Fill(q Queries) {
 	s.Spell(q)
 }
 
+// FillSpread is Fill with queries that are spread over the next n. Only in a trace does that differ.
+func (s *Stream) FillSpread(q Queries, n int) {
+	if s.dist != results.TraceDist {
+		s.Fill(q)
+		return
+	}
+	start := s.at
+	for i := range q.Keys {
+		s.at = (start + int(s.below(uint64(n)))) % len(s.Trace.Order)
+		s.fillFromTrace(q.Slice(i, i+1))
+	}
+	s.at = (start + n) % len(s.Trace.Order)
+	s.Spell(q)
+}
+
 // fill also writes to places, unless nil, where each query's tag came from.
 func (s *Stream) fill(q Queries, places []uint32) {
 	for i := range q.Rows {

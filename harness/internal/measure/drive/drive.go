@@ -70,6 +70,9 @@ func New(table *Table, traffic Traffic) *Drive {
 	return &Drive{Traffic: traffic, Table: table, checksums: make([]uint64, traffic.Threads)}
 }
 
+// Chains reports whether each lookup waits for the last.
+func (d *Drive) Chains() bool { return d.Table.bench.Chain }
+
 // Checksum is that of all threads' answers.
 func (d *Drive) Checksum() (sum uint64) {
 	for _, ofThread := range d.checksums {

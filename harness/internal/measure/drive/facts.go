@@ -27,15 +27,25 @@ func (f Facts) PageBytes() int {
 	return os.Getpagesize()
 }
 
+const largeSlots = 1 << 18
+
 // IsLarge reports whether a table can be mostly on huge pages.
-func IsLarge(size subject.Size) bool { return size.Slots >= 1<<18 }
+func IsLarge(size subject.Size) bool { return size.Slots >= largeSlots }
 
 // weighWithout notes the state of the process, ahead of a table that will be described.
 func (t *Table) weighWithout() footprint {
 	if IsLarge(t.bench.Size) {
-		t.bench.Heap.Scrub()
+		t.bench.Heap.ScrubFor(t.goHeapBytes())
 	}
 	return weigh(IsLarge(t.bench.Size), t.Kind().SizesItself)
+}
+
+// goHeapBytes is the most of Go's heap that a table may take without asking for huge pages itself.
+func (t *Table) goHeapBytes() int64 {
+	if !t.Kind().SizesItself && !t.Kind().Text || t.Kind().Library != "" {
+		return 0
+	}
+	return t.Kind().PeakBytes(t.bench.Size)
 }
 
 // describe fills the facts. Nothing but the table may have been allocated and kept since weighWithout.

@@ -1,6 +1,7 @@
 package drive
 
 import (
+	"math"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
@@ -29,13 +30,28 @@ func (h *Heap) Tidy() {
 	}
 }
 
-// Scrub leaves the next table nothing of the last: no garbage, no pages that are mapped
-// already, and no advice about their size. The runtime would otherwise give the pages
-// back in the background, during a measurement.
+// Scrub leaves the next table nothing of the last: no garbage, and no pages that are mapped
+// already. The runtime would otherwise give them back in the background, during a measurement.
 func (h *Heap) Scrub() {
 	debug.FreeOSMemory()
-	machine.This().ForgetPageAdvice()
 	h.live = roughHeapBytes()
+}
+
+// ScrubFor is Scrub, and asks for huge pages for a table of up to so many bytes. Advice holds only for
+// memory that is part of the heap already, so the heap is first made to grow by a block that is never touched.
+func (h *Heap) ScrubFor(bytes int64) {
+	h.Scrub()
+	if free := freeHeapBytes(); free < bytes {
+		runtime.KeepAlive(make([]byte, min(bytes, math.MaxInt/4)))
+		h.Scrub()
+	}
+	machine.This().AskForHugePages()
+}
+
+func freeHeapBytes() int64 {
+	sample := []metrics.Sample{{Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
 }
 
 // roughHeapBytes lags by what the threads hold in their own caches, but stops none of them.

@@ -11,7 +11,7 @@ import (
 // This file shows a drive's lookups one by one, to an instrument that asks what each reads.
 
 // mostSampled is how many of a drive's lookups stand for all.
-const mostSampled = 500_000
+const mostSampled = 250_000
 
 // Sampled is how many lookups to take. It is all of a trace, whose start need not be like its end.
 func (d *Drive) Sampled() int {

@@ -22,8 +22,10 @@ type Leader interface {
 // Readings are what the instruments saw of one build or drive. That of an instrument which was not used is nil.
 // In each, a field that starts with Why is empty, or else the reason why its figures are missing.
 type Readings struct {
-	Timing    *Timing
-	Latency   *Latency
-	Reads     *Reads
-	Simulated *Simulated
+	Timing        *Timing
+	Cached, Floor *Time
+	Latency       *Latency
+	Sizes         *SizeRange
+	Reads         *Reads
+	Simulated     *Simulated
 }

@@ -73,10 +73,11 @@ func (m *Model) ofLookups(ctx context.Context, d *drive.Drive) *Reads {
 
 // A tracing feeds the caches what lookups read, and counts their probes and lines.
 type tracing struct {
-	caches   *cachemodel.Model
-	geometry string
-	probes   histogram
-	lines    int
+	caches     *cachemodel.Model
+	geometry   string
+	cacheLines int64
+	probes     histogram
+	lines      int
 
 	// Of the present lookup.
 	offsets int
@@ -88,6 +89,7 @@ func (m *Model) newTracing(d *drive.Drive) *tracing {
 	facts := d.Table.Facts
 	t := &tracing{caches: cachemodel.New(m.Geometry, facts.PageBytes()), geometry: m.Geometry.Describe(facts.PageBytes()), probes: histogram{}}
 	t.caches.Fill(facts.Bytes)
+	t.caches.Misses, t.cacheLines = cachemodel.Misses{}, m.Geometry.LLC.Bytes/cachemodel.LineBytes
 	t.visit = func(offset int) {
 		t.offsets++
 		if line := offset / cachemodel.LineBytes; len(t.touched) == 0 || t.touched[len(t.touched)-1] != line {
@@ -98,8 +100,16 @@ func (m *Model) newTracing(d *drive.Drive) *tracing {
 	return t
 }
 
+// warmUp ends early once the last level has been replaced with room to spare, since it then remembers nothing from before.
 func (t *tracing) warmUp(ctx context.Context, d *drive.Drive, lookups int) {
-	d.VisitWarmUp(ctx, lookups, t.add)
+	ctx, warm := context.WithCancel(ctx)
+	defer warm()
+	d.VisitWarmUp(ctx, lookups, func(r drive.Request) {
+		t.add(r)
+		if t.caches.LLC > t.cacheLines*5/4 {
+			warm()
+		}
+	})
 	t.caches.Misses = cachemodel.Misses{}
 	t.probes = histogram{}
 	t.lines = 0

@@ -30,6 +30,17 @@ func Name(path string) string {
 	return strings.TrimPrefix(ending.ReplaceAllString(filepath.Base(path), ""), "lib")
 }
 
+// Environment is what a child needs for glibc's malloc to give a freed table's pages back, and from 2.35 to ask for
+// huge pages. It does both only in its main arena, which threads other than the first would not get.
+func Environment(hugePages bool) []string {
+	const name = "GLIBC_TUNABLES"
+	ours := "glibc.malloc.arena_max=1"
+	if hugePages {
+		ours += ":glibc.malloc.hugetlb=1"
+	}
+	return []string{strings.TrimSuffix(name+"="+ours+":"+os.Getenv(name), ":")} // the user's own come later, and win
+}
+
 // Abilities are the optional functions that a library has.
 type Abilities struct{ Deletes, GetsBatches, PutsBatches, DeletesBatches, OnlyReads bool }
 

@@ -50,12 +50,12 @@ func (s *Sweep) configs() ([]subject.Config, error) {
 		t := subject.Config{Name: s.Tables[i[0]], K: s.K[i[1]], Transform: s.Transforms[i[2]], Kernel: s.Kernels[i[3]], Prefetch: s.Prefetch[i[4]], Batch: s.Batches[i[5]]}
 		all = append(all, t.Settled(s.Chain))
 	}, len(s.Tables), len(s.K), len(s.Transforms), len(s.Kernels), len(s.Prefetch), len(s.Batches))
-	// Probing tables alone are compared among themselves. Beside others, only their baseline goes singly.
+	// Probing tables alone are compared among themselves. Beside others, their lowest and highest K go singly too.
 	isProbing := func(t subject.Config) bool { return t.Kind().Probing }
 	if s.AlsoSingly && len(slices.DeleteFunc(slices.Clone(all), isProbing)) > 0 {
 		for _, t := range all {
 			t.Batch = 1
-			if t.K == 1 || !isProbing(t) {
+			if t.K == 1 || t.K == slices.Max(s.K) || !isProbing(t) {
 				all = append(all, t.Settled(s.Chain))
 			}
 		}

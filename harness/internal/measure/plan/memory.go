@@ -3,6 +3,7 @@ package plan
 import (
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
+	"github.com/sstperf/sstperf/internal/abi"
 )
 
 // WarmUp is how many lookups come before the measured ones: enough to replace a
@@ -51,5 +52,10 @@ func (p *Plan) peakOf(w Workload, b Build) int64 {
 		driving = max(driving, traffic.Bytes(w.Keys, b.Batch, p.MostWarmUp(w), textBytes))
 	}
 	model := p.Geometry.LLC.Bytes / cachemodel.LineBytes * 4
-	return inputs + b.Kind().PeakBytes(w.Size) + driving + model
+	var floor int64
+	if p.Splits { // its memory is kept from one table to the next
+		const listBytes = 48 << 20
+		floor = listBytes + int64(w.Slots)*(abi.SlotBytes+2) + int64(w.Keys)*int64(w.TextBytes)
+	}
+	return inputs + b.Kind().PeakBytes(w.Size) + driving + model + floor
 }

@@ -27,6 +27,8 @@ type Workload struct {
 type Build struct {
 	subject.Config
 	Traffic []drive.Traffic
+	// MeasuresSizes asks for the range of its size too.
+	MeasuresSizes bool
 }
 
 // New expands a sweep.
@@ -54,7 +56,7 @@ func New(s Sweep) (*Plan, error) {
 			if err != nil {
 				return nil, err
 			}
-			w.Builds = append(w.Builds, Build{config, traffic})
+			w.Builds = append(w.Builds, Build{Config: config, Traffic: traffic})
 			if s.Runs > (MaxRows-p.SweepRows)/(1+len(traffic)) {
 				return nil, errTooMany
 			}

@@ -57,6 +57,8 @@ type Sweep struct {
 	QueriesPerKey []float64
 	// MostQueries, unless 0, cuts down what QueriesPerKey gives.
 	MostQueries int
+	// Splits also times the lookups in the cache, and bare reads of their lines, and measures the range of a table's size.
+	Splits bool
 	// Untraced leaves out the replay of the lookups, which takes longer than they do.
 	Untraced bool
 
@@ -66,6 +68,8 @@ type Sweep struct {
 	Seed     uint64
 	Events   []string
 	Geometry cachemodel.Geometry
+	// SmallPages denies every table huge pages. Otherwise they are asked for on its behalf.
+	SmallPages bool
 	// Cores are those that all tables run on, in every process.
 	Cores machine.Cores
 	// RealLLC is the machine's last-level cache in bytes, whatever the model's is.

@@ -17,10 +17,13 @@ type Findings struct {
 	Work    Work
 	// Classes has the tables that may be compared with each other, batches first.
 	Classes []Class
-	Sizes   Sizes
-	Cache   Cache
+	// Sizes has those of the tables of numbers and of the tables of text, which hold more.
+	Sizes []Sizes
+	Cache Cache
 	// SmallPages has the tables that got no huge pages, if any other did.
 	SmallPages []*Trade
+	// MixedPages has those that got them in some runs only, and SelfSized those whose load is their own.
+	MixedPages, SelfSized []*Trade
 	// Caveats are what the rows themselves say a reader should know.
 	Caveats []string
 }
@@ -44,6 +47,7 @@ type Class struct {
 
 // Sizes has the tables that take the least memory, to within a hundredth, and the one that takes most.
 type Sizes struct {
+	Text  bool
 	Least []*Trade
 	// Most is nil if all are among the least.
 	Most    *Trade
@@ -86,17 +90,19 @@ func tellApart(namesakes []*Findings) {
 
 // FindIn takes the trades of one setting.
 func FindIn(section []*Trade) *Findings {
-	f := &Findings{Setting: section[0].Setting(), Trades: section, Traffic: ChooseTraffic(section), Work: ChooseWork(section), Cache: CacheOf(section)}
+	f := &Findings{Setting: settingOf(section), Trades: section, Traffic: ChooseTraffic(section), Work: ChooseWork(section), Cache: CacheOf(section)}
 	timed := where(WithoutTwins(section), (*Trade).Timed)
-	for _, text := range []bool{false, true} {
-		for _, batched := range []bool{true, false} {
-			if own := where(timed, func(t *Trade) bool { return t.TakesText() == text && t.Batched() == batched }); len(own) > 0 {
-				f.Classes = append(f.Classes, classOf(own, timed))
-			}
-		}
+	for _, class := range ByClass(timed) {
+		f.Classes = append(f.Classes, classOf(class, timed))
 	}
 	tables := firstOfEach(where(timed, (*Trade).Checked), results.Table)
-	f.Sizes = sizesOf(tables)
+	for _, alike := range Partition(tables, func(t *Trade) string { return t.Row[results.KeyType] }) {
+		f.Sizes = append(f.Sizes, sizesOf(alike))
+	}
+	f.SelfSized = where(tables, (*Trade).SizesItself)
+	f.MixedPages = where(tables, func(t *Trade) bool {
+		return slices.ContainsFunc(t.Runs, func(run results.Row) bool { return run[results.HugePages] != t.Row[results.HugePages] })
+	})
 	withPages := func(huge bool) []*Trade {
 		return where(tables, func(t *Trade) bool { return t.Row[results.HugePages] == results.Switch(huge) })
 	}
@@ -121,7 +127,7 @@ func firstOfEach(trades []*Trade, c results.Column) (firsts []*Trade) {
 // classOf takes the trades of the class, and all those of the setting.
 func classOf(trades, all []*Trade) Class {
 	c := Class{Batched: trades[0].Batched(), Text: trades[0].TakesText()}
-	for _, alike := range Partition(trades, (*Trade).Name) {
+	for _, alike := range Partition(trades, (*Trade).DesignKey) {
 		c.Shown = append(c.Shown, slices.MinFunc(alike, ByTime))
 	}
 	tables := where(c.Shown, (*Trade).Checked)
@@ -131,7 +137,7 @@ func classOf(trades, all []*Trade) Class {
 		c.Lead = c.Ranked[0].Against(c.Ranked[1].Series, results.NsPerOp)
 	}
 	compared := where(tables, func(t *Trade) bool { return t.Change(results.NsPerOp).Known() })
-	for _, family := range Partition(compared, (*Trade).Family) {
+	for _, family := range Partition(compared, (*Trade).FamilyKey) {
 		c.Exchanges = append(c.Exchanges, slices.MaxFunc(family, func(a, b *Trade) int { return a.Int(results.K) - b.Int(results.K) }))
 	}
 	for reader := KeyAlone; reader <= TagInTable; reader++ {
@@ -149,6 +155,7 @@ func classOf(trades, all []*Trade) Class {
 func (t *Trade) Size() Estimate { return t.Estimate(results.BytesPerKey) }
 
 func sizesOf(tables []*Trade) (s Sizes) {
+	s.Text = tables[0].TakesText()
 	s.Unsized = where(tables, func(t *Trade) bool { return !t.Size().Known() })
 	sized := where(tables, func(t *Trade) bool { return t.Size().Known() })
 	slices.SortStableFunc(sized, func(a, b *Trade) int { return cmp.Compare(a.Size().Median, b.Size().Median) })
@@ -181,6 +188,17 @@ func CacheOf(trades []*Trade) (c Cache) {
 	c.HoldsAll = judged > 0 && fitting == judged
 	return c
 }
+
+// Fewest returns the ranked table with the lowest figure in a column, or nil unless all of several have one.
+func (c Class) Fewest(column results.Column) *Trade {
+	if len(c.Ranked) < 2 || slices.ContainsFunc(c.Ranked, func(t *Trade) bool { return !t.Estimate(column).Known() }) {
+		return nil
+	}
+	return slices.MinFunc(c.Ranked, func(a, b *Trade) int { return cmp.Compare(a.Estimate(column).Median, b.Estimate(column).Median) })
+}
+
+// Commands returns how many different ones measured the rows.
+func (f *Findings) Commands() int { return len(firstOfEach(f.Trades, results.CommandLine)) }
 
 // Shown returns that of all classes.
 func (f *Findings) Shown() (all []*Trade) {

@@ -46,3 +46,30 @@ func TestKindsOfRAMFigureMeetInOneThatAllHave(t *testing.T) {
 		t.Errorf("got %v; want %v", got, want)
 	}
 }
+
+// calls is how often two of nine tables are told apart in three runs, when each run has a slow spell of its own.
+func calls(factor float64) (share float64) {
+	const trials, tables, runs = 1500, 9, 3
+	rng := rand.New(rand.NewPCG(2, 1))
+	for range trials {
+		var rows []results.Row
+		for run := range runs {
+			spell := 0.3 * rng.NormFloat64()
+			for table := range tables {
+				row := results.Row{"table": fmt.Sprint(table), "sweep": "h1", "run": fmt.Sprint(run)}
+				row.Set(results.NsPerOp, 50*math.Pow(factor, float64(table%2))*math.Exp(spell+0.12*rng.NormFloat64()))
+				rows = append(rows, row)
+			}
+		}
+		if all := Group(rows); all[0].Against(all[1], results.NsPerOp).Clear() {
+			share += 1.0 / trials
+		}
+	}
+	return share
+}
+
+func TestPairedRunsSeeThroughSlowSpells(t *testing.T) {
+	if equal, apart := calls(1), calls(1.5); equal > 0.05 || apart < 0.9 {
+		t.Errorf("equal tables were called %.3f of the time, and a factor of 1.5 %.3f; want at most 0.05 and at least 0.9", equal, apart)
+	}
+}

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
@@ -27,6 +28,19 @@ func (t *Trade) Title() string {
 func (t *Trade) Name() string {
 	if t.Shaped() {
 		return t.Label()
+	}
+	return t.Title()
+}
+
+// Role is Name in a reader's words: "linear K=8, given tag".
+func (t *Trade) Role() string {
+	switch {
+	case t.NeedsTag():
+		return t.Title() + ", given tag"
+	case t.Probing() && t.Shaped():
+		return t.Title() + ", key only"
+	case t.Probing() || t.IsControl():
+		return t.Row[results.Table] + ", no shaping"
 	}
 	return t.Title()
 }
@@ -84,8 +98,9 @@ func (t *Trade) Code() string {
 	return kernel + ", batch " + t.Row[results.Batch]
 }
 
-// Setting describes the table's size, the keys and the queries.
-func (t *Trade) Setting() string {
+// settingOf describes the keys, the load and the queries of a section. A load that no table keeps to is left out.
+func settingOf(section []*Trade) string {
+	t := section[0]
 	keys := units.Plural(t.Int(results.Keys), t.Row[results.Pattern]+" key")
 	if pattern := t.Row[results.Pattern]; pattern == "words" || pattern == "urls" {
 		keys = units.Count(t.Int(results.Keys)) + " " + pattern
@@ -93,7 +108,10 @@ func (t *Trade) Setting() string {
 	if t.Row[results.Pattern] == results.FilePattern {
 		keys = units.Plural(t.Int(results.Keys), "key") + " of " + strings.TrimPrefix(t.Row[results.KeySource], "file:")
 	}
-	return strings.Join(append([]string{units.Count(t.Int(results.Slots)) + " slots", "load " + t.Row[results.Load], keys}, t.Unusual()...), ", ")
+	if slices.ContainsFunc(section, func(t *Trade) bool { return !t.SizesItself() }) {
+		keys += " at load " + t.Row[results.Load]
+	}
+	return strings.Join(append([]string{keys}, t.Unusual()...), ", ")
 }
 
 // Unusual lists how the queries differ from independent, uniform hits on one thread, with no writes.

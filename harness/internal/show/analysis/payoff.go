@@ -79,6 +79,15 @@ func (c Class) Paying(p Payoff) []Answer {
 	return where(c.Answers, func(a Answer) bool { return a.Payoff == p })
 }
 
+// AnswerFor returns that of one reader, if the class has it.
+func (c Class) AnswerFor(r Reader) (Answer, bool) {
+	own := where(c.Answers, func(a Answer) bool { return a.Reader == r })
+	if len(own) == 0 {
+		return Answer{}, false
+	}
+	return own[0], true
+}
+
 // control goes by the shaped table that gains most, of those with the control's own baseline.
 // The control is given no tags, so a table that needs none is the fairer match.
 func (c Class) control() *Control {
@@ -87,7 +96,7 @@ func (c Class) control() *Control {
 		return nil
 	}
 	control := controls[0]
-	paying := where(c.Paying(Pays), func(a Answer) bool { return a.Base.Title() == control.Base.Title() })
+	paying := where(c.Paying(Pays), func(a Answer) bool { return a.Base.TableKey() == control.Base.TableKey() })
 	if len(paying) == 0 {
 		return nil
 	}
@@ -113,12 +122,14 @@ func (a Answer) InAssemblyAlone() bool {
 	return a.Row[results.Kernel] != goKernel && a.Row[results.Kernel] != results.None && a.Base.Row[results.Kernel] == goKernel
 }
 
-// betterBase looks among all trades for the baseline of a table that pays, on code that runs it clearly faster.
+// betterBase looks among all trades for the baseline of a table that pays, on code that runs it much faster.
 func (c Class) betterBase(all []*Trade) *BetterBase {
+	const noticeably = 1.2
 	for _, a := range c.Paying(Pays) {
-		same := where(all, func(t *Trade) bool { return t.Title() == a.Base.Title() })
+		same := where(all, func(t *Trade) bool { return t.TableKey() == a.Base.TableKey() })
 		fastest := slices.MinFunc(same, ByTime)
-		if lead := fastest.Against(a.Base.Series, results.NsPerOp); lead.Outcome == Lower && !fastest.gainsByBatchingOver(a.Base) {
+		lead := fastest.Against(a.Base.Series, results.NsPerOp)
+		if lead.Outcome == Lower && lead.Base.Median > noticeably*lead.Of.Median && !fastest.gainsByBatchingOver(a.Base) {
 			return &BetterBase{Trade: fastest, Lead: lead}
 		}
 	}

@@ -14,6 +14,8 @@ import (
 type Series struct {
 	results.Row
 	Runs []results.Row
+	// peers are the series that were measured in turns with it, and itself.
+	peers *peers
 }
 
 // Host lists the columns that tell machines and builds apart.
@@ -46,8 +48,9 @@ func Group(rows []results.Row) []*Series {
 	identity := slices.Concat(Settings, Host)
 	var all []*Series
 	for _, runs := range Partition(rows, func(r results.Row) string { return r.Key(identity...) }) {
-		all = append(all, &Series{runs[0], runs})
+		all = append(all, &Series{Row: runs[0], Runs: runs})
 	}
+	findPeers(all)
 	return all
 }
 

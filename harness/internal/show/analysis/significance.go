@@ -70,6 +70,12 @@ func (d Difference) Ratio() (ratio float64, ok bool) {
 // Clear reports whether the runs show that the two differ.
 func (d Difference) Clear() bool { return d.Outcome == Lower || d.Outcome == Higher }
 
+// Visible reports whether the medians are far enough apart to be worth a line, whatever the noise.
+func (d Difference) Visible() bool {
+	const least = 0.005
+	return d.Known() && math.Abs(d.More()) >= least*max(math.Abs(d.Base.Median), 1)
+}
+
 // mayHideAGain reports whether the runs leave room for a gain that they do not show.
 func (d Difference) mayHideAGain() bool {
 	return d.Outcome == Unknown && (min(d.Of.Runs, d.Base.Runs) < 2 || d.Base.High > alike*d.Of.Low)
@@ -89,7 +95,11 @@ func (s *Series) Against(base *Series, c results.Column) Difference {
 	case min(len(a), len(b)) < 2:
 		return d
 	default:
-		differ = runsDiffer(a, b)
+		var paired bool
+		differ, paired = pairedDiffer(s, base, c)
+		if !paired {
+			differ = runsDiffer(a, b)
+		}
 	}
 	switch {
 	case differ && d.Of.Median*least < d.Base.Median:

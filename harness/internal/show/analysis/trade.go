@@ -92,6 +92,36 @@ func (t *Trade) runsLike(base *Trade) bool {
 	return !t.Batched() || t.Row[results.Kernel] == results.None || t.Key(kernelColumns...) == base.Key(kernelColumns...)
 }
 
+// These give keys to group trades by. Names are for readers, and two things may share one.
+
+// TableKey is the same for trades of one table, with one K and transform.
+func (t *Trade) TableKey() string { return t.Key(tableColumns...) }
+
+// DesignKey adds the kind of lookup, where that changes the work.
+func (t *Trade) DesignKey() string {
+	if t.Shaped() {
+		return t.Key(results.Table, results.K, results.Transform, results.Lookup)
+	}
+	return t.TableKey()
+}
+
+// FamilyKey is the same for designs that differ only in K.
+func (t *Trade) FamilyKey() string { return t.Key(results.Table, results.Transform, results.Lookup) }
+
+// SizesItself reports whether the table was told only the number of keys, so that the load is not its own.
+func (t *Trade) SizesItself() bool {
+	return t.IsUsers() || t.Row[results.Table] == "gomap" || t.Row[results.Table] == "gotextmap"
+}
+
+// IsUsers reports whether the table came from a user's program or library.
+func (t *Trade) IsUsers() bool { return t.Row[results.Kernel] == results.None }
+
+// Waiting is what a lookup takes beyond its time in the cache. Noise can make that negative, which counts as 0.
+func (t *Trade) Waiting() (ns float64, ok bool) {
+	cached, ok := t.Median(results.CachedNs)
+	return max(t.Time().Median-cached, 0), ok && t.Timed()
+}
+
 // Shaped reports whether the table chooses among candidates.
 func (t *Trade) Shaped() bool { return t.Int(results.K) > 1 }
 
@@ -173,6 +203,26 @@ func ByTime(a, b *Trade) int {
 		return timeB.Runs - timeA.Runs
 	}
 	return cmp.Compare(timeA.Median, timeB.Median)
+}
+
+// ByClass splits trades by how they were given their keys: numbers before texts, and batches before single keys.
+func ByClass(trades []*Trade) (classes [][]*Trade) {
+	for _, text := range []bool{false, true} {
+		for _, batched := range []bool{true, false} {
+			if own := where(trades, func(t *Trade) bool { return t.TakesText() == text && t.Batched() == batched }); len(own) > 0 {
+				classes = append(classes, own)
+			}
+		}
+	}
+	return classes
+}
+
+// ByCode splits a class by kernel, prefetch and batch, if any design ran in several ways.
+func ByCode(class []*Trade) [][]*Trade {
+	if len(Partition(class, (*Trade).DesignKey)) == len(class) {
+		return [][]*Trade{class}
+	}
+	return Partition(class, func(t *Trade) string { return t.Key(kernelColumns...) })
 }
 
 // Sections splits trades into the sets that ran the same keys and queries.

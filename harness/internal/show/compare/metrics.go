@@ -30,6 +30,7 @@ func allMetrics(lines []Line) []metric {
 	all := sides(lines)
 	per := map[string]string{results.BuildPhase: "a key", results.LookupPhase: "a lookup", results.MixedPhase: "an operation", results.ShapePhase: "a key"}[all[0].Row[results.Phase]]
 	list := []metric{{results.NsPerOp, "ns " + per, true}}
+	list = append(list, metric{results.CachedNs, "CPU work, ns " + per, true}, metric{results.FloorNs, "floor, ns " + per, true})
 	for i, name := range say.Quantiles {
 		list = append(list, metric{results.Latencies[i], name + " of single lookups, ns", true})
 	}
@@ -39,6 +40,8 @@ func allMetrics(lines []Line) []metric {
 	list = append(list, metric{column: results.SimMispredicts, title: "simulated mispredictions " + per})
 	if all[0].Row[results.Phase] != results.LookupPhase {
 		list = append(list, metric{column: results.BytesPerKey, title: "bytes a key"})
+		list = append(list, metric{column: results.BytesPerKeyMin, title: "least bytes a key over a doubling"})
+		list = append(list, metric{column: results.BytesPerKeyMax, title: "most bytes a key over a doubling"})
 	}
 
 	var counted []results.Column
@@ -61,14 +64,11 @@ func allMetrics(lines []Line) []metric {
 	})
 }
 
-// metrics leaves out all but the times where the sides would print the same.
+// metrics leaves out all but the times where the sides are all but equal.
 func metrics(lines []Line) []metric {
 	return slices.DeleteFunc(allMetrics(lines), func(m metric) bool {
 		return !m.time && !slices.ContainsFunc(lines, func(l Line) bool {
-			return slices.ContainsFunc(l.present(), func(s *analysis.Series) bool {
-				a, b := say.Figure(l.base().Median(m.column)), say.Figure(s.Median(m.column))
-				return a != b && a != "" && b != ""
-			})
+			return slices.ContainsFunc(l.present(), func(s *analysis.Series) bool { return s.Against(l.base(), m.column).Visible() })
 		})
 	})
 }

@@ -65,7 +65,9 @@ func baseOf(class analysis.Class, table string) *analysis.Trade {
 
 // variant names a table in a ranking, with its code if it ran in several ways.
 func variant(t *analysis.Trade, others []*analysis.Trade) string {
-	if slices.ContainsFunc(others, func(other *analysis.Trade) bool { return other != t && other.Label() == t.Label() }) {
+	if slices.ContainsFunc(others, func(other *analysis.Trade) bool {
+		return other != t && other.TableKey() == t.TableKey() && other.Row[results.Lookup] == t.Row[results.Lookup]
+	}) {
 		return t.Label() + ", " + t.Code()
 	}
 	return t.Label()
@@ -93,14 +95,15 @@ func (r ranking) table(class analysis.Class, base *analysis.Trade) string {
 		instructions = "sim"
 	}
 	rows := [][]string{
-		{"", "ns", "", "vs", "bytes", "build", "lines", say.Instrument(r.Traffic), instructions},
-		{say.Manner(class), base.AnOp(), "", base.Label(), "a key", "ns/key", "read", "RAM", "instr."},
+		{"", "ns", "", "vs", "CPU", "", "bytes", "build", "lines", say.Instrument(r.Traffic), instructions},
+		{say.Manner(class), base.AnOp(), "", base.Label(), "work", "floor", "a key", "ns/key", "read", "RAM", "instr."},
 	}
 	trades := members(r.Findings, class)
 	for _, t := range trades {
 		row := append([]string{variant(t, trades)}, figure(t.Series, results.NsPerOp)...)
 		row = append(row, change(t.Series, base.Series, metric{column: results.NsPerOp, time: true}))
-		row = append(row, say.Figure(t.Median(results.BytesPerKey)), say.Figure(t.Build.Median(results.NsPerOp)))
+		row = append(row, say.Figure(t.Median(results.CachedNs)), say.Figure(t.Median(results.FloorNs)))
+		row = append(row, say.Size(t), say.Figure(t.Build.Median(results.NsPerOp)))
 		for _, c := range []results.Column{results.LinesPerOp, r.Traffic.Column, r.Work.Column} {
 			row = append(row, say.Figure(t.Median(c)))
 		}

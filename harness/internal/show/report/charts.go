@@ -87,7 +87,7 @@ func shapingChart(f *analysis.Findings) (chart, string) {
 			if !highest.Probing() || len(c.curves) == mostCurves {
 				continue
 			}
-			family := slices.DeleteFunc(slices.Clone(class.Shown), func(t trade) bool { return !t.Shaped() || t.Family() != highest.Family() })
+			family := slices.DeleteFunc(slices.Clone(class.Shown), func(t trade) bool { return !t.Shaped() || t.FamilyKey() != highest.FamilyKey() })
 			slices.SortFunc(family, func(a, b trade) int { return a.Int(results.K) - b.Int(results.K) })
 			cv := curve{name: highest.Family() + ", " + highest.Code(), style: len(c.curves), modelled: !f.Traffic.Counted()}
 			for _, t := range append([]trade{highest.Base}, family...) {
@@ -103,7 +103,7 @@ func shapingChart(f *analysis.Findings) (chart, string) {
 func quantileChart(f *analysis.Findings, label string, columns []results.Column, names []string) chart {
 	c := chart{x: axis{label: label, log: true}}
 	var shown []trade
-	for _, alike := range analysis.Partition(few(f), (*analysis.Trade).Name) { // single lookups are the same in either class
+	for _, alike := range analysis.Partition(few(f), (*analysis.Trade).DesignKey) { // single lookups are the same in either class
 		if t := alike[0]; slices.ContainsFunc(columns, func(c results.Column) bool { return t.Estimate(c).Known() }) {
 			shown = append(shown, t)
 			c.y.names = append(c.y.names, t.Name())

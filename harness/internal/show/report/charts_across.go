@@ -111,9 +111,10 @@ func (c *chart) addRungs(name string, all []*analysis.Series, code func(*analysi
 // ladderChart uses lookups if any ran on several kinds of code, or else the rows of "sstperf kernels".
 func ladderChart(settings []*analysis.Findings, rows []results.Row) (chart, string) {
 	c := chart{x: axis{label: "lookup time (ns)", log: true}}
+	ofSetting := analysis.Without(analysis.Settings, results.Table, results.K, results.Transform, results.Lookup, results.Kernel, results.Prefetch, results.Batch)
 	// Across builds too, since a purego build is a rung of its own.
-	for _, builds := range analysis.Partition(settings, func(f *analysis.Findings) string { return f.Trades[0].Setting() }) {
-		for _, alike := range analysis.Partition(extremes(tradesOf(builds)), (*analysis.Trade).Name) {
+	for _, builds := range analysis.Partition(settings, func(f *analysis.Findings) string { return f.Trades[0].Key(ofSetting...) }) {
+		for _, alike := range analysis.Partition(extremes(tradesOf(builds)), (*analysis.Trade).DesignKey) {
 			var all []*analysis.Series
 			for _, t := range alike {
 				all = append(all, t.Series)
@@ -121,7 +122,7 @@ func ladderChart(settings []*analysis.Findings, rows []results.Row) (chart, stri
 			c.addRungs(alike[0].Name(), all, func(s *analysis.Series) string { return (&analysis.Trade{Series: s}).Code() })
 		}
 		if len(c.curves) > 0 {
-			return c, builds[0].Trades[0].Setting() + "."
+			return c, builds[0].Setting + "."
 		}
 	}
 	c.x.label = "time to evaluate a key's K candidates (ns)"

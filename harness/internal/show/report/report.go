@@ -30,8 +30,8 @@ type figure struct {
 type setting struct {
 	ID, Machine string
 	say.Verdict
-	AllFigures, Notes string
-	Figures           []figure
+	Notes   string
+	Figures []figure
 }
 
 // A machine has the settings that ran on one CPU, with one modelled cache, and the figures that span them.
@@ -136,7 +136,7 @@ func (p *page) machine(rows []results.Row, d *drawer) machine {
 		p.Settings++
 		s := &setting{
 			ID: fmt.Sprint("setting-", p.Settings), Machine: m.Name, Verdict: say.Decide(f),
-			AllFigures: say.Figures(f), Notes: strings.Join(say.Notes(f), " "),
+			Notes: strings.Join(say.Notes(f), " "),
 		}
 		m.Settings = append(m.Settings, s)
 		if p.Settings <= mostCharted {

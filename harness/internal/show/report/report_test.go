@@ -96,9 +96,11 @@ func twoByTwo(t *testing.T) (rows []results.Row) {
 }
 
 func TestEveryKeyFileAndMachineIsShown(t *testing.T) {
-	parts := strings.Split(render(t, twoByTwo(t)), "<h3 id=")[1:]
+	parts := strings.Split(render(t, twoByTwo(t)), "<h3 id=")
+	parts[1] += parts[0] // the first setting's table opens the page
+	parts = parts[1:]
 	for i, part := range parts {
-		if !strings.Contains(part, []string{"of a.txt", "of b.txt"}[i%2]) || !strings.Contains(part, fmt.Sprint(" ", 7001+i, "\n")) || !strings.Contains(part, "<h4>Memory against speed") {
+		if !strings.Contains(part, []string{"of a.txt", "of b.txt"}[i%2]) || !strings.Contains(part, fmt.Sprint(" ", 7001+i, " ")) || !strings.Contains(part, "<h4>Memory against speed") {
 			t.Errorf("part %d is not that of its rows", i)
 		}
 	}
@@ -141,7 +143,7 @@ func TestTextCSVAndChartsAgree(t *testing.T) {
 		t.Errorf("%v:\n%s", err, &csv)
 	}
 	for _, text := range []string{say.Summary(rows), byK.Text(), render(t, rows)} {
-		if !strings.Contains(text, " 1.50x faster") || !strings.Contains(text, "80.1 ") {
+		if !regexp.MustCompile(` 1\.50?x faster`).MatchString(text) || !strings.Contains(text, "80.1 ") {
 			t.Error(text)
 		}
 	}

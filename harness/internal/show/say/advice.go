@@ -18,9 +18,9 @@ func advice(f *analysis.Findings) (text, command string) {
 	case f.Cache.HoldsAll && first.Row[results.Pattern] == results.FilePattern:
 		return inCache + " Only more keys would show the trade.", ""
 	case f.Cache.HoldsAll:
-		return rerun(first.Row, inCache+" To see the trade out of it,", "--slots", units.Count(slotsBeyond(f.Cache.Bytes)))
+		return rerun(f, inCache+" To see the trade out of it,", "--slots", units.Count(slotsBeyond(f.Cache.Bytes)))
 	case f.Noisy():
-		return rerun(first.Row, "The noise leaves some of this open. To settle it, with nothing else running,", "--runs", fmt.Sprint(max(3*f.Runs(), 10)))
+		return rerun(f, "The noise leaves some of this open. To settle it, with nothing else running,", "--runs", fmt.Sprint(max(3*f.Runs(), 10)))
 	}
 	return "", ""
 }
@@ -28,10 +28,13 @@ func advice(f *analysis.Findings) (text, command string) {
 // slotsBeyond is a round number of 16-byte slots that take five times a cache.
 func slotsBeyond(cacheBytes int64) int { return int(min(5*cacheBytes/16/1e6+1, 1000)) * 1e6 }
 
-// rerun has no command for a file that did not record its own.
-func rerun(row results.Row, purpose, flag, value string) (text, command string) {
+// rerun has no command for a file that did not record its own, or for rows from several, of which one would leave tables out.
+func rerun(f *analysis.Findings, purpose, flag, value string) (text, command string) {
 	text = purpose + " use " + flag + " " + value
-	own, recorded := row.Command()
+	own, recorded := f.Trades[0].Command()
+	if f.Commands() > 1 {
+		return text + ", and measure all the tables in one command.", ""
+	}
 	if !recorded {
 		return text + ".", ""
 	}

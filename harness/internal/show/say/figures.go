@@ -83,15 +83,6 @@ func doubted(d analysis.Difference, figure string) string {
 	return figure
 }
 
-// signed writes how much more something is, or nothing.
-func signed(d analysis.Difference) string {
-	text := Figure(d.More(), d.Known())
-	if d.More() >= 0.005 && text != "" {
-		return "+" + text
-	}
-	return text
-}
-
 // Instrument is the short name of a kind of RAM figure.
 func Instrument(m analysis.Traffic) string {
 	switch {

@@ -1,6 +1,7 @@
 package say
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -28,7 +29,7 @@ func Noise(f *analysis.Findings) string {
 	if !f.EqualRuns() {
 		runs += " or more"
 	}
-	return "Figures are medians of " + runs + ", ± half their range, and ~ marks a difference that they cannot tell from noise."
+	return "Figures are medians of " + runs + ", and ~ marks a difference that they cannot tell from noise."
 }
 
 // Cache gives a cache's size, and where that came from.
@@ -50,11 +51,7 @@ func ramSource(f *analysis.Findings) string {
 	if !f.HasTraffic() {
 		return ""
 	}
-	readers := ""
-	if f.Trades[0].Int(results.Threads) > 1 {
-		readers = " with one reader"
-	}
-	return "RAM is modelled, not counted: misses of an LRU cache of " + Cache(f.Cache) + readers + "."
+	return "RAM is modelled, not counted: misses of an LRU cache of " + Cache(f.Cache) + ", for one reader."
 }
 
 func workSource(w analysis.Work) string {
@@ -68,15 +65,19 @@ func workSource(w analysis.Work) string {
 }
 
 // Handicaps names what made the tables' conditions unequal.
-func Handicaps(f *analysis.Findings) string {
-	var notes []string
+func Handicaps(f *analysis.Findings) string { return sentences(handicaps(f)...) }
+
+func handicaps(f *analysis.Findings) (notes []string) {
 	if len(f.SmallPages) > 0 {
 		notes = append(notes, "Unlike the others, "+tableNames(f.SmallPages)+" got no huge pages.")
+	}
+	if len(f.MixedPages) > 0 {
+		notes = append(notes, "Only some runs of "+tableNames(f.MixedPages)+" got huge pages, and their figures are pooled.")
 	}
 	if f.Cache.Overstated {
 		notes = append(notes, "No measurement bears out that the assumed cache holds these tables, so their RAM accesses may be far too low; `sstperf doctor` shows what to give --llc.")
 	}
-	return sentences(append(notes, f.Caveats...)...)
+	return append(notes, f.Caveats...)
 }
 
 // Timer says what stands behind the times of single lookups, if there are any.
@@ -89,7 +90,7 @@ func Timer(trades []*analysis.Trade) string {
 
 // Notes has all that stands behind a setting's figures.
 func Notes(f *analysis.Findings) []string {
-	per := "Lines and RAM are per lookup."
+	per := "RAM and lines are for one lookup, and a build's time for one key."
 	switch {
 	case f.Trades[0].Writes() && !f.HasTraffic():
 		per = "RAM accesses of these writes need a PMU or --simulate."
@@ -100,7 +101,63 @@ func Notes(f *analysis.Findings) []string {
 	if slices.ContainsFunc(f.Trades, isScaled) {
 		scaled = "Some counts are scaled, because the PMU was shared."
 	}
-	return nonEmpty(per, ramSource(f), workSource(f.Work), scaled, Noise(f), Handicaps(f), Timer(f.Trades))
+	notes := []string{split(f), per, ramSource(f), workSource(f.Work), scaled, Noise(f), selfSized(f), unsteadyLines(f), Timer(f.Trades)}
+	for _, c := range f.Classes {
+		notes = append(notes, tagCost(c), unequalCode(c), slowBaseline(c))
+	}
+	return nonEmpty(append(notes, handicaps(f)...)...)
+}
+
+func split(f *analysis.Findings) string {
+	if firstOf(f.Trades, func(r results.Row) string { return r[results.CachedNs] }) == "" {
+		return ""
+	}
+	return "CPU work is a lookup's time with its lines in the cache, waiting is the rest, and the floor is bare reads of those lines, all in ns."
+}
+
+func selfSized(f *analysis.Findings) string {
+	if len(f.SelfSized) == 0 {
+		return ""
+	}
+	return "The load does not hold for " + tableNames(f.SelfSized) + ": only the number of keys is given, and a range of bytes is over one doubling of that."
+}
+
+// unsteadyLines warns where the lines read depend much on the table that a run happened to
+// build, as they do in small, full ones.
+func unsteadyLines(f *analysis.Findings) string {
+	const noticeable = 0.05
+	spread := func(t *analysis.Trade) float64 {
+		share, _ := t.Spread(results.LinesPerOp)
+		return share
+	}
+	worst := slices.MaxFunc(f.Trades, func(a, b *analysis.Trade) int { return cmp.Compare(spread(a), spread(b)) })
+	if spread(worst) < noticeable {
+		return ""
+	}
+	return fmt.Sprintf("With %s, the lines of %s vary %s from table to table.", units.Plural(worst.Int(results.Keys), "key"), worst.Name(), PlusMinus(spread(worst), true))
+}
+
+func tagCost(c analysis.Class) string {
+	if _, given := c.AnswerFor(analysis.GivenTag); !given {
+		return ""
+	}
+	return "A reader who is given tags must keep and fetch them, which is not in these figures."
+}
+
+func unequalCode(c analysis.Class) string {
+	for _, a := range c.Paying(analysis.Pays) {
+		if a.InAssemblyAlone() {
+			return fmt.Sprintf("%s, %s runs assembly and %s runs Go, so some of its gain may come from that.", Manner(c), a.Name(), a.Base.Name())
+		}
+	}
+	return ""
+}
+
+func slowBaseline(c analysis.Class) string {
+	if c.BetterBase == nil {
+		return ""
+	}
+	return fmt.Sprintf("The gains are over a slow baseline: %s itself is %s on other code (%s).", c.BetterBase.Name(), Factor(c.BetterBase.Lead, true), c.BetterBase.Code())
 }
 
 func isScaled(t *analysis.Trade) bool {

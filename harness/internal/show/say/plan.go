@@ -17,7 +17,7 @@ func Tabulate(all []*analysis.Series, settings []results.Column, keep ...results
 	kinds := func(columns []results.Column) int {
 		return len(analysis.Partition(all, func(s *analysis.Series) string { return s.Key(columns...) }))
 	}
-	varying, keep := differ, append(keep, results.Table, results.K, results.Slots, results.Phase)
+	varying, keep := differ, append(keep, results.Table, results.K, results.Slots, results.Phase, results.Batch)
 	for _, c := range slices.Backward(analysis.Without(differ, keep...)) {
 		if fewer := analysis.Without(varying, c); kinds(fewer) == kinds(differ) {
 			varying = fewer

@@ -52,7 +52,7 @@ func TestCountedAndModelledAreNeverMixed(t *testing.T) {
 	}
 	for _, source := range []string{results.RAMModelled, results.RAMWithoutPrefetch} {
 		got = words(Summary(append(base, rows(results.Row{"k": "8", "ram_per_op": "0.1", "ram_source": source}, 1, 1, 10)...)))
-		if !strings.Contains(got, "key only -1.50") || strings.Contains(got, "is counted") {
+		if !strings.Contains(got, "key only 10.0 1.00 ") || strings.Contains(got, "is counted") {
 			t.Error(got)
 		}
 	}
@@ -60,7 +60,7 @@ func TestCountedAndModelledAreNeverMixed(t *testing.T) {
 
 func TestGenericMissesAreNotCalledRAM(t *testing.T) {
 	got := words(Summary(rows(results.Row{"cache_misses_per_op": "7"}, 3, 2.5, 40)))
-	if !strings.Contains(got, "RAM is modelled") || !strings.Contains(got, "cache_misses_per_op avx2, batch 64: linear K=1 7.00") {
+	if !strings.Contains(got, "RAM is modelled") || !strings.Contains(got, "cache_misses_per_op In batches linear, no shaping 7.00") {
 		t.Error(got)
 	}
 }
@@ -87,11 +87,11 @@ func TestNoiseIsNotCalledEquality(t *testing.T) {
 	shaped := results.Row{"k": "8"}
 	for want, times := range map[string][2][]float64{
 		// One slow run makes the ranges meet, but six runs a side are enough for the test.
-		" 1.25x slower":  {{64, 65, 65, 66, 66, 80}, {79, 81, 82, 82, 83, 84}},
-		"~2.00x faster":  {{50, 72, 75}, {35, 36, 51}},
-		"about the same": {{50, 52, 53}, {49, 51, 53}},
-		"~1.02x faster":  {{50, 52, 75}, {49, 51, 53}},
-		" 6.00x faster":  {{54, 60, 66}, {9, 10, 11}},
+		" 1.3x slower": {{64, 65, 65, 66, 66, 80}, {79, 81, 82, 82, 83, 84}},
+		"~2.0x faster": {{50, 72, 75}, {35, 36, 51}},
+		" the same":    {{50, 52, 53}, {49, 51, 53}},
+		"~the same":    {{50, 52, 75}, {49, 51, 53}},
+		" 6.0x faster": {{54, 60, 66}, {9, 10, 11}},
 		"There is one run, so the noise is unknown": {{50}, {49}},
 	} {
 		if got := words(Summary(append(rows(nil, 3, 3, times[0]...), rows(shaped, 1, 1, times[1]...)...))); !strings.Contains(got, want) {
@@ -107,7 +107,7 @@ func TestEachKindOfLookupGetsItsFastestKernel(t *testing.T) {
 		all = slices.Concat(all, rows(tag, 3, 3, 40), rows(key, 3, 3, 40),
 			rows(tag.With(results.Row{"k": "8"}), 1, 1, 70-byKey), rows(key.With(results.Row{"k": "8"}), 3, 3, byKey))
 	}
-	if table := words(decide(all).Table); !strings.Contains(table, "key only 0.00 ~1.25x slower") || !strings.Contains(table, "given tag -2.00 ~4.00x faster") {
+	if table := words(decide(all).Table.Text()); !strings.Contains(table, "key only 50.0 3.00 650 16.8 ~1.2x slower") || !strings.Contains(table, "given tag 10.0 1.00 650 16.8 ~4.0x faster") {
 		t.Error(table)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 	"github.com/sstperf/sstperf/harness/internal/show/golden"
 )
 
@@ -47,7 +48,7 @@ func TestVerdicts(t *testing.T) {
 
 func TestOneRunDecidesNothing(t *testing.T) {
 	all := slices.Concat(rows(nil, 3, 3, 80), rows(results.Row{"k": "8"}, 1, 1, 10))
-	if got := words(decide(all).Text()); !strings.Contains(got, "cannot tell whether shaping pays") || !strings.Contains(got, "--runs 10") {
+	if got := words(decide(all).Text()); !strings.Contains(got, "saves nothing that the runs can show") || !strings.Contains(got, "--runs 10") {
 		t.Error(got)
 	}
 }
@@ -57,7 +58,7 @@ func TestABoundIsNoContender(t *testing.T) {
 	for _, row := range bound {
 		delete(row, results.Checksum)
 	}
-	if got := decide(slices.Concat(sweep(nil, 1, 0.02, 60, 15, 40, 20), bound)).Text(); !strings.Contains(got, "fastest is oneline") || strings.Contains(got, "limit") {
+	if got := decide(slices.Concat(sweep(nil, 1, 0.02, 60, 15, 40, 20), bound)).Text(); !strings.Contains(got, "fastest is oneline") || strings.Count(got, "limit") != 1 {
 		t.Error(got)
 	}
 }
@@ -73,7 +74,7 @@ func TestBatchesAreRankedOnlyAgainstBatches(t *testing.T) {
 
 func TestShapingIsNotCreditedWithWhatTheControlGains(t *testing.T) {
 	all := sweep(nil, 1, 0.01, 60, 25, 70, 20)
-	if got := words(decide(all).Text()); !strings.Contains(got, "But cuckoo hashing, with no shaping, gains 90% as much as oneline.") {
+	if got := words(decide(all).Text()); !strings.Contains(got, "cuckoo hashing gains 90% as much as oneline, with no shaping.") {
 		t.Error(got)
 	}
 	without := slices.DeleteFunc(all, func(r results.Row) bool { return r[results.Table] == "cuckoo" })
@@ -84,11 +85,11 @@ func TestShapingIsNotCreditedWithWhatTheControlGains(t *testing.T) {
 
 func TestTheControlIsMatchedWithAReaderWhoHasNoTag(t *testing.T) {
 	all := sweep(nil, 1, 0.01, 60, 10, 70, 40) // cuckoo saves 12 ns, oneline 20, and a given tag 50
-	if got := words(decide(all).Text()); !strings.Contains(got, "gains 60% as much as oneline.") {
+	if got := words(decide(all).Text()); !strings.Contains(got, "gains 60% as much as oneline,") {
 		t.Error(got)
 	}
 	tagOnly := slices.DeleteFunc(all, func(r results.Row) bool { return r[results.Table] == "oneline" })
-	if got := words(decide(tagOnly).Text()); !strings.Contains(got, "gains 24% as much as linear K=8 tag.") {
+	if got := words(decide(tagOnly).Text()); !strings.Contains(got, "gains 24% as much as linear K=8 tag,") {
 		t.Error(got)
 	}
 }
@@ -96,11 +97,11 @@ func TestTheControlIsMatchedWithAReaderWhoHasNoTag(t *testing.T) {
 func TestAGainThatSavesNoLinesIsNotShapings(t *testing.T) {
 	oneLine := results.Row{"table": "oneline", "k": "15", "transform": "none"}
 	sparse := words(decide(slices.Concat(rows(nil, 1.01, 1, 29, 30, 31), rows(oneLine, 1, 1, 19, 20, 21))).Text())
-	if strings.Contains(sparse, "shaping pays") || !strings.Contains(sparse, "not credited to shaping") {
+	if !strings.Contains(sparse, "saves too few cache lines to be credited") {
 		t.Error(sparse)
 	}
 	dense := words(decide(slices.Concat(rows(nil, 3, 1, 29, 30, 31), rows(oneLine, 1.2, 1, 19, 20, 21))).Text())
-	if !strings.Contains(dense, "shaping pays") || strings.Contains(dense, "not credited") {
+	if !strings.Contains(dense, "shaping saves 10 ns.") {
 		t.Error(dense)
 	}
 }
@@ -109,7 +110,7 @@ func TestAssemblyAgainstGoIsSaid(t *testing.T) {
 	for kernel, want := range map[string]bool{"avx2": true, "generic": false} {
 		base := rows(results.Row{"kernel": "generic", "batch": "1"}, 3, 1, 29, 30, 31)
 		oneLine := rows(results.Row{"table": "oneline", "k": "15", "transform": "none", "kernel": kernel, "batch": "1"}, 1.2, 1, 19, 20, 21)
-		if got := words(decide(slices.Concat(base, oneLine)).Text()); strings.Contains(got, "oneline runs assembly and linear K=1 runs Go") != want {
+		if got := words(Summary(slices.Concat(base, oneLine))); strings.Contains(got, "oneline runs assembly and linear K=1 runs Go") != want {
 			t.Error(kernel, got)
 		}
 	}
@@ -117,12 +118,13 @@ func TestAssemblyAgainstGoIsSaid(t *testing.T) {
 
 func TestASlowBaselineIsSaid(t *testing.T) {
 	batches := slices.Concat(rows(nil, 3, 1, 79, 80, 81), rows(results.Row{"k": "8", "lookup": "tag"}, 1, 1, 9, 10, 11))
-	if got := words(decide(batches).Text()); strings.Contains(got, "slow baseline") {
+	slightly := rows(results.Row{"kernel": "scalar"}, 3, 1, 75, 76, 77)
+	if got := words(Summary(slices.Concat(batches, slightly))); strings.Contains(got, "slow baseline") {
 		t.Error(got)
 	}
 	for batch, code := range map[string]string{"64": "generic, batch 64", "1": "one at a time"} {
 		better := rows(results.Row{"kernel": "generic", "prefetch": "off", "batch": batch}, 3, 1, 39, 40, 41)
-		if got := words(decide(slices.Concat(batches, better)).Text()); !strings.Contains(got, "linear K=1 itself is 2.00x faster on other code ("+code+")") {
+		if got := words(Summary(slices.Concat(batches, better))); !strings.Contains(got, "linear K=1 itself is 2.00x faster on other code ("+code+")") {
 			t.Error(got)
 		}
 	}
@@ -130,7 +132,7 @@ func TestASlowBaselineIsSaid(t *testing.T) {
 
 func TestSettingsThatDifferOnlyInTheSeedAreToldApart(t *testing.T) {
 	got := Summary(slices.Concat(rows(results.Row{"seed": "1"}, 3, 1, 40), rows(results.Row{"seed": "2"}, 3, 1, 40)))
-	if !strings.Contains(got, "950 random keys, seed=1\n") || !strings.Contains(got, "950 random keys, seed=2\n") {
+	if !strings.Contains(got, "950 random keys at load 0.95, seed=1\n") || !strings.Contains(got, "950 random keys at load 0.95, seed=2\n") {
 		t.Error(got)
 	}
 }
@@ -147,7 +149,7 @@ func TestTheExchangeRate(t *testing.T) {
 		return rows(results.Row{"k": k, "sim_instructions_per_op": instructions, "ram_per_op": ram, "ram_source": "simulated", "sim_kernel": "avx2"}, 1, 1, 40)
 	}
 	got := words(Summary(slices.Concat(side("1", "100", "2"), side("8", "161", "1.65"))))
-	if !strings.Contains(got, "key only -0.35 +61.0 +61.0") || !strings.Contains(got, "simulated, with sstperf's own tables on avx2 code") {
+	if !strings.Contains(got, "key only 161 161") || !strings.Contains(got, "simulated, with sstperf's own tables on avx2 code") {
 		t.Error(got)
 	}
 }
@@ -161,7 +163,7 @@ func TestNothingGoesMissingInSilence(t *testing.T) {
 		}
 	}
 	got := words(Summary(all))
-	if !strings.Contains(got, "Of the 6 settings above, only the 2") || strings.Count(got, "Verdict for") != 2 || !strings.Contains(got, "The size of mine is not known.") {
+	if strings.Count(got, "950 random keys") != 6 || !strings.Contains(got, "a verdict for the settings above too") || strings.Count(got, "Verdict for") != 2 || strings.Count(got, " mine ") < 6 {
 		t.Error(got)
 	}
 }
@@ -189,5 +191,55 @@ func TestTheCommandIsTheUsersOwn(t *testing.T) {
 func TestOneTableAloneSaysWhyItHasNoVerdict(t *testing.T) {
 	if got := decide(rows(nil, 3, 2, 40)).Text(); !strings.Contains(got, "no second table") {
 		t.Error(got)
+	}
+}
+
+func TestTheTradeInNanoseconds(t *testing.T) {
+	base := rows(results.Row{"cached_ns_per_op": "12", "floor_ns_per_op": "20"}, 3, 2, 39.9, 40, 40.1)
+	shaped := rows(results.Row{"k": "8", "lookup": "tag"}, 1, 1, 14.9, 15, 15.1)
+	got := words(decide(slices.Concat(base, shaped)).Text())
+	for _, want := range []string{"linear, no shaping 40.0 12.0 28.0 20.0", "spends 250 ns on each key built and saves 25 ns on each lookup: 10 lookups a key repay it"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("want %q in %s", want, got)
+		}
+	}
+}
+
+func TestAVerdictOnUsersTables(t *testing.T) {
+	table := func(name, keyType, bytes, instructions string, ram float64) []results.Row {
+		return rows(results.Row{
+			"table": name, "transform": "none", "kernel": "none", "batch": "1", "key_type": keyType, "bytes_per_key": bytes,
+			"bytes_per_key_min": "20", "bytes_per_key_max": "90", "sim_instructions_per_op": instructions,
+		}, 1, ram, 40)
+	}
+	got := words(decide(slices.Concat(table("a", "text", "60", "50", 2), table("b", "text", "70", "90", 1), table("hashes", "number", "21", "9", 1))).Text())
+	for _, want := range []string{"Smallest of the tables of text: a,", "b has the fewest modelled RAM accesses", "a has the fewest simulated instructions", " 20-90 "} {
+		if !strings.Contains(got, want) || strings.Contains(got, "load") {
+			t.Errorf("want %q, and no load, in %s", want, got)
+		}
+	}
+}
+
+func TestNoFootnoteComesTwice(t *testing.T) {
+	got := words(Summary(slices.Concat(rows(results.Row{"threads": "1"}, 3, 1, 40), rows(results.Row{"threads": "2"}, 3, 1, 40))))
+	if strings.Count(got, "RAM is modelled") != 1 {
+		t.Error(got)
+	}
+}
+
+func TestRowsOfSeveralCommandsGetNoneThatLeavesTablesOut(t *testing.T) {
+	of := func(table string) []results.Row {
+		own := results.Command{Program: []string{"sstperf", "counters"}, Flags: [][]string{{"--table", table}}}
+		return rows(results.Row{"table": table, "transform": "none", "command": own.Cell()}, 1, 1, 30, 40, 50)
+	}
+	if got := decide(slices.Concat(of("a"), of("b"))); got.Command != "" || !strings.Contains(got.Advice, "in one command") {
+		t.Errorf("got %q and %q; want advice without a command", got.Advice, got.Command)
+	}
+}
+
+func TestRowsThatDifferInBatchSaySo(t *testing.T) {
+	all := analysis.Group([]results.Row{{"batch": "1", "prefetch": "off"}, {"batch": "1024", "prefetch": "on"}})
+	if _, got := Tabulate(all, analysis.Settings); !slices.Equal(got[0], []string{"batch"}) {
+		t.Errorf("they are told apart by %v; want batch", got[0])
 	}
 }

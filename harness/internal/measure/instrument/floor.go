@@ -1,0 +1,192 @@
+package instrument
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
+	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/kernel"
+	"github.com/sstperf/sstperf/internal/pages"
+)
+
+// A FloorTimer times bare reads of the lines that a drive's lookups read, with none of the table's code. They
+// are of memory of its own, as large as the table and on pages of the same size. It serves one bench.
+type FloorTimer struct {
+	// CacheBytes is the size of the machine's last level.
+	CacheBytes int64
+
+	memory    []byte
+	hugePages bool
+}
+
+const (
+	// mostFloorLookups are timed, and mostFloorLines bound the list of what they read.
+	mostFloorLookups = 12 * drive.StretchOps
+	mostFloorLines   = 1 << 21
+	// floorLookups make a stretch. Their number fits the index of a walk.
+	floorLookups = 1 << 12
+)
+
+// Watch fills in Floor.
+func (f *FloorTimer) Watch(ctx context.Context, d *drive.Drive, to *Readings) error {
+	switch {
+	case d.Table.Limits.Trace != "":
+		to.Floor = &Time{Why: d.Table.Limits.Trace}
+	case d.Writes():
+		to.Floor = &Time{Why: "it is of reads only"}
+	case d.Table.Batch == 1 && !d.Chains():
+		to.Floor = &Time{Why: "single lookups have one only with --chain"}
+	default:
+		to.Floor = f.time(ctx, d)
+	}
+	return context.Cause(ctx)
+}
+
+func (f *FloorTimer) time(ctx context.Context, d *drive.Drive) *Time {
+	var warm, timed lineList
+	if d.Dist != results.Uniform && !d.FollowsTrace() { // the favourite keys' lines are in the cache
+		d.VisitWarmUp(ctx, mostFloorLookups, warm.add)
+	}
+	d.VisitLookups(ctx, min(d.Queries, mostFloorLookups), timed.add)
+	if len(timed.stretches) == 0 {
+		return &Time{Why: "the run was interrupted"}
+	}
+	f.prepare(max(d.Table.Facts.Bytes, warm.end, timed.end), d.Table.Facts.HugePages)
+
+	// Prefetching only costs time where the lines are near, so the faster way counts. Each needs its own warm-up.
+	ways := []func(*bareReads){(*bareReads).prefetched, (*bareReads).plain}
+	if d.Chains() {
+		ways = []func(*bareReads){(*bareReads).chained}
+	}
+	var best *Time
+	for _, way := range ways {
+		reads := &bareReads{memory: f.memory, way: way, answers: make([]uint64, floorLookups+1)}
+		f.fillCache(reads)
+		reads.all(warm, new(tally))
+		times := new(tally)
+		reads.all(timed, times)
+		if each := times.each(); best == nil || each.Ns < best.Ns {
+			best = each
+		}
+	}
+	return best
+}
+
+// prepare leaves memory whose lines each start with a word of 0.
+func (f *FloorTimer) prepare(bytes int, hugePages bool) {
+	bytes = (bytes/abi.LineBytes + 1) * abi.LineBytes
+	if bytes > cap(f.memory) || hugePages != f.hugePages {
+		pages.Release(f.memory)
+		f.memory, f.hugePages = pages.Alloc(bytes+bytes/64, hugePages), hugePages
+		words := pages.As[uint64](f.memory)
+		for i := 1; i < len(words); i += wordsPerLine {
+			words[i] = uint64(i) // so that every page is mapped, and no hypervisor merges two
+		}
+	}
+	f.memory = f.memory[:bytes]
+}
+
+// fillCache reads lines at random, as many as the warm-up of a drive does.
+func (f *FloorTimer) fillCache(r *bareReads) {
+	lines := uint64(len(f.memory) / abi.LineBytes)
+	rng := rand.New(rand.NewPCG(lines, 0))
+	for left := min(8*int64(lines), 2*f.CacheBytes/abi.LineBytes); left > 0; left -= floorLookups {
+		r.walks = r.walks[:0]
+		for range floorLookups {
+			r.walks = append(r.walks, abi.LineWalk(rng.Uint64N(lines)))
+		}
+		r.prefetched()
+	}
+}
+
+// A lineList has the distinct lines of each lookup, as walks whose index is that of the lookup in its stretch.
+type lineList struct {
+	stretches []lineStretch
+	lines     int
+	// end is beyond the last offset.
+	end int
+}
+
+type lineStretch struct {
+	walks   []uint64
+	lookups int
+}
+
+func (l *lineList) add(r drive.Request) {
+	if len(l.stretches) == 0 || l.stretches[len(l.stretches)-1].lookups == floorLookups {
+		if l.lines >= mostFloorLines {
+			return
+		}
+		l.stretches = append(l.stretches, lineStretch{})
+	}
+	s := &l.stretches[len(l.stretches)-1]
+	first := len(s.walks)
+	r.Trace(func(offset int) {
+		const remembered = 64 // a walk of K sequences in step comes back to a line after K others
+		walk := abi.Walk(uint64(offset)/abi.LineBytes*abi.SlotsPerLine, 0, s.lookups)
+		if !slices.Contains(s.walks[max(first, len(s.walks)-remembered):], walk) {
+			s.walks = append(s.walks, walk)
+			l.end = max(l.end, offset+1)
+		}
+	})
+	s.lookups++
+	l.lines += len(s.walks) - first
+}
+
+const wordsPerLine = abi.LineBytes / 8
+
+// bareReads is a Stretch of them.
+type bareReads struct {
+	memory  []byte
+	way     func(*bareReads)
+	walks   []uint64
+	lookups int
+	answers []uint64
+}
+
+func (r *bareReads) Ops() int { return r.lookups }
+func (r *bareReads) Do()      { r.way(r) }
+
+func (r *bareReads) all(list lineList, times *tally) {
+	for _, s := range list.stretches {
+		r.walks, r.lookups = append(r.walks[:0], s.walks...), s.lookups // into the cache, as a drive's keys are
+		times.add(r)
+	}
+}
+
+func wordOf(walk uint64) uint64 { return abi.Position(walk) * (abi.SlotBytes / 8) }
+
+func (r *bareReads) plain() { r.read(r.walks) }
+
+func (r *bareReads) read(walks []uint64) {
+	words, sum := pages.As[uint64](r.memory), uint64(0)
+	for _, walk := range walks {
+		sum |= words[wordOf(walk)]
+	}
+	r.answers[0] |= sum
+}
+
+func (r *bareReads) prefetched() {
+	const step, lead = abi.FetchStep, 4 * abi.FetchStep
+	best, job, n := kernel.Best(), abi.Prefetch{Table: &r.memory[0]}, len(r.walks)
+	for i := -lead; i < n; i += step {
+		job.Walks = r.walks[min(i+lead, n):min(i+lead+step, n)]
+		best.Prefetch(&job)
+		if i >= 0 {
+			r.read(r.walks[i:min(i+step, n)])
+		}
+	}
+}
+
+// chained makes the lines of each lookup wait for the last line of the lookup before. They
+// need not wait for each other, since a table may know them all from the start.
+func (r *bareReads) chained() {
+	words, answers := pages.As[uint64](r.memory), r.answers
+	for _, walk := range r.walks {
+		lookup := abi.Index(walk)
+		answers[lookup+1] = words[wordOf(walk)+answers[lookup]]
+	}
+}
