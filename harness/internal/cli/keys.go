@@ -1,225 +1,133 @@
 package cli
 
 import (
-	"cmp"
-	"errors"
+	"context"
 	"fmt"
-	"math"
-	"os"
-	"path/filepath"
-	"runtime/debug"
-	"strings"
+	"slices"
+	"strconv"
 
-	"github.com/spf13/pflag"
-	"golang.org/x/term"
+	"github.com/spf13/cobra"
 
 	"github.com/sstperf/sstperf/harness/internal/input/keyfile"
-	"github.com/sstperf/sstperf/harness/internal/input/workload"
-	"github.com/sstperf/sstperf/harness/internal/measure/machine"
-	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/harness/internal/show/grid"
 	"github.com/sstperf/sstperf/harness/internal/textio"
-	"github.com/sstperf/sstperf/harness/internal/units"
-	"github.com/sstperf/sstperf/tables"
 )
 
-// keyFlags says which files have the keys and the trace, and how to read them.
-type keyFlags struct {
-	path, trace string
-	keyfile.Options
-}
-
-func (k *keyFlags) add(flags *pflag.FlagSet) {
-	k.Skip = -1
-	file := func(to *string, flag, usage string) {
-		flags.Var(&value{flag, "file", "", func(path string) error {
-			if flags.Changed(flag) {
-				return errors.New("a run takes one file; measure each on its own, then use `sstperf compare --by key_source`")
-			}
-			*to = path
-			if path == "" {
-				return errors.New("the file name is empty")
-			}
-			return nil
-		}}, flag, usage)
+func keysCommand() *cobra.Command {
+	var k keyFlags
+	var asTrace bool
+	cmd := &cobra.Command{
+		Use:   "keys [--trace] FILE",
+		Short: "Show how a file of keys or requests is read, and measure nothing",
+		Example: `  sstperf keys users.csv                  its fields, numbered
+  sstperf keys users.csv --column id
+  sstperf keys --trace disk.log --column 2,3 --op-column 5 --ops put=0,get=1`,
 	}
-	file(&k.path, "keys", "read keys from this file, one a line; - is standard input")
-	file(&k.trace, "trace", "replay the requests in this file: a list of keys, a table, or a known trace")
-	one(flags, &k.TraceFormat, "trace-format", "name", keyfile.Auto, oneOf(keyfile.TraceFormats...), strings.Join(keyfile.TraceFormats, ", "))
-	once := func(to *string, flag, fix, usage string) {
-		flags.Var(&value{flag, "column", "", func(column string) error {
-			if flags.Changed(flag) && column != *to {
-				return errors.New("it is given twice; " + fix)
-			}
-			*to = column
-			return nil
-		}}, flag, usage)
-	}
-	once(&k.Column, "column", "for a key of several columns, write them with commas between, as in --column 2,5",
-		"take keys from this column, by name or number from 1, or this field of JSON Lines; 2,5 joins two")
-	once(&k.OpColumn, "op-column", "name one column", "the trace's column that says get, put or delete")
-	one(flags, &k.Separator, "separator", "mark", "", separator, "what divides the columns: a character, tab or space (default: look for it)")
-	flags.StringVar(&k.Comment, "comment", "", "drop comments that start with this `mark`, such as '#'")
-	one(flags, &k.Format, "key-format", "name", keyfile.Auto, oneOf(keyfile.Formats...), strings.Join(keyfile.Formats, ", "))
-	one(flags, &k.Skip, "skip", "n", "", count(0, math.MaxInt32), "lines before the keys (default: look for a header)")
-	one(flags, &k.Encoding, "encoding", "name", "", textio.Encoding, "code page of the file, such as windows-1252")
-}
-
-func separator(name string) (byte, error) {
-	mark := cmp.Or(map[string]string{"tab": "\t", `\t`: "\t", "space": " "}[name], name)
-	if len(mark) != 1 || strings.ContainsAny(mark, "\"\r\n") {
-		return 0, errors.New("give one ASCII character other than a quote, or tab, or space")
-	}
-	return mark[0], nil
-}
-
-func (k *keyFlags) check(flags *pflag.FlagSet) error {
-	if k.path == "-" && k.trace == "-" {
-		return wrongCallf("--keys and --trace cannot both be standard input; put one in a file")
-	}
-	for _, flag := range []string{"trace-format", "op-column"} {
-		if flags.Changed(flag) && k.trace == "" {
-			return wrongCallf("--%s is about a trace; add --trace FILE", flag)
+	cmd.RunE = action(func(_ context.Context, args []string) error {
+		if len(args) != 1 {
+			return wrongCallf("keys takes one file, or - for standard input")
 		}
-	}
-	if k.OpColumn != "" && k.TraceFormat != keyfile.Auto {
-		return wrongCallf("--trace-format %s has its own operations; leave out --op-column", k.TraceFormat)
-	}
-	if k.OpColumn != "" && k.Column == "" {
-		return wrongCallf("--op-column needs the column of the keys too; add --column")
-	}
-	for _, flag := range []string{"key-format", "column", "separator", "comment", "skip", "encoding"} {
-		if flags.Changed(flag) && k.path+k.trace == "" {
-			return wrongCallf("--%s is about a key file; add --keys FILE or --trace FILE", flag)
+		k.path, k.Order = args[0], asTrace
+		if asTrace {
+			k.path, k.trace = "", args[0]
 		}
-		if flags.Changed(flag) && flag != "key-format" && k.Format == keyfile.SOSD {
-			return wrongCallf("--%s is for text, and a SOSD file is binary; leave it out", flag)
-		}
-	}
-	return cmp.Or(
-		exclusive(flags, "keys", "the file sets the keys, and with --load the slots", "slots", "pattern"),
-		exclusive(flags, "trace", "the file sets the keys, and with --load the slots", "slots", "pattern"),
-		exclusive(flags, "trace", "the file sets the lookups; for misses, give --keys as well", "dist", "miss"),
-		exclusive(flags, "trace", "a trace has its own operations; for drawn ones, give the file to --keys", "update", "churn"),
-	)
-}
-
-// read fills in the sweep's keys and trace, if there are files.
-func (k *keyFlags) read(s *plan.Sweep) (err error) {
-	if k.path == "" && k.trace == "" {
-		return nil
-	}
-	defer debug.FreeOSMemory()
-	defer debug.SetGCPercent(debug.SetGCPercent(20)) // the text that was read is garbage at once
-	o := k.Options
-	o.OneOfTwo = k.path != "" && k.trace != ""
-	if o.OneOfTwo && o.Skip > 0 {
-		note("warning: --skip drops the first %s of both files; to shorten only one, pipe it through tail -n +%d", units.Plural(o.Skip, "line"), o.Skip+1)
-	}
-	var keys, trace *keyfile.Keys
-	if k.path != "" {
-		ofKeys := o
-		ofKeys.TraceFormat, ofKeys.OpColumn = keyfile.Auto, ""
-		if keys, err = readKeyFile("keys", k.path, ofKeys); err != nil {
+		if err := k.check(cmd.Flags()); err != nil {
 			return err
 		}
-		s.Keys = keys.List
-	}
-	if k.trace != "" {
-		o.Order, o.Like = true, keys
-		if trace, err = readKeyFile("trace", k.trace, o); err != nil {
-			return err
-		}
-		startTrace(s, keys, trace)
-	}
-	used := false
-	for _, file := range []*keyfile.Keys{keys, trace} {
-		if file != nil && k.KeepTexts {
-			s.Texts = append(s.Texts, workload.Texts{Keys: file.List, Texts: file.Spellings})
-		}
-		used = used || file != nil && !file.Columnless
-	}
-	if k.Column != "" && !used {
-		return fmt.Errorf("no file has a use for --column %s; leave it out", k.Column)
-	}
-	s.KeySource = results.FileSource(baseName(k.path), baseName(k.trace), k.Column)
-	return nil
+		return showReading(args[0], k.Options)
+	})
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.BoolVar(&asTrace, "trace", false, "read the file as requests, as counters --trace does")
+	flags.Bool("keys", false, "read the file as keys, which is the default")
+	cmd.MarkFlagsMutuallyExclusive("keys", "trace")
+	k.addReading(flags)
+	return cmd
 }
 
-func baseName(path string) string {
-	switch path {
-	case "":
-		return ""
-	case "-":
-		return results.StandardInput
+// showReading shows as much as was read also of a file that is refused, since that is when it helps most.
+func showReading(path string, o keyfile.Options) error {
+	read, err := readKeyFile("keys", path, o)
+	if read == nil || read.Preview.Format == "" {
+		return err
 	}
-	return filepath.Base(path)
-}
-
-// startTrace gives the table the keys of a file, unless that is nil, or else those that the trace expects.
-func startTrace(s *plan.Sweep, keys, trace *keyfile.Keys) {
-	s.Trace = &workload.Trace{Keys: trace.List, Order: trace.Order, Ops: trace.Ops}
-	if keys == nil {
-		s.Keys = s.Trace.Preloaded()
+	p := read.Preview
+	text := grid.Wrap("", results.Printable(fileName(path))+" is read as "+p.Format+".")
+	if p.Division != "" {
+		text += grid.Wrap("", results.Printable("Its rows divide "+p.Division+"."))
 	}
-	if keys != nil || trace.Ops != nil {
-		s.Trace.Against(s.Keys)
+	text += fieldsText(p) + requestsText(p.Requests, o.Order)
+	if err == nil {
+		text += "\n" + grid.Wrap("", results.Printable(read.String()))
 	}
-	const nearlyAll = 0.9
-	switch {
-	case keys != nil && s.Trace.Miss >= nearlyAll:
-		note("warning: %.3g%% of the trace's gets miss. The two files may write their keys differently: one starts with %s, and the other with %s",
-			100*s.Trace.Miss, keys.First(), trace.First())
-	case s.Trace.Miss >= nearlyAll:
-		note("warning: %.3g%% of the trace's gets miss, since their keys were deleted before; check its operations", 100*s.Trace.Miss)
-	case keys != nil:
-		note("%.3g%% of the trace's gets are for keys that the table lacks", 100*s.Trace.Miss)
+	if showErr := show(text); showErr != nil {
+		return showErr
 	}
-}
-
-func readKeyFile(flag, path string, o keyfile.Options) (_ *keyfile.Keys, err error) {
-	in, name := os.Stdin, results.StandardInput
-	if path != "-" {
-		name = path
-		if in, err = os.Open(name); err != nil {
-			return nil, fmt.Errorf("--%s %w", flag, results.FileError(name, err))
-		}
-		defer func() { _ = in.Close() }() // it was only read
-	}
-	if term.IsTerminal(int(in.Fd())) {
-		note("reading keys from the terminal, one a line; end with Ctrl-D")
-	}
-	if info, err := in.Stat(); err == nil && info.Mode().IsRegular() {
-		o.Size = info.Size()
-	}
-	free := machine.This().FreeMemory()
-	o.Name, o.Room = name, func(keys int, requests int64) error {
-		if keys >= tables.MaxSlots {
-			return fmt.Errorf("it has more keys than the limit of %s; take a part of it", units.Count(tables.MaxSlots-1))
-		}
-		what := units.Plural(keys, "key")
-		if o.Order {
-			what += " in " + units.Plural(int(min(requests, math.MaxInt)), "request")
-		}
-		// Under ulimit -v what was freed still counts, so look at what is left now, too.
-		return cmp.Or(
-			checkMemory(free, int64(keys)*keyfile.BytesPerKey+requests*keyfile.BytesPerRequest, "reading "+what+" of it", "take a part of it"),
-			checkMemory(machine.This().FreeMemory(), keyfile.NextStep(keys, requests), "reading on from "+what, "take a part of it"))
-	}
-	read, err := keyfile.Read(in, o)
-	if err != nil {
-		return nil, results.FileError(name, err)
-	}
-	note("%s: %v", name, read)
 	for _, warning := range read.Warnings {
-		note("warning: %s: %s", name, warning)
+		note("warning: %s", warning)
 	}
-	return read, nil
+	if err == nil && o.Column != "" && read.Columnless {
+		return fmt.Errorf("the file has no use for --column %s; leave it out", o.Column)
+	}
+	return err
 }
 
-func checkMemory(free machine.Memory, need int64, what, fix string) error {
-	if need > free.Bytes {
-		return fmt.Errorf("%s needs about %s of memory, and %s is %s; %s", what, units.Bytes(need), units.Bytes(free.Bytes), free.Bound, fix)
+// fieldsText has a line for each field, so that a wide table fits too.
+func fieldsText(p keyfile.Preview) string {
+	const cellWidth = 17
+	head, fields := []string{"", "field", "name"}, len(p.Names)
+	for _, r := range p.Rows {
+		head = append(head, fmt.Sprint("line ", r.Line))
+		fields = max(fields, r.Width())
 	}
-	return nil
+	if fields == 0 {
+		return ""
+	}
+	lines := [][]string{head}
+	for field := range fields {
+		role := ""
+		if slices.Contains(p.KeyFields, field) {
+			role = "key >"
+		} else if field == p.OpField {
+			role = "op  >"
+		}
+		line := []string{role, strconv.Itoa(field + 1), clip(textio.Row{Cells: p.Names}.Cell(field), cellWidth)}
+		for _, r := range p.Rows {
+			line = append(line, clip(r.Cell(field), cellWidth))
+		}
+		lines = append(lines, line)
+	}
+	return "\n" + grid.Format(1, len(head), lines)
+}
+
+func requestsText(requests []keyfile.Request, withOps bool) string {
+	const textWidth = 36
+	if len(requests) == 0 {
+		return ""
+	}
+	lines := [][]string{{"line", "op", "value", "key"}}
+	for _, r := range requests {
+		line, op, key := "", "", strconv.FormatUint(r.Key, 10)
+		if r.Line > 0 {
+			line = strconv.Itoa(r.Line)
+		}
+		if withOps {
+			op = opNames[r.Op]
+		}
+		if r.Hashed {
+			key = fmt.Sprintf("%#016x, its hash", r.Key)
+		}
+		lines = append(lines, []string{line, op, clip(r.Text, textWidth), key})
+	}
+	return "\n" + grid.Format(1, len(lines[0]), lines)
+}
+
+// clip makes a user's text safe for a terminal, and no wider than a column.
+func clip(text string, width int) string {
+	characters := []rune(results.Printable(text))
+	if len(characters) > width {
+		return string(characters[:width-3]) + "..."
+	}
+	return string(characters)
 }

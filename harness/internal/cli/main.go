@@ -92,7 +92,7 @@ key's K shaped forms, against the RAM accesses saved when it is read.`,
 		}
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})
-	root.AddCommand(countersCommand(), kernelsCommand(), compareCommand(), reportCommand(), paperCommand(), doctorCommand(), headerCommand())
+	root.AddCommand(countersCommand(), keysCommand(), kernelsCommand(), compareCommand(), reportCommand(), paperCommand(), doctorCommand(), headerCommand())
 	return root
 }
 

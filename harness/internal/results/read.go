@@ -78,9 +78,9 @@ func openTable(r io.Reader) (*textio.Scanner, error) {
 	if err != nil {
 		return nil, err
 	}
-	table.Separator = ','
+	table.Separator = ","
 	if m := headerName.FindStringSubmatch(table.Rest()); m != nil {
-		table.Separator = m[1][0]
+		table.Separator = m[1]
 	}
 	return table, nil
 }

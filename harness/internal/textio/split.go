@@ -14,9 +14,18 @@ const blockBytes = 256 << 10
 
 // Two separators are special.
 const (
-	NoSeparator = 0   // a record is one field; text has no zero byte
-	Spaces      = ' ' // any run of spaces and tabs
+	NoSeparator = ""  // a record is one field
+	Spaces      = " " // any run of spaces and tabs
 )
+
+// A Division says how a record divides into cells.
+type Division struct {
+	Separator string
+	// Literal makes a quote a character like any other.
+	Literal bool
+	// Divide, unless nil, takes the place of both. It gets a whole line, and returns nil for one that is no row.
+	Divide func(line string) []string
+}
 
 // A Scanner divides text into lines or records, which are parts of a block and cost no
 // allocation. A copy that reads no more looks ahead.
@@ -26,15 +35,15 @@ type Scanner struct {
 	block string // whole lines, not yet scanned
 	line  int    // how many came before them
 
-	Separator byte
+	Division
 	// Comment reports whether a line is one. Inline, after a space, starts one within a line.
 	Comment  func(line string) bool
 	Inline   string
 	Comments int
 	cells    []string
 
-	// Declared is the separator that the file's first line gave in Excel's way, or 0.
-	Declared byte
+	// Declared is the separator that the file's first line gave in Excel's way.
+	Declared string
 	// Decoded says that the file was not UTF-8. Bytes that made no sense have become U+FFFD.
 	Decoded bool
 }
@@ -47,14 +56,14 @@ func newScanner(in *bufio.Reader, decoded bool) (*Scanner, error) {
 		return nil, err
 	}
 	if m := declaration.FindStringSubmatch(s.block); m != nil {
-		s.Declared, s.block, s.line = m[1][0], s.block[len(m[0]):], 1
+		s.Declared, s.block, s.line = m[1], s.block[len(m[0]):], 1
 	}
 	return s, nil
 }
 
 // Split returns the cells of one line, or none if a quote is left open.
-func Split(line string, separator byte) []string {
-	s := Scanner{fault: io.EOF, block: line, Separator: separator}
+func (d Division) Split(line string) []string {
+	s := Scanner{fault: io.EOF, block: line, Division: d}
 	r, _ := s.NextRow()
 	return r.Cells
 }
@@ -171,136 +180,6 @@ func (s *Scanner) inlineComment(text string, end int, afterSpace bool) int {
 	}
 	return -1
 }
-
-// A Row is a record: its trimmed cells, and the line where it starts.
-type Row struct {
-	Cells []string
-	Line  int
-}
-
-// Cell is empty beyond the row's end.
-func (r Row) Cell(i int) string {
-	if i < len(r.Cells) {
-		return r.Cells[i]
-	}
-	return ""
-}
-
-// Width leaves out empty cells at the end.
-func (r Row) Width() int {
-	n := len(r.Cells)
-	for n > 0 && r.Cells[n-1] == "" {
-		n--
-	}
-	return n
-}
-
-// NextRow returns the next record that is not blank. Its cells hold until the next call, or for good when looking ahead.
-func (s *Scanner) NextRow() (Row, error) {
-	for {
-		if _, _, err := s.peek(); err != nil {
-			return Row{}, err
-		}
-		s.line++
-		r := Row{s.cells[:0], s.line}
-		for more := true; more; {
-			cell, err := s.field()
-			if err != nil {
-				return Row{Line: r.Line}, err
-			}
-			r.Cells = append(r.Cells, Trim(cell))
-			more = s.block != "" && s.block[0] != '\n'
-			s.block = s.block[min(len(s.block), 1):]
-		}
-		if s.in != nil {
-			s.cells = r.Cells
-		}
-		if s.Separator == Spaces {
-			r.Cells = r.Cells[:max(r.Width(), 1)] // spaces at the end of a line divide nothing
-		}
-		if r.Width() > 0 {
-			return r, nil
-		}
-	}
-}
-
-func (s *Scanner) ends(b byte) bool {
-	return b == '\n' || b == s.Separator || b == '\t' && s.Separator == Spaces
-}
-
-// field scans one field, up to the byte that ends it.
-func (s *Scanner) field() (string, error) {
-	for s.block != "" && (s.block[0] == ' ' || s.block[0] == '\t' && s.Separator != '\t') {
-		s.block = s.block[1:]
-	}
-	if strings.HasPrefix(s.block, `"`) {
-		if cell, ok, err := s.quoted(); ok || err != nil {
-			return cell, err
-		}
-	}
-	end := 0
-	for end < len(s.block) && !s.ends(s.block[end]) {
-		end++
-	}
-	cell := s.block[:end]
-	if at := s.inlineComment(s.block, end, s.Separator == Spaces); at >= 0 {
-		line, _, _ := strings.Cut(s.block, "\n")
-		cell, end = cell[:at], len(line)
-	}
-	s.block = s.block[end:]
-	return cell, nil
-}
-
-// quoted scans a field in quotes, as RFC 4180 has it. Within one line it forgives quotes
-// that were not doubled. It reports false if the opening quote is only a character.
-func (s *Scanner) quoted() (cell string, ok bool, err error) {
-	// Without a bound on the quotes after a stray one, a long line would take quadratic time.
-	const mostStrays = 16
-	bare := s.Separator == '\t' || s.Separator == Spaces // such files seldom quote
-	strays, breaks, tabs := 0, 0, false
-	for i := 1; i < MaxLine && strays <= mostStrays && (i < len(s.block) || s.more() == nil); i++ {
-		rest := s.block[i+1:]
-		switch b := s.block[i]; {
-		case b == '\n':
-			breaks++
-		case b == '\t':
-			tabs = true
-		case b != '"':
-		case strings.HasPrefix(rest, `"`):
-			strays += min(strays, 1)
-			i++
-		default:
-			if s.Separator != Spaces {
-				rest = strings.TrimLeft(rest, " \u00a0\x1a")
-			}
-			if s.Inline != "" && strings.HasPrefix(rest, s.Inline) && s.block[i+1] == ' ' {
-				comment, _, _ := strings.Cut(rest, "\n")
-				rest = rest[len(comment):]
-			}
-			if rest == "" || s.ends(rest[0]) {
-				cell, s.block, s.line = strings.ReplaceAll(s.block[1:i], `""`, `"`), rest, s.line+breaks
-				return cell, true, nil
-			}
-			if breaks > 0 && !bare {
-				return "", false, Errorf(s.line, "%w", ErrUnclosed)
-			}
-			strays++
-		}
-		if breaks > 0 && (strays > 0 || s.Separator == Spaces || bare && tabs) {
-			return "", false, nil
-		}
-	}
-	switch {
-	case s.fault != nil && !errors.Is(s.fault, io.EOF):
-		return "", false, s.fault
-	case bare || strays > 0:
-		return "", false, nil
-	}
-	return "", false, Errorf(s.line, "%w", ErrUnclosed)
-}
-
-// ErrUnclosed is the error of a quote that has no end.
-var ErrUnclosed = errors.New("a quote opens here and is not closed; close or remove it")
 
 // SampleSize is how many lines or rows a file's form is judged by.
 const SampleSize = 2000

@@ -9,7 +9,9 @@ import (
 	"io"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
+	"unicode/utf8"
 
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
@@ -21,7 +23,60 @@ type array struct {
 	bigEndian    bool
 }
 
+// formatOf lets a text stand beside a binary file.
+func (o Options) formatOf(start []byte) string {
+	const countBytes = 8 // of a SOSD file, of which one is always zero
+	lacksCount := o.Format == SOSD && !slices.Contains(start[:min(len(start), countBytes)], 0)
+	if o.OneOfTwo && (lacksCount || IsBinary(o.Format) && looksLikeText(start)) {
+		return Auto
+	}
+	return o.Format
+}
+
+// looksLikeText wants no control characters, which a few dozen random bytes are all but sure to have.
+func looksLikeText(start []byte) bool {
+	isControl := func(b byte) bool { return b < ' ' && b != '\t' && b != '\n' && b != '\r' && b != 0x1a }
+	return !slices.ContainsFunc(start[:min(len(start), 512)], isControl)
+}
+
+// readBare reads integers up to the end of the file.
+func readBare(in *bufio.Reader, size int64, c *collector) error {
+	const convincingBytes = 64
+	width := 8
+	if c.o.Format == Uint32 {
+		width = 4
+	}
+	c.Preview.Format = fmt.Sprintf("bare little-endian integers of %d bits", 8*width)
+	start, _ := in.Peek(512) // a failure will show in the next read
+	if looksLikeText(start) && (len(start) >= convincingBytes || utf8.Valid(start) && bytes.HasSuffix(start, []byte("\n"))) {
+		return errors.New("it is text, and not binary integers; leave out --key-format")
+	}
+	if size > 8 && mayBeSOSD(start, size) {
+		c.Warnings = append(c.Warnings, "it starts with the number of keys that follow, which is read as a key; --key-format sosd takes it for a count")
+	}
+	if err := c.room(0, size/int64(width)); err != nil {
+		return err
+	}
+	for {
+		b, err := take(in, width)
+		switch {
+		case errors.Is(err, io.EOF) && len(b) == 0:
+			return nil
+		case errors.Is(err, io.EOF):
+			return fmt.Errorf("its length is no multiple of %d bytes; check --key-format, or copy the file again", width)
+		case err != nil:
+			return err
+		}
+		var word [8]byte
+		copy(word[:], b)
+		if err := c.push(entry{key: binary.LittleEndian.Uint64(word[:]), number: true}); err != nil {
+			return err
+		}
+	}
+}
+
 func readSOSD(in *bufio.Reader, size int64, c *collector) error {
+	c.Preview.Format = "a SOSD file"
 	start, _ := in.Peek(512) // a failure will show in the next read
 	readsWithoutFlag := bytes.IndexByte(start, 0) < 0 || isOracle(start)
 	header, err := take(in, 8)
@@ -58,7 +113,7 @@ func readSOSD(in *bufio.Reader, size int64, c *collector) error {
 	return a.read(in, c)
 }
 
-const binaryFix = "export its keys as text, one a line; the binary formats that are read are .npy, SOSD and oracleGeneral"
+const binaryFix = "export its keys as text, one a line, or for bare integers give --key-format uint32 or uint64; .npy, SOSD and oracleGeneral are read too"
 
 // mayBeSOSD reports whether a file starts with a count, and if its size is known, has that many keys.
 func mayBeSOSD(start []byte, size int64) bool {
@@ -77,6 +132,7 @@ var (
 )
 
 func readNPY(in *bufio.Reader, c *collector) error {
+	c.Preview.Format = "a .npy array"
 	header, err := take(in, len(npyMagic)+4)
 	if err == nil {
 		length, version := binary.LittleEndian.Uint16(header[len(npyMagic)+2:]), header[len(npyMagic)]

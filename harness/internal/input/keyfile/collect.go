@@ -67,8 +67,9 @@ func (c *collector) expect(values int) error {
 }
 
 func (c *collector) push(e entry) error {
-	if c.first == "" {
-		c.first = e.spelled()
+	if len(c.Preview.Requests) < previewRequests {
+		c.first = cmp.Or(c.first, e.spelled())
+		c.Preview.showRequest(e)
 	}
 	c.last = e.text
 	c.waiting = append(c.waiting, e)

@@ -1,7 +1,8 @@
 // Package keyfile reads users' keys and traces from the files that they have, in stages:
 //
 //	unpack, decode, split   package textio gives lines and rows
-//	choose                  which text of each is a key: choose*.go, or a trace's trace_*.go
+//	decide                  a sample and the flags give a layout: layout.go, and a file for each kind
+//	read                    the layout takes the keys' texts from the lines
 //	parse                   a text becomes a key: parse.go and number.go
 //	collect                 the distinct keys, and the requests for them: collect.go
 //
@@ -36,10 +37,16 @@ const (
 	Hex = "hex"
 	// SOSD is a little-endian uint64 count, then that many keys of 64 or 32 bits.
 	SOSD = "sosd"
+	// Uint32 and Uint64 are little-endian integers, and nothing else.
+	Uint32 = "uint32"
+	Uint64 = "uint64"
 )
 
 // Formats lists the formats.
-var Formats = []string{Auto, Text, Hex, SOSD}
+var Formats = []string{Auto, Text, Hex, SOSD, Uint32, Uint64}
+
+// IsBinary reports whether a format has no lines.
+func IsBinary(format string) bool { return format == SOSD || format == Uint32 || format == Uint64 }
 
 // BytesPerKey is the most memory that reading takes for each distinct key.
 const BytesPerKey = 80
@@ -59,7 +66,7 @@ type Options struct {
 	Format string
 	// Column is a column's name, its number from 1, or several with commas between. Empty means whole lines.
 	Column string
-	// OneOfTwo says that Column, or the format SOSD, may be meant only for another file.
+	// OneOfTwo says that Column, or a binary format, may be meant only for another file.
 	OneOfTwo bool
 	// OpColumn is the column of the operations, and TraceFormat one of TraceFormats. Both may be empty.
 	OpColumn, TraceFormat string
@@ -67,8 +74,12 @@ type Options struct {
 	Name string
 	// Like, unless nil, is a file whose kind of key this one has too.
 	Like *Keys
-	// Separator divides the columns: a byte, with a space for any run of blanks. 0 looks for one.
-	Separator byte
+	// Ops says what further values of OpColumn mean.
+	Ops map[string]workload.Op
+	// Separator divides the columns, with one space for any run of blanks. If it is empty, one is looked for.
+	Separator string
+	// Literal makes quotes plain characters, under that separator.
+	Literal bool
 	// Comment starts a comment. If it is empty, only those that cannot be keys are dropped.
 	Comment string
 	// Skip is how many lines come before the keys, or -1 to look for a header.
@@ -103,6 +114,7 @@ type Keys struct {
 	Repeats, Blanks, Missing, Headers, Comments int
 	// Warnings say where the keys may not be what was meant, and what to do.
 	Warnings []string
+	Preview  Preview
 	first    string
 	assumed  []string
 	kind     keyKind
@@ -149,11 +161,11 @@ func shorten(s string) string {
 	return s
 }
 
-// Read reads the keys of r, which may be compressed.
+// Read reads the keys of r, which may be compressed. With an error, the Preview still shows how far it came.
 func Read(r io.Reader, o Options) (*Keys, error) {
 	c := &collector{Keys: new(Keys), o: o}
 	if err := read(r, o, c); err != nil {
-		return nil, err
+		return c.Keys, err
 	}
 	return c.Keys, c.finish()
 }
@@ -178,10 +190,12 @@ func read(r io.Reader, o Options, c *collector) error {
 	case isNPY:
 		c.Columnless = true
 		return readNPY(in, c)
-	case o.TraceFormat == oracleName || o.Format != SOSD && o.mayGuessTrace() && isOracle(start):
+	case o.TraceFormat == oracleName || !IsBinary(o.Format) && o.mayGuessTrace() && isOracle(start):
 		return readOracle(in, o, c)
 	case o.Format == SOSD:
 		return readSOSD(in, o.Size, c)
+	case IsBinary(o.Format):
+		return readBare(in, o.Size, c)
 	}
 	if err := refuseForeign(string(start), foreignBinaries); err != nil {
 		return err
@@ -202,8 +216,12 @@ func readText(in *bufio.Reader, c *collector) error {
 	if err != nil {
 		return err
 	}
-	p := &parser{collector: c, decoded: s.Decoded}
-	err = choose(s, p)
+	l, err := decide(s, c)
+	if err != nil {
+		return err
+	}
+	p := &parser{collector: c, decoded: s.Decoded, opWords: opWordsWith(c.o.Ops)}
+	err = l.read(s, p)
 	c.Comments = s.Comments
 	return cmp.Or(p.begin(), err, p.review()) // what is still held back comes from earlier lines
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/textio"
 )
 
@@ -17,6 +18,8 @@ type parser struct {
 	decoded bool // from another encoding than UTF-8
 	held    []value
 	begun   bool
+	texts   textBlock
+	opWords map[string]workload.Op
 
 	// The first value of each kind that review may have to name.
 	damaged, stray, marked value

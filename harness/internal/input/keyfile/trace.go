@@ -3,6 +3,7 @@ package keyfile
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -30,9 +31,16 @@ type traceFacts struct {
 type traceFormat struct {
 	name, title string
 	// recognises judges by the start of a file, and by its name.
-	recognises func(s *textio.Scanner, o Options) bool
-	read       func(s *textio.Scanner, p *parser) error
+	recognises func(j judge) bool
+	layout     func(j judge) (layout, error)
 }
+
+// A fixedLayout is that of a format which leaves nothing to decide.
+type fixedLayout func(s *textio.Scanner, p *parser) error
+
+func (l fixedLayout) read(s *textio.Scanner, p *parser) error { return l(s, p) }
+
+func (l fixedLayout) always(judge) (layout, error) { return l, nil }
 
 var textTraces = []*traceFormat{ycsb, twitter, meta, redis, arc}
 
@@ -41,48 +49,42 @@ var TraceFormats = []string{Auto, ycsb.name, twitter.name, meta.name, redis.name
 
 func (o Options) mayGuessTrace() bool { return o.TraceFormat == "" || o.TraceFormat == Auto }
 
-// formatOf lets a text stand beside a SOSD file, whose count always has a zero byte.
-func (o Options) formatOf(start []byte) string {
-	const countBytes = 8
-	if o.Format == SOSD && o.OneOfTwo && !slices.Contains(start[:min(len(start), countBytes)], 0) {
-		return Auto
+// splittingThatFits returns the likeliest whose rows fit a format. If none does, it is the user's or the likeliest of all.
+func (j judge) splittingThatFits(literal bool, fits func([]textio.Row) bool) (sp splitting, found bool) {
+	all := j.usualSplittings()
+	if j.o.Separator != "" {
+		all = []splitting{j.splitByFlag()}
 	}
-	return o.Format
-}
-
-// layoutOf returns the likeliest layout whose rows fit a format. If none does, it is the user's or the likeliest of all.
-func layoutOf(s *textio.Scanner, o Options, fits func([]textio.Row) bool) (l layout, found bool) {
-	all := layouts(s)
-	if o.Separator != 0 {
-		all = []layout{layoutBy(s, o.Separator)}
-	}
-	i := slices.IndexFunc(all, func(l layout) bool { return fits(l.rows) })
-	return all[max(i, 0)], i >= 0
-}
-
-// chooseTrace returns nil for a file that is no known trace, or that the flags read as a table.
-func chooseTrace(s *textio.Scanner, c *collector) *traceFormat {
-	o := c.o
-	i := slices.IndexFunc(textTraces, func(f *traceFormat) bool {
-		return f.name == o.TraceFormat || o.mayGuessTrace() && f.recognises(s, o)
-	})
-	if i < 0 {
-		return nil
-	}
-	if o.mayGuessTrace() && (o.Column != "" || o.Format != Auto || o.Separator != 0) {
-		if o.Order && o.OpColumn == "" {
-			c.passedOver = true
-			const warning = "it looks like %s, whose operations and counts these flags pass over, so each row is one get; --trace-format %s reads them"
-			c.Warnings = append(c.Warnings, fmt.Sprintf(warning, textTraces[i].title, textTraces[i].name))
+	for _, candidate := range all {
+		if literal {
+			candidate = j.split(textio.Division{Separator: candidate.Separator, Literal: true})
 		}
-		return nil
+		if fits(candidate.rows) {
+			return candidate, true
+		}
 	}
-	return textTraces[i]
+	return all[0], false
 }
 
-func (f *traceFormat) readAll(s *textio.Scanner, p *parser) error {
-	p.format, p.verbatim, p.Columnless = f.title, true, true
-	return f.read(s, p)
+// knownTrace does not apply where the flags read the file as a table.
+func (j judge) knownTrace() (layout, error) {
+	o := j.o
+	i := slices.IndexFunc(textTraces, func(f *traceFormat) bool { return f.name == o.TraceFormat || o.mayGuessTrace() && f.recognises(j) })
+	if i < 0 {
+		return nil, nil
+	}
+	format := textTraces[i]
+	if o.mayGuessTrace() && (o.Column != "" || o.Format != Auto || o.Separator != "") {
+		if o.Order && o.OpColumn == "" {
+			j.passedOver = true
+			const warning = "it looks like %s, whose operations and counts these flags pass over, so each row is one get; --trace-format %s reads them"
+			j.Warnings = append(j.Warnings, fmt.Sprintf(warning, format.title, format.name))
+		}
+		return nil, nil
+	}
+	j.format, j.Preview.Format = format.title, format.title
+	j.verbatim, j.Columnless = true, true
+	return format.layout(j)
 }
 
 // majority reports whether more than half of the items pass a test.
@@ -114,6 +116,16 @@ func wordsOf[T comparable](lists map[T]string) map[string]T {
 	return index
 }
 
+// opWordsWith adds a user's names to the usual ones, which they overrule in any case of letters.
+func opWordsWith(named map[string]workload.Op) map[string]workload.Op {
+	words := maps.Clone(opWords)
+	for name, op := range named {
+		words[strings.ToLower(name)], words[strings.ToUpper(name)] = op, op
+	}
+	maps.Copy(words, named)
+	return words
+}
+
 func lookUpWord[T any](index map[string]T, word string) (meaning T, known bool) {
 	meaning, known = index[word]
 	if !known {
@@ -124,7 +136,7 @@ func lookUpWord[T any](index map[string]T, word string) (meaning T, known bool) 
 
 // takeAs passes a value on under the operation that a word names, or else counts it as left out.
 func (p *parser) takeAs(word string, v value) error {
-	op, known := lookUpWord(opWords, word)
+	op, known := lookUpWord(p.opWords, word)
 	if !known {
 		p.leaveOut(word)
 		return nil
@@ -209,7 +221,7 @@ func (c *collector) finishRequests() error {
 	c.counts[workload.Get] = len(c.Order) - c.counts[workload.Put] - c.counts[workload.Delete]
 
 	if words := strings.Join(r.leftOutWords, ", "); r.leftOut > 0 && len(c.List) == 0 {
-		return fmt.Errorf("none of its operations, such as %s, is a get, a put or a delete; write them as get, read, put, set, write or delete", words)
+		return fmt.Errorf("none of its operations, such as %s, is a get, a put or a delete; say what they mean, as in --ops get=NAME,put=NAME", words)
 	} else if r.leftOut > 0 {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("left out %s that a hash table cannot do, or that sstperf does not know: %s", units.Plural(r.leftOut, "operation"), words))
 	}

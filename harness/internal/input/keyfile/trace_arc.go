@@ -13,28 +13,30 @@ import (
 var arc = &traceFormat{
 	name: "arc", title: "an ARC trace",
 	// Any table may have four numbers. In this one the last counts up, and it is for --trace.
-	recognises: func(s *textio.Scanner, o Options) bool {
-		rows := layoutBy(s, textio.Spaces).rows
+	recognises: func(j judge) bool {
+		o, rows := j.o, j.splitAt(textio.Spaces).rows
 		if len(rows) == 0 || slices.ContainsFunc(rows, func(r textio.Row) bool { return len(r.Cells) != arcFields || !allWhole(r.Cells...) }) {
 			return false
 		}
 		return strings.Contains(filepath.Base(o.Name), ".lis") && !strings.Contains(o.Name, ".list") || o.Order && countsRequests(rows)
 	},
-	read: func(s *textio.Scanner, p *parser) error {
-		s.Separator = textio.Spaces
-		return each(s.NextRow, func(r textio.Row) error {
-			first, firstErr := strconv.ParseUint(r.Cell(0), 10, 64)
-			count, countErr := strconv.ParseUint(r.Cell(1), 10, 64)
-			if firstErr != nil || countErr != nil || len(r.Cells) != arcFields {
-				return textio.Errorf(r.Line, "%s is not the four numbers of an ARC trace; mend or remove it", showRow(r))
-			}
-			err := p.expectRun(r.Line, count, count)
-			for i := uint64(0); i < count && err == nil; i++ {
-				err = p.push(entry{key: first + i, number: true})
-			}
-			return err
-		})
-	},
+	layout: fixedLayout(readARC).always,
+}
+
+func readARC(s *textio.Scanner, p *parser) error {
+	s.Separator = textio.Spaces
+	return each(s.NextRow, func(r textio.Row) error {
+		first, firstErr := strconv.ParseUint(r.Cell(0), 10, 64)
+		count, countErr := strconv.ParseUint(r.Cell(1), 10, 64)
+		if firstErr != nil || countErr != nil || len(r.Cells) != arcFields {
+			return textio.Errorf(r.Line, "%s is not the four numbers of an ARC trace; mend or remove it", showRow(r))
+		}
+		err := p.expectRun(r.Line, count, count)
+		for i := uint64(0); i < count && err == nil; i++ {
+			err = p.push(entry{key: first + i, number: true})
+		}
+		return err
+	})
 }
 
 const arcFields = 4

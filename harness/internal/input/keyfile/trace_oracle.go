@@ -41,6 +41,7 @@ func isOracle(start []byte) bool {
 
 func readOracle(in *bufio.Reader, o Options, c *collector) error {
 	c.format, c.Columnless = "an oracleGeneral trace", true
+	c.Preview.Format = c.format
 	if err := c.room(0, o.Size/oracleBytes); err != nil {
 		return err
 	}

@@ -13,27 +13,29 @@ import (
 // Redis's MONITOR prints: TIME [DB CLIENT] "COMMAND" "ARGUMENT" ...
 var redis = &traceFormat{
 	name: "redis", title: "the output of Redis's MONITOR",
-	recognises: func(s *textio.Scanner, _ Options) bool {
-		return mostLines(s, func(line string) bool { return line == "OK" || redisSign.MatchString(line) }) && strings.Contains(s.Rest(), `] "`)
+	recognises: func(j judge) bool {
+		return mostLines(j.s, func(line string) bool { return line == "OK" || redisSign.MatchString(line) }) && strings.Contains(j.s.Rest(), `] "`)
 	},
-	read: func(s *textio.Scanner, p *parser) error {
-		s.Inline = ""
-		return each(s.NextLine, func(line textio.Line) error {
-			_, rest, _ := strings.Cut(line.Text, " [")
-			database, _, _ := strings.Cut(rest, " ")
-			_, rest, isCommand := strings.Cut(rest, `] "`)
-			if !isCommand {
-				return nil // OK, or a message of redis-cli's
-			}
-			name, arguments, _ := strings.Cut(rest, `"`)
-			command, known := lookUpWord(redisCommands, name)
-			if !known {
-				p.leaveOut(strings.ToUpper(name))
-				return nil
-			}
-			return command.requests(arguments, database, line.Number, p.take)
-		})
-	},
+	layout: fixedLayout(readRedis).always,
+}
+
+func readRedis(s *textio.Scanner, p *parser) error {
+	s.Inline = ""
+	return each(s.NextLine, func(line textio.Line) error {
+		_, rest, _ := strings.Cut(line.Text, " [")
+		database, _, _ := strings.Cut(rest, " ")
+		_, rest, isCommand := strings.Cut(rest, `] "`)
+		if !isCommand {
+			return nil // OK, or a message of redis-cli's
+		}
+		name, arguments, _ := strings.Cut(rest, `"`)
+		command, known := lookUpWord(redisCommands, name)
+		if !known {
+			p.leaveOut(strings.ToUpper(name))
+			return nil
+		}
+		return command.requests(arguments, database, line.Number, p.take)
+	})
 }
 
 var redisSign = regexp.MustCompile(`^\+?\d+\.\d+ \[\d+ .*\] "`)

@@ -121,7 +121,7 @@ func TestTracesThatAreRefused(t *testing.T) {
 func TestAdviceDoesNotGoInCircles(t *testing.T) {
 	binary := strings.Repeat("\x00\x00\xfe\x81\x82", 20)[1:]
 	for _, o := range []Options{plain, inFormat(SOSD)} {
-		if _, err := Read(strings.NewReader(binary), o); err == nil || strings.Contains(err.Error(), "--key-format") {
+		if _, err := Read(strings.NewReader(binary), o); err == nil || strings.Contains(err.Error(), "--key-format sosd") || strings.Contains(err.Error(), "leave out") {
 			t.Error(err)
 		}
 	}

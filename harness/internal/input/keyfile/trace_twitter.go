@@ -12,23 +12,43 @@ import (
 // Twitter's cache traces have no header: time, key, key size, value size, client, operation, TTL.
 var twitter = &traceFormat{
 	name: "twitter", title: "a Twitter cache trace",
-	recognises: func(s *textio.Scanner, o Options) bool {
-		_, found := layoutOf(s, o, mostlyTwitterRows)
+	recognises: func(j judge) bool {
+		_, found := j.twitterSplitting()
 		return found
 	},
-	read: func(s *textio.Scanner, p *parser) error {
-		l, _ := layoutOf(s, p.o, mostlyTwitterRows)
-		s.Separator = l.separator
-		return each(s.NextRow, func(r textio.Row) error {
-			n := r.Width()
-			if n < twitterFields {
-				return textio.Errorf(r.Line, "it has %s, and a row of a Twitter trace has %d; remove it, or --skip it if it is a title",
-					units.Plural(n, "field"), twitterFields)
-			}
-			key := strings.Join(r.Cells[1:n-twitterFields+2], ",") // which may hold commas, unquoted
-			return p.takeAs(r.Cells[n-2], value{text: key, line: r.Line})
-		})
+	layout: func(j judge) (layout, error) {
+		sp, _ := j.twitterSplitting()
+		names := []string{"time", "key", "key size", "value size", "client", "operation", "TTL"}
+		j.Preview.showFields(names, sp.rows, parts{key: []int{1}, op: twitterFields - 2})
+		return twitterLayout{sp.Division}, nil
 	},
+}
+
+// twitterSplitting takes quotes for characters of the keys, unless a spreadsheet has put them round every cell.
+func (j judge) twitterSplitting() (splitting, bool) {
+	if sp, found := j.splittingThatFits(true, mostlyTwitterRows); found {
+		return sp, true
+	}
+	return j.splittingThatFits(false, mostlyTwitterRows)
+}
+
+type twitterLayout struct{ division textio.Division }
+
+func (l twitterLayout) read(s *textio.Scanner, p *parser) error {
+	s.Division = l.division
+	return each(s.NextRow, func(r textio.Row) error {
+		n := r.Width()
+		if n < twitterFields {
+			return textio.Errorf(r.Line, "it has %s, and a row of a Twitter trace has %d; remove it, or --skip it if it is a title",
+				units.Plural(n, "field"), twitterFields)
+		}
+		key := strings.Join(r.Cells[1:n-twitterFields+2], ",") // which may hold commas, unquoted
+		// Quotes that the key's size does not count are a spreadsheet's.
+		if l.division.Literal && inQuotes(key) && r.Cells[n-5] != strconv.Itoa(len(key)) {
+			key = strings.ReplaceAll(key[1:len(key)-1], `""`, `"`)
+		}
+		return p.takeAs(r.Cells[n-2], value{text: key, line: r.Line})
+	})
 }
 
 const twitterFields = 7

@@ -63,7 +63,7 @@ func TestTextAsItComes(t *testing.T) {
 		{"sku,n\nX-1,5\n1,1\n2,1\n3,1\n4,1\n", inColumn("1"), "X-1|1|2|3|4", ""},
 		{"10.0.0.1 - - \"GET /\" 200 \"Fox (X11; Linux)\"\n10.0.0.2 - - \"GET /\" 200 \"Fox (Win; x64)\"\n", inColumn("1"), "10.0.0.1|10.0.0.2", "spaces"},
 		{"10:00:00,000 GET ann\n10:00:01,000 GET bo\n", inColumn("3"), "ann|bo", "spaces"},
-		{"1,5 ann\n2,5 bo\n", with(func(o *Options) { o.Column, o.Separator = "2", ' ' }), "ann|bo", ""},
+		{"1,5 ann\n2,5 bo\n", with(func(o *Options) { o.Column, o.Separator = "2", " " }), "ann|bo", ""},
 		{"id,name\n1,a\nid,name\n3,c\n", inColumn("name"), "a|c", "2 header rows"},
 		{"root:x:0\nbin:x:2\n", inColumn("3"), "0|2", ""},
 		{"17 3\n4 9\n", plain, "17 3|4 9", "--column"},

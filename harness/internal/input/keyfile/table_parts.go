@@ -28,9 +28,9 @@ func highestOf(columns string) string {
 
 // findParts returns the place of the column that the most header rows are above. A name
 // may hold a comma itself.
-func (t table) findParts() (top place, found parts, err error) {
+func (t tableStart) findParts() (top place, found parts, err error) {
 	names := []string{t.o.Column}
-	if !hasName(t.start, t.o.Column) {
+	if !hasName(t.start, t.o.Column) && !slices.Contains(t.names, t.o.Column) {
 		names = strings.Split(t.o.Column, ",")
 	}
 	keyColumns := len(names)
@@ -83,7 +83,7 @@ func (p parts) noticeOps(rows []textio.Row, c *collector, nameOf func(column int
 func (p parts) request(r textio.Row, to *parser) error {
 	v := value{text: r.Cell(p.key[0]), line: r.Line}
 	for _, column := range p.key[1:] {
-		v.text += partSeparator + r.Cell(column)
+		v.text = to.texts.join(v.text, r.Cell(column))
 	}
 	switch {
 	case len(v.text) == len(p.key)-1:
@@ -95,9 +95,30 @@ func (p parts) request(r textio.Row, to *parser) error {
 	return to.takeAs(r.Cell(p.op), v)
 }
 
-// hasColumn reports whether a file has several columns, or one with that name. A list of phrases has none.
-func hasColumn(s *textio.Scanner, name string) bool {
-	l := layoutFor(s, name)
-	mayBePhrases := l.separator == textio.Spaces && !isNumber(highestOf(name))
-	return l.fields > 1 && !mayBePhrases || hasName(l.rows, name) || hasName(l.rows, highestOf(name))
+// A textBlock makes strings with one allocation for many.
+type textBlock struct{ strings.Builder }
+
+// begin makes room for a text of so many bytes, and returns where it starts.
+func (b *textBlock) begin(bytes int) (start int) {
+	const blockBytes = 64 << 10
+	if b.Cap()-b.Len() < bytes {
+		b.Reset()
+		b.Grow(max(blockBytes, bytes))
+	}
+	return b.Len()
+}
+
+func (b *textBlock) keep(text []byte) string {
+	start := b.begin(len(text))
+	b.Write(text)
+	return b.String()[start:]
+}
+
+// join returns the key of two parts.
+func (b *textBlock) join(first, second string) string {
+	start := b.begin(len(first) + len(partSeparator) + len(second))
+	b.WriteString(first)
+	b.WriteString(partSeparator)
+	b.WriteString(second)
+	return b.String()[start:]
 }

@@ -1,0 +1,174 @@
+package textio
+
+import (
+	"errors"
+	"io"
+	"strings"
+)
+
+// A Row is a record: its trimmed cells, and the line where it starts.
+type Row struct {
+	Cells []string
+	Line  int
+}
+
+// Cell is empty beyond the row's end.
+func (r Row) Cell(i int) string {
+	if i < len(r.Cells) {
+		return r.Cells[i]
+	}
+	return ""
+}
+
+// Width leaves out empty cells at the end.
+func (r Row) Width() int {
+	n := len(r.Cells)
+	for n > 0 && r.Cells[n-1] == "" {
+		n--
+	}
+	return n
+}
+
+// NextRow returns the next record that is not blank. Its cells hold until the next call, or for good when looking ahead.
+func (s *Scanner) NextRow() (Row, error) {
+	for {
+		if _, _, err := s.peek(); err != nil {
+			return Row{}, err
+		}
+		s.line++
+		r := Row{s.cells[:0], s.line}
+		if s.Divide != nil {
+			var line string
+			line, s.block, _ = strings.Cut(s.block, "\n")
+			r.Cells = s.Divide(line)
+		} else if err := s.fields(&r); err != nil {
+			return Row{Line: r.Line}, err
+		}
+		if r.Width() > 0 {
+			return r, nil
+		}
+	}
+}
+
+// fields scans a record into r.
+func (s *Scanner) fields(r *Row) error {
+	for {
+		cell, err := s.field()
+		if err != nil {
+			return err
+		}
+		r.Cells = append(r.Cells, Trim(cell))
+		if s.block == "" || s.block[0] == '\n' {
+			break
+		}
+		s.block = s.block[len(s.Separator):]
+	}
+	s.block = s.block[min(len(s.block), 1):]
+	if s.in != nil {
+		s.cells = r.Cells
+	}
+	if s.Separator == Spaces {
+		r.Cells = r.Cells[:max(r.Width(), 1)] // spaces at the end of a line divide nothing
+	}
+	return nil
+}
+
+// atEnd reports whether text starts with the end of a field.
+func (s *Scanner) atEnd(text string) bool {
+	if text == "" || text[0] == '\n' || text[0] == '\t' && s.Separator == Spaces {
+		return true
+	}
+	return s.Separator != NoSeparator && strings.HasPrefix(text, s.Separator)
+}
+
+// fieldLength is that of the unquoted field with which the block starts.
+func (s *Scanner) fieldLength() int {
+	first, second := byte('\n'), byte('\n')
+	if s.Separator != NoSeparator {
+		first = s.Separator[0]
+	}
+	if s.Separator == Spaces {
+		second = '\t'
+	}
+	block := s.block
+	for i := range len(block) {
+		if b := block[i]; b != first && b != second && b != '\n' {
+			continue
+		}
+		if len(s.Separator) <= 1 || s.atEnd(block[i:]) {
+			return i
+		}
+	}
+	return len(block)
+}
+
+// field scans one field, up to what ends it.
+func (s *Scanner) field() (string, error) {
+	for s.block != "" && (s.block[0] == ' ' || s.block[0] == '\t') && (s.Separator == Spaces || !s.atEnd(s.block)) {
+		s.block = s.block[1:]
+	}
+	if strings.HasPrefix(s.block, `"`) && !s.Literal {
+		if cell, ok, err := s.quoted(); ok || err != nil {
+			return cell, err
+		}
+	}
+	end := s.fieldLength()
+	cell := s.block[:end]
+	if at := s.inlineComment(s.block, end, s.Separator == Spaces); at >= 0 {
+		line, _, _ := strings.Cut(s.block, "\n")
+		cell, end = cell[:at], len(line)
+	}
+	s.block = s.block[end:]
+	return cell, nil
+}
+
+// quoted scans a field in quotes, as RFC 4180 has it. Within one line it forgives quotes
+// that were not doubled. It reports false if the opening quote is only a character.
+func (s *Scanner) quoted() (cell string, ok bool, err error) {
+	// Without a bound on the quotes after a stray one, a long line would take quadratic time.
+	const mostStrays = 16
+	bare := s.Separator == "\t" || s.Separator == Spaces // such files seldom quote
+	strays, breaks, tabs := 0, 0, false
+	for i := 1; i < MaxLine && strays <= mostStrays && (i < len(s.block) || s.more() == nil); i++ {
+		rest := s.block[i+1:]
+		switch b := s.block[i]; {
+		case b == '\n':
+			breaks++
+		case b == '\t':
+			tabs = true
+		case b != '"':
+		case strings.HasPrefix(rest, `"`):
+			strays += min(strays, 1)
+			i++
+		default:
+			if !s.atEnd(rest) {
+				rest = strings.TrimLeft(rest, " \u00a0\x1a")
+			}
+			if s.Inline != "" && strings.HasPrefix(rest, s.Inline) && s.block[i+1] == ' ' {
+				comment, _, _ := strings.Cut(rest, "\n")
+				rest = rest[len(comment):]
+			}
+			if s.atEnd(rest) {
+				cell, s.block, s.line = strings.ReplaceAll(s.block[1:i], `""`, `"`), rest, s.line+breaks
+				return cell, true, nil
+			}
+			if breaks > 0 && !bare {
+				return "", false, Errorf(s.line, "%w", ErrUnclosed)
+			}
+			strays++
+		}
+		if breaks > 0 && (strays > 0 || s.Separator == Spaces || bare && tabs) {
+			return "", false, nil
+		}
+	}
+	switch {
+	case s.fault != nil && !errors.Is(s.fault, io.EOF):
+		return "", false, s.fault
+	case bare || strays > 0:
+		return "", false, nil
+	}
+	return "", false, Errorf(s.line, "%w", ErrUnclosed)
+}
+
+// ErrUnclosed is the error of a quote that has no end.
+var ErrUnclosed = errors.New("a quote opens here and is not closed; close or remove it")
