@@ -9,7 +9,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/subject/user"
 )
 
-// A Table is measured as it is. It must take any key and any value. The harness also
+// A Table is measured as it is. It must take any key. The harness also
 // uses those of these methods that it has:
 //
 //	GetBatch(keys, values []uint64, found []bool) (hits int)
@@ -18,6 +18,7 @@ import (
 //	DeleteBatch(keys []uint64) (present int)
 //	Trace(key uint64, visit func(offset int))  // for probes, lines and the cache model
 //	Bytes() int                                // otherwise its memory is measured
+//	ValueBits() int                            // if it keeps only the low bits of a value
 //	Close() error                              // or with no result; called once, last
 //
 // They mean what those of tables.Map do. Trace gives the offset of each read from the

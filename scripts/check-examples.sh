@@ -24,6 +24,11 @@ for table in unordered boost rust; do
 	echo "$table reached a verdict"
 done
 
+g++ -O2 -shared -fPIC -o strings.so strings.cc
+sstperf counters --table ./strings.so,textmap --slots 5000 --queries 20K >summary 2>notes || { cat notes; exit 1; }
+grep -q '^  strings ' summary
+echo "strings reached a verdict"
+
 # Without cgo the command is static, does all else, and says why it loads no library.
 if readelf --program-headers static | grep INTERP; then exit 1; fi
 ./static counters --slots 5000 --queries 1000 --runs 1 >/dev/null 2>&1

@@ -123,7 +123,7 @@ func (m *TextMap) Get(key string) (uint64, bool) {
 	abi.NoteRead(&m.writes)
 	// The length of a text cannot be predicted, so each of its two kinds goes its own way to the end.
 	var head uint64
-	if len(key) <= headBytes {
+	if len(key) <= headBytes { //nolint:nestif // a call for either kind would not be inlined
 		head, _ = m.index.Get(m.shortKey(shortHead(key), len(key)))
 		if r := m.arena.alone(ref(head), len(key), 8); r != nil {
 			return binary.LittleEndian.Uint64(r), true

@@ -17,7 +17,7 @@ const ReleaseBytes = 2 << 20
 // HugeDisabled says that the user has turned huge pages off for the Go heap.
 var HugeDisabled = godebug.Current.HugePagesOff()
 
-// BeforeAlloc, if a test sets it, is told the size of each block that is about to be allocated.
+// BeforeAlloc is nil outside tests. It is told the size of each block that is about to be allocated.
 var BeforeAlloc func(size int)
 
 // Alloc returns size zeroed bytes that start on a cache line. With huge, it

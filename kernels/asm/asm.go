@@ -28,12 +28,16 @@ func GetBatchScalar(job *abi.Get)      { kernel.Best().GetBatch(job) }
 func GetBatchAVX2(job *abi.Get)        { kernel.Best().GetBatch(job) }
 func GetBatchAVX512(job *abi.Get)      { kernel.Best().GetBatch(job) }
 func GetBatchNEON(job *abi.Get)        { kernel.Best().GetBatch(job) }
-func FindBatchScalar(job *abi.Get)     { kernels.Best().FindBatch(job) }
-func FindBatchAVX2(job *abi.Get)       { kernels.Best().FindBatch(job) }
-func FindBatchAVX512(job *abi.Get)     { kernels.Best().FindBatch(job) }
-func FindBatchNEON(job *abi.Get)       { kernels.Best().FindBatch(job) }
+func FindBatchScalar(job *abi.Get)     { findBatch(job) }
+func FindBatchAVX2(job *abi.Get)       { findBatch(job) }
+func FindBatchAVX512(job *abi.Get)     { findBatch(job) }
+func FindBatchNEON(job *abi.Get)       { findBatch(job) }
 func DealScalar(job *abi.Deal)         { kernel.Best().Deal(job) }
 func MatchLinesScalar(job *abi.Match)  { kernel.Best().MatchLines(job) }
 func MatchLinesAVX2(job *abi.Match)    { kernel.Best().MatchLines(job) }
 func MatchLinesAVX512(job *abi.Match)  { kernel.Best().MatchLines(job) }
 func MatchLinesNEON(job *abi.Match)    { kernel.Best().MatchLines(job) }
+
+func findBatch(job *abi.Get) {
+	kernels.Best().FindBatch(job) //nolint:staticcheck // one deprecated name stands on another
+}

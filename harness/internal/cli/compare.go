@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -54,18 +52,16 @@ func runCompare(by byFlag, format string, args []string) error {
 	if len(args) == 0 || by.column == "" && len(args) != 2 {
 		return wrongCallf("compare takes two files, or --by COLUMN and any number; quote a pattern to give one side several files")
 	}
-	groups := [][]string{args}
+	groups := [][]string{expand(args)}
 	if by.column == "" {
-		groups = [][]string{args[:1], args[1:]}
+		groups = [][]string{expand(args[:1]), expand(args[1:])}
 	}
-	var sides [][]results.Row
-	var warnings []string
-	for _, group := range groups {
-		rows, about, err := results.ReadFiles(expand(group)...)
-		if err != nil {
-			return err
-		}
-		sides, warnings = append(sides, rows), slices.Concat(warnings, about, say.Disturbed(rows))
+	sides, warnings, err := readResults(groups...)
+	if err != nil {
+		return err
+	}
+	for _, rows := range sides {
+		warnings = append(warnings, say.Disturbed(rows)...)
 	}
 	c, err := pairUp(by, args, sides)
 	if err != nil {
@@ -93,17 +89,4 @@ func pairUp(by byFlag, args []string, sides [][]results.Row) (compare.Comparison
 		return compare.Files(names, sides[0], sides[1])
 	}
 	return compare.By(sides[0], by.column, by.base)
-}
-
-// expand takes an argument that names no file as a pattern, which also serves
-// shells that do not expand them.
-func expand(args []string) (paths []string) {
-	for _, arg := range args {
-		matches, _ := filepath.Glob(arg) // a malformed pattern is a missing file
-		if _, err := os.Stat(arg); err == nil || len(matches) == 0 {
-			matches = []string{arg}
-		}
-		paths = append(paths, matches...)
-	}
-	return paths
 }

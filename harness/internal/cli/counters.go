@@ -22,6 +22,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/user"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/say"
 	"github.com/sstperf/sstperf/harness/internal/units"
@@ -117,8 +118,10 @@ func caches(llc int64) (model cachemodel.Geometry, realLLC int64) {
 	return cachemodel.Choose(reported, llc), cachemodel.Choose(reported, 0).LLC.Bytes
 }
 
+func isRegistered(table string) bool { return slices.Contains(subject.Names(), table) }
+
 func parseTable(s string) (string, error) {
-	if library.IsPath(s) && !slices.Contains(subject.Names(), s) {
+	if library.IsPath(s) && !isRegistered(s) {
 		return s, nil
 	}
 	return oneOf(subject.Names()...)(s)
@@ -131,6 +134,9 @@ func (f *countersFlags) loadLibraries(ctx context.Context) (err error) {
 		if !slices.Contains(known, table) {
 			if f.Tables[i], err = measure.RegisterLibrary(ctx, table); err != nil {
 				return err
+			}
+			if f.Latency {
+				note("table %s gets no --latency: %s", f.Tables[i], user.WhyNoLatency)
 			}
 		}
 	}
@@ -167,6 +173,9 @@ func parseShard(s string) (shard, error) {
 func (f *countersFlags) check(flags *pflag.FlagSet) error {
 	if f.to.resume && (f.to.path == "" || f.to.path == "-" || cmp.Or(f.to.format, formatCSV) != formatCSV) {
 		return wrongCallf("--resume needs the sweep's CSV file; add -o FILE and leave out --format")
+	}
+	if isOneOf(f.to.path, slices.Concat([]string{f.keys.path, f.keys.trace}, slices.DeleteFunc(slices.Clone(f.Tables), isRegistered))...) {
+		return wrongCallf("%s is a file that this run reads; choose another name for the results", f.to.path)
 	}
 	return cmp.Or(
 		f.keys.check(flags),

@@ -3,13 +3,10 @@ package cli
 import (
 	"cmp"
 	"context"
-	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/report"
 )
 
@@ -30,13 +27,10 @@ func runReport(paths []string, to outputFlags) error {
 	if len(paths) == 0 {
 		return wrongCallf("report takes result files; make one with `sstperf counters -o run.csv`")
 	}
-	if output, err := os.Stat(to.path); err == nil && slices.ContainsFunc(paths, func(path string) bool {
-		input, err := os.Stat(path)
-		return err == nil && os.SameFile(input, output)
-	}) {
+	if isOneOf(to.path, paths...) {
 		return wrongCallf("%s is one of the result files; choose another name for the page", to.path)
 	}
-	rows, warnings, err := results.ReadFiles(paths...)
+	sets, warnings, err := readResults(paths)
 	if err != nil {
 		return err
 	}
@@ -44,7 +38,7 @@ func runReport(paths []string, to outputFlags) error {
 	for _, path := range paths {
 		names = append(names, filepath.Base(path))
 	}
-	page, err := report.Page(rows, names, warnings)
+	page, err := report.Page(sets[0], names, warnings)
 	if err != nil {
 		return err
 	}

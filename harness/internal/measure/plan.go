@@ -22,6 +22,8 @@ type Plan struct {
 	*plan.Plan
 	// id is that of the whole sweep, also in the plan of a shard.
 	id string
+	// keyDigest is a hash of the keys and the requests from files, in their order.
+	keyDigest uint64
 }
 
 // NewPlan expands a sweep.
@@ -30,7 +32,7 @@ func NewPlan(s plan.Sweep) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{Plan: expanded}
+	p := &Plan{Plan: expanded, keyDigest: digestOf(expanded)}
 	p.id = p.fingerprint()
 	return p, nil
 }
@@ -38,8 +40,7 @@ func NewPlan(s plan.Sweep) (*Plan, error) {
 // ID is the same for two plans only if they are of the same sweep.
 func (p *Plan) ID() string { return p.id }
 
-func (p *Plan) fingerprint() string {
-	var keys uint64
+func digestOf(p *plan.Plan) (keys uint64) {
 	for _, key := range p.Keys {
 		keys = workload.Mix(keys + key + 1)
 	}
@@ -48,8 +49,12 @@ func (p *Plan) fingerprint() string {
 			keys = workload.Mix(keys + p.Trace.Keys[place] + uint64(p.Trace.Op(i)))
 		}
 	}
+	return keys
+}
+
+func (p *Plan) fingerprint() string {
 	h := xxh3.New()
-	_, _ = fmt.Fprintln(h, keys, p.Runs, p.Events, p.KeySource, p.Latency, p.Simulate, p.SmallPages) // a hash cannot fail
+	_, _ = fmt.Fprintln(h, p.keyDigest, p.Runs, p.Events, p.KeySource, p.Latency, p.Simulate, p.SmallPages) // a hash cannot fail
 	for _, row := range p.Configurations() {
 		_, _ = fmt.Fprintln(h, row.ID())
 	}

@@ -29,6 +29,9 @@ func newRowMaker(p *Plan, ram ramcheck.Finding) rowMaker {
 		results.Sweep: p.id, results.KeySource: cmp.Or(p.KeySource, results.Generated),
 		results.CommandLine: p.Command, results.LLCSource: p.Geometry.LLC.Source,
 	})
+	if p.KeySource != "" {
+		common[results.KeyDigest] = results.Hash(p.keyDigest)
+	}
 	common.SetInt(results.SweepRows, p.SweepRows)
 	common.SetExact(results.LLCBytes, float64(p.Geometry.LLC.Bytes))
 	return rowMaker{common: common, realLLC: p.RealLLC,
@@ -99,6 +102,7 @@ func (c cells) addFacts(f drive.Facts, keys int) {
 		c.Set(results.BytesPerKey, float64(f.Bytes)/float64(keys))
 		c.Row[results.BytesSource] = f.BytesSource
 	}
+	c.SetInt(results.ValueBits, f.ValueBits)
 	if f.HasTags {
 		c.Set(results.TagBitsPerKey, f.TagBitsPerKey)
 	}

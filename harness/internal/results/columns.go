@@ -91,6 +91,7 @@ var (
 	BytesPerKey      = number("bytes_per_key", Structure)
 	BytesPerKeyMin   = number("bytes_per_key_min", Structure)
 	BytesPerKeyMax   = number("bytes_per_key_max", Structure)
+	ValueBits        = number("value_bits", Structure)
 	TagBitsPerKey    = number("tag_bits_per_key", Structure)
 
 	SimInstructions = number("sim_instructions_per_op", Simulated)
@@ -120,6 +121,7 @@ var (
 	Caveat         = text("caveat", Origin)
 	KeyType        = text("key_type", Origin)
 	KeySource      = text("key_source", Origin)
+	KeyDigest      = text("key_digest", Origin)
 	CPU            = text("cpu", Origin)
 	OS             = text("os", Origin)
 	GoVersion      = text("go_version", Origin)

@@ -10,11 +10,11 @@ import (
 )
 
 // ReadFiles reads result files as one set of rows. The warnings say what is missing
-// from them or was left out.
-func ReadFiles(paths ...string) (rows []Row, warnings []string, err error) {
-	seen, repeats := map[string]bool{}, 0
+// from them or was left out. room may be nil.
+func ReadFiles(room Room, paths ...string) (rows []Row, warnings []string, err error) {
+	seen, repeats, g := map[string]bool{}, 0, &gauge{room: room}
 	for _, path := range paths {
-		some, cut, err := readFile(path)
+		some, cut, err := readFile(path, g)
 		if err != nil {
 			return nil, nil, FileError(path, err)
 		}
@@ -23,7 +23,7 @@ func ReadFiles(paths ...string) (rows []Row, warnings []string, err error) {
 		}
 		// The same measurement twice would pass for two runs that agree.
 		for _, row := range some {
-			id := row.ID() + row.Key(NsPerOp, Checksum, CPU, BuildTags)
+			id := row.ID() + row.Key(NsPerOp, Checksum, CPU, BuildTags, KeyDigest)
 			if seen[id] {
 				repeats++
 				continue
@@ -40,13 +40,17 @@ func ReadFiles(paths ...string) (rows []Row, warnings []string, err error) {
 	return rows, append(warnings, incomplete(rows)...), nil
 }
 
-func readFile(path string) (rows []Row, cut int, err error) {
+func readFile(path string, g *gauge) (rows []Row, cut int, err error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, 0, err
 	}
 	defer func() { _ = f.Close() }() // it was only read
-	return Read(f)
+	stored, err := g.admit(f)
+	if err != nil {
+		return nil, 0, err
+	}
+	return Read(stored)
 }
 
 // incomplete names the sweeps that have fewer rows than they planned.

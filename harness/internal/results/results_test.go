@@ -3,6 +3,7 @@ package results
 import (
 	"bytes"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -12,6 +13,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/klauspost/compress/zstd"
 
 	"golang.org/x/text/encoding/unicode"
 )
@@ -143,7 +146,7 @@ func TestShortFileDoesNotLookComplete(t *testing.T) {
 	if err := os.WriteFile(path, []byte(text[:len(text)-30]), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	rows, warnings, err := ReadFiles(path, path)
+	rows, warnings, err := ReadFiles(nil, path, path)
 	if got := strings.Join(warnings, "\n"); err != nil || len(rows) != 9 ||
 		!strings.Contains(got, "line 11 is cut short") || !strings.Contains(got, "9 rows were given twice") || !strings.Contains(got, "only 9 of a sweep's 10") {
 		t.Errorf("%d rows, %v, %s", len(rows), err, got)
@@ -208,4 +211,25 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestAFileTooLargeIsRefusedBeforeItIsParsed(t *testing.T) {
+	var piece bytes.Buffer
+	w, _ := zstd.NewWriter(&piece)
+	_, _ = w.Write(bytes.Repeat([]byte("x\n"), 4<<20))
+	_ = w.Close()
+	path := filepath.Join(t.TempDir(), "large.csv.zst")
+	if err := os.WriteFile(path, bytes.Repeat(piece.Bytes(), MaxFileBytes/(8<<20)+1), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	noRoom := errors.New("no room")
+	if _, _, err := ReadFiles(func(int64) error { return noRoom }, path); !errors.Is(err, noRoom) {
+		t.Errorf("with no memory: got %v, want %v", err, noRoom)
+	}
+	if testing.Short() {
+		return
+	}
+	if _, _, err := ReadFiles(nil, path); !errors.Is(err, errTooLarge) {
+		t.Errorf("got %v, want %v", err, errTooLarge)
+	}
 }

@@ -85,18 +85,18 @@ func (a *asker) check(q workload.Queries, ops []workload.Op) error {
 	if a.table.Limits.Answers != "" {
 		return nil
 	}
-	answers, checksum := a.answers, a.checksum
+	answers, checksum, mask := a.answers, a.checksum, a.table.Limits.ValueMask()
 	for i, want := range q.Rows {
 		if ops != nil && ops[i] != workload.Get {
 			continue
 		}
 		present := want != workload.NoRow
-		if answers.Found[i] != present || present && answers.Value(i) != uint64(want) {
-			return answers.Wrong(q, i, uint64(want), present)
+		if answers.Found[i] != present || present && answers.Value(i) != uint64(want)&mask {
+			return answers.Wrong(q, i, uint64(want)&mask, present)
 		}
 		got := uint64(workload.NoRow)
 		if answers.Found[i] {
-			got = answers.Value(i)
+			got = answers.Value(i) | uint64(want)&^mask // so that tables of any width agree
 		}
 		checksum = (checksum + got + 1) * 0x9e3779b97f4a7c15
 	}

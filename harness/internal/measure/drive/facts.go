@@ -15,6 +15,7 @@ type Facts struct {
 	subject.Structure
 	// BytesSource is one of the values of results.BytesSource.
 	BytesSource string
+	ValueBits   int
 	// HugePages says that most of the table is on those, if KnowsPages.
 	HugePages, KnowsPages bool
 }
@@ -51,7 +52,7 @@ func (t *Table) goHeapBytes() int64 {
 // describe fills the facts. Nothing but the table may have been allocated and kept since weighWithout.
 func (t *Table) describe() {
 	taken := weigh(IsLarge(t.bench.Size), t.Kind().SizesItself).since(t.before)
-	t.Facts = Facts{Structure: t.subject.Describe(t.bench.Keys), BytesSource: results.BytesReported}
+	t.Facts = Facts{Structure: t.subject.Describe(t.bench.Keys), BytesSource: results.BytesReported, ValueBits: 64 - t.Limits.LostBits}
 	if t.Facts.Bytes == 0 {
 		t.Facts.Bytes, t.Facts.BytesSource = taken.ofTable(t.bench.Keys)
 	}

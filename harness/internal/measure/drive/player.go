@@ -79,7 +79,7 @@ func (p *player) stageSchedule(s schedule) {
 	p.playing = s
 	p.writes = subject.Writes{Queries: p.stage(p.room.Queries, s.Queries), Values: p.room.Values}
 	for i, row := range p.writes.Rows {
-		p.writes.Values[i] = uint64(row)
+		p.writes.Values[i] = uint64(row) & p.table.Limits.ValueMask()
 	}
 	p.ops = append(p.ops[:0], s.Ops...)
 	if p.by == results.ByTag {

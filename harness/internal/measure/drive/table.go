@@ -129,7 +129,7 @@ func (t *Table) buildOnce(b building, w Watcher) (err error) {
 		return err
 	}
 	t.subject, t.Limits = made, made.Limits()
-	s := &BuildStretch{table: made, kind: t.Kind(), input: in}
+	s := &BuildStretch{table: made, kind: t.Kind(), input: in.Narrowed(t.Limits.ValueMask())}
 	if err := w.Watch(s); err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@
 #endif
 
 #define FIND(name) f->name = (__typeof__(f->name))dlsym(library, "sstperf_" #name)
+#define FIND_FOR_KEYS(name) f->name = (__typeof__(f->name))dlsym(library, f->text ? "sstperf_text_" #name : "sstperf_" #name)
 
 const char *glue_open(const char *path, functions *f) {
   /* A fault then ends the process with its signal, for the parent to name, and not with Go's traceback. */
@@ -20,19 +21,27 @@ const char *glue_open(const char *path, functions *f) {
 
   void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
   if (!library) return dlerror();
+  f->text = !dlsym(library, "sstperf_get") && (dlsym(library, "sstperf_text_get") || dlsym(library, "sstperf_text_put"));
   FIND(new);
   FIND(free);
-  FIND(put);
-  FIND(get);
-  FIND(delete);
-  FIND(put_batch);
-  FIND(get_batch);
-  FIND(delete_batch);
-  FIND(apply);
-  FIND(chain);
+  FIND_FOR_KEYS(put);
+  FIND_FOR_KEYS(get);
+  FIND_FOR_KEYS(delete);
+  FIND_FOR_KEYS(put_batch);
+  FIND_FOR_KEYS(get_batch);
+  FIND_FOR_KEYS(delete_batch);
+  FIND_FOR_KEYS(apply);
+  FIND_FOR_KEYS(chain);
   FIND(bytes);
   FIND(only_reads);
+  FIND(value_bits);
+  FIND(value_type_bits);
   return NULL;
+}
+
+int glue_value_bits(const functions *f) {
+  if (f->value_bits) return f->value_bits();
+  return f->value_type_bits ? f->value_type_bits() : 64;
 }
 
 /* Where a node lies within its cache line depends on what was allocated before, even on the length of the
@@ -72,55 +81,59 @@ size_t glue_bytes(const functions *f, uintptr_t table) { return f->bytes ? f->by
 
 static size_t least(size_t a, size_t b) { return a < b ? a : b; }
 
-void glue_put(const functions *f, uintptr_t table, const uint64_t *keys, const uint64_t *values, size_t n, size_t batch) {
-  if (batch == 1 || !f->put_batch) {
-    f->put((void *)table, keys, values, n);
-    return;
-  }
-  for (size_t i = 0; i < n; i += batch) f->put_batch((void *)table, keys + i, values + i, least(batch, n - i));
+static const void *key(const functions *f, uintptr_t keys, size_t i) {
+  return (const void *)(keys + i * (f->text ? sizeof(sstperf_text) : sizeof(uint64_t)));
 }
 
-void glue_get(const functions *f, uintptr_t table, const uint64_t *keys, uint64_t *values, bool *found, size_t n,
+void glue_put(const functions *f, uintptr_t table, uintptr_t keys, const uint64_t *values, size_t n, size_t batch) {
+  if (batch == 1 || !f->put_batch) {
+    f->put((void *)table, key(f, keys, 0), values, n);
+    return;
+  }
+  for (size_t i = 0; i < n; i += batch) f->put_batch((void *)table, key(f, keys, i), values + i, least(batch, n - i));
+}
+
+void glue_get(const functions *f, uintptr_t table, uintptr_t keys, uint64_t *values, bool *found, size_t n,
               size_t batch) {
   if (batch == 1 || !f->get_batch) {
-    f->get((void *)table, keys, values, found, n);
+    f->get((void *)table, key(f, keys, 0), values, found, n);
     return;
   }
-  for (size_t i = 0; i < n; i += batch) f->get_batch((void *)table, keys + i, values + i, found + i, least(batch, n - i));
+  for (size_t i = 0; i < n; i += batch) f->get_batch((void *)table, key(f, keys, i), values + i, found + i, least(batch, n - i));
 }
 
-size_t glue_delete(const functions *f, uintptr_t table, const uint64_t *keys, size_t n, size_t batch) {
-  if (batch == 1 || !f->delete_batch) return f->delete((void *)table, keys, n);
+size_t glue_delete(const functions *f, uintptr_t table, uintptr_t keys, size_t n, size_t batch) {
+  if (batch == 1 || !f->delete_batch) return f->delete((void *)table, key(f, keys, 0), n);
   size_t present = 0;
-  for (size_t i = 0; i < n; i += batch) present += f->delete_batch((void *)table, keys + i, least(batch, n - i));
+  for (size_t i = 0; i < n; i += batch) present += f->delete_batch((void *)table, key(f, keys, i), least(batch, n - i));
   return present;
 }
 
-size_t glue_apply(const functions *f, uintptr_t table, const uint8_t *ops, const uint64_t *keys, const uint64_t *puts,
+size_t glue_apply(const functions *f, uintptr_t table, const uint8_t *ops, uintptr_t keys, const uint64_t *puts,
                   uint64_t *values, bool *found, size_t n) {
-  if (f->apply) return f->apply((void *)table, ops, keys, puts, values, found, n);
+  if (f->apply) return f->apply((void *)table, ops, key(f, keys, 0), puts, values, found, n);
   size_t present = 0;
   for (size_t i = 0; i < n; i++) {
     if (ops[i] == SSTPERF_GET) {
-      f->get((void *)table, keys + i, values + i, found + i, 1);
+      f->get((void *)table, key(f, keys, i), values + i, found + i, 1);
     } else if (ops[i] == SSTPERF_PUT) {
-      f->put((void *)table, keys + i, puts + i, 1);
+      f->put((void *)table, key(f, keys, i), puts + i, 1);
     } else {
-      present += f->delete((void *)table, keys + i, 1);
+      present += f->delete((void *)table, key(f, keys, i), 1);
     }
   }
   return present;
 }
 
-void glue_chain(const functions *f, uintptr_t table, const uint64_t *keys, uint64_t *values, bool *found, size_t n,
+void glue_chain(const functions *f, uintptr_t table, uintptr_t keys, uint64_t *values, bool *found, size_t n,
                 uint64_t zero) {
   if (f->chain) {
-    f->chain((void *)table, keys, values, found, n, zero);
+    f->chain((void *)table, key(f, keys, 0), values, found, n, zero);
     return;
   }
   uint64_t value = 0;
   for (size_t i = 0; i < n; i++) {
-    f->get((void *)table, keys + i + (value & zero), values + i, found + i, 1);
+    f->get((void *)table, key(f, keys, i + (value & zero)), values + i, found + i, 1);
     value = values[i];
   }
 }

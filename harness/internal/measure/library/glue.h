@@ -4,33 +4,38 @@
 
 #define FUNCTION(name) __typeof__(sstperf_##name) *name
 
-/* Those that a library lacks are NULL. */
+/* Those that a library lacks are NULL. The keys are numbers, or with text each a sstperf_text. */
 typedef struct {
+  bool text;
   FUNCTION(new);
   FUNCTION(free);
-  FUNCTION(put);
-  FUNCTION(get);
-  FUNCTION(delete);
-  FUNCTION(put_batch);
-  FUNCTION(get_batch);
-  FUNCTION(delete_batch);
-  FUNCTION(apply);
-  FUNCTION(chain);
   FUNCTION(bytes);
   FUNCTION(only_reads);
+  FUNCTION(value_bits);
+  FUNCTION(value_type_bits);
+  void (*put)(void *table, const void *keys, const uint64_t *values, size_t n);
+  void (*get)(void *table, const void *keys, uint64_t *values, bool *found, size_t n);
+  size_t (*delete)(void *table, const void *keys, size_t n);
+  void (*put_batch)(void *table, const void *keys, const uint64_t *values, size_t n);
+  void (*get_batch)(void *table, const void *keys, uint64_t *values, bool *found, size_t n);
+  size_t (*delete_batch)(void *table, const void *keys, size_t n);
+  size_t (*apply)(void *table, const uint8_t *ops, const void *keys, const uint64_t *puts, uint64_t *values, bool *found,
+                  size_t n);
+  void (*chain)(void *table, const void *keys, uint64_t *values, bool *found, size_t n, uint64_t zero);
 } functions;
 
 /* Returns the loader's error, or NULL. */
 const char *glue_open(const char *path, functions *f);
+int glue_value_bits(const functions *f);
 uintptr_t glue_new(const functions *f, size_t capacity);
 void glue_free(const functions *f, uintptr_t table);
 size_t glue_bytes(const functions *f, uintptr_t table);
-void glue_put(const functions *f, uintptr_t table, const uint64_t *keys, const uint64_t *values, size_t n, size_t batch);
-void glue_get(const functions *f, uintptr_t table, const uint64_t *keys, uint64_t *values, bool *found, size_t n,
+void glue_put(const functions *f, uintptr_t table, uintptr_t keys, const uint64_t *values, size_t n, size_t batch);
+void glue_get(const functions *f, uintptr_t table, uintptr_t keys, uint64_t *values, bool *found, size_t n,
               size_t batch);
-size_t glue_delete(const functions *f, uintptr_t table, const uint64_t *keys, size_t n, size_t batch);
-size_t glue_apply(const functions *f, uintptr_t table, const uint8_t *ops, const uint64_t *keys, const uint64_t *puts,
+size_t glue_delete(const functions *f, uintptr_t table, uintptr_t keys, size_t n, size_t batch);
+size_t glue_apply(const functions *f, uintptr_t table, const uint8_t *ops, uintptr_t keys, const uint64_t *puts,
                   uint64_t *values, bool *found, size_t n);
-void glue_chain(const functions *f, uintptr_t table, const uint64_t *keys, uint64_t *values, bool *found, size_t n,
+void glue_chain(const functions *f, uintptr_t table, uintptr_t keys, uint64_t *values, bool *found, size_t n,
                 uint64_t zero);
 size_t glue_heap_bytes(void);

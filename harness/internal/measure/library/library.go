@@ -42,16 +42,36 @@ func Environment(hugePages bool) []string {
 }
 
 // Abilities are the optional functions that a library has.
-type Abilities struct{ Deletes, GetsBatches, PutsBatches, DeletesBatches, OnlyReads bool }
+type Abilities struct {
+	Deletes, GetsBatches, PutsBatches, DeletesBatches, OnlyReads bool
+	// Text says that its keys are texts.
+	Text bool
+	// ValueBits is how many bits of a value it says that it keeps.
+	ValueBits int
+}
+
+// FunctionName is that in sstperf.h of an operation on keys, such as "get".
+func (a Abilities) FunctionName(operation string) string {
+	if a.Text {
+		return "sstperf_text_" + operation
+	}
+	return "sstperf_" + operation
+}
+
+// Keys has as many Texts as Numbers for a table of text, and otherwise none.
+type Keys struct {
+	Numbers []uint64
+	Texts   []string
+}
 
 // A Table is one that a library has made. Its methods are the functions of sstperf.h.
 // A batch of 1 calls the plain loops.
 type Table interface {
-	Put(keys, values []uint64, batch int)
-	Get(keys, values []uint64, found []bool, batch int)
-	Delete(keys []uint64, batch int) (present int)
-	Apply(ops []byte, keys, puts, values []uint64, found []bool) (present int)
-	Chain(keys, values []uint64, found []bool)
+	Put(keys Keys, values []uint64, batch int)
+	Get(keys Keys, values []uint64, found []bool, batch int)
+	Delete(keys Keys, batch int) (present int)
+	Apply(ops []byte, keys Keys, puts, values []uint64, found []bool) (present int)
+	Chain(keys Keys, values []uint64, found []bool)
 	// Bytes is 0 if the library does not say.
 	Bytes() int
 	Free()

@@ -10,6 +10,7 @@ import "C"
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"unsafe"
 )
 
@@ -31,17 +32,21 @@ func Open(path string) (*Library, error) {
 	if problem := C.glue_open(name, f); problem != nil {
 		return nil, fmt.Errorf("it cannot be loaded: %s", C.GoString(problem))
 	}
+	l.Abilities = Abilities{
+		Deletes: f.delete != nil, OnlyReads: f.only_reads != nil, Text: bool(f.text), ValueBits: int(C.glue_value_bits(f)),
+		GetsBatches: f.get_batch != nil, PutsBatches: f.put_batch != nil, DeletesBatches: f.delete_batch != nil,
+	}
 	for _, required := range []struct {
 		name    string
 		present bool
-	}{{"new", f.new != nil}, {"free", f.free != nil}, {"put", f.put != nil}, {"get", f.get != nil}, {"delete", f.delete != nil || f.delete_batch == nil}} {
+	}{
+		{"sstperf_new", f.new != nil}, {"sstperf_free", f.free != nil},
+		{l.FunctionName("put"), f.put != nil}, {l.FunctionName("get"), f.get != nil},
+		{l.FunctionName("delete"), f.delete != nil || f.delete_batch == nil},
+	} {
 		if !required.present {
-			return nil, fmt.Errorf("it has no function sstperf_%s; define it as sstperf.h declares it, and in C++ include that header", required.name)
+			return nil, fmt.Errorf("it has no function %s; define it as sstperf.h declares it, and in C++ include that header", required.name)
 		}
-	}
-	l.Abilities = Abilities{
-		Deletes: f.delete != nil, OnlyReads: f.only_reads != nil,
-		GetsBatches: f.get_batch != nil, PutsBatches: f.put_batch != nil, DeletesBatches: f.delete_batch != nil,
 	}
 	return l, nil
 }
@@ -76,27 +81,49 @@ func (t *table) Free() { C.glue_free(t.functions, t.handle) }
 
 func (t *table) Bytes() int { return int(C.glue_bytes(t.functions, t.handle)) }
 
-func (t *table) Put(keys, values []uint64, batch int) {
-	C.glue_put(t.functions, t.handle, words(keys), words(values[:len(keys)]), C.size_t(len(keys)), C.size_t(batch))
+// address is that of the numbers, or of the texts. A Go string is laid out as a sstperf_text is. cgo refuses
+// a pointer to further pointers, so this is a number: the keys are on the heap, where nothing moves, and
+// the caller keeps them alive.
+func (k Keys) address() C.uintptr_t {
+	switch {
+	case len(k.Numbers) == 0:
+		return C.uintptr_t(uintptr(unsafe.Pointer(&noKeys)))
+	case k.Texts != nil:
+		return C.uintptr_t(uintptr(unsafe.Pointer(&k.Texts[:len(k.Numbers)][0])))
+	}
+	return C.uintptr_t(uintptr(unsafe.Pointer(&k.Numbers[0])))
 }
 
-func (t *table) Get(keys, values []uint64, found []bool, batch int) {
-	n := len(keys)
-	C.glue_get(t.functions, t.handle, words(keys), words(values[:n]), start[C.bool](found[:n]), C.size_t(n), C.size_t(batch))
+var noKeys uint64
+
+func (t *table) Put(keys Keys, values []uint64, batch int) {
+	defer runtime.KeepAlive(keys)
+	n := len(keys.Numbers)
+	C.glue_put(t.functions, t.handle, keys.address(), words(values[:n]), C.size_t(n), C.size_t(batch))
 }
 
-func (t *table) Delete(keys []uint64, batch int) int {
-	return int(C.glue_delete(t.functions, t.handle, words(keys), C.size_t(len(keys)), C.size_t(batch)))
+func (t *table) Get(keys Keys, values []uint64, found []bool, batch int) {
+	defer runtime.KeepAlive(keys)
+	n := len(keys.Numbers)
+	C.glue_get(t.functions, t.handle, keys.address(), words(values[:n]), start[C.bool](found[:n]), C.size_t(n), C.size_t(batch))
 }
 
-func (t *table) Apply(ops []byte, keys, puts, values []uint64, found []bool) int {
-	n := len(ops)
-	return int(C.glue_apply(t.functions, t.handle, start[C.uint8_t](ops), words(keys[:n]), words(puts[:n]), words(values[:n]), start[C.bool](found[:n]), C.size_t(n)))
+func (t *table) Delete(keys Keys, batch int) int {
+	defer runtime.KeepAlive(keys)
+	return int(C.glue_delete(t.functions, t.handle, keys.address(), C.size_t(len(keys.Numbers)), C.size_t(batch)))
 }
 
-func (t *table) Chain(keys, values []uint64, found []bool) {
-	n := len(keys)
-	C.glue_chain(t.functions, t.handle, words(keys), words(values[:n]), start[C.bool](found[:n]), C.size_t(n), 0)
+func (t *table) Apply(ops []byte, keys Keys, puts, values []uint64, found []bool) int {
+	defer runtime.KeepAlive(keys)
+	n := len(keys.Numbers)
+	return int(C.glue_apply(t.functions, t.handle, start[C.uint8_t](ops[:n]), keys.address(), words(puts[:n]),
+		words(values[:n]), start[C.bool](found[:n]), C.size_t(n)))
+}
+
+func (t *table) Chain(keys Keys, values []uint64, found []bool) {
+	defer runtime.KeepAlive(keys)
+	n := len(keys.Numbers)
+	C.glue_chain(t.functions, t.handle, keys.address(), words(values[:n]), start[C.bool](found[:n]), C.size_t(n), 0)
 }
 
 // HeapBytes is how much malloc has handed out, or 0 where it does not say.

@@ -52,6 +52,19 @@ func (in Input) WithTexts() *Input {
 	return &in
 }
 
+// Narrowed returns the input for a table that keeps only some bits of a value.
+func (in *Input) Narrowed(mask uint64) *Input {
+	if uint64(len(in.Values)) <= mask {
+		return in
+	}
+	narrow := *in
+	narrow.Values = make([]uint64, len(in.Values))
+	for i, value := range in.Values {
+		narrow.Values[i] = value & mask
+	}
+	return &narrow
+}
+
 // BytesRead is how much of the input a build of that kind goes through.
 func (in *Input) BytesRead(k Kind) int {
 	if k.Probing {

@@ -2,7 +2,11 @@
 // each of sstperf's own tables, and user has those from Go programs and libraries.
 package subject
 
-import "github.com/sstperf/sstperf/harness/internal/input/workload"
+import (
+	"math"
+
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
+)
 
 // A Table is one under measurement. The methods whose throughput is timed hold
 // whole loops, so that the interface costs nothing a key.
@@ -62,7 +66,14 @@ type Structure struct {
 
 // Limits are the reasons why a table cannot do what the others can. The methods
 // that they rule out are never called.
-type Limits struct{ Trace, Deletes, Answers, Latency string }
+type Limits struct {
+	Trace, Deletes, Answers, Latency string
+	// LostBits is how many of a value's 64 bits, from the top, the table does not keep. It is given no value that has them.
+	LostBits int
+}
+
+// ValueMask has the bits that the table keeps.
+func (l Limits) ValueMask() uint64 { return math.MaxUint64 >> l.LostBits }
 
 // Unlimited is embedded by a table that can do everything.
 type Unlimited struct{}

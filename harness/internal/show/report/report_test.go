@@ -27,7 +27,7 @@ const hostile = `</text></svg><script>alert(1)</script>`
 // sample is a stored sweep, as if it did not fit in cache, copied to a second size and kernel.
 func sample(t *testing.T, change results.Row) (rows []results.Row) {
 	t.Helper()
-	stored, _, err := results.ReadFiles("../../results/testdata/format1.csv")
+	stored, _, err := results.ReadFiles(nil, "../../results/testdata/format1.csv")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
@@ -101,11 +102,24 @@ func Notes(f *analysis.Findings) []string {
 	if slices.ContainsFunc(f.Trades, isScaled) {
 		scaled = "Some counts are scaled, because the PMU was shared."
 	}
-	notes := []string{split(f), per, ramSource(f), workSource(f.Work), scaled, Noise(f), selfSized(f), unsteadyLines(f), Timer(f.Trades)}
+	notes := []string{NarrowValues(f), split(f), per, ramSource(f), workSource(f.Work), scaled, Noise(f), selfSized(f), unsteadyLines(f), Timer(f.Trades)}
 	for _, c := range f.Classes {
 		notes = append(notes, tagCost(c), unequalCode(c), slowBaseline(c))
 	}
 	return nonEmpty(append(notes, handicaps(f)...)...)
+}
+
+// NarrowValues names the tables that keep only a part of each value.
+func NarrowValues(f *analysis.Findings) string {
+	narrow := slices.DeleteFunc(slices.Clone(f.Trades), func(t *analysis.Trade) bool { return !isNarrow(t) })
+	var parts []string
+	for _, same := range analysis.Partition(narrow, func(t *analysis.Trade) string { return t.Row[results.ValueBits] }) {
+		parts = append(parts, fmt.Sprintf("%d bits in %s", same[0].Int(results.ValueBits), tableNames(same)))
+	}
+	if parts == nil {
+		return ""
+	}
+	return "* A value has only " + strings.Join(parts, ", and ") + "."
 }
 
 func split(f *analysis.Findings) string {

@@ -36,8 +36,8 @@ func median(above, below string, c results.Column) column {
 	return column{above, below, func(t *analysis.Trade) string { return Figure(t.Median(c)) }}
 }
 
-func ofBuild(above, below string, c results.Column) column {
-	return column{above, below, func(t *analysis.Trade) string { return Figure(t.Build.Median(c)) }}
+func ofBuild(below string, c results.Column) column {
+	return column{"build", below, func(t *analysis.Trade) string { return Figure(t.Build.Median(c)) }}
 }
 
 // tabulate leaves out the columns that would be empty.
@@ -104,13 +104,26 @@ func MainTable(f *analysis.Findings) Table {
 	return tabulate(analysis.WithoutTwins(f.Trades),
 		median(per, "ns", results.NsPerOp), median("CPU", "work", results.CachedNs),
 		column{"wait-", "ing", func(t *analysis.Trade) string { return Figure(t.Waiting()) }},
-		median("", "floor", results.FloorNs), reads, ofBuild("build", "ns", results.NsPerOp), column{"bytes", "a key", Size},
+		median("", "floor", results.FloorNs), reads, ofBuild("ns", results.NsPerOp),
+		column{"bytes", "a key", Size},
 		column{"against", "baseline", func(t *analysis.Trade) string { return brief(t.Change(results.NsPerOp)) }},
 	)
 }
 
-// Size is a table's bytes a key. For one that sizes itself that is their range, if it was measured.
+// Size is a table's bytes a key, with a star that NarrowValues explains.
 func Size(t *analysis.Trade) string {
+	if bytesPerKey(t) != "" && isNarrow(t) {
+		return bytesPerKey(t) + "*"
+	}
+	return bytesPerKey(t)
+}
+
+func isNarrow(t *analysis.Trade) bool {
+	return t.Int(results.ValueBits) > 0 && t.Int(results.ValueBits) < 64
+}
+
+// bytesPerKey is a range for a table that sizes itself, if that was measured.
+func bytesPerKey(t *analysis.Trade) string {
 	least, known := t.Median(results.BytesPerKeyMin)
 	most, _ := t.Median(results.BytesPerKeyMax)
 	if !known || math.Round(least) == math.Round(most) {
@@ -174,11 +187,11 @@ func work(trades []*analysis.Trade, w analysis.Work) Further {
 	}
 	columns := []column{
 		median(per, "instr.", w.Column), median(per, "mispred.", mispredicts),
-		ofBuild("build", "instr.", w.Column), ofBuild("build", "mispred.", mispredicts),
+		ofBuild("instr.", w.Column), ofBuild("mispred.", mispredicts),
 	}
 	if w.Simulated() {
 		kernel := column{"kernel", "that ran", func(t *analysis.Trade) string { return t.Row[results.SimKernel] }}
-		columns = append(columns, ofBuild("build", "RAM", results.SimRAM), kernel)
+		columns = append(columns, ofBuild("RAM", results.SimRAM), kernel)
 	}
 	return Further{"Instructions, " + kind, tabulate(trades, columns...)}
 }

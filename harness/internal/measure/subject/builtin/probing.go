@@ -49,11 +49,12 @@ func newTransform(t subject.Config, seed uint64) (shape.Transform, error) {
 }
 
 type probing struct {
-	subject.Unlimited
 	table *tables.Probing
 	subject.Config
 	removed int
 }
+
+func (p *probing) Limits() subject.Limits { return subject.Limits{LostBits: 32} }
 
 func (p *probing) Len() int { return p.table.Len() }
 

@@ -33,6 +33,7 @@ type (
 		Trace(K, func(offset int))
 	}
 	sizer       interface{ Bytes() int }
+	narrower    interface{ ValueBits() int }
 	quietCloser interface{ Close() }
 )
 
@@ -70,8 +71,9 @@ func inspectGoTable[K subject.Key](create func(int) Table[K], text bool) (found 
 }
 
 type goTable[K subject.Key] struct {
-	table Table[K]
-	batch int
+	table    Table[K]
+	batch    int
+	lostBits int
 	// Each of these is the table, if it has that method and is to use it.
 	getter  batchGetter[K]
 	putter  batchPutter[K]
@@ -80,7 +82,7 @@ type goTable[K subject.Key] struct {
 	quiet   quietDeleter[K]
 }
 
-func newGoTable[K subject.Key](table Table[K], batch int) (*goTable[K], error) {
+func newGoTable[K subject.Key](table Table[K], batch int) (_ *goTable[K], err error) {
 	if table == nil {
 		return nil, errors.New("its New returned nil")
 	}
@@ -92,7 +94,10 @@ func newGoTable[K subject.Key](table Table[K], batch int) (*goTable[K], error) {
 		u.putter, _ = table.(batchPutter[K])
 		u.remover, _ = table.(batchDeleter[K])
 	}
-	return u, nil
+	if narrow, ok := table.(narrower); ok {
+		u.lostBits, err = lostBits(narrow.ValueBits())
+	}
+	return u, err
 }
 
 func has[Method any](table any) bool {
@@ -113,6 +118,7 @@ func (u *goTable[K]) unusedMethods() (notes []string) {
 		{"Delete", "(key %v) bool", u.deleter != nil || u.quiet != nil},
 		{"Trace", "(key %v, visit func(offset int))", has[tracer[K]](u.table)},
 		{"Bytes", "() int%.0v", has[sizer](u.table)},
+		{"ValueBits", "() int%.0v", has[narrower](u.table)},
 		{"Close", "() error%.0v", has[io.Closer](u.table) || has[quietCloser](u.table)},
 	} {
 		_, own := tableType.MethodByName(m.name)
@@ -130,6 +136,7 @@ func (u *goTable[K]) unusedMethods() (notes []string) {
 func (u *goTable[K]) Len() int { return subject.Untold }
 
 func (u *goTable[K]) Limits() (l subject.Limits) {
+	l.LostBits = u.lostBits
 	if !has[tracer[K]](u.table) {
 		l.Trace = fmt.Sprintf("the table has no method Trace(key %v, visit func(offset int))", reflect.TypeFor[K]())
 	}

@@ -12,46 +12,62 @@ import (
 // LibraryKind is a library's kind in the parent, which has had a child inspect it. path is absolute.
 func LibraryKind(path string, found Inspection) subject.Kind {
 	k := kindOf(func() Inspection { return found })
-	k.Library = path
+	k.Library, k.Text = path, found.Text
 	return k
 }
 
 func abilitiesOf(l *library.Library) Inspection {
-	return Inspection{Batches: l.GetsBatches || l.PutsBatches || l.DeletesBatches}
+	return Inspection{Batches: l.GetsBatches || l.PutsBatches || l.DeletesBatches, Text: l.Text}
 }
 
 // InspectLibrary tries out a small table.
 func InspectLibrary(l *library.Library) (Inspection, error) {
-	table, err := l.New(tryOutCapacity)
+	single, err := load(l, tryOutCapacity, 1)
 	if err != nil {
 		return Inspection{}, err
 	}
-	defer table.Free()
-	return abilitiesOf(l), tryOut(false, &loaded{l.Abilities, table, 1}, &loaded{l.Abilities, table, 2})
+	defer single.table.Free()
+	batched := *single
+	batched.batch = 2
+	return abilitiesOf(l), tryOut(l.Text, single, &batched)
 }
 
 // LoadedKind is a library's kind in the child that has opened it.
 func LoadedKind(l *library.Library) subject.Kind {
 	k := kindOf(func() Inspection { return abilitiesOf(l) })
+	k.Text = l.Text
 	k.Make = func(t subject.Config, w subject.Size, _ uint64) (subject.Table, error) {
-		table, err := l.New(w.Keys)
-		return &loaded{l.Abilities, table, t.Batch}, err
+		return load(l, w.Keys, t.Batch)
 	}
 	return k
 }
 
 type loaded struct {
 	library.Abilities
-	table library.Table
-	batch int
+	table           library.Table
+	batch, lostBits int
 }
+
+func load(l *library.Library, capacity, batch int) (*loaded, error) {
+	lost, err := lostBits(l.ValueBits)
+	if err != nil {
+		return nil, err
+	}
+	table, err := l.New(capacity)
+	return &loaded{l.Abilities, table, batch, lost}, err
+}
+
+func keysOf(q workload.Queries) library.Keys { return library.Keys{Numbers: q.Keys, Texts: q.Texts} }
+
+// WhyNoLatency is the reason why single lookups in a library are not timed.
+const WhyNoLatency = "calling into a library takes longer than a lookup; --chain gives the mean latency"
 
 func (l *loaded) Len() int { return subject.Untold }
 
 func (l *loaded) Limits() subject.Limits {
-	lacks := subject.Limits{Trace: "a library does not show what it reads", Latency: "calling into a library takes longer than a lookup; --chain gives the mean latency"}
+	lacks := subject.Limits{Trace: "a library does not show what it reads", Latency: WhyNoLatency, LostBits: l.lostBits}
 	if !l.Deletes {
-		lacks.Deletes = "the library has no function sstperf_delete"
+		lacks.Deletes = "the library has no function " + l.FunctionName("delete")
 	}
 	if l.OnlyReads {
 		lacks.Answers = "it is a bound on tables, and only reads memory"
@@ -62,22 +78,22 @@ func (l *loaded) Limits() subject.Limits {
 func (l *loaded) Build(in *subject.Input) error { return l.Put(in.Writes()) }
 
 func (l *loaded) Put(w subject.Writes) error {
-	l.table.Put(w.Keys, w.Values, l.batch)
+	l.table.Put(keysOf(w.Queries), w.Values, l.batch)
 	return nil
 }
 
 func (l *loaded) Lookup(_ string, q workload.Queries, a *subject.Answers) {
-	l.table.Get(q.Keys, a.Values, a.Found, l.batch)
+	l.table.Get(keysOf(q), a.Values, a.Found, l.batch)
 }
 
-func (l *loaded) Remove(q workload.Queries) int { return l.table.Delete(q.Keys, l.batch) }
+func (l *loaded) Remove(q workload.Queries) int { return l.table.Delete(keysOf(q), l.batch) }
 
 func (l *loaded) Apply(ops []workload.Op, w subject.Writes, a *subject.Answers) (int, error) {
-	return l.table.Apply(pages.Bytes(ops), w.Keys, w.Values, a.Values, a.Found), nil
+	return l.table.Apply(pages.Bytes(ops), keysOf(w.Queries), w.Values, a.Values, a.Found), nil
 }
 
 func (l *loaded) Chain(q workload.Queries, a *subject.Answers) {
-	l.table.Chain(q.Keys, a.Values, a.Found)
+	l.table.Chain(keysOf(q), a.Values, a.Found)
 }
 
 // get and trace are ruled out by its limits.

@@ -4,6 +4,7 @@ package user
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"regexp"
 	"slices"
 	"strconv"
@@ -33,9 +34,9 @@ func CheckName(name string) error {
 
 // An Inspection is what one small table showed.
 type Inspection struct {
-	Batches bool
-	Notes   []string
-	err     error
+	Batches, Text bool
+	Notes         []string
+	err           error
 }
 
 func (i Inspection) failing(err error) Inspection {
@@ -64,8 +65,19 @@ func kindOf(inspect func() Inspection) subject.Kind {
 var (
 	hardKeys = []uint64{0, 1, math.MaxUint64, math.MaxUint64 - 1, 1 << 63, 1 << 32, 1<<32 | 1, 1<<63 | 1, math.MaxUint32, 0xdeadbeef_cafef00d, 0xcafef00d}
 	// hardTexts has one for each of hardKeys.
-	hardTexts = []string{"", "a", "A", "a\x00", "\xff", "é", "12345678", "123456789", strings.Repeat("x", 300) + "a", strings.Repeat("x", 300) + "b", " a"}
+	hardTexts = []string{emptyText, "a", "A", "a\x00", "\xff", "é", "12345678", "123456789", strings.Repeat("x", 300) + "a", strings.Repeat("x", 300) + "b", " a"}
 )
+
+// emptyText points somewhere, as "" does not. A slice in Rust must.
+var emptyText = strings.Repeat("x", 2)[:0]
+
+// lostBits takes how many bits of a value a table says that it keeps.
+func lostBits(kept int) (int, error) {
+	if kept < 1 || kept > 64 {
+		return 0, fmt.Errorf("it says that it keeps %d bits of a value; give 1 to 64", kept)
+	}
+	return 64 - kept, nil
+}
 
 const tryOutCapacity = 64
 
@@ -90,6 +102,7 @@ func tryOut(text bool, views ...subject.Table) error {
 	for turn, value := range []uint64{0xfedcba98_76543210, 0, math.MaxUint64} {
 		for i := range hardKeys {
 			t.want[i] = value - value%2*uint64(i) // the keys differ in value, where that is odd
+			t.want[i] &= views[0].Limits().ValueMask()
 			if err := views[(turn+i)%len(views)].Put(subject.Writes{Queries: t.queries().Slice(i, i+1), Values: []uint64{t.want[i]}}); err != nil {
 				return err
 			}
@@ -126,9 +139,18 @@ func (t tryOutState) check() error {
 		for i := range hardKeys {
 			want, present := t.want[i]
 			if a.Found[i] != present || present && a.Values[i] != want {
-				return a.Wrong(q, i, want, present)
+				return withAdvice(a.Wrong(q, i, want, present), a.Found[i] && present, a.Values[i], want)
 			}
 		}
 	}
 	return nil
+}
+
+// withAdvice adds to the error of a value whose low bits are right.
+func withAdvice(err error, found bool, got, want uint64) error {
+	const convincingBits = 8
+	if right := bits.TrailingZeros64(got ^ want); found && right >= convincingBits {
+		return fmt.Errorf("%w; if it keeps only %d bits of a value, say so with sstperf_value_bits, or in Go with a method ValueBits", err, right)
+	}
+	return err
 }

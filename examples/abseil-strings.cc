@@ -1,0 +1,6 @@
+// Abseil's Swiss table with strings for keys. It looks up views, so a lookup copies no text.
+//   g++ -O2 -DNDEBUG -shared -fPIC -o abseil-strings.so abseil-strings.cc $(pkg-config --libs absl_flat_hash_map)
+#include <absl/container/flat_hash_map.h>
+#include <string>
+#include "sstperf.h"
+SSTPERF_TEXT_MAP(absl::flat_hash_map<std::string, uint64_t>)

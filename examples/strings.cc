@@ -1,0 +1,6 @@
+// The C++ standard library's map, with strings for keys.
+//   g++ -O2 -shared -fPIC -o strings.so strings.cc
+#include <string>
+#include <unordered_map>
+#include "sstperf.h"
+SSTPERF_TEXT_MAP(std::unordered_map<std::string, uint64_t>)

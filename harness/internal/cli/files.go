@@ -1,0 +1,52 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/measure/machine"
+	"github.com/sstperf/sstperf/harness/internal/results"
+)
+
+// readResults reads each group of files as one set of rows.
+func readResults(groups ...[]string) (sets [][]results.Row, warnings []string, _ error) {
+	for _, paths := range groups {
+		free := machine.This().FreeMemory()
+		room := func(bytes int64) error {
+			return checkMemory(free, bytes, "reading the start of it", "take a part of its rows")
+		}
+		rows, about, err := results.ReadFiles(room, paths...)
+		if err != nil {
+			return nil, nil, err
+		}
+		sets, warnings = append(sets, rows), append(warnings, about...)
+	}
+	results.TellKeysApart(slices.Concat(sets...))
+	return sets, warnings, nil
+}
+
+// isOneOf reports whether a file is one of the inputs under any name. The input - is standard input.
+func isOneOf(path string, inputs ...string) bool {
+	output, err := os.Stat(path)
+	return err == nil && output.Mode().IsRegular() && slices.ContainsFunc(inputs, func(path string) bool {
+		input, err := os.Stat(path)
+		if path == "-" {
+			input, err = os.Stdin.Stat()
+		}
+		return err == nil && os.SameFile(input, output)
+	})
+}
+
+// expand takes an argument that names no file as a pattern, which also serves
+// shells that do not expand them.
+func expand(args []string) (paths []string) {
+	for _, arg := range args {
+		matches, _ := filepath.Glob(arg) // a malformed pattern is a missing file
+		if _, err := os.Stat(arg); err == nil || len(matches) == 0 {
+			matches = []string{arg}
+		}
+		paths = append(paths, matches...)
+	}
+	return paths
+}
