@@ -37,17 +37,39 @@ func (s *Scanner) NextRow() (Row, error) {
 		}
 		s.line++
 		r := Row{s.cells[:0], s.line}
-		if s.Divide != nil {
-			var line string
-			line, s.block, _ = strings.Cut(s.block, "\n")
-			r.Cells = s.Divide(line)
-		} else if err := s.fields(&r); err != nil {
-			return Row{Line: r.Line}, err
+		line, after, _ := strings.Cut(s.block, "\n")
+		switch {
+		case s.Divide != nil:
+			r.Cells, s.block = s.Divide(line), after
+		case len(s.Separator) == 1 && s.Inline == "" && (s.Literal || !strings.Contains(line, `"`)):
+			r.Cells, s.block = s.plainFields(r.Cells, line), after
+		default:
+			if err := s.fields(&r); err != nil {
+				return Row{Line: r.Line}, err
+			}
+		}
+		if s.in != nil {
+			s.cells = r.Cells
 		}
 		if r.Width() > 0 {
 			return r, nil
 		}
 	}
+}
+
+// plainFields is the quick way for most lines: those with no quotes, and a separator of one byte.
+func (s *Scanner) plainFields(cells []string, line string) []string {
+	separator, blanks, start := s.Separator[0], s.Separator == Spaces, 0
+	for i := 0; i <= len(line); i++ {
+		if i < len(line) && line[i] != separator && (!blanks || line[i] != '\t') {
+			continue
+		}
+		if cell := Trim(line[start:i]); cell != "" || !blanks {
+			cells = append(cells, cell)
+		}
+		start = i + 1
+	}
+	return cells
 }
 
 // fields scans a record into r.
@@ -64,9 +86,6 @@ func (s *Scanner) fields(r *Row) error {
 		s.block = s.block[len(s.Separator):]
 	}
 	s.block = s.block[min(len(s.block), 1):]
-	if s.in != nil {
-		s.cells = r.Cells
-	}
 	if s.Separator == Spaces {
 		r.Cells = r.Cells[:max(r.Width(), 1)] // spaces at the end of a line divide nothing
 	}

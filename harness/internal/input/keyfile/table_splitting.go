@@ -174,20 +174,21 @@ var splittingRules = []struct {
 	}},
 	{"most rows have spaces", func(c candidates) (splitting, bool) { return c.spaces, c.number > 1 && c.spaces.divided >= half }},
 	{"every row has it equally often", func(c candidates) (splitting, bool) { return c.colons, c.number > 1 && c.colons.alike >= nearlyAll }},
-	{"no mark divides most rows", func(c candidates) (splitting, bool) { return c.whole, true }},
 }
 
-func (c candidates) likeliest() (sp splitting) {
+func (c candidates) likeliest() splitting {
 	for _, rule := range splittingRules {
-		var applies bool
-		if sp, applies = rule.pick(c); applies {
-			if rule.why != "" {
-				sp.why, sp.guessed = rule.why, true
-			}
-			break
+		sp, applies := rule.pick(c)
+		if !applies {
+			continue
 		}
+		if rule.why != "" { // the usual splitting has its own
+			sp.why, sp.guessed = rule.why, true
+		}
+		return sp
 	}
-	return sp
+	c.whole.why = "no mark divides most rows"
+	return c.whole
 }
 
 // splittingFor returns the likeliest splitting that has a column.

@@ -105,7 +105,9 @@ func List(names []string, conjunction string) string {
 func tableNames(trades []*analysis.Trade) string {
 	var names []string
 	for _, t := range trades {
-		names = append(names, t.Row[results.Table])
+		if !slices.Contains(names, t.Row[results.Table]) {
+			names = append(names, t.Row[results.Table])
+		}
 	}
 	return List(names, "and")
 }
