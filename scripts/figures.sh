@@ -4,7 +4,7 @@
 #   scripts/figures.sh FOLDER [NAME...]
 #
 # Each figure's name is that of its file; with no names, all are measured. That needs Valgrind,
-# and takes about half an hour. scripts/peers/run.sh measures Map against other tables.
+# and takes about an hour. scripts/peers/run.sh measures Map against other tables.
 set -euo pipefail
 out=$(realpath "${1:?name a folder}")
 names=" ${*:2} "
@@ -53,7 +53,7 @@ map_benchmarks() {
 	benchmark Cold 1x purego
 }
 
-record verdict rows counters --slots 8M --runs 5
+record verdict rows counters --slots 8M --runs 9
 record kernels-alone rows kernels --k 8 --runs 30
 record kernels-in-a-table rows counters --table linear --k 1,8 --slots 5000,8M --kernel all --runs 5
 record kernels-simulated five_seeds counters --table linear --k 1,8 --slots 500K --llc 2MiB --kernel scalar,avx2 --simulate
@@ -62,4 +62,5 @@ record unshaped rows counters --table oneline,cuckoo,swiss --slots 8M --load 0.8
 record small rows counters --table linear --slots 5000 --batch 1 --miss 0,1 --transform mix,entropic --queries 100K --runs 5
 record paper rows paper
 record benchmarks map_benchmarks
+[ ! -f "$work/verdict.csv" ] || sstperf report "$work/verdict.csv" --force -o "$out/verdict.svg"
 : "${recorded:?no figure has such a name; docs/data lists them}"

@@ -16,8 +16,12 @@ type row map[string]string
 type rows []row
 
 func readFolder(folder string) (all rows) {
-	paths, err := filepath.Glob(filepath.Join(folder, "*-*.csv.gz"))
-	must(err)
+	var paths []string
+	for _, kind := range []string{"numbers", "texts", "simulated"} {
+		some, err := filepath.Glob(filepath.Join(folder, kind+"-*.csv.gz"))
+		must(err)
+		paths = append(paths, some...)
+	}
 	if len(paths) == 0 {
 		log.Fatalf("%s has no result files; make them with run.sh", folder)
 	}

@@ -3,13 +3,14 @@
 #
 #   scripts/peers/run.sh FOLDER
 #
-# It needs what scripts/build-examples.sh does, Valgrind and 8 GiB of memory, and takes
-# about an hour. The variables below change the sizes; an empty one leaves that part out.
+# It needs what scripts/build-examples.sh does, Valgrind and 2 GiB of memory, and takes
+# under an hour. The variables below change the sizes; an empty one leaves that part out.
 set -euo pipefail
 out=$(realpath "${1:?name a folder}")
 cd "$(dirname "$0")"
 
-: "${KEYS=5000 500000 32000000}" "${TEXTS=2000000}" "${SIMULATED=2000000}" "${QUERIES=1M}" "${RUNS=5}" "${UDB3=11}"
+# Boost, Abseil and Go's map are about their fullest at 6.8M keys, and have just doubled at 7.6M.
+: "${KEYS=5000 6800000 7600000}" "${TEXTS=2000000}" "${SIMULATED=1700000}" "${QUERIES=500K}" "${RUNS=5}" "${UDB3=11}"
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -20,8 +21,7 @@ go build -o "$work/udb3" ./udb3
 g++ -std=c++17 -O2 -DNDEBUG -Wall -Werror -o "$work/udb3-boost" udb3/boost/boost.cc
 cd "$work"
 
-tables=Map,Map-small-pages,gomap,intmap,cockroachdb,dolthub
-tables+=,./abseil.so,./abseil-huge.so,./boost.so,./boost-huge.so,./rust.so,./limit.so
+tables=Map,Go-map,intmap,cockroachdb,dolthub,./abseil.so,./boost.so,./rust.so,./limit.so
 
 # sweep NAME KEYS FLAGS... measures tables of so many keys.
 sweep() {

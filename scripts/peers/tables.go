@@ -11,11 +11,11 @@ import (
 	"github.com/sstperf/sstperf/tables"
 )
 
-// Map is among them, so that it is called through the same interface as its Go peers.
+// Map and Go's map are among them, so that all are called through the same interface.
 // Those named -grown start empty, whatever they are told to expect.
 var entries = []harness.Entry{
 	{Name: "Map", New: func(n int) harness.Table { return tables.NewMap(n) }},
-	{Name: "Map-small-pages", New: smallPages},
+	{Name: "Go-map", New: func(n int) harness.Table { return make(goMap, n) }},
 	{Name: "Map-grown", New: func(int) harness.Table { return new(tables.Map) }},
 	{Name: "gomap-grown", New: func(int) harness.Table { return goMap{} }},
 	{Name: "intmap", New: func(n int) harness.Table { return intMap{intmap.New[uint64, uint64](n)} }},
@@ -36,12 +36,6 @@ func (m copyingMap) Get(key string) (uint64, bool) {
 	return value, found
 }
 
-func smallPages(capacity int) harness.Table {
-	m, err := tables.NewMapWith(capacity, tables.MapConfig{Tuning: tables.Tuning{NoHugePages: true}})
-	must(err)
-	return m
-}
-
 type intMap struct{ *intmap.Map[uint64, uint64] }
 
 func (m intMap) Delete(key uint64) bool { return m.Del(key) }
@@ -54,3 +48,5 @@ func (m goMap) Get(key uint64) (uint64, bool) {
 	value, found := m[key]
 	return value, found
 }
+
+func (m goMap) Delete(key uint64) { delete(m, key) }

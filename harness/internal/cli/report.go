@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -16,7 +17,8 @@ func reportCommand() *cobra.Command {
 		Use:   "report FILE...",
 		Short: "Draw result files as one self-contained HTML page",
 		Example: `  sstperf report run.csv
-  sstperf report shard-*.csv paper.csv -o all.html`,
+  sstperf report shard-*.csv paper.csv -o all.html
+  sstperf report run.csv -o lookups.svg      only the first chart`,
 		RunE: action(func(_ context.Context, args []string) error { return runReport(expand(args), to) }),
 	}
 	to.addFile(cmd.Flags(), "write the page to this `file`; - is standard output")
@@ -38,7 +40,12 @@ func runReport(paths []string, to outputFlags) error {
 	for _, path := range paths {
 		names = append(names, filepath.Base(path))
 	}
-	page, err := report.Page(sets[0], names, warnings)
+	var page []byte
+	if strings.EqualFold(filepath.Ext(to.path), ".svg") {
+		page, err = report.FirstChart(sets[0])
+	} else {
+		page, err = report.Page(sets[0], names, warnings)
+	}
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/sstperf/sstperf/harness/internal/textio"
-	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
 // required are the columns without which a file is not a result file.
@@ -188,21 +187,17 @@ func (p *parser) complete(row Row) {
 	}
 }
 
-// describedLLC is how files without llc_bytes say it, in model_geometry.
-var describedLLC = regexp.MustCompile(`LLC ([\d.]+) (\w+) \d+-way \((\S+)\)`)
-
+// completeCache is for files without llc_bytes.
 func completeCache(row Row) {
-	m := describedLLC.FindStringSubmatch(row[ModelGeometry])
-	if m == nil {
+	caches := row.Caches()
+	if len(caches) == 0 {
 		return
 	}
-	size, _ := strconv.ParseFloat(m[1], 64)
-	unit, _ := units.ParseBytes("1" + m[2])
-	bytes := math.Round(size * float64(unit))
+	bytes, source := caches[len(caches)-1].Bytes, caches[len(caches)-1].Source
 	row.SetExact(LLCBytes, bytes)
-	row[LLCSource] = m[3]
+	row[LLCSource] = source
 	// No measurement stood behind an assumed size.
-	if each, sized := row.Number(BytesPerKey); sized && m[3] != Assumed {
+	if each, sized := row.Number(BytesPerKey); sized && source != Assumed {
 		row[FitsCache] = Switch(each*float64(row.Int(Keys)) <= bytes)
 	}
 }

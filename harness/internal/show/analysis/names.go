@@ -45,6 +45,18 @@ func (t *Trade) Role() string {
 	return t.Title()
 }
 
+// FamilyRole is the Role of a shaped probing table without its K: "linear, given tag".
+func (t *Trade) FamilyRole() string {
+	name := t.Row[results.Table]
+	if t.Row[results.Transform] != results.Mix {
+		name += " " + t.Row[results.Transform]
+	}
+	if t.NeedsTag() {
+		return name + ", given tag"
+	}
+	return name + ", key only"
+}
+
 // Op is what the time is of.
 func (t *Trade) Op() string {
 	if t.Writes() {

@@ -1,21 +1,47 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/chart"
 	"github.com/sstperf/sstperf/harness/internal/show/say"
+	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
-// This file has the charts of one setting. They draw the trades that its findings show, so
-// they have the figures of the text.
+// This file has the charts of one setting. They draw the trades that its findings show, so they have
+// the figures of the text. Batches and single keys never share a chart, or in the first one a group.
 
-type trade = *analysis.Trade
+func (d *drawer) firstFigure(f *analysis.Findings) []figure {
+	return d.draw(kind{"Time of a lookup", "--table linear,oneline"}, d.timeBars(f))
+}
 
-// mostCurves keeps a chart legible.
-const mostCurves = 14
+func (d *drawer) furtherFigures(f *analysis.Findings) []figure {
+	return slices.Concat(
+		d.draw(kind{"Total time against lookups a key", "--k 1,8"}, eachClass(f, d.totalTime)),
+		d.draw(kind{"Gain against K", "--table linear --k 1,2,4,8"}, eachClass(f, d.gainByK)),
+		d.draw(kind{"Instructions against RAM accesses", "--simulate"}, eachClass(f, d.tradeScatter)),
+		d.draw(kind{"Memory against time", "--table linear,oneline,gomap"}, eachClass(f, d.memoryScatter)),
+		d.draw(kind{"Latency tails", "--latency"}, d.latencyTails(f)),
+		d.draw(kind{"Probe tails", "--table linear,double"}, d.probeTails(f)),
+	)
+}
+
+func eachClass(f *analysis.Findings, draw func(*analysis.Findings, analysis.Class) figure) (all []figure) {
+	for _, class := range f.Classes {
+		all = append(all, draw(f, class))
+	}
+	return all
+}
+
+// titled names a chart in full, since it may be saved and shown alone.
+func titled(what string, batched, text bool, setting string) string {
+	return what + ", " + strings.ToLower(say.Manner(analysis.Class{Batched: batched, Text: text})) + ": " + setting
+}
 
 // extremes keeps the lowest and highest K of each table.
 func extremes(trades []trade) []trade {
@@ -26,125 +52,170 @@ func extremes(trades []trade) []trade {
 	return slices.DeleteFunc(slices.Clone(trades), func(t trade) bool { return t.Shaped() && t.Int(results.K) < highest[t.Row[results.Table]] })
 }
 
-// few is what a chart with a curve for each trade shows.
-func few(f *analysis.Findings) []trade {
-	kept := extremes(f.Shown())
-	return kept[:min(len(kept), mostCurves)]
-}
-
-// legendName says how a table was given its keys, so that a batch never passes for single lookups.
-func legendName(t trade) string {
-	if t.Batched() {
-		return t.Name() + ", in batches"
+// conditions says what was unequal, and what a chart of so many tables leaves out.
+func conditions(f *analysis.Findings, tables int) string {
+	text := say.Handicaps(f)
+	if len(f.Shown()) < len(analysis.WithoutTwins(f.Trades)) {
+		text += " Each table is on the fastest code that it was run with."
 	}
-	return t.Name() + ", one at a time"
+	if tables > chart.MostCurves {
+		text += fmt.Sprintf(" Only the first %d tables are drawn.", chart.MostCurves)
+	}
+	return text
 }
 
-func conditions(f *analysis.Findings) string {
-	return "Each table is on the fastest code that it was run with. " + say.Handicaps(f)
+func (d *drawer) timeBars(f *analysis.Findings) []figure {
+	first := f.Trades[0]
+	bars := chart.Rows{
+		Title: "Time of " + first.AnOp() + ": " + f.Setting, Axis: chart.Axis{Label: "ns " + first.AnOp() + "; shorter is faster"},
+		Parts: [2]string{"CPU work", "waiting for memory"}, Tick: "floor",
+	}
+	for _, class := range f.Classes {
+		group := chart.Group{Title: say.Manner(class)}
+		for _, t := range slices.SortedStableFunc(slices.Values(class.Shown), analysis.ByTime) {
+			row := chart.Row{Name: t.Role(), Style: d.style(t), Bar: interval(t.Time()), Note: units.Figure(t.Time().Median)}
+			row.Strong, _ = t.Median(results.CachedNs)
+			row.Tick, _ = t.Median(results.FloorNs)
+			if change := say.Brief(t.Change(results.NsPerOp)); change != "" {
+				row.Note += " (" + change + ")"
+			}
+			group.Rows = append(group.Rows, row)
+		}
+		bars.Groups = append(bars.Groups, group)
+	}
+	return []figure{{chart: bars, Caption: "An interval is the 95% one of the median, or with fewer than six runs their range. " + conditions(f, 0)}}
 }
 
-// scatter has a mark for each table.
-func scatter(f *analysis.Findings, x, y results.Column, modelled bool) (curves []curve) {
-	for style, t := range few(f) {
-		curves = append(curves, curve{name: legendName(t), style: style, noLine: true, modelled: modelled, points: []point{{x: t.Estimate(x), y: t.Estimate(y)}}})
+// gainAxis is the same in all charts of the gain.
+var gainAxis = chart.Axis{Label: "speed, as a multiple of that with no shaping", Unit: "x"}
+
+const gainCaption = "Above the line at 1x, a table is faster than its own scheme with no shaping, or if it has none, than linear probing. "
+
+func (d *drawer) gainByK(f *analysis.Findings, class analysis.Class) figure {
+	plane := chart.Plane{
+		Title: titled("Gain against K", class.Batched, class.Text, f.Setting),
+		X:     chart.Axis{Label: "K, the forms of each key", Log: true, Chosen: true}, Y: gainAxis, Level: 1,
+	}
+	shaped := slices.DeleteFunc(slices.Clone(class.Shown), func(t trade) bool { return !t.Probing() || !t.Shaped() || t.Base == nil })
+	for _, family := range analysis.Partition(shaped, (*analysis.Trade).FamilyKey) {
+		curve := d.sweep(family, func(t trade) float64 { return float64(t.Int(results.K)) }, gain)
+		if len(curve.Points) > 1 {
+			curve.Name = family[0].FamilyRole()
+			curve.Points = slices.Insert(curve.Points, 0, chart.Point{X: chart.Exactly(1), Y: chart.Exactly(1)})
+			plane.Curves = append(plane.Curves, curve)
+		}
+	}
+	return figure{chart: plane, Caption: gainCaption + conditions(f, len(plane.Curves))}
+}
+
+func (d *drawer) totalTime(f *analysis.Findings, class analysis.Class) figure {
+	const fewest, most, pointsADecade = 0.01, 100, 8
+	op := f.Trades[0].Op()
+	plane := chart.Plane{
+		Title: titled("Total time", class.Batched, class.Text, f.Setting),
+		X:     chart.Axis{Label: op + "s of each key", Log: true}, Y: chart.Axis{Label: "ns a key, for the build and the " + op + "s", Log: true},
+	}
+	var repaid []string
+	for _, t := range extremes(class.Shown) {
+		build, built := t.Build.Median(results.NsPerOp)
+		if !built {
+			continue
+		}
+		total := func(lookups float64) chart.Point {
+			return chart.Point{X: chart.Exactly(lookups), Y: chart.Exactly(build + lookups*t.Time().Median)}
+		}
+		curve := chart.Curve{Name: t.Role(), Style: d.style(t), Computed: true}
+		for step := range 1 + int(pointsADecade*math.Log10(most/fewest)) {
+			curve.Points = append(curve.Points, total(fewest*math.Pow(10, float64(step)/pointsADecade)))
+		}
+		plane.Curves = append(plane.Curves, curve)
+		lookups, _ := t.BreakEven()
+		if lookups < fewest || lookups > most {
+			continue
+		}
+		plane.Rings = append(plane.Rings, total(lookups))
+		repaid = append(repaid, units.Figure(lookups)+" for "+t.Name())
+		if answer, given := class.AnswerFor(analysis.GivenTag); given && answer.Trade == t {
+			plane.Uprights = append(plane.Uprights, chart.Upright{Name: "shaping breaks even at " + units.Figure(lookups), At: lookups})
+		}
+	}
+	caption := "Worked out from the median times. "
+	if repaid != nil {
+		caption += "A ring is where a slower build than the baseline's has been repaid: at " + say.List(repaid, "and") + ". "
+	}
+	return figure{chart: plane, Caption: caption + conditions(f, len(plane.Curves))}
+}
+
+// scatter has a mark for each table that has both figures.
+func (d *drawer) scatter(class analysis.Class, x, y results.Column, unmeasured bool) (curves []chart.Curve) {
+	for _, t := range extremes(class.Shown) {
+		if t.Estimate(x).Known() && t.Estimate(y).Known() {
+			point := chart.Point{X: interval(t.Estimate(x)), Y: interval(t.Estimate(y))}
+			curves = append(curves, chart.Curve{Name: t.Role(), Style: d.style(t), Points: []chart.Point{point}, Unmeasured: unmeasured})
+		}
 	}
 	return curves
 }
 
-// tradeChart has both sides of the trade.
-func tradeChart(f *analysis.Findings) (chart, string) {
-	per, kind := f.Trades[0].AnOp(), "counted"
+func (d *drawer) tradeScatter(f *analysis.Findings, class analysis.Class) figure {
+	per, how := f.Trades[0].AnOp(), "counted"
 	if f.Work.Simulated() {
-		kind = "simulated"
+		how = "simulated"
 	}
-	return chart{
-		x: axis{label: kind + " instructions " + per}, y: axis{label: f.Traffic.Noun() + " " + per},
-		curves: scatter(f, f.Work.Column, f.Traffic.Column, !f.Traffic.Counted()),
-	}, "Down and to the left is better. " + say.Sources(f)
-}
-
-func memoryChart(f *analysis.Findings) (chart, string) {
-	caption := conditions(f)
-	if slices.ContainsFunc(f.Trades, (*analysis.Trade).NeedsTag) {
-		caption += " A reader who is given the tag must also keep it somewhere, which is not counted here."
+	plane := chart.Plane{
+		Title: titled("Instructions against RAM accesses", class.Batched, class.Text, f.Setting),
+		X:     chart.Axis{Label: how + " instructions " + per}, Y: chart.Axis{Label: f.Traffic.Noun() + " " + per},
+		Curves: d.scatter(class, f.Work.Column, f.Traffic.Column, !f.Traffic.Counted() || f.Work.Simulated()),
 	}
-	return chart{
-		x: axis{label: "memory (bytes a key)"}, y: axis{label: f.Trades[0].Op() + " time (ns)"},
-		curves: scatter(f, results.BytesPerKey, results.NsPerOp, false),
-	}, caption
-}
-
-// shapingChart follows each probing table from shaping off to its highest K.
-func shapingChart(f *analysis.Findings) (chart, string) {
-	c := chart{x: axis{label: "build time (ns a key)"}, y: axis{label: f.Traffic.Noun() + " " + f.Trades[0].AnOp()}}
-	column := f.Traffic.Column
 	if f.Cache.HoldsAll {
-		c.y.label, column = "cache lines read a lookup", results.LinesPerOp
+		plane.Y.Label, plane.Curves = "cache lines read "+per, d.scatter(class, f.Work.Column, results.LinesPerOp, f.Work.Simulated())
 	}
-	for _, class := range f.Classes {
-		for _, highest := range class.Exchanges {
-			if !highest.Probing() || len(c.curves) == mostCurves {
-				continue
-			}
-			family := slices.DeleteFunc(slices.Clone(class.Shown), func(t trade) bool { return !t.Shaped() || t.FamilyKey() != highest.FamilyKey() })
-			slices.SortFunc(family, func(a, b trade) int { return a.Int(results.K) - b.Int(results.K) })
-			cv := curve{name: highest.Family() + ", " + highest.Code(), style: len(c.curves), modelled: !f.Traffic.Counted()}
-			for _, t := range append([]trade{highest.Base}, family...) {
-				cv.points = append(cv.points, point{t.Build.Estimate(results.NsPerOp), t.Estimate(column), "K=" + t.Row[results.K]})
-			}
-			c.curves = append(c.curves, cv)
-		}
-	}
-	return c, say.Sources(f)
+	return figure{chart: plane, Caption: "Down and to the left is better. A hollow mark was not counted. " + say.Sources(f)}
 }
 
-// quantileChart has a row for each trade that has one of the columns, and a mark for each of those.
-func quantileChart(f *analysis.Findings, label string, columns []results.Column, names []string) chart {
-	c := chart{x: axis{label: label, log: true}}
-	var shown []trade
-	for _, alike := range analysis.Partition(few(f), (*analysis.Trade).DesignKey) { // single lookups are the same in either class
-		if t := alike[0]; slices.ContainsFunc(columns, func(c results.Column) bool { return t.Estimate(c).Known() }) {
-			shown = append(shown, t)
-			c.y.names = append(c.y.names, t.Name())
-		}
+func (d *drawer) memoryScatter(f *analysis.Findings, class analysis.Class) figure {
+	plane := chart.Plane{
+		Title: titled("Memory against time", class.Batched, class.Text, f.Setting),
+		X:     chart.Axis{Label: "bytes a key"}, Y: chart.Axis{Label: "ns " + f.Trades[0].AnOp()},
 	}
-	for style, column := range columns {
-		cv := curve{name: names[style], style: style, noLine: true}
-		for row, t := range shown {
-			// A little apart, since the three can be equal.
-			cv.points = append(cv.points, point{x: t.Estimate(column), y: exactly(float64(row) + 0.15*float64(style-1))})
+	caption := "Down and to the left is better. "
+	for _, curve := range d.scatter(class, results.BytesPerKey, results.NsPerOp, false) {
+		t := class.Shown[slices.IndexFunc(class.Shown, func(t trade) bool { return t.Role() == curve.Name })]
+		if least, ranged := t.Median(results.BytesPerKeyMin); ranged {
+			curve.Points[0].X.Low = least
+			curve.Points[0].X.High, _ = t.Median(results.BytesPerKeyMax)
+			caption = "Down and to the left is better. A level line is the range of a table's size over one doubling of the keys. "
 		}
-		c.curves = append(c.curves, cv)
+		plane.Curves = append(plane.Curves, curve)
 	}
-	return c
+	if slices.ContainsFunc(class.Shown, (*analysis.Trade).NeedsTag) {
+		caption += "A reader who is given the tags must also keep them, which is not counted. "
+	}
+	return figure{chart: plane, Caption: caption + conditions(f, len(plane.Curves))}
 }
 
-func tailChart(f *analysis.Findings) (chart, string) {
+// tails has a row for each design that has one of the columns. These are the same in either class.
+func (d *drawer) tails(f *analysis.Findings, title, label string, columns []results.Column, names []string) chart.Rows {
+	var rows []chart.Row
+	for _, alike := range analysis.Partition(extremes(f.Shown()), (*analysis.Trade).DesignKey) {
+		t := alike[0]
+		row := chart.Row{Name: t.Role(), Style: d.style(t)}
+		for _, column := range columns {
+			row.Dots = append(row.Dots, interval(t.Estimate(column)))
+		}
+		if slices.ContainsFunc(columns, func(c results.Column) bool { return t.Estimate(c).Known() }) {
+			rows = append(rows, row)
+		}
+	}
+	return chart.Rows{Title: title + ": " + f.Setting, Axis: chart.Axis{Label: label, Log: true}, Dots: names, Groups: []chart.Group{{Rows: rows}}}
+}
+
+func (d *drawer) probeTails(f *analysis.Findings) []figure {
 	columns := []results.Column{results.ProbesMean, results.ProbesP95, results.ProbesP99}
-	return quantileChart(f, "slots inspected a lookup", columns, []string{"mean", "95th percentile", "99th percentile"}),
-		"Exact, from replaying the lookups. A table of whole lines compares four slots at once."
+	dots := d.tails(f, "Probe tails", "slots inspected a lookup", columns, []string{"mean", "p95", "p99"})
+	return []figure{{chart: dots, Caption: "These are exact, from replaying the lookups. oneline and cuckoo inspect a line's four slots at once."}}
 }
 
-func latencyChart(f *analysis.Findings) (chart, string) {
-	return quantileChart(f, "time of a single lookup (ns)", results.Latencies, say.Quantiles), say.Timer(f.Trades)
-}
-
-func totalChart(f *analysis.Findings) (chart, string) {
-	c := chart{x: axis{label: "lookups for each key", log: true}, y: axis{label: "build and lookups (ns a key)", log: true}}
-	for style, t := range few(f) {
-		build := t.Build.Estimate(results.NsPerOp)
-		if !build.Known() {
-			continue
-		}
-		total := func(lookups float64) point {
-			return point{x: exactly(lookups), y: exactly(build.Median + lookups*t.Time().Median)}
-		}
-		cv := curve{name: legendName(t), style: style, noMarks: true}
-		for exponent := -2.0; exponent <= 2; exponent += 0.125 {
-			cv.points = append(cv.points, total(math.Pow(10, exponent)))
-		}
-		c.curves = append(c.curves, cv)
-	}
-	return c, conditions(f) + " Computed from the median build and lookup times. Where two lines cross, the slower build has been repaid."
+func (d *drawer) latencyTails(f *analysis.Findings) []figure {
+	return []figure{{chart: d.tails(f, "Latency tails", "ns for one lookup alone", results.Latencies, say.Quantiles), Caption: say.Timer(f.Trades)}}
 }

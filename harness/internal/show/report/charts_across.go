@@ -7,22 +7,35 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/chart"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
 // This file has the charts that span several settings.
 
-// tradesOf returns the trades that may stand for their tables.
-func tradesOf(settings []*analysis.Findings) (all []trade) {
-	for _, f := range settings {
-		all = append(all, analysis.WithoutTwins(f.Trades)...)
+// ofTables are the columns in which the trades of one setting differ.
+var ofTables = []results.Column{results.Table, results.K, results.Transform, results.Lookup, results.Kernel, results.Prefetch, results.Batch}
+
+// figuresAcross takes the settings of one machine, the weightiest first, and its rows.
+func (d *drawer) figuresAcross(all []*analysis.Findings, rows []results.Row) (figures []figure) {
+	sources := analysis.Partition(all, func(f *analysis.Findings) string { return f.Trades[0].Key(results.KeySource, results.Pattern) })
+	if len(sources) == 0 {
+		sources = append(sources, nil) // so that the page names the flags that would fill them
 	}
-	return all
+	for _, source := range sources {
+		sizes := widest(source, results.Slots, results.Keys, results.Queries)
+		figures = slices.Concat(figures,
+			d.draw(kind{"Gain against size", "--table linear --slots 5000,500K,16M"}, d.gainBySize(sizes)),
+			d.draw(kind{"Time against size", "--slots 5000,500K,16M"}, d.timeBySize(sizes)),
+			d.draw(kind{"Gain against load", "--table linear --load 0.5,0.8,0.95"}, d.gainByLoad(source)),
+			d.draw(kind{"Time against writes", "--update 0,0.2,0.5"}, d.timeByWrites(source)),
+		)
+	}
+	return append(figures, d.draw(kind{"Kernels", "--kernel all"}, d.kernelBars(all, rows))...)
 }
 
 // widest returns the largest set of settings that differ only in some columns.
 func widest(settings []*analysis.Findings, free ...results.Column) []*analysis.Findings {
-	ofTables := []results.Column{results.Table, results.K, results.Transform, results.Lookup, results.Kernel, results.Prefetch, results.Batch}
 	fixed := analysis.Without(slices.Concat(analysis.Settings, analysis.Host), append(free, ofTables...)...)
 	var most []*analysis.Findings
 	for _, family := range analysis.Partition(settings, func(f *analysis.Findings) string { return f.Trades[0].Key(fixed...) }) {
@@ -33,102 +46,179 @@ func widest(settings []*analysis.Findings, free ...results.Column) []*analysis.F
 	return most
 }
 
-// addSweep draws the time of some trades against x, if there are several.
-func (c *chart) addSweep(name string, trades []trade, x func(trade) float64) {
-	cv := curve{name: name, style: len(c.curves)}
+// sweep is the curve of one table's trades.
+func (d *drawer) sweep(trades []trade, x func(trade) float64, y func(trade) (chart.Interval, bool)) chart.Curve {
+	curve := chart.Curve{Name: trades[0].Role(), Style: d.style(trades[0])}
 	for _, t := range trades {
-		cv.points = append(cv.points, point{x: exactly(x(t)), y: t.Time()})
+		if value, known := y(t); known {
+			curve.Points = append(curve.Points, chart.Point{X: chart.Exactly(x(t)), Y: value})
+		}
 	}
-	slices.SortFunc(cv.points, func(a, b point) int { return cmp.Compare(a.x.Median, b.x.Median) })
-	cv.points = slices.CompactFunc(cv.points, func(a, b point) bool { return a.x == b.x })
-	if len(cv.points) > 1 && len(c.curves) < mostCurves {
-		c.curves = append(c.curves, cv)
-	}
+	slices.SortStableFunc(curve.Points, func(a, b chart.Point) int { return cmp.Compare(a.X.Value, b.X.Value) })
+	curve.Points = slices.CompactFunc(curve.Points, func(a, b chart.Point) bool { return a.X == b.X })
+	return curve
 }
 
-func shownOf(settings []*analysis.Findings) (all []trade) {
+func timeOf(t trade) (chart.Interval, bool) { return interval(t.Time()), t.Timed() }
+
+// A swept chart has a curve for each design, through several settings.
+type swept struct {
+	what, held, caption string
+	plane               chart.Plane
+	x                   func(trade) float64
+	y                   func(trade) (chart.Interval, bool)
+}
+
+// sweeps draws one for each class.
+func (d *drawer) sweeps(settings []*analysis.Findings, s swept) (figures []figure) {
+	var shown []trade
 	for _, f := range settings {
-		all = append(all, f.Shown()...)
+		shown = append(shown, f.Shown()...)
 	}
-	return extremes(all)
-}
-
-func sizeChart(settings []*analysis.Findings) (chart, string) {
-	c := chart{x: axis{label: "table size (slots)", log: true}, y: axis{label: "lookup time (ns)", log: true}}
-	family := widest(settings, results.Slots, results.Keys, results.Queries)
-	if family == nil {
-		return c, ""
-	}
-	for _, alike := range analysis.Partition(shownOf(family), legendName) {
-		c.addSweep(legendName(alike[0]), alike, func(t trade) float64 { return float64(t.Int(results.Slots)) })
-	}
-	first := family[0].Trades[0]
-	setting := append([]string{"Load " + first.Row[results.Load], first.Row[results.Pattern] + " keys"}, first.Unusual()...)
-	return c, strings.Join(setting, ", ") + ". A slot is 16 bytes. " + conditions(family[0])
-}
-
-// writesChart has curves that sweep one of the two shares of writes, and hold the other.
-func writesChart(settings []*analysis.Findings) (chart, string) {
-	c := chart{x: axis{label: "share of writes (%)"}, y: axis{label: "time (ns an operation)"}}
-	family := widest(settings, results.Update, results.Churn, results.Phase)
-	if family == nil {
-		return c, ""
-	}
-	writes := func(t trade) float64 {
-		update, _ := t.Number(results.Update)
-		churn, _ := t.Number(results.Churn)
-		return 100 * (update + churn)
-	}
-	for _, alike := range analysis.Partition(shownOf(family), legendName) {
-		for _, share := range []struct{ swept, held results.Column }{{results.Update, results.Churn}, {results.Churn, results.Update}} {
-			for _, same := range analysis.Partition(alike, func(t trade) string { return t.Row[share.held] }) {
-				c.addSweep(strings.TrimSpace(legendName(same[0])+": "+string(share.swept)+" "+same[0].Describe(share.held)), same, writes)
+	for _, class := range analysis.ByClass(extremes(shown)) {
+		plane := s.plane
+		plane.Title = titled(s.what, class[0].Batched(), class[0].TakesText(), s.held)
+		for _, design := range analysis.Partition(class, (*analysis.Trade).DesignKey) {
+			if curve := d.sweep(design, s.x, s.y); len(curve.Points) > 1 {
+				plane.Curves = append(plane.Curves, curve)
 			}
 		}
+		figures = append(figures, figure{chart: plane, Caption: s.caption + conditions(settings[0], len(plane.Curves))})
 	}
-	first := family[0].Trades[0]
-	return c, units.Count(first.Int(results.Slots)) + " slots, load " + first.Row[results.Load] +
-		". An update overwrites a value; churn deletes one key and inserts another. " + conditions(family[0])
+	return figures
 }
 
-// addRungs draws the times of some series, each on the row of its code.
-func (c *chart) addRungs(name string, all []*analysis.Series, code func(*analysis.Series) string) {
-	codes := analysis.Partition(all, code)
-	if len(codes) < 2 || len(c.curves) == mostCurves {
-		return
+// slotBytes is the size of a slot in the probing tables, and so in the baseline.
+const slotBytes = 16
+
+// bySize marks the machine's caches. One that --llc gave has no bearing on times.
+func bySize(settings []*analysis.Findings, what string, y chart.Axis) swept {
+	first := settings[0].Trades[0]
+	s := swept{
+		what: what, held: strings.Join(append([]string{first.Row[results.Pattern] + " keys at load " + first.Row[results.Load]}, first.Unusual()...), ", "),
+		plane: chart.Plane{X: chart.Axis{Label: "bytes in a table of 16-byte slots", Log: true}, Y: y},
+		x:     func(t trade) float64 { return slotBytes * float64(t.Int(results.Slots)) },
 	}
-	cv := curve{name: name, style: len(c.curves)}
-	for _, same := range codes {
-		if !slices.Contains(c.y.names, code(same[0])) {
-			c.y.names = append(c.y.names, code(same[0]))
+	modelled := slices.MaxFunc(settings[0].Trades, func(a, b trade) int { return len(a.Caches()) - len(b.Caches()) })
+	for _, cache := range modelled.Caches() {
+		name := cache.Level
+		if cache.Source == results.Assumed {
+			name += ", assumed"
 		}
-		row := slices.Index(c.y.names, code(same[0]))
-		cv.points = append(cv.points, point{x: same[0].Estimate(results.NsPerOp), y: exactly(float64(row))})
+		if cache.Source != results.FromFlag {
+			s.plane.Uprights = append(s.plane.Uprights, chart.Upright{Name: name, At: cache.Bytes})
+			s.caption = "Dotted lines are the sizes of the caches. "
+		}
 	}
-	c.curves = append(c.curves, cv)
+	return s
 }
 
-// ladderChart uses lookups if any ran on several kinds of code, or else the rows of "sstperf kernels".
-func ladderChart(settings []*analysis.Findings, rows []results.Row) (chart, string) {
-	c := chart{x: axis{label: "lookup time (ns)", log: true}}
-	ofSetting := analysis.Without(analysis.Settings, results.Table, results.K, results.Transform, results.Lookup, results.Kernel, results.Prefetch, results.Batch)
-	// Across builds too, since a purego build is a rung of its own.
+func (d *drawer) gainBySize(settings []*analysis.Findings) []figure {
+	if len(settings) < 2 {
+		return nil
+	}
+	s := bySize(settings, "Gain against size", gainAxis)
+	s.y, s.plane.Level, s.caption = gain, 1, gainCaption+s.caption
+	return d.sweeps(settings, s)
+}
+
+func (d *drawer) timeBySize(settings []*analysis.Findings) []figure {
+	if len(settings) < 2 {
+		return nil
+	}
+	s := bySize(settings, "Time against size", chart.Axis{Label: "ns " + settings[0].Trades[0].AnOp(), Log: true})
+	s.y = timeOf
+	return d.sweeps(settings, s)
+}
+
+// gainByLoad holds the slots, or with keys from a file, the keys.
+func (d *drawer) gainByLoad(source []*analysis.Findings) []figure {
+	if len(source) < 2 {
+		return nil
+	}
+	varying, heldColumn := results.Keys, results.Slots
+	if source[0].Trades[0].Row[results.Pattern] == results.FilePattern {
+		varying, heldColumn = results.Slots, results.Keys
+	}
+	settings := widest(source, results.Load, varying, results.Queries)
+	first := settings[0].Trades[0]
+	held := units.Count(first.Int(heldColumn)) + " " + string(heldColumn)
+	return d.sweeps(settings, swept{
+		what: "Gain against load", held: strings.Join(append([]string{held}, first.Unusual()...), ", "), caption: gainCaption,
+		plane: chart.Plane{X: chart.Axis{Label: "load: the share of slots that are filled", Chosen: true}, Y: gainAxis, Level: 1},
+		x:     func(t trade) float64 { return numberIn(t, results.Load) }, y: gain,
+	})
+}
+
+func numberIn(t trade, c results.Column) float64 {
+	v, _ := t.Number(c)
+	return v
+}
+
+// timeByWrites sweeps one of the two shares of writes, and holds the other.
+func (d *drawer) timeByWrites(source []*analysis.Findings) (figures []figure) {
+	for _, share := range []struct {
+		swept, held results.Column
+		label       string
+	}{
+		{results.Update, results.Churn, "share that overwrites a value"},
+		{results.Churn, results.Update, "share that deletes a key and inserts another"},
+	} {
+		settings := widest(source, share.swept, results.Phase)
+		if len(settings) < 2 {
+			continue
+		}
+		first := settings[0].Trades[0]
+		held := units.Plural(first.Int(results.Keys), "key") + ", " + first.Describe(results.Load, share.held, results.Miss)
+		figures = append(figures, d.sweeps(settings, swept{
+			what: "Time against writes", held: held,
+			plane: chart.Plane{X: chart.Axis{Label: share.label, Unit: "%", Chosen: true}, Y: chart.Axis{Label: "ns an operation"}},
+			x:     func(t trade) float64 { return 100 * numberIn(t, share.swept) }, y: timeOf,
+		})...)
+	}
+	return figures
+}
+
+// kernelBars has the lookups of the first setting that ran on several kinds of code, and the rows of "sstperf kernels".
+func (d *drawer) kernelBars(settings []*analysis.Findings, rows []results.Row) (figures []figure) {
+	bar := func(name string, style chart.Style, s *analysis.Series) chart.Row {
+		time := s.Estimate(results.NsPerOp)
+		return chart.Row{Name: name, Style: style, Bar: interval(time), Note: units.Figure(time.Median)}
+	}
+	// Across builds too, since one without assembly is a further kind of code.
+	ofSetting := analysis.Without(analysis.Settings, ofTables...)
 	for _, builds := range analysis.Partition(settings, func(f *analysis.Findings) string { return f.Trades[0].Key(ofSetting...) }) {
-		for _, alike := range analysis.Partition(extremes(tradesOf(builds)), (*analysis.Trade).DesignKey) {
-			var all []*analysis.Series
-			for _, t := range alike {
-				all = append(all, t.Series)
+		var trades []trade
+		for _, f := range builds {
+			trades = append(trades, analysis.WithoutTwins(f.Trades)...)
+		}
+		bars := chart.Rows{Title: "Kernels: " + builds[0].Setting, Axis: chart.Axis{Label: "ns " + trades[0].AnOp()}}
+		for _, design := range analysis.Partition(extremes(trades), (*analysis.Trade).DesignKey) {
+			codes := analysis.Partition(design, func(t trade) string { return t.Key(results.Kernel, results.Prefetch, results.Batch) })
+			group, batched := chart.Group{Title: design[0].Role()}, 0
+			for _, same := range codes {
+				group.Rows = append(group.Rows, bar(same[0].Code(), d.style(same[0]), same[0].Series))
+				if same[0].Batched() {
+					batched++
+				}
 			}
-			c.addRungs(alike[0].Name(), all, func(s *analysis.Series) string { return (&analysis.Trade{Series: s}).Code() })
+			if batched > 1 || len(codes)-batched > 1 {
+				bars.Groups = append(bars.Groups, group)
+			}
 		}
-		if len(c.curves) > 0 {
-			return c, builds[0].Setting + "."
+		if bars.Groups != nil {
+			figures = append(figures, figure{chart: bars})
+			break
 		}
 	}
-	c.x.label = "time to evaluate a key's K candidates (ns)"
-	alone := slices.DeleteFunc(analysis.Group(rows), func(s *analysis.Series) bool { return s.Row[results.Phase] != results.ShapePhase })
-	for _, sameK := range analysis.Partition(alone, func(s *analysis.Series) string { return s.Row[results.K] }) {
-		c.addRungs("K="+sameK[0].Row[results.K], sameK, func(s *analysis.Series) string { return s.Row[results.Kernel] })
+	alone := chart.Rows{Title: "The kernels alone, in the cache", Axis: chart.Axis{Label: "ns to work out a key's K forms"}}
+	shaping := slices.DeleteFunc(analysis.Group(rows), func(s *analysis.Series) bool { return s.Row[results.Phase] != results.ShapePhase })
+	for _, sameK := range analysis.Partition(shaping, func(s *analysis.Series) string { return s.Row[results.K] }) {
+		group := chart.Group{Title: "K=" + sameK[0].Row[results.K]}
+		for _, s := range sameK {
+			group.Rows = append(group.Rows, bar(s.Row[results.Kernel], 0, s))
+		}
+		alone.Groups = append(alone.Groups, group)
 	}
-	return c, "The kernels alone, in cache."
+	return append(figures, figure{chart: alone})
 }

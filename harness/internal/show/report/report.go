@@ -3,8 +3,8 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	_ "embed" // for the page
+	"errors"
 	"fmt"
 	"html/template"
 	"slices"
@@ -19,63 +19,42 @@ import (
 //go:embed page.html
 var pageSource string
 
-// A figure is a chart or pictures with a caption, or the flags that would give one.
-type figure struct {
-	Title, Caption, Flags string
-	SVG                   template.HTML
-	Pictures              []picture
-}
-
 // A setting is one set of keys and queries, with all the tables that ran it.
 type setting struct {
 	ID, Machine string
 	say.Verdict
-	Notes   string
+	Notes string
+	// First has the chart that goes with the answer, if there is one.
+	First, Figures []figure
+}
+
+// A machine is one CPU with one modelled cache, and has the figures that span its settings.
+type machine struct {
+	Name    string
 	Figures []figure
 }
 
-// A machine has the settings that ran on one CPU, with one modelled cache, and the figures that span them.
-type machine struct {
-	Name     string
-	Settings []*setting
-	Figures  []figure
-}
-
 type page struct {
+	// Lead is the setting that the page opens with. It is nil if there are no lookups.
 	Lead                         *setting
+	Others                       []*setting
 	Machines                     []machine
-	Settings                     int
 	Files, Rows                  string
 	Warnings, Hosts, NotMeasured []string
-	// Unfilled has the figures that no rows filled.
-	Unfilled []figure
+	Unfilled                     []kind
 }
 
-// mostCharted settings get charts. Any more have their verdict and figures alone.
+// mostCharted settings get all charts. Any more have only their first.
 const mostCharted = 40
 
 // Page returns the report on the rows of the named files.
 func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 	p := page{Files: strings.Join(files, ", "), Rows: units.Plural(len(rows), "row"), Warnings: slices.Concat(warnings, say.Disturbed(rows))}
+	if err := p.fill(rows); err != nil {
+		return nil, err
+	}
 	for _, same := range analysis.Partition(rows, func(r results.Row) string { return r.Key(analysis.Host...) }) {
 		p.Hosts = append(p.Hosts, same[0].Describe(analysis.Host...))
-	}
-	d := &drawer{filled: map[string]bool{}}
-	for _, own := range byMachine(rows) {
-		m := p.machine(own, d)
-		p.Machines = append(p.Machines, m)
-		if p.Lead == nil && len(m.Settings) > 0 {
-			p.Lead = m.Settings[0]
-		}
-	}
-	if d.err != nil {
-		return nil, d.err
-	}
-	for _, f := range d.empty {
-		if !d.filled[f.Title] {
-			p.Unfilled = append(p.Unfilled, f)
-			d.filled[f.Title] = true
-		}
 	}
 	for _, row := range rows {
 		for reason := range strings.SplitSeq(row[results.NotMeasured], results.Separator) {
@@ -92,6 +71,59 @@ func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 	var out bytes.Buffer
 	err = layout.Execute(&out, p)
 	return out.Bytes(), err
+}
+
+// FirstChart returns the SVG file of the chart that the page opens with.
+func FirstChart(rows []results.Row) ([]byte, error) {
+	var p page
+	if err := p.fill(rows); err != nil {
+		return nil, err
+	}
+	if p.Lead == nil || len(p.Lead.First) == 0 {
+		return nil, errors.New("the files have no times of lookups to draw; `sstperf counters` measures them")
+	}
+	return []byte(p.Lead.First[0].svg), nil
+}
+
+// fill adds the settings and all figures.
+func (p *page) fill(rows []results.Row) error {
+	d := newDrawer()
+	var settings []*setting
+	for _, own := range byMachine(rows) {
+		m := machine{Name: machineName(own)}
+		all := analysis.Find(own)
+		slices.SortStableFunc(all, analysis.ByWeight)
+		for _, f := range all {
+			s := &setting{ID: fmt.Sprint("setting-", len(settings)+1), Machine: m.Name, Verdict: say.Decide(f)}
+			s.Notes, s.First = strings.Join(say.Notes(f), " "), d.firstFigure(f)
+			if len(settings) < mostCharted {
+				s.Figures = d.furtherFigures(f)
+			}
+			if len(settings) == 0 {
+				clusters, err := occupancy(f.Trades)
+				if err != nil {
+					return err
+				}
+				s.Figures = append(s.Figures, d.draw(kind{"Clusters", "--table linear --k 1,8"}, clusters)...)
+			}
+			settings = append(settings, s)
+		}
+		m.Figures = d.figuresAcross(all, own)
+		p.Machines = append(p.Machines, m)
+	}
+	if len(settings) > 0 {
+		p.Lead, p.Others = settings[0], settings[1:]
+	}
+	p.Unfilled = d.unfilled()
+	return nil
+}
+
+func machineName(rows []results.Row) string {
+	name := rows[0][results.CPU] + ", " + rows[0][results.OS]
+	if i := slices.IndexFunc(rows, func(r results.Row) bool { return r.Cache() != "" }); i >= 0 {
+		name += "; modelled cache " + rows[i].Cache()
+	}
+	return name
 }
 
 // byMachine splits rows so that no chart pools two CPUs or two modelled caches. A row
@@ -123,67 +155,4 @@ func byMachine(rows []results.Row) (parts [][]results.Row) {
 		}
 	}
 	return parts
-}
-
-func (p *page) machine(rows []results.Row, d *drawer) machine {
-	m := machine{Name: rows[0][results.CPU] + ", " + rows[0][results.OS]}
-	if i := slices.IndexFunc(rows, func(r results.Row) bool { return r.Cache() != "" }); i >= 0 {
-		m.Name += "; modelled cache " + rows[i].Cache()
-	}
-	all := analysis.Find(rows)
-	slices.SortStableFunc(all, analysis.ByWeight)
-	for _, f := range all {
-		p.Settings++
-		s := &setting{
-			ID: fmt.Sprint("setting-", p.Settings), Machine: m.Name, Verdict: say.Decide(f),
-			Notes: strings.Join(say.Notes(f), " "),
-		}
-		m.Settings = append(m.Settings, s)
-		if p.Settings <= mostCharted {
-			d.add(&s.Figures, "The trade", "--simulate")(tradeChart(f))
-			d.add(&s.Figures, "Memory against speed", "--table linear,oneline,gomap")(memoryChart(f))
-			d.add(&s.Figures, "What a higher K costs and saves", "--table linear --k 1,2,4,8")(shapingChart(f))
-			d.add(&s.Figures, "Latency tails", "--latency")(latencyChart(f))
-			d.add(&s.Figures, "Probe tails", "--table linear,double")(tailChart(f))
-			d.add(&s.Figures, "Total time against lookups a key", "--k 1,8")(totalChart(f))
-		}
-	}
-	sources := analysis.Partition(all, func(f *analysis.Findings) string { return f.Trades[0].Key(results.KeySource, results.Pattern) })
-	if len(sources) == 0 {
-		sources = append(sources, nil) // which names the flags that would fill them
-	}
-	for _, source := range sources {
-		d.add(&m.Figures, "Lookup time against table size", "--slots 5000,500K,16M")(sizeChart(source))
-		d.add(&m.Figures, "Time against the share of writes", "--update 0,0.2,0.5")(writesChart(source))
-	}
-	d.add(&m.Figures, "The kernel ladder", "--kernel all --batch 1,1024")(ladderChart(all, rows))
-	if len(p.Machines) == 0 && len(all) > 0 {
-		pictures, caption, err := occupancy(all[0].Trades)
-		d.keep(&m.Figures, figure{Title: "Clusters break up", Flags: "--table linear --k 1,8", Caption: caption, Pictures: pictures}, err)
-	}
-	return m
-}
-
-// A drawer turns charts into figures, and remembers which had no data and the first error.
-type drawer struct {
-	filled map[string]bool
-	empty  []figure
-	err    error
-}
-
-func (d *drawer) add(to *[]figure, title, flags string) func(chart, string) {
-	return func(c chart, caption string) {
-		svg, err := c.svg()
-		d.keep(to, figure{Title: title, Flags: flags, Caption: caption, SVG: svg}, err)
-	}
-}
-
-func (d *drawer) keep(to *[]figure, f figure, err error) {
-	d.err = cmp.Or(d.err, err)
-	if f.SVG == "" && f.Pictures == nil {
-		d.empty = append(d.empty, f)
-	} else {
-		*to = append(*to, f)
-		d.filled[f.Title] = true
-	}
 }

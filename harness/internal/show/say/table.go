@@ -71,6 +71,18 @@ func tabulate(trades []*analysis.Trade, columns ...column) (table Table) {
 	return table
 }
 
+// Headings has each of Head on one line.
+func (t Table) Headings() (all []string) {
+	for i, above := range t.Head[0] {
+		start, hyphenated := strings.CutSuffix(above, "-")
+		if !hyphenated {
+			start += " "
+		}
+		all = append(all, strings.TrimSpace(start+t.Head[1][i]))
+	}
+	return all
+}
+
 // Text lays it out for a terminal. A title may be longer than the names beneath it.
 func (t Table) Text() string {
 	if t.Groups == nil {
@@ -106,7 +118,7 @@ func MainTable(f *analysis.Findings) Table {
 		column{"wait-", "ing", func(t *analysis.Trade) string { return Figure(t.Waiting()) }},
 		median("", "floor", results.FloorNs), reads, ofBuild("ns", results.NsPerOp),
 		column{"bytes", "a key", Size},
-		column{"against", "baseline", func(t *analysis.Trade) string { return brief(t.Change(results.NsPerOp)) }},
+		column{"against", "baseline", func(t *analysis.Trade) string { return Brief(t.Change(results.NsPerOp)) }},
 	)
 }
 
@@ -132,8 +144,8 @@ func bytesPerKey(t *analysis.Trade) string {
 	return fmt.Sprintf("%.0f-%.0f", least, most)
 }
 
-// brief is Factor for a narrow column.
-func brief(d analysis.Difference) string {
+// Brief is Factor for a narrow column.
+func Brief(d analysis.Difference) string {
 	ratio, ok := d.Ratio()
 	switch {
 	case !ok:
