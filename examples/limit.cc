@@ -1,15 +1,14 @@
 // No table, but the limit of any: one prefetched read of a random line for each key, in as
-// much memory as tables.Map takes, on huge pages. It also shows the functions written by hand.
+// much memory as tables.Map takes. It also shows the functions written by hand.
 #include <vector>
-#include "huge_pages.h"
 #include "sstperf.h"
 
 namespace {
 
-struct Line {
+struct alignas(64) Line {
   uint64_t words[8];
 };
-using Lines = std::vector<Line, HugePages<Line>>;
+using Lines = std::vector<Line>;
 
 const Line &line_of(const Lines &lines, uint64_t key) { return lines[(key >> 32) * lines.size() >> 32]; }
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Lints and type-checks scripts/results.ipynb, and executes it on fresh result files.
+# Lints and type-checks scripts/results.ipynb, and holds it to the verdicts on fresh result files.
 # Needs Debian's python3-pandas, python3-matplotlib, python3-nbconvert,
 # python3-ipykernel, flake8, mypy and valgrind.
 set -euo pipefail
@@ -11,14 +11,17 @@ export PYDEVD_DISABLE_FILE_VALIDATION=1 # quiets the kernel's debugger
 convert() { python3 -m nbconvert --log-level WARN --output-dir "$work" "$@" scripts/results.ipynb; }
 
 convert --to python
-python3 -m flake8 --max-line-length 100 --extend-ignore W291,W391 "$work/results.py" # the export adds such blanks
-python3 -m mypy --strict --ignore-missing-imports --follow-imports skip --cache-dir "$work/mypy" "$work/results.py"
+python3 -m flake8 --max-line-length 100 --extend-ignore W291,W391 "$work/results.py" scripts/*.py # the export adds such blanks
+python3 -m mypy --strict --ignore-missing-imports --follow-imports skip --cache-dir "$work/mypy" "$work/results.py" scripts/*.py
 
-go run ./cmd/sstperf counters --table linear,gomap --batch 1024 --slots 5000,20K --queries 20K --update 0,0.5 --latency --simulate --runs 2 -o "$work/counters.csv" >/dev/null
-go run ./cmd/sstperf kernels --runs 1 -o "$work/kernels.csv" >/dev/null
-for expected in counters:9 kernels:1; do
-	SSTPERF_CSV="$work/${expected%:*}.csv" convert --to notebook --execute
-	charts=$(grep -c '"image/png"' "$work/results.ipynb")
-	echo "the notebook drew $charts charts of ${expected%:*}.csv"
-	[ "$charts" = "${expected#*:}" ]
-done
+go build -o "$work/sstperf" ./cmd/sstperf
+# check CHARTS COMMAND... runs the notebook on the rows of a command.
+check() {
+	"$work/sstperf" "${@:2}" --force -o "$work/rows.csv" >"$work/verdict.txt" 2>"$work/notes" || { cat "$work/notes"; exit 1; }
+	python3 scripts/check_notebook.py "$work/results.py" "$work/rows.csv" "$work/verdict.txt" "$1"
+}
+check 4 kernels --k 1,2,4,8 --runs 1
+check 10 counters --table linear,gomap --batch 1024 --slots 5000 --queries 5000 --simulate --update 0,0.5 --runs 1 --events task-clock
+check 11 counters --table linear,oneline,gomap --k 1,2,8 --slots 2000,20K --load 0.5,0.95 --queries 5000 --runs 2 --events task-clock
+SSTPERF_CSV="$work/rows.csv" convert --to notebook --execute
+grep -q '"image/png"' "$work/results.ipynb"

@@ -46,10 +46,13 @@ func (a area) gapTo(x, y float64) (dx, dy float64) {
 
 // nameMarks gives each name of a scatter the nearest free place, and a line to its mark if that is not beside it.
 func nameMarks(c *canvas, curves []Curve, x, y scale) {
-	const step = 4.0
-	var taken []area
+	const step, costOfALine = 4.0, 15.0
+	var taken, levelLines []area
 	for _, cv := range curves {
-		taken = append(taken, area{x.at(cv.Points[0].X.Value), y.at(cv.Points[0].Y.Value), markRadius + 2, markRadius + 1})
+		pt := cv.Points[0]
+		low, high := x.at(pt.X.Low), x.at(pt.X.High)
+		taken = append(taken, area{x.at(pt.X.Value), y.at(pt.Y.Value), markRadius + 2, markRadius + 1})
+		levelLines = append(levelLines, area{(low + high) / 2, y.at(pt.Y.Value), (high - low) / 2, 0})
 	}
 	for i, cv := range curves {
 		mark, half := taken[i], textWidth(cv.Name)/2
@@ -58,7 +61,10 @@ func nameMarks(c *canvas, curves []Curve, x, y scale) {
 			for atX := x.from + half + 2; atX <= x.to-half; atX += step {
 				place := area{atX, atY, half + 1, lineHeight / 2}
 				dx, dy := place.gapTo(mark.x, mark.y)
-				cost := math.Hypot(dx, dy) + math.Abs(atY-mark.y)/2 // level with the mark reads best
+				cost := math.Hypot(dx, dy) + math.Abs(atY-mark.y)/2                     // level with the mark reads best
+				if cost < leastCost && slices.ContainsFunc(levelLines, place.touches) { // which would strike it out
+					cost += costOfALine
+				}
 				if cost < leastCost && !slices.ContainsFunc(taken, place.touches) {
 					best, leastCost = place, cost
 				}

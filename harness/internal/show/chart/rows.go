@@ -7,7 +7,7 @@ type Rows struct {
 	Title  string
 	Axis   Axis
 	Groups []Group
-	// Parts names the strong and the pale part of a bar, and Tick the mark beneath it.
+	// Parts names the strong and the pale part of a bar, and Tick the mark on it.
 	Parts [2]string
 	Tick  string
 	// Dots names the dots of each row, if it has those.
@@ -28,7 +28,7 @@ type Row struct {
 	// Strong is the first part of the bar, and Tick a figure to mark.
 	Strong, Tick float64
 	Dots         []Interval
-	// Note follows the bar.
+	// Note follows the name.
 	Note string
 }
 
@@ -38,37 +38,24 @@ func (r Row) figures() []Interval {
 }
 
 const (
-	barHeight = 11.0
+	barHeight = 10.0
 	// The strengths of the colour: in the first part of a bar, in its second, and in a bar that has no parts.
 	strong, pale, whole = 1, 0.15, 0.55
 )
 
 // SVG returns "" if no row has a figure.
 func (r Rows) SVG() string {
-	const widestName = 0.4 * width
 	var figures []Interval
 	var rows []Row
-	nameWidth, noteWidth := 0.0, 0.0
 	for _, group := range r.Groups {
 		for _, row := range group.Rows {
 			rows, figures = append(rows, row), append(figures, row.figures()...)
-			nameWidth, noteWidth = max(nameWidth, textWidth(row.Name)), max(noteWidth, textWidth(row.Note))
 		}
 	}
 	if len(figures) == 0 {
 		return ""
 	}
-	left, namesAbove := 2*margin+nameWidth, nameWidth > widestName
-	if namesAbove {
-		left = 2 * margin
-	}
-	s := r.Axis.fit(figures, left, width-margin)
-	// Only the notes of long bars need room beyond the scale.
-	for _, row := range rows {
-		if share := (s.at(max(row.Bar.High, row.Tick)) - s.from) / (s.to - s.from); row.Note != "" && share > 0 {
-			s.to = min(s.to, s.from+(width-2*margin-textWidth(row.Note)-s.from)/share)
-		}
-	}
+	s := r.Axis.fit(figures, 2*margin, width-2*margin)
 
 	var c, front canvas
 	top := r.legend(&c, c.title(r.Title), rows)
@@ -76,18 +63,12 @@ func (r Rows) SVG() string {
 	for _, group := range r.Groups {
 		if group.Title != "" {
 			front.heading(y+0.7*lineHeight, shorten(group.Title, 0.85*width))
-			y += 1.3 * lineHeight
+			y += 1.2 * lineHeight
 		}
 		for _, row := range group.Rows {
-			y += 0.7 * lineHeight
-			if namesAbove {
-				front.text(left, y, start, black, shorten(row.Name, width-left-margin))
-				y += lineHeight
-			} else {
-				front.text(left-margin, y, end, black, row.Name)
-			}
-			row.draw(&front, s, y)
-			y += 0.75 * lineHeight
+			front.nameRow(y+0.65*lineHeight, row)
+			row.draw(&front, s, y+1.5*lineHeight)
+			y += 2.15 * lineHeight
 		}
 	}
 	bottom := c.across(s, top, y+margin/2)
@@ -127,6 +108,14 @@ func (r Rows) legend(c *canvas, top float64, rows []Row) float64 {
 	return top + lineHeight + margin/2
 }
 
+// nameRow writes above the row, so that a long name takes nothing from the bars.
+func (c *canvas) nameRow(y float64, r Row) {
+	const left = 2*margin + 2
+	name := shorten(r.Name, width-left-2*margin-textWidth(r.Note))
+	c.add(`<text x="%.1f" y="%.1f" fill="%s">%s<tspan dx="%g" fill="%s">%s</tspan></text>`,
+		left, y+0.35*fontSize, black, escape(name), margin, grey, escape(r.Note))
+}
+
 func (r Row) draw(c *canvas, s scale, y float64) {
 	if r.Dots != nil {
 		r.drawDots(c, s, y)
@@ -146,9 +135,8 @@ func (r Row) draw(c *canvas, s scale, y float64) {
 		c.whisker(s.at(r.Bar.Low), s.at(r.Bar.High), y)
 	}
 	if r.Tick > 0 {
-		c.tick(s.at(r.Tick), y+barHeight/2-1)
+		c.tick(s.at(r.Tick), y+1)
 	}
-	c.text(s.at(max(r.Bar.High, r.Tick))+margin/2, y, start, black, r.Note)
 }
 
 func (r Row) drawDots(c *canvas, s scale, y float64) {

@@ -73,11 +73,11 @@ func (d *drawer) timeBars(f *analysis.Findings) []figure {
 	for _, class := range f.Classes {
 		group := chart.Group{Title: say.Manner(class)}
 		for _, t := range slices.SortedStableFunc(slices.Values(class.Shown), analysis.ByTime) {
-			row := chart.Row{Name: t.Role(), Style: d.style(t), Bar: interval(t.Time()), Note: units.Figure(t.Time().Median)}
+			row := chart.Row{Name: t.Role(), Style: d.style(t), Bar: interval(t.Time()), Note: say.Figure(t.Median(results.NsPerOp)) + " ns"}
 			row.Strong, _ = t.Median(results.CachedNs)
 			row.Tick, _ = t.Median(results.FloorNs)
 			if change := say.Brief(t.Change(results.NsPerOp)); change != "" {
-				row.Note += " (" + change + ")"
+				row.Note += ", " + change
 			}
 			group.Rows = append(group.Rows, row)
 		}
@@ -188,10 +188,23 @@ func (d *drawer) memoryScatter(f *analysis.Findings, class analysis.Class) figur
 		}
 		plane.Curves = append(plane.Curves, curve)
 	}
+	if !differInSize(plane.Curves) {
+		plane.Curves = nil
+	}
 	if slices.ContainsFunc(class.Shown, (*analysis.Trade).NeedsTag) {
 		caption += "A reader who is given the tags must also keep them, which is not counted. "
 	}
 	return figure{chart: plane, Caption: caption + conditions(f, len(plane.Curves))}
+}
+
+// differInSize reports whether the marks would be more than one column.
+func differInSize(marks []chart.Curve) bool {
+	const noticeably = 1.1
+	least, most := math.Inf(1), 0.0
+	for _, mark := range marks {
+		least, most = min(least, mark.Points[0].X.Value), max(most, mark.Points[0].X.Value)
+	}
+	return most > noticeably*least
 }
 
 // tails has a row for each design that has one of the columns. These are the same in either class.

@@ -183,7 +183,7 @@ func (d *drawer) timeByWrites(source []*analysis.Findings) (figures []figure) {
 func (d *drawer) kernelBars(settings []*analysis.Findings, rows []results.Row) (figures []figure) {
 	bar := func(name string, style chart.Style, s *analysis.Series) chart.Row {
 		time := s.Estimate(results.NsPerOp)
-		return chart.Row{Name: name, Style: style, Bar: interval(time), Note: units.Figure(time.Median)}
+		return chart.Row{Name: name, Style: style, Bar: interval(time), Note: units.Figure(time.Median) + " ns"}
 	}
 	// Across builds too, since one without assembly is a further kind of code.
 	ofSetting := analysis.Without(analysis.Settings, ofTables...)

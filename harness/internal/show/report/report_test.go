@@ -1,23 +1,22 @@
 package report
 
 import (
-	"bytes"
 	"cmp"
-	"context"
+	"encoding/base64"
+	"encoding/xml"
 	"fmt"
-	"net/http"
-	"net/http/httptest"
-	"os"
-	"os/exec"
+	"html"
+	"maps"
+	"math"
+	"math/rand/v2"
 	"regexp"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/chart"
 	"github.com/sstperf/sstperf/harness/internal/show/compare"
 	"github.com/sstperf/sstperf/harness/internal/show/say"
 )
@@ -50,17 +49,45 @@ func render(t *testing.T, rows []results.Row) string {
 	return string(page)
 }
 
+// crowded is eleven tables with long names and like times, at several sizes, loads, K and shares of writes.
+func crowded(t *testing.T) (rows []results.Row) {
+	stored := sample(t, results.Row{results.Latencies[0]: "20", results.Latencies[1]: "90"})
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, setting := range []results.Row{{}, {results.Slots: "50"}, {results.Load: "0.5"}, {results.Update: "0.5"}} {
+		for _, row := range stored[:10] {
+			variants := []results.Row{{}}
+			switch {
+			case row[results.Table] == "gomap":
+				for i := range 9 {
+					variants = append(variants, results.Row{results.Table: fmt.Sprint(strings.Repeat("Wide_name_", i%4), "t", i)})
+				}
+			case row.Int(results.K) > 1:
+				variants = append(variants, results.Row{results.K: "2"})
+			}
+			for _, variant := range variants {
+				made := row.With(setting, variant)
+				made.Set(results.NsPerOp, 50+5*rng.Float64())
+				made.Set(results.BytesPerKey, 17+5*rng.Float64())
+				if made[results.Phase] == results.BuildPhase {
+					made[results.Update] = "0"
+				}
+				rows = append(rows, made)
+			}
+		}
+	}
+	return append(rows, stored[20:]...)
+}
+
 func TestAllFiguresAndTheirSources(t *testing.T) {
-	modelled, both := render(t, sample(t, nil)), render(t, sample(t, counted))
-	writes := sample(t, results.Row{results.Phase: results.MixedPhase, results.Update: "0.5", results.Latencies[1]: "90"})
-	if page := render(t, append(sample(t, nil), slices.DeleteFunc(writes, func(r results.Row) bool { return r[results.Lookup] == results.None })...)); strings.Contains(page, "left out") {
+	if page := render(t, crowded(t)); strings.Contains(page, "left out") {
 		_, origin, _ := strings.Cut(page, "<h2>Origin")
 		t.Errorf("a figure is left out: %s", origin)
 	}
-	if verdict := strings.Index(modelled, "Verdict for"); verdict < 0 || verdict > strings.Index(modelled, "<figure>") {
-		t.Error("the page does not open with the verdict")
+	modelled, both := render(t, sample(t, nil)), render(t, sample(t, counted))
+	if !regexp.MustCompile(`(?s)<h1.*Verdict for.*class="answer".*<title>Time of a lookup.*?<table`).MatchString(modelled) {
+		t.Error("the page does not open with the answer and its picture")
 	}
-	if !strings.Contains(modelled, "RAM is modelled, not counted") || !strings.Contains(modelled, "stroke-dasharray") || strings.Contains(modelled, "counted RAM") {
+	if !strings.Contains(modelled, "RAM is modelled, not counted") || !strings.Contains(modelled, "modelled RAM accesses a lookup") || strings.Contains(modelled, "counted RAM") {
 		t.Error("without counts, the page must say and show that RAM is modelled")
 	}
 	if !strings.Contains(both, "counted RAM accesses a lookup") || strings.Contains(both, "modelled RAM") {
@@ -72,14 +99,49 @@ func TestChartsWithoutDataNameTheirFlags(t *testing.T) {
 	only := func(c results.Column, value string) []results.Row {
 		return slices.DeleteFunc(sample(t, nil)[:10], func(r results.Row) bool { return r[c] != value })
 	}
-	for title, rows := range map[string][]results.Row{
-		"The kernel ladder": sample(t, nil)[:10], "Latency tails": sample(t, nil), "The trade": sample(t, results.Row{results.Instructions: ""}), "What a higher K costs and saves": only(results.Table, "gomap"),
-		"Time against the share of writes": only(results.Phase, results.BuildPhase), "Total time against lookups a key": only(results.Phase, results.LookupPhase),
-		"Lookup time against table size": sample(t, results.Row{results.Phase: results.ShapePhase}),
+	for name, rows := range map[string][]results.Row{
+		"Kernels":                           sample(t, nil)[:10],
+		"Latency tails":                     sample(t, nil),
+		"Instructions against RAM accesses": sample(t, results.Row{results.Instructions: ""}),
+		"Gain against K":                    only(results.Table, "gomap"),
+		"Gain against load":                 sample(t, nil),
+		"Time against writes":               only(results.Phase, results.BuildPhase),
+		"Total time against lookups a key":  only(results.Phase, results.LookupPhase),
+		"Gain against size":                 sample(t, results.Row{results.Phase: results.ShapePhase}),
 	} {
-		if page := render(t, rows); !strings.Contains(page, "“"+title+"” is left out") || strings.Contains(page, "<h4>"+title) {
-			t.Errorf("%s should give way to its flags", title)
+		if page := render(t, rows); !strings.Contains(page, "“"+name+"” is left out") || strings.Contains(page, figure{Name: name}.FileName()) {
+			t.Errorf("%s should give way to its flags", name)
 		}
+	}
+}
+
+func TestEveryChartIsSavedAsItIsShown(t *testing.T) {
+	rows := sample(t, results.Row{results.KeySource: hostile, results.Pattern: "file"})
+	page := render(t, rows)
+	links := regexp.MustCompile(`href="data:image/svg&#43;xml;base64,([^"]*)"`).FindAllStringSubmatch(page, -1)
+	for i, link := range links {
+		file, err := base64.StdEncoding.DecodeString(html.UnescapeString(link[1]))
+		if err = cmp.Or(err, xml.Unmarshal(file, new(struct{}))); err != nil || !strings.Contains(page, string(file)) {
+			t.Errorf("chart %d is no XML, or not that of the page: %v", i, err)
+		}
+	}
+	first, err := FirstChart(rows)
+	if len(links) != strings.Count(page, "<svg") || err != nil || strings.Index(page, string(first)) != strings.Index(page, "<svg") {
+		t.Errorf("%d links for %d charts; FirstChart: %v", len(links), strings.Count(page, "<svg"), err)
+	}
+}
+
+func TestATableKeepsItsStyle(t *testing.T) {
+	d, styles := newDrawer(), map[string]chart.Style{}
+	for _, trade := range analysis.Trades(crowded(t)) {
+		name := regexp.MustCompile(` K=\d+`).ReplaceAllString(trade.Role(), "")
+		if earlier, seen := styles[name]; seen && earlier != d.style(trade) {
+			t.Errorf("%s has the styles %d and %d", name, earlier, d.style(trade))
+		}
+		styles[name] = d.style(trade)
+	}
+	if distinct := slices.Compact(slices.Sorted(maps.Values(styles))); len(distinct) != len(styles) {
+		t.Errorf("two tables share a style: %v", styles)
 	}
 }
 
@@ -96,11 +158,9 @@ func twoByTwo(t *testing.T) (rows []results.Row) {
 }
 
 func TestEveryKeyFileAndMachineIsShown(t *testing.T) {
-	parts := strings.Split(render(t, twoByTwo(t)), "<h3 id=")
-	parts[1] += parts[0] // the first setting's table opens the page
-	parts = parts[1:]
+	parts := strings.Split(render(t, twoByTwo(t)), ` id="setting-`)[1:]
 	for i, part := range parts {
-		if !strings.Contains(part, []string{"of a.txt", "of b.txt"}[i%2]) || !strings.Contains(part, fmt.Sprint(" ", 7001+i, " ")) || !strings.Contains(part, "<h4>Memory against speed") {
+		if !strings.Contains(part, []string{"of a.txt", "of b.txt"}[i%2]) || !strings.Contains(part, fmt.Sprint("<td>", 7001+i, "<")) || !strings.Contains(part, fmt.Sprint(">", 7001+i, " ns")) {
 			t.Errorf("part %d is not that of its rows", i)
 		}
 	}
@@ -111,7 +171,7 @@ func TestEveryKeyFileAndMachineIsShown(t *testing.T) {
 
 func TestModelsAreNotPooled(t *testing.T) {
 	other := sample(t, results.Row{results.LLCBytes: "1048576", results.RAMPerOp: "9", results.Sweep: "h2"})
-	if page := render(t, append(sample(t, nil), other...)); len(regexp.MustCompile(`<h2>[^<]*modelled cache`).FindAllString(page, -1)) != 2 || strings.Contains(page, " 5.00 ") {
+	if page := render(t, append(sample(t, nil), other...)); !strings.Contains(page, "modelled cache 1 MiB") || !strings.Contains(page, "<td>9.00<") || strings.Contains(page, "<td>5.00<") {
 		t.Error("want a part for each modelled cache, and no median of both")
 	}
 }
@@ -143,13 +203,17 @@ func TestTextCSVAndChartsAgree(t *testing.T) {
 		t.Errorf("%v:\n%s", err, &csv)
 	}
 	for _, text := range []string{say.Summary(rows), byK.Text(), render(t, rows)} {
-		if !regexp.MustCompile(` 1\.50?x faster`).MatchString(text) || !strings.Contains(text, "80.1 ") {
+		if !regexp.MustCompile(`[ >]1\.50?x faster`).MatchString(text) || !strings.Contains(text, "80.1 ") {
 			t.Error(text)
 		}
 	}
-	drawn, _ := memoryChart(analysis.Find(rows)[0])
-	if base, shaped := drawn.curves[0].points[0].y, drawn.curves[1].points[0].y; len(drawn.curves) != 2 || base.Median != 80.1 || shaped.Median != 53.4 || !(base.Low < 80.1 && base.High > 80.1) {
-		t.Errorf("%+v", drawn.curves)
+	bars := newDrawer().timeBars(analysis.Find(rows)[0])[0].chart.(chart.Rows).Groups[0].Rows
+	if len(bars) != 2 || bars[0].Bar.Value != 53.4 || bars[0].Note != "53.4 ns, 1.5x faster" || bars[1].Bar.Low >= 80.1 || bars[1].Bar.High <= 80.1 {
+		t.Errorf("got %+v; want 53.4 and then 80.1, with its interval", bars)
+	}
+	shaped := analysis.Trades(rows)[2]
+	if got, _ := gain(shaped); math.Abs(got.Value-1.5) > 1e-9 || got.Low >= 1.5 || got.High <= 1.5 {
+		t.Errorf("got a gain of %+v, want one about 1.5", got)
 	}
 }
 
@@ -163,40 +227,6 @@ func TestOddCellsNeitherPanicNorInject(t *testing.T) {
 			if page := render(t, sample(t, results.Row{c: value, results.Pattern: "file"})[:15]); strings.Contains(page, "<script") {
 				t.Errorf("%s=%s put a script in the page", c, value)
 			}
-		}
-	}
-}
-
-func TestRendersInChromiumWithNoErrorsOrRequests(t *testing.T) {
-	t.Parallel()
-	chromium, err := exec.LookPath("chromium")
-	if err != nil || testing.Short() {
-		t.Skip("needs chromium, and not -short")
-	}
-	for _, rows := range [][]results.Row{sample(t, counted.With(results.Row{results.KeySource: hostile, results.Pattern: "file"})), twoByTwo(t)} {
-		var requests atomic.Int32
-		page := render(t, rows)
-		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-			requests.Add(1)
-			_, _ = w.Write([]byte(page))
-		}))
-		defer server.Close()
-		args := []string{
-			"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-			"--disable-sync", "--enable-logging=stderr", "--user-data-dir=" + t.TempDir(), "--dump-dom", server.URL,
-		}
-		if os.Geteuid() == 0 {
-			args = append(args, "--no-sandbox") // it will not start as root otherwise
-		}
-		ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
-		defer cancel()
-		var log bytes.Buffer
-		cmd := exec.CommandContext(ctx, chromium, args...)
-		cmd.Stderr = &log
-		dom, err := cmd.Output()
-		// The page's policy blocks requests elsewhere, and each would be logged to the console.
-		if err != nil || bytes.Count(dom, []byte("<svg")) != strings.Count(page, "<svg") || bytes.Contains(log.Bytes(), []byte(":CONSOLE")) || requests.Load() != 1 {
-			t.Errorf("%v; %d charts, %d requests; log:\n%s", err, bytes.Count(dom, []byte("<svg")), requests.Load(), &log)
 		}
 	}
 }

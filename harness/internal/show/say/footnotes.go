@@ -103,8 +103,9 @@ func Notes(f *analysis.Findings) []string {
 		scaled = "Some counts are scaled, because the PMU was shared."
 	}
 	notes := []string{NarrowValues(f), split(f), per, ramSource(f), workSource(f.Work), scaled, Noise(f), selfSized(f), unsteadyLines(f), Timer(f.Trades)}
+	notes = append(notes, tagCost(f))
 	for _, c := range f.Classes {
-		notes = append(notes, tagCost(c), unequalCode(c), slowBaseline(c))
+		notes = append(notes, unequalCode(c), slowBaseline(c))
 	}
 	return nonEmpty(append(notes, handicaps(f)...)...)
 }
@@ -151,8 +152,8 @@ func unsteadyLines(f *analysis.Findings) string {
 	return fmt.Sprintf("With %s, the lines of %s vary %s from table to table.", units.Plural(worst.Int(results.Keys), "key"), worst.Name(), PlusMinus(spread(worst), true))
 }
 
-func tagCost(c analysis.Class) string {
-	if _, given := c.AnswerFor(analysis.GivenTag); !given {
+func tagCost(f *analysis.Findings) string {
+	if !slices.ContainsFunc(f.Trades, (*analysis.Trade).NeedsTag) {
 		return ""
 	}
 	return "A reader who is given tags must keep and fetch them, which is not in these figures."
