@@ -95,7 +95,7 @@ func (r Rows) legend(c *canvas, top float64, rows []Row) float64 {
 		entry(r.Tick)
 	}
 	if slices.ContainsFunc(rows, func(row Row) bool { return row.Bar.High > row.Bar.Low }) {
-		c.whisker(x, x+sample, y)
+		c.whisker(x, x+sample, y, false)
 		entry("interval")
 	}
 	for i, name := range r.Dots {
@@ -132,7 +132,7 @@ func (r Row) draw(c *canvas, s scale, y float64) {
 		c.box(s.from, top, length, barHeight, colour, whole)
 	}
 	if r.Bar.High > r.Bar.Low {
-		c.whisker(s.at(r.Bar.Low), s.at(r.Bar.High), y)
+		c.whisker(s.at(r.Bar.Low), s.at(r.Bar.High), y, r.Bar.High > s.most)
 	}
 	if r.Tick > 0 {
 		c.tick(s.at(r.Tick), y+1)
@@ -152,14 +152,18 @@ func (r Row) drawDots(c *canvas, s scale, y float64) {
 	}
 }
 
-// whisker has a white edge, so that it shows on a dark bar.
-func (c *canvas) whisker(from, to, y float64) {
-	const path = `<path d="M%.1f %.1fv6m0-3H%.1fm0-3v6" fill="none" stroke="%s" stroke-width="%g"/>`
-	c.add(path, from, y-3, to, "#fff", 2.4)
-	c.add(path, from, y-3, to, black, 1.0)
+// whisker has a white edge, so that it shows on a dark bar. One that goes on beyond the scale ends in an arrow.
+func (c *canvas) whisker(from, to, y float64, goesOn bool) {
+	const path = `<path d="M%.1f %.1fv6m0-3H%.1f%s" fill="none" stroke="%s" stroke-width="%g"/>`
+	ending := "m0-3v6"
+	if goesOn {
+		ending = "m-4-3l4 3l-4 3"
+	}
+	c.add(path, from, y-3, to, ending, "#fff", 2.4)
+	c.add(path, from, y-3, to, ending, black, 1.0)
 }
 
 // tick is a small triangle with its tip at x and y.
 func (c *canvas) tick(x, y float64) {
-	c.add(`<path d="M%.1f %.1fl3.5 6h-7z" fill="%s" stroke="#fff" stroke-width="0.5"/>`, x, y, black)
+	c.add(`<path d="M%.1f %.1fl3.5 6.5h-7z" fill="%s" stroke="#fff" stroke-width="2" paint-order="stroke"/>`, x, y, black)
 }

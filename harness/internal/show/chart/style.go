@@ -3,11 +3,12 @@ package chart
 // A Style is a colour with a shape of mark. Styles count from 0.
 type Style int
 
-// colours are from the schemes of Okabe and Ito and of Paul Tol, which the colour-blind can tell apart.
+// colours are mostly from the schemes of Okabe and Ito and of Paul Tol, which the colour-blind can tell apart.
 // The first six also differ in lightness, and so in grey. scripts/results.ipynb has the same.
 var colours = []string{
 	"#222222", "#0072b2", "#9dd9f3", "#e69f00", "#882255", "#009e73",
 	"#d55e00", "#332288", "#ddcc77", "#cc79a7", "#888888", "#117733", "#999933",
+	"#aa4499", "#44aa99", "#663300", "#ff8899", "#bbbbbb",
 }
 
 // shapes are paths about their centre: a circle, a square, a triangle, a diamond, a triangle on its tip, a cross and an hourglass.
