@@ -126,7 +126,7 @@ func (n narrow) Put(key, value uint64) {
 
 func TestANarrowTableGetsOnlyValuesThatItKeeps(t *testing.T) {
 	names := registered(t, func(int) user.Table[uint64] { return narrow{plain{}} })
-	rows := run(t, func(s *plan.Sweep) { s.Tables, s.Updates = append(names, builtin.OneLine), []float64{0.5} })
+	rows := run(t, func(s *plan.Sweep) { s.Tables, s.Updates = []string{names[0], builtin.OneLine}, []float64{0.5} })
 	ours, theirs := rows[len(rows)-1], rows[1]
 	if theirs[results.ValueBits] != "7" || ours[results.ValueBits] != "64" || theirs[results.Checksum] != ours[results.Checksum] {
 		t.Errorf("got %v and %v; want 7 and 64 bits, and one checksum", theirs, ours)

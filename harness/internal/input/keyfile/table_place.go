@@ -37,8 +37,11 @@ func (t tableStart) find(column string) (place, error) {
 	}
 	p, err := t.byName(column)
 	amongData := p.headers > 1 && len(t.start[0].Cells) >= p.fields
-	if inComment, found := t.inComments(column); found && (err != nil || amongData) {
-		return inComment, nil
+	if err == nil && !amongData {
+		return p, nil
+	}
+	if inComment, found := t.inComments(column); found {
+		p, err = inComment, nil
 	}
 	return p, err
 }
