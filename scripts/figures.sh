@@ -53,7 +53,7 @@ map_benchmarks() {
 	benchmark Cold 1x purego
 }
 
-record verdict rows counters --slots 8M --runs 9
+record verdict rows counters --slots 8M --runs 15
 record kernels-alone rows kernels --k 8 --runs 30
 record kernels-in-a-table rows counters --table linear --k 1,8 --slots 5000,8M --kernel all --runs 5
 record kernels-simulated five_seeds counters --table linear --k 1,8 --slots 500K --llc 2MiB --kernel scalar,avx2 --simulate

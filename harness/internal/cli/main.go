@@ -72,7 +72,7 @@ func rootCommand() *cobra.Command {
 		Use: "sstperf",
 		Long: `sstperf measures one trade in dense hash tables: CPU work spent choosing among a
 key's K shaped forms, against the RAM accesses saved when it is read.`,
-		Example: `  sstperf counters                       the main measurement, in under a minute
+		Example: `  sstperf counters                       the main measurement, in about a minute
   sstperf counters --keys words.txt      the same on your own keys`,
 		Version:       fmt.Sprintf("%s (%s %s, build tags %s, kernel %v)", version, runtime.Version(), machine.OS, tags, kernels.Best()),
 		SilenceErrors: true, SilenceUsage: true,
