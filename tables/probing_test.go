@@ -380,10 +380,11 @@ func TestRobinHoodBeyondSaturatedDepth(t *testing.T) {
 }
 
 func TestProbingLookupsDoNotAllocate(t *testing.T) {
+	if abi.Race {
+		t.Skip("under the race detector, sync.Pool drops scratch buffers at random")
+	}
 	table, keys, tags := fill(t, ProbingConfig{Slots: 3000, Transform: mix(8, 1)}, 1)
 	rows, found := make([]uint32, len(keys)), make([]bool, len(keys))
-	// The count is a mean rounded down, which forgives the scratch buffers that
-	// sync.Pool drops under the race detector.
 	if n := testing.AllocsPerRun(100, func() {
 		table.Lookup(1 << 40)
 		table.LookupTag(keys[5], tags[5])
