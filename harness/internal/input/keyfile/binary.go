@@ -54,22 +54,37 @@ func readBare(in *bufio.Reader, size int64, c *collector) error {
 	if size > 8 && mayBeSOSD(start, size) {
 		c.Warnings = append(c.Warnings, "it starts with the number of keys that follow, which is read as a key; --key-format sosd takes it for a count")
 	}
-	if err := c.room(0, size/int64(width)); err != nil {
+	keyOf := func(record []byte) uint64 {
+		var word [8]byte
+		copy(word[:], record)
+		return binary.LittleEndian.Uint64(word[:])
+	}
+	cutShort := fmt.Errorf("its length is no multiple of %d bytes; check --key-format, or copy the file again", width)
+	return records{width, keyOf, cutShort}.read(in, size, c)
+}
+
+// records are of one length, and go on to the end of the file. cutShort is the error for one that ends within a record.
+type records struct {
+	bytes    int
+	keyOf    func(record []byte) uint64
+	cutShort error
+}
+
+func (r records) read(in *bufio.Reader, size int64, c *collector) error {
+	if err := c.room(0, size/int64(r.bytes)); err != nil {
 		return err
 	}
 	for {
-		b, err := take(in, width)
+		record, err := take(in, r.bytes)
 		switch {
-		case errors.Is(err, io.EOF) && len(b) == 0:
+		case errors.Is(err, io.EOF) && len(record) == 0:
 			return nil
 		case errors.Is(err, io.EOF):
-			return fmt.Errorf("its length is no multiple of %d bytes; check --key-format, or copy the file again", width)
+			return r.cutShort
 		case err != nil:
 			return err
 		}
-		var word [8]byte
-		copy(word[:], b)
-		if err := c.push(entry{key: binary.LittleEndian.Uint64(word[:]), number: true}); err != nil {
+		if err := c.push(entry{key: r.keyOf(record), number: true}); err != nil {
 			return err
 		}
 	}

@@ -3,9 +3,7 @@ package keyfile
 import (
 	"bufio"
 	"encoding/binary"
-	"errors"
 	"fmt"
-	"io"
 	"math"
 )
 
@@ -42,21 +40,6 @@ func isOracle(start []byte) bool {
 func readOracle(in *bufio.Reader, o Options, c *collector) error {
 	c.format, c.Columnless = "an oracleGeneral trace", true
 	c.Preview.Format = c.format
-	if err := c.room(0, o.Size/oracleBytes); err != nil {
-		return err
-	}
-	for {
-		record, err := take(in, oracleBytes)
-		switch {
-		case errors.Is(err, io.EOF) && len(record) == 0:
-			return nil
-		case errors.Is(err, io.EOF):
-			return fmt.Errorf("it ends within a record; if it is an oracleGeneral trace, cut it at a multiple of %d bytes", oracleBytes)
-		case err != nil:
-			return err
-		}
-		if err := c.push(entry{key: oracleID(record), number: true}); err != nil {
-			return err
-		}
-	}
+	cutShort := fmt.Errorf("it ends within a record; if it is an oracleGeneral trace, cut it at a multiple of %d bytes", oracleBytes)
+	return records{oracleBytes, oracleID, cutShort}.read(in, o.Size, c)
 }
