@@ -13,15 +13,26 @@ import (
 
 // Title says which table this is: "linear K=8".
 func (t *Trade) Title() string {
-	name := t.Row[results.Table]
 	if !t.Probing() {
-		return name
+		return t.Row[results.Table]
 	}
-	name += " K=" + t.Row[results.K]
-	if t.Row[results.Transform] != results.Mix {
-		name += " " + t.Row[results.Transform]
+	return t.Row[results.Table] + " K=" + t.Row[results.K] + t.unusualTransform()
+}
+
+// unusualTransform is what a probing table's name ends with: " entropic", or nothing.
+func (t *Trade) unusualTransform() string {
+	if t.Row[results.Transform] == results.Mix {
+		return ""
 	}
-	return name
+	return " " + t.Row[results.Transform]
+}
+
+// howRead is what the role of a shaped probing table ends with.
+func (t *Trade) howRead() string {
+	if t.NeedsTag() {
+		return ", given tag"
+	}
+	return ", key only"
 }
 
 // Name is Title with the kind of lookup, where that matters: "linear K=8 tag".
@@ -35,10 +46,8 @@ func (t *Trade) Name() string {
 // Role is Name in a reader's words: "linear K=8, given tag".
 func (t *Trade) Role() string {
 	switch {
-	case t.NeedsTag():
-		return t.Title() + ", given tag"
 	case t.Probing() && t.Shaped():
-		return t.Title() + ", key only"
+		return t.Title() + t.howRead()
 	case t.Probing() || t.IsControl():
 		return t.Row[results.Table] + ", no shaping"
 	}
@@ -47,14 +56,7 @@ func (t *Trade) Role() string {
 
 // FamilyRole is the Role of a shaped probing table without its K: "linear, given tag".
 func (t *Trade) FamilyRole() string {
-	name := t.Row[results.Table]
-	if t.Row[results.Transform] != results.Mix {
-		name += " " + t.Row[results.Transform]
-	}
-	if t.NeedsTag() {
-		return name + ", given tag"
-	}
-	return name + ", key only"
+	return t.Row[results.Table] + t.unusualTransform() + t.howRead()
 }
 
 // Op is what the time is of.

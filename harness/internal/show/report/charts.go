@@ -146,15 +146,15 @@ func (d *drawer) totalTime(f *analysis.Findings, class analysis.Class) figure {
 	return figure{chart: plane, Caption: caption + conditions(f, len(plane.Curves))}
 }
 
-// scatter has a mark for each table that has both figures.
-func (d *drawer) scatter(class analysis.Class, x, y results.Column, unmeasured bool) (curves []chart.Curve) {
-	for _, t := range extremes(class.Shown) {
-		if t.Estimate(x).Known() && t.Estimate(y).Known() {
-			point := chart.Point{X: interval(t.Estimate(x)), Y: interval(t.Estimate(y))}
-			curves = append(curves, chart.Curve{Name: t.Role(), Style: d.style(t), Points: []chart.Point{point}, Unmeasured: unmeasured})
-		}
-	}
-	return curves
+// measuredIn returns the tables that have both figures.
+func measuredIn(class analysis.Class, x, y results.Column) []trade {
+	return slices.DeleteFunc(extremes(class.Shown), func(t trade) bool { return !t.Estimate(x).Known() || !t.Estimate(y).Known() })
+}
+
+// mark is a curve of one point.
+func (d *drawer) mark(t trade, x, y results.Column) chart.Curve {
+	point := chart.Point{X: interval(t.Estimate(x)), Y: interval(t.Estimate(y))}
+	return chart.Curve{Name: t.Role(), Style: d.style(t), Points: []chart.Point{point}}
 }
 
 func (d *drawer) tradeScatter(f *analysis.Findings, class analysis.Class) figure {
@@ -165,10 +165,16 @@ func (d *drawer) tradeScatter(f *analysis.Findings, class analysis.Class) figure
 	plane := chart.Plane{
 		Title: titled("Instructions against RAM accesses", class.Batched, class.Text, f.Setting),
 		X:     chart.Axis{Label: how + " instructions " + per}, Y: chart.Axis{Label: f.Traffic.Noun() + " " + per},
-		Curves: d.scatter(class, f.Work.Column, f.Traffic.Column, !f.Traffic.Counted() || f.Work.Simulated()),
 	}
+	traffic, unmeasured := f.Traffic.Column, !f.Traffic.Counted() || f.Work.Simulated()
 	if f.Cache.HoldsAll {
-		plane.Y.Label, plane.Curves = "cache lines read "+per, d.scatter(class, f.Work.Column, results.LinesPerOp, f.Work.Simulated())
+		plane.Y.Label = "cache lines read " + per
+		traffic, unmeasured = results.LinesPerOp, f.Work.Simulated()
+	}
+	for _, t := range measuredIn(class, f.Work.Column, traffic) {
+		curve := d.mark(t, f.Work.Column, traffic)
+		curve.Unmeasured = unmeasured
+		plane.Curves = append(plane.Curves, curve)
 	}
 	return figure{chart: plane, Caption: "Down and to the left is better. A hollow mark was not counted. " + say.Sources(f)}
 }
@@ -179,8 +185,8 @@ func (d *drawer) memoryScatter(f *analysis.Findings, class analysis.Class) figur
 		X:     chart.Axis{Label: "bytes a key"}, Y: chart.Axis{Label: "ns " + f.Trades[0].AnOp()},
 	}
 	caption := "Down and to the left is better. "
-	for _, curve := range d.scatter(class, results.BytesPerKey, results.NsPerOp, false) {
-		t := class.Shown[slices.IndexFunc(class.Shown, func(t trade) bool { return t.Role() == curve.Name })]
+	for _, t := range measuredIn(class, results.BytesPerKey, results.NsPerOp) {
+		curve := d.mark(t, results.BytesPerKey, results.NsPerOp)
 		if least, ranged := t.Median(results.BytesPerKeyMin); ranged {
 			curve.Points[0].X.Low = least
 			curve.Points[0].X.High, _ = t.Median(results.BytesPerKeyMax)

@@ -75,14 +75,25 @@ func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
 
 // FirstChart returns the SVG file of the chart that the page opens with.
 func FirstChart(rows []results.Row) ([]byte, error) {
-	var p page
-	if err := p.fill(rows); err != nil {
-		return nil, err
+	var settings []*analysis.Findings
+	for _, own := range byMachine(rows) {
+		settings = append(settings, weightiestFirst(own)...)
 	}
-	if p.Lead == nil || len(p.Lead.First) == 0 {
+	var first []figure
+	if len(settings) > 0 {
+		first = newDrawer().firstFigure(settings[0])
+	}
+	if len(first) == 0 {
 		return nil, errors.New("the files have no times of lookups to draw; `sstperf counters` measures them")
 	}
-	return []byte(p.Lead.First[0].svg), nil
+	return []byte(first[0].svg), nil
+}
+
+// weightiestFirst returns the findings on each setting of one machine, in the page's order.
+func weightiestFirst(rows []results.Row) []*analysis.Findings {
+	all := analysis.Find(rows)
+	slices.SortStableFunc(all, analysis.ByWeight)
+	return all
 }
 
 // fill adds the settings and all figures.
@@ -91,8 +102,7 @@ func (p *page) fill(rows []results.Row) error {
 	var settings []*setting
 	for _, own := range byMachine(rows) {
 		m := machine{Name: machineName(own)}
-		all := analysis.Find(own)
-		slices.SortStableFunc(all, analysis.ByWeight)
+		all := weightiestFirst(own)
 		for _, f := range all {
 			s := &setting{ID: fmt.Sprint("setting-", len(settings)+1), Machine: m.Name, Verdict: say.Decide(f)}
 			s.Notes, s.First = strings.Join(say.Notes(f), " "), d.firstFigure(f)
