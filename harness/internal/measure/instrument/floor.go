@@ -48,7 +48,7 @@ func (f *FloorTimer) Watch(ctx context.Context, d *drive.Drive, to *Readings) er
 func (f *FloorTimer) time(ctx context.Context, d *drive.Drive) *Time {
 	var warm, timed lineList
 	if d.Dist != results.Uniform && !d.FollowsTrace() { // the favourite keys' lines are in the cache
-		d.VisitWarmUp(ctx, mostFloorLookups, warm.add)
+		d.VisitWarmUp(ctx, min(d.Usual().WarmUp, mostFloorLookups), warm.add)
 	}
 	d.VisitLookups(ctx, min(d.Queries, mostFloorLookups), timed.add)
 	if len(timed.stretches) == 0 {
