@@ -173,6 +173,7 @@ func smallFiles(t testing.TB) [][]byte {
 // it is given, and returns the errors of loading and of opening or verifying.
 func try(t *testing.T, path string, data []byte, isText bool) (loading, opening error) {
 	must(t, os.WriteFile(path, data, 0o600))
+	defer func() { must(t, os.Remove(path)) }() // ext4 goes to the disk for a file that is written over
 	if isText {
 		m := new(TextMap)
 		f, err := OpenTextMap(path)

@@ -88,7 +88,7 @@ func (s *mapModel) lookUp(keys []uint64) {
 // iterate takes so many steps of the script, spread over the loop.
 func (s *mapModel) iterate(steps int) {
 	s.unseen = maps.Clone(s.want)
-	seen, every := map[uint64]bool{}, len(s.want)/(steps+1)+1
+	seen, every := make(map[uint64]bool, len(s.want)), len(s.want)/(steps+1)+1
 	for key, value := range s.m.All() {
 		if v, ok := s.want[key]; !ok || v != value || seen[key] {
 			s.Fatalf("All yielded %#x, %d, which is wrong, deleted or repeated", key, value)

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/sstperf/sstperf/internal/abi"
@@ -407,10 +408,12 @@ func TestRacingWritersPanic(t *testing.T) {
 		t.Skip("needs two threads, and no race detector")
 	}
 	m, messages := NewMap(1000), make(chan string)
+	var oneEnded atomic.Bool
 	for range 2 {
 		go func() {
 			messages <- panicOf(func() {
-				for i := range 100_000_000 {
+				defer oneEnded.Store(true)
+				for i := 0; i < 100_000_000 && !oneEnded.Load(); i++ {
 					m.Put(uint64(i%100), 1)
 				}
 			})

@@ -67,6 +67,7 @@ func TestWithPerfEventRefused(t *testing.T) {
 	}
 }
 
+// One file is interrupted, resumed, killed, and resumed again.
 func TestResumeAfterSignal(t *testing.T) {
 	needsSubprocess(t)
 	sweep := []string{"counters", "--slots", "20K", "--table", "linear", "--queries", "20K", "--runs", "12", "--events", "task-clock"}
@@ -74,34 +75,44 @@ func TestResumeAfterSignal(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	path := filepath.Join(t.TempDir(), "sweep.csv")
+	resuming := append(sweep, "-o", path, "--resume")
+	var data []byte
+	reread := func() {
+		earlier := data
+		data, _ = os.ReadFile(path)
+		if !bytes.HasPrefix(data, earlier) {
+			t.Fatalf("the file no longer starts with what it had:\n%s\nwant:\n%s", data, earlier)
+		}
+	}
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGKILL} {
-		path := filepath.Join(t.TempDir(), "sweep.csv")
 		var notes strings.Builder
-		cmd := exec.Command("sstperf", append(sweep, "-o", path)...)
+		cmd := exec.Command("sstperf", resuming...)
 		cmd.Stderr = &notes
 		if err := cmd.Start(); err != nil {
 			t.Fatal(err)
 		}
-		var data []byte
-		for deadline := time.Now().Add(time.Minute); bytes.Count(data, []byte("\n")) < 5 && time.Now().Before(deadline); time.Sleep(time.Millisecond) {
-			data, _ = os.ReadFile(path)
-		}
+		lines := bytes.Count(data, []byte("\n")) + 5
+		eventually(func() bool {
+			written, _ := os.ReadFile(path)
+			return bytes.Count(written, []byte("\n")) >= lines
+		})
 		_ = cmd.Process.Signal(signal)
 		ending := cmd.Wait()
-		data, _ = os.ReadFile(path)
+		reread()
 		if !errors.As(ending, new(*exec.ExitError)) || len(parse(t, data)) == len(parse(t, plain)) {
 			t.Fatalf("after %v it ended with %v and %d rows; want a failure, and an unfinished sweep", signal, ending, len(parse(t, data)))
 		}
 		if signal == syscall.SIGINT && (len(parse(t, data)) < 4 || !strings.Contains(notes.String(), "--resume carries on")) {
 			t.Errorf("after Ctrl-C: %s", &notes)
 		}
-		if out, err := exec.Command("sstperf", append(sweep, "-o", path, "--resume")...).CombinedOutput(); err != nil {
-			t.Fatalf("%v: %s", err, out)
-		}
-		resumed, _ := os.ReadFile(path)
-		if !bytes.HasPrefix(resumed, data) || !slices.Equal(exactCells(parse(t, resumed)), exactCells(parse(t, plain))) {
-			t.Errorf("after %v, the resumed file is not the plain run's rows", signal)
-		}
+	}
+	if out, err := exec.Command("sstperf", resuming...).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	reread()
+	if !slices.Equal(exactCells(parse(t, data)), exactCells(parse(t, plain))) {
+		t.Error("the resumed file is not the plain run's rows")
 	}
 }
 

@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"errors"
 	"strings"
 	"testing"
 
@@ -47,32 +46,34 @@ func TestNoPMUReportsASavingThatWasNotMade(t *testing.T) {
 	}
 	subject.Register("linear", watched)
 
+	events := map[string]fakepmu.Event{
+		"honest": fakepmu.Honest, "blind": fakepmu.Seeing(1, 0), "half blind": fakepmu.Seeing(1, 0.5),
+		"double": fakepmu.Seeing(2, 2), "stuck": fakepmu.Seeing(0, 0), "absent": nil,
+	}
+	g := cachemodel.Choose(nil, 4<<20)
+	pmu = fakepmu.New(g, events)
+	trial := ramcheck.Try(pmu.Measure, ramcheck.Machine{L2: g.L2.Bytes, LLC: g.LLC.Bytes, FreeMemory: 1 << 30}, pmu.Read)
+
 	for name, c := range map[string]struct {
-		event  fakepmu.Event
-		err    error
 		source string
 		// kept has the count that stays in its own column, with prefetch on and off.
 		kept [2]string
 	}{
-		"honest":     {fakepmu.Honest, nil, results.RAMCounted, [2]string{"3", "3"}},
-		"blind":      {fakepmu.Seeing(1, 0), nil, results.RAMWithoutPrefetch, [2]string{"", "3"}},
-		"half blind": {fakepmu.Seeing(1, 0.5), nil, results.RAMWithoutPrefetch, [2]string{"", "3"}},
-		"double":     {fakepmu.Seeing(2, 2), nil, results.RAMModelled, [2]string{}},
-		"stuck":      {fakepmu.Seeing(0, 0), nil, results.RAMModelled, [2]string{}},
-		"absent":     {fakepmu.Honest, errors.New("no PMU"), results.RAMModelled, [2]string{}},
+		"honest":     {results.RAMCounted, [2]string{"3", "3"}},
+		"blind":      {results.RAMWithoutPrefetch, [2]string{"", "3"}},
+		"half blind": {results.RAMWithoutPrefetch, [2]string{"", "3"}},
+		"double":     {results.RAMModelled, [2]string{}},
+		"stuck":      {results.RAMModelled, [2]string{}},
+		"absent":     {results.RAMModelled, [2]string{}},
 	} {
-		g := cachemodel.Choose(nil, 4<<20)
-		pmu = fakepmu.New(g, c.event)
-		pmu.Err = c.err
-		finding := ramcheck.Try(pmu.Measure, ramcheck.Machine{L2: g.L2.Bytes, LLC: g.LLC.Bytes, FreeMemory: 1 << 30}, pmu.Read).Judge(perf.DRAMFills)
-
+		pmu = fakepmu.New(g, map[string]fakepmu.Event{perf.DRAMFills: events[name]})
 		p := planOf(t, func(s *plan.Sweep) { s.Slots, s.Events = []int{1 << 17}, []string{perf.DRAMFills} })
 		on := p.Workloads[0].Builds[0]
 		off := on
 		on.Prefetch, off.Prefetch = true, false // also in a build whose kernel cannot
 		p.Workloads[0].Builds = []plan.Build{on, off}
 		var lookups []results.Row
-		if err := p.Run(t.Context(), Observer{RAM: finding, Emit: func(row results.Row) error {
+		if err := p.Run(t.Context(), Observer{RAM: trial.Judge(name), Emit: func(row results.Row) error {
 			if row[results.Phase] == results.LookupPhase {
 				lookups = append(lookups, row)
 			}
@@ -94,7 +95,8 @@ func TestNoPMUReportsASavingThatWasNotMade(t *testing.T) {
 }
 
 func TestAUsersTableKeepsACountThatIsBlindToPrefetches(t *testing.T) {
-	pmu, open := fakepmu.New(cachemodel.Choose(nil, 4<<20), fakepmu.Seeing(1, 0)), instrument.OpenCounters
+	pmu := fakepmu.New(cachemodel.Choose(nil, 4<<20), map[string]fakepmu.Event{perf.DRAMFills: fakepmu.Seeing(1, 0)})
+	open := instrument.OpenCounters
 	t.Cleanup(func() { instrument.OpenCounters = open })
 	instrument.OpenCounters = func(int, []string) (instrument.Counters, error) { return pmu, nil }
 	unread := 0

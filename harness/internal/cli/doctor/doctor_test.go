@@ -15,30 +15,14 @@ import (
 
 func TestCheckMisses(t *testing.T) {
 	g := cachemodel.Choose(nil, 4<<20)
-	pmus := map[string]*fakepmu.PMU{
-		"L1-dcache-load-misses": fakepmu.New(g, func(m cachemodel.Misses, _ bool) float64 { return float64(m.L1) }),
-		"cache-misses":          fakepmu.New(g, fakepmu.Seeing(0.3, 0.3)),
-		perf.DRAMDemand:         fakepmu.New(g, fakepmu.Seeing(1, 0)),
-		perf.DRAMFills:          fakepmu.New(g, fakepmu.Honest),
-	}
-	read := func(offset int, prefetched bool) {
-		for _, pmu := range pmus {
-			pmu.Read(offset, prefetched)
-		}
-	}
-	count := func(work func()) (all perf.Result) {
-		for _, pmu := range pmus {
-			pmu.Start(0)
-		}
-		work()
-		for name, pmu := range pmus {
-			pmu.Stop()
-			all = append(all, perf.Count{Name: name, Value: pmu.Take()[0].Value})
-		}
-		return all
-	}
+	pmu := fakepmu.New(g, map[string]fakepmu.Event{
+		"L1-dcache-load-misses": func(m cachemodel.Misses, _ bool) float64 { return float64(m.L1) },
+		"cache-misses":          fakepmu.Seeing(0.3, 0.3),
+		perf.DRAMDemand:         fakepmu.Seeing(1, 0),
+		perf.DRAMFills:          fakepmu.Honest,
+	})
 	try := func(free int64) string {
-		return checkMisses(ramcheck.Try(count, ramcheck.Machine{L2: g.L2.Bytes, LLC: g.LLC.Bytes, FreeMemory: free}, read))
+		return checkMisses(ramcheck.Try(pmu.Measure, ramcheck.Machine{L2: g.L2.Bytes, LLC: g.LLC.Bytes, FreeMemory: free}, pmu.Read))
 	}
 	got := try(1 << 30)
 	for _, want := range []string{`L1-dcache-load-misses +no count of RAM`, `cache-misses +too low`, `dram-demand +right, but blind`, `dram-fills +right; sees`, `ram_source is counted\.`} {

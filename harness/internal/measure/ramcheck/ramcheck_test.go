@@ -25,10 +25,12 @@ func TestAllAccessesFollowOneCycle(t *testing.T) {
 	}
 }
 
-func judge(llc int64, event fakepmu.Event, free int64) Finding {
+var honest = map[string]fakepmu.Event{perf.DRAMFills: fakepmu.Honest}
+
+func try(llc int64, events map[string]fakepmu.Event) Trial {
 	g := cachemodel.Choose(nil, llc)
-	pmu := fakepmu.New(g, event)
-	return Try(pmu.Measure, Machine{g.L2.Bytes, llc, free}, pmu.Read).Judge(perf.DRAMFills)
+	pmu := fakepmu.New(g, events)
+	return Try(pmu.Measure, Machine{g.L2.Bytes, llc, 8 << 30}, pmu.Read)
 }
 
 func TestAnHonestCounterIsRightAtEverySize(t *testing.T) {
@@ -37,32 +39,30 @@ func TestAnHonestCounterIsRightAtEverySize(t *testing.T) {
 		sizes = sizes[:1]
 	}
 	for _, mib := range sizes {
-		if f := judge(mib<<20, fakepmu.Honest, 8<<30); f.Verdict != Right || f.Plain != 1 || f.Prefetched != 1 || f.Cached != 0 {
+		if f := try(mib<<20, honest).Judge(perf.DRAMFills); f.Verdict != Right || f.Plain != 1 || f.Prefetched != 1 || f.Cached != 0 {
 			t.Errorf("%d MiB: %+v", mib, f)
 		}
 	}
 }
 
 func TestOtherCountersAreFoundOut(t *testing.T) {
-	for name, c := range map[string]struct {
-		event fakepmu.Event
-		want  Verdict
-	}{
-		"L1":         {func(m cachemodel.Misses, _ bool) float64 { return float64(m.L1) }, Wrong},
-		"L2":         {func(m cachemodel.Misses, _ bool) float64 { return float64(m.L2) }, Wrong},
-		"double":     {fakepmu.Seeing(2, 2), Wrong},
-		"stuck":      {fakepmu.Seeing(0, 0), Wrong},
-		"blind":      {fakepmu.Seeing(1, 0), Blind},
-		"half blind": {fakepmu.Seeing(1, 0.7), Blind},
-	} {
-		if f := judge(4<<20, c.event, 8<<30); f.Verdict != c.want {
-			t.Errorf("%s: %+v", name, f)
+	trial := try(4<<20, map[string]fakepmu.Event{
+		"L1":         func(m cachemodel.Misses, _ bool) float64 { return float64(m.L1) },
+		"L2":         func(m cachemodel.Misses, _ bool) float64 { return float64(m.L2) },
+		"double":     fakepmu.Seeing(2, 2),
+		"stuck":      fakepmu.Seeing(0, 0),
+		"blind":      fakepmu.Seeing(1, 0),
+		"half blind": fakepmu.Seeing(1, 0.7),
+	})
+	for name, want := range map[string]Verdict{"L1": Wrong, "L2": Wrong, "double": Wrong, "stuck": Wrong, "blind": Blind, "half blind": Blind} {
+		if f := trial.Judge(name); f.Verdict != want {
+			t.Errorf("%s: got %+v; want verdict %v", name, f, want)
 		}
 	}
 }
 
 func TestACheckThatCannotRunSaysWhy(t *testing.T) {
-	pmu := fakepmu.New(cachemodel.Choose(nil, 1<<20), fakepmu.Honest)
+	pmu := fakepmu.New(cachemodel.Choose(nil, 1<<20), honest)
 	for why, m := range map[string]Machine{
 		"takes 4 GiB of free memory": {L2: 2 << 20, LLC: 384 << 20, FreeMemory: 3 << 30},
 		"too near L2":                {L2: 2 << 20, LLC: 4 << 20, FreeMemory: 3 << 30},

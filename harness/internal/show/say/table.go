@@ -226,11 +226,12 @@ func tails(trades []*analysis.Trade) Further {
 // extraEvents has the events that a user added, and where RAM is not counted the
 // miss events that were, under their own names.
 func extraEvents(trades []*analysis.Trade, traffic analysis.Traffic) Table {
+	usual := results.Columns(nil)
+	misses := []results.Column{results.EventColumn("cache-misses"), results.EventColumn("LLC-load-misses")}
 	var columns []column
 	for _, c := range slices.Sorted(maps.Keys(trades[0].Row)) {
-		added := c.Group() == results.Counted && !slices.Contains(results.Columns(nil), c)
-		miss := c == results.EventColumn("cache-misses") || c == results.EventColumn("LLC-load-misses")
-		if added || miss && !traffic.Counted() {
+		added := c.Group() == results.Counted && !slices.Contains(usual, c)
+		if added || slices.Contains(misses, c) && !traffic.Counted() {
 			columns = append(columns, median("", string(c), c))
 		}
 	}

@@ -3,11 +3,13 @@
 package fakepmu
 
 import (
+	"errors"
+
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/perf"
 )
 
-// An Event says what is counted for the misses of one read.
+// An Event says what is counted for the misses of some reads. A nil one cannot be counted.
 type Event func(missed cachemodel.Misses, prefetched bool) float64
 
 // Honest counts the lines from RAM.
@@ -23,27 +25,30 @@ func Seeing(plain, prefetchedShare float64) Event {
 	}
 }
 
-// A PMU has one event, which it calls perf.DRAMFills.
+// A PMU has any number of events, which watch the same caches.
 type PMU struct {
-	// Err, unless nil, takes the place of the count.
-	Err      error
 	caches   *cachemodel.Model
-	event    Event
+	events   map[string]Event
 	counting bool
-	count    float64
+	// plain and prefetched are the misses of such reads since the last Take.
+	plain, prefetched cachemodel.Misses
 }
 
 // New returns a PMU with empty caches.
-func New(g cachemodel.Geometry, event Event) *PMU {
-	return &PMU{caches: cachemodel.New(g, 2<<20), event: event}
+func New(g cachemodel.Geometry, events map[string]Event) *PMU {
+	return &PMU{caches: cachemodel.New(g, 2<<20), events: events}
 }
 
 // Read is one access of the made-up CPU.
 func (p *PMU) Read(offset int, prefetched bool) {
-	p.caches.Misses = cachemodel.Misses{}
+	total := &p.plain
+	if prefetched {
+		total = &p.prefetched
+	}
+	p.caches.Misses = *total
 	p.caches.Read(offset)
 	if p.counting {
-		p.count += p.event(p.caches.Misses, prefetched)
+		*total = p.caches.Misses
 	}
 }
 
@@ -59,11 +64,19 @@ func (p *PMU) Stop() { p.counting = false }
 // Close does nothing.
 func (p *PMU) Close() {}
 
-// Take returns the count since the last Take.
-func (p *PMU) Take() perf.Result {
-	count := p.count
-	p.count = 0
-	return perf.Result{{Name: perf.DRAMFills, Event: "fake", Value: count, Running: 1, Err: p.Err}}
+// Take returns the counts since the last Take.
+func (p *PMU) Take() (result perf.Result) {
+	for name, event := range p.events {
+		count := perf.Count{Name: name, Event: "fake", Running: 1}
+		if event == nil {
+			count.Err = errors.New("no PMU")
+		} else {
+			count.Value = event(p.plain, false) + event(p.prefetched, true)
+		}
+		result = append(result, count)
+	}
+	p.plain, p.prefetched = cachemodel.Misses{}, cachemodel.Misses{}
+	return result
 }
 
 // Measure counts work.
