@@ -12,6 +12,7 @@ import (
 
 	"github.com/sstperf/sstperf/harness"
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/internal/slow"
 	"github.com/sstperf/sstperf/tables"
 )
 
@@ -60,7 +61,8 @@ func countingProgram() {
 // counters runs countingProgram, and returns its rows by table, phase and batch.
 func counters(t *testing.T, flags string) (rows map[string]results.Row, notes string) {
 	t.Helper()
-	if _, err := exec.LookPath("valgrind"); err != nil || testing.Short() || runtime.GOOS+"/"+runtime.GOARCH != "linux/amd64" {
+	slow.Test(t, "starts Valgrind for each table")
+	if _, err := exec.LookPath("valgrind"); err != nil || runtime.GOOS+"/"+runtime.GOARCH != "linux/amd64" {
 		t.Skip("needs valgrind, on Linux and AMD64")
 	}
 	t.Parallel()

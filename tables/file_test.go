@@ -22,6 +22,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/slow"
 	"github.com/sstperf/sstperf/kernels"
 )
 
@@ -216,7 +217,7 @@ func TestEveryFlipAndCutIsFound(t *testing.T) {
 	t.Parallel()
 	path := filepath.Join(t.TempDir(), "damaged")
 	for kind, whole := range smallFiles(t) {
-		for i := 0; i < len(whole); i += 1 + 6*bit(testing.Short()) {
+		for i := 0; i < len(whole); i += 1 + 6*bit(!slow.Wanted()) {
 			flipped := bytes.Clone(whole)
 			flipped[i] ^= 1 << (i % 8)
 			for _, data := range [][]byte{flipped, whole[:i], append(whole[:len(whole):len(whole)], 0)}[:2+bit(i == 0)] {
@@ -251,7 +252,7 @@ func tryMended(t *testing.T, path string, data []byte) (sound bool) {
 
 func TestDamageWithRightChecksumsDoesNoHarm(t *testing.T) {
 	path, rng, refused := filepath.Join(t.TempDir(), "damaged"), rand.New(rand.NewPCG(1, 2)), 0
-	rounds := 1000 - 900*bit(testing.Short())
+	rounds := 100 + 900*bit(slow.Wanted())
 	for _, whole := range smallFiles(t) {
 		for range rounds {
 			data := bytes.Clone(whole)

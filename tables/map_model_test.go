@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/slow"
 	"github.com/sstperf/sstperf/kernels"
 )
 
@@ -268,9 +269,9 @@ func script(seed byte, n int) []byte {
 
 func TestMapAgainstGoMap(t *testing.T) {
 	t.Parallel()
-	rounds := 4
-	if testing.Short() {
-		rounds = 1
+	rounds := 1
+	if slow.Wanted() {
+		rounds = 4
 	}
 	for seed := range byte(rounds * len(startingHomes)) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { replay(t, append([]byte{seed}, script(seed, 500)...)) })

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/sstperf/sstperf/internal/pages"
+	"github.com/sstperf/sstperf/internal/slow"
 )
 
 // peakOf returns the most bytes that work had in use beyond those before it. It looks each time that a
@@ -49,9 +50,7 @@ var rowOrders = []struct {
 
 // forEachOrder passes rows in each order, and how many keys they have.
 func forEachOrder(t *testing.T, rows int, test func(t *testing.T, numbers []uint64, distinct int)) {
-	if testing.Short() {
-		t.Skip("collects garbage hundreds of times")
-	}
+	slow.Test(t, "collects garbage hundreds of times")
 	for seed, order := range rowOrders {
 		rng := rand.New(rand.NewPCG(uint64(seed), 30))
 		rows := rows + rng.IntN(rows/2)

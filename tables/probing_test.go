@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/sstperf/sstperf/internal/abi"
+	"github.com/sstperf/sstperf/internal/slow"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/shape"
 	"github.com/sstperf/sstperf/shape/entropic"
@@ -192,7 +193,7 @@ func TestLargeProbingAgainstGoMap(t *testing.T) {
 	for _, scheme := range schemes {
 		for _, transform := range []shape.Transform{mix(1, 1), mix(8, 2), disguised{mix(4, 3)}} {
 			for _, kernel := range kernels.Available() {
-				if testing.Short() && kernel != kernels.Best() {
+				if !slow.Wanted() && kernel != kernels.Best() {
 					continue
 				}
 				t.Run(fmt.Sprintf("%v/%T/k=%d/%v", scheme, transform, transform.K(), kernel), func(t *testing.T) {

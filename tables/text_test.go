@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sstperf/sstperf/internal/slow"
 	"github.com/sstperf/sstperf/kernels"
 )
 
@@ -165,7 +166,7 @@ func TestTextMapAgainstGoMap(t *testing.T) {
 				m := &TextMap{seed: uint64(2*seed + 1), ignored: math.MaxUint64 << bitsKept}
 				m.index.config = MapConfig{Seed: 1, Tuning: Tuning{Kernel: kernel}}
 				s := &textModel{T: t, Rand: rand.New(rand.NewPCG(uint64(seed), uint64(bitsKept))), m: m, want: map[string]uint64{}}
-				for range 200 - 150*bit(testing.Short()) {
+				for range 50 + 150*bit(slow.Wanted()) {
 					s.step()
 				}
 				s.iterate(0)

@@ -16,6 +16,7 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/measure/library"
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/internal/slow"
 )
 
 func TestMain(m *testing.M) {
@@ -42,13 +43,15 @@ func TestScripts(t *testing.T) {
 			return err
 		},
 		Condition: func(cond string) (bool, error) {
-			if cond == "cgo" {
+			switch cond {
+			case "cgo":
 				return library.Supported(), nil
+			case "slow":
+				return slow.Wanted(), nil
+			case "pandas":
+				return exec.Command("python3", "-c", "import pandas").Run() == nil, nil
 			}
-			if cond != "pandas" {
-				return false, fmt.Errorf("unknown condition %q", cond)
-			}
-			return exec.Command("python3", "-c", "import pandas").Run() == nil, nil
+			return false, fmt.Errorf("unknown condition %q", cond)
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"fails": fails, "cells": cells, "samerows": sameRows},
 	})

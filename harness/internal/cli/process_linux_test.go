@@ -18,6 +18,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/internal/slow"
 )
 
 func parse(t *testing.T, data []byte) []results.Row {
@@ -76,7 +77,7 @@ func TestResumeAfterSignal(t *testing.T) {
 		t.Fatal(err)
 	}
 	path := filepath.Join(t.TempDir(), "sweep.csv")
-	resuming := append(sweep, "-o", path, "--resume")
+	resuming := slices.Concat(sweep, []string{"-o", path, "--resume"})
 	var data []byte
 	reread := func() {
 		earlier := data
@@ -171,6 +172,7 @@ func TestASimulationLeavesNothingBehind(t *testing.T) {
 }
 
 func TestASimulationWritesRowsAsTheyFinish(t *testing.T) {
+	slow.Test(t, "starts Valgrind for each table")
 	needsSubprocess(t)
 	valgrind, err := exec.LookPath("valgrind")
 	if err != nil || runtime.GOARCH != "amd64" {

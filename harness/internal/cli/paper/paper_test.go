@@ -8,6 +8,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/internal/slow"
 )
 
 func study(t *testing.T, quick bool) *Study {
@@ -20,9 +21,7 @@ func study(t *testing.T, quick bool) *Study {
 }
 
 func TestStructuralClaimsHold(t *testing.T) {
-	if testing.Short() {
-		t.Skip("builds thousands of tables")
-	}
+	slow.Test(t, "builds thousands of tables")
 	s := study(t, true)
 	var rows []results.Row
 	for _, experiment := range []int{structure, clusters} {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck/fakepmu"
+	"github.com/sstperf/sstperf/internal/slow"
 	"github.com/sstperf/sstperf/perf"
 )
 
@@ -35,7 +36,7 @@ func try(llc int64, events map[string]fakepmu.Event) Trial {
 
 func TestAnHonestCounterIsRightAtEverySize(t *testing.T) {
 	sizes := []int64{4, 6, 8, 16, 21, 32}
-	if testing.Short() {
+	if !slow.Wanted() {
 		sizes = sizes[:1]
 	}
 	for _, mib := range sizes {

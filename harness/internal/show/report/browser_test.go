@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
+	"github.com/sstperf/sstperf/internal/slow"
 )
 
 // inspector shows a page at two widths, and lists what is wrong with its layout. It runs from a page
@@ -48,9 +49,10 @@ onload = () => {
 
 func TestChromiumShowsNoErrorOverlapOrScrolling(t *testing.T) {
 	t.Parallel()
+	slow.Test(t, "starts a browser")
 	chromium, err := exec.LookPath("chromium")
-	if err != nil || testing.Short() {
-		t.Skip("needs chromium, and not -short")
+	if err != nil {
+		t.Skip("needs chromium")
 	}
 	named := sample(t, counted.With(results.Row{results.KeySource: hostile + strings.Repeat("樫", 60), results.Pattern: "file"}))
 	page := render(t, slices.Concat(crowded(t), named, twoByTwo(t)))
