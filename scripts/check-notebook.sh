@@ -25,3 +25,7 @@ check 10 counters --table linear,gomap --batch 1024 --slots 5000 --queries 5000 
 check 11 counters --table linear,oneline,gomap --k 1,2,8 --slots 2000,20K --load 0.5,0.95 --queries 5000 --runs 2 --events task-clock
 SSTPERF_CSV="$work/rows.csv" convert --to notebook --execute
 grep -q '"image/png"' "$work/results.ipynb"
+
+# A file of format 1, in which one run is made to have spent most of its time off the CPU.
+sed s/,16.4895,/,1.5,/ harness/internal/results/testdata/format1.csv >"$work/busy.csv"
+SSTPERF_CSV="$work/busy.csv" MPLBACKEND=agg python3 -W ignore "$work/results.py" | grep '^Warning: 1 of .* waiting for a CPU'

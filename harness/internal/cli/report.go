@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sstperf/sstperf/harness/internal/show/report"
+	"github.com/sstperf/sstperf/harness/internal/show/say"
 )
 
 func reportCommand() *cobra.Command {
@@ -36,6 +37,7 @@ func runReport(paths []string, to outputFlags) error {
 	if err != nil {
 		return err
 	}
+	warnings = append(warnings, say.Disturbed(sets[0])...)
 	var names []string
 	for _, path := range paths {
 		names = append(names, filepath.Base(path))
@@ -49,8 +51,8 @@ func runReport(paths []string, to outputFlags) error {
 	if err != nil {
 		return err
 	}
-	noteAll(warnings)
 	if to.path == "-" {
+		noteAll(warnings)
 		return show(string(page))
 	}
 	f, err := to.create("")
@@ -59,6 +61,7 @@ func runReport(paths []string, to outputFlags) error {
 	}
 	_, err = f.Write(page)
 	if err = cmp.Or(err, f.Close()); err == nil {
+		noteAll(warnings)
 		note("wrote %s", to.path)
 	}
 	return err

@@ -49,7 +49,7 @@ const mostCharted = 40
 
 // Page returns the report on the rows of the named files.
 func Page(rows []results.Row, files, warnings []string) ([]byte, error) {
-	p := page{Files: strings.Join(files, ", "), Rows: units.Plural(len(rows), "row"), Warnings: slices.Concat(warnings, say.Disturbed(rows))}
+	p := page{Files: strings.Join(files, ", "), Rows: units.Plural(len(rows), "row"), Warnings: warnings}
 	if err := p.fill(rows); err != nil {
 		return nil, err
 	}
