@@ -168,8 +168,8 @@ template <class Map, class Keys = Numbers>
 struct Table {
   typedef typename Keys::Key Key;
 
-  /* How many keys early a batch prefetches. */
-  static const size_t lead = 16;
+  /* How many keys early a batch prefetches. For Abseil on a Zen 1, 8 to 12 are the fastest. */
+  static const size_t lead = 12;
 
   static Map &of(void *table) { return *static_cast<Map *>(table); }
 
@@ -237,12 +237,19 @@ struct Table {
     }
   }
 
+  /* GCC takes a function that only prefetches for one with no effect, and deletes the call. So the
+   * map's is inlined here, and the empty asm counts as an effect. */
+  __attribute__((flatten)) static void prefetch(Map &map, uint64_t key) {
+    map.prefetch(key);
+    __asm__ __volatile__("");
+  }
+
   /* Calls each(i) for every key, with the map's prefetch running ahead. */
   template <class Each>
   static void prefetching(Map &map, const uint64_t *keys, size_t n, Each each) {
-    for (size_t i = 0; i < lead && i < n; i++) map.prefetch(keys[i]);
+    for (size_t i = 0; i < lead && i < n; i++) prefetch(map, keys[i]);
     for (size_t i = 0; i < n; i++) {
-      if (i + lead < n) map.prefetch(keys[i + lead]);
+      if (i + lead < n) prefetch(map, keys[i + lead]);
       each(i);
     }
   }
