@@ -4,7 +4,7 @@
 #   scripts/peers/run.sh FOLDER
 #
 # It needs what scripts/build-examples.sh does, Valgrind and 2 GiB of memory, and takes
-# under an hour. The variables below change the sizes; an empty one leaves that part out.
+# about half an hour. The variables below change the sizes; an empty one leaves that part out.
 set -euo pipefail
 out=$(realpath "${1:?name a folder}")
 cd "$(dirname "$0")"
