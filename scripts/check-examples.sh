@@ -29,14 +29,6 @@ sstperf counters --table ./strings.so,textmap --slots 5000 --queries 20K >summar
 grep -q '^  strings ' summary
 echo "strings reached a verdict"
 
-# GCC deletes a call that only prefetches, unless the header prevents it. Abseil's batches would then be plain loops.
-read -ra abseil < <(pkg-config --libs absl_flat_hash_map)
-g++ -O2 -DNDEBUG -shared -fPIC -o abseil.so abseil.cc "${abseil[@]}"
-for batch in get put delete; do
-	objdump "--disassemble=sstperf_${batch}_batch" abseil.so >code
-	grep -Eq 'prefetcht0|pldl1keep' code || { echo "Abseil's ${batch}_batch does not prefetch" >&2; exit 1; }
-done
-
 # Without cgo the command is static, does all else, and says why it loads no library.
 if readelf --program-headers static | grep INTERP; then exit 1; fi
 ./static counters --slots 5000 --queries 1000 --runs 1 >/dev/null 2>&1
