@@ -85,14 +85,10 @@ func (t *Trade) Label() string {
 
 // Family is Name without K: "linear tag".
 func (t *Trade) Family() string {
-	words := []string{t.Row[results.Table]}
-	if t.Row[results.Transform] == results.Entropic {
-		words = append(words, results.Entropic)
+	if !t.Probing() {
+		return t.Row[results.Table]
 	}
-	if t.Probing() {
-		words = append(words, t.Row[results.Lookup])
-	}
-	return strings.Join(words, " ")
+	return t.Row[results.Table] + t.unusualTransform() + " " + t.Row[results.Lookup]
 }
 
 // Code says how the lookups ran: "avx512, batch 1024".
