@@ -40,6 +40,7 @@ import (
 // first empty slot in that order, and the search ends there, whichever candidate's it is.
 // Two things break that. Robin Hood moves a key on along its own sequence. And a sweep reopens
 // slots, while a key must keep its tag. In those tables, each sequence has to end by itself.
+// After ForgetTags a sweep inserts the keys anew, so the order holds again.
 
 // MaxSlots is the largest slot count of a Probing table: 16 GiB of slots, or
 // 1 GiB where int has 32 bits. Homes are drawn from 32 bits of a candidate and
@@ -79,7 +80,9 @@ type Probing struct {
 	config ProbingConfig
 
 	live, deleted int
-	collisions    int
+	// inserted counts all new keys so far, and collisions those of them that found their home taken.
+	inserted, collisions int
+	forgetsTags          bool
 	// eachEnds says that the first empty slot does not end a search.
 	eachEnds bool
 	route    route
@@ -134,10 +137,7 @@ func NewProbing(config ProbingConfig) (*Probing, error) {
 	}
 	t.setEnding(config.Scheme == RobinHood)
 	t.slots = pages.As[abi.Slot](pages.Alloc(abi.WholeLines(int(t.seq.size))*abi.SlotBytes, !config.NoHugePages))[:t.seq.size]
-	t.leastBatch = leastUncached
-	if t.isCached() {
-		t.leastBatch = leastCached
-	}
+	t.leastBatch = abi.LeastBatch(len(t.slots))
 	t.emptySlots() // also takes the page faults now, not in the first inserts
 	return t, nil
 }
@@ -175,7 +175,7 @@ func (t *Probing) keyIn(slot *abi.Slot) uint64 {
 }
 
 // Delete removes key and reports whether it was present. Other keys keep their
-// tags. Its slot is free again only after a later insert has swept the table,
+// tags, unless ForgetTags was called. Its slot is free again only after a later insert has swept the table,
 // which happens once deleted slots number half of the room left. So in a table
 // that is all but full, each delete costs a sweep.
 func (t *Probing) Delete(key uint64) bool {

@@ -13,8 +13,8 @@ import (
 // run concurrently and it is too large to clear on a stack.
 type scratch struct {
 	queues [2]abi.Queue
-	order  [insertBlock]uint16 // where each key's scout is in Done
-	shaped []shape.Shaped      // K for each key, from a custom transform
+	order  [abi.InsertBlock]uint16 // where each key's scout is in Done
+	shaped []shape.Shaped          // K for each key, from a custom transform
 }
 
 var scratchPool = sync.Pool{New: func() any { return new(scratch) }}
@@ -30,26 +30,21 @@ func (t *Probing) begin(b *batch) {
 	b.scratch = scratchPool.Get().(*scratch)
 	b.Slots, b.Homes = t.slots, t.seq.homes
 	b.Queue, b.Done.Queue = &b.queues[0], &b.queues[1]
-	b.EachEnds = t.eachEnds
+	b.EachEnds, b.Step = t.eachEnds, abi.SlotsPerLine
 	b.Prefetch = !t.config.NoPrefetch && !t.isCached()
 }
 
-func (t *Probing) isCached() bool { return len(t.slots) <= abi.CachedLines*abi.SlotsPerLine }
+func (t *Probing) isCached() bool { return abi.IsCached(len(t.slots)) }
 
-// The fewest keys for which rounds beat single operations, in a table that is in the cache and in one
-// that is not. The last rounds of a batch have a walk or two each, whatever its size.
-const (
-	leastCached   = 96
-	leastUncached = 32
-)
-
-// leastTagged is leastBatch for lookups with the tag, most of which need only one round if keys are shaped.
+// leastTagged is leastBatch for lookups of one candidate each. If most keys are at home, one round serves nearly all.
 func (t *Probing) leastTagged() int {
-	if t.k == 1 {
-		return t.leastLookedUp()
+	if t.mostAreHome() {
+		return t.leastBatch / 3
 	}
-	return t.leastBatch / 3
+	return t.leastLookedUp()
 }
+
+func (t *Probing) mostAreHome() bool { return t.collisions <= t.inserted/4 }
 
 // leastLookedUp is leastBatch for other lookups. With no prefetch, a loop of them is faster at any size.
 func (t *Probing) leastLookedUp() int {
@@ -72,25 +67,46 @@ func checkLengths(method string, keys int, others ...int) {
 // shorter than keys.
 func (t *Probing) LookupTagBatch(keys []uint64, tags []uint8, rows []uint32, found []bool) {
 	checkLengths("LookupTagBatch", len(keys), len(tags), len(rows), len(found))
+	t.lookupTagged(keys, tags, rows, found)
+}
+
+// lookupTagged takes nil tags for a table that has only one candidate.
+func (t *Probing) lookupTagged(keys []uint64, tags []uint8, rows []uint32, found []bool) {
 	done := 0
 	for len(keys)-done >= t.leastTagged() {
 		end := min(done+abi.MaxShapeKeys, len(keys))
 		b := new(batch)
 		t.begin(b)
 		b.Rows, b.Found = rows[done:end], found[done:end]
-		t.searchTagged(b, keys[done:end], tags[done:end])
+		if tags == nil {
+			t.searchTagged(b, keys[done:end], nil)
+		} else {
+			t.searchTagged(b, keys[done:end], tags[done:end])
+		}
 		scratchPool.Put(b.scratch)
 		done = end
 	}
 	for i := done; i < len(keys); i++ {
-		rows[i], found[i] = t.LookupTag(keys[i], tags[i])
+		rows[i], found[i] = t.lookupOne(keys, tags, i)
 	}
+}
+
+// lookupOne is lookupTagged for key i alone.
+func (t *Probing) lookupOne(keys []uint64, tags []uint8, i int) (row uint32, found bool) {
+	if tags == nil {
+		return t.Lookup(keys[i])
+	}
+	return t.LookupTag(keys[i], tags[i])
 }
 
 // LookupBatch is Lookup for each key. It panics if another slice is shorter
 // than keys.
 func (t *Probing) LookupBatch(keys []uint64, rows []uint32, found []bool) {
 	checkLengths("LookupBatch", len(keys), len(rows), len(found))
+	if t.k == 1 {
+		t.lookupTagged(keys, nil, rows, found)
+		return
+	}
 	done := 0
 	for len(keys)-done >= t.leastLookedUp() {
 		end := min(done+abi.MaxShapeKeys, len(keys))

@@ -7,9 +7,6 @@ import (
 	"github.com/sstperf/sstperf/shape"
 )
 
-// insertBlock is the most keys that are scouted together.
-const insertBlock = 512
-
 // InsertBatch is Insert for each key in order, and writes the tags. It returns
 // how many keys it stored: all, unless the error is ErrFull. It panics if
 // another slice is shorter than keys.
@@ -18,7 +15,7 @@ func (t *Probing) InsertBatch(keys []uint64, rows []uint32, tags []uint8) (n int
 	for n < len(keys) {
 		// A block is small beside the free slots, so that its keys seldom want
 		// the same one, and it never reaches a sweep or a full table.
-		size := min(insertBlock, len(keys)-n, (t.room()-2*t.deleted)/8)
+		size := min(abi.InsertBlock, len(keys)-n, (t.room()-2*t.deleted)/8)
 		if size >= t.leastBatch && t.scoutsPay() {
 			t.insertBlock(keys[n:n+size], rows[n:], tags[n:])
 			n += size
@@ -77,7 +74,7 @@ func (t *Probing) insertBlock(keys []uint64, rows []uint32, tags []uint8) {
 // inOrder gives, for each key, the place of its scout in Done.
 func (b *batch) inOrder() []uint16 {
 	for n, walk := range b.Done.Queue.Walks[:b.Done.Len] {
-		b.order[abi.Index(walk)%insertBlock] = uint16(n)
+		b.order[abi.Index(walk)%abi.InsertBlock] = uint16(n)
 	}
 	return b.order[:b.Done.Len]
 }
@@ -95,9 +92,9 @@ func (t *Probing) insertInRuns(b *batch, keys []uint64, rows []uint32) {
 		word, position := scouts.Words[n%abi.MaxShapeKeys], abi.Position(scouts.Walks[n%abi.MaxShapeKeys])
 		position = min(position, uint64(len(slots))) // a word of 0 stops at the closed slots that fill the last line
 		if distinct {
-			position = nextFree(slots, position)
+			position = abi.NextFree(slots, position)
 		} else {
-			position = followRun(slots, position, word, abi.Live)
+			position = abi.FollowRun(slots, position, word, abi.Live)
 		}
 		t.write(&slots[position], word, rows[i], 0, position != t.seq.home(word))
 	}

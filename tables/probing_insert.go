@@ -14,9 +14,9 @@ func (t *Probing) Insert(key uint64, row uint32) (tag uint8, err error) {
 		var position uint64
 		home := t.seq.home(base)
 		if t.config.Distinct {
-			position = nextFree(slots, home)
+			position = abi.NextFree(slots, home)
 		} else {
-			position = followRun(slots, home, base, abi.Live)
+			position = abi.FollowRun(slots, home, base, abi.Live)
 		}
 		t.write(&slots[position], base, row, 0, position != home)
 		return 0, nil
@@ -36,8 +36,7 @@ func (t *Probing) Insert(key uint64, row uint32) (tag uint8, err error) {
 // write takes a slot that is empty or has the key, in any scheme but Robin Hood.
 func (t *Probing) write(slot *abi.Slot, word uint64, row uint32, extra uint8, collided bool) {
 	if slot.Reach == 0 {
-		t.live++
-		t.collisions += bit(collided)
+		t.countInsert(collided)
 	}
 	*slot = abi.Slot{Word: word, Row: row, Reach: abi.Far, Mark: abi.Live | uint16(extra)}
 }
@@ -74,30 +73,24 @@ func (t *Probing) room() int { return int(t.seq.homes) - 1 - t.live }
 // store takes the probe that met the first empty slot.
 func (t *Probing) store(p probe, row uint32) {
 	t.place(abi.Slot{Word: p.word, Row: row, Mark: p.mark}, p.position)
+	t.countInsert(p.position != t.seq.home(p.word))
+}
+
+func (t *Probing) countInsert(collided bool) {
 	t.live++
-	t.collisions += bit(p.position != t.seq.home(p.word))
+	t.inserted++
+	t.collisions += bit(collided)
 }
 
 func (t *Probing) firstFree(word uint64) uint64 {
 	position := t.seq.home(word)
 	if t.seq.adjacent() {
-		return nextFree(t.slots, position)
+		return abi.NextFree(t.slots, position)
 	}
 	for depth := uint64(0); t.slots[position].Reach != 0; depth++ {
 		position = t.seq.next(position, word, depth)
 	}
 	return position
-}
-
-// nextFree is the first free slot from position on, wrapping.
-func nextFree(slots []abi.Slot, position uint64) uint64 {
-	for ; ; position = 0 {
-		for i, slot := range slots[position:] {
-			if slot.Reach == 0 {
-				return position + uint64(i)
-			}
-		}
-	}
 }
 
 // place stores entry, whose sequence has its first free slot at free.
@@ -133,19 +126,4 @@ func reach(distance uint64) uint16 {
 		return abi.Far
 	}
 	return uint16(distance + 1)
-}
-
-// sweep reopens deleted slots by placing every stored candidate again.
-func (t *Probing) sweep() {
-	entries := make([]abi.Slot, 0, t.live)
-	for _, slot := range t.slots {
-		if slot.Mark != 0 {
-			entries = append(entries, slot)
-		}
-	}
-	t.emptySlots()
-	for _, entry := range entries {
-		t.place(entry, t.firstFree(entry.Word))
-	}
-	t.setEnding(t.config.Scheme == RobinHood || t.k > 1 && t.live > 0)
 }

@@ -30,7 +30,7 @@ func (t *Probing) LookupTag(key uint64, tag uint8) (row uint32, found bool) {
 		return home.Row, true
 	}
 	if t.config.Scheme == Linear {
-		slot := &slots[followRun(slots, position, word, mark)]
+		slot := &slots[abi.FollowRun(slots, position, word, mark)]
 		return slot.Row, slot.Reach != 0
 	}
 	for depth := uint64(0); ; position = 0 {
@@ -50,16 +50,28 @@ func (t *Probing) LookupTag(key uint64, tag uint8) (row uint32, found bool) {
 // Lookup returns the row of key without knowing its tag. It tries the K candidates
 // in step, in the order in which an insert does.
 func (t *Probing) Lookup(key uint64) (row uint32, found bool) {
-	if t.k == 1 && t.route != oneRun {
+	if t.custom != nil && t.k == 1 {
 		return t.LookupTag(key, 0)
 	}
-	if t.route == anyRoute {
+	if t.custom != nil {
 		return t.lookupAny(key)
 	}
+	// Every scheme and K starts with the same look at the first home, so that none has a head start.
 	slots, base := t.slots, abi.Base(key, t.salt)
-	if t.route == oneRun {
-		slot := &slots[followRun(slots, t.seq.home(base), base, abi.Live)]
+	position := t.seq.home(base)
+	home := &slots[position]
+	switch {
+	case home.Holds(base, abi.Live):
+		return home.Row, true
+	case home.Reach == 0 && (t.k == 1 || !t.eachEnds):
+		return 0, false
+	case t.route == oneRun:
+		slot := &slots[abi.FollowRun(slots, position, base, abi.Live)]
 		return slot.Row, slot.Reach != 0
+	case t.k == 1:
+		return t.LookupTag(key, 0)
+	case t.route == anyRoute:
+		return t.lookupAny(key)
 	}
 	for l := (lap{}); ; l = t.seq.after(l) {
 		for tag, turn := range t.turns {

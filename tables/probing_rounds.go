@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sstperf/sstperf/internal/abi"
@@ -32,29 +33,40 @@ func (t *Probing) start(b *batch, keys []uint64, tags []uint8) {
 	}
 }
 
+// searchTagged looks for the one candidate of each key that its tag names. With no tags, that is the first.
+// It never asks what K is, so that shaping can gain only by where it has put the keys.
 func (t *Probing) searchTagged(b *batch, keys []uint64, tags []uint8) {
 	t.start(b, keys, tags)
-	if t.k == 1 {
+	// A look at the home is the cheapest visit, but is wasted on a key that lies elsewhere.
+	// Linear probing leaves most of those in the home's line.
+	at := lap{}
+	switch {
+	case t.mostAreHome():
+		b.Spread = t.seq.spread
+		t.config.kernel().ProbeHomes(&b.Probe)
+		at = t.seq.after(at)
+	case t.config.Scheme == Linear:
+		b.WholeLine = true
+		t.config.kernel().ProbeHomes(&b.Probe)
+	default:
 		clear(b.Rows)
 		clear(b.Found)
-	} else {
-		t.config.kernel().ProbeHomes(&b.Probe) // shaping leaves nearly all keys at home
 	}
 	if int(b.Len) < t.leastLookedUp()/2 {
 		for _, walk := range b.Queue.Walks[:b.Len] {
 			i := abi.Index(walk)
-			b.Rows[i], b.Found[i] = t.LookupTag(keys[i], tags[i])
+			b.Rows[i], b.Found[i] = t.lookupOne(keys, tags, int(i))
 		}
 		return
 	}
 	b.EachEnds = t.config.Scheme == RobinHood
-	t.followAll(b)
+	t.followAll(b, at)
 }
 
 func (t *Probing) searchKeys(b *batch, keys []uint64) {
 	t.start(b, keys, nil)
-	if t.k == 1 {
-		t.followAll(b)
+	if t.k == 1 { // only scouts come this way
+		t.followAll(b, lap{})
 		return
 	}
 	t.searchInStep(b, keys)
@@ -72,13 +84,13 @@ func (b *batch) answerHits() {
 	}
 }
 
-// followAll takes each walk along its one sequence to the end.
-func (t *Probing) followAll(b *batch) {
+// followAll takes each walk along its one sequence to the end. All are in the same lap.
+func (t *Probing) followAll(b *batch, at lap) {
 	if t.seq.adjacent() {
 		t.followLines(b)
 		return
 	}
-	for l := t.seq.after(lap{}); b.Len > 0; l = t.seq.after(l) {
+	for l := t.seq.after(at); b.Len > 0; l = t.seq.after(l) {
 		t.aimAt(&b.Round, l)
 		t.config.kernel().ProbeSlots(&b.Probe)
 	}
@@ -88,12 +100,7 @@ func (t *Probing) followAll(b *batch) {
 func (t *Probing) followLines(b *batch) {
 	kernel := t.config.kernel()
 	for b.Len > 0 {
-		for rounds := 0; b.Len > 0; rounds++ {
-			if !b.EachEnds && (rounds >= nearRounds || rounds > 0 && b.Len <= fewWalks) {
-				b.FarLines = farLines
-			}
-			kernel.ProbeLines(&b.Probe)
-		}
+		kernel.FollowLines(&b.Probe, math.MaxUint64)
 		if b.Scouts {
 			scouts := b.Done.Queue
 			for i, walk := range scouts.Walks[:b.Done.Len] {
@@ -106,15 +113,6 @@ func (t *Probing) followLines(b *batch) {
 		kernel.ProbeStops(&b.Probe)
 	}
 }
-
-// A round for each line suits the many short runs. The walks that outlast nearRounds are in long
-// ones, which the hardware prefetches, and fewWalks are too few to keep the memory busy. Those
-// go on farLines at a time, which is a bound since Go's scheduler cannot interrupt a kernel.
-const (
-	nearRounds = 6
-	fewWalks   = 48
-	farLines   = 1024
-)
 
 // aimAt tells a round in which lap the next one is.
 func (t *Probing) aimAt(r *abi.Round, next lap) {

@@ -40,22 +40,11 @@ func (t *Probing) search(key uint64, g goal) probe {
 		return t.searchAny(key, g, t.allTags(), nil)
 	case t.route == oneRun:
 		word := abi.Base(key, t.salt)
-		return probe{word: word, mark: abi.Live, position: followRun(t.slots, t.seq.home(word), word, abi.Live)}
+		return probe{word: word, mark: abi.Live, position: abi.FollowRun(t.slots, t.seq.home(word), word, abi.Live)}
 	case t.eachEnds && g == forKey:
 		return t.searchEach(key)
 	}
 	return t.searchMix(key, g)
-}
-
-// followRun returns the first slot from position on, wrapping, that is empty or holds a candidate.
-func followRun(slots []abi.Slot, position, word uint64, mark uint16) uint64 {
-	for ; ; position = 0 {
-		for i, slot := range slots[position:] { // by value, so that the compiler steps a pointer
-			if slot.Reach == 0 || slot.Word == word && slot.Mark == mark {
-				return position + uint64(i)
-			}
-		}
-	}
 }
 
 // searchMix is searchAny for shape.Mix, up to the first empty slot.

@@ -14,16 +14,9 @@ type ProbingStats struct {
 
 // Stats scans the table.
 func (t *Probing) Stats() ProbingStats {
-	leading, longest, run := -1, 0, 0
-	for i := range t.slots[:t.seq.homes] {
-		taken := bit(t.slots[i].Reach != 0)
-		if leading < 0 && taken == 0 {
-			leading = run
-		}
-		run = (run + 1) * taken
-		longest = max(longest, run)
+	return ProbingStats{
+		Collisions: t.collisions, MaxCluster: abi.MaxCluster(t.slots[:t.seq.homes]), Bytes: len(t.slots) * abi.SlotBytes,
 	}
-	return ProbingStats{Collisions: t.collisions, MaxCluster: max(longest, run+leading), Bytes: len(t.slots) * abi.SlotBytes}
 }
 
 // Occupied reports whether a slot holds a key.

@@ -69,7 +69,9 @@ func (m probingModel) keys() []uint64 {
 
 func (m probingModel) inserted(key uint64, row uint32, tag uint8, err error) {
 	old, present := m.tags[key]
-	if full := !present && len(m.rows) == m.capacity; full != errors.Is(err, ErrFull) || err == nil && present && tag != old {
+	full := !present && len(m.rows) == m.capacity
+	lostTag := err == nil && present && tag != old && !m.table.forgetsTags
+	if full != errors.Is(err, ErrFull) || lostTag {
 		m.Fatalf("insert of %d with %d of %d keys: tag %d, error %v", key, len(m.rows), m.capacity, tag, err)
 	}
 	if err == nil {
@@ -97,6 +99,9 @@ func (m probingModel) lookups() {
 	tags, rows, found := make([]uint8, len(keys)), make([]uint32, len(keys)), make([]bool, len(keys))
 	for i, key := range keys {
 		tags[i] = m.tags[key]
+		if m.table.forgetsTags {
+			tags[i] = m.table.search(key, forKey).tag // a sweep may have changed it
+		}
 	}
 	each := func(lookup func(i int) (uint32, bool)) func() {
 		return func() {
@@ -159,6 +164,21 @@ func (m probingModel) step() {
 	}
 }
 
+func (m probingModel) steps(n int) {
+	for range n {
+		m.step()
+	}
+}
+
+// churnUntilSwept leaves the table with no deleted slot.
+func (m probingModel) churnUntilSwept() {
+	m.deleteSome()
+	for m.table.deleted > 0 {
+		m.deleteSome()
+		m.insertBatch()
+	}
+}
+
 func TestProbingAgainstGoMap(t *testing.T) {
 	t.Parallel()
 	entropicTransform, _ := entropic.NewTransform(2, 1)
@@ -175,9 +195,9 @@ func TestProbingAgainstGoMap(t *testing.T) {
 						table := newProbing(t, ProbingConfig{Scheme: scheme, Slots: slots, Transform: transform, Tuning: Tuning{Kernel: kernel, NoPrefetch: slots%2 == 1}})
 						table.leastBatch = 3 // so that even these reach the kernels
 						m := probingModel{t, r, table, slots - 1, 40, map[uint64]uint32{}, map[uint64]uint8{}}
-						for range 80 {
-							m.step()
-						}
+						m.steps(80)
+						table.ForgetTags()
+						m.steps(50)
 					}
 				})
 			}
@@ -204,10 +224,10 @@ func TestLargeProbingAgainstGoMap(t *testing.T) {
 						m.deleteSome()
 						m.lookups()
 					}
-					for table.deleted > 0 {
-						m.deleteSome()
-						m.insertBatch()
-					}
+					m.churnUntilSwept()
+					m.lookups()
+					table.ForgetTags()
+					m.churnUntilSwept()
 					m.lookups()
 					m.longest = 150 // a miss now walks much of the table
 					m.fillTo(slots - 1)
@@ -244,6 +264,31 @@ func TestAMissEndsAtTheFirstEmptySlotOfAnyCandidate(t *testing.T) {
 		if got := float64(probes) / misses; math.Abs(got/want-1) > 0.03 {
 			t.Errorf("K=%d: a miss takes %.2f probes; want %.2f", k, got, want)
 		}
+	}
+}
+
+func TestMissesStayCheapUnderChurnOnceTagsAreForgotten(t *testing.T) {
+	// missProbes replaces every key, and returns the mean probes of a miss over the second half of that.
+	missProbes := func(forget bool) float64 {
+		table, keys, _ := fill(t, ProbingConfig{Slots: 40000, Transform: mix(8, 1)}, 1)
+		if forget {
+			table.ForgetTags()
+		}
+		probes := 0
+		for i, key := range keys {
+			table.Delete(key)
+			_, _ = table.Insert(key+1<<32, 0)
+			if i >= len(keys)/2 {
+				table.Trace(key, func(int) { probes++ })
+			}
+		}
+		if table.Len() != len(keys) || table.inserted != 2*len(keys) {
+			t.Errorf("%d keys after %d inserts; want %d after twice as many", table.Len(), table.inserted, len(keys))
+		}
+		return float64(probes) / float64(len(keys)/2)
+	}
+	if forgotten, kept := missProbes(true), missProbes(false); forgotten >= 45 || kept < 100 {
+		t.Errorf("a miss takes %.1f probes, and %.1f while tags are kept; want under 45, and over 100", forgotten, kept)
 	}
 }
 

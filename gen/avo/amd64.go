@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"math"
+	"slices"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
@@ -181,12 +182,31 @@ func (a *amd64) memory(at address) operand.Mem {
 }
 
 func (a *amd64) compare(in *instruction) {
-	left, right := a.register(in.args[0]), in.args[1]
+	right := in.args[1]
+	if left, inMemory := a.places[in.args[0]].(operand.Mem); inMemory && in.args[0].madeBy == opLoad {
+		a.CMPQ(left, a.source(right))
+		return
+	}
+	left := a.register(in.args[0])
 	if right.kind == immediate && right.n == 0 && in.cond <= notEqual {
 		a.TESTQ(left, left)
 		return
 	}
 	a.CMPQ(left, a.source(right))
+}
+
+// isOnlyCompared reports whether a load serves only as the left side of the comparison that follows it.
+// That comparison then reads the memory itself.
+func (a *amd64) isOnlyCompared(load *instruction) bool {
+	if load.size != 8 || load.dst.dies != a.now+1 {
+		return false
+	}
+	next := a.p.code[a.now+1]
+	if next.op != opBranch && next.op != opSetIf && next.op != opFlag {
+		return false
+	}
+	isLeft := next.args[0] == load.dst && !slices.Contains(next.args[1:], load.dst) && next.dst != load.dst
+	return isLeft && next.args[1].kind != invariant
 }
 
 type (
@@ -241,6 +261,10 @@ func (a *amd64) scalar(in *instruction) {
 	case opAddress:
 		a.LEAQ(a.memory(in.at), a.result(in.dst))
 	case opLoad:
+		if a.isOnlyCompared(in) {
+			a.places[in.dst] = a.memory(in.at)
+			return
+		}
 		m, r := a.memory(in.at), a.result(in.dst)
 		if in.size == 8 {
 			a.MOVQ(m, r)

@@ -104,11 +104,29 @@ func (a *amd64) vector(in *instruction) {
 		a.VPCMPEQB(a.memory(in.at), same, same)
 		a.VPMOVMSKB(same, a.result(in.dst).As32())
 	case opStore:
-		a.moveVector(a.vec(in.args[0]), a.memory(in.at))
+		a.storeLanes(in)
 	case opMatch:
 		a.match(in)
 	default:
 		panic(fmt.Sprintf("amd64: no vector form of opcode %d", in.op))
+	}
+}
+
+func (a *amd64) storeLanes(in *instruction) {
+	from, to := a.vec(in.args[0]), a.memory(in.at)
+	switch {
+	case in.size == 8:
+		a.moveVector(from, to)
+	case in.args[0].width == 8:
+		halves := a.YMM()
+		a.VPMOVQD(from, halves)
+		a.VMOVDQU(halves, to)
+	default:
+		const lowHalves = 0b10_00_10_00
+		halves := a.XMM()
+		a.VEXTRACTI128(operand.U8(1), from, halves)
+		a.VSHUFPS(operand.U8(lowHalves), halves, from.AsX(), halves)
+		a.VMOVDQU(halves, to)
 	}
 }
 

@@ -88,8 +88,8 @@ func (p *program) checkVectors(in *instruction) error {
 			return fmt.Errorf("a vector loads lanes of 1 or 8 bytes, not %d", in.size)
 		}
 	case opStore:
-		if in.size != 8 {
-			return fmt.Errorf("a vector stores lanes of 8 bytes, not %d", in.size)
+		if in.size != 4 && in.size != 8 {
+			return fmt.Errorf("a vector stores lanes of 4 or 8 bytes, not %d", in.size)
 		}
 	case opSplat, opSplat32, opEqualBytes, opLoadPairs, opPacking:
 		if slices.ContainsFunc(in.args, func(v *value) bool { return v.kind == vector }) {

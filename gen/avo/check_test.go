@@ -19,7 +19,7 @@ func TestWhatCannotBeCompiledIsAnError(t *testing.T) {
 		write func(p *program, l lanes, x, w *value)
 	}{
 		{"lanes of 1 or 8 bytes, not 4", func(_ *program, l lanes, _, w *value) { l.load(4, w.at(0)) }},
-		{"stores lanes of 8 bytes", func(p *program, _ lanes, x, w *value) { p.store(4, w.at(0), x) }},
+		{"stores lanes of 4 or 8 bytes", func(p *program, _ lanes, x, w *value) { p.store(2, w.at(0), x) }},
 		{"no 64-bit multiply", func(_ *program, _ lanes, x, _ *value) { x.mul(x) }},
 		{"vectors of one width", func(_ *program, _ lanes, x, _ *value) { x.add(imm(1)) }},
 		{"vectors of one width", func(_ *program, _ lanes, x, w *value) { w.xor(x) }},

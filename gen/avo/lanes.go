@@ -75,6 +75,17 @@ func (l lanes) byteUnpacker() func(bytes *value) *value {
 	return func(bytes *value) *value { return l.of(bytes).shrBy(shifts).and(mask) }
 }
 
+// storeFlags writes a byte for each lane: 1 if it has a bit in chosen, and otherwise 0.
+func (l lanes) storeFlags(a address, chosen *value) {
+	p := l.p
+	if l.width > 1 {
+		const bitOfEachByte = 0x8040201008040201
+		ownBits := chosen.mul(p.wide(eachByte)).and(p.wide(bitOfEachByte))
+		chosen = ownBits.add(p.wide(0x7f * eachByte)).shr(7).and(p.wide(eachByte))
+	}
+	p.store(l.width, a, chosen)
+}
+
 // loadPairs reads 16 bytes for each lane, at an offset of its own from a, and returns their first and second words.
 func (l lanes) loadPairs(a address, offset func(lane int) *value) (firsts, seconds *value) {
 	if l.width == 1 {

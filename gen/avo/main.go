@@ -40,10 +40,12 @@ type routine struct {
 var routines = []routine{
 	{name: "ShapeAll", job: reflect.TypeFor[abi.Shape](), write: shapeAll},
 	{name: "ShapeTagged", job: reflect.TypeFor[abi.Shape](), write: shapeTagged},
+	{name: "StartHinted", job: reflect.TypeFor[abi.Shape](), write: startHinted},
 	{name: "Prefetch", job: reflect.TypeFor[abi.Prefetch](), write: prefetch, scalar: true},
-	{name: "ProbeHomes", job: reflect.TypeFor[abi.Probe](), write: probeHomes, scalar: true},
+	{name: "ProbeHomes", job: reflect.TypeFor[abi.Probe](), write: probeHomes},
 	{name: "ProbeSlots", job: reflect.TypeFor[abi.Probe](), write: probeSlots},
 	{name: "ProbeLines", job: reflect.TypeFor[abi.Probe](), write: probeLines},
+	{name: "ProbeRuns", job: reflect.TypeFor[abi.Probe](), write: probeRuns},
 	{name: "ProbeStops", job: reflect.TypeFor[abi.Probe](), write: probeStops, scalar: true},
 	{name: "GetBatch", job: reflect.TypeFor[abi.Get](), write: getBatch},
 	{name: "PutBatch", job: reflect.TypeFor[abi.Write](), write: putBatch},

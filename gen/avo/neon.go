@@ -158,7 +158,11 @@ func (a *arm64) vector(in *instruction) {
 			a.emit("FLDPQ %s, (F%d, F%d)", a.memory(in.at, 0), d[0], d[1])
 		}
 	case opStore:
-		a.emit("FSTPQ (F%d, F%d), %s", a.pair(in.args[0])[0], a.pair(in.args[0])[1], a.memory(in.at, 0))
+		if in.size == 4 {
+			a.emit("FMOVQ F%d, %s", a.halves("VUZP1", in.args[0], t0), a.memory(in.at, 0))
+		} else {
+			a.emit("FSTPQ (F%d, F%d), %s", a.pair(in.args[0])[0], a.pair(in.args[0])[1], a.memory(in.at, 0))
+		}
 	case opEqualLanes:
 		a.equalLanes(in)
 	case opEqualBytes:

@@ -25,19 +25,71 @@ func (v visit) holds(slot address, word *value) *value {
 
 func rowIn(p *program, slot address) *value { return p.load(4, slot.plus(slotOffset("Row"))) }
 
+// difference is 0 in the lanes whose slot, given as its word and its rest, has the shaped key that the walk looks for.
+func (v visit) difference(held, rest *value) *value {
+	otherMark := v.walk().shl(inRest("Mark") - abi.WalkMarkShift).xor(rest).shr(inRest("Mark"))
+	return held.xor(v.word()).or(otherMark)
+}
+
 // probeHomes is kept short. A prefetch that misses the TLB holds up retirement,
 // so the fewer instructions between two, the more page walks run at once.
 func probeHomes(p *program) {
 	rows, found := p.field("Rows").inRegister(), p.field("Found").inRegister()
-	probeRound.runSingly(p, func(v visit) {
-		p.step("Compare the home, and keep the walk unless it hit.")
-		word, home := v.word(), v.unit(v.position(0))
-		hit := v.holds(home, word)
-		p.store(4, rows.element(v.at, 4), rowIn(p, home).mul(hit))
-		p.store(1, found.element(v.at, 1), hit)
-		v.keep(hit.xor(imm(1)), entry{word: word, walk: v.walk()})
+	p.onFlag("WholeLine", func(wholeLine bool) {
+		probeRound.run(p, p.widths(), func(v visit) func() {
+			if wholeLine {
+				answer := v.answerer(rows, found, v.firstWithWord)
+				return func() { v.keep(answer(), entry{word: v.word(), walk: v.walk()}) }
+			}
+			answer, second := v.answerer(rows, found, v.slotOffset), v.secondSlot()
+			return func() {
+				goesOn := answer()
+				p.step("The walks that go on move to the second slot of their sequence.")
+				if v.width > 1 {
+					v.keep(goesOn, second())
+					return
+				}
+				p.when(goesOn.isNot(imm(0)), func() { v.keep(imm(1), second()) }) // too few to work it out for all
+			}
+		})
 	})
 }
+
+// answerer returns a function that answers each lane's key from the slot at an offset. It gives a bit for each
+// lane whose slot neither was a hit nor is empty.
+func (v visit) answerer(rows, found *value, slotOf func(lane int) *value) func() (goesOn *value) {
+	p, zero, one := v.p, v.of(imm(0)), v.of(imm(1))
+	return func() *value {
+		p.step("Answer from the slots.")
+		if v.width == 1 {
+			slot := v.table.element(slotOf(0), 1)
+			hit := v.holds(slot, v.word())
+			p.store(4, rows.element(v.at, 4), rowIn(p, slot).mul(hit))
+			v.storeFlags(found.element(v.at, 1), hit)
+			return p.flag(p.load(8, slot.plus(8)).isNot(zero)).sub(hit)
+		}
+		held, rest := v.loadPairs(v.table.at(0), slotOf)
+		difference := v.difference(held, rest)
+		hit, hitMask := v.equal(difference, zero), zero.sub(difference).or(difference).shr(63).sub(one)
+		p.store(4, rows.element(v.at, 4), rest.and(hitMask)) // a rest starts with the row
+		v.storeFlags(found.element(v.at, 1), hit)
+		return v.equal(rest, zero).or(hit).xor(v.all())
+	}
+}
+
+// secondSlot returns a function that gives the walks one stride further on.
+func (v visit) secondSlot() func() entry {
+	spread, size, one := v.factor(v.p.field("Spread")), v.of(v.p.length("Slots")), v.of(imm(1))
+	lowHalves := v.of(v.p.wide(1<<abi.WalkPositionShift - 1))
+	return func() entry {
+		stride := v.word().low32().times32(spread).shr(32).add(one)
+		position := v.positions().add(stride).wrap(size)
+		return entry{word: v.word(), walk: movedTo(v.walk().and(lowHalves), position)}
+	}
+}
+
+// slotOffset is that of one lane's slot in the table, in bytes.
+func (v visit) slotOffset(lane int) *value { return v.position(lane).shl(log2(abi.SlotBytes)) }
 
 // A search is a kind of walk. Each has a loop of its own.
 type search int
@@ -67,9 +119,8 @@ func visitSlots(p *program, kind search, strides bool) {
 		zero, aim := v.of(imm(0)), aimer(v.lanes, strides)
 		return func() {
 			p.step("Compare the slots.")
-			held, rest := v.loadPairs(v.table.at(0), func(lane int) *value { return v.position(lane).shl(log2(abi.SlotBytes)) })
-			otherMark := v.walk().shl(inRest("Mark") - abi.WalkMarkShift).xor(rest).shr(inRest("Mark"))
-			hit := v.equal(held.xor(v.word()).or(otherMark), zero)
+			held, rest := v.loadPairs(v.table.at(0), v.slotOffset)
+			hit := v.equal(v.difference(held, rest), zero)
 			if kind != scouting {
 				done.add(v.lanes, hit, entry{walk: movedTo(v.label(), rest)}) // a rest starts with the row
 			}

@@ -28,11 +28,7 @@ func stopFinder(p *program) func(v visit, lane int, line address) *value {
 	evenLanes := l.counting(imm(0)).and(one).sub(one)
 	return func(v visit, lane int, line address) *value {
 		pattern := l.ofWordAt(v.queue.column("Words", v.at).plus(8 * lane)).and(evenLanes)
-		stops := pattern.equalLanesAt(line)
-		for word := l.width; word < wordsPerLine; word += l.width {
-			stops = pattern.equalLanesAt(line.plus(8 * word)).shl(word).or(stops)
-		}
-		return stops
+		return equalInLine(pattern, line)
 	}
 }
 
@@ -51,14 +47,41 @@ func stopsInRegisters(v visit, _ int, line address) *value {
 // lineOffset is that of the line with a position, in bytes.
 func lineOffset(position *value) *value { return position.and(imm(^lastSlot)).shl(log2(abi.SlotBytes)) }
 
+// wholeLines is abi.WholeLines.
+func wholeLines(slots *value) *value { return slots.add(imm(lastSlot)).and(imm(^lastSlot)) }
+
+// firstWithWord returns the offset in the table of the first slot, in the line of one lane's walk, that has
+// the walk's word, or else that of the line's last slot. Vectors also take a slot whose rest happens to
+// equal the word, which only costs that walk another round.
+func (v visit) firstWithWord(lane int) *value {
+	p, widest := v.p, v.p.widths()[0]
+	line := lineOffset(v.position(lane))
+	if widest.width == 1 {
+		word, slot := v.word(), p.pointer(line.at(lastSlot*abi.SlotBytes))
+		for i := lastSlot - 1; i >= 0; i-- {
+			earlier := p.pointer(line.at(i * abi.SlotBytes))
+			slot.setIf(p.load(8, v.table.element(earlier, 1)).is(word), earlier)
+		}
+		return slot
+	}
+	equal := equalInLine(widest.ofWordAt(v.queue.column("Words", v.at).plus(8*lane)), v.table.element(line, 1))
+	first := equal.or(imm(1 << (wordsPerLine - 1))).lowest().and(imm(-bitsPerSlot))
+	return p.pointer(line.element(first, 8))
+}
+
+// equalInLine has a bit for each word of a line that equals its lane of the pattern.
+func equalInLine(pattern *value, line address) *value {
+	equal := pattern.equalLanesAt(line)
+	for word := pattern.width; word < wordsPerLine; word += pattern.width {
+		equal = pattern.equalLanesAt(line.plus(8 * word)).shl(word).or(equal)
+	}
+	return equal
+}
+
 func probeLines(p *program) {
 	stopped, stopsIn := openQueue(p, "Done"), stopFinder(p)
-	p.either(p.load(8, p.member("FarLines")).is(imm(0)), func() {
-		p.onFlag("EachEnds", func(robinHood bool) {
-			probeRound.run(p, p.widths(), func(v visit) func() { return lineVisit(v, stopped, stopsIn, robinHood) })
-		})
-	}, func() {
-		probeRound.runSingly(p, func(v visit) { visitFar(v, stopped, stopsIn) })
+	p.onFlag("EachEnds", func(robinHood bool) {
+		probeRound.run(p, p.widths(), func(v visit) func() { return lineVisit(v, stopped, stopsIn, robinHood) })
 	})
 	stopped.close()
 }
@@ -96,19 +119,19 @@ func lineVisit(v visit, stopped queue, stopsIn func(visit, int, address) *value,
 	}
 }
 
-// lineStepper returns a function that moves walks to the start of the next line, which after the last is the first.
+// lineStepper returns a function that moves walks to the start of their next line, wrapping.
 func lineStepper(l lanes) func(walk *value) *value {
 	p := l.p
 	if l.width == 1 { // general registers are too few to hold the constants
 		return func(walk *value) *value {
-			next := walk.shr(abi.WalkPositionShift).or(imm(lastSlot)).add(imm(1))
-			next.setIf(next.below(p.length("Slots")).not(), imm(0))
-			return movedTo(walk.low32(), next)
+			next := walk.shr(abi.WalkPositionShift).and(imm(^lastSlot)).add(p.field("Step"))
+			return movedTo(walk.low32(), next.wrap(wholeLines(p.length("Slots"))))
 		}
 	}
-	toLast, one := l.of(imm(lastSlot<<abi.WalkPositionShift)), l.of(imm(1<<abi.WalkPositionShift))
-	end := l.of(p.length("Slots").add(imm(lastSlot)).and(imm(^lastSlot)).shl(abi.WalkPositionShift))
-	return func(walk *value) *value { return walk.or(toLast).add(one).wrap(end) }
+	toLineStart := l.of(p.wide(^uint64(lastSlot << abi.WalkPositionShift)))
+	step := l.of(p.field("Step").shl(abi.WalkPositionShift))
+	end := l.of(wholeLines(p.length("Slots")).shl(abi.WalkPositionShift))
+	return func(walk *value) *value { return walk.and(toLineStart).add(step).wrap(end) }
 }
 
 // depthAt is how many adjacent slots lie between the home of word and position, up to MaxDepth.
@@ -121,6 +144,9 @@ func depthAt(l lanes, word, position *value) *value {
 // passesLine has a bit for each Robin Hood walk that goes on past the last slot of its line. A run is
 // sorted by home, so if any slot of the line ends the walk, the last does.
 func (v visit) passesLine() *value {
+	if v.width == 1 {
+		return v.passesLineAt(v.position(0))
+	}
 	final := v.p.length("Slots").sub(imm(1)) // the closed slots after it end nothing
 	_, rest := v.loadPairs(v.table.at(0), func(lane int) *value {
 		return v.position(lane).or(imm(lastSlot)).min(final).shl(log2(abi.SlotBytes))
@@ -129,27 +155,12 @@ func (v visit) passesLine() *value {
 	return v.equal(passes(rest, depthAt(v.lanes, v.word(), last)), v.of(imm(1)))
 }
 
-// visitFar follows one walk over many lines. It branches, since it is for long runs.
-func visitFar(v visit, stopped queue, stopsIn func(visit, int, address) *value) {
-	p, size := v.p, v.p.length("Slots")
-	p.step("Compare line after line, until one has a stop.")
-	position := v.position(0)
-	line := lineOffset(position).add(v.table)
-	farthest := p.field("FarLines").shl(log2(abi.SlotsPerLine)).add(position).min(size.sub(imm(1)))
-	lastLine, gaveUp := lineOffset(farthest).add(v.table), p.newLabel("gaveUp")
-	stops := stopsIn(v, 0, line.at(0)).shrBy(position.and(imm(lastSlot)).shl(log2(bitsPerSlot)))
-	p.while(func() comparison { return stops.is(imm(0)) }, func() {
-		p.jumpIf(line.is(lastLine), gaveUp)
-		line.advance(imm(abi.LineBytes))
-		stops.set(stopsIn(v, 0, line.at(0)))
-	})
-	p.label(gaveUp)
-
-	start := line.sub(v.table).shr(log2(abi.SlotBytes))
-	position.setIf(position.below(start), start)
-	goesOn, walk := p.flag(stops.is(imm(0))), movedTo(v.label(), position)
-	stopped.add(v.lanes, goesOn.xor(imm(1)), entry{v.word(), walk, stops})
-	v.keep(goesOn, entry{word: v.word(), walk: lineStepper(v.lanes)(walk)})
+// passesLineAt is passesLine for one walk, which has come as far as position.
+func (v visit) passesLineAt(position *value) *value {
+	last := position.or(imm(lastSlot)).min(v.p.length("Slots").sub(imm(1)))
+	depth := depthAt(v.lanes, v.word(), last)
+	reach := v.p.load(2, v.unit(last).plus(slotOffset("Reach")))
+	return depth.sub(reach).shr(63)
 }
 
 func probeStops(p *program) {

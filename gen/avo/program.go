@@ -321,7 +321,7 @@ func (p *program) load(size int, a address) *value {
 	return p.define(word, instruction{op: opLoad, size: size, at: a})
 }
 
-// store writes the low size bytes of a word, or with size 8 a whole vector.
+// store writes the low size bytes of a word, or of each lane of a vector.
 func (p *program) store(size int, a address, v *value) {
 	p.emit(instruction{op: opStore, size: size, at: a, args: []*value{v}})
 }

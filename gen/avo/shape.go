@@ -97,3 +97,25 @@ func shapeTagged(p *program) {
 		}
 	})
 }
+
+// startHinted is abi.HintedStart for each key, with the word of an unshaped table.
+func startHinted(p *program) {
+	keys, hints := p.variable(p.field("Keys")), p.variable(p.field("Tags"))
+	words, walks := p.variable(p.field("Words")), p.variable(p.field("Walks"))
+	wholeSlots := wholeLines(p.field("Homes"))
+	p.sweep(p.length("Keys"), func(l lanes, i *value) func() {
+		hash, homes := hasher(l), l.factor(p.field("Homes"))
+		end, inLine := l.of(wholeSlots), l.of(imm(lastSlot))
+		label, width := l.counting(i.add(imm(liveLabel))), l.of(imm(l.width))
+		return func() {
+			p.step("Hash each key, and start as many lines after its home as its hint says.")
+			word := fold(hash(l.load(8, keys.element(i, 8))))
+			p.store(8, words.element(i, 8), word)
+			home := word.highTimes(homes).shr(32)
+			skipped := l.load(1, hints.element(i, 1)).shl(log2(abi.SlotsPerLine)).min32(end)
+			position := home.add(skipped).sub(home.and(inLine).min32(skipped)).wrap(end)
+			p.store(8, walks.element(i, 8), movedTo(label, position))
+			label.advance(width)
+		}
+	})
+}

@@ -40,6 +40,57 @@ func (s *Slot) Holds(word uint64, mark uint16) bool { return s.Word == word && s
 // Ends reports whether a sequence that has passed depth slots ends at this one.
 func (s *Slot) Ends(depth uint64) bool { return uint64(s.Reach) <= min(depth, MaxDepth) }
 
+// NextFree returns the first empty slot from position on, wrapping.
+func NextFree(slots []Slot, position uint64) uint64 {
+	for ; ; position = 0 {
+		for i, slot := range slots[position:] { // by value, so that the compiler steps a pointer
+			if slot.Reach == 0 {
+				return position + uint64(i)
+			}
+		}
+	}
+}
+
+// FollowRun returns the first slot from position on, wrapping, that is empty or holds a shaped key.
+func FollowRun(slots []Slot, position, word uint64, mark uint16) uint64 {
+	for ; ; position = 0 {
+		for i, slot := range slots[position:] {
+			if slot.Reach == 0 || slot.Word == word && slot.Mark == mark {
+				return position + uint64(i)
+			}
+		}
+	}
+}
+
+// MaxCluster returns the longest run of slots that are not empty, wrapping.
+func MaxCluster(slots []Slot) int {
+	leading, longest, run := -1, 0, 0
+	for i := range slots {
+		taken := int(Bit(slots[i].Reach != 0))
+		if leading < 0 && taken == 0 {
+			leading = run
+		}
+		run = (run + 1) * taken
+		longest = max(longest, run)
+	}
+	return max(longest, run+leading)
+}
+
+// IsCached reports whether a table of so many slots is taken to be in the core's own cache.
+func IsCached(slots int) bool { return slots <= CachedLines*SlotsPerLine }
+
+// LeastBatch is the fewest keys for which rounds beat single operations, in a table of so many slots.
+// The last rounds of a batch have a walk or two each, whatever its size.
+func LeastBatch(slots int) int {
+	if IsCached(slots) {
+		return 96
+	}
+	return 32
+}
+
+// InsertBlock is the most keys that are scouted together.
+const InsertBlock = 512
+
 // A walk is a search in progress, packed in a word so that vector code can
 // make it: position<<32 | mark<<16 | index of the key in its batch.
 const (
@@ -69,11 +120,20 @@ func MoveTo(walk, position uint64) uint64 {
 	return position<<WalkPositionShift | uint64(uint32(walk))
 }
 
+// HintedStart is the first slot that a reader inspects who knows that the key lies so many lines after the
+// line of its home, or a multiple of K more. A table of size slots wraps after its last line.
+func HintedStart(home uint64, hint uint8, size uint64) uint64 {
+	end := uint64(WholeLines(int(size)))
+	skipped := min(uint64(hint)*SlotsPerLine, end)
+	position := home + skipped - min(home%SlotsPerLine, skipped)
+	return min(position, position-end)
+}
+
 // Shape is the argument of the kernels that evaluate candidates. Candidate t
 // of Keys[i] goes to index t*Stride+i of Words and Walks.
 type Shape struct {
 	Keys   []uint64
-	Tags   []uint8 // one a key; read by ShapeTagged only
+	Tags   []uint8 // one a key: its tag for ShapeTagged, and its hint for StartHinted
 	Words  []uint64
 	Walks  []uint64
 	Salt   uint64
@@ -102,11 +162,11 @@ func Ahead(walks []uint64, i int) []uint64 {
 type Queue struct {
 	Words, Walks [MaxShapeKeys]uint64
 	// Open has a bit for each candidate whose sequence has not ended. It is used only with Probe.EachEnds.
-	// For a walk that ProbeLines has finished, it has two bits for each slot from the walk's on: see Stop.
+	// For a walk that ProbeLines or ProbeRuns has finished, it has two bits for each slot from the walk's on: see Stop.
 	Open [MaxShapeKeys]uint64
 }
 
-// Stop is where ProbeLines stopped walk i: at the first slot with a bit in Open, or if none has one at its own.
+// Stop is where finished walk i stopped: at the first slot with a bit in Open, or if none has one at its own.
 func (q *Queue) Stop(i int) uint64 {
 	return Position(q.Walks[i]) + uint64(bits.TrailingZeros8(uint8(q.Open[i])))/2%SlotsPerLine
 }
@@ -135,7 +195,7 @@ type Probe struct {
 	Waiting
 	Prefetch bool
 
-	// Done takes the walks that ProbeSlots and ProbeLines have finished.
+	// Done takes the walks that ProbeSlots, ProbeLines and ProbeRuns have finished.
 	Done Waiting
 	// Rows and Found take the answers of ProbeHomes and ProbeStops, by the index in a walk.
 	Rows  []uint32
@@ -146,8 +206,13 @@ type Probe struct {
 	// EachEnds says that a sequence ends by the Reach of its slots, and a search once all of its sequences
 	// have. Otherwise a search ends at the first empty slot. Scouts never have it.
 	EachEnds bool
-	// FarLines is how many more lines a visit of ProbeLines may pass. It is 0 with EachEnds.
-	FarLines uint64
+	// WholeLine lets ProbeHomes find a key in any slot of its walk's line.
+	WholeLine bool
+	// Step is how many slots lie between the starts of two lines that a walk visits in turn: SlotsPerLine,
+	// unless a hint lets it skip lines. It is a whole number of lines, from one to all of the table's.
+	Step uint64
+	// Lines is the most lines that a visit of ProbeRuns compares, and NextLines how many it then prefetches.
+	Lines, NextLines uint64
 
 	Round
 }

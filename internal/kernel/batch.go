@@ -19,6 +19,13 @@ func (k Kernel) ShapeTagged(job *abi.Shape) {
 	runShapeTagged(k.runs(), job)
 }
 
+// StartHinted is ShapeTagged for a table with no shaping, whose Tags are hints: see abi.HintedStart.
+func (k Kernel) StartHinted(job *abi.Shape) {
+	checkShape(job, uint64(len(job.Keys)))
+	_ = job.Tags[:len(job.Keys)]
+	runStartHinted(k.runs(), job)
+}
+
 func checkShape(job *abi.Shape, outputs uint64) {
 	if len(job.Keys) > abi.MaxShapeKeys || uint64(min(len(job.Words), len(job.Walks))) < outputs {
 		panic("kernels: batch does not fit its buffers")
@@ -28,8 +35,12 @@ func checkShape(job *abi.Shape, outputs uint64) {
 // Prefetch starts to load the position of each walk.
 func (k Kernel) Prefetch(job *abi.Prefetch) { runPrefetch(k.runs(), job) }
 
-// ProbeHomes is a first round that answers every key from its walk's slot, and keeps those that
-// did not hit where they are. Walk i must be that of key i.
+// ProbeHomes is a first round that answers every key from its walk's slot. Unless that is a hit or is empty, the walk
+// goes on by a stride: see Round.Spread. Walk i must be that of key i.
+//
+// With WholeLine the slot is the first of the walk's line that has its word, or else the last, and a walk that goes on
+// stays where it is. An empty slot before the walk's own would prove no miss, but none is chosen: an empty
+// slot has the word 0, and the walk of that word starts with a line.
 func (k Kernel) ProbeHomes(job *abi.Probe) {
 	_, _ = job.Rows[:job.Len], job.Found[:job.Len]
 	checkProbe(job)
@@ -52,7 +63,14 @@ func (k Kernel) ProbeLines(job *abi.Probe) {
 	runProbeLines(k.runs(), job)
 }
 
-// ProbeStops is a round for the walks that ProbeLines has finished, and answers their keys.
+// ProbeRuns is ProbeLines for long walks. A visit takes up to Lines lines, as far as the table's end.
+// With EachEnds, only the last of them is asked whether it ends the search.
+func (k Kernel) ProbeRuns(job *abi.Probe) {
+	checkProbe(job)
+	runProbeRuns(k.runs(), job)
+}
+
+// ProbeStops is a round for the walks that ProbeLines or ProbeRuns has finished, and answers their keys.
 // It keeps, a slot further on, those that met their word with another mark.
 func (k Kernel) ProbeStops(job *abi.Probe) {
 	checkProbe(job)

@@ -62,6 +62,34 @@ func shapeTaggedAVX2(job *abi.Shape)
 //go:noescape
 func shapeTaggedAVX512(job *abi.Shape)
 
+func runStartHinted(k id, job *abi.Shape) {
+	switch k {
+	case scalar:
+		startHintedScalar(job)
+	case avx2:
+		startHintedAVX2(job)
+	case avx512:
+		startHintedAVX512(job)
+	default:
+		startHinted(job)
+	}
+}
+
+// startHintedScalar must equal startHinted.
+//
+//go:noescape
+func startHintedScalar(job *abi.Shape)
+
+// startHintedAVX2 must equal startHinted.
+//
+//go:noescape
+func startHintedAVX2(job *abi.Shape)
+
+// startHintedAVX512 must equal startHinted.
+//
+//go:noescape
+func startHintedAVX512(job *abi.Shape)
+
 func runPrefetch(k id, job *abi.Prefetch) {
 	switch k {
 	case scalar:
@@ -85,9 +113,9 @@ func runProbeHomes(k id, job *abi.Probe) {
 	case scalar:
 		probeHomesScalar(job)
 	case avx2:
-		probeHomesScalar(job)
+		probeHomesAVX2(job)
 	case avx512:
-		probeHomesScalar(job)
+		probeHomesAVX512(job)
 	default:
 		probeHomes(job)
 	}
@@ -97,6 +125,16 @@ func runProbeHomes(k id, job *abi.Probe) {
 //
 //go:noescape
 func probeHomesScalar(job *abi.Probe)
+
+// probeHomesAVX2 must equal probeHomes.
+//
+//go:noescape
+func probeHomesAVX2(job *abi.Probe)
+
+// probeHomesAVX512 must equal probeHomes.
+//
+//go:noescape
+func probeHomesAVX512(job *abi.Probe)
 
 func runProbeSlots(k id, job *abi.Probe) {
 	switch k {
@@ -153,6 +191,34 @@ func probeLinesAVX2(job *abi.Probe)
 //
 //go:noescape
 func probeLinesAVX512(job *abi.Probe)
+
+func runProbeRuns(k id, job *abi.Probe) {
+	switch k {
+	case scalar:
+		probeRunsScalar(job)
+	case avx2:
+		probeRunsAVX2(job)
+	case avx512:
+		probeRunsAVX512(job)
+	default:
+		probeRuns(job)
+	}
+}
+
+// probeRunsScalar must equal probeRuns.
+//
+//go:noescape
+func probeRunsScalar(job *abi.Probe)
+
+// probeRunsAVX2 must equal probeRuns.
+//
+//go:noescape
+func probeRunsAVX2(job *abi.Probe)
+
+// probeRunsAVX512 must equal probeRuns.
+//
+//go:noescape
+func probeRunsAVX512(job *abi.Probe)
 
 func runProbeStops(k id, job *abi.Probe) {
 	switch k {

@@ -167,6 +167,71 @@ loop2:
 skip1:
 	RET
 
+// func startHintedScalar(job *abi.Shape)
+// Requires: CMOV
+TEXT ·startHintedScalar(SB), $0-8
+	MOVQ job+0(FP), AX
+	MOVQ (AX), CX
+	MOVQ 24(AX), DX
+	MOVQ 48(AX), BX
+	MOVQ 72(AX), SI
+	MOVQ 104(AX), DI
+	ADDQ $+3, DI
+	ANDQ $-4, DI
+	MOVQ $+0, R8
+	MOVQ R8, R9
+	ADDQ $+16777216, R9
+	CMPQ R8, 8(AX)
+	JCC  skip1
+
+loop2:
+	// Hash each key, and start as many lines after its home as its hint says.
+	MOVQ    (CX)(R8*8), R10
+	XORQ    96(AX), R10
+	MOVQ    $0xd6e8feb86659fd93, R11
+	IMULQ   R11, R10
+	MOVQ    R10, R11
+	SHRQ    $0x20, R11
+	XORQ    R11, R10
+	MOVQ    $0xd6e8feb86659fd93, R11
+	IMULQ   R11, R10
+	MOVQ    R10, R11
+	SHRQ    $0x20, R11
+	XORQ    R11, R10
+	MOVQ    $0xd6e8feb86659fd93, R11
+	IMULQ   R11, R10
+	MOVQ    R10, R11
+	SHRQ    $0x20, R11
+	XORQ    R11, R10
+	MOVQ    R10, (BX)(R8*8)
+	SHRQ    $0x20, R10
+	IMULQ   104(AX), R10
+	SHRQ    $0x20, R10
+	MOVBLZX (DX)(R8*1), R11
+	SHLQ    $0x02, R11
+	CMPQ    DI, R11
+	CMOVQCS DI, R11
+	MOVQ    R10, R12
+	ADDQ    R11, R12
+	ANDQ    $+3, R10
+	CMPQ    R11, R10
+	CMOVQCS R11, R10
+	SUBQ    R10, R12
+	MOVQ    R12, R10
+	SUBQ    DI, R10
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	SHLQ    $0x20, R12
+	ORQ     R9, R12
+	MOVQ    R12, (SI)(R8*8)
+	ADDQ    $+1, R9
+	ADDQ    $+1, R8
+	CMPQ    R8, 8(AX)
+	JCS     loop2
+
+skip1:
+	RET
+
 // func prefetchScalar(job *abi.Prefetch)
 // Requires: MMX+
 TEXT ·prefetchScalar(SB), $0-8
@@ -191,29 +256,32 @@ skip1:
 // func probeHomesScalar(job *abi.Probe)
 // Requires: CMOV, MMX+
 TEXT ·probeHomesScalar(SB), $0-8
-	MOVQ job+0(FP), AX
-	MOVQ 88(AX), CX
-	MOVQ 112(AX), DX
-	MOVQ 32(AX), BX
-	MOVQ 40(AX), SI
-	MOVQ $+0, DI
-	MOVQ (AX), R8
-	MOVQ $+0, SI
-	MOVQ 40(AX), R9
-	ANDQ $-1, R9
-	CMPQ DI, R9
-	JCC  skip1
-	MOVQ 40(AX), R9
-	ANDQ $-1, R9
-	CMPQ DI, R9
-	JCC  skip2
+	MOVQ    job+0(FP), AX
+	MOVQ    88(AX), CX
+	MOVQ    112(AX), DX
+	MOVBLZX 138(AX), BX
+	TESTQ   BX, BX
+	JEQ     else1
+	MOVQ    32(AX), BX
+	MOVQ    40(AX), SI
+	MOVQ    $+0, DI
+	MOVQ    (AX), R8
+	MOVQ    $+0, SI
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	CMPQ    DI, R9
+	JCC     skip3
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	CMPQ    DI, R9
+	JCC     skip4
 
-loop3:
+loop5:
 	MOVQ    40(AX), R9
 	ANDQ    $-1, R9
 	MOVBLZX 56(AX), R10
 	TESTQ   R10, R10
-	JEQ     skip4
+	JEQ     skip6
 	MOVQ    40(AX), R10
 	MOVQ    48(AX), R11
 	MOVQ    DI, R12
@@ -226,9 +294,9 @@ loop3:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip5
+	JCC     skip7
 
-loop6:
+loop8:
 	MOVL       8196(BX)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R8)(R14*1)
@@ -281,43 +349,43 @@ loop6:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop6
+	JCS        loop8
 
-skip5:
+skip7:
 	CMPQ R12, R10
-	JCS  skip7
+	JCS  skip9
 	CMPQ R11, R10
-	JCC  skip8
-
-loop9:
-	MOVL       8196(BX)(R11*8), R13
-	SHLQ       $0x04, R13
-	PREFETCHT1 (R8)(R13*1)
-	ADDQ       $+1, R11
-	CMPQ       R11, R10
-	JCS        loop9
-
-skip8:
-	// Prefetch for the next round.
-	SUBQ    R10, R11
-	SUBQ    R10, R12
-	CMPQ    SI, R12
-	CMOVQCS SI, R12
-	CMPQ    R11, R12
-	JCC     skip10
+	JCC  skip10
 
 loop11:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
-	CMPQ       R11, R12
+	CMPQ       R11, R10
 	JCS        loop11
 
 skip10:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip12
+
+loop13:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop13
+
+skip12:
 	ADDQ R10, R11
 
-skip7:
+skip9:
 	MOVQ    R11, 48(AX)
 	MOVQ    DI, R10
 	ADDQ    $+16, R10
@@ -325,55 +393,281 @@ skip7:
 	CMOVQCS R9, R10
 	MOVQ    R10, R9
 
-skip4:
+skip6:
 	CMPQ DI, R9
-	JCC  skip12
+	JCC  skip14
 
-loop13:
-	// Compare the home, and keep the walk unless it hit.
+loop15:
+	// Answer from the slots.
+	MOVL    8196(BX)(DI*8), R10
+	ANDQ    $-4, R10
+	SHLQ    $0x04, R10
+	MOVQ    (BX)(DI*8), R11
+	LEAQ    48(R10), R12
+	LEAQ    32(R10), R13
+	CMPQ    (R8)(R13*1), R11
+	CMOVQEQ R13, R12
+	LEAQ    16(R10), R13
+	CMPQ    (R8)(R13*1), R11
+	CMOVQEQ R13, R12
+	LEAQ    (R10), R10
+	CMPQ    (R8)(R10*1), R11
+	CMOVQEQ R10, R12
 	MOVQ    (BX)(DI*8), R10
-	MOVL    8196(BX)(DI*8), R11
-	SHLQ    $0x04, R11
-	MOVWLZX 14(R8)(R11*1), R12
+	MOVWLZX 14(R8)(R12*1), R11
 	MOVWLZX 8194(BX)(DI*8), R13
-	XORQ    R13, R12
-	MOVQ    (R8)(R11*1), R13
+	XORQ    R13, R11
+	MOVQ    (R8)(R12*1), R13
 	XORQ    R10, R13
-	ORQ     R12, R13
-	XORL    R12, R12
+	ORQ     R11, R13
+	XORL    R10, R10
 	TESTQ   R13, R13
-	SETEQ   R12
-	MOVL    8(R8)(R11*1), R11
-	IMULQ   R12, R11
+	SETEQ   R10
+	MOVL    8(R8)(R12*1), R11
+	IMULQ   R10, R11
 	MOVL    R11, (CX)(DI*4)
-	MOVB    R12, (DX)(DI*1)
-	XORQ    $+1, R12
-	MOVQ    8192(BX)(DI*8), R11
+	MOVB    R10, (DX)(DI*1)
+	XORL    R11, R11
+	CMPQ    8(R8)(R12*1), $+0
+	SETNE   R11
+	SUBQ    R10, R11
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    8192(BX)(DI*8), R12
 	MOVQ    R10, (BX)(SI*8)
-	MOVQ    R11, 8192(BX)(SI*8)
-	ADDQ    R12, SI
+	MOVQ    R12, 8192(BX)(SI*8)
+	ADDQ    R11, SI
 	ADDQ    $+1, DI
 	CMPQ    DI, R9
-	JCS     loop13
+	JCS     loop15
 
-skip12:
+skip14:
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCS  loop3
+	JCS  loop5
 
-skip2:
-skip1:
+skip4:
+skip3:
 	MOVBLZX 56(AX), CX
 	TESTQ   CX, CX
-	JEQ     skip14
+	JEQ     skip16
 	MOVQ    48(AX), CX
 	MOVQ    40(AX), DX
 	SUBQ    DX, CX
 	MOVQ    CX, 48(AX)
 
-skip14:
+skip16:
 	MOVQ SI, 40(AX)
+	JMP  done2
+
+else1:
+	MOVQ 32(AX), BX
+	MOVQ 40(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip17
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip18
+
+loop19:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip20
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip21
+
+loop22:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop22
+
+skip21:
+	CMPQ R12, R10
+	JCS  skip23
+	CMPQ R11, R10
+	JCC  skip24
+
+loop25:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop25
+
+skip24:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip26
+
+loop27:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop27
+
+skip26:
+	ADDQ R10, R11
+
+skip23:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip20:
+	CMPQ DI, R9
+	JCC  skip28
+
+loop29:
+	// Answer from the slots.
+	MOVL    8196(BX)(DI*8), R10
+	SHLQ    $0x04, R10
+	MOVQ    (BX)(DI*8), R11
+	MOVWLZX 14(R8)(R10*1), R12
+	MOVWLZX 8194(BX)(DI*8), R13
+	XORQ    R13, R12
+	MOVQ    (R8)(R10*1), R13
+	XORQ    R11, R13
+	ORQ     R12, R13
+	XORL    R11, R11
+	TESTQ   R13, R13
+	SETEQ   R11
+	MOVL    8(R8)(R10*1), R12
+	IMULQ   R11, R12
+	MOVL    R12, (CX)(DI*4)
+	MOVB    R11, (DX)(DI*1)
+	XORL    R12, R12
+	CMPQ    8(R8)(R10*1), $+0
+	SETNE   R12
+	SUBQ    R11, R12
+
+	// The walks that go on move to the second slot of their sequence.
+	TESTQ   R12, R12
+	JEQ     skip30
+	MOVQ    (BX)(DI*8), R10
+	LEAL    (R10), R10
+	IMULQ   216(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    $+1, R10
+	MOVL    8196(BX)(DI*8), R11
+	ADDQ    R10, R11
+	MOVQ    R11, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R11
+	CMOVQCS R10, R11
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    8192(BX)(DI*8), R12
+	MOVQ    $0x00000000ffffffff, R13
+	ANDQ    R13, R12
+	SHLQ    $0x20, R11
+	ORQ     R12, R11
+	MOVQ    R10, (BX)(SI*8)
+	MOVQ    R11, 8192(BX)(SI*8)
+	ADDQ    $+1, SI
+
+skip30:
+	ADDQ $+1, DI
+	CMPQ DI, R9
+	JCS  loop29
+
+skip28:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop19
+
+skip18:
+skip17:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip31
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip31:
+	MOVQ SI, 40(AX)
+
+done2:
 	RET
 
 // func probeSlotsScalar(job *abi.Probe)
@@ -383,8 +677,7 @@ TEXT ·probeSlotsScalar(SB), $0-8
 	MOVBLZX 136(AX), CX
 	TESTQ   CX, CX
 	JEQ     else1
-	MOVQ    200(AX), CX
-	TESTQ   CX, CX
+	CMPQ    216(AX), $+0
 	JNE     else3
 	MOVQ    64(AX), CX
 	MOVQ    72(AX), DX
@@ -552,20 +845,20 @@ loop17:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	MOVQ    R12, R10
 	SHRQ    $0x20, R10
 	IMULQ   24(AX), R10
 	SHRQ    $0x20, R10
-	ADDQ    192(AX), R10
+	ADDQ    208(AX), R10
 	MOVQ    R10, R13
 	SUBQ    8(AX), R13
 	CMPQ    R13, R10
 	CMOVQCS R13, R10
 	MOVL    8192(BX)(DI*8), R13
-	XORQ    184(AX), R13
+	XORQ    200(AX), R13
 	XORQ    $+1, R11
 	SHLQ    $0x20, R10
 	ORQ     R13, R10
@@ -764,17 +1057,17 @@ loop31:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	LEAL    (R12), R10
-	IMULQ   200(AX), R10
+	IMULQ   216(AX), R10
 	SHRQ    $0x20, R10
 	ADDQ    $+1, R10
 	MOVQ    R10, R13
-	IMULQ   208(AX), R13
+	IMULQ   224(AX), R13
 	SHRQ    $0x20, R13
-	IMULQ   192(AX), R10
+	IMULQ   208(AX), R10
 	IMULQ   8(AX), R13
 	SUBQ    R13, R10
 	MOVQ    R10, R13
@@ -791,7 +1084,7 @@ loop31:
 	CMPQ    R10, R13
 	CMOVQCS R10, R13
 	MOVL    8192(BX)(DI*8), R10
-	XORQ    184(AX), R10
+	XORQ    200(AX), R10
 	XORQ    $+1, R11
 	SHLQ    $0x20, R13
 	ORQ     R10, R13
@@ -829,8 +1122,7 @@ else1:
 	MOVBLZX 137(AX), CX
 	TESTQ   CX, CX
 	JEQ     else33
-	MOVQ    200(AX), CX
-	TESTQ   CX, CX
+	CMPQ    216(AX), $+0
 	JNE     else35
 	MOVQ    64(AX), DX
 	MOVQ    72(AX), BX
@@ -994,11 +1286,11 @@ loop49:
 	MOVQ  16384(SI)(R8*8), R13
 	SHLQ  $0x10, R12
 	SHRQ  $0x30, R12
-	MOVQ  152(AX), R11
+	MOVQ  168(AX), R11
 	SUBQ  R12, R11
 	SHRQ  $0x3f, R11
 	SUBQ  $+1, R11
-	ANDQ  160(AX), R11
+	ANDQ  176(AX), R11
 	ANDQ  R13, R11
 	XORQ  R13, R11
 	XORL  R12, R12
@@ -1009,19 +1301,19 @@ loop49:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (SI)(R8*8), CX
 	MOVQ    CX, R13
-	IMULQ   176(AX), R13
+	IMULQ   192(AX), R13
 	SHLQ    $0x20, R13
 	ADDQ    CX, R13
 	MOVQ    R13, R14
 	SHRQ    $0x20, R14
 	IMULQ   24(AX), R14
 	SHRQ    $0x20, R14
-	ADDQ    192(AX), R14
+	ADDQ    208(AX), R14
 	MOVQ    R14, CX
 	SUBQ    8(AX), CX
 	CMPQ    CX, R14
 	CMOVQCS CX, R14
-	MOVQ    168(AX), CX
+	MOVQ    184(AX), CX
 	MOVQ    R11, R15
 	SHRQ    CL, R15
 	ANDQ    $+1, R15
@@ -1031,7 +1323,7 @@ loop49:
 	ANDQ    R15, CX
 	XORQ    R14, CX
 	MOVL    8192(SI)(R8*8), R14
-	XORQ    184(AX), R14
+	XORQ    200(AX), R14
 	XORQ    $+1, R12
 	SHLQ    $0x20, CX
 	ORQ     R14, CX
@@ -1227,11 +1519,11 @@ loop63:
 	MOVQ  16384(SI)(R8*8), R13
 	SHLQ  $0x10, R12
 	SHRQ  $0x30, R12
-	MOVQ  152(AX), R11
+	MOVQ  168(AX), R11
 	SUBQ  R12, R11
 	SHRQ  $0x3f, R11
 	SUBQ  $+1, R11
-	ANDQ  160(AX), R11
+	ANDQ  176(AX), R11
 	ANDQ  R13, R11
 	XORQ  R13, R11
 	XORL  R12, R12
@@ -1242,17 +1534,17 @@ loop63:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (SI)(R8*8), CX
 	MOVQ    CX, R13
-	IMULQ   176(AX), R13
+	IMULQ   192(AX), R13
 	SHLQ    $0x20, R13
 	ADDQ    CX, R13
 	LEAL    (R13), CX
-	IMULQ   200(AX), CX
+	IMULQ   216(AX), CX
 	SHRQ    $0x20, CX
 	ADDQ    $+1, CX
 	MOVQ    CX, R14
-	IMULQ   208(AX), R14
+	IMULQ   224(AX), R14
 	SHRQ    $0x20, R14
-	IMULQ   192(AX), CX
+	IMULQ   208(AX), CX
 	IMULQ   8(AX), R14
 	SUBQ    R14, CX
 	MOVQ    CX, R14
@@ -1268,7 +1560,7 @@ loop63:
 	SUBQ    8(AX), CX
 	CMPQ    CX, R14
 	CMOVQCS CX, R14
-	MOVQ    168(AX), CX
+	MOVQ    184(AX), CX
 	MOVQ    R11, R15
 	SHRQ    CL, R15
 	ANDQ    $+1, R15
@@ -1278,7 +1570,7 @@ loop63:
 	ANDQ    R15, CX
 	XORQ    R14, CX
 	MOVL    8192(SI)(R8*8), R14
-	XORQ    184(AX), R14
+	XORQ    200(AX), R14
 	XORQ    $+1, R12
 	SHLQ    $0x20, CX
 	ORQ     R14, CX
@@ -1314,24 +1606,23 @@ done36:
 	JMP done34
 
 else33:
-	MOVQ  200(AX), CX
-	TESTQ CX, CX
-	JNE   else65
-	MOVQ  64(AX), CX
-	MOVQ  72(AX), DX
-	MOVQ  32(AX), BX
-	MOVQ  40(AX), SI
-	MOVQ  $+0, DI
-	MOVQ  (AX), R8
-	MOVQ  $+0, SI
-	MOVQ  40(AX), R9
-	ANDQ  $-1, R9
-	CMPQ  DI, R9
-	JCC   skip67
-	MOVQ  40(AX), R9
-	ANDQ  $-1, R9
-	CMPQ  DI, R9
-	JCC   skip68
+	CMPQ 216(AX), $+0
+	JNE  else65
+	MOVQ 64(AX), CX
+	MOVQ 72(AX), DX
+	MOVQ 32(AX), BX
+	MOVQ 40(AX), SI
+	MOVQ $+0, DI
+	MOVQ (AX), R8
+	MOVQ $+0, SI
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip67
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip68
 
 loop69:
 	MOVQ    40(AX), R9
@@ -1484,20 +1775,20 @@ loop79:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	MOVQ    R12, R10
 	SHRQ    $0x20, R10
 	IMULQ   24(AX), R10
 	SHRQ    $0x20, R10
-	ADDQ    192(AX), R10
+	ADDQ    208(AX), R10
 	MOVQ    R10, R13
 	SUBQ    8(AX), R13
 	CMPQ    R13, R10
 	CMOVQCS R13, R10
 	MOVL    8192(BX)(DI*8), R13
-	XORQ    184(AX), R13
+	XORQ    200(AX), R13
 	XORQ    $+1, R11
 	SHLQ    $0x20, R10
 	ORQ     R13, R10
@@ -1697,17 +1988,17 @@ loop93:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	LEAL    (R12), R10
-	IMULQ   200(AX), R10
+	IMULQ   216(AX), R10
 	SHRQ    $0x20, R10
 	ADDQ    $+1, R10
 	MOVQ    R10, R13
-	IMULQ   208(AX), R13
+	IMULQ   224(AX), R13
 	SHRQ    $0x20, R13
-	IMULQ   192(AX), R10
+	IMULQ   208(AX), R10
 	IMULQ   8(AX), R13
 	SUBQ    R13, R10
 	MOVQ    R10, R13
@@ -1724,7 +2015,7 @@ loop93:
 	CMPQ    R10, R13
 	CMOVQCS R10, R13
 	MOVL    8192(BX)(DI*8), R10
-	XORQ    184(AX), R10
+	XORQ    200(AX), R10
 	XORQ    $+1, R11
 	SHLQ    $0x20, R13
 	ORQ     R10, R13
@@ -1762,16 +2053,13 @@ done2:
 
 // func probeLinesScalar(job *abi.Probe)
 // Requires: CMOV, MMX+
-TEXT ·probeLinesScalar(SB), $8-8
+TEXT ·probeLinesScalar(SB), $0-8
 	MOVQ    job+0(FP), AX
 	MOVQ    64(AX), DX
 	MOVQ    72(AX), BX
-	MOVQ    144(AX), CX
-	TESTQ   CX, CX
-	JNE     else1
 	MOVBLZX 137(AX), CX
 	TESTQ   CX, CX
-	JEQ     else3
+	JEQ     else1
 	MOVQ    32(AX), SI
 	MOVQ    40(AX), DI
 	MOVQ    $+0, R8
@@ -1780,18 +2068,18 @@ TEXT ·probeLinesScalar(SB), $8-8
 	MOVQ    40(AX), CX
 	ANDQ    $-1, CX
 	CMPQ    R8, CX
-	JCC     skip5
+	JCC     skip3
 	MOVQ    40(AX), CX
 	ANDQ    $-1, CX
 	CMPQ    R8, CX
-	JCC     skip6
+	JCC     skip4
 
-loop7:
+loop5:
 	MOVQ    40(AX), R10
 	ANDQ    $-1, R10
 	MOVBLZX 56(AX), CX
 	TESTQ   CX, CX
-	JEQ     skip8
+	JEQ     skip6
 	MOVQ    40(AX), CX
 	MOVQ    48(AX), R11
 	MOVQ    R8, R12
@@ -1804,9 +2092,9 @@ loop7:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip9
+	JCC     skip7
 
-loop10:
+loop8:
 	MOVL       8196(SI)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R9)(R14*1)
@@ -1859,43 +2147,43 @@ loop10:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop10
+	JCS        loop8
 
-skip9:
+skip7:
 	CMPQ R12, CX
-	JCS  skip11
+	JCS  skip9
 	CMPQ R11, CX
-	JCC  skip12
+	JCC  skip10
 
-loop13:
+loop11:
 	MOVL       8196(SI)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R9)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, CX
-	JCS        loop13
+	JCS        loop11
 
-skip12:
+skip10:
 	// Prefetch for the next round.
 	SUBQ    CX, R11
 	SUBQ    CX, R12
 	CMPQ    DI, R12
 	CMOVQCS DI, R12
 	CMPQ    R11, R12
-	JCC     skip14
+	JCC     skip12
 
-loop15:
+loop13:
 	MOVL       8196(SI)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R9)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R12
-	JCS        loop15
+	JCS        loop13
 
-skip14:
+skip12:
 	ADDQ CX, R11
 
-skip11:
+skip9:
 	MOVQ    R11, 48(AX)
 	MOVQ    R8, CX
 	ADDQ    $+16, CX
@@ -1903,44 +2191,35 @@ skip11:
 	CMOVQCS R10, CX
 	MOVQ    CX, R10
 
-skip8:
+skip6:
 	CMPQ R8, R10
-	JCC  skip16
+	JCC  skip14
 
-loop17:
+loop15:
+	MOVL    8196(SI)(R8*8), CX
+	ORQ     $+3, CX
 	MOVQ    8(AX), R11
 	SUBQ    $+1, R11
-	MOVL    8196(SI)(R8*8), CX
-	ORQ     $+3, CX
 	CMPQ    R11, CX
 	CMOVQCS R11, CX
-	SHLQ    $0x04, CX
-	MOVQ    (R9)(CX*1), R12
-	MOVQ    8(R9)(CX*1), R12
-	MOVL    8196(SI)(R8*8), CX
-	ORQ     $+3, CX
-	CMPQ    R11, CX
-	CMOVQCS R11, CX
-	MOVQ    (SI)(R8*8), R11
-	SHRQ    $0x20, R11
-	IMULQ   8(AX), R11
-	SHRQ    $0x20, R11
-	ADDQ    8(AX), CX
-	SUBQ    R11, CX
+	MOVQ    (SI)(R8*8), R12
+	SHRQ    $0x20, R12
+	IMULQ   8(AX), R12
+	SHRQ    $0x20, R12
 	MOVQ    CX, R11
-	SUBQ    8(AX), R11
-	CMPQ    R11, CX
-	CMOVQCS R11, CX
-	MOVQ    $+65534, R11
-	CMPQ    R11, CX
-	CMOVQCS R11, CX
-	SHLQ    $0x10, R12
-	SHRQ    $0x30, R12
-	SUBQ    R12, CX
-	SHRQ    $0x3f, CX
-	XORL    R11, R11
-	CMPQ    CX, $+1
-	SETEQ   R11
+	ADDQ    8(AX), R11
+	SUBQ    R12, R11
+	MOVQ    R11, R12
+	SUBQ    8(AX), R12
+	CMPQ    R12, R11
+	CMOVQCS R12, R11
+	MOVQ    $+65534, R12
+	CMPQ    R12, R11
+	CMOVQCS R12, R11
+	SHLQ    $0x04, CX
+	MOVWLZX 12(R9)(CX*1), CX
+	SUBQ    CX, R11
+	SHRQ    $0x3f, R11
 
 	// Compare the lines, and give each lane its stops from its own slot on.
 	MOVL    8196(SI)(R8*8), CX
@@ -1949,32 +2228,24 @@ loop17:
 	MOVQ    (SI)(R8*8), R13
 	MOVQ    $+0, R12
 	LEAQ    1(R12), R14
-	MOVQ    (R9)(CX*1), R15
-	CMPQ    R15, R13
+	CMPQ    (R9)(CX*1), R13
 	CMOVQEQ R14, R12
-	MOVQ    8(R9)(CX*1), R15
-	TESTQ   R15, R15
+	CMPQ    8(R9)(CX*1), $+0
 	CMOVQEQ R14, R12
 	LEAQ    4(R12), R14
-	MOVQ    16(R9)(CX*1), R15
-	CMPQ    R15, R13
+	CMPQ    16(R9)(CX*1), R13
 	CMOVQEQ R14, R12
-	MOVQ    24(R9)(CX*1), R15
-	TESTQ   R15, R15
+	CMPQ    24(R9)(CX*1), $+0
 	CMOVQEQ R14, R12
 	LEAQ    16(R12), R14
-	MOVQ    32(R9)(CX*1), R15
-	CMPQ    R15, R13
+	CMPQ    32(R9)(CX*1), R13
 	CMOVQEQ R14, R12
-	MOVQ    40(R9)(CX*1), R15
-	TESTQ   R15, R15
+	CMPQ    40(R9)(CX*1), $+0
 	CMOVQEQ R14, R12
 	LEAQ    64(R12), R14
-	MOVQ    48(R9)(CX*1), R15
-	CMPQ    R15, R13
+	CMPQ    48(R9)(CX*1), R13
 	CMOVQEQ R14, R12
-	MOVQ    56(R9)(CX*1), CX
-	TESTQ   CX, CX
+	CMPQ    56(R9)(CX*1), $+0
 	CMOVQEQ R14, R12
 	MOVQ    8192(SI)(R8*8), R13
 	MOVQ    R13, CX
@@ -1996,12 +2267,16 @@ loop17:
 	ADDQ    R14, BX
 	MOVQ    R13, R12
 	SHRQ    $0x20, R12
-	ORQ     $+3, R12
-	ADDQ    $+1, R12
-	MOVQ    $+0, R14
-	CMPQ    R12, 8(AX)
-	CMOVQCC R14, R12
+	ANDQ    $-4, R12
+	ADDQ    144(AX), R12
 	LEAL    (R13), R13
+	MOVQ    8(AX), R14
+	ADDQ    $+3, R14
+	ANDQ    $-4, R14
+	MOVQ    R12, R15
+	SUBQ    R14, R15
+	CMPQ    R15, R12
+	CMOVQCS R15, R12
 	SHLQ    $0x20, R12
 	ORQ     R13, R12
 	MOVQ    R11, (SI)(DI*8)
@@ -2009,29 +2284,29 @@ loop17:
 	ADDQ    CX, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R10
-	JCS     loop17
+	JCS     loop15
 
-skip16:
+skip14:
 	MOVQ 40(AX), CX
 	ANDQ $-1, CX
 	CMPQ R8, CX
-	JCS  loop7
+	JCS  loop5
 
-skip6:
-skip5:
+skip4:
+skip3:
 	MOVBLZX 56(AX), CX
 	TESTQ   CX, CX
-	JEQ     skip18
+	JEQ     skip16
 	MOVQ    48(AX), CX
 	MOVQ    40(AX), DX
 	SUBQ    DX, CX
 	MOVQ    CX, 48(AX)
 
-skip18:
+skip16:
 	MOVQ DI, 40(AX)
-	JMP  done4
+	JMP  done2
 
-else3:
+else1:
 	MOVQ 32(AX), SI
 	MOVQ 40(AX), DI
 	MOVQ $+0, R8
@@ -2040,18 +2315,18 @@ else3:
 	MOVQ 40(AX), CX
 	ANDQ $-1, CX
 	CMPQ R8, CX
-	JCC  skip19
+	JCC  skip17
 	MOVQ 40(AX), CX
 	ANDQ $-1, CX
 	CMPQ R8, CX
-	JCC  skip20
+	JCC  skip18
 
-loop21:
+loop19:
 	MOVQ    40(AX), R10
 	ANDQ    $-1, R10
 	MOVBLZX 56(AX), CX
 	TESTQ   CX, CX
-	JEQ     skip22
+	JEQ     skip20
 	MOVQ    40(AX), CX
 	MOVQ    48(AX), R11
 	MOVQ    R8, R12
@@ -2064,9 +2339,9 @@ loop21:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip23
+	JCC     skip21
 
-loop24:
+loop22:
 	MOVL       8196(SI)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R9)(R14*1)
@@ -2119,43 +2394,43 @@ loop24:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop24
+	JCS        loop22
 
-skip23:
+skip21:
 	CMPQ R12, CX
-	JCS  skip25
+	JCS  skip23
 	CMPQ R11, CX
-	JCC  skip26
+	JCC  skip24
 
-loop27:
+loop25:
 	MOVL       8196(SI)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R9)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, CX
-	JCS        loop27
+	JCS        loop25
 
-skip26:
+skip24:
 	// Prefetch for the next round.
 	SUBQ    CX, R11
 	SUBQ    CX, R12
 	CMPQ    DI, R12
 	CMOVQCS DI, R12
 	CMPQ    R11, R12
-	JCC     skip28
+	JCC     skip26
 
-loop29:
+loop27:
 	MOVL       8196(SI)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R9)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R12
-	JCS        loop29
+	JCS        loop27
 
-skip28:
+skip26:
 	ADDQ CX, R11
 
-skip25:
+skip23:
 	MOVQ    R11, 48(AX)
 	MOVQ    R8, CX
 	ADDQ    $+16, CX
@@ -2163,11 +2438,11 @@ skip25:
 	CMOVQCS R10, CX
 	MOVQ    CX, R10
 
-skip22:
+skip20:
 	CMPQ R8, R10
-	JCC  skip30
+	JCC  skip28
 
-loop31:
+loop29:
 	// Compare the lines, and give each lane its stops from its own slot on.
 	MOVL    8196(SI)(R8*8), CX
 	ANDQ    $-4, CX
@@ -2175,32 +2450,24 @@ loop31:
 	MOVQ    (SI)(R8*8), R12
 	MOVQ    $+0, R11
 	LEAQ    1(R11), R13
-	MOVQ    (R9)(CX*1), R14
-	CMPQ    R14, R12
+	CMPQ    (R9)(CX*1), R12
 	CMOVQEQ R13, R11
-	MOVQ    8(R9)(CX*1), R14
-	TESTQ   R14, R14
+	CMPQ    8(R9)(CX*1), $+0
 	CMOVQEQ R13, R11
 	LEAQ    4(R11), R13
-	MOVQ    16(R9)(CX*1), R14
-	CMPQ    R14, R12
+	CMPQ    16(R9)(CX*1), R12
 	CMOVQEQ R13, R11
-	MOVQ    24(R9)(CX*1), R14
-	TESTQ   R14, R14
+	CMPQ    24(R9)(CX*1), $+0
 	CMOVQEQ R13, R11
 	LEAQ    16(R11), R13
-	MOVQ    32(R9)(CX*1), R14
-	CMPQ    R14, R12
+	CMPQ    32(R9)(CX*1), R12
 	CMOVQEQ R13, R11
-	MOVQ    40(R9)(CX*1), R14
-	TESTQ   R14, R14
+	CMPQ    40(R9)(CX*1), $+0
 	CMOVQEQ R13, R11
 	LEAQ    64(R11), R13
-	MOVQ    48(R9)(CX*1), R14
-	CMPQ    R14, R12
+	CMPQ    48(R9)(CX*1), R12
 	CMOVQEQ R13, R11
-	MOVQ    56(R9)(CX*1), CX
-	TESTQ   CX, CX
+	CMPQ    56(R9)(CX*1), $+0
 	CMOVQEQ R13, R11
 	MOVQ    8192(SI)(R8*8), R12
 	MOVQ    R12, CX
@@ -2221,12 +2488,16 @@ loop31:
 	ADDQ    R14, BX
 	MOVQ    R12, R11
 	SHRQ    $0x20, R11
-	ORQ     $+3, R11
-	ADDQ    $+1, R11
-	MOVQ    $+0, R14
-	CMPQ    R11, 8(AX)
-	CMOVQCC R14, R11
+	ANDQ    $-4, R11
+	ADDQ    144(AX), R11
 	LEAL    (R12), R12
+	MOVQ    8(AX), R14
+	ADDQ    $+3, R14
+	ANDQ    $-4, R14
+	MOVQ    R11, R15
+	SUBQ    R14, R15
+	CMPQ    R15, R11
+	CMOVQCS R15, R11
 	SHLQ    $0x20, R11
 	ORQ     R12, R11
 	MOVQ    R13, (SI)(DI*8)
@@ -2234,314 +2505,386 @@ loop31:
 	ADDQ    CX, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R10
-	JCS     loop31
+	JCS     loop29
+
+skip28:
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R8, CX
+	JCS  loop19
+
+skip18:
+skip17:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip30
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
 
 skip30:
-	MOVQ 40(AX), CX
-	ANDQ $-1, CX
-	CMPQ R8, CX
-	JCS  loop21
-
-skip20:
-skip19:
-	MOVBLZX 56(AX), CX
-	TESTQ   CX, CX
-	JEQ     skip32
-	MOVQ    48(AX), CX
-	MOVQ    40(AX), DX
-	SUBQ    DX, CX
-	MOVQ    CX, 48(AX)
-
-skip32:
-	MOVQ DI, 40(AX)
-
-done4:
-	JMP done2
-
-else1:
-	MOVQ 32(AX), SI
-	MOVQ 40(AX), DI
-	MOVQ $+0, R8
-	MOVQ (AX), R9
-	MOVQ $+0, DI
-	MOVQ 40(AX), CX
-	ANDQ $-1, CX
-	CMPQ R8, CX
-	JCC  skip33
-	MOVQ 40(AX), CX
-	ANDQ $-1, CX
-	CMPQ R8, CX
-	JCC  skip34
-
-loop35:
-	MOVQ    40(AX), R10
-	ANDQ    $-1, R10
-	MOVBLZX 56(AX), CX
-	TESTQ   CX, CX
-	JEQ     skip36
-	MOVQ    40(AX), CX
-	MOVQ    48(AX), R11
-	MOVQ    R8, R12
-	ADDQ    $+96, R12
-
-	// Prefetch for this round, in whole bursts while there are any.
-	MOVQ    R12, R13
-	CMPQ    CX, R13
-	CMOVQCS CX, R13
-	MOVQ    R11, R14
-	ADDQ    $+15, R14
-	CMPQ    R14, R13
-	JCC     skip37
-
-loop38:
-	MOVL       8196(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8204(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8212(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8220(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8228(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8236(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8244(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8252(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8260(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8268(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8276(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8284(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8292(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8300(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8308(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	MOVL       8316(SI)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R9)(R14*1)
-	ADDQ       $+16, R11
-	MOVQ       R11, R14
-	ADDQ       $+15, R14
-	CMPQ       R14, R13
-	JCS        loop38
-
-skip37:
-	CMPQ R12, CX
-	JCS  skip39
-	CMPQ R11, CX
-	JCC  skip40
-
-loop41:
-	MOVL       8196(SI)(R11*8), R13
-	SHLQ       $0x04, R13
-	PREFETCHT1 (R9)(R13*1)
-	ADDQ       $+1, R11
-	CMPQ       R11, CX
-	JCS        loop41
-
-skip40:
-	// Prefetch for the next round.
-	SUBQ    CX, R11
-	SUBQ    CX, R12
-	CMPQ    DI, R12
-	CMOVQCS DI, R12
-	CMPQ    R11, R12
-	JCC     skip42
-
-loop43:
-	MOVL       8196(SI)(R11*8), R13
-	SHLQ       $0x04, R13
-	PREFETCHT1 (R9)(R13*1)
-	ADDQ       $+1, R11
-	CMPQ       R11, R12
-	JCS        loop43
-
-skip42:
-	ADDQ CX, R11
-
-skip39:
-	MOVQ    R11, 48(AX)
-	MOVQ    R8, CX
-	ADDQ    $+16, CX
-	CMPQ    R10, CX
-	CMOVQCS R10, CX
-	MOVQ    CX, R10
-
-skip36:
-	CMPQ R8, R10
-	JCC  skip44
-
-loop45:
-	// Compare line after line, until one has a stop.
-	MOVL    8196(SI)(R8*8), R11
-	MOVQ    R11, R12
-	ANDQ    $-4, R12
-	SHLQ    $0x04, R12
-	ADDQ    R9, R12
-	MOVQ    144(AX), R13
-	SHLQ    $0x02, R13
-	ADDQ    R11, R13
-	MOVQ    8(AX), CX
-	SUBQ    $+1, CX
-	CMPQ    CX, R13
-	CMOVQCS CX, R13
-	ANDQ    $-4, R13
-	SHLQ    $0x04, R13
-	ADDQ    R9, R13
-	MOVQ    (SI)(R8*8), CX
-	MOVQ    $+0, R14
-	LEAQ    1(R14), R15
-	MOVQ    (R12), BP
-	CMPQ    BP, CX
-	CMOVQEQ R15, R14
-	MOVQ    8(R12), BP
-	TESTQ   BP, BP
-	CMOVQEQ R15, R14
-	LEAQ    4(R14), R15
-	MOVQ    16(R12), BP
-	CMPQ    BP, CX
-	CMOVQEQ R15, R14
-	MOVQ    24(R12), BP
-	TESTQ   BP, BP
-	CMOVQEQ R15, R14
-	LEAQ    16(R14), R15
-	MOVQ    32(R12), BP
-	CMPQ    BP, CX
-	CMOVQEQ R15, R14
-	MOVQ    40(R12), BP
-	TESTQ   BP, BP
-	CMOVQEQ R15, R14
-	LEAQ    64(R14), R15
-	MOVQ    48(R12), BP
-	CMPQ    BP, CX
-	CMOVQEQ R15, R14
-	MOVQ    56(R12), CX
-	TESTQ   CX, CX
-	CMOVQEQ R15, R14
-	MOVQ    R11, CX
-	ANDQ    $+3, CX
-	SHLQ    $0x01, CX
-	SHRQ    CL, R14
-	TESTQ   R14, R14
-	JNE     skip47
-
-loop48:
-	CMPQ    R12, R13
-	JEQ     gaveUp46
-	ADDQ    $+64, R12
-	MOVQ    (SI)(R8*8), CX
-	MOVQ    $+0, R14
-	LEAQ    1(R14), R15
-	MOVQ    (R12), BP
-	CMPQ    BP, CX
-	CMOVQEQ R15, R14
-	MOVQ    8(R12), BP
-	TESTQ   BP, BP
-	CMOVQEQ R15, R14
-	LEAQ    4(R14), R15
-	MOVQ    16(R12), BP
-	CMPQ    BP, CX
-	CMOVQEQ R15, R14
-	MOVQ    24(R12), BP
-	TESTQ   BP, BP
-	CMOVQEQ R15, R14
-	LEAQ    16(R14), R15
-	MOVQ    32(R12), BP
-	CMPQ    BP, CX
-	CMOVQEQ R15, R14
-	MOVQ    40(R12), BP
-	TESTQ   BP, BP
-	CMOVQEQ R15, R14
-	LEAQ    64(R14), R15
-	MOVQ    48(R12), BP
-	CMPQ    BP, CX
-	CMOVQEQ R15, R14
-	MOVQ    56(R12), CX
-	TESTQ   CX, CX
-	CMOVQEQ R15, R14
-	TESTQ   R14, R14
-	JEQ     loop48
-
-skip47:
-gaveUp46:
-	SUBQ    R9, R12
-	SHRQ    $0x04, R12
-	CMPQ    R11, R12
-	CMOVQCS R12, R11
-	XORL    CX, CX
-	TESTQ   R14, R14
-	SETEQ   CL
-	MOVL    8192(SI)(R8*8), R12
-	SHLQ    $0x20, R11
-	ORQ     R12, R11
-	MOVQ    CX, R12
-	XORQ    $+1, R12
-	MOVQ    (SI)(R8*8), R13
-	MOVQ    R13, (DX)(BX*8)
-	MOVQ    R11, 8192(DX)(BX*8)
-	MOVQ    R14, 16384(DX)(BX*8)
-	ADDQ    R12, BX
-	MOVQ    (SI)(R8*8), R12
-	MOVQ    R11, R13
-	SHRQ    $0x20, R13
-	ORQ     $+3, R13
-	ADDQ    $+1, R13
-	MOVQ    $+0, R14
-	CMPQ    R13, 8(AX)
-	CMOVQCC R14, R13
-	LEAL    (R11), R11
-	SHLQ    $0x20, R13
-	ORQ     R11, R13
-	MOVQ    R12, (SI)(DI*8)
-	MOVQ    R13, 8192(SI)(DI*8)
-	ADDQ    CX, DI
-	ADDQ    $+1, R8
-	CMPQ    R8, R10
-	JCS     loop45
-
-skip44:
-	MOVQ 40(AX), CX
-	ANDQ $-1, CX
-	CMPQ R8, CX
-	JCS  loop35
-
-skip34:
-skip33:
-	MOVBLZX 56(AX), CX
-	TESTQ   CX, CX
-	JEQ     skip49
-	MOVQ    48(AX), CX
-	MOVQ    40(AX), DX
-	SUBQ    DX, CX
-	MOVQ    CX, 48(AX)
-
-skip49:
 	MOVQ DI, 40(AX)
 
 done2:
+	MOVQ BX, 72(AX)
+	RET
+
+// func probeRunsScalar(job *abi.Probe)
+// Requires: CMOV, MMX+
+TEXT ·probeRunsScalar(SB), $8-8
+	MOVQ job+0(FP), AX
+	MOVQ 64(AX), DX
+	MOVQ 72(AX), BX
+	MOVQ 144(AX), SI
+	SHLQ $0x04, SI
+	MOVQ 32(AX), DI
+	MOVQ 40(AX), R8
+	MOVQ $+0, R9
+	MOVQ (AX), R10
+	MOVQ $+0, R8
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R9, CX
+	JCC  skip1
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R9, CX
+	JCC  skip2
+
+loop3:
+	MOVQ    40(AX), R11
+	ANDQ    $-1, R11
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip4
+	MOVQ    40(AX), CX
+	MOVQ    48(AX), R12
+	MOVQ    R9, R13
+	ADDQ    $+96, R13
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R13, R14
+	CMPQ    CX, R14
+	CMOVQCS CX, R14
+	MOVQ    R12, R15
+	ADDQ    $+15, R15
+	CMPQ    R15, R14
+	JCC     skip5
+
+loop6:
+	MOVL       8196(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8204(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8212(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8220(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8228(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8236(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8244(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8252(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8260(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8268(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8276(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8284(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8292(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8300(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8308(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	MOVL       8316(DI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R10)(R15*1)
+	ADDQ       $+16, R12
+	MOVQ       R12, R15
+	ADDQ       $+15, R15
+	CMPQ       R15, R14
+	JCS        loop6
+
+skip5:
+	CMPQ R13, CX
+	JCS  skip7
+	CMPQ R12, CX
+	JCC  skip8
+
+loop9:
+	MOVL       8196(DI)(R12*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R10)(R14*1)
+	ADDQ       $+1, R12
+	CMPQ       R12, CX
+	JCS        loop9
+
+skip8:
+	// Prefetch for the next round.
+	SUBQ    CX, R12
+	SUBQ    CX, R13
+	CMPQ    R8, R13
+	CMOVQCS R8, R13
+	CMPQ    R12, R13
+	JCC     skip10
+
+loop11:
+	MOVL       8196(DI)(R12*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R10)(R14*1)
+	ADDQ       $+1, R12
+	CMPQ       R12, R13
+	JCS        loop11
+
+skip10:
+	ADDQ CX, R12
+
+skip7:
+	MOVQ    R12, 48(AX)
+	MOVQ    R9, CX
+	ADDQ    $+16, CX
+	CMPQ    R11, CX
+	CMOVQCS R11, CX
+	MOVQ    CX, R11
+
+skip4:
+	CMPQ R9, R11
+	JCC  skip12
+
+loop13:
+	// Compare line after line, until one has a stop.
+	MOVL    8196(DI)(R9*8), CX
+	MOVQ    CX, R12
+	ANDQ    $-4, R12
+	SHLQ    $0x04, R12
+	ADDQ    R10, R12
+	MOVQ    (DI)(R9*8), R14
+	MOVQ    $+0, R13
+	LEAQ    1(R13), R15
+	CMPQ    (R12), R14
+	CMOVQEQ R15, R13
+	CMPQ    8(R12), $+0
+	CMOVQEQ R15, R13
+	LEAQ    4(R13), R15
+	CMPQ    16(R12), R14
+	CMOVQEQ R15, R13
+	CMPQ    24(R12), $+0
+	CMOVQEQ R15, R13
+	LEAQ    16(R13), R15
+	CMPQ    32(R12), R14
+	CMOVQEQ R15, R13
+	CMPQ    40(R12), $+0
+	CMOVQEQ R15, R13
+	LEAQ    64(R13), R15
+	CMPQ    48(R12), R14
+	CMOVQEQ R15, R13
+	CMPQ    56(R12), $+0
+	CMOVQEQ R15, R13
+	ANDQ    $+3, CX
+	SHLQ    $0x01, CX
+	SHRQ    CL, R13
+	MOVQ    8(AX), CX
+	SHLQ    $0x04, CX
+	ADDQ    R10, CX
+	MOVQ    SI, R14
+	IMULQ   152(AX), R14
+	ADDQ    R12, R14
+	CMPQ    CX, R14
+	CMOVQCS CX, R14
+	SUBQ    SI, R14
+	TESTQ   R13, R13
+	JNE     skip14
+	MOVQ    (DI)(R9*8), CX
+	CMPQ    R12, R14
+	JCC     skip17
+
+loop18:
+	ADDQ SI, R12
+	CMPQ (R12), CX
+	JEQ  found15
+	CMPQ 8(R12), $+0
+	JEQ  found15
+	CMPQ 16(R12), CX
+	JEQ  found15
+	CMPQ 24(R12), $+0
+	JEQ  found15
+	CMPQ 32(R12), CX
+	JEQ  found15
+	CMPQ 40(R12), $+0
+	JEQ  found15
+	CMPQ 48(R12), CX
+	JEQ  found15
+	CMPQ 56(R12), $+0
+	JEQ  found15
+	CMPQ R12, R14
+	JCS  loop18
+
+skip17:
+	JMP gaveUp16
+
+found15:
+	MOVQ    (DI)(R9*8), CX
+	MOVQ    $+0, R13
+	LEAQ    1(R13), R14
+	CMPQ    (R12), CX
+	CMOVQEQ R14, R13
+	CMPQ    8(R12), $+0
+	CMOVQEQ R14, R13
+	LEAQ    4(R13), R14
+	CMPQ    16(R12), CX
+	CMOVQEQ R14, R13
+	CMPQ    24(R12), $+0
+	CMOVQEQ R14, R13
+	LEAQ    16(R13), R14
+	CMPQ    32(R12), CX
+	CMOVQEQ R14, R13
+	CMPQ    40(R12), $+0
+	CMOVQEQ R14, R13
+	LEAQ    64(R13), R14
+	CMPQ    48(R12), CX
+	CMOVQEQ R14, R13
+	CMPQ    56(R12), $+0
+	CMOVQEQ R14, R13
+
+gaveUp16:
+skip14:
+	MOVL    8196(DI)(R9*8), CX
+	SUBQ    R10, R12
+	SHRQ    $0x04, R12
+	CMPQ    CX, R12
+	CMOVQCS R12, CX
+	XORL    R12, R12
+	TESTQ   R13, R13
+	SETEQ   R12
+	MOVBLZX 137(AX), R14
+	TESTQ   R14, R14
+	JEQ     skip19
+	MOVQ    CX, R14
+	ORQ     $+3, R14
+	MOVQ    8(AX), R15
+	SUBQ    $+1, R15
+	CMPQ    R15, R14
+	CMOVQCS R15, R14
+	MOVQ    (DI)(R9*8), R15
+	SHRQ    $0x20, R15
+	IMULQ   8(AX), R15
+	SHRQ    $0x20, R15
+	MOVQ    R14, BP
+	ADDQ    8(AX), BP
+	SUBQ    R15, BP
+	MOVQ    BP, R15
+	SUBQ    8(AX), R15
+	CMPQ    R15, BP
+	CMOVQCS R15, BP
+	MOVQ    $+65534, R15
+	CMPQ    R15, BP
+	CMOVQCS R15, BP
+	SHLQ    $0x04, R14
+	MOVWLZX 12(R10)(R14*1), R14
+	SUBQ    R14, BP
+	SHRQ    $0x3f, BP
+	ANDQ    R12, BP
+	MOVQ    BP, R12
+
+skip19:
+	MOVL  8192(DI)(R9*8), R14
+	SHLQ  $0x20, CX
+	ORQ   R14, CX
+	TESTQ R12, R12
+	JNE   else20
+	MOVQ  (DI)(R9*8), R12
+	MOVQ  R12, (DX)(BX*8)
+	MOVQ  CX, 8192(DX)(BX*8)
+	MOVQ  R13, 16384(DX)(BX*8)
+	ADDQ  $+1, BX
+	JMP   done21
+
+else20:
+	MOVQ    CX, R12
+	SHRQ    $0x20, R12
+	ANDQ    $-4, R12
+	ADDQ    144(AX), R12
+	LEAL    (CX), CX
+	MOVQ    8(AX), R13
+	ADDQ    $+3, R13
+	ANDQ    $-4, R13
+	MOVQ    R12, R14
+	SUBQ    R13, R14
+	CMPQ    R14, R12
+	CMOVQCS R14, R12
+	SHLQ    $0x20, R12
+	ORQ     CX, R12
+	MOVQ    (DI)(R9*8), CX
+	MOVQ    CX, (DI)(R8*8)
+	MOVQ    R12, 8192(DI)(R8*8)
+	ADDQ    $+1, R8
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip22
+
+	// Prefetch the lines of its next visit.
+	SHRQ  $0x20, R12
+	SHLQ  $0x04, R12
+	ADDQ  R10, R12
+	MOVQ  SI, CX
+	IMULQ 160(AX), CX
+	ADDQ  R12, CX
+	CMPQ  R12, CX
+	JCC   skip23
+
+loop24:
+	PREFETCHT1 (R12)
+	ADDQ       SI, R12
+	CMPQ       R12, CX
+	JCS        loop24
+
+skip23:
+skip22:
+done21:
+	ADDQ $+1, R9
+	CMPQ R9, R11
+	JCS  loop13
+
+skip12:
+	MOVQ 40(AX), CX
+	ANDQ $-1, CX
+	CMPQ R9, CX
+	JCS  loop3
+
+skip2:
+skip1:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip25
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip25:
+	MOVQ R8, 40(AX)
 	MOVQ BX, 72(AX)
 	RET
 
@@ -2719,8 +3062,7 @@ loop13:
 	ORQ     R13, R14
 	TESTQ   R14, R14
 	JNE     skip14
-	MOVQ    8(R8)(R12*1), R12
-	TESTQ   R12, R12
+	CMPQ    8(R8)(R12*1), $+0
 	JEQ     skip15
 	ADDQ    $+1, R10
 	CMPQ    8(AX), R10
@@ -11530,6 +11872,1114 @@ skip3:
 DATA constant4<>+0(SB)/8, $0x000000009e3779b1
 GLOBL constant4<>(SB), RODATA|NOPTR, $8
 
+// func startHintedAVX2(job *abi.Shape)
+// Requires: AVX, AVX2, CMOV
+TEXT ·startHintedAVX2(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         24(AX), DX
+	MOVQ         48(AX), BX
+	MOVQ         72(AX), SI
+	MOVQ         104(AX), DI
+	ADDQ         $+3, DI
+	ANDQ         $-4, DI
+	MOVQ         $+0, R8
+	MOVQ         8(AX), R9
+	ANDQ         $-4, R9
+	VPBROADCASTQ 96(AX), Y0
+	VPBROADCASTQ constant0<>+0(SB), Y1
+	VPBROADCASTQ constant1<>+0(SB), Y2
+	VPBROADCASTQ 104(AX), Y3
+	VMOVQ        DI, X4
+	VPBROADCASTQ X4, Y4
+	VPBROADCASTQ constant5<>+0(SB), Y5
+	MOVQ         R8, R10
+	ADDQ         $+16777216, R10
+	MOVQ         $0x0706050403020100, R11
+	VMOVQ        R11, X6
+	VPMOVZXBQ    X6, Y6
+	VMOVQ        R10, X7
+	VPBROADCASTQ X7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VPBROADCASTQ constant3<>+0(SB), Y7
+	CMPQ         R8, R9
+	JCC          skip1
+
+loop2:
+	// Hash each key, and start as many lines after its home as its hint says.
+	VMOVDQU   (CX)(R8*8), Y8
+	VPXOR     Y0, Y8, Y8
+	VPSRLQ    $0x20, Y8, Y9
+	VPMULUDQ  Y1, Y9, Y9
+	VPMULUDQ  Y2, Y8, Y10
+	VPADDQ    Y10, Y9, Y9
+	VPSLLQ    $0x20, Y9, Y9
+	VPMULUDQ  Y1, Y8, Y8
+	VPADDQ    Y8, Y9, Y8
+	VPSRLQ    $0x20, Y8, Y9
+	VPXOR     Y9, Y8, Y8
+	VPMULUDQ  Y1, Y9, Y9
+	VPMULUDQ  Y2, Y8, Y10
+	VPADDQ    Y10, Y9, Y9
+	VPSLLQ    $0x20, Y9, Y9
+	VPMULUDQ  Y1, Y8, Y8
+	VPADDQ    Y8, Y9, Y8
+	VPSRLQ    $0x20, Y8, Y9
+	VPXOR     Y9, Y8, Y8
+	VPMULUDQ  Y1, Y9, Y9
+	VPMULUDQ  Y2, Y8, Y10
+	VPADDQ    Y10, Y9, Y9
+	VPSLLQ    $0x20, Y9, Y9
+	VPMULUDQ  Y1, Y8, Y8
+	VPADDQ    Y8, Y9, Y8
+	VPSRLQ    $0x20, Y8, Y9
+	VPXOR     Y9, Y8, Y8
+	VMOVDQU   Y8, (BX)(R8*8)
+	VPSRLQ    $0x20, Y8, Y8
+	VPMULUDQ  Y3, Y8, Y8
+	VPSRLQ    $0x20, Y8, Y8
+	VPMOVZXBQ (DX)(R8*1), Y9
+	VPSLLQ    $0x02, Y9, Y9
+	VPMINUD   Y4, Y9, Y9
+	VPADDQ    Y9, Y8, Y10
+	VPAND     Y5, Y8, Y8
+	VPMINUD   Y9, Y8, Y8
+	VPSUBQ    Y8, Y10, Y8
+	VPSUBQ    Y4, Y8, Y9
+	VPMINUD   Y9, Y8, Y8
+	VPSLLQ    $0x20, Y8, Y8
+	VPOR      Y6, Y8, Y8
+	VMOVDQU   Y8, (SI)(R8*8)
+	VPADDQ    Y7, Y6, Y6
+	ADDQ      $+4, R8
+	CMPQ      R8, R9
+	JCS       loop2
+
+skip1:
+	MOVQ R8, R9
+	ADDQ $+16777216, R9
+	CMPQ R8, 8(AX)
+	JCC  skip3
+
+loop4:
+	// Hash each key, and start as many lines after its home as its hint says.
+	MOVQ    (CX)(R8*8), R10
+	XORQ    96(AX), R10
+	MOVQ    $0xd6e8feb86659fd93, R11
+	IMULQ   R11, R10
+	MOVQ    R10, R11
+	SHRQ    $0x20, R11
+	XORQ    R11, R10
+	MOVQ    $0xd6e8feb86659fd93, R11
+	IMULQ   R11, R10
+	MOVQ    R10, R11
+	SHRQ    $0x20, R11
+	XORQ    R11, R10
+	MOVQ    $0xd6e8feb86659fd93, R11
+	IMULQ   R11, R10
+	MOVQ    R10, R11
+	SHRQ    $0x20, R11
+	XORQ    R11, R10
+	MOVQ    R10, (BX)(R8*8)
+	SHRQ    $0x20, R10
+	IMULQ   104(AX), R10
+	SHRQ    $0x20, R10
+	MOVBLZX (DX)(R8*1), R11
+	SHLQ    $0x02, R11
+	CMPQ    DI, R11
+	CMOVQCS DI, R11
+	MOVQ    R10, R12
+	ADDQ    R11, R12
+	ANDQ    $+3, R10
+	CMPQ    R11, R10
+	CMOVQCS R11, R10
+	SUBQ    R10, R12
+	MOVQ    R12, R10
+	SUBQ    DI, R10
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	SHLQ    $0x20, R12
+	ORQ     R9, R12
+	MOVQ    R12, (SI)(R8*8)
+	ADDQ    $+1, R9
+	ADDQ    $+1, R8
+	CMPQ    R8, 8(AX)
+	JCS     loop4
+
+skip3:
+	VZEROUPPER
+	RET
+
+DATA constant5<>+0(SB)/8, $0x0000000000000003
+GLOBL constant5<>(SB), RODATA|NOPTR, $8
+
+// func probeHomesAVX2(job *abi.Probe)
+// Requires: AVX, AVX2, BMI, CMOV, MMX+, POPCNT
+TEXT ·probeHomesAVX2(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         88(AX), CX
+	MOVQ         112(AX), DX
+	MOVBLZX      138(AX), BX
+	TESTQ        BX, BX
+	JEQ          else1
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip3
+	VPBROADCASTQ constant6<>+0(SB), Y0
+	VPBROADCASTQ constant7<>+0(SB), Y1
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip4
+
+loop5:
+	MOVQ    40(AX), R9
+	ANDQ    $-4, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip6
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip7
+
+loop8:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop8
+
+skip7:
+	CMPQ R12, R10
+	JCS  skip9
+	CMPQ R11, R10
+	JCC  skip10
+
+loop11:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop11
+
+skip10:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip12
+
+loop13:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop13
+
+skip12:
+	ADDQ R10, R11
+
+skip9:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip6:
+	CMPQ DI, R9
+	JCC  skip14
+
+loop15:
+	// Answer from the slots.
+	MOVL         8196(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
+	VPBROADCASTQ (BX)(DI*8), Y2
+	VPCMPEQQ     (R8)(R10*1), Y2, Y3
+	VMOVMSKPD    Y3, R11
+	VPCMPEQQ     32(R8)(R10*1), Y2, Y2
+	VMOVMSKPD    Y2, R12
+	SHLQ         $0x04, R12
+	ORQ          R11, R12
+	ORQ          $+128, R12
+	TZCNTQ       R12, R11
+	ANDQ         $-2, R11
+	LEAQ         (R10)(R11*8), R10
+	MOVL         8212(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 16(BX)(DI*8), Y2
+	VPCMPEQQ     (R8)(R11*1), Y2, Y3
+	VMOVMSKPD    Y3, R12
+	VPCMPEQQ     32(R8)(R11*1), Y2, Y2
+	VMOVMSKPD    Y2, R13
+	SHLQ         $0x04, R13
+	ORQ          R12, R13
+	ORQ          $+128, R13
+	TZCNTQ       R13, R12
+	ANDQ         $-2, R12
+	LEAQ         (R11)(R12*8), R11
+	VMOVDQU      (R8)(R10*1), X4
+	VINSERTI128  $0x01, (R8)(R11*1), Y4, Y4
+	MOVL         8204(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
+	VPBROADCASTQ 8(BX)(DI*8), Y2
+	VPCMPEQQ     (R8)(R10*1), Y2, Y3
+	VMOVMSKPD    Y3, R11
+	VPCMPEQQ     32(R8)(R10*1), Y2, Y2
+	VMOVMSKPD    Y2, R12
+	SHLQ         $0x04, R12
+	ORQ          R11, R12
+	ORQ          $+128, R12
+	TZCNTQ       R12, R11
+	ANDQ         $-2, R11
+	LEAQ         (R10)(R11*8), R10
+	MOVL         8220(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 24(BX)(DI*8), Y2
+	VPCMPEQQ     (R8)(R11*1), Y2, Y3
+	VMOVMSKPD    Y3, R12
+	VPCMPEQQ     32(R8)(R11*1), Y2, Y2
+	VMOVMSKPD    Y2, R13
+	SHLQ         $0x04, R13
+	ORQ          R12, R13
+	ORQ          $+128, R13
+	TZCNTQ       R13, R12
+	ANDQ         $-2, R12
+	LEAQ         (R11)(R12*8), R11
+	VMOVDQU      (R8)(R10*1), X5
+	VINSERTI128  $0x01, (R8)(R11*1), Y5, Y5
+	VPUNPCKLQDQ  Y5, Y4, Y2
+	VPUNPCKHQDQ  Y5, Y4, Y3
+	VMOVDQU      8192(BX)(DI*8), Y6
+	VPSLLQ       $0x20, Y6, Y6
+	VPXOR        Y3, Y6, Y6
+	VPSRLQ       $0x30, Y6, Y6
+	VMOVDQU      (BX)(DI*8), Y7
+	VPXOR        Y7, Y2, Y2
+	VPOR         Y6, Y2, Y2
+	VPCMPEQQ     Y0, Y2, Y6
+	VMOVMSKPD    Y6, R10
+	VPSUBQ       Y2, Y0, Y6
+	VPOR         Y2, Y6, Y2
+	VPSRLQ       $0x3f, Y2, Y2
+	VPSUBQ       Y1, Y2, Y2
+	VPAND        Y2, Y3, Y2
+	VEXTRACTI128 $0x01, Y2, X4
+	VSHUFPS      $0x88, X4, X2, X4
+	VMOVDQU      X4, (CX)(DI*4)
+	MOVQ         $0x0101010101010101, R11
+	MOVQ         R10, R12
+	IMULQ        R11, R12
+	MOVQ         $0x8040201008040201, R11
+	ANDQ         R11, R12
+	MOVQ         $0x7f7f7f7f7f7f7f7f, R11
+	ADDQ         R11, R12
+	SHRQ         $0x07, R12
+	MOVQ         $0x0101010101010101, R11
+	ANDQ         R11, R12
+	MOVL         R12, (DX)(DI*1)
+	VPCMPEQQ     Y0, Y3, Y2
+	VMOVMSKPD    Y2, R11
+	ORQ          R10, R11
+	XORQ         $+15, R11
+	VMOVDQU      (BX)(DI*8), Y2
+	VMOVDQU      8192(BX)(DI*8), Y3
+	MOVQ         R11, R12
+	LEAQ         constant8<>+0(SB), R10
+	SHLQ         $0x05, R12
+	VMOVDQU      (R10)(R12*1), Y6
+	POPCNTQ      R11, R10
+	VPERMD       Y2, Y6, Y2
+	VMOVDQU      Y2, (BX)(SI*8)
+	VPERMD       Y3, Y6, Y2
+	VMOVDQU      Y2, 8192(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+4, DI
+	CMPQ         DI, R9
+	JCS          loop15
+
+skip14:
+	MOVQ 40(AX), R9
+	ANDQ $-4, R9
+	CMPQ DI, R9
+	JCS  loop5
+
+skip4:
+skip3:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip16
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip17
+
+loop18:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip19
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip20
+
+loop21:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop21
+
+skip20:
+	CMPQ R12, R10
+	JCS  skip22
+	CMPQ R11, R10
+	JCC  skip23
+
+loop24:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop24
+
+skip23:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip25
+
+loop26:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop26
+
+skip25:
+	ADDQ R10, R11
+
+skip22:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip19:
+	CMPQ DI, R9
+	JCC  skip27
+
+loop28:
+	// Answer from the slots.
+	MOVL         8196(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
+	VPBROADCASTQ (BX)(DI*8), Y0
+	VPCMPEQQ     (R8)(R10*1), Y0, Y1
+	VMOVMSKPD    Y1, R11
+	VPCMPEQQ     32(R8)(R10*1), Y0, Y0
+	VMOVMSKPD    Y0, R12
+	SHLQ         $0x04, R12
+	ORQ          R11, R12
+	ORQ          $+128, R12
+	TZCNTQ       R12, R11
+	ANDQ         $-2, R11
+	LEAQ         (R10)(R11*8), R10
+	MOVQ         (BX)(DI*8), R11
+	MOVWLZX      14(R8)(R10*1), R12
+	MOVWLZX      8194(BX)(DI*8), R13
+	XORQ         R13, R12
+	MOVQ         (R8)(R10*1), R13
+	XORQ         R11, R13
+	ORQ          R12, R13
+	XORL         R11, R11
+	TESTQ        R13, R13
+	SETEQ        R11
+	MOVL         8(R8)(R10*1), R12
+	IMULQ        R11, R12
+	MOVL         R12, (CX)(DI*4)
+	MOVB         R11, (DX)(DI*1)
+	XORL         R12, R12
+	CMPQ         8(R8)(R10*1), $+0
+	SETNE        R12
+	SUBQ         R11, R12
+	MOVQ         (BX)(DI*8), R10
+	MOVQ         8192(BX)(DI*8), R11
+	MOVQ         R10, (BX)(SI*8)
+	MOVQ         R11, 8192(BX)(SI*8)
+	ADDQ         R12, SI
+	ADDQ         $+1, DI
+	CMPQ         DI, R9
+	JCS          loop28
+
+skip27:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop18
+
+skip17:
+skip16:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip29
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip29:
+	MOVQ SI, 40(AX)
+	JMP  done2
+
+else1:
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip30
+	VPBROADCASTQ constant6<>+0(SB), Y0
+	VPBROADCASTQ constant7<>+0(SB), Y1
+	VPBROADCASTQ 216(AX), Y2
+	VPBROADCASTQ 8(AX), Y3
+	VPBROADCASTQ constant7<>+0(SB), Y4
+	VPBROADCASTQ constant9<>+0(SB), Y5
+	MOVQ         40(AX), R9
+	ANDQ         $-4, R9
+	CMPQ         DI, R9
+	JCC          skip31
+
+loop32:
+	MOVQ    40(AX), R9
+	ANDQ    $-4, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip33
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip34
+
+loop35:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop35
+
+skip34:
+	CMPQ R12, R10
+	JCS  skip36
+	CMPQ R11, R10
+	JCC  skip37
+
+loop38:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop38
+
+skip37:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip39
+
+loop40:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop40
+
+skip39:
+	ADDQ R10, R11
+
+skip36:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip33:
+	CMPQ DI, R9
+	JCC  skip41
+
+loop42:
+	// Answer from the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	VMOVDQU      (R8)(R10*1), X6
+	VINSERTI128  $0x01, (R8)(R11*1), Y6, Y6
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	VMOVDQU      (R8)(R10*1), X7
+	VINSERTI128  $0x01, (R8)(R11*1), Y7, Y7
+	VPUNPCKLQDQ  Y7, Y6, Y8
+	VPUNPCKHQDQ  Y7, Y6, Y9
+	VMOVDQU      8192(BX)(DI*8), Y10
+	VPSLLQ       $0x20, Y10, Y10
+	VPXOR        Y9, Y10, Y10
+	VPSRLQ       $0x30, Y10, Y10
+	VMOVDQU      (BX)(DI*8), Y11
+	VPXOR        Y11, Y8, Y8
+	VPOR         Y10, Y8, Y8
+	VPCMPEQQ     Y0, Y8, Y10
+	VMOVMSKPD    Y10, R10
+	VPSUBQ       Y8, Y0, Y10
+	VPOR         Y8, Y10, Y8
+	VPSRLQ       $0x3f, Y8, Y8
+	VPSUBQ       Y1, Y8, Y8
+	VPAND        Y8, Y9, Y8
+	VEXTRACTI128 $0x01, Y8, X6
+	VSHUFPS      $0x88, X6, X8, X6
+	VMOVDQU      X6, (CX)(DI*4)
+	MOVQ         $0x0101010101010101, R11
+	MOVQ         R10, R12
+	IMULQ        R11, R12
+	MOVQ         $0x8040201008040201, R11
+	ANDQ         R11, R12
+	MOVQ         $0x7f7f7f7f7f7f7f7f, R11
+	ADDQ         R11, R12
+	SHRQ         $0x07, R12
+	MOVQ         $0x0101010101010101, R11
+	ANDQ         R11, R12
+	MOVL         R12, (DX)(DI*1)
+	VPCMPEQQ     Y0, Y9, Y8
+	VMOVMSKPD    Y8, R11
+	ORQ          R10, R11
+	XORQ         $+15, R11
+
+	// The walks that go on move to the second slot of their sequence.
+	VMOVDQU  (BX)(DI*8), Y8
+	VPMULUDQ Y2, Y8, Y8
+	VPSRLQ   $0x20, Y8, Y8
+	VPADDQ   Y4, Y8, Y8
+	VMOVDQU  8192(BX)(DI*8), Y9
+	VPSRLQ   $0x20, Y9, Y9
+	VPADDQ   Y8, Y9, Y8
+	VPSUBQ   Y3, Y8, Y9
+	VPMINUD  Y9, Y8, Y8
+	VMOVDQU  (BX)(DI*8), Y9
+	VMOVDQU  8192(BX)(DI*8), Y10
+	VPAND    Y5, Y10, Y10
+	VPSLLQ   $0x20, Y8, Y8
+	VPOR     Y10, Y8, Y8
+	MOVQ     R11, R12
+	LEAQ     constant8<>+0(SB), R10
+	SHLQ     $0x05, R12
+	VMOVDQU  (R10)(R12*1), Y10
+	POPCNTQ  R11, R10
+	VPERMD   Y9, Y10, Y9
+	VMOVDQU  Y9, (BX)(SI*8)
+	VPERMD   Y8, Y10, Y8
+	VMOVDQU  Y8, 8192(BX)(SI*8)
+	ADDQ     R10, SI
+	ADDQ     $+4, DI
+	CMPQ     DI, R9
+	JCS      loop42
+
+skip41:
+	MOVQ 40(AX), R9
+	ANDQ $-4, R9
+	CMPQ DI, R9
+	JCS  loop32
+
+skip31:
+skip30:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip43
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip44
+
+loop45:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip46
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip47
+
+loop48:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop48
+
+skip47:
+	CMPQ R12, R10
+	JCS  skip49
+	CMPQ R11, R10
+	JCC  skip50
+
+loop51:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop51
+
+skip50:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip52
+
+loop53:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop53
+
+skip52:
+	ADDQ R10, R11
+
+skip49:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip46:
+	CMPQ DI, R9
+	JCC  skip54
+
+loop55:
+	// Answer from the slots.
+	MOVL    8196(BX)(DI*8), R10
+	SHLQ    $0x04, R10
+	MOVQ    (BX)(DI*8), R11
+	MOVWLZX 14(R8)(R10*1), R12
+	MOVWLZX 8194(BX)(DI*8), R13
+	XORQ    R13, R12
+	MOVQ    (R8)(R10*1), R13
+	XORQ    R11, R13
+	ORQ     R12, R13
+	XORL    R11, R11
+	TESTQ   R13, R13
+	SETEQ   R11
+	MOVL    8(R8)(R10*1), R12
+	IMULQ   R11, R12
+	MOVL    R12, (CX)(DI*4)
+	MOVB    R11, (DX)(DI*1)
+	XORL    R12, R12
+	CMPQ    8(R8)(R10*1), $+0
+	SETNE   R12
+	SUBQ    R11, R12
+
+	// The walks that go on move to the second slot of their sequence.
+	TESTQ   R12, R12
+	JEQ     skip56
+	MOVQ    (BX)(DI*8), R10
+	LEAL    (R10), R10
+	IMULQ   216(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    $+1, R10
+	MOVL    8196(BX)(DI*8), R11
+	ADDQ    R10, R11
+	MOVQ    R11, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R11
+	CMOVQCS R10, R11
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    8192(BX)(DI*8), R12
+	MOVQ    $0x00000000ffffffff, R13
+	ANDQ    R13, R12
+	SHLQ    $0x20, R11
+	ORQ     R12, R11
+	MOVQ    R10, (BX)(SI*8)
+	MOVQ    R11, 8192(BX)(SI*8)
+	ADDQ    $+1, SI
+
+skip56:
+	ADDQ $+1, DI
+	CMPQ DI, R9
+	JCS  loop55
+
+skip54:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop45
+
+skip44:
+skip43:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip57
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip57:
+	MOVQ SI, 40(AX)
+
+done2:
+	VZEROUPPER
+	RET
+
+DATA constant6<>+0(SB)/8, $0x0000000000000000
+GLOBL constant6<>(SB), RODATA|NOPTR, $8
+
+DATA constant7<>+0(SB)/8, $0x0000000000000001
+GLOBL constant7<>(SB), RODATA|NOPTR, $8
+
+DATA constant8<>+0(SB)/8, $0x0000000100000000
+DATA constant8<>+8(SB)/8, $0x0000000300000002
+DATA constant8<>+16(SB)/8, $0x0000000500000004
+DATA constant8<>+24(SB)/8, $0x0000000700000006
+DATA constant8<>+32(SB)/8, $0x0000000100000000
+DATA constant8<>+40(SB)/8, $0x0000000300000002
+DATA constant8<>+48(SB)/8, $0x0000000500000004
+DATA constant8<>+56(SB)/8, $0x0000000700000006
+DATA constant8<>+64(SB)/8, $0x0000000300000002
+DATA constant8<>+72(SB)/8, $0x0000000100000000
+DATA constant8<>+80(SB)/8, $0x0000000500000004
+DATA constant8<>+88(SB)/8, $0x0000000700000006
+DATA constant8<>+96(SB)/8, $0x0000000100000000
+DATA constant8<>+104(SB)/8, $0x0000000300000002
+DATA constant8<>+112(SB)/8, $0x0000000500000004
+DATA constant8<>+120(SB)/8, $0x0000000700000006
+DATA constant8<>+128(SB)/8, $0x0000000500000004
+DATA constant8<>+136(SB)/8, $0x0000000100000000
+DATA constant8<>+144(SB)/8, $0x0000000300000002
+DATA constant8<>+152(SB)/8, $0x0000000700000006
+DATA constant8<>+160(SB)/8, $0x0000000100000000
+DATA constant8<>+168(SB)/8, $0x0000000500000004
+DATA constant8<>+176(SB)/8, $0x0000000300000002
+DATA constant8<>+184(SB)/8, $0x0000000700000006
+DATA constant8<>+192(SB)/8, $0x0000000300000002
+DATA constant8<>+200(SB)/8, $0x0000000500000004
+DATA constant8<>+208(SB)/8, $0x0000000100000000
+DATA constant8<>+216(SB)/8, $0x0000000700000006
+DATA constant8<>+224(SB)/8, $0x0000000100000000
+DATA constant8<>+232(SB)/8, $0x0000000300000002
+DATA constant8<>+240(SB)/8, $0x0000000500000004
+DATA constant8<>+248(SB)/8, $0x0000000700000006
+DATA constant8<>+256(SB)/8, $0x0000000700000006
+DATA constant8<>+264(SB)/8, $0x0000000100000000
+DATA constant8<>+272(SB)/8, $0x0000000300000002
+DATA constant8<>+280(SB)/8, $0x0000000500000004
+DATA constant8<>+288(SB)/8, $0x0000000100000000
+DATA constant8<>+296(SB)/8, $0x0000000700000006
+DATA constant8<>+304(SB)/8, $0x0000000300000002
+DATA constant8<>+312(SB)/8, $0x0000000500000004
+DATA constant8<>+320(SB)/8, $0x0000000300000002
+DATA constant8<>+328(SB)/8, $0x0000000700000006
+DATA constant8<>+336(SB)/8, $0x0000000100000000
+DATA constant8<>+344(SB)/8, $0x0000000500000004
+DATA constant8<>+352(SB)/8, $0x0000000100000000
+DATA constant8<>+360(SB)/8, $0x0000000300000002
+DATA constant8<>+368(SB)/8, $0x0000000700000006
+DATA constant8<>+376(SB)/8, $0x0000000500000004
+DATA constant8<>+384(SB)/8, $0x0000000500000004
+DATA constant8<>+392(SB)/8, $0x0000000700000006
+DATA constant8<>+400(SB)/8, $0x0000000100000000
+DATA constant8<>+408(SB)/8, $0x0000000300000002
+DATA constant8<>+416(SB)/8, $0x0000000100000000
+DATA constant8<>+424(SB)/8, $0x0000000500000004
+DATA constant8<>+432(SB)/8, $0x0000000700000006
+DATA constant8<>+440(SB)/8, $0x0000000300000002
+DATA constant8<>+448(SB)/8, $0x0000000300000002
+DATA constant8<>+456(SB)/8, $0x0000000500000004
+DATA constant8<>+464(SB)/8, $0x0000000700000006
+DATA constant8<>+472(SB)/8, $0x0000000100000000
+DATA constant8<>+480(SB)/8, $0x0000000100000000
+DATA constant8<>+488(SB)/8, $0x0000000300000002
+DATA constant8<>+496(SB)/8, $0x0000000500000004
+DATA constant8<>+504(SB)/8, $0x0000000700000006
+GLOBL constant8<>(SB), RODATA|NOPTR, $512
+
+DATA constant9<>+0(SB)/8, $0x00000000ffffffff
+GLOBL constant9<>(SB), RODATA|NOPTR, $8
+
 // func probeSlotsAVX2(job *abi.Probe)
 // Requires: AVX, AVX2, BMI2, CMOV, MMX+, POPCNT
 TEXT ·probeSlotsAVX2(SB), $0-8
@@ -11537,8 +12987,7 @@ TEXT ·probeSlotsAVX2(SB), $0-8
 	MOVBLZX      136(AX), CX
 	TESTQ        CX, CX
 	JEQ          else1
-	MOVQ         200(AX), CX
-	TESTQ        CX, CX
+	CMPQ         216(AX), $+0
 	JNE          else3
 	MOVQ         64(AX), CX
 	MOVQ         72(AX), DX
@@ -11551,10 +13000,10 @@ TEXT ·probeSlotsAVX2(SB), $0-8
 	ANDQ         $-4, R9
 	CMPQ         DI, R9
 	JCC          skip5
-	VPBROADCASTQ constant5<>+0(SB), Y0
-	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ constant6<>+0(SB), Y0
+	VPBROADCASTQ 192(AX), Y1
 	VPBROADCASTQ 24(AX), Y2
-	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 208(AX), Y3
 	VPBROADCASTQ 8(AX), Y4
 	MOVQ         40(AX), R9
 	ANDQ         $-4, R9
@@ -11713,7 +13162,7 @@ loop17:
 	VMOVDQU     (BX)(DI*8), Y7
 	VMOVDQU     8192(BX)(DI*8), Y8
 	MOVQ        R11, R12
-	LEAQ        constant6<>+0(SB), R10
+	LEAQ        constant8<>+0(SB), R10
 	SHLQ        $0x05, R12
 	VMOVDQU     (R10)(R12*1), Y9
 	POPCNTQ     R11, R10
@@ -11735,15 +13184,15 @@ loop17:
 	VPSUBQ       Y4, Y8, Y9
 	VPMINUD      Y9, Y8, Y8
 	VMOVDQU      8192(BX)(DI*8), Y9
-	VPBROADCASTQ constant7<>+0(SB), Y10
+	VPBROADCASTQ constant9<>+0(SB), Y10
 	VPAND        Y10, Y9, Y9
-	VPBROADCASTQ 184(AX), Y10
+	VPBROADCASTQ 200(AX), Y10
 	VPXOR        Y10, Y9, Y9
 	XORQ         $+15, R11
 	VPSLLQ       $0x20, Y8, Y8
 	VPOR         Y9, Y8, Y8
 	MOVQ         R11, R12
-	LEAQ         constant6<>+0(SB), R10
+	LEAQ         constant8<>+0(SB), R10
 	SHLQ         $0x05, R12
 	VMOVDQU      (R10)(R12*1), Y9
 	POPCNTQ      R11, R10
@@ -11923,20 +13372,20 @@ loop30:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	MOVQ    R12, R10
 	SHRQ    $0x20, R10
 	IMULQ   24(AX), R10
 	SHRQ    $0x20, R10
-	ADDQ    192(AX), R10
+	ADDQ    208(AX), R10
 	MOVQ    R10, R13
 	SUBQ    8(AX), R13
 	CMPQ    R13, R10
 	CMOVQCS R13, R10
 	MOVL    8192(BX)(DI*8), R13
-	XORQ    184(AX), R13
+	XORQ    200(AX), R13
 	XORQ    $+1, R11
 	SHLQ    $0x20, R10
 	ORQ     R13, R10
@@ -11980,10 +13429,10 @@ else3:
 	ANDQ         $-4, R9
 	CMPQ         DI, R9
 	JCC          skip32
-	VPBROADCASTQ constant5<>+0(SB), Y0
-	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ constant6<>+0(SB), Y0
+	VPBROADCASTQ 192(AX), Y1
 	VPBROADCASTQ 24(AX), Y2
-	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 208(AX), Y3
 	VPBROADCASTQ 8(AX), Y3
 	MOVQ         40(AX), R9
 	ANDQ         $-4, R9
@@ -12142,7 +13591,7 @@ loop44:
 	VMOVDQU     (BX)(DI*8), Y6
 	VMOVDQU     8192(BX)(DI*8), Y7
 	MOVQ        R11, R12
-	LEAQ        constant6<>+0(SB), R10
+	LEAQ        constant8<>+0(SB), R10
 	SHLQ        $0x05, R12
 	VMOVDQU     (R10)(R12*1), Y8
 	POPCNTQ     R11, R10
@@ -12157,15 +13606,15 @@ loop44:
 	VPMULUDQ     Y1, Y6, Y7
 	VPSLLQ       $0x20, Y7, Y7
 	VPADDQ       Y6, Y7, Y6
-	VPBROADCASTQ 200(AX), Y7
+	VPBROADCASTQ 216(AX), Y7
 	VPMULUDQ     Y7, Y6, Y7
 	VPSRLQ       $0x20, Y7, Y7
-	VPBROADCASTQ constant8<>+0(SB), Y8
+	VPBROADCASTQ constant7<>+0(SB), Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTQ 208(AX), Y8
+	VPBROADCASTQ 224(AX), Y8
 	VPMULUDQ     Y8, Y7, Y8
 	VPSRLQ       $0x20, Y8, Y8
-	VPBROADCASTQ 192(AX), Y9
+	VPBROADCASTQ 208(AX), Y9
 	VPMULUDQ     Y9, Y7, Y7
 	VPBROADCASTQ 8(AX), Y9
 	VPMULUDQ     Y9, Y8, Y8
@@ -12179,15 +13628,15 @@ loop44:
 	VPSUBQ       Y3, Y7, Y8
 	VPMINUD      Y8, Y7, Y7
 	VMOVDQU      8192(BX)(DI*8), Y8
-	VPBROADCASTQ constant7<>+0(SB), Y9
+	VPBROADCASTQ constant9<>+0(SB), Y9
 	VPAND        Y9, Y8, Y8
-	VPBROADCASTQ 184(AX), Y9
+	VPBROADCASTQ 200(AX), Y9
 	VPXOR        Y9, Y8, Y8
 	XORQ         $+15, R11
 	VPSLLQ       $0x20, Y7, Y7
 	VPOR         Y8, Y7, Y7
 	MOVQ         R11, R12
-	LEAQ         constant6<>+0(SB), R10
+	LEAQ         constant8<>+0(SB), R10
 	SHLQ         $0x05, R12
 	VMOVDQU      (R10)(R12*1), Y8
 	POPCNTQ      R11, R10
@@ -12367,17 +13816,17 @@ loop57:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	LEAL    (R12), R10
-	IMULQ   200(AX), R10
+	IMULQ   216(AX), R10
 	SHRQ    $0x20, R10
 	ADDQ    $+1, R10
 	MOVQ    R10, R13
-	IMULQ   208(AX), R13
+	IMULQ   224(AX), R13
 	SHRQ    $0x20, R13
-	IMULQ   192(AX), R10
+	IMULQ   208(AX), R10
 	IMULQ   8(AX), R13
 	SUBQ    R13, R10
 	MOVQ    R10, R13
@@ -12394,7 +13843,7 @@ loop57:
 	CMPQ    R10, R13
 	CMOVQCS R10, R13
 	MOVL    8192(BX)(DI*8), R10
-	XORQ    184(AX), R10
+	XORQ    200(AX), R10
 	XORQ    $+1, R11
 	SHLQ    $0x20, R13
 	ORQ     R10, R13
@@ -12432,8 +13881,7 @@ else1:
 	MOVBLZX      137(AX), CX
 	TESTQ        CX, CX
 	JEQ          else59
-	MOVQ         200(AX), CX
-	TESTQ        CX, CX
+	CMPQ         216(AX), $+0
 	JNE          else61
 	MOVQ         64(AX), CX
 	MOVQ         72(AX), DX
@@ -12446,10 +13894,10 @@ else1:
 	ANDQ         $-4, R9
 	CMPQ         DI, R9
 	JCC          skip63
-	VPBROADCASTQ constant5<>+0(SB), Y0
-	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ constant6<>+0(SB), Y0
+	VPBROADCASTQ 192(AX), Y1
 	VPBROADCASTQ 24(AX), Y2
-	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 208(AX), Y3
 	VPBROADCASTQ 8(AX), Y4
 	MOVQ         40(AX), R9
 	ANDQ         $-4, R9
@@ -12603,12 +14051,12 @@ loop75:
 	VPCMPEQQ     Y0, Y7, Y7
 	VMOVMSKPD    Y7, R10
 	VMOVDQU      8192(BX)(DI*8), Y7
-	VPBROADCASTQ constant7<>+0(SB), Y9
+	VPBROADCASTQ constant9<>+0(SB), Y9
 	VPAND        Y9, Y7, Y7
 	VPSLLQ       $0x20, Y8, Y9
 	VPOR         Y7, Y9, Y7
 	MOVQ         R10, R12
-	LEAQ         constant6<>+0(SB), R11
+	LEAQ         constant8<>+0(SB), R11
 	SHLQ         $0x05, R12
 	VMOVDQU      (R11)(R12*1), Y9
 	POPCNTQ      R10, R11
@@ -12616,14 +14064,14 @@ loop75:
 	VMOVDQU      Y7, 8192(CX)(DX*8)
 	ADDQ         R11, DX
 	VMOVDQU      16384(BX)(DI*8), Y7
-	VPBROADCASTQ 152(AX), Y9
+	VPBROADCASTQ 168(AX), Y9
 	VPSLLQ       $0x10, Y8, Y8
 	VPSRLQ       $0x30, Y8, Y8
 	VPSUBQ       Y8, Y9, Y8
 	VPSRLQ       $0x3f, Y8, Y8
-	VPBROADCASTQ constant8<>+0(SB), Y9
+	VPBROADCASTQ constant7<>+0(SB), Y9
 	VPSUBQ       Y9, Y8, Y8
-	VPBROADCASTQ 160(AX), Y9
+	VPBROADCASTQ 176(AX), Y9
 	VPAND        Y9, Y8, Y8
 	VPAND        Y7, Y8, Y8
 	VPXOR        Y7, Y8, Y7
@@ -12642,11 +14090,11 @@ loop75:
 	VPADDQ       Y3, Y9, Y9
 	VPSUBQ       Y4, Y9, Y10
 	VPMINUD      Y10, Y9, Y9
-	VPBROADCASTQ 168(AX), Y10
+	VPBROADCASTQ 184(AX), Y10
 	VPSRLVQ      Y10, Y7, Y10
-	VPBROADCASTQ constant8<>+0(SB), Y11
+	VPBROADCASTQ constant7<>+0(SB), Y11
 	VPAND        Y11, Y10, Y10
-	VPBROADCASTQ constant8<>+0(SB), Y11
+	VPBROADCASTQ constant7<>+0(SB), Y11
 	VPSUBQ       Y11, Y10, Y10
 	VMOVDQU      8192(BX)(DI*8), Y11
 	VPSRLQ       $0x20, Y11, Y11
@@ -12654,15 +14102,15 @@ loop75:
 	VPAND        Y10, Y11, Y10
 	VPXOR        Y9, Y10, Y9
 	VMOVDQU      8192(BX)(DI*8), Y10
-	VPBROADCASTQ constant7<>+0(SB), Y11
+	VPBROADCASTQ constant9<>+0(SB), Y11
 	VPAND        Y11, Y10, Y10
-	VPBROADCASTQ 184(AX), Y11
+	VPBROADCASTQ 200(AX), Y11
 	VPXOR        Y11, Y10, Y10
 	XORQ         $+15, R11
 	VPSLLQ       $0x20, Y9, Y9
 	VPOR         Y10, Y9, Y9
 	MOVQ         R11, R12
-	LEAQ         constant6<>+0(SB), R10
+	LEAQ         constant8<>+0(SB), R10
 	SHLQ         $0x05, R12
 	VMOVDQU      (R10)(R12*1), Y10
 	POPCNTQ      R11, R10
@@ -12840,11 +14288,11 @@ loop88:
 	MOVQ  16384(BX)(DI*8), R11
 	SHLQ  $0x10, R10
 	SHRQ  $0x30, R10
-	MOVQ  152(AX), R13
+	MOVQ  168(AX), R13
 	SUBQ  R10, R13
 	SHRQ  $0x3f, R13
 	SUBQ  $+1, R13
-	ANDQ  160(AX), R13
+	ANDQ  176(AX), R13
 	ANDQ  R11, R13
 	XORQ  R11, R13
 	XORL  R10, R10
@@ -12855,19 +14303,19 @@ loop88:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R11
 	MOVQ    R11, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R11, R12
 	MOVQ    R12, R11
 	SHRQ    $0x20, R11
 	IMULQ   24(AX), R11
 	SHRQ    $0x20, R11
-	ADDQ    192(AX), R11
+	ADDQ    208(AX), R11
 	MOVQ    R11, R14
 	SUBQ    8(AX), R14
 	CMPQ    R14, R11
 	CMOVQCS R14, R11
-	MOVQ    168(AX), R14
+	MOVQ    184(AX), R14
 	SHRXQ   R14, R13, R14
 	ANDQ    $+1, R14
 	SUBQ    $+1, R14
@@ -12876,7 +14324,7 @@ loop88:
 	ANDQ    R14, R15
 	XORQ    R11, R15
 	MOVL    8192(BX)(DI*8), R11
-	XORQ    184(AX), R11
+	XORQ    200(AX), R11
 	XORQ    $+1, R10
 	SHLQ    $0x20, R15
 	ORQ     R11, R15
@@ -12921,10 +14369,10 @@ else61:
 	ANDQ         $-4, R9
 	CMPQ         DI, R9
 	JCC          skip90
-	VPBROADCASTQ constant5<>+0(SB), Y0
-	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ constant6<>+0(SB), Y0
+	VPBROADCASTQ 192(AX), Y1
 	VPBROADCASTQ 24(AX), Y2
-	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 208(AX), Y3
 	VPBROADCASTQ 8(AX), Y3
 	MOVQ         40(AX), R9
 	ANDQ         $-4, R9
@@ -13078,12 +14526,12 @@ loop102:
 	VPCMPEQQ     Y0, Y6, Y6
 	VMOVMSKPD    Y6, R10
 	VMOVDQU      8192(BX)(DI*8), Y6
-	VPBROADCASTQ constant7<>+0(SB), Y8
+	VPBROADCASTQ constant9<>+0(SB), Y8
 	VPAND        Y8, Y6, Y6
 	VPSLLQ       $0x20, Y7, Y8
 	VPOR         Y6, Y8, Y6
 	MOVQ         R10, R12
-	LEAQ         constant6<>+0(SB), R11
+	LEAQ         constant8<>+0(SB), R11
 	SHLQ         $0x05, R12
 	VMOVDQU      (R11)(R12*1), Y8
 	POPCNTQ      R10, R11
@@ -13091,14 +14539,14 @@ loop102:
 	VMOVDQU      Y6, 8192(CX)(DX*8)
 	ADDQ         R11, DX
 	VMOVDQU      16384(BX)(DI*8), Y6
-	VPBROADCASTQ 152(AX), Y8
+	VPBROADCASTQ 168(AX), Y8
 	VPSLLQ       $0x10, Y7, Y7
 	VPSRLQ       $0x30, Y7, Y7
 	VPSUBQ       Y7, Y8, Y7
 	VPSRLQ       $0x3f, Y7, Y7
-	VPBROADCASTQ constant8<>+0(SB), Y8
+	VPBROADCASTQ constant7<>+0(SB), Y8
 	VPSUBQ       Y8, Y7, Y7
-	VPBROADCASTQ 160(AX), Y8
+	VPBROADCASTQ 176(AX), Y8
 	VPAND        Y8, Y7, Y7
 	VPAND        Y6, Y7, Y7
 	VPXOR        Y6, Y7, Y6
@@ -13111,15 +14559,15 @@ loop102:
 	VPMULUDQ     Y1, Y7, Y8
 	VPSLLQ       $0x20, Y8, Y8
 	VPADDQ       Y7, Y8, Y7
-	VPBROADCASTQ 200(AX), Y8
+	VPBROADCASTQ 216(AX), Y8
 	VPMULUDQ     Y8, Y7, Y8
 	VPSRLQ       $0x20, Y8, Y8
-	VPBROADCASTQ constant8<>+0(SB), Y9
+	VPBROADCASTQ constant7<>+0(SB), Y9
 	VPADDQ       Y9, Y8, Y8
-	VPBROADCASTQ 208(AX), Y9
+	VPBROADCASTQ 224(AX), Y9
 	VPMULUDQ     Y9, Y8, Y9
 	VPSRLQ       $0x20, Y9, Y9
-	VPBROADCASTQ 192(AX), Y10
+	VPBROADCASTQ 208(AX), Y10
 	VPMULUDQ     Y10, Y8, Y8
 	VPBROADCASTQ 8(AX), Y10
 	VPMULUDQ     Y10, Y9, Y9
@@ -13132,11 +14580,11 @@ loop102:
 	VPADDQ       Y8, Y9, Y8
 	VPSUBQ       Y3, Y8, Y9
 	VPMINUD      Y9, Y8, Y8
-	VPBROADCASTQ 168(AX), Y9
+	VPBROADCASTQ 184(AX), Y9
 	VPSRLVQ      Y9, Y6, Y9
-	VPBROADCASTQ constant8<>+0(SB), Y10
+	VPBROADCASTQ constant7<>+0(SB), Y10
 	VPAND        Y10, Y9, Y9
-	VPBROADCASTQ constant8<>+0(SB), Y10
+	VPBROADCASTQ constant7<>+0(SB), Y10
 	VPSUBQ       Y10, Y9, Y9
 	VMOVDQU      8192(BX)(DI*8), Y10
 	VPSRLQ       $0x20, Y10, Y10
@@ -13144,15 +14592,15 @@ loop102:
 	VPAND        Y9, Y10, Y9
 	VPXOR        Y8, Y9, Y8
 	VMOVDQU      8192(BX)(DI*8), Y9
-	VPBROADCASTQ constant7<>+0(SB), Y10
+	VPBROADCASTQ constant9<>+0(SB), Y10
 	VPAND        Y10, Y9, Y9
-	VPBROADCASTQ 184(AX), Y10
+	VPBROADCASTQ 200(AX), Y10
 	VPXOR        Y10, Y9, Y9
 	XORQ         $+15, R11
 	VPSLLQ       $0x20, Y8, Y8
 	VPOR         Y9, Y8, Y8
 	MOVQ         R11, R12
-	LEAQ         constant6<>+0(SB), R10
+	LEAQ         constant8<>+0(SB), R10
 	SHLQ         $0x05, R12
 	VMOVDQU      (R10)(R12*1), Y9
 	POPCNTQ      R11, R10
@@ -13330,11 +14778,11 @@ loop115:
 	MOVQ  16384(BX)(DI*8), R11
 	SHLQ  $0x10, R10
 	SHRQ  $0x30, R10
-	MOVQ  152(AX), R13
+	MOVQ  168(AX), R13
 	SUBQ  R10, R13
 	SHRQ  $0x3f, R13
 	SUBQ  $+1, R13
-	ANDQ  160(AX), R13
+	ANDQ  176(AX), R13
 	ANDQ  R11, R13
 	XORQ  R11, R13
 	XORL  R10, R10
@@ -13345,17 +14793,17 @@ loop115:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R11
 	MOVQ    R11, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R11, R12
 	LEAL    (R12), R11
-	IMULQ   200(AX), R11
+	IMULQ   216(AX), R11
 	SHRQ    $0x20, R11
 	ADDQ    $+1, R11
 	MOVQ    R11, R14
-	IMULQ   208(AX), R14
+	IMULQ   224(AX), R14
 	SHRQ    $0x20, R14
-	IMULQ   192(AX), R11
+	IMULQ   208(AX), R11
 	IMULQ   8(AX), R14
 	SUBQ    R14, R11
 	MOVQ    R11, R14
@@ -13371,7 +14819,7 @@ loop115:
 	SUBQ    8(AX), R11
 	CMPQ    R11, R14
 	CMOVQCS R11, R14
-	MOVQ    168(AX), R11
+	MOVQ    184(AX), R11
 	SHRXQ   R11, R13, R11
 	ANDQ    $+1, R11
 	SUBQ    $+1, R11
@@ -13380,7 +14828,7 @@ loop115:
 	ANDQ    R11, R15
 	XORQ    R14, R15
 	MOVL    8192(BX)(DI*8), R11
-	XORQ    184(AX), R11
+	XORQ    200(AX), R11
 	XORQ    $+1, R10
 	SHLQ    $0x20, R15
 	ORQ     R11, R15
@@ -13416,8 +14864,7 @@ done62:
 	JMP done60
 
 else59:
-	MOVQ         200(AX), CX
-	TESTQ        CX, CX
+	CMPQ         216(AX), $+0
 	JNE          else117
 	MOVQ         64(AX), CX
 	MOVQ         72(AX), DX
@@ -13430,10 +14877,10 @@ else59:
 	ANDQ         $-4, R9
 	CMPQ         DI, R9
 	JCC          skip119
-	VPBROADCASTQ constant5<>+0(SB), Y0
-	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ constant6<>+0(SB), Y0
+	VPBROADCASTQ 192(AX), Y1
 	VPBROADCASTQ 24(AX), Y2
-	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 208(AX), Y3
 	VPBROADCASTQ 8(AX), Y4
 	MOVQ         40(AX), R9
 	ANDQ         $-4, R9
@@ -13587,12 +15034,12 @@ loop131:
 	VPCMPEQQ     Y0, Y7, Y7
 	VMOVMSKPD    Y7, R10
 	VMOVDQU      8192(BX)(DI*8), Y7
-	VPBROADCASTQ constant7<>+0(SB), Y9
+	VPBROADCASTQ constant9<>+0(SB), Y9
 	VPAND        Y9, Y7, Y7
 	VPSLLQ       $0x20, Y8, Y9
 	VPOR         Y7, Y9, Y7
 	MOVQ         R10, R12
-	LEAQ         constant6<>+0(SB), R11
+	LEAQ         constant8<>+0(SB), R11
 	SHLQ         $0x05, R12
 	VMOVDQU      (R11)(R12*1), Y9
 	POPCNTQ      R10, R11
@@ -13615,15 +15062,15 @@ loop131:
 	VPSUBQ       Y4, Y8, Y9
 	VPMINUD      Y9, Y8, Y8
 	VMOVDQU      8192(BX)(DI*8), Y9
-	VPBROADCASTQ constant7<>+0(SB), Y10
+	VPBROADCASTQ constant9<>+0(SB), Y10
 	VPAND        Y10, Y9, Y9
-	VPBROADCASTQ 184(AX), Y10
+	VPBROADCASTQ 200(AX), Y10
 	VPXOR        Y10, Y9, Y9
 	XORQ         $+15, R11
 	VPSLLQ       $0x20, Y8, Y8
 	VPOR         Y9, Y8, Y8
 	MOVQ         R11, R12
-	LEAQ         constant6<>+0(SB), R10
+	LEAQ         constant8<>+0(SB), R10
 	SHLQ         $0x05, R12
 	VMOVDQU      (R10)(R12*1), Y9
 	POPCNTQ      R11, R10
@@ -13804,20 +15251,20 @@ loop144:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	MOVQ    R12, R10
 	SHRQ    $0x20, R10
 	IMULQ   24(AX), R10
 	SHRQ    $0x20, R10
-	ADDQ    192(AX), R10
+	ADDQ    208(AX), R10
 	MOVQ    R10, R13
 	SUBQ    8(AX), R13
 	CMPQ    R13, R10
 	CMOVQCS R13, R10
 	MOVL    8192(BX)(DI*8), R13
-	XORQ    184(AX), R13
+	XORQ    200(AX), R13
 	XORQ    $+1, R11
 	SHLQ    $0x20, R10
 	ORQ     R13, R10
@@ -13861,10 +15308,10 @@ else117:
 	ANDQ         $-4, R9
 	CMPQ         DI, R9
 	JCC          skip146
-	VPBROADCASTQ constant5<>+0(SB), Y0
-	VPBROADCASTQ 176(AX), Y1
+	VPBROADCASTQ constant6<>+0(SB), Y0
+	VPBROADCASTQ 192(AX), Y1
 	VPBROADCASTQ 24(AX), Y2
-	VPBROADCASTQ 192(AX), Y3
+	VPBROADCASTQ 208(AX), Y3
 	VPBROADCASTQ 8(AX), Y3
 	MOVQ         40(AX), R9
 	ANDQ         $-4, R9
@@ -14018,12 +15465,12 @@ loop158:
 	VPCMPEQQ     Y0, Y6, Y6
 	VMOVMSKPD    Y6, R10
 	VMOVDQU      8192(BX)(DI*8), Y6
-	VPBROADCASTQ constant7<>+0(SB), Y8
+	VPBROADCASTQ constant9<>+0(SB), Y8
 	VPAND        Y8, Y6, Y6
 	VPSLLQ       $0x20, Y7, Y8
 	VPOR         Y6, Y8, Y6
 	MOVQ         R10, R12
-	LEAQ         constant6<>+0(SB), R11
+	LEAQ         constant8<>+0(SB), R11
 	SHLQ         $0x05, R12
 	VMOVDQU      (R11)(R12*1), Y8
 	POPCNTQ      R10, R11
@@ -14039,15 +15486,15 @@ loop158:
 	VPMULUDQ     Y1, Y6, Y7
 	VPSLLQ       $0x20, Y7, Y7
 	VPADDQ       Y6, Y7, Y6
-	VPBROADCASTQ 200(AX), Y7
+	VPBROADCASTQ 216(AX), Y7
 	VPMULUDQ     Y7, Y6, Y7
 	VPSRLQ       $0x20, Y7, Y7
-	VPBROADCASTQ constant8<>+0(SB), Y8
+	VPBROADCASTQ constant7<>+0(SB), Y8
 	VPADDQ       Y8, Y7, Y7
-	VPBROADCASTQ 208(AX), Y8
+	VPBROADCASTQ 224(AX), Y8
 	VPMULUDQ     Y8, Y7, Y8
 	VPSRLQ       $0x20, Y8, Y8
-	VPBROADCASTQ 192(AX), Y9
+	VPBROADCASTQ 208(AX), Y9
 	VPMULUDQ     Y9, Y7, Y7
 	VPBROADCASTQ 8(AX), Y9
 	VPMULUDQ     Y9, Y8, Y8
@@ -14061,15 +15508,15 @@ loop158:
 	VPSUBQ       Y3, Y7, Y8
 	VPMINUD      Y8, Y7, Y7
 	VMOVDQU      8192(BX)(DI*8), Y8
-	VPBROADCASTQ constant7<>+0(SB), Y9
+	VPBROADCASTQ constant9<>+0(SB), Y9
 	VPAND        Y9, Y8, Y8
-	VPBROADCASTQ 184(AX), Y9
+	VPBROADCASTQ 200(AX), Y9
 	VPXOR        Y9, Y8, Y8
 	XORQ         $+15, R11
 	VPSLLQ       $0x20, Y7, Y7
 	VPOR         Y8, Y7, Y7
 	MOVQ         R11, R12
-	LEAQ         constant6<>+0(SB), R10
+	LEAQ         constant8<>+0(SB), R10
 	SHLQ         $0x05, R12
 	VMOVDQU      (R10)(R12*1), Y8
 	POPCNTQ      R11, R10
@@ -14250,17 +15697,17 @@ loop171:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	LEAL    (R12), R10
-	IMULQ   200(AX), R10
+	IMULQ   216(AX), R10
 	SHRQ    $0x20, R10
 	ADDQ    $+1, R10
 	MOVQ    R10, R13
-	IMULQ   208(AX), R13
+	IMULQ   224(AX), R13
 	SHRQ    $0x20, R13
-	IMULQ   192(AX), R10
+	IMULQ   208(AX), R10
 	IMULQ   8(AX), R13
 	SUBQ    R13, R10
 	MOVQ    R10, R13
@@ -14277,7 +15724,7 @@ loop171:
 	CMPQ    R10, R13
 	CMOVQCS R10, R13
 	MOVL    8192(BX)(DI*8), R10
-	XORQ    184(AX), R10
+	XORQ    200(AX), R10
 	XORQ    $+1, R11
 	SHLQ    $0x20, R13
 	ORQ     R10, R13
@@ -14314,101 +15761,23 @@ done2:
 	VZEROUPPER
 	RET
 
-DATA constant5<>+0(SB)/8, $0x0000000000000000
-GLOBL constant5<>(SB), RODATA|NOPTR, $8
-
-DATA constant6<>+0(SB)/8, $0x0000000100000000
-DATA constant6<>+8(SB)/8, $0x0000000300000002
-DATA constant6<>+16(SB)/8, $0x0000000500000004
-DATA constant6<>+24(SB)/8, $0x0000000700000006
-DATA constant6<>+32(SB)/8, $0x0000000100000000
-DATA constant6<>+40(SB)/8, $0x0000000300000002
-DATA constant6<>+48(SB)/8, $0x0000000500000004
-DATA constant6<>+56(SB)/8, $0x0000000700000006
-DATA constant6<>+64(SB)/8, $0x0000000300000002
-DATA constant6<>+72(SB)/8, $0x0000000100000000
-DATA constant6<>+80(SB)/8, $0x0000000500000004
-DATA constant6<>+88(SB)/8, $0x0000000700000006
-DATA constant6<>+96(SB)/8, $0x0000000100000000
-DATA constant6<>+104(SB)/8, $0x0000000300000002
-DATA constant6<>+112(SB)/8, $0x0000000500000004
-DATA constant6<>+120(SB)/8, $0x0000000700000006
-DATA constant6<>+128(SB)/8, $0x0000000500000004
-DATA constant6<>+136(SB)/8, $0x0000000100000000
-DATA constant6<>+144(SB)/8, $0x0000000300000002
-DATA constant6<>+152(SB)/8, $0x0000000700000006
-DATA constant6<>+160(SB)/8, $0x0000000100000000
-DATA constant6<>+168(SB)/8, $0x0000000500000004
-DATA constant6<>+176(SB)/8, $0x0000000300000002
-DATA constant6<>+184(SB)/8, $0x0000000700000006
-DATA constant6<>+192(SB)/8, $0x0000000300000002
-DATA constant6<>+200(SB)/8, $0x0000000500000004
-DATA constant6<>+208(SB)/8, $0x0000000100000000
-DATA constant6<>+216(SB)/8, $0x0000000700000006
-DATA constant6<>+224(SB)/8, $0x0000000100000000
-DATA constant6<>+232(SB)/8, $0x0000000300000002
-DATA constant6<>+240(SB)/8, $0x0000000500000004
-DATA constant6<>+248(SB)/8, $0x0000000700000006
-DATA constant6<>+256(SB)/8, $0x0000000700000006
-DATA constant6<>+264(SB)/8, $0x0000000100000000
-DATA constant6<>+272(SB)/8, $0x0000000300000002
-DATA constant6<>+280(SB)/8, $0x0000000500000004
-DATA constant6<>+288(SB)/8, $0x0000000100000000
-DATA constant6<>+296(SB)/8, $0x0000000700000006
-DATA constant6<>+304(SB)/8, $0x0000000300000002
-DATA constant6<>+312(SB)/8, $0x0000000500000004
-DATA constant6<>+320(SB)/8, $0x0000000300000002
-DATA constant6<>+328(SB)/8, $0x0000000700000006
-DATA constant6<>+336(SB)/8, $0x0000000100000000
-DATA constant6<>+344(SB)/8, $0x0000000500000004
-DATA constant6<>+352(SB)/8, $0x0000000100000000
-DATA constant6<>+360(SB)/8, $0x0000000300000002
-DATA constant6<>+368(SB)/8, $0x0000000700000006
-DATA constant6<>+376(SB)/8, $0x0000000500000004
-DATA constant6<>+384(SB)/8, $0x0000000500000004
-DATA constant6<>+392(SB)/8, $0x0000000700000006
-DATA constant6<>+400(SB)/8, $0x0000000100000000
-DATA constant6<>+408(SB)/8, $0x0000000300000002
-DATA constant6<>+416(SB)/8, $0x0000000100000000
-DATA constant6<>+424(SB)/8, $0x0000000500000004
-DATA constant6<>+432(SB)/8, $0x0000000700000006
-DATA constant6<>+440(SB)/8, $0x0000000300000002
-DATA constant6<>+448(SB)/8, $0x0000000300000002
-DATA constant6<>+456(SB)/8, $0x0000000500000004
-DATA constant6<>+464(SB)/8, $0x0000000700000006
-DATA constant6<>+472(SB)/8, $0x0000000100000000
-DATA constant6<>+480(SB)/8, $0x0000000100000000
-DATA constant6<>+488(SB)/8, $0x0000000300000002
-DATA constant6<>+496(SB)/8, $0x0000000500000004
-DATA constant6<>+504(SB)/8, $0x0000000700000006
-GLOBL constant6<>(SB), RODATA|NOPTR, $512
-
-DATA constant7<>+0(SB)/8, $0x00000000ffffffff
-GLOBL constant7<>(SB), RODATA|NOPTR, $8
-
-DATA constant8<>+0(SB)/8, $0x0000000000000001
-GLOBL constant8<>(SB), RODATA|NOPTR, $8
-
 // func probeLinesAVX2(job *abi.Probe)
 // Requires: AVX, AVX2, BMI2, CMOV, MMX+, POPCNT
 TEXT ·probeLinesAVX2(SB), $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         64(AX), CX
 	MOVQ         72(AX), DX
-	VPBROADCASTQ constant8<>+0(SB), Y0
+	VPBROADCASTQ constant7<>+0(SB), Y0
 	MOVQ         $0x0706050403020100, BX
 	VMOVQ        BX, X1
 	VPMOVZXBQ    X1, Y1
-	VPBROADCASTQ constant5<>+0(SB), Y2
+	VPBROADCASTQ constant6<>+0(SB), Y2
 	VPADDQ       Y2, Y1, Y1
 	VPAND        Y0, Y1, Y1
 	VPSUBQ       Y0, Y1, Y0
-	MOVQ         144(AX), BX
-	TESTQ        BX, BX
-	JNE          else1
 	MOVBLZX      137(AX), BX
 	TESTQ        BX, BX
-	JEQ          else3
+	JEQ          else1
 	MOVQ         32(AX), BX
 	MOVQ         40(AX), SI
 	MOVQ         $+0, DI
@@ -14417,18 +15786,21 @@ TEXT ·probeLinesAVX2(SB), $0-8
 	MOVQ         40(AX), R9
 	ANDQ         $-4, R9
 	CMPQ         DI, R9
-	JCC          skip5
-	VPBROADCASTQ constant5<>+0(SB), Y1
-	VPBROADCASTQ constant9<>+0(SB), Y2
+	JCC          skip3
+	VPBROADCASTQ constant6<>+0(SB), Y1
+	VPBROADCASTQ constant10<>+0(SB), Y2
 	MOVQ         $0x0706050403020100, R9
 	VMOVQ        R9, X3
 	VPMOVZXBQ    X3, Y5
-	VPBROADCASTQ constant5<>+0(SB), Y6
+	VPBROADCASTQ constant6<>+0(SB), Y6
 	VPADDQ       Y6, Y5, Y5
 	VPSLLQ       $0x03, Y5, Y5
-	VPBROADCASTQ constant10<>+0(SB), Y6
-	VPBROADCASTQ constant11<>+0(SB), Y7
-	VPBROADCASTQ constant12<>+0(SB), Y8
+	VPBROADCASTQ constant11<>+0(SB), Y6
+	VPBROADCASTQ constant12<>+0(SB), Y7
+	MOVQ         144(AX), R9
+	SHLQ         $0x20, R9
+	VMOVQ        R9, X3
+	VPBROADCASTQ X3, Y8
 	MOVQ         8(AX), R9
 	ADDQ         $+3, R9
 	ANDQ         $-4, R9
@@ -14438,14 +15810,14 @@ TEXT ·probeLinesAVX2(SB), $0-8
 	MOVQ         40(AX), R9
 	ANDQ         $-4, R9
 	CMPQ         DI, R9
-	JCC          skip6
+	JCC          skip4
 
-loop7:
+loop5:
 	MOVQ    40(AX), R9
 	ANDQ    $-4, R9
 	MOVBLZX 56(AX), R10
 	TESTQ   R10, R10
-	JEQ     skip8
+	JEQ     skip6
 	MOVQ    40(AX), R10
 	MOVQ    48(AX), R11
 	MOVQ    DI, R12
@@ -14458,9 +15830,9 @@ loop7:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip9
+	JCC     skip7
 
-loop10:
+loop8:
 	MOVL       8196(BX)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R8)(R14*1)
@@ -14513,43 +15885,43 @@ loop10:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop10
+	JCS        loop8
 
-skip9:
+skip7:
 	CMPQ R12, R10
-	JCS  skip11
+	JCS  skip9
 	CMPQ R11, R10
-	JCC  skip12
+	JCC  skip10
 
-loop13:
+loop11:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R10
-	JCS        loop13
+	JCS        loop11
 
-skip12:
+skip10:
 	// Prefetch for the next round.
 	SUBQ    R10, R11
 	SUBQ    R10, R12
 	CMPQ    SI, R12
 	CMOVQCS SI, R12
 	CMPQ    R11, R12
-	JCC     skip14
+	JCC     skip12
 
-loop15:
+loop13:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R12
-	JCS        loop15
+	JCS        loop13
 
-skip14:
+skip12:
 	ADDQ R10, R11
 
-skip11:
+skip9:
 	MOVQ    R11, 48(AX)
 	MOVQ    DI, R10
 	ADDQ    $+16, R10
@@ -14557,11 +15929,11 @@ skip11:
 	CMOVQCS R9, R10
 	MOVQ    R10, R9
 
-skip8:
+skip6:
 	CMPQ DI, R9
-	JCC  skip16
+	JCC  skip14
 
-loop17:
+loop15:
 	MOVQ         8(AX), R10
 	SUBQ         $+1, R10
 	MOVL         8196(BX)(DI*8), R11
@@ -14592,7 +15964,7 @@ loop17:
 	VPUNPCKHQDQ  Y4, Y3, Y10
 	VMOVDQU      8192(BX)(DI*8), Y11
 	VPSRLQ       $0x20, Y11, Y11
-	VPBROADCASTQ constant13<>+0(SB), Y12
+	VPBROADCASTQ constant5<>+0(SB), Y12
 	VPOR         Y12, Y11, Y11
 	VMOVQ        R10, X3
 	VPBROADCASTQ X3, Y12
@@ -14608,13 +15980,13 @@ loop17:
 	VPBROADCASTQ 8(AX), Y12
 	VPSUBQ       Y12, Y11, Y12
 	VPMINUD      Y12, Y11, Y11
-	VPBROADCASTQ constant14<>+0(SB), Y12
+	VPBROADCASTQ constant13<>+0(SB), Y12
 	VPMINUD      Y12, Y11, Y11
 	VPSLLQ       $0x10, Y10, Y10
 	VPSRLQ       $0x30, Y10, Y10
 	VPSUBQ       Y10, Y11, Y10
 	VPSRLQ       $0x3f, Y10, Y10
-	VPBROADCASTQ constant8<>+0(SB), Y11
+	VPBROADCASTQ constant7<>+0(SB), Y11
 	VPCMPEQQ     Y11, Y10, Y10
 	VMOVMSKPD    Y10, R10
 
@@ -14686,7 +16058,7 @@ loop17:
 	MOVQ    R11, R10
 	XORQ    $+15, R10
 	MOVQ    R10, R13
-	LEAQ    constant6<>+0(SB), R12
+	LEAQ    constant8<>+0(SB), R12
 	SHLQ    $0x05, R13
 	VMOVDQU (R12)(R13*1), Y13
 	POPCNTQ R10, R10
@@ -14697,12 +16069,12 @@ loop17:
 	VPERMD  Y11, Y13, Y11
 	VMOVDQU Y11, 16384(CX)(DX*8)
 	ADDQ    R10, DX
-	VPOR    Y7, Y10, Y10
+	VPAND   Y7, Y10, Y10
 	VPADDQ  Y8, Y10, Y10
 	VPSUBQ  Y9, Y10, Y11
 	VPMINUD Y11, Y10, Y10
 	MOVQ    R11, R12
-	LEAQ    constant6<>+0(SB), R10
+	LEAQ    constant8<>+0(SB), R10
 	SHLQ    $0x05, R12
 	VMOVDQU (R10)(R12*1), Y11
 	POPCNTQ R11, R10
@@ -14713,31 +16085,31 @@ loop17:
 	ADDQ    R10, SI
 	ADDQ    $+4, DI
 	CMPQ    DI, R9
-	JCS     loop17
+	JCS     loop15
 
-skip16:
+skip14:
 	MOVQ 40(AX), R9
 	ANDQ $-4, R9
 	CMPQ DI, R9
-	JCS  loop7
+	JCS  loop5
 
-skip6:
-skip5:
+skip4:
+skip3:
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCC  skip18
+	JCC  skip16
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCC  skip19
+	JCC  skip17
 
-loop20:
+loop18:
 	MOVQ    40(AX), R9
 	ANDQ    $-1, R9
 	MOVBLZX 56(AX), R10
 	TESTQ   R10, R10
-	JEQ     skip21
+	JEQ     skip19
 	MOVQ    40(AX), R10
 	MOVQ    48(AX), R11
 	MOVQ    DI, R12
@@ -14750,9 +16122,9 @@ loop20:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip22
+	JCC     skip20
 
-loop23:
+loop21:
 	MOVL       8196(BX)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R8)(R14*1)
@@ -14805,43 +16177,43 @@ loop23:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop23
+	JCS        loop21
 
-skip22:
+skip20:
 	CMPQ R12, R10
-	JCS  skip24
+	JCS  skip22
 	CMPQ R11, R10
-	JCC  skip25
+	JCC  skip23
 
-loop26:
+loop24:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R10
-	JCS        loop26
+	JCS        loop24
 
-skip25:
+skip23:
 	// Prefetch for the next round.
 	SUBQ    R10, R11
 	SUBQ    R10, R12
 	CMPQ    SI, R12
 	CMOVQCS SI, R12
 	CMPQ    R11, R12
-	JCC     skip27
+	JCC     skip25
 
-loop28:
+loop26:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R12
-	JCS        loop28
+	JCS        loop26
 
-skip27:
+skip25:
 	ADDQ R10, R11
 
-skip24:
+skip22:
 	MOVQ    R11, 48(AX)
 	MOVQ    DI, R10
 	ADDQ    $+16, R10
@@ -14849,113 +16221,108 @@ skip24:
 	CMOVQCS R9, R10
 	MOVQ    R10, R9
 
-skip21:
+skip19:
 	CMPQ DI, R9
-	JCC  skip29
+	JCC  skip27
 
-loop30:
-	MOVQ    8(AX), R10
-	SUBQ    $+1, R10
-	MOVL    8196(BX)(DI*8), R11
-	ORQ     $+3, R11
-	CMPQ    R10, R11
-	CMOVQCS R10, R11
-	SHLQ    $0x04, R11
-	MOVQ    (R8)(R11*1), R12
-	MOVQ    8(R8)(R11*1), R11
-	MOVL    8196(BX)(DI*8), R12
-	ORQ     $+3, R12
-	CMPQ    R10, R12
-	CMOVQCS R10, R12
-	MOVQ    (BX)(DI*8), R10
-	SHRQ    $0x20, R10
-	IMULQ   8(AX), R10
-	SHRQ    $0x20, R10
+loop28:
+	MOVL    8196(BX)(DI*8), R10
+	ORQ     $+3, R10
+	MOVQ    8(AX), R11
+	SUBQ    $+1, R11
+	CMPQ    R11, R10
+	CMOVQCS R11, R10
+	MOVQ    (BX)(DI*8), R11
+	SHRQ    $0x20, R11
+	IMULQ   8(AX), R11
+	SHRQ    $0x20, R11
+	MOVQ    R10, R12
 	ADDQ    8(AX), R12
-	SUBQ    R10, R12
-	MOVQ    R12, R10
-	SUBQ    8(AX), R10
-	CMPQ    R10, R12
-	CMOVQCS R10, R12
-	MOVQ    $+65534, R10
-	CMPQ    R10, R12
-	CMOVQCS R10, R12
-	SHLQ    $0x10, R11
-	SHRQ    $0x30, R11
 	SUBQ    R11, R12
+	MOVQ    R12, R11
+	SUBQ    8(AX), R11
+	CMPQ    R11, R12
+	CMOVQCS R11, R12
+	MOVQ    $+65534, R11
+	CMPQ    R11, R12
+	CMOVQCS R11, R12
+	SHLQ    $0x04, R10
+	MOVWLZX 12(R8)(R10*1), R10
+	SUBQ    R10, R12
 	SHRQ    $0x3f, R12
-	XORL    R10, R10
-	CMPQ    R12, $+1
-	SETEQ   R10
 
 	// Compare the lines, and give each lane its stops from its own slot on.
-	MOVL         8196(BX)(DI*8), R11
-	ANDQ         $-4, R11
-	SHLQ         $0x04, R11
+	MOVL         8196(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
 	VPBROADCASTQ (BX)(DI*8), Y1
 	VPAND        Y0, Y1, Y1
-	VPCMPEQQ     (R8)(R11*1), Y1, Y2
-	VMOVMSKPD    Y2, R12
-	VPCMPEQQ     32(R8)(R11*1), Y1, Y1
-	VMOVMSKPD    Y1, R11
-	SHLQ         $0x04, R11
-	ORQ          R12, R11
-	MOVQ         8192(BX)(DI*8), R12
-	MOVQ         R12, R13
+	VPCMPEQQ     (R8)(R10*1), Y1, Y2
+	VMOVMSKPD    Y2, R11
+	VPCMPEQQ     32(R8)(R10*1), Y1, Y1
+	VMOVMSKPD    Y1, R10
+	SHLQ         $0x04, R10
+	ORQ          R11, R10
+	MOVQ         8192(BX)(DI*8), R11
+	MOVQ         R11, R13
 	SHRQ         $0x1f, R13
 	ANDQ         $+6, R13
-	SHRXQ        R13, R11, R11
+	SHRXQ        R13, R10, R10
 	XORL         R13, R13
-	TESTQ        R11, R11
+	TESTQ        R10, R10
 	SETEQ        R13
-	ANDQ         R10, R13
+	ANDQ         R12, R13
 
 	// A walk is done if it has a stop, and otherwise goes on to the next line.
-	MOVQ    (BX)(DI*8), R10
+	MOVQ    (BX)(DI*8), R12
 	MOVQ    R13, R14
 	XORQ    $+1, R14
-	MOVQ    R10, (CX)(DX*8)
-	MOVQ    R12, 8192(CX)(DX*8)
-	MOVQ    R11, 16384(CX)(DX*8)
+	MOVQ    R12, (CX)(DX*8)
+	MOVQ    R11, 8192(CX)(DX*8)
+	MOVQ    R10, 16384(CX)(DX*8)
 	ADDQ    R14, DX
-	MOVQ    R12, R11
-	SHRQ    $0x20, R11
-	ORQ     $+3, R11
-	ADDQ    $+1, R11
-	MOVQ    $+0, R14
-	CMPQ    R11, 8(AX)
-	CMOVQCC R14, R11
-	LEAL    (R12), R12
-	SHLQ    $0x20, R11
-	ORQ     R12, R11
-	MOVQ    R10, (BX)(SI*8)
-	MOVQ    R11, 8192(BX)(SI*8)
+	MOVQ    R11, R10
+	SHRQ    $0x20, R10
+	ANDQ    $-4, R10
+	ADDQ    144(AX), R10
+	LEAL    (R11), R11
+	MOVQ    8(AX), R14
+	ADDQ    $+3, R14
+	ANDQ    $-4, R14
+	MOVQ    R10, R15
+	SUBQ    R14, R15
+	CMPQ    R15, R10
+	CMOVQCS R15, R10
+	SHLQ    $0x20, R10
+	ORQ     R11, R10
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
 	ADDQ    R13, SI
 	ADDQ    $+1, DI
 	CMPQ    DI, R9
-	JCS     loop30
+	JCS     loop28
 
-skip29:
+skip27:
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCS  loop20
+	JCS  loop18
 
-skip19:
-skip18:
+skip17:
+skip16:
 	MOVBLZX 56(AX), CX
 	TESTQ   CX, CX
-	JEQ     skip31
+	JEQ     skip29
 	MOVQ    48(AX), CX
 	MOVQ    40(AX), BX
 	SUBQ    BX, CX
 	MOVQ    CX, 48(AX)
 
-skip31:
+skip29:
 	MOVQ SI, 40(AX)
-	JMP  done4
+	JMP  done2
 
-else3:
+else1:
 	MOVQ         32(AX), BX
 	MOVQ         40(AX), SI
 	MOVQ         $+0, DI
@@ -14964,18 +16331,21 @@ else3:
 	MOVQ         40(AX), R9
 	ANDQ         $-4, R9
 	CMPQ         DI, R9
-	JCC          skip32
-	VPBROADCASTQ constant5<>+0(SB), Y1
-	VPBROADCASTQ constant9<>+0(SB), Y2
+	JCC          skip30
+	VPBROADCASTQ constant6<>+0(SB), Y1
+	VPBROADCASTQ constant10<>+0(SB), Y2
 	MOVQ         $0x0706050403020100, R9
 	VMOVQ        R9, X3
 	VPMOVZXBQ    X3, Y3
-	VPBROADCASTQ constant5<>+0(SB), Y4
+	VPBROADCASTQ constant6<>+0(SB), Y4
 	VPADDQ       Y4, Y3, Y3
 	VPSLLQ       $0x03, Y3, Y3
-	VPBROADCASTQ constant10<>+0(SB), Y4
-	VPBROADCASTQ constant11<>+0(SB), Y5
-	VPBROADCASTQ constant12<>+0(SB), Y6
+	VPBROADCASTQ constant11<>+0(SB), Y4
+	VPBROADCASTQ constant12<>+0(SB), Y5
+	MOVQ         144(AX), R9
+	SHLQ         $0x20, R9
+	VMOVQ        R9, X6
+	VPBROADCASTQ X6, Y6
 	MOVQ         8(AX), R9
 	ADDQ         $+3, R9
 	ANDQ         $-4, R9
@@ -14985,14 +16355,14 @@ else3:
 	MOVQ         40(AX), R9
 	ANDQ         $-4, R9
 	CMPQ         DI, R9
-	JCC          skip33
+	JCC          skip31
 
-loop34:
+loop32:
 	MOVQ    40(AX), R9
 	ANDQ    $-4, R9
 	MOVBLZX 56(AX), R10
 	TESTQ   R10, R10
-	JEQ     skip35
+	JEQ     skip33
 	MOVQ    40(AX), R10
 	MOVQ    48(AX), R11
 	MOVQ    DI, R12
@@ -15005,9 +16375,9 @@ loop34:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip36
+	JCC     skip34
 
-loop37:
+loop35:
 	MOVL       8196(BX)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R8)(R14*1)
@@ -15060,43 +16430,43 @@ loop37:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop37
+	JCS        loop35
 
-skip36:
+skip34:
 	CMPQ R12, R10
-	JCS  skip38
+	JCS  skip36
 	CMPQ R11, R10
-	JCC  skip39
+	JCC  skip37
 
-loop40:
+loop38:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R10
-	JCS        loop40
+	JCS        loop38
 
-skip39:
+skip37:
 	// Prefetch for the next round.
 	SUBQ    R10, R11
 	SUBQ    R10, R12
 	CMPQ    SI, R12
 	CMOVQCS SI, R12
 	CMPQ    R11, R12
-	JCC     skip41
+	JCC     skip39
 
-loop42:
+loop40:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R12
-	JCS        loop42
+	JCS        loop40
 
-skip41:
+skip39:
 	ADDQ R10, R11
 
-skip38:
+skip36:
 	MOVQ    R11, 48(AX)
 	MOVQ    DI, R10
 	ADDQ    $+16, R10
@@ -15104,11 +16474,11 @@ skip38:
 	CMOVQCS R9, R10
 	MOVQ    R10, R9
 
-skip35:
+skip33:
 	CMPQ DI, R9
-	JCC  skip43
+	JCC  skip41
 
-loop44:
+loop42:
 	// Compare the lines, and give each lane its stops from its own slot on.
 	MOVL         8220(BX)(DI*8), R10
 	ANDQ         $-4, R10
@@ -15176,7 +16546,7 @@ loop44:
 	MOVQ    R10, R11
 	XORQ    $+15, R11
 	MOVQ    R11, R13
-	LEAQ    constant6<>+0(SB), R12
+	LEAQ    constant8<>+0(SB), R12
 	SHLQ    $0x05, R13
 	VMOVDQU (R12)(R13*1), Y11
 	POPCNTQ R11, R11
@@ -15187,12 +16557,12 @@ loop44:
 	VPERMD  Y9, Y11, Y9
 	VMOVDQU Y9, 16384(CX)(DX*8)
 	ADDQ    R11, DX
-	VPOR    Y5, Y8, Y8
+	VPAND   Y5, Y8, Y8
 	VPADDQ  Y6, Y8, Y8
 	VPSUBQ  Y7, Y8, Y9
 	VPMINUD Y9, Y8, Y8
 	MOVQ    R10, R12
-	LEAQ    constant6<>+0(SB), R11
+	LEAQ    constant8<>+0(SB), R11
 	SHLQ    $0x05, R12
 	VMOVDQU (R11)(R12*1), Y9
 	POPCNTQ R10, R10
@@ -15203,31 +16573,31 @@ loop44:
 	ADDQ    R10, SI
 	ADDQ    $+4, DI
 	CMPQ    DI, R9
-	JCS     loop44
+	JCS     loop42
 
-skip43:
+skip41:
 	MOVQ 40(AX), R9
 	ANDQ $-4, R9
 	CMPQ DI, R9
-	JCS  loop34
+	JCS  loop32
 
-skip33:
-skip32:
+skip31:
+skip30:
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCC  skip45
+	JCC  skip43
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCC  skip46
+	JCC  skip44
 
-loop47:
+loop45:
 	MOVQ    40(AX), R9
 	ANDQ    $-1, R9
 	MOVBLZX 56(AX), R10
 	TESTQ   R10, R10
-	JEQ     skip48
+	JEQ     skip46
 	MOVQ    40(AX), R10
 	MOVQ    48(AX), R11
 	MOVQ    DI, R12
@@ -15240,9 +16610,9 @@ loop47:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip49
+	JCC     skip47
 
-loop50:
+loop48:
 	MOVL       8196(BX)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R8)(R14*1)
@@ -15295,43 +16665,43 @@ loop50:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop50
+	JCS        loop48
 
-skip49:
+skip47:
 	CMPQ R12, R10
-	JCS  skip51
+	JCS  skip49
 	CMPQ R11, R10
-	JCC  skip52
+	JCC  skip50
 
-loop53:
+loop51:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R10
-	JCS        loop53
+	JCS        loop51
 
-skip52:
+skip50:
 	// Prefetch for the next round.
 	SUBQ    R10, R11
 	SUBQ    R10, R12
 	CMPQ    SI, R12
 	CMOVQCS SI, R12
 	CMPQ    R11, R12
-	JCC     skip54
+	JCC     skip52
 
-loop55:
+loop53:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R12
-	JCS        loop55
+	JCS        loop53
 
-skip54:
+skip52:
 	ADDQ R10, R11
 
-skip51:
+skip49:
 	MOVQ    R11, 48(AX)
 	MOVQ    DI, R10
 	ADDQ    $+16, R10
@@ -15339,11 +16709,11 @@ skip51:
 	CMOVQCS R9, R10
 	MOVQ    R10, R9
 
-skip48:
+skip46:
 	CMPQ DI, R9
-	JCC  skip56
+	JCC  skip54
 
-loop57:
+loop55:
 	// Compare the lines, and give each lane its stops from its own slot on.
 	MOVL         8196(BX)(DI*8), R10
 	ANDQ         $-4, R10
@@ -15375,12 +16745,16 @@ loop57:
 	ADDQ    R14, DX
 	MOVQ    R11, R10
 	SHRQ    $0x20, R10
-	ORQ     $+3, R10
-	ADDQ    $+1, R10
-	MOVQ    $+0, R14
-	CMPQ    R10, 8(AX)
-	CMOVQCC R14, R10
+	ANDQ    $-4, R10
+	ADDQ    144(AX), R10
 	LEAL    (R11), R11
+	MOVQ    8(AX), R14
+	ADDQ    $+3, R14
+	ANDQ    $-4, R14
+	MOVQ    R10, R15
+	SUBQ    R14, R15
+	CMPQ    R15, R10
+	CMOVQCS R15, R10
 	SHLQ    $0x20, R10
 	ORQ     R11, R10
 	MOVQ    R13, (BX)(SI*8)
@@ -15388,268 +16762,25 @@ loop57:
 	ADDQ    R12, SI
 	ADDQ    $+1, DI
 	CMPQ    DI, R9
-	JCS     loop57
+	JCS     loop55
+
+skip54:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop45
+
+skip44:
+skip43:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip56
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
 
 skip56:
-	MOVQ 40(AX), R9
-	ANDQ $-1, R9
-	CMPQ DI, R9
-	JCS  loop47
-
-skip46:
-skip45:
-	MOVBLZX 56(AX), CX
-	TESTQ   CX, CX
-	JEQ     skip58
-	MOVQ    48(AX), CX
-	MOVQ    40(AX), BX
-	SUBQ    BX, CX
-	MOVQ    CX, 48(AX)
-
-skip58:
-	MOVQ SI, 40(AX)
-
-done4:
-	JMP done2
-
-else1:
-	MOVQ 32(AX), BX
-	MOVQ 40(AX), SI
-	MOVQ $+0, DI
-	MOVQ (AX), R8
-	MOVQ $+0, SI
-	MOVQ 40(AX), R9
-	ANDQ $-1, R9
-	CMPQ DI, R9
-	JCC  skip59
-	MOVQ 40(AX), R9
-	ANDQ $-1, R9
-	CMPQ DI, R9
-	JCC  skip60
-
-loop61:
-	MOVQ    40(AX), R9
-	ANDQ    $-1, R9
-	MOVBLZX 56(AX), R10
-	TESTQ   R10, R10
-	JEQ     skip62
-	MOVQ    40(AX), R10
-	MOVQ    48(AX), R11
-	MOVQ    DI, R12
-	ADDQ    $+96, R12
-
-	// Prefetch for this round, in whole bursts while there are any.
-	MOVQ    R12, R13
-	CMPQ    R10, R13
-	CMOVQCS R10, R13
-	MOVQ    R11, R14
-	ADDQ    $+15, R14
-	CMPQ    R14, R13
-	JCC     skip63
-
-loop64:
-	MOVL       8196(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8204(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8212(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8220(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8228(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8236(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8244(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8252(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8260(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8268(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8276(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8284(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8292(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8300(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8308(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8316(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	ADDQ       $+16, R11
-	MOVQ       R11, R14
-	ADDQ       $+15, R14
-	CMPQ       R14, R13
-	JCS        loop64
-
-skip63:
-	CMPQ R12, R10
-	JCS  skip65
-	CMPQ R11, R10
-	JCC  skip66
-
-loop67:
-	MOVL       8196(BX)(R11*8), R13
-	SHLQ       $0x04, R13
-	PREFETCHT1 (R8)(R13*1)
-	ADDQ       $+1, R11
-	CMPQ       R11, R10
-	JCS        loop67
-
-skip66:
-	// Prefetch for the next round.
-	SUBQ    R10, R11
-	SUBQ    R10, R12
-	CMPQ    SI, R12
-	CMOVQCS SI, R12
-	CMPQ    R11, R12
-	JCC     skip68
-
-loop69:
-	MOVL       8196(BX)(R11*8), R13
-	SHLQ       $0x04, R13
-	PREFETCHT1 (R8)(R13*1)
-	ADDQ       $+1, R11
-	CMPQ       R11, R12
-	JCS        loop69
-
-skip68:
-	ADDQ R10, R11
-
-skip65:
-	MOVQ    R11, 48(AX)
-	MOVQ    DI, R10
-	ADDQ    $+16, R10
-	CMPQ    R9, R10
-	CMOVQCS R9, R10
-	MOVQ    R10, R9
-
-skip62:
-	CMPQ DI, R9
-	JCC  skip70
-
-loop71:
-	// Compare line after line, until one has a stop.
-	MOVL         8196(BX)(DI*8), R10
-	MOVQ         R10, R11
-	ANDQ         $-4, R11
-	SHLQ         $0x04, R11
-	ADDQ         R8, R11
-	MOVQ         144(AX), R12
-	SHLQ         $0x02, R12
-	ADDQ         R10, R12
-	MOVQ         8(AX), R13
-	SUBQ         $+1, R13
-	CMPQ         R13, R12
-	CMOVQCS      R13, R12
-	ANDQ         $-4, R12
-	SHLQ         $0x04, R12
-	ADDQ         R8, R12
-	VPBROADCASTQ (BX)(DI*8), Y1
-	VPAND        Y0, Y1, Y1
-	VPCMPEQQ     (R11), Y1, Y2
-	VMOVMSKPD    Y2, R13
-	VPCMPEQQ     32(R11), Y1, Y1
-	VMOVMSKPD    Y1, R14
-	SHLQ         $0x04, R14
-	ORQ          R13, R14
-	MOVQ         R10, R13
-	ANDQ         $+3, R13
-	SHLQ         $0x01, R13
-	SHRXQ        R13, R14, R13
-	TESTQ        R13, R13
-	JNE          skip73
-
-loop74:
-	CMPQ         R11, R12
-	JEQ          gaveUp72
-	ADDQ         $+64, R11
-	VPBROADCASTQ (BX)(DI*8), Y1
-	VPAND        Y0, Y1, Y1
-	VPCMPEQQ     (R11), Y1, Y2
-	VMOVMSKPD    Y2, R13
-	VPCMPEQQ     32(R11), Y1, Y1
-	VMOVMSKPD    Y1, R14
-	SHLQ         $0x04, R14
-	ORQ          R13, R14
-	MOVQ         R14, R13
-	TESTQ        R13, R13
-	JEQ          loop74
-
-skip73:
-gaveUp72:
-	SUBQ    R8, R11
-	SHRQ    $0x04, R11
-	CMPQ    R10, R11
-	CMOVQCS R11, R10
-	XORL    R11, R11
-	TESTQ   R13, R13
-	SETEQ   R11
-	MOVL    8192(BX)(DI*8), R12
-	SHLQ    $0x20, R10
-	ORQ     R12, R10
-	MOVQ    R11, R12
-	XORQ    $+1, R12
-	MOVQ    (BX)(DI*8), R14
-	MOVQ    R14, (CX)(DX*8)
-	MOVQ    R10, 8192(CX)(DX*8)
-	MOVQ    R13, 16384(CX)(DX*8)
-	ADDQ    R12, DX
-	MOVQ    (BX)(DI*8), R12
-	MOVQ    R10, R13
-	SHRQ    $0x20, R13
-	ORQ     $+3, R13
-	ADDQ    $+1, R13
-	MOVQ    $+0, R14
-	CMPQ    R13, 8(AX)
-	CMOVQCC R14, R13
-	LEAL    (R10), R10
-	SHLQ    $0x20, R13
-	ORQ     R10, R13
-	MOVQ    R12, (BX)(SI*8)
-	MOVQ    R13, 8192(BX)(SI*8)
-	ADDQ    R11, SI
-	ADDQ    $+1, DI
-	CMPQ    DI, R9
-	JCS     loop71
-
-skip70:
-	MOVQ 40(AX), R9
-	ANDQ $-1, R9
-	CMPQ DI, R9
-	JCS  loop61
-
-skip60:
-skip59:
-	MOVBLZX 56(AX), CX
-	TESTQ   CX, CX
-	JEQ     skip75
-	MOVQ    48(AX), CX
-	MOVQ    40(AX), BX
-	SUBQ    BX, CX
-	MOVQ    CX, 48(AX)
-
-skip75:
 	MOVQ SI, 40(AX)
 
 done2:
@@ -15657,23 +16788,351 @@ done2:
 	VZEROUPPER
 	RET
 
-DATA constant9<>+0(SB)/8, $0x0000000000000006
-GLOBL constant9<>(SB), RODATA|NOPTR, $8
-
-DATA constant10<>+0(SB)/8, $0x00000000000000ff
+DATA constant10<>+0(SB)/8, $0x0000000000000006
 GLOBL constant10<>(SB), RODATA|NOPTR, $8
 
-DATA constant11<>+0(SB)/8, $0x0000000300000000
+DATA constant11<>+0(SB)/8, $0x00000000000000ff
 GLOBL constant11<>(SB), RODATA|NOPTR, $8
 
-DATA constant12<>+0(SB)/8, $0x0000000100000000
+DATA constant12<>+0(SB)/8, $0xfffffffcffffffff
 GLOBL constant12<>(SB), RODATA|NOPTR, $8
 
-DATA constant13<>+0(SB)/8, $0x0000000000000003
+DATA constant13<>+0(SB)/8, $0x000000000000fffe
 GLOBL constant13<>(SB), RODATA|NOPTR, $8
 
-DATA constant14<>+0(SB)/8, $0x000000000000fffe
-GLOBL constant14<>(SB), RODATA|NOPTR, $8
+// func probeRunsAVX2(job *abi.Probe)
+// Requires: AVX, AVX2, BMI2, CMOV, MMX+
+TEXT ·probeRunsAVX2(SB), $8-8
+	MOVQ         job+0(FP), AX
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	VPBROADCASTQ constant7<>+0(SB), Y0
+	MOVQ         $0x0706050403020100, BX
+	VMOVQ        BX, X1
+	VPMOVZXBQ    X1, Y1
+	VPBROADCASTQ constant6<>+0(SB), Y2
+	VPADDQ       Y2, Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPSUBQ       Y0, Y1, Y0
+	MOVQ         144(AX), BX
+	SHLQ         $0x04, BX
+	MOVQ         32(AX), SI
+	MOVQ         40(AX), DI
+	MOVQ         $+0, R8
+	MOVQ         (AX), R9
+	MOVQ         $+0, DI
+	MOVQ         40(AX), R10
+	ANDQ         $-1, R10
+	CMPQ         R8, R10
+	JCC          skip1
+	MOVQ         40(AX), R10
+	ANDQ         $-1, R10
+	CMPQ         R8, R10
+	JCC          skip2
+
+loop3:
+	MOVQ    40(AX), R10
+	ANDQ    $-1, R10
+	MOVBLZX 56(AX), R11
+	TESTQ   R11, R11
+	JEQ     skip4
+	MOVQ    40(AX), R11
+	MOVQ    48(AX), R12
+	MOVQ    R8, R13
+	ADDQ    $+96, R13
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R13, R14
+	CMPQ    R11, R14
+	CMOVQCS R11, R14
+	MOVQ    R12, R15
+	ADDQ    $+15, R15
+	CMPQ    R15, R14
+	JCC     skip5
+
+loop6:
+	MOVL       8196(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8204(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8212(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8220(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8228(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8236(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8244(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8252(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8260(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8268(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8276(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8284(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8292(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8300(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8308(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8316(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	ADDQ       $+16, R12
+	MOVQ       R12, R15
+	ADDQ       $+15, R15
+	CMPQ       R15, R14
+	JCS        loop6
+
+skip5:
+	CMPQ R13, R11
+	JCS  skip7
+	CMPQ R12, R11
+	JCC  skip8
+
+loop9:
+	MOVL       8196(SI)(R12*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	ADDQ       $+1, R12
+	CMPQ       R12, R11
+	JCS        loop9
+
+skip8:
+	// Prefetch for the next round.
+	SUBQ    R11, R12
+	SUBQ    R11, R13
+	CMPQ    DI, R13
+	CMOVQCS DI, R13
+	CMPQ    R12, R13
+	JCC     skip10
+
+loop11:
+	MOVL       8196(SI)(R12*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	ADDQ       $+1, R12
+	CMPQ       R12, R13
+	JCS        loop11
+
+skip10:
+	ADDQ R11, R12
+
+skip7:
+	MOVQ    R12, 48(AX)
+	MOVQ    R8, R11
+	ADDQ    $+16, R11
+	CMPQ    R10, R11
+	CMOVQCS R10, R11
+	MOVQ    R11, R10
+
+skip4:
+	CMPQ R8, R10
+	JCC  skip12
+
+loop13:
+	// Compare line after line, until one has a stop.
+	MOVL         8196(SI)(R8*8), R11
+	MOVQ         R11, R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	ADDQ         R9, R12
+	VPBROADCASTQ (SI)(R8*8), Y1
+	VPAND        Y0, Y1, Y1
+	VPCMPEQQ     (R12), Y1, Y2
+	VMOVMSKPD    Y2, R13
+	VPCMPEQQ     32(R12), Y1, Y1
+	VMOVMSKPD    Y1, R14
+	SHLQ         $0x04, R14
+	ORQ          R13, R14
+	ANDQ         $+3, R11
+	SHLQ         $0x01, R11
+	SHRXQ        R11, R14, R11
+	MOVQ         8(AX), R13
+	SHLQ         $0x04, R13
+	ADDQ         R9, R13
+	MOVQ         BX, R14
+	IMULQ        152(AX), R14
+	ADDQ         R12, R14
+	CMPQ         R13, R14
+	CMOVQCS      R13, R14
+	SUBQ         BX, R14
+	TESTQ        R11, R11
+	JNE          skip14
+	MOVQ         (SI)(R8*8), R13
+	CMPQ         R12, R14
+	JCC          skip17
+
+loop18:
+	ADDQ         BX, R12
+	VPBROADCASTQ (SI)(R8*8), Y1
+	VPAND        Y0, Y1, Y1
+	VPCMPEQQ     (R12), Y1, Y2
+	VMOVMSKPD    Y2, R13
+	VPCMPEQQ     32(R12), Y1, Y1
+	VMOVMSKPD    Y1, R15
+	SHLQ         $0x04, R15
+	ORQ          R13, R15
+	TESTQ        R15, R15
+	JNE          found15
+	CMPQ         R12, R14
+	JCS          loop18
+
+skip17:
+	JMP gaveUp16
+
+found15:
+	VPBROADCASTQ (SI)(R8*8), Y1
+	VPAND        Y0, Y1, Y1
+	VPCMPEQQ     (R12), Y1, Y2
+	VMOVMSKPD    Y2, R11
+	VPCMPEQQ     32(R12), Y1, Y1
+	VMOVMSKPD    Y1, R13
+	SHLQ         $0x04, R13
+	ORQ          R11, R13
+	MOVQ         R13, R11
+
+gaveUp16:
+skip14:
+	MOVL    8196(SI)(R8*8), R13
+	SUBQ    R9, R12
+	SHRQ    $0x04, R12
+	CMPQ    R13, R12
+	CMOVQCS R12, R13
+	XORL    R12, R12
+	TESTQ   R11, R11
+	SETEQ   R12
+	MOVBLZX 137(AX), R14
+	TESTQ   R14, R14
+	JEQ     skip19
+	MOVQ    R13, R14
+	ORQ     $+3, R14
+	MOVQ    8(AX), R15
+	SUBQ    $+1, R15
+	CMPQ    R15, R14
+	CMOVQCS R15, R14
+	MOVQ    (SI)(R8*8), R15
+	SHRQ    $0x20, R15
+	IMULQ   8(AX), R15
+	SHRQ    $0x20, R15
+	MOVQ    R14, BP
+	ADDQ    8(AX), BP
+	SUBQ    R15, BP
+	MOVQ    BP, R15
+	SUBQ    8(AX), R15
+	CMPQ    R15, BP
+	CMOVQCS R15, BP
+	MOVQ    $+65534, R15
+	CMPQ    R15, BP
+	CMOVQCS R15, BP
+	SHLQ    $0x04, R14
+	MOVWLZX 12(R9)(R14*1), R14
+	SUBQ    R14, BP
+	SHRQ    $0x3f, BP
+	ANDQ    R12, BP
+	MOVQ    BP, R12
+
+skip19:
+	MOVL  8192(SI)(R8*8), R14
+	SHLQ  $0x20, R13
+	ORQ   R14, R13
+	TESTQ R12, R12
+	JNE   else20
+	MOVQ  (SI)(R8*8), R12
+	MOVQ  R12, (CX)(DX*8)
+	MOVQ  R13, 8192(CX)(DX*8)
+	MOVQ  R11, 16384(CX)(DX*8)
+	ADDQ  $+1, DX
+	JMP   done21
+
+else20:
+	MOVQ    R13, R11
+	SHRQ    $0x20, R11
+	ANDQ    $-4, R11
+	ADDQ    144(AX), R11
+	LEAL    (R13), R12
+	MOVQ    8(AX), R13
+	ADDQ    $+3, R13
+	ANDQ    $-4, R13
+	MOVQ    R11, R14
+	SUBQ    R13, R14
+	CMPQ    R14, R11
+	CMOVQCS R14, R11
+	SHLQ    $0x20, R11
+	ORQ     R12, R11
+	MOVQ    (SI)(R8*8), R12
+	MOVQ    R12, (SI)(DI*8)
+	MOVQ    R11, 8192(SI)(DI*8)
+	ADDQ    $+1, DI
+	MOVBLZX 56(AX), R12
+	TESTQ   R12, R12
+	JEQ     skip22
+
+	// Prefetch the lines of its next visit.
+	SHRQ  $0x20, R11
+	SHLQ  $0x04, R11
+	ADDQ  R9, R11
+	MOVQ  BX, R12
+	IMULQ 160(AX), R12
+	ADDQ  R11, R12
+	CMPQ  R11, R12
+	JCC   skip23
+
+loop24:
+	PREFETCHT1 (R11)
+	ADDQ       BX, R11
+	CMPQ       R11, R12
+	JCS        loop24
+
+skip23:
+skip22:
+done21:
+	ADDQ $+1, R8
+	CMPQ R8, R10
+	JCS  loop13
+
+skip12:
+	MOVQ 40(AX), R10
+	ANDQ $-1, R10
+	CMPQ R8, R10
+	JCS  loop3
+
+skip2:
+skip1:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip25
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip25:
+	MOVQ DI, 40(AX)
+	MOVQ DX, 72(AX)
+	VZEROUPPER
+	RET
 
 // func getBatchAVX2(job *abi.Get)
 // Requires: AVX, AVX2, BMI, CMOV, MMX+
@@ -15692,15 +17151,15 @@ TEXT ·getBatchAVX2(SB), $23808-8
 	VPBROADCASTQ constant1<>+0(SB), Y3
 	VPBROADCASTQ 16(AX), Y4
 	VPBROADCASTQ 24(AX), Y5
-	VPBROADCASTQ constant8<>+0(SB), Y6
+	VPBROADCASTQ constant7<>+0(SB), Y6
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant15<>+0(SB), Y7
-	VPBROADCASTQ constant16<>+0(SB), Y8
+	VPBROADCASTQ constant14<>+0(SB), Y7
+	VPBROADCASTQ constant15<>+0(SB), Y8
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VMOVQ        DI, X9
 	VPBROADCASTQ X9, Y9
-	VPBROADCASTQ constant17<>+0(SB), Y10
+	VPBROADCASTQ constant16<>+0(SB), Y10
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+80, R8
@@ -16001,14 +17460,14 @@ else1:
 	VPBROADCASTQ constant1<>+0(SB), Y3
 	VPBROADCASTQ 16(AX), Y4
 	VPBROADCASTQ 24(AX), Y5
-	VPBROADCASTQ constant8<>+0(SB), Y6
+	VPBROADCASTQ constant7<>+0(SB), Y6
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant15<>+0(SB), Y7
-	VPBROADCASTQ constant16<>+0(SB), Y8
+	VPBROADCASTQ constant14<>+0(SB), Y7
+	VPBROADCASTQ constant15<>+0(SB), Y8
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VPBROADCASTQ 48(AX), Y9
-	VPBROADCASTQ constant13<>+0(SB), Y10
+	VPBROADCASTQ constant5<>+0(SB), Y10
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+80, R8
@@ -16471,14 +17930,14 @@ skip32:
 	VZEROUPPER
 	RET
 
-DATA constant15<>+0(SB)/8, $0x000000000000000f
+DATA constant14<>+0(SB)/8, $0x000000000000000f
+GLOBL constant14<>(SB), RODATA|NOPTR, $8
+
+DATA constant15<>+0(SB)/8, $0x00000000000000e1
 GLOBL constant15<>(SB), RODATA|NOPTR, $8
 
-DATA constant16<>+0(SB)/8, $0x00000000000000e1
+DATA constant16<>+0(SB)/8, $0x0000000000000018
 GLOBL constant16<>(SB), RODATA|NOPTR, $8
-
-DATA constant17<>+0(SB)/8, $0x0000000000000018
-GLOBL constant17<>(SB), RODATA|NOPTR, $8
 
 // func putBatchAVX2(job *abi.Write)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, MMX+
@@ -16488,7 +17947,7 @@ TEXT ·putBatchAVX2(SB), $24128-8
 	ANDQ         $-64, CX
 	VPBROADCASTQ (AX), Y0
 	VPBROADCASTQ (AX), Y1
-	VPBROADCASTQ constant5<>+0(SB), Y2
+	VPBROADCASTQ constant6<>+0(SB), Y2
 	MOVQ         $-1, DX
 	VMOVDQU      Y2, (CX)
 	VMOVDQU      Y2, 32(CX)
@@ -16522,15 +17981,15 @@ TEXT ·putBatchAVX2(SB), $24128-8
 	VPBROADCASTQ constant1<>+0(SB), Y5
 	VPBROADCASTQ 16(AX), Y6
 	VPBROADCASTQ 24(AX), Y7
-	VPBROADCASTQ constant8<>+0(SB), Y8
+	VPBROADCASTQ constant7<>+0(SB), Y8
 	MOVQ         128(AX), DX
-	VPBROADCASTQ constant15<>+0(SB), Y9
-	VPBROADCASTQ constant16<>+0(SB), Y10
+	VPBROADCASTQ constant14<>+0(SB), Y9
+	VPBROADCASTQ constant15<>+0(SB), Y10
 	MOVQ         24(AX), BX
 	ADDQ         $+7, BX
 	VMOVQ        BX, X11
 	VPBROADCASTQ X11, Y11
-	VPBROADCASTQ constant17<>+0(SB), Y12
+	VPBROADCASTQ constant16<>+0(SB), Y12
 	MOVQ         $+0, BX
 	MOVQ         136(AX), SI
 	ADDQ         $+80, SI
@@ -16967,14 +18426,14 @@ else1:
 	VPBROADCASTQ constant1<>+0(SB), Y5
 	VPBROADCASTQ 16(AX), Y6
 	VPBROADCASTQ 24(AX), Y7
-	VPBROADCASTQ constant8<>+0(SB), Y8
+	VPBROADCASTQ constant7<>+0(SB), Y8
 	MOVQ         128(AX), DX
-	VPBROADCASTQ constant15<>+0(SB), Y9
-	VPBROADCASTQ constant16<>+0(SB), Y10
+	VPBROADCASTQ constant14<>+0(SB), Y9
+	VPBROADCASTQ constant15<>+0(SB), Y10
 	MOVQ         24(AX), BX
 	ADDQ         $+7, BX
 	VPBROADCASTQ 48(AX), Y11
-	VPBROADCASTQ constant13<>+0(SB), Y12
+	VPBROADCASTQ constant5<>+0(SB), Y12
 	MOVQ         $+0, BX
 	MOVQ         136(AX), SI
 	ADDQ         $+80, SI
@@ -17725,7 +19184,7 @@ TEXT ·addBatchAVX2(SB), $24128-8
 	ANDQ         $-64, CX
 	VPBROADCASTQ (AX), Y0
 	VPBROADCASTQ (AX), Y1
-	VPBROADCASTQ constant5<>+0(SB), Y2
+	VPBROADCASTQ constant6<>+0(SB), Y2
 	MOVQ         $-1, DX
 	VMOVDQU      Y2, (CX)
 	VMOVDQU      Y2, 32(CX)
@@ -17759,15 +19218,15 @@ TEXT ·addBatchAVX2(SB), $24128-8
 	VPBROADCASTQ constant1<>+0(SB), Y5
 	VPBROADCASTQ 16(AX), Y6
 	VPBROADCASTQ 24(AX), Y7
-	VPBROADCASTQ constant8<>+0(SB), Y8
+	VPBROADCASTQ constant7<>+0(SB), Y8
 	MOVQ         128(AX), DX
-	VPBROADCASTQ constant15<>+0(SB), Y9
-	VPBROADCASTQ constant16<>+0(SB), Y10
+	VPBROADCASTQ constant14<>+0(SB), Y9
+	VPBROADCASTQ constant15<>+0(SB), Y10
 	MOVQ         24(AX), BX
 	ADDQ         $+7, BX
 	VMOVQ        BX, X11
 	VPBROADCASTQ X11, Y11
-	VPBROADCASTQ constant17<>+0(SB), Y12
+	VPBROADCASTQ constant16<>+0(SB), Y12
 	MOVQ         $+0, BX
 	MOVQ         136(AX), SI
 	ADDQ         $+80, SI
@@ -18252,14 +19711,14 @@ else1:
 	VPBROADCASTQ constant1<>+0(SB), Y5
 	VPBROADCASTQ 16(AX), Y6
 	VPBROADCASTQ 24(AX), Y7
-	VPBROADCASTQ constant8<>+0(SB), Y8
+	VPBROADCASTQ constant7<>+0(SB), Y8
 	MOVQ         128(AX), DX
-	VPBROADCASTQ constant15<>+0(SB), Y9
-	VPBROADCASTQ constant16<>+0(SB), Y10
+	VPBROADCASTQ constant14<>+0(SB), Y9
+	VPBROADCASTQ constant15<>+0(SB), Y10
 	MOVQ         24(AX), BX
 	ADDQ         $+7, BX
 	VPBROADCASTQ 48(AX), Y11
-	VPBROADCASTQ constant13<>+0(SB), Y12
+	VPBROADCASTQ constant5<>+0(SB), Y12
 	MOVQ         $+0, BX
 	MOVQ         136(AX), SI
 	ADDQ         $+80, SI
@@ -19064,7 +20523,7 @@ TEXT ·deleteBatchAVX2(SB), $24128-8
 	ANDQ         $-64, CX
 	VPBROADCASTQ (AX), Y0
 	VPBROADCASTQ (AX), Y1
-	VPBROADCASTQ constant5<>+0(SB), Y2
+	VPBROADCASTQ constant6<>+0(SB), Y2
 	MOVQ         $-1, DX
 	VMOVDQU      Y2, (CX)
 	VMOVDQU      Y2, 32(CX)
@@ -19088,15 +20547,15 @@ TEXT ·deleteBatchAVX2(SB), $24128-8
 	VPBROADCASTQ constant1<>+0(SB), Y4
 	VPBROADCASTQ 16(AX), Y5
 	VPBROADCASTQ 24(AX), Y6
-	VPBROADCASTQ constant8<>+0(SB), Y7
+	VPBROADCASTQ constant7<>+0(SB), Y7
 	MOVQ         128(AX), DX
-	VPBROADCASTQ constant15<>+0(SB), Y8
-	VPBROADCASTQ constant16<>+0(SB), Y9
+	VPBROADCASTQ constant14<>+0(SB), Y8
+	VPBROADCASTQ constant15<>+0(SB), Y9
 	MOVQ         24(AX), BX
 	ADDQ         $+7, BX
 	VMOVQ        BX, X10
 	VPBROADCASTQ X10, Y10
-	VPBROADCASTQ constant17<>+0(SB), Y11
+	VPBROADCASTQ constant16<>+0(SB), Y11
 	MOVQ         $+0, BX
 	MOVQ         136(AX), SI
 	ADDQ         $+80, SI
@@ -19697,7 +21156,7 @@ TEXT ·fillAVX2(SB), $384-8
 	LEAQ         63(SP), CX
 	ANDQ         $-64, CX
 	VPBROADCASTQ 56(AX), Y0
-	VPBROADCASTQ constant5<>+0(SB), Y1
+	VPBROADCASTQ constant6<>+0(SB), Y1
 	MOVQ         $-1, DX
 	VMOVDQU      Y1, (CX)
 	VMOVDQU      Y1, 32(CX)
@@ -19721,7 +21180,7 @@ TEXT ·fillAVX2(SB), $384-8
 	MOVQ         24(AX), BX
 	ADDQ         BX, DX
 	MOVQ         BX, SI
-	VPBROADCASTQ constant8<>+0(SB), Y1
+	VPBROADCASTQ constant7<>+0(SB), Y1
 	CMPQ         BX, DX
 	JCC          skip1
 
@@ -19811,13 +21270,13 @@ TEXT ·matchLinesAVX2(SB), $18688-8
 	MOVQ         80(AX), DX
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
-	VPBROADCASTQ constant18<>+0(SB), Y0
+	VPBROADCASTQ constant17<>+0(SB), Y0
 	MOVQ         32(AX), SI
 	MOVQ         $+0, DI
 	VPBROADCASTQ 24(AX), Y1
 	VPBROADCASTQ constant0<>+0(SB), Y2
 	VPBROADCASTQ constant1<>+0(SB), Y3
-	VPBROADCASTQ constant5<>+0(SB), Y4
+	VPBROADCASTQ constant6<>+0(SB), Y4
 	VPBROADCASTQ (AX), Y5
 	VPBROADCASTQ 8(AX), Y6
 	MOVQ         $+0, R8
@@ -20175,8 +21634,8 @@ skip15:
 	VZEROUPPER
 	RET
 
-DATA constant18<>+0(SB)/8, $0xffffffffffffffff
-GLOBL constant18<>(SB), RODATA|NOPTR, $8
+DATA constant17<>+0(SB)/8, $0xffffffffffffffff
+GLOBL constant17<>(SB), RODATA|NOPTR, $8
 
 // func swissStartAVX2(job *abi.Swiss)
 // Requires: AVX, AVX2
@@ -20193,7 +21652,7 @@ TEXT ·swissStartAVX2(SB), $0-8
 	VPBROADCASTQ constant1<>+0(SB), Y2
 	VPBROADCASTQ 56(AX), Y3
 	VPBROADCASTQ constant2<>+0(SB), Y4
-	VPBROADCASTQ constant19<>+0(SB), Y5
+	VPBROADCASTQ constant18<>+0(SB), Y5
 	MOVQ         BX, DI
 	ADDQ         $+8388608, DI
 	MOVQ         $0x0706050403020100, R8
@@ -20284,8 +21743,8 @@ skip3:
 	VZEROUPPER
 	RET
 
-DATA constant19<>+0(SB)/8, $0x0000000000ff0000
-GLOBL constant19<>(SB), RODATA|NOPTR, $8
+DATA constant18<>+0(SB)/8, $0x0000000000ff0000
+GLOBL constant18<>(SB), RODATA|NOPTR, $8
 
 // func swissGroupsAVX2(job *abi.Swiss)
 // Requires: AVX, AVX2, BMI, CMOV, MMX+
@@ -20523,7 +21982,7 @@ TEXT ·shapeAllAVX512(SB), $0-8
 	MOVQ         8(AX), DI
 	ANDQ         $-8, DI
 	VPBROADCASTQ 96(AX), Z0
-	VPBROADCASTQ constant20<>+0(SB), Z1
+	VPBROADCASTQ constant19<>+0(SB), Z1
 	VPBROADCASTQ 104(AX), Z2
 	VPBROADCASTQ constant2<>+0(SB), Z3
 	MOVQ         SI, R8
@@ -20534,7 +21993,7 @@ TEXT ·shapeAllAVX512(SB), $0-8
 	VMOVQ        R8, X5
 	VPBROADCASTQ X5, Z5
 	VPADDQ       Z5, Z4, Z4
-	VPBROADCASTQ constant21<>+0(SB), Z5
+	VPBROADCASTQ constant20<>+0(SB), Z5
 	CMPQ         SI, DI
 	JCC          skip1
 
@@ -20635,7 +22094,7 @@ loop6:
 	VMOVQ        R11, X3
 	VPBROADCASTQ X3, Z3
 	VPADDQ       Z3, Z2, Z2
-	VPBROADCASTQ constant21<>+0(SB), Z3
+	VPBROADCASTQ constant20<>+0(SB), Z3
 	VMOVQ        DI, X4
 	VPBROADCASTQ X4, Z4
 	CMPQ         R8, R9
@@ -20693,11 +22152,11 @@ skip5:
 	VZEROUPPER
 	RET
 
-DATA constant20<>+0(SB)/8, $0xd6e8feb86659fd93
-GLOBL constant20<>(SB), RODATA|NOPTR, $8
+DATA constant19<>+0(SB)/8, $0xd6e8feb86659fd93
+GLOBL constant19<>(SB), RODATA|NOPTR, $8
 
-DATA constant21<>+0(SB)/8, $0x0000000000000008
-GLOBL constant21<>(SB), RODATA|NOPTR, $8
+DATA constant20<>+0(SB)/8, $0x0000000000000008
+GLOBL constant20<>(SB), RODATA|NOPTR, $8
 
 // func shapeTaggedAVX512(job *abi.Shape)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -20711,7 +22170,7 @@ TEXT ·shapeTaggedAVX512(SB), $0-8
 	MOVQ         8(AX), R8
 	ANDQ         $-8, R8
 	VPBROADCASTQ 96(AX), Z0
-	VPBROADCASTQ constant20<>+0(SB), Z1
+	VPBROADCASTQ constant19<>+0(SB), Z1
 	VPBROADCASTQ 104(AX), Z2
 	VPBROADCASTQ constant2<>+0(SB), Z3
 	MOVQ         DI, R9
@@ -20722,7 +22181,7 @@ TEXT ·shapeTaggedAVX512(SB), $0-8
 	VMOVQ        R9, X5
 	VPBROADCASTQ X5, Z5
 	VPADDQ       Z5, Z4, Z4
-	VPBROADCASTQ constant21<>+0(SB), Z5
+	VPBROADCASTQ constant20<>+0(SB), Z5
 	VPBROADCASTQ constant4<>+0(SB), Z6
 	CMPQ         DI, R8
 	JCC          skip1
@@ -20817,6 +22276,1061 @@ skip3:
 	VZEROUPPER
 	RET
 
+// func startHintedAVX512(job *abi.Shape)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
+TEXT ·startHintedAVX512(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         24(AX), DX
+	MOVQ         48(AX), BX
+	MOVQ         72(AX), SI
+	MOVQ         104(AX), DI
+	ADDQ         $+3, DI
+	ANDQ         $-4, DI
+	MOVQ         $+0, R8
+	MOVQ         8(AX), R9
+	ANDQ         $-8, R9
+	VPBROADCASTQ 96(AX), Z0
+	VPBROADCASTQ constant19<>+0(SB), Z1
+	VPBROADCASTQ 104(AX), Z2
+	VMOVQ        DI, X3
+	VPBROADCASTQ X3, Z3
+	VPBROADCASTQ constant5<>+0(SB), Z4
+	MOVQ         R8, R10
+	ADDQ         $+16777216, R10
+	MOVQ         $0x0706050403020100, R11
+	VMOVQ        R11, X5
+	VPMOVZXBQ    X5, Z5
+	VMOVQ        R10, X6
+	VPBROADCASTQ X6, Z6
+	VPADDQ       Z6, Z5, Z5
+	VPBROADCASTQ constant20<>+0(SB), Z6
+	CMPQ         R8, R9
+	JCC          skip1
+
+loop2:
+	// Hash each key, and start as many lines after its home as its hint says.
+	VMOVDQU64 (CX)(R8*8), Z7
+	VPXORQ    Z0, Z7, Z7
+	VPMULLQ   Z1, Z7, Z7
+	VPSRLQ    $0x20, Z7, Z8
+	VPXORQ    Z8, Z7, Z7
+	VPMULLQ   Z1, Z7, Z7
+	VPSRLQ    $0x20, Z7, Z8
+	VPXORQ    Z8, Z7, Z7
+	VPMULLQ   Z1, Z7, Z7
+	VPSRLQ    $0x20, Z7, Z8
+	VPXORQ    Z8, Z7, Z7
+	VMOVDQU64 Z7, (BX)(R8*8)
+	VPSRLQ    $0x20, Z7, Z7
+	VPMULUDQ  Z2, Z7, Z7
+	VPSRLQ    $0x20, Z7, Z7
+	VPMOVZXBQ (DX)(R8*1), Z8
+	VPSLLQ    $0x02, Z8, Z8
+	VPMINUD   Z3, Z8, Z8
+	VPADDQ    Z8, Z7, Z9
+	VPANDQ    Z4, Z7, Z7
+	VPMINUD   Z8, Z7, Z7
+	VPSUBQ    Z7, Z9, Z7
+	VPSUBQ    Z3, Z7, Z8
+	VPMINUD   Z8, Z7, Z7
+	VPSLLQ    $0x20, Z7, Z7
+	VPORQ     Z5, Z7, Z7
+	VMOVDQU64 Z7, (SI)(R8*8)
+	VPADDQ    Z6, Z5, Z5
+	ADDQ      $+8, R8
+	CMPQ      R8, R9
+	JCS       loop2
+
+skip1:
+	MOVQ R8, R9
+	ADDQ $+16777216, R9
+	CMPQ R8, 8(AX)
+	JCC  skip3
+
+loop4:
+	// Hash each key, and start as many lines after its home as its hint says.
+	MOVQ    (CX)(R8*8), R10
+	XORQ    96(AX), R10
+	MOVQ    $0xd6e8feb86659fd93, R11
+	IMULQ   R11, R10
+	MOVQ    R10, R11
+	SHRQ    $0x20, R11
+	XORQ    R11, R10
+	MOVQ    $0xd6e8feb86659fd93, R11
+	IMULQ   R11, R10
+	MOVQ    R10, R11
+	SHRQ    $0x20, R11
+	XORQ    R11, R10
+	MOVQ    $0xd6e8feb86659fd93, R11
+	IMULQ   R11, R10
+	MOVQ    R10, R11
+	SHRQ    $0x20, R11
+	XORQ    R11, R10
+	MOVQ    R10, (BX)(R8*8)
+	SHRQ    $0x20, R10
+	IMULQ   104(AX), R10
+	SHRQ    $0x20, R10
+	MOVBLZX (DX)(R8*1), R11
+	SHLQ    $0x02, R11
+	CMPQ    DI, R11
+	CMOVQCS DI, R11
+	MOVQ    R10, R12
+	ADDQ    R11, R12
+	ANDQ    $+3, R10
+	CMPQ    R11, R10
+	CMOVQCS R11, R10
+	SUBQ    R10, R12
+	MOVQ    R12, R10
+	SUBQ    DI, R10
+	CMPQ    R10, R12
+	CMOVQCS R10, R12
+	SHLQ    $0x20, R12
+	ORQ     R9, R12
+	MOVQ    R12, (SI)(R8*8)
+	ADDQ    $+1, R9
+	ADDQ    $+1, R8
+	CMPQ    R8, 8(AX)
+	JCS     loop4
+
+skip3:
+	VZEROUPPER
+	RET
+
+// func probeHomesAVX512(job *abi.Probe)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI, CMOV, MMX+, POPCNT
+TEXT ·probeHomesAVX512(SB), $0-8
+	MOVQ         job+0(FP), AX
+	MOVQ         88(AX), CX
+	MOVQ         112(AX), DX
+	MOVBLZX      138(AX), BX
+	TESTQ        BX, BX
+	JEQ          else1
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip3
+	VPBROADCASTQ constant6<>+0(SB), Z0
+	VPBROADCASTQ constant7<>+0(SB), Z1
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip4
+
+loop5:
+	MOVQ    40(AX), R9
+	ANDQ    $-8, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip6
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip7
+
+loop8:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop8
+
+skip7:
+	CMPQ R12, R10
+	JCS  skip9
+	CMPQ R11, R10
+	JCC  skip10
+
+loop11:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop11
+
+skip10:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip12
+
+loop13:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop13
+
+skip12:
+	ADDQ R10, R11
+
+skip9:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip6:
+	CMPQ DI, R9
+	JCC  skip14
+
+loop15:
+	// Answer from the slots.
+	MOVL         8196(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
+	VPBROADCASTQ (BX)(DI*8), Z2
+	VPCMPEQQ     (R8)(R10*1), Z2, K1
+	KMOVB        K1, R11
+	ORQ          $+128, R11
+	TZCNTQ       R11, R11
+	ANDQ         $-2, R11
+	LEAQ         (R10)(R11*8), R10
+	MOVL         8212(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 16(BX)(DI*8), Z2
+	VPCMPEQQ     (R8)(R11*1), Z2, K1
+	KMOVB        K1, R12
+	ORQ          $+128, R12
+	TZCNTQ       R12, R12
+	ANDQ         $-2, R12
+	LEAQ         (R11)(R12*8), R11
+	MOVL         8228(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ 32(BX)(DI*8), Z2
+	VPCMPEQQ     (R8)(R12*1), Z2, K1
+	KMOVB        K1, R13
+	ORQ          $+128, R13
+	TZCNTQ       R13, R13
+	ANDQ         $-2, R13
+	LEAQ         (R12)(R13*8), R12
+	MOVL         8244(BX)(DI*8), R13
+	ANDQ         $-4, R13
+	SHLQ         $0x04, R13
+	VPBROADCASTQ 48(BX)(DI*8), Z2
+	VPCMPEQQ     (R8)(R13*1), Z2, K1
+	KMOVB        K1, R14
+	ORQ          $+128, R14
+	TZCNTQ       R14, R14
+	ANDQ         $-2, R14
+	LEAQ         (R13)(R14*8), R13
+	VMOVDQU64    (R8)(R10*1), X3
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z3, Z3
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z3, Z3
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z3, Z3
+	MOVL         8204(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
+	VPBROADCASTQ 8(BX)(DI*8), Z2
+	VPCMPEQQ     (R8)(R10*1), Z2, K1
+	KMOVB        K1, R11
+	ORQ          $+128, R11
+	TZCNTQ       R11, R11
+	ANDQ         $-2, R11
+	LEAQ         (R10)(R11*8), R10
+	MOVL         8220(BX)(DI*8), R11
+	ANDQ         $-4, R11
+	SHLQ         $0x04, R11
+	VPBROADCASTQ 24(BX)(DI*8), Z2
+	VPCMPEQQ     (R8)(R11*1), Z2, K1
+	KMOVB        K1, R12
+	ORQ          $+128, R12
+	TZCNTQ       R12, R12
+	ANDQ         $-2, R12
+	LEAQ         (R11)(R12*8), R11
+	MOVL         8236(BX)(DI*8), R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	VPBROADCASTQ 40(BX)(DI*8), Z2
+	VPCMPEQQ     (R8)(R12*1), Z2, K1
+	KMOVB        K1, R13
+	ORQ          $+128, R13
+	TZCNTQ       R13, R13
+	ANDQ         $-2, R13
+	LEAQ         (R12)(R13*8), R12
+	MOVL         8252(BX)(DI*8), R13
+	ANDQ         $-4, R13
+	SHLQ         $0x04, R13
+	VPBROADCASTQ 56(BX)(DI*8), Z2
+	VPCMPEQQ     (R8)(R13*1), Z2, K1
+	KMOVB        K1, R14
+	ORQ          $+128, R14
+	TZCNTQ       R14, R14
+	ANDQ         $-2, R14
+	LEAQ         (R13)(R14*8), R13
+	VMOVDQU64    (R8)(R10*1), X4
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z4, Z4
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z4, Z4
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z4, Z4
+	VPUNPCKLQDQ  Z4, Z3, Z2
+	VPUNPCKHQDQ  Z4, Z3, Z5
+	VMOVDQU64    8192(BX)(DI*8), Z6
+	VPSLLQ       $0x20, Z6, Z6
+	VPXORQ       Z5, Z6, Z6
+	VPSRLQ       $0x30, Z6, Z6
+	VMOVDQU64    (BX)(DI*8), Z7
+	VPXORQ       Z7, Z2, Z2
+	VPORQ        Z6, Z2, Z2
+	VPCMPEQQ     Z0, Z2, K1
+	KMOVB        K1, R10
+	VPSUBQ       Z2, Z0, Z6
+	VPORQ        Z2, Z6, Z2
+	VPSRLQ       $0x3f, Z2, Z2
+	VPSUBQ       Z1, Z2, Z2
+	VPANDQ       Z2, Z5, Z2
+	VPMOVQD      Z2, Y2
+	VMOVDQU      Y2, (CX)(DI*4)
+	MOVQ         $0x0101010101010101, R11
+	MOVQ         R10, R12
+	IMULQ        R11, R12
+	MOVQ         $0x8040201008040201, R11
+	ANDQ         R11, R12
+	MOVQ         $0x7f7f7f7f7f7f7f7f, R11
+	ADDQ         R11, R12
+	SHRQ         $0x07, R12
+	MOVQ         $0x0101010101010101, R11
+	ANDQ         R11, R12
+	MOVQ         R12, (DX)(DI*1)
+	VPCMPEQQ     Z0, Z5, K1
+	KMOVB        K1, R11
+	ORQ          R10, R11
+	XORQ         $+255, R11
+	VMOVDQU64    (BX)(DI*8), Z2
+	VMOVDQU64    8192(BX)(DI*8), Z5
+	KMOVB        R11, K1
+	VMOVDQU64    constant21<>+0(SB), Z6
+	VPCOMPRESSQ  Z6, K1, Z6
+	POPCNTQ      R11, R10
+	VPERMQ       Z2, Z6, Z2
+	VMOVDQU64    Z2, (BX)(SI*8)
+	VPERMQ       Z5, Z6, Z2
+	VMOVDQU64    Z2, 8192(BX)(SI*8)
+	ADDQ         R10, SI
+	ADDQ         $+8, DI
+	CMPQ         DI, R9
+	JCS          loop15
+
+skip14:
+	MOVQ 40(AX), R9
+	ANDQ $-8, R9
+	CMPQ DI, R9
+	JCS  loop5
+
+skip4:
+skip3:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip16
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip17
+
+loop18:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip19
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip20
+
+loop21:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop21
+
+skip20:
+	CMPQ R12, R10
+	JCS  skip22
+	CMPQ R11, R10
+	JCC  skip23
+
+loop24:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop24
+
+skip23:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip25
+
+loop26:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop26
+
+skip25:
+	ADDQ R10, R11
+
+skip22:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip19:
+	CMPQ DI, R9
+	JCC  skip27
+
+loop28:
+	// Answer from the slots.
+	MOVL         8196(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
+	VPBROADCASTQ (BX)(DI*8), Z0
+	VPCMPEQQ     (R8)(R10*1), Z0, K1
+	KMOVB        K1, R11
+	ORQ          $+128, R11
+	TZCNTQ       R11, R11
+	ANDQ         $-2, R11
+	LEAQ         (R10)(R11*8), R10
+	MOVQ         (BX)(DI*8), R11
+	MOVWLZX      14(R8)(R10*1), R12
+	MOVWLZX      8194(BX)(DI*8), R13
+	XORQ         R13, R12
+	MOVQ         (R8)(R10*1), R13
+	XORQ         R11, R13
+	ORQ          R12, R13
+	XORL         R11, R11
+	TESTQ        R13, R13
+	SETEQ        R11
+	MOVL         8(R8)(R10*1), R12
+	IMULQ        R11, R12
+	MOVL         R12, (CX)(DI*4)
+	MOVB         R11, (DX)(DI*1)
+	XORL         R12, R12
+	CMPQ         8(R8)(R10*1), $+0
+	SETNE        R12
+	SUBQ         R11, R12
+	MOVQ         (BX)(DI*8), R10
+	MOVQ         8192(BX)(DI*8), R11
+	MOVQ         R10, (BX)(SI*8)
+	MOVQ         R11, 8192(BX)(SI*8)
+	ADDQ         R12, SI
+	ADDQ         $+1, DI
+	CMPQ         DI, R9
+	JCS          loop28
+
+skip27:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop18
+
+skip17:
+skip16:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip29
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip29:
+	MOVQ SI, 40(AX)
+	JMP  done2
+
+else1:
+	MOVQ         32(AX), BX
+	MOVQ         40(AX), SI
+	MOVQ         $+0, DI
+	MOVQ         (AX), R8
+	MOVQ         $+0, SI
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip30
+	VPBROADCASTQ constant6<>+0(SB), Z0
+	VPBROADCASTQ constant7<>+0(SB), Z1
+	VPBROADCASTQ 216(AX), Z2
+	VPBROADCASTQ 8(AX), Z3
+	VPBROADCASTQ constant7<>+0(SB), Z4
+	VPBROADCASTQ constant9<>+0(SB), Z5
+	MOVQ         40(AX), R9
+	ANDQ         $-8, R9
+	CMPQ         DI, R9
+	JCC          skip31
+
+loop32:
+	MOVQ    40(AX), R9
+	ANDQ    $-8, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip33
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip34
+
+loop35:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop35
+
+skip34:
+	CMPQ R12, R10
+	JCS  skip36
+	CMPQ R11, R10
+	JCC  skip37
+
+loop38:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop38
+
+skip37:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip39
+
+loop40:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop40
+
+skip39:
+	ADDQ R10, R11
+
+skip36:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip33:
+	CMPQ DI, R9
+	JCC  skip41
+
+loop42:
+	// Answer from the slots.
+	MOVL         8196(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8212(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8228(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8244(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X6
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z6, Z6
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z6, Z6
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z6, Z6
+	MOVL         8204(BX)(DI*8), R10
+	SHLQ         $0x04, R10
+	MOVL         8220(BX)(DI*8), R11
+	SHLQ         $0x04, R11
+	MOVL         8236(BX)(DI*8), R12
+	SHLQ         $0x04, R12
+	MOVL         8252(BX)(DI*8), R13
+	SHLQ         $0x04, R13
+	VMOVDQU64    (R8)(R10*1), X7
+	VINSERTI64X2 $0x01, (R8)(R11*1), Z7, Z7
+	VINSERTI64X2 $0x02, (R8)(R12*1), Z7, Z7
+	VINSERTI64X2 $0x03, (R8)(R13*1), Z7, Z7
+	VPUNPCKLQDQ  Z7, Z6, Z8
+	VPUNPCKHQDQ  Z7, Z6, Z9
+	VMOVDQU64    8192(BX)(DI*8), Z10
+	VPSLLQ       $0x20, Z10, Z10
+	VPXORQ       Z9, Z10, Z10
+	VPSRLQ       $0x30, Z10, Z10
+	VMOVDQU64    (BX)(DI*8), Z11
+	VPXORQ       Z11, Z8, Z8
+	VPORQ        Z10, Z8, Z8
+	VPCMPEQQ     Z0, Z8, K1
+	KMOVB        K1, R10
+	VPSUBQ       Z8, Z0, Z10
+	VPORQ        Z8, Z10, Z8
+	VPSRLQ       $0x3f, Z8, Z8
+	VPSUBQ       Z1, Z8, Z8
+	VPANDQ       Z8, Z9, Z8
+	VPMOVQD      Z8, Y8
+	VMOVDQU      Y8, (CX)(DI*4)
+	MOVQ         $0x0101010101010101, R11
+	MOVQ         R10, R12
+	IMULQ        R11, R12
+	MOVQ         $0x8040201008040201, R11
+	ANDQ         R11, R12
+	MOVQ         $0x7f7f7f7f7f7f7f7f, R11
+	ADDQ         R11, R12
+	SHRQ         $0x07, R12
+	MOVQ         $0x0101010101010101, R11
+	ANDQ         R11, R12
+	MOVQ         R12, (DX)(DI*1)
+	VPCMPEQQ     Z0, Z9, K1
+	KMOVB        K1, R11
+	ORQ          R10, R11
+	XORQ         $+255, R11
+
+	// The walks that go on move to the second slot of their sequence.
+	VMOVDQU64   (BX)(DI*8), Z8
+	VPMULUDQ    Z2, Z8, Z8
+	VPSRLQ      $0x20, Z8, Z8
+	VPADDQ      Z4, Z8, Z8
+	VMOVDQU64   8192(BX)(DI*8), Z9
+	VPSRLQ      $0x20, Z9, Z9
+	VPADDQ      Z8, Z9, Z8
+	VPSUBQ      Z3, Z8, Z9
+	VPMINUD     Z9, Z8, Z8
+	VMOVDQU64   (BX)(DI*8), Z9
+	VMOVDQU64   8192(BX)(DI*8), Z10
+	VPANDQ      Z5, Z10, Z10
+	VPSLLQ      $0x20, Z8, Z8
+	VPORQ       Z10, Z8, Z8
+	KMOVB       R11, K1
+	VMOVDQU64   constant21<>+0(SB), Z10
+	VPCOMPRESSQ Z10, K1, Z10
+	POPCNTQ     R11, R10
+	VPERMQ      Z9, Z10, Z9
+	VMOVDQU64   Z9, (BX)(SI*8)
+	VPERMQ      Z8, Z10, Z8
+	VMOVDQU64   Z8, 8192(BX)(SI*8)
+	ADDQ        R10, SI
+	ADDQ        $+8, DI
+	CMPQ        DI, R9
+	JCS         loop42
+
+skip41:
+	MOVQ 40(AX), R9
+	ANDQ $-8, R9
+	CMPQ DI, R9
+	JCS  loop32
+
+skip31:
+skip30:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip43
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCC  skip44
+
+loop45:
+	MOVQ    40(AX), R9
+	ANDQ    $-1, R9
+	MOVBLZX 56(AX), R10
+	TESTQ   R10, R10
+	JEQ     skip46
+	MOVQ    40(AX), R10
+	MOVQ    48(AX), R11
+	MOVQ    DI, R12
+	ADDQ    $+96, R12
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R12, R13
+	CMPQ    R10, R13
+	CMOVQCS R10, R13
+	MOVQ    R11, R14
+	ADDQ    $+15, R14
+	CMPQ    R14, R13
+	JCC     skip47
+
+loop48:
+	MOVL       8196(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8204(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8212(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8220(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8228(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8236(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8244(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8252(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8260(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8268(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8276(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8284(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8292(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8300(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8308(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	MOVL       8316(BX)(R11*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R8)(R14*1)
+	ADDQ       $+16, R11
+	MOVQ       R11, R14
+	ADDQ       $+15, R14
+	CMPQ       R14, R13
+	JCS        loop48
+
+skip47:
+	CMPQ R12, R10
+	JCS  skip49
+	CMPQ R11, R10
+	JCC  skip50
+
+loop51:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R10
+	JCS        loop51
+
+skip50:
+	// Prefetch for the next round.
+	SUBQ    R10, R11
+	SUBQ    R10, R12
+	CMPQ    SI, R12
+	CMOVQCS SI, R12
+	CMPQ    R11, R12
+	JCC     skip52
+
+loop53:
+	MOVL       8196(BX)(R11*8), R13
+	SHLQ       $0x04, R13
+	PREFETCHT1 (R8)(R13*1)
+	ADDQ       $+1, R11
+	CMPQ       R11, R12
+	JCS        loop53
+
+skip52:
+	ADDQ R10, R11
+
+skip49:
+	MOVQ    R11, 48(AX)
+	MOVQ    DI, R10
+	ADDQ    $+16, R10
+	CMPQ    R9, R10
+	CMOVQCS R9, R10
+	MOVQ    R10, R9
+
+skip46:
+	CMPQ DI, R9
+	JCC  skip54
+
+loop55:
+	// Answer from the slots.
+	MOVL    8196(BX)(DI*8), R10
+	SHLQ    $0x04, R10
+	MOVQ    (BX)(DI*8), R11
+	MOVWLZX 14(R8)(R10*1), R12
+	MOVWLZX 8194(BX)(DI*8), R13
+	XORQ    R13, R12
+	MOVQ    (R8)(R10*1), R13
+	XORQ    R11, R13
+	ORQ     R12, R13
+	XORL    R11, R11
+	TESTQ   R13, R13
+	SETEQ   R11
+	MOVL    8(R8)(R10*1), R12
+	IMULQ   R11, R12
+	MOVL    R12, (CX)(DI*4)
+	MOVB    R11, (DX)(DI*1)
+	XORL    R12, R12
+	CMPQ    8(R8)(R10*1), $+0
+	SETNE   R12
+	SUBQ    R11, R12
+
+	// The walks that go on move to the second slot of their sequence.
+	TESTQ   R12, R12
+	JEQ     skip56
+	MOVQ    (BX)(DI*8), R10
+	LEAL    (R10), R10
+	IMULQ   216(AX), R10
+	SHRQ    $0x20, R10
+	ADDQ    $+1, R10
+	MOVL    8196(BX)(DI*8), R11
+	ADDQ    R10, R11
+	MOVQ    R11, R10
+	SUBQ    8(AX), R10
+	CMPQ    R10, R11
+	CMOVQCS R10, R11
+	MOVQ    (BX)(DI*8), R10
+	MOVQ    8192(BX)(DI*8), R12
+	MOVQ    $0x00000000ffffffff, R13
+	ANDQ    R13, R12
+	SHLQ    $0x20, R11
+	ORQ     R12, R11
+	MOVQ    R10, (BX)(SI*8)
+	MOVQ    R11, 8192(BX)(SI*8)
+	ADDQ    $+1, SI
+
+skip56:
+	ADDQ $+1, DI
+	CMPQ DI, R9
+	JCS  loop55
+
+skip54:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop45
+
+skip44:
+skip43:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip57
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), DX
+	SUBQ    DX, CX
+	MOVQ    CX, 48(AX)
+
+skip57:
+	MOVQ SI, 40(AX)
+
+done2:
+	VZEROUPPER
+	RET
+
+DATA constant21<>+0(SB)/8, $0x0000000000000000
+DATA constant21<>+8(SB)/8, $0x0000000000000001
+DATA constant21<>+16(SB)/8, $0x0000000000000002
+DATA constant21<>+24(SB)/8, $0x0000000000000003
+DATA constant21<>+32(SB)/8, $0x0000000000000004
+DATA constant21<>+40(SB)/8, $0x0000000000000005
+DATA constant21<>+48(SB)/8, $0x0000000000000006
+DATA constant21<>+56(SB)/8, $0x0000000000000007
+GLOBL constant21<>(SB), RODATA|NOPTR, $64
+
 // func probeSlotsAVX512(job *abi.Probe)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, CMOV, MMX+, POPCNT
 TEXT ·probeSlotsAVX512(SB), $0-8
@@ -20824,8 +23338,7 @@ TEXT ·probeSlotsAVX512(SB), $0-8
 	MOVBLZX      136(AX), CX
 	TESTQ        CX, CX
 	JEQ          else1
-	MOVQ         200(AX), CX
-	TESTQ        CX, CX
+	CMPQ         216(AX), $+0
 	JNE          else3
 	MOVQ         64(AX), CX
 	MOVQ         72(AX), DX
@@ -20838,10 +23351,10 @@ TEXT ·probeSlotsAVX512(SB), $0-8
 	ANDQ         $-8, R9
 	CMPQ         DI, R9
 	JCC          skip5
-	VPBROADCASTQ constant5<>+0(SB), Z0
-	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ constant6<>+0(SB), Z0
+	VPBROADCASTQ 192(AX), Z1
 	VPBROADCASTQ 24(AX), Z2
-	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 208(AX), Z3
 	VPBROADCASTQ 8(AX), Z4
 	MOVQ         40(AX), R9
 	ANDQ         $-8, R9
@@ -21012,7 +23525,7 @@ loop17:
 	VMOVDQU64    (BX)(DI*8), Z7
 	VMOVDQU64    8192(BX)(DI*8), Z8
 	KMOVB        R11, K1
-	VMOVDQU64    constant22<>+0(SB), Z9
+	VMOVDQU64    constant21<>+0(SB), Z9
 	VPCOMPRESSQ  Z9, K1, Z9
 	POPCNTQ      R11, R10
 	VPERMQ       Z7, Z9, Z7
@@ -21033,15 +23546,15 @@ loop17:
 	VPSUBQ       Z4, Z8, Z9
 	VPMINUD      Z9, Z8, Z8
 	VMOVDQU64    8192(BX)(DI*8), Z9
-	VPBROADCASTQ constant7<>+0(SB), Z10
+	VPBROADCASTQ constant9<>+0(SB), Z10
 	VPANDQ       Z10, Z9, Z9
-	VPBROADCASTQ 184(AX), Z10
+	VPBROADCASTQ 200(AX), Z10
 	VPXORQ       Z10, Z9, Z9
 	XORQ         $+255, R11
 	VPSLLQ       $0x20, Z8, Z8
 	VPORQ        Z9, Z8, Z8
 	KMOVB        R11, K1
-	VMOVDQU64    constant22<>+0(SB), Z9
+	VMOVDQU64    constant21<>+0(SB), Z9
 	VPCOMPRESSQ  Z9, K1, Z9
 	POPCNTQ      R11, R10
 	VPERMQ       Z7, Z9, Z7
@@ -21220,20 +23733,20 @@ loop30:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	MOVQ    R12, R10
 	SHRQ    $0x20, R10
 	IMULQ   24(AX), R10
 	SHRQ    $0x20, R10
-	ADDQ    192(AX), R10
+	ADDQ    208(AX), R10
 	MOVQ    R10, R13
 	SUBQ    8(AX), R13
 	CMPQ    R13, R10
 	CMOVQCS R13, R10
 	MOVL    8192(BX)(DI*8), R13
-	XORQ    184(AX), R13
+	XORQ    200(AX), R13
 	XORQ    $+1, R11
 	SHLQ    $0x20, R10
 	ORQ     R13, R10
@@ -21277,10 +23790,10 @@ else3:
 	ANDQ         $-8, R9
 	CMPQ         DI, R9
 	JCC          skip32
-	VPBROADCASTQ constant5<>+0(SB), Z0
-	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ constant6<>+0(SB), Z0
+	VPBROADCASTQ 192(AX), Z1
 	VPBROADCASTQ 24(AX), Z2
-	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 208(AX), Z3
 	VPBROADCASTQ 8(AX), Z3
 	MOVQ         40(AX), R9
 	ANDQ         $-8, R9
@@ -21451,7 +23964,7 @@ loop44:
 	VMOVDQU64    (BX)(DI*8), Z6
 	VMOVDQU64    8192(BX)(DI*8), Z7
 	KMOVB        R11, K1
-	VMOVDQU64    constant22<>+0(SB), Z8
+	VMOVDQU64    constant21<>+0(SB), Z8
 	VPCOMPRESSQ  Z8, K1, Z8
 	POPCNTQ      R11, R10
 	VPERMQ       Z6, Z8, Z6
@@ -21465,15 +23978,15 @@ loop44:
 	VPMULUDQ     Z1, Z6, Z7
 	VPSLLQ       $0x20, Z7, Z7
 	VPADDQ       Z6, Z7, Z6
-	VPBROADCASTQ 200(AX), Z7
+	VPBROADCASTQ 216(AX), Z7
 	VPMULUDQ     Z7, Z6, Z7
 	VPSRLQ       $0x20, Z7, Z7
-	VPBROADCASTQ constant8<>+0(SB), Z8
+	VPBROADCASTQ constant7<>+0(SB), Z8
 	VPADDQ       Z8, Z7, Z7
-	VPBROADCASTQ 208(AX), Z8
+	VPBROADCASTQ 224(AX), Z8
 	VPMULUDQ     Z8, Z7, Z8
 	VPSRLQ       $0x20, Z8, Z8
-	VPBROADCASTQ 192(AX), Z9
+	VPBROADCASTQ 208(AX), Z9
 	VPMULUDQ     Z9, Z7, Z7
 	VPBROADCASTQ 8(AX), Z9
 	VPMULUDQ     Z9, Z8, Z8
@@ -21487,15 +24000,15 @@ loop44:
 	VPSUBQ       Z3, Z7, Z8
 	VPMINUD      Z8, Z7, Z7
 	VMOVDQU64    8192(BX)(DI*8), Z8
-	VPBROADCASTQ constant7<>+0(SB), Z9
+	VPBROADCASTQ constant9<>+0(SB), Z9
 	VPANDQ       Z9, Z8, Z8
-	VPBROADCASTQ 184(AX), Z9
+	VPBROADCASTQ 200(AX), Z9
 	VPXORQ       Z9, Z8, Z8
 	XORQ         $+255, R11
 	VPSLLQ       $0x20, Z7, Z7
 	VPORQ        Z8, Z7, Z7
 	KMOVB        R11, K1
-	VMOVDQU64    constant22<>+0(SB), Z8
+	VMOVDQU64    constant21<>+0(SB), Z8
 	VPCOMPRESSQ  Z8, K1, Z8
 	POPCNTQ      R11, R10
 	VPERMQ       Z6, Z8, Z6
@@ -21674,17 +24187,17 @@ loop57:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	LEAL    (R12), R10
-	IMULQ   200(AX), R10
+	IMULQ   216(AX), R10
 	SHRQ    $0x20, R10
 	ADDQ    $+1, R10
 	MOVQ    R10, R13
-	IMULQ   208(AX), R13
+	IMULQ   224(AX), R13
 	SHRQ    $0x20, R13
-	IMULQ   192(AX), R10
+	IMULQ   208(AX), R10
 	IMULQ   8(AX), R13
 	SUBQ    R13, R10
 	MOVQ    R10, R13
@@ -21701,7 +24214,7 @@ loop57:
 	CMPQ    R10, R13
 	CMOVQCS R10, R13
 	MOVL    8192(BX)(DI*8), R10
-	XORQ    184(AX), R10
+	XORQ    200(AX), R10
 	XORQ    $+1, R11
 	SHLQ    $0x20, R13
 	ORQ     R10, R13
@@ -21739,8 +24252,7 @@ else1:
 	MOVBLZX      137(AX), CX
 	TESTQ        CX, CX
 	JEQ          else59
-	MOVQ         200(AX), CX
-	TESTQ        CX, CX
+	CMPQ         216(AX), $+0
 	JNE          else61
 	MOVQ         64(AX), CX
 	MOVQ         72(AX), DX
@@ -21753,10 +24265,10 @@ else1:
 	ANDQ         $-8, R9
 	CMPQ         DI, R9
 	JCC          skip63
-	VPBROADCASTQ constant5<>+0(SB), Z0
-	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ constant6<>+0(SB), Z0
+	VPBROADCASTQ 192(AX), Z1
 	VPBROADCASTQ 24(AX), Z2
-	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 208(AX), Z3
 	VPBROADCASTQ 8(AX), Z4
 	MOVQ         40(AX), R9
 	ANDQ         $-8, R9
@@ -21922,26 +24434,26 @@ loop75:
 	VPCMPEQQ     Z0, Z7, K1
 	KMOVB        K1, R10
 	VMOVDQU64    8192(BX)(DI*8), Z7
-	VPBROADCASTQ constant7<>+0(SB), Z9
+	VPBROADCASTQ constant9<>+0(SB), Z9
 	VPANDQ       Z9, Z7, Z7
 	VPSLLQ       $0x20, Z8, Z9
 	VPORQ        Z7, Z9, Z7
 	KMOVB        R10, K1
-	VMOVDQU64    constant22<>+0(SB), Z9
+	VMOVDQU64    constant21<>+0(SB), Z9
 	VPCOMPRESSQ  Z9, K1, Z9
 	POPCNTQ      R10, R11
 	VPERMQ       Z7, Z9, Z7
 	VMOVDQU64    Z7, 8192(CX)(DX*8)
 	ADDQ         R11, DX
 	VMOVDQU64    16384(BX)(DI*8), Z7
-	VPBROADCASTQ 152(AX), Z9
+	VPBROADCASTQ 168(AX), Z9
 	VPSLLQ       $0x10, Z8, Z8
 	VPSRLQ       $0x30, Z8, Z8
 	VPSUBQ       Z8, Z9, Z8
 	VPSRLQ       $0x3f, Z8, Z8
-	VPBROADCASTQ constant8<>+0(SB), Z9
+	VPBROADCASTQ constant7<>+0(SB), Z9
 	VPSUBQ       Z9, Z8, Z8
-	VPBROADCASTQ 160(AX), Z9
+	VPBROADCASTQ 176(AX), Z9
 	VPANDQ       Z9, Z8, Z8
 	VPANDQ       Z7, Z8, Z8
 	VPXORQ       Z7, Z8, Z7
@@ -21960,11 +24472,11 @@ loop75:
 	VPADDQ       Z3, Z9, Z9
 	VPSUBQ       Z4, Z9, Z10
 	VPMINUD      Z10, Z9, Z9
-	VPBROADCASTQ 168(AX), Z10
+	VPBROADCASTQ 184(AX), Z10
 	VPSRLVQ      Z10, Z7, Z10
-	VPBROADCASTQ constant8<>+0(SB), Z11
+	VPBROADCASTQ constant7<>+0(SB), Z11
 	VPANDQ       Z11, Z10, Z10
-	VPBROADCASTQ constant8<>+0(SB), Z11
+	VPBROADCASTQ constant7<>+0(SB), Z11
 	VPSUBQ       Z11, Z10, Z10
 	VMOVDQU64    8192(BX)(DI*8), Z11
 	VPSRLQ       $0x20, Z11, Z11
@@ -21972,15 +24484,15 @@ loop75:
 	VPANDQ       Z10, Z11, Z10
 	VPXORQ       Z9, Z10, Z9
 	VMOVDQU64    8192(BX)(DI*8), Z10
-	VPBROADCASTQ constant7<>+0(SB), Z11
+	VPBROADCASTQ constant9<>+0(SB), Z11
 	VPANDQ       Z11, Z10, Z10
-	VPBROADCASTQ 184(AX), Z11
+	VPBROADCASTQ 200(AX), Z11
 	VPXORQ       Z11, Z10, Z10
 	XORQ         $+255, R11
 	VPSLLQ       $0x20, Z9, Z9
 	VPORQ        Z10, Z9, Z9
 	KMOVB        R11, K1
-	VMOVDQU64    constant22<>+0(SB), Z10
+	VMOVDQU64    constant21<>+0(SB), Z10
 	VPCOMPRESSQ  Z10, K1, Z10
 	POPCNTQ      R11, R10
 	VPERMQ       Z8, Z10, Z8
@@ -22157,11 +24669,11 @@ loop88:
 	MOVQ  16384(BX)(DI*8), R11
 	SHLQ  $0x10, R10
 	SHRQ  $0x30, R10
-	MOVQ  152(AX), R13
+	MOVQ  168(AX), R13
 	SUBQ  R10, R13
 	SHRQ  $0x3f, R13
 	SUBQ  $+1, R13
-	ANDQ  160(AX), R13
+	ANDQ  176(AX), R13
 	ANDQ  R11, R13
 	XORQ  R11, R13
 	XORL  R10, R10
@@ -22172,19 +24684,19 @@ loop88:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R11
 	MOVQ    R11, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R11, R12
 	MOVQ    R12, R11
 	SHRQ    $0x20, R11
 	IMULQ   24(AX), R11
 	SHRQ    $0x20, R11
-	ADDQ    192(AX), R11
+	ADDQ    208(AX), R11
 	MOVQ    R11, R14
 	SUBQ    8(AX), R14
 	CMPQ    R14, R11
 	CMOVQCS R14, R11
-	MOVQ    168(AX), R14
+	MOVQ    184(AX), R14
 	SHRXQ   R14, R13, R14
 	ANDQ    $+1, R14
 	SUBQ    $+1, R14
@@ -22193,7 +24705,7 @@ loop88:
 	ANDQ    R14, R15
 	XORQ    R11, R15
 	MOVL    8192(BX)(DI*8), R11
-	XORQ    184(AX), R11
+	XORQ    200(AX), R11
 	XORQ    $+1, R10
 	SHLQ    $0x20, R15
 	ORQ     R11, R15
@@ -22238,10 +24750,10 @@ else61:
 	ANDQ         $-8, R9
 	CMPQ         DI, R9
 	JCC          skip90
-	VPBROADCASTQ constant5<>+0(SB), Z0
-	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ constant6<>+0(SB), Z0
+	VPBROADCASTQ 192(AX), Z1
 	VPBROADCASTQ 24(AX), Z2
-	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 208(AX), Z3
 	VPBROADCASTQ 8(AX), Z3
 	MOVQ         40(AX), R9
 	ANDQ         $-8, R9
@@ -22407,26 +24919,26 @@ loop102:
 	VPCMPEQQ     Z0, Z6, K1
 	KMOVB        K1, R10
 	VMOVDQU64    8192(BX)(DI*8), Z6
-	VPBROADCASTQ constant7<>+0(SB), Z8
+	VPBROADCASTQ constant9<>+0(SB), Z8
 	VPANDQ       Z8, Z6, Z6
 	VPSLLQ       $0x20, Z7, Z8
 	VPORQ        Z6, Z8, Z6
 	KMOVB        R10, K1
-	VMOVDQU64    constant22<>+0(SB), Z8
+	VMOVDQU64    constant21<>+0(SB), Z8
 	VPCOMPRESSQ  Z8, K1, Z8
 	POPCNTQ      R10, R11
 	VPERMQ       Z6, Z8, Z6
 	VMOVDQU64    Z6, 8192(CX)(DX*8)
 	ADDQ         R11, DX
 	VMOVDQU64    16384(BX)(DI*8), Z6
-	VPBROADCASTQ 152(AX), Z8
+	VPBROADCASTQ 168(AX), Z8
 	VPSLLQ       $0x10, Z7, Z7
 	VPSRLQ       $0x30, Z7, Z7
 	VPSUBQ       Z7, Z8, Z7
 	VPSRLQ       $0x3f, Z7, Z7
-	VPBROADCASTQ constant8<>+0(SB), Z8
+	VPBROADCASTQ constant7<>+0(SB), Z8
 	VPSUBQ       Z8, Z7, Z7
-	VPBROADCASTQ 160(AX), Z8
+	VPBROADCASTQ 176(AX), Z8
 	VPANDQ       Z8, Z7, Z7
 	VPANDQ       Z6, Z7, Z7
 	VPXORQ       Z6, Z7, Z6
@@ -22439,15 +24951,15 @@ loop102:
 	VPMULUDQ     Z1, Z7, Z8
 	VPSLLQ       $0x20, Z8, Z8
 	VPADDQ       Z7, Z8, Z7
-	VPBROADCASTQ 200(AX), Z8
+	VPBROADCASTQ 216(AX), Z8
 	VPMULUDQ     Z8, Z7, Z8
 	VPSRLQ       $0x20, Z8, Z8
-	VPBROADCASTQ constant8<>+0(SB), Z9
+	VPBROADCASTQ constant7<>+0(SB), Z9
 	VPADDQ       Z9, Z8, Z8
-	VPBROADCASTQ 208(AX), Z9
+	VPBROADCASTQ 224(AX), Z9
 	VPMULUDQ     Z9, Z8, Z9
 	VPSRLQ       $0x20, Z9, Z9
-	VPBROADCASTQ 192(AX), Z10
+	VPBROADCASTQ 208(AX), Z10
 	VPMULUDQ     Z10, Z8, Z8
 	VPBROADCASTQ 8(AX), Z10
 	VPMULUDQ     Z10, Z9, Z9
@@ -22460,11 +24972,11 @@ loop102:
 	VPADDQ       Z8, Z9, Z8
 	VPSUBQ       Z3, Z8, Z9
 	VPMINUD      Z9, Z8, Z8
-	VPBROADCASTQ 168(AX), Z9
+	VPBROADCASTQ 184(AX), Z9
 	VPSRLVQ      Z9, Z6, Z9
-	VPBROADCASTQ constant8<>+0(SB), Z10
+	VPBROADCASTQ constant7<>+0(SB), Z10
 	VPANDQ       Z10, Z9, Z9
-	VPBROADCASTQ constant8<>+0(SB), Z10
+	VPBROADCASTQ constant7<>+0(SB), Z10
 	VPSUBQ       Z10, Z9, Z9
 	VMOVDQU64    8192(BX)(DI*8), Z10
 	VPSRLQ       $0x20, Z10, Z10
@@ -22472,15 +24984,15 @@ loop102:
 	VPANDQ       Z9, Z10, Z9
 	VPXORQ       Z8, Z9, Z8
 	VMOVDQU64    8192(BX)(DI*8), Z9
-	VPBROADCASTQ constant7<>+0(SB), Z10
+	VPBROADCASTQ constant9<>+0(SB), Z10
 	VPANDQ       Z10, Z9, Z9
-	VPBROADCASTQ 184(AX), Z10
+	VPBROADCASTQ 200(AX), Z10
 	VPXORQ       Z10, Z9, Z9
 	XORQ         $+255, R11
 	VPSLLQ       $0x20, Z8, Z8
 	VPORQ        Z9, Z8, Z8
 	KMOVB        R11, K1
-	VMOVDQU64    constant22<>+0(SB), Z9
+	VMOVDQU64    constant21<>+0(SB), Z9
 	VPCOMPRESSQ  Z9, K1, Z9
 	POPCNTQ      R11, R10
 	VPERMQ       Z7, Z9, Z7
@@ -22657,11 +25169,11 @@ loop115:
 	MOVQ  16384(BX)(DI*8), R11
 	SHLQ  $0x10, R10
 	SHRQ  $0x30, R10
-	MOVQ  152(AX), R13
+	MOVQ  168(AX), R13
 	SUBQ  R10, R13
 	SHRQ  $0x3f, R13
 	SUBQ  $+1, R13
-	ANDQ  160(AX), R13
+	ANDQ  176(AX), R13
 	ANDQ  R11, R13
 	XORQ  R11, R13
 	XORL  R10, R10
@@ -22672,17 +25184,17 @@ loop115:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R11
 	MOVQ    R11, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R11, R12
 	LEAL    (R12), R11
-	IMULQ   200(AX), R11
+	IMULQ   216(AX), R11
 	SHRQ    $0x20, R11
 	ADDQ    $+1, R11
 	MOVQ    R11, R14
-	IMULQ   208(AX), R14
+	IMULQ   224(AX), R14
 	SHRQ    $0x20, R14
-	IMULQ   192(AX), R11
+	IMULQ   208(AX), R11
 	IMULQ   8(AX), R14
 	SUBQ    R14, R11
 	MOVQ    R11, R14
@@ -22698,7 +25210,7 @@ loop115:
 	SUBQ    8(AX), R11
 	CMPQ    R11, R14
 	CMOVQCS R11, R14
-	MOVQ    168(AX), R11
+	MOVQ    184(AX), R11
 	SHRXQ   R11, R13, R11
 	ANDQ    $+1, R11
 	SUBQ    $+1, R11
@@ -22707,7 +25219,7 @@ loop115:
 	ANDQ    R11, R15
 	XORQ    R14, R15
 	MOVL    8192(BX)(DI*8), R11
-	XORQ    184(AX), R11
+	XORQ    200(AX), R11
 	XORQ    $+1, R10
 	SHLQ    $0x20, R15
 	ORQ     R11, R15
@@ -22743,8 +25255,7 @@ done62:
 	JMP done60
 
 else59:
-	MOVQ         200(AX), CX
-	TESTQ        CX, CX
+	CMPQ         216(AX), $+0
 	JNE          else117
 	MOVQ         64(AX), CX
 	MOVQ         72(AX), DX
@@ -22757,10 +25268,10 @@ else59:
 	ANDQ         $-8, R9
 	CMPQ         DI, R9
 	JCC          skip119
-	VPBROADCASTQ constant5<>+0(SB), Z0
-	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ constant6<>+0(SB), Z0
+	VPBROADCASTQ 192(AX), Z1
 	VPBROADCASTQ 24(AX), Z2
-	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 208(AX), Z3
 	VPBROADCASTQ 8(AX), Z4
 	MOVQ         40(AX), R9
 	ANDQ         $-8, R9
@@ -22926,12 +25437,12 @@ loop131:
 	VPCMPEQQ     Z0, Z7, K1
 	KMOVB        K1, R10
 	VMOVDQU64    8192(BX)(DI*8), Z7
-	VPBROADCASTQ constant7<>+0(SB), Z9
+	VPBROADCASTQ constant9<>+0(SB), Z9
 	VPANDQ       Z9, Z7, Z7
 	VPSLLQ       $0x20, Z8, Z9
 	VPORQ        Z7, Z9, Z7
 	KMOVB        R10, K1
-	VMOVDQU64    constant22<>+0(SB), Z9
+	VMOVDQU64    constant21<>+0(SB), Z9
 	VPCOMPRESSQ  Z9, K1, Z9
 	POPCNTQ      R10, R11
 	VPERMQ       Z7, Z9, Z7
@@ -22953,15 +25464,15 @@ loop131:
 	VPSUBQ       Z4, Z8, Z9
 	VPMINUD      Z9, Z8, Z8
 	VMOVDQU64    8192(BX)(DI*8), Z9
-	VPBROADCASTQ constant7<>+0(SB), Z10
+	VPBROADCASTQ constant9<>+0(SB), Z10
 	VPANDQ       Z10, Z9, Z9
-	VPBROADCASTQ 184(AX), Z10
+	VPBROADCASTQ 200(AX), Z10
 	VPXORQ       Z10, Z9, Z9
 	XORQ         $+255, R11
 	VPSLLQ       $0x20, Z8, Z8
 	VPORQ        Z9, Z8, Z8
 	KMOVB        R11, K1
-	VMOVDQU64    constant22<>+0(SB), Z9
+	VMOVDQU64    constant21<>+0(SB), Z9
 	VPCOMPRESSQ  Z9, K1, Z9
 	POPCNTQ      R11, R10
 	VPERMQ       Z7, Z9, Z7
@@ -23141,20 +25652,20 @@ loop144:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	MOVQ    R12, R10
 	SHRQ    $0x20, R10
 	IMULQ   24(AX), R10
 	SHRQ    $0x20, R10
-	ADDQ    192(AX), R10
+	ADDQ    208(AX), R10
 	MOVQ    R10, R13
 	SUBQ    8(AX), R13
 	CMPQ    R13, R10
 	CMOVQCS R13, R10
 	MOVL    8192(BX)(DI*8), R13
-	XORQ    184(AX), R13
+	XORQ    200(AX), R13
 	XORQ    $+1, R11
 	SHLQ    $0x20, R10
 	ORQ     R13, R10
@@ -23198,10 +25709,10 @@ else117:
 	ANDQ         $-8, R9
 	CMPQ         DI, R9
 	JCC          skip146
-	VPBROADCASTQ constant5<>+0(SB), Z0
-	VPBROADCASTQ 176(AX), Z1
+	VPBROADCASTQ constant6<>+0(SB), Z0
+	VPBROADCASTQ 192(AX), Z1
 	VPBROADCASTQ 24(AX), Z2
-	VPBROADCASTQ 192(AX), Z3
+	VPBROADCASTQ 208(AX), Z3
 	VPBROADCASTQ 8(AX), Z3
 	MOVQ         40(AX), R9
 	ANDQ         $-8, R9
@@ -23367,12 +25878,12 @@ loop158:
 	VPCMPEQQ     Z0, Z6, K1
 	KMOVB        K1, R10
 	VMOVDQU64    8192(BX)(DI*8), Z6
-	VPBROADCASTQ constant7<>+0(SB), Z8
+	VPBROADCASTQ constant9<>+0(SB), Z8
 	VPANDQ       Z8, Z6, Z6
 	VPSLLQ       $0x20, Z7, Z8
 	VPORQ        Z6, Z8, Z6
 	KMOVB        R10, K1
-	VMOVDQU64    constant22<>+0(SB), Z8
+	VMOVDQU64    constant21<>+0(SB), Z8
 	VPCOMPRESSQ  Z8, K1, Z8
 	POPCNTQ      R10, R11
 	VPERMQ       Z6, Z8, Z6
@@ -23387,15 +25898,15 @@ loop158:
 	VPMULUDQ     Z1, Z6, Z7
 	VPSLLQ       $0x20, Z7, Z7
 	VPADDQ       Z6, Z7, Z6
-	VPBROADCASTQ 200(AX), Z7
+	VPBROADCASTQ 216(AX), Z7
 	VPMULUDQ     Z7, Z6, Z7
 	VPSRLQ       $0x20, Z7, Z7
-	VPBROADCASTQ constant8<>+0(SB), Z8
+	VPBROADCASTQ constant7<>+0(SB), Z8
 	VPADDQ       Z8, Z7, Z7
-	VPBROADCASTQ 208(AX), Z8
+	VPBROADCASTQ 224(AX), Z8
 	VPMULUDQ     Z8, Z7, Z8
 	VPSRLQ       $0x20, Z8, Z8
-	VPBROADCASTQ 192(AX), Z9
+	VPBROADCASTQ 208(AX), Z9
 	VPMULUDQ     Z9, Z7, Z7
 	VPBROADCASTQ 8(AX), Z9
 	VPMULUDQ     Z9, Z8, Z8
@@ -23409,15 +25920,15 @@ loop158:
 	VPSUBQ       Z3, Z7, Z8
 	VPMINUD      Z8, Z7, Z7
 	VMOVDQU64    8192(BX)(DI*8), Z8
-	VPBROADCASTQ constant7<>+0(SB), Z9
+	VPBROADCASTQ constant9<>+0(SB), Z9
 	VPANDQ       Z9, Z8, Z8
-	VPBROADCASTQ 184(AX), Z9
+	VPBROADCASTQ 200(AX), Z9
 	VPXORQ       Z9, Z8, Z8
 	XORQ         $+255, R11
 	VPSLLQ       $0x20, Z7, Z7
 	VPORQ        Z8, Z7, Z7
 	KMOVB        R11, K1
-	VMOVDQU64    constant22<>+0(SB), Z8
+	VMOVDQU64    constant21<>+0(SB), Z8
 	VPCOMPRESSQ  Z8, K1, Z8
 	POPCNTQ      R11, R10
 	VPERMQ       Z6, Z8, Z6
@@ -23597,17 +26108,17 @@ loop171:
 	// Work out the next candidates and their slots, and keep the walks that go on.
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    R10, R12
-	IMULQ   176(AX), R12
+	IMULQ   192(AX), R12
 	SHLQ    $0x20, R12
 	ADDQ    R10, R12
 	LEAL    (R12), R10
-	IMULQ   200(AX), R10
+	IMULQ   216(AX), R10
 	SHRQ    $0x20, R10
 	ADDQ    $+1, R10
 	MOVQ    R10, R13
-	IMULQ   208(AX), R13
+	IMULQ   224(AX), R13
 	SHRQ    $0x20, R13
-	IMULQ   192(AX), R10
+	IMULQ   208(AX), R10
 	IMULQ   8(AX), R13
 	SUBQ    R13, R10
 	MOVQ    R10, R13
@@ -23624,7 +26135,7 @@ loop171:
 	CMPQ    R10, R13
 	CMOVQCS R10, R13
 	MOVL    8192(BX)(DI*8), R10
-	XORQ    184(AX), R10
+	XORQ    200(AX), R10
 	XORQ    $+1, R11
 	SHLQ    $0x20, R13
 	ORQ     R10, R13
@@ -23661,36 +26172,23 @@ done2:
 	VZEROUPPER
 	RET
 
-DATA constant22<>+0(SB)/8, $0x0000000000000000
-DATA constant22<>+8(SB)/8, $0x0000000000000001
-DATA constant22<>+16(SB)/8, $0x0000000000000002
-DATA constant22<>+24(SB)/8, $0x0000000000000003
-DATA constant22<>+32(SB)/8, $0x0000000000000004
-DATA constant22<>+40(SB)/8, $0x0000000000000005
-DATA constant22<>+48(SB)/8, $0x0000000000000006
-DATA constant22<>+56(SB)/8, $0x0000000000000007
-GLOBL constant22<>(SB), RODATA|NOPTR, $64
-
 // func probeLinesAVX512(job *abi.Probe)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, CMOV, MMX+, POPCNT
 TEXT ·probeLinesAVX512(SB), $0-8
 	MOVQ         job+0(FP), AX
 	MOVQ         64(AX), CX
 	MOVQ         72(AX), DX
-	VPBROADCASTQ constant8<>+0(SB), Z0
+	VPBROADCASTQ constant7<>+0(SB), Z0
 	MOVQ         $0x0706050403020100, BX
 	VMOVQ        BX, X1
 	VPMOVZXBQ    X1, Z1
-	VPBROADCASTQ constant5<>+0(SB), Z2
+	VPBROADCASTQ constant6<>+0(SB), Z2
 	VPADDQ       Z2, Z1, Z1
 	VPANDQ       Z0, Z1, Z1
 	VPSUBQ       Z0, Z1, Z0
-	MOVQ         144(AX), BX
-	TESTQ        BX, BX
-	JNE          else1
 	MOVBLZX      137(AX), BX
 	TESTQ        BX, BX
-	JEQ          else3
+	JEQ          else1
 	MOVQ         32(AX), BX
 	MOVQ         40(AX), SI
 	MOVQ         $+0, DI
@@ -23699,18 +26197,21 @@ TEXT ·probeLinesAVX512(SB), $0-8
 	MOVQ         40(AX), R9
 	ANDQ         $-8, R9
 	CMPQ         DI, R9
-	JCC          skip5
-	VPBROADCASTQ constant5<>+0(SB), Z1
-	VPBROADCASTQ constant9<>+0(SB), Z2
+	JCC          skip3
+	VPBROADCASTQ constant6<>+0(SB), Z1
+	VPBROADCASTQ constant10<>+0(SB), Z2
 	MOVQ         $0x0706050403020100, R9
 	VMOVQ        R9, X3
 	VPMOVZXBQ    X3, Z5
-	VPBROADCASTQ constant5<>+0(SB), Z6
+	VPBROADCASTQ constant6<>+0(SB), Z6
 	VPADDQ       Z6, Z5, Z5
 	VPSLLQ       $0x03, Z5, Z5
-	VPBROADCASTQ constant10<>+0(SB), Z6
-	VPBROADCASTQ constant11<>+0(SB), Z7
-	VPBROADCASTQ constant12<>+0(SB), Z8
+	VPBROADCASTQ constant11<>+0(SB), Z6
+	VPBROADCASTQ constant12<>+0(SB), Z7
+	MOVQ         144(AX), R9
+	SHLQ         $0x20, R9
+	VMOVQ        R9, X3
+	VPBROADCASTQ X3, Z8
 	MOVQ         8(AX), R9
 	ADDQ         $+3, R9
 	ANDQ         $-4, R9
@@ -23720,14 +26221,14 @@ TEXT ·probeLinesAVX512(SB), $0-8
 	MOVQ         40(AX), R9
 	ANDQ         $-8, R9
 	CMPQ         DI, R9
-	JCC          skip6
+	JCC          skip4
 
-loop7:
+loop5:
 	MOVQ    40(AX), R9
 	ANDQ    $-8, R9
 	MOVBLZX 56(AX), R10
 	TESTQ   R10, R10
-	JEQ     skip8
+	JEQ     skip6
 	MOVQ    40(AX), R10
 	MOVQ    48(AX), R11
 	MOVQ    DI, R12
@@ -23740,9 +26241,9 @@ loop7:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip9
+	JCC     skip7
 
-loop10:
+loop8:
 	MOVL       8196(BX)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R8)(R14*1)
@@ -23795,43 +26296,43 @@ loop10:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop10
+	JCS        loop8
 
-skip9:
+skip7:
 	CMPQ R12, R10
-	JCS  skip11
+	JCS  skip9
 	CMPQ R11, R10
-	JCC  skip12
+	JCC  skip10
 
-loop13:
+loop11:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R10
-	JCS        loop13
+	JCS        loop11
 
-skip12:
+skip10:
 	// Prefetch for the next round.
 	SUBQ    R10, R11
 	SUBQ    R10, R12
 	CMPQ    SI, R12
 	CMOVQCS SI, R12
 	CMPQ    R11, R12
-	JCC     skip14
+	JCC     skip12
 
-loop15:
+loop13:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R12
-	JCS        loop15
+	JCS        loop13
 
-skip14:
+skip12:
 	ADDQ R10, R11
 
-skip11:
+skip9:
 	MOVQ    R11, 48(AX)
 	MOVQ    DI, R10
 	ADDQ    $+16, R10
@@ -23839,11 +26340,11 @@ skip11:
 	CMOVQCS R9, R10
 	MOVQ    R10, R9
 
-skip8:
+skip6:
 	CMPQ DI, R9
-	JCC  skip16
+	JCC  skip14
 
-loop17:
+loop15:
 	MOVQ         8(AX), R10
 	SUBQ         $+1, R10
 	MOVL         8196(BX)(DI*8), R11
@@ -23898,7 +26399,7 @@ loop17:
 	VPUNPCKHQDQ  Z4, Z3, Z10
 	VMOVDQU64    8192(BX)(DI*8), Z11
 	VPSRLQ       $0x20, Z11, Z11
-	VPBROADCASTQ constant13<>+0(SB), Z12
+	VPBROADCASTQ constant5<>+0(SB), Z12
 	VPORQ        Z12, Z11, Z11
 	VMOVQ        R10, X3
 	VPBROADCASTQ X3, Z12
@@ -23914,13 +26415,13 @@ loop17:
 	VPBROADCASTQ 8(AX), Z12
 	VPSUBQ       Z12, Z11, Z12
 	VPMINUD      Z12, Z11, Z11
-	VPBROADCASTQ constant14<>+0(SB), Z12
+	VPBROADCASTQ constant13<>+0(SB), Z12
 	VPMINUD      Z12, Z11, Z11
 	VPSLLQ       $0x10, Z10, Z10
 	VPSRLQ       $0x30, Z10, Z10
 	VPSUBQ       Z10, Z11, Z10
 	VPSRLQ       $0x3f, Z10, Z10
-	VPBROADCASTQ constant8<>+0(SB), Z11
+	VPBROADCASTQ constant7<>+0(SB), Z11
 	VPCMPEQQ     Z11, Z10, K1
 	KMOVB        K1, R10
 
@@ -24012,7 +26513,7 @@ loop17:
 	MOVQ        R11, R10
 	XORQ        $+255, R10
 	KMOVB       R10, K1
-	VMOVDQU64   constant22<>+0(SB), Z13
+	VMOVDQU64   constant21<>+0(SB), Z13
 	VPCOMPRESSQ Z13, K1, Z13
 	POPCNTQ     R10, R10
 	VPERMQ      Z12, Z13, Z14
@@ -24022,12 +26523,12 @@ loop17:
 	VPERMQ      Z11, Z13, Z11
 	VMOVDQU64   Z11, 16384(CX)(DX*8)
 	ADDQ        R10, DX
-	VPORQ       Z7, Z10, Z10
+	VPANDQ      Z7, Z10, Z10
 	VPADDQ      Z8, Z10, Z10
 	VPSUBQ      Z9, Z10, Z11
 	VPMINUD     Z11, Z10, Z10
 	KMOVB       R11, K1
-	VMOVDQU64   constant22<>+0(SB), Z11
+	VMOVDQU64   constant21<>+0(SB), Z11
 	VPCOMPRESSQ Z11, K1, Z11
 	POPCNTQ     R11, R10
 	VPERMQ      Z12, Z11, Z12
@@ -24037,31 +26538,31 @@ loop17:
 	ADDQ        R10, SI
 	ADDQ        $+8, DI
 	CMPQ        DI, R9
-	JCS         loop17
+	JCS         loop15
 
-skip16:
+skip14:
 	MOVQ 40(AX), R9
 	ANDQ $-8, R9
 	CMPQ DI, R9
-	JCS  loop7
+	JCS  loop5
 
-skip6:
-skip5:
+skip4:
+skip3:
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCC  skip18
+	JCC  skip16
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCC  skip19
+	JCC  skip17
 
-loop20:
+loop18:
 	MOVQ    40(AX), R9
 	ANDQ    $-1, R9
 	MOVBLZX 56(AX), R10
 	TESTQ   R10, R10
-	JEQ     skip21
+	JEQ     skip19
 	MOVQ    40(AX), R10
 	MOVQ    48(AX), R11
 	MOVQ    DI, R12
@@ -24074,9 +26575,9 @@ loop20:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip22
+	JCC     skip20
 
-loop23:
+loop21:
 	MOVL       8196(BX)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R8)(R14*1)
@@ -24129,43 +26630,43 @@ loop23:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop23
+	JCS        loop21
 
-skip22:
+skip20:
 	CMPQ R12, R10
-	JCS  skip24
+	JCS  skip22
 	CMPQ R11, R10
-	JCC  skip25
+	JCC  skip23
 
-loop26:
+loop24:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R10
-	JCS        loop26
+	JCS        loop24
 
-skip25:
+skip23:
 	// Prefetch for the next round.
 	SUBQ    R10, R11
 	SUBQ    R10, R12
 	CMPQ    SI, R12
 	CMOVQCS SI, R12
 	CMPQ    R11, R12
-	JCC     skip27
+	JCC     skip25
 
-loop28:
+loop26:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R12
-	JCS        loop28
+	JCS        loop26
 
-skip27:
+skip25:
 	ADDQ R10, R11
 
-skip24:
+skip22:
 	MOVQ    R11, 48(AX)
 	MOVQ    DI, R10
 	ADDQ    $+16, R10
@@ -24173,109 +26674,104 @@ skip24:
 	CMOVQCS R9, R10
 	MOVQ    R10, R9
 
-skip21:
+skip19:
 	CMPQ DI, R9
-	JCC  skip29
+	JCC  skip27
 
-loop30:
-	MOVQ    8(AX), R10
-	SUBQ    $+1, R10
-	MOVL    8196(BX)(DI*8), R11
-	ORQ     $+3, R11
-	CMPQ    R10, R11
-	CMOVQCS R10, R11
-	SHLQ    $0x04, R11
-	MOVQ    (R8)(R11*1), R12
-	MOVQ    8(R8)(R11*1), R11
-	MOVL    8196(BX)(DI*8), R12
-	ORQ     $+3, R12
-	CMPQ    R10, R12
-	CMOVQCS R10, R12
-	MOVQ    (BX)(DI*8), R10
-	SHRQ    $0x20, R10
-	IMULQ   8(AX), R10
-	SHRQ    $0x20, R10
+loop28:
+	MOVL    8196(BX)(DI*8), R10
+	ORQ     $+3, R10
+	MOVQ    8(AX), R11
+	SUBQ    $+1, R11
+	CMPQ    R11, R10
+	CMOVQCS R11, R10
+	MOVQ    (BX)(DI*8), R11
+	SHRQ    $0x20, R11
+	IMULQ   8(AX), R11
+	SHRQ    $0x20, R11
+	MOVQ    R10, R12
 	ADDQ    8(AX), R12
-	SUBQ    R10, R12
-	MOVQ    R12, R10
-	SUBQ    8(AX), R10
-	CMPQ    R10, R12
-	CMOVQCS R10, R12
-	MOVQ    $+65534, R10
-	CMPQ    R10, R12
-	CMOVQCS R10, R12
-	SHLQ    $0x10, R11
-	SHRQ    $0x30, R11
 	SUBQ    R11, R12
+	MOVQ    R12, R11
+	SUBQ    8(AX), R11
+	CMPQ    R11, R12
+	CMOVQCS R11, R12
+	MOVQ    $+65534, R11
+	CMPQ    R11, R12
+	CMOVQCS R11, R12
+	SHLQ    $0x04, R10
+	MOVWLZX 12(R8)(R10*1), R10
+	SUBQ    R10, R12
 	SHRQ    $0x3f, R12
-	XORL    R10, R10
-	CMPQ    R12, $+1
-	SETEQ   R10
 
 	// Compare the lines, and give each lane its stops from its own slot on.
-	MOVL         8196(BX)(DI*8), R11
-	ANDQ         $-4, R11
-	SHLQ         $0x04, R11
+	MOVL         8196(BX)(DI*8), R10
+	ANDQ         $-4, R10
+	SHLQ         $0x04, R10
 	VPBROADCASTQ (BX)(DI*8), Z1
 	VPANDQ       Z0, Z1, Z1
-	VPCMPEQQ     (R8)(R11*1), Z1, K1
-	KMOVB        K1, R11
-	MOVQ         8192(BX)(DI*8), R12
-	MOVQ         R12, R13
+	VPCMPEQQ     (R8)(R10*1), Z1, K1
+	KMOVB        K1, R10
+	MOVQ         8192(BX)(DI*8), R11
+	MOVQ         R11, R13
 	SHRQ         $0x1f, R13
 	ANDQ         $+6, R13
-	SHRXQ        R13, R11, R11
+	SHRXQ        R13, R10, R10
 	XORL         R13, R13
-	TESTQ        R11, R11
+	TESTQ        R10, R10
 	SETEQ        R13
-	ANDQ         R10, R13
+	ANDQ         R12, R13
 
 	// A walk is done if it has a stop, and otherwise goes on to the next line.
-	MOVQ    (BX)(DI*8), R10
+	MOVQ    (BX)(DI*8), R12
 	MOVQ    R13, R14
 	XORQ    $+1, R14
-	MOVQ    R10, (CX)(DX*8)
-	MOVQ    R12, 8192(CX)(DX*8)
-	MOVQ    R11, 16384(CX)(DX*8)
+	MOVQ    R12, (CX)(DX*8)
+	MOVQ    R11, 8192(CX)(DX*8)
+	MOVQ    R10, 16384(CX)(DX*8)
 	ADDQ    R14, DX
-	MOVQ    R12, R11
-	SHRQ    $0x20, R11
-	ORQ     $+3, R11
-	ADDQ    $+1, R11
-	MOVQ    $+0, R14
-	CMPQ    R11, 8(AX)
-	CMOVQCC R14, R11
-	LEAL    (R12), R12
-	SHLQ    $0x20, R11
-	ORQ     R12, R11
-	MOVQ    R10, (BX)(SI*8)
-	MOVQ    R11, 8192(BX)(SI*8)
+	MOVQ    R11, R10
+	SHRQ    $0x20, R10
+	ANDQ    $-4, R10
+	ADDQ    144(AX), R10
+	LEAL    (R11), R11
+	MOVQ    8(AX), R14
+	ADDQ    $+3, R14
+	ANDQ    $-4, R14
+	MOVQ    R10, R15
+	SUBQ    R14, R15
+	CMPQ    R15, R10
+	CMOVQCS R15, R10
+	SHLQ    $0x20, R10
+	ORQ     R11, R10
+	MOVQ    R12, (BX)(SI*8)
+	MOVQ    R10, 8192(BX)(SI*8)
 	ADDQ    R13, SI
 	ADDQ    $+1, DI
 	CMPQ    DI, R9
-	JCS     loop30
+	JCS     loop28
 
-skip29:
+skip27:
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCS  loop20
+	JCS  loop18
 
-skip19:
-skip18:
+skip17:
+skip16:
 	MOVBLZX 56(AX), CX
 	TESTQ   CX, CX
-	JEQ     skip31
+	JEQ     skip29
 	MOVQ    48(AX), CX
 	MOVQ    40(AX), BX
 	SUBQ    BX, CX
 	MOVQ    CX, 48(AX)
 
-skip31:
+skip29:
 	MOVQ SI, 40(AX)
-	JMP  done4
+	JMP  done2
 
-else3:
+else1:
 	MOVQ         32(AX), BX
 	MOVQ         40(AX), SI
 	MOVQ         $+0, DI
@@ -24284,18 +26780,21 @@ else3:
 	MOVQ         40(AX), R9
 	ANDQ         $-8, R9
 	CMPQ         DI, R9
-	JCC          skip32
-	VPBROADCASTQ constant5<>+0(SB), Z1
-	VPBROADCASTQ constant9<>+0(SB), Z2
+	JCC          skip30
+	VPBROADCASTQ constant6<>+0(SB), Z1
+	VPBROADCASTQ constant10<>+0(SB), Z2
 	MOVQ         $0x0706050403020100, R9
 	VMOVQ        R9, X3
 	VPMOVZXBQ    X3, Z3
-	VPBROADCASTQ constant5<>+0(SB), Z4
+	VPBROADCASTQ constant6<>+0(SB), Z4
 	VPADDQ       Z4, Z3, Z3
 	VPSLLQ       $0x03, Z3, Z3
-	VPBROADCASTQ constant10<>+0(SB), Z4
-	VPBROADCASTQ constant11<>+0(SB), Z5
-	VPBROADCASTQ constant12<>+0(SB), Z6
+	VPBROADCASTQ constant11<>+0(SB), Z4
+	VPBROADCASTQ constant12<>+0(SB), Z5
+	MOVQ         144(AX), R9
+	SHLQ         $0x20, R9
+	VMOVQ        R9, X6
+	VPBROADCASTQ X6, Z6
 	MOVQ         8(AX), R9
 	ADDQ         $+3, R9
 	ANDQ         $-4, R9
@@ -24305,14 +26804,14 @@ else3:
 	MOVQ         40(AX), R9
 	ANDQ         $-8, R9
 	CMPQ         DI, R9
-	JCC          skip33
+	JCC          skip31
 
-loop34:
+loop32:
 	MOVQ    40(AX), R9
 	ANDQ    $-8, R9
 	MOVBLZX 56(AX), R10
 	TESTQ   R10, R10
-	JEQ     skip35
+	JEQ     skip33
 	MOVQ    40(AX), R10
 	MOVQ    48(AX), R11
 	MOVQ    DI, R12
@@ -24325,9 +26824,9 @@ loop34:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip36
+	JCC     skip34
 
-loop37:
+loop35:
 	MOVL       8196(BX)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R8)(R14*1)
@@ -24380,43 +26879,43 @@ loop37:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop37
+	JCS        loop35
 
-skip36:
+skip34:
 	CMPQ R12, R10
-	JCS  skip38
+	JCS  skip36
 	CMPQ R11, R10
-	JCC  skip39
+	JCC  skip37
 
-loop40:
+loop38:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R10
-	JCS        loop40
+	JCS        loop38
 
-skip39:
+skip37:
 	// Prefetch for the next round.
 	SUBQ    R10, R11
 	SUBQ    R10, R12
 	CMPQ    SI, R12
 	CMOVQCS SI, R12
 	CMPQ    R11, R12
-	JCC     skip41
+	JCC     skip39
 
-loop42:
+loop40:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R12
-	JCS        loop42
+	JCS        loop40
 
-skip41:
+skip39:
 	ADDQ R10, R11
 
-skip38:
+skip36:
 	MOVQ    R11, 48(AX)
 	MOVQ    DI, R10
 	ADDQ    $+16, R10
@@ -24424,11 +26923,11 @@ skip38:
 	CMOVQCS R9, R10
 	MOVQ    R10, R9
 
-skip35:
+skip33:
 	CMPQ DI, R9
-	JCC  skip43
+	JCC  skip41
 
-loop44:
+loop42:
 	// Compare the lines, and give each lane its stops from its own slot on.
 	MOVL         8252(BX)(DI*8), R10
 	ANDQ         $-4, R10
@@ -24516,7 +27015,7 @@ loop44:
 	MOVQ        R10, R11
 	XORQ        $+255, R11
 	KMOVB       R11, K1
-	VMOVDQU64   constant22<>+0(SB), Z11
+	VMOVDQU64   constant21<>+0(SB), Z11
 	VPCOMPRESSQ Z11, K1, Z11
 	POPCNTQ     R11, R11
 	VPERMQ      Z10, Z11, Z12
@@ -24526,12 +27025,12 @@ loop44:
 	VPERMQ      Z9, Z11, Z9
 	VMOVDQU64   Z9, 16384(CX)(DX*8)
 	ADDQ        R11, DX
-	VPORQ       Z5, Z8, Z8
+	VPANDQ      Z5, Z8, Z8
 	VPADDQ      Z6, Z8, Z8
 	VPSUBQ      Z7, Z8, Z9
 	VPMINUD     Z9, Z8, Z8
 	KMOVB       R10, K1
-	VMOVDQU64   constant22<>+0(SB), Z9
+	VMOVDQU64   constant21<>+0(SB), Z9
 	VPCOMPRESSQ Z9, K1, Z9
 	POPCNTQ     R10, R10
 	VPERMQ      Z10, Z9, Z10
@@ -24541,31 +27040,31 @@ loop44:
 	ADDQ        R10, SI
 	ADDQ        $+8, DI
 	CMPQ        DI, R9
-	JCS         loop44
+	JCS         loop42
 
-skip43:
+skip41:
 	MOVQ 40(AX), R9
 	ANDQ $-8, R9
 	CMPQ DI, R9
-	JCS  loop34
+	JCS  loop32
 
-skip33:
-skip32:
+skip31:
+skip30:
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCC  skip45
+	JCC  skip43
 	MOVQ 40(AX), R9
 	ANDQ $-1, R9
 	CMPQ DI, R9
-	JCC  skip46
+	JCC  skip44
 
-loop47:
+loop45:
 	MOVQ    40(AX), R9
 	ANDQ    $-1, R9
 	MOVBLZX 56(AX), R10
 	TESTQ   R10, R10
-	JEQ     skip48
+	JEQ     skip46
 	MOVQ    40(AX), R10
 	MOVQ    48(AX), R11
 	MOVQ    DI, R12
@@ -24578,9 +27077,9 @@ loop47:
 	MOVQ    R11, R14
 	ADDQ    $+15, R14
 	CMPQ    R14, R13
-	JCC     skip49
+	JCC     skip47
 
-loop50:
+loop48:
 	MOVL       8196(BX)(R11*8), R14
 	SHLQ       $0x04, R14
 	PREFETCHT1 (R8)(R14*1)
@@ -24633,43 +27132,43 @@ loop50:
 	MOVQ       R11, R14
 	ADDQ       $+15, R14
 	CMPQ       R14, R13
-	JCS        loop50
+	JCS        loop48
 
-skip49:
+skip47:
 	CMPQ R12, R10
-	JCS  skip51
+	JCS  skip49
 	CMPQ R11, R10
-	JCC  skip52
+	JCC  skip50
 
-loop53:
+loop51:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R10
-	JCS        loop53
+	JCS        loop51
 
-skip52:
+skip50:
 	// Prefetch for the next round.
 	SUBQ    R10, R11
 	SUBQ    R10, R12
 	CMPQ    SI, R12
 	CMOVQCS SI, R12
 	CMPQ    R11, R12
-	JCC     skip54
+	JCC     skip52
 
-loop55:
+loop53:
 	MOVL       8196(BX)(R11*8), R13
 	SHLQ       $0x04, R13
 	PREFETCHT1 (R8)(R13*1)
 	ADDQ       $+1, R11
 	CMPQ       R11, R12
-	JCS        loop55
+	JCS        loop53
 
-skip54:
+skip52:
 	ADDQ R10, R11
 
-skip51:
+skip49:
 	MOVQ    R11, 48(AX)
 	MOVQ    DI, R10
 	ADDQ    $+16, R10
@@ -24677,11 +27176,11 @@ skip51:
 	CMOVQCS R9, R10
 	MOVQ    R10, R9
 
-skip48:
+skip46:
 	CMPQ DI, R9
-	JCC  skip56
+	JCC  skip54
 
-loop57:
+loop55:
 	// Compare the lines, and give each lane its stops from its own slot on.
 	MOVL         8196(BX)(DI*8), R10
 	ANDQ         $-4, R10
@@ -24709,12 +27208,16 @@ loop57:
 	ADDQ    R14, DX
 	MOVQ    R11, R10
 	SHRQ    $0x20, R10
-	ORQ     $+3, R10
-	ADDQ    $+1, R10
-	MOVQ    $+0, R14
-	CMPQ    R10, 8(AX)
-	CMOVQCC R14, R10
+	ANDQ    $-4, R10
+	ADDQ    144(AX), R10
 	LEAL    (R11), R11
+	MOVQ    8(AX), R14
+	ADDQ    $+3, R14
+	ANDQ    $-4, R14
+	MOVQ    R10, R15
+	SUBQ    R14, R15
+	CMPQ    R15, R10
+	CMOVQCS R15, R10
 	SHLQ    $0x20, R10
 	ORQ     R11, R10
 	MOVQ    R13, (BX)(SI*8)
@@ -24722,262 +27225,349 @@ loop57:
 	ADDQ    R12, SI
 	ADDQ    $+1, DI
 	CMPQ    DI, R9
-	JCS     loop57
+	JCS     loop55
+
+skip54:
+	MOVQ 40(AX), R9
+	ANDQ $-1, R9
+	CMPQ DI, R9
+	JCS  loop45
+
+skip44:
+skip43:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip56
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
 
 skip56:
-	MOVQ 40(AX), R9
-	ANDQ $-1, R9
-	CMPQ DI, R9
-	JCS  loop47
-
-skip46:
-skip45:
-	MOVBLZX 56(AX), CX
-	TESTQ   CX, CX
-	JEQ     skip58
-	MOVQ    48(AX), CX
-	MOVQ    40(AX), BX
-	SUBQ    BX, CX
-	MOVQ    CX, 48(AX)
-
-skip58:
-	MOVQ SI, 40(AX)
-
-done4:
-	JMP done2
-
-else1:
-	MOVQ 32(AX), BX
-	MOVQ 40(AX), SI
-	MOVQ $+0, DI
-	MOVQ (AX), R8
-	MOVQ $+0, SI
-	MOVQ 40(AX), R9
-	ANDQ $-1, R9
-	CMPQ DI, R9
-	JCC  skip59
-	MOVQ 40(AX), R9
-	ANDQ $-1, R9
-	CMPQ DI, R9
-	JCC  skip60
-
-loop61:
-	MOVQ    40(AX), R9
-	ANDQ    $-1, R9
-	MOVBLZX 56(AX), R10
-	TESTQ   R10, R10
-	JEQ     skip62
-	MOVQ    40(AX), R10
-	MOVQ    48(AX), R11
-	MOVQ    DI, R12
-	ADDQ    $+96, R12
-
-	// Prefetch for this round, in whole bursts while there are any.
-	MOVQ    R12, R13
-	CMPQ    R10, R13
-	CMOVQCS R10, R13
-	MOVQ    R11, R14
-	ADDQ    $+15, R14
-	CMPQ    R14, R13
-	JCC     skip63
-
-loop64:
-	MOVL       8196(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8204(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8212(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8220(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8228(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8236(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8244(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8252(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8260(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8268(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8276(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8284(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8292(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8300(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8308(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	MOVL       8316(BX)(R11*8), R14
-	SHLQ       $0x04, R14
-	PREFETCHT1 (R8)(R14*1)
-	ADDQ       $+16, R11
-	MOVQ       R11, R14
-	ADDQ       $+15, R14
-	CMPQ       R14, R13
-	JCS        loop64
-
-skip63:
-	CMPQ R12, R10
-	JCS  skip65
-	CMPQ R11, R10
-	JCC  skip66
-
-loop67:
-	MOVL       8196(BX)(R11*8), R13
-	SHLQ       $0x04, R13
-	PREFETCHT1 (R8)(R13*1)
-	ADDQ       $+1, R11
-	CMPQ       R11, R10
-	JCS        loop67
-
-skip66:
-	// Prefetch for the next round.
-	SUBQ    R10, R11
-	SUBQ    R10, R12
-	CMPQ    SI, R12
-	CMOVQCS SI, R12
-	CMPQ    R11, R12
-	JCC     skip68
-
-loop69:
-	MOVL       8196(BX)(R11*8), R13
-	SHLQ       $0x04, R13
-	PREFETCHT1 (R8)(R13*1)
-	ADDQ       $+1, R11
-	CMPQ       R11, R12
-	JCS        loop69
-
-skip68:
-	ADDQ R10, R11
-
-skip65:
-	MOVQ    R11, 48(AX)
-	MOVQ    DI, R10
-	ADDQ    $+16, R10
-	CMPQ    R9, R10
-	CMOVQCS R9, R10
-	MOVQ    R10, R9
-
-skip62:
-	CMPQ DI, R9
-	JCC  skip70
-
-loop71:
-	// Compare line after line, until one has a stop.
-	MOVL         8196(BX)(DI*8), R10
-	MOVQ         R10, R11
-	ANDQ         $-4, R11
-	SHLQ         $0x04, R11
-	ADDQ         R8, R11
-	MOVQ         144(AX), R12
-	SHLQ         $0x02, R12
-	ADDQ         R10, R12
-	MOVQ         8(AX), R13
-	SUBQ         $+1, R13
-	CMPQ         R13, R12
-	CMOVQCS      R13, R12
-	ANDQ         $-4, R12
-	SHLQ         $0x04, R12
-	ADDQ         R8, R12
-	VPBROADCASTQ (BX)(DI*8), Z1
-	VPANDQ       Z0, Z1, Z1
-	VPCMPEQQ     (R11), Z1, K1
-	KMOVB        K1, R13
-	MOVQ         R10, R14
-	ANDQ         $+3, R14
-	SHLQ         $0x01, R14
-	SHRXQ        R14, R13, R13
-	TESTQ        R13, R13
-	JNE          skip73
-
-loop74:
-	CMPQ         R11, R12
-	JEQ          gaveUp72
-	ADDQ         $+64, R11
-	VPBROADCASTQ (BX)(DI*8), Z1
-	VPANDQ       Z0, Z1, Z1
-	VPCMPEQQ     (R11), Z1, K1
-	KMOVB        K1, R13
-	TESTQ        R13, R13
-	JEQ          loop74
-
-skip73:
-gaveUp72:
-	SUBQ    R8, R11
-	SHRQ    $0x04, R11
-	CMPQ    R10, R11
-	CMOVQCS R11, R10
-	XORL    R11, R11
-	TESTQ   R13, R13
-	SETEQ   R11
-	MOVL    8192(BX)(DI*8), R12
-	SHLQ    $0x20, R10
-	ORQ     R12, R10
-	MOVQ    R11, R12
-	XORQ    $+1, R12
-	MOVQ    (BX)(DI*8), R14
-	MOVQ    R14, (CX)(DX*8)
-	MOVQ    R10, 8192(CX)(DX*8)
-	MOVQ    R13, 16384(CX)(DX*8)
-	ADDQ    R12, DX
-	MOVQ    (BX)(DI*8), R12
-	MOVQ    R10, R13
-	SHRQ    $0x20, R13
-	ORQ     $+3, R13
-	ADDQ    $+1, R13
-	MOVQ    $+0, R14
-	CMPQ    R13, 8(AX)
-	CMOVQCC R14, R13
-	LEAL    (R10), R10
-	SHLQ    $0x20, R13
-	ORQ     R10, R13
-	MOVQ    R12, (BX)(SI*8)
-	MOVQ    R13, 8192(BX)(SI*8)
-	ADDQ    R11, SI
-	ADDQ    $+1, DI
-	CMPQ    DI, R9
-	JCS     loop71
-
-skip70:
-	MOVQ 40(AX), R9
-	ANDQ $-1, R9
-	CMPQ DI, R9
-	JCS  loop61
-
-skip60:
-skip59:
-	MOVBLZX 56(AX), CX
-	TESTQ   CX, CX
-	JEQ     skip75
-	MOVQ    48(AX), CX
-	MOVQ    40(AX), BX
-	SUBQ    BX, CX
-	MOVQ    CX, 48(AX)
-
-skip75:
 	MOVQ SI, 40(AX)
 
 done2:
+	MOVQ DX, 72(AX)
+	VZEROUPPER
+	RET
+
+// func probeRunsAVX512(job *abi.Probe)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
+TEXT ·probeRunsAVX512(SB), $8-8
+	MOVQ         job+0(FP), AX
+	MOVQ         64(AX), CX
+	MOVQ         72(AX), DX
+	VPBROADCASTQ constant7<>+0(SB), Z0
+	MOVQ         $0x0706050403020100, BX
+	VMOVQ        BX, X1
+	VPMOVZXBQ    X1, Z1
+	VPBROADCASTQ constant6<>+0(SB), Z2
+	VPADDQ       Z2, Z1, Z1
+	VPANDQ       Z0, Z1, Z1
+	VPSUBQ       Z0, Z1, Z0
+	MOVQ         144(AX), BX
+	SHLQ         $0x04, BX
+	MOVQ         32(AX), SI
+	MOVQ         40(AX), DI
+	MOVQ         $+0, R8
+	MOVQ         (AX), R9
+	MOVQ         $+0, DI
+	MOVQ         40(AX), R10
+	ANDQ         $-1, R10
+	CMPQ         R8, R10
+	JCC          skip1
+	MOVQ         40(AX), R10
+	ANDQ         $-1, R10
+	CMPQ         R8, R10
+	JCC          skip2
+
+loop3:
+	MOVQ    40(AX), R10
+	ANDQ    $-1, R10
+	MOVBLZX 56(AX), R11
+	TESTQ   R11, R11
+	JEQ     skip4
+	MOVQ    40(AX), R11
+	MOVQ    48(AX), R12
+	MOVQ    R8, R13
+	ADDQ    $+96, R13
+
+	// Prefetch for this round, in whole bursts while there are any.
+	MOVQ    R13, R14
+	CMPQ    R11, R14
+	CMOVQCS R11, R14
+	MOVQ    R12, R15
+	ADDQ    $+15, R15
+	CMPQ    R15, R14
+	JCC     skip5
+
+loop6:
+	MOVL       8196(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8204(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8212(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8220(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8228(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8236(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8244(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8252(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8260(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8268(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8276(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8284(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8292(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8300(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8308(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	MOVL       8316(SI)(R12*8), R15
+	SHLQ       $0x04, R15
+	PREFETCHT1 (R9)(R15*1)
+	ADDQ       $+16, R12
+	MOVQ       R12, R15
+	ADDQ       $+15, R15
+	CMPQ       R15, R14
+	JCS        loop6
+
+skip5:
+	CMPQ R13, R11
+	JCS  skip7
+	CMPQ R12, R11
+	JCC  skip8
+
+loop9:
+	MOVL       8196(SI)(R12*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	ADDQ       $+1, R12
+	CMPQ       R12, R11
+	JCS        loop9
+
+skip8:
+	// Prefetch for the next round.
+	SUBQ    R11, R12
+	SUBQ    R11, R13
+	CMPQ    DI, R13
+	CMOVQCS DI, R13
+	CMPQ    R12, R13
+	JCC     skip10
+
+loop11:
+	MOVL       8196(SI)(R12*8), R14
+	SHLQ       $0x04, R14
+	PREFETCHT1 (R9)(R14*1)
+	ADDQ       $+1, R12
+	CMPQ       R12, R13
+	JCS        loop11
+
+skip10:
+	ADDQ R11, R12
+
+skip7:
+	MOVQ    R12, 48(AX)
+	MOVQ    R8, R11
+	ADDQ    $+16, R11
+	CMPQ    R10, R11
+	CMOVQCS R10, R11
+	MOVQ    R11, R10
+
+skip4:
+	CMPQ R8, R10
+	JCC  skip12
+
+loop13:
+	// Compare line after line, until one has a stop.
+	MOVL         8196(SI)(R8*8), R11
+	MOVQ         R11, R12
+	ANDQ         $-4, R12
+	SHLQ         $0x04, R12
+	ADDQ         R9, R12
+	VPBROADCASTQ (SI)(R8*8), Z1
+	VPANDQ       Z0, Z1, Z1
+	VPCMPEQQ     (R12), Z1, K1
+	KMOVB        K1, R13
+	ANDQ         $+3, R11
+	SHLQ         $0x01, R11
+	SHRXQ        R11, R13, R11
+	MOVQ         8(AX), R13
+	SHLQ         $0x04, R13
+	ADDQ         R9, R13
+	MOVQ         BX, R14
+	IMULQ        152(AX), R14
+	ADDQ         R12, R14
+	CMPQ         R13, R14
+	CMOVQCS      R13, R14
+	SUBQ         BX, R14
+	TESTQ        R11, R11
+	JNE          skip14
+	MOVQ         (SI)(R8*8), R13
+	CMPQ         R12, R14
+	JCC          skip17
+
+loop18:
+	ADDQ         BX, R12
+	VPBROADCASTQ (SI)(R8*8), Z1
+	VPANDQ       Z0, Z1, Z1
+	VPCMPEQQ     (R12), Z1, K1
+	KMOVB        K1, R13
+	TESTQ        R13, R13
+	JNE          found15
+	CMPQ         R12, R14
+	JCS          loop18
+
+skip17:
+	JMP gaveUp16
+
+found15:
+	VPBROADCASTQ (SI)(R8*8), Z1
+	VPANDQ       Z0, Z1, Z1
+	VPCMPEQQ     (R12), Z1, K1
+	KMOVB        K1, R11
+
+gaveUp16:
+skip14:
+	MOVL    8196(SI)(R8*8), R13
+	SUBQ    R9, R12
+	SHRQ    $0x04, R12
+	CMPQ    R13, R12
+	CMOVQCS R12, R13
+	XORL    R12, R12
+	TESTQ   R11, R11
+	SETEQ   R12
+	MOVBLZX 137(AX), R14
+	TESTQ   R14, R14
+	JEQ     skip19
+	MOVQ    R13, R14
+	ORQ     $+3, R14
+	MOVQ    8(AX), R15
+	SUBQ    $+1, R15
+	CMPQ    R15, R14
+	CMOVQCS R15, R14
+	MOVQ    (SI)(R8*8), R15
+	SHRQ    $0x20, R15
+	IMULQ   8(AX), R15
+	SHRQ    $0x20, R15
+	MOVQ    R14, BP
+	ADDQ    8(AX), BP
+	SUBQ    R15, BP
+	MOVQ    BP, R15
+	SUBQ    8(AX), R15
+	CMPQ    R15, BP
+	CMOVQCS R15, BP
+	MOVQ    $+65534, R15
+	CMPQ    R15, BP
+	CMOVQCS R15, BP
+	SHLQ    $0x04, R14
+	MOVWLZX 12(R9)(R14*1), R14
+	SUBQ    R14, BP
+	SHRQ    $0x3f, BP
+	ANDQ    R12, BP
+	MOVQ    BP, R12
+
+skip19:
+	MOVL  8192(SI)(R8*8), R14
+	SHLQ  $0x20, R13
+	ORQ   R14, R13
+	TESTQ R12, R12
+	JNE   else20
+	MOVQ  (SI)(R8*8), R12
+	MOVQ  R12, (CX)(DX*8)
+	MOVQ  R13, 8192(CX)(DX*8)
+	MOVQ  R11, 16384(CX)(DX*8)
+	ADDQ  $+1, DX
+	JMP   done21
+
+else20:
+	MOVQ    R13, R11
+	SHRQ    $0x20, R11
+	ANDQ    $-4, R11
+	ADDQ    144(AX), R11
+	LEAL    (R13), R12
+	MOVQ    8(AX), R13
+	ADDQ    $+3, R13
+	ANDQ    $-4, R13
+	MOVQ    R11, R14
+	SUBQ    R13, R14
+	CMPQ    R14, R11
+	CMOVQCS R14, R11
+	SHLQ    $0x20, R11
+	ORQ     R12, R11
+	MOVQ    (SI)(R8*8), R12
+	MOVQ    R12, (SI)(DI*8)
+	MOVQ    R11, 8192(SI)(DI*8)
+	ADDQ    $+1, DI
+	MOVBLZX 56(AX), R12
+	TESTQ   R12, R12
+	JEQ     skip22
+
+	// Prefetch the lines of its next visit.
+	SHRQ  $0x20, R11
+	SHLQ  $0x04, R11
+	ADDQ  R9, R11
+	MOVQ  BX, R12
+	IMULQ 160(AX), R12
+	ADDQ  R11, R12
+	CMPQ  R11, R12
+	JCC   skip23
+
+loop24:
+	PREFETCHT1 (R11)
+	ADDQ       BX, R11
+	CMPQ       R11, R12
+	JCS        loop24
+
+skip23:
+skip22:
+done21:
+	ADDQ $+1, R8
+	CMPQ R8, R10
+	JCS  loop13
+
+skip12:
+	MOVQ 40(AX), R10
+	ANDQ $-1, R10
+	CMPQ R8, R10
+	JCS  loop3
+
+skip2:
+skip1:
+	MOVBLZX 56(AX), CX
+	TESTQ   CX, CX
+	JEQ     skip25
+	MOVQ    48(AX), CX
+	MOVQ    40(AX), BX
+	SUBQ    BX, CX
+	MOVQ    CX, 48(AX)
+
+skip25:
+	MOVQ DI, 40(AX)
 	MOVQ DX, 72(AX)
 	VZEROUPPER
 	RET
@@ -24995,18 +27585,18 @@ TEXT ·getBatchAVX512(SB), $23808-8
 	TESTQ        SI, SI
 	JNE          else1
 	VPBROADCASTQ 8(AX), Z1
-	VPBROADCASTQ constant20<>+0(SB), Z2
+	VPBROADCASTQ constant19<>+0(SB), Z2
 	VPBROADCASTQ 16(AX), Z3
 	VPBROADCASTQ 24(AX), Z4
-	VPBROADCASTQ constant8<>+0(SB), Z5
+	VPBROADCASTQ constant7<>+0(SB), Z5
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant15<>+0(SB), Z6
-	VPBROADCASTQ constant16<>+0(SB), Z7
+	VPBROADCASTQ constant14<>+0(SB), Z6
+	VPBROADCASTQ constant15<>+0(SB), Z7
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VMOVQ        DI, X8
 	VPBROADCASTQ X8, Z8
-	VPBROADCASTQ constant17<>+0(SB), Z9
+	VPBROADCASTQ constant16<>+0(SB), Z9
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+88, R8
@@ -25213,17 +27803,17 @@ skip3:
 
 else1:
 	VPBROADCASTQ 8(AX), Z1
-	VPBROADCASTQ constant20<>+0(SB), Z2
+	VPBROADCASTQ constant19<>+0(SB), Z2
 	VPBROADCASTQ 16(AX), Z3
 	VPBROADCASTQ 24(AX), Z4
-	VPBROADCASTQ constant8<>+0(SB), Z5
+	VPBROADCASTQ constant7<>+0(SB), Z5
 	MOVQ         104(AX), SI
-	VPBROADCASTQ constant15<>+0(SB), Z6
-	VPBROADCASTQ constant16<>+0(SB), Z7
+	VPBROADCASTQ constant14<>+0(SB), Z6
+	VPBROADCASTQ constant15<>+0(SB), Z7
 	MOVQ         24(AX), DI
 	ADDQ         $+7, DI
 	VPBROADCASTQ 48(AX), Z8
-	VPBROADCASTQ constant13<>+0(SB), Z9
+	VPBROADCASTQ constant5<>+0(SB), Z9
 	MOVQ         $+0, DI
 	MOVQ         112(AX), R8
 	ADDQ         $+88, R8
@@ -25600,7 +28190,7 @@ TEXT ·putBatchAVX512(SB), $24128-8
 	ANDQ         $-64, CX
 	VPBROADCASTQ (AX), Z0
 	VPBROADCASTQ (AX), Y1
-	VPBROADCASTQ constant5<>+0(SB), Y2
+	VPBROADCASTQ constant6<>+0(SB), Y2
 	MOVQ         $-1, DX
 	VMOVDQU64    Y2, (CX)
 	VMOVDQU64    Y2, 32(CX)
@@ -25630,18 +28220,18 @@ TEXT ·putBatchAVX512(SB), $24128-8
 	TESTQ        DX, DX
 	JNE          else1
 	VPBROADCASTQ 8(AX), Z3
-	VPBROADCASTQ constant20<>+0(SB), Z4
+	VPBROADCASTQ constant19<>+0(SB), Z4
 	VPBROADCASTQ 16(AX), Z5
 	VPBROADCASTQ 24(AX), Z6
-	VPBROADCASTQ constant8<>+0(SB), Z7
+	VPBROADCASTQ constant7<>+0(SB), Z7
 	MOVQ         128(AX), DX
-	VPBROADCASTQ constant15<>+0(SB), Z8
-	VPBROADCASTQ constant16<>+0(SB), Z9
+	VPBROADCASTQ constant14<>+0(SB), Z8
+	VPBROADCASTQ constant15<>+0(SB), Z9
 	MOVQ         24(AX), BX
 	ADDQ         $+7, BX
 	VMOVQ        BX, X10
 	VPBROADCASTQ X10, Z10
-	VPBROADCASTQ constant17<>+0(SB), Z11
+	VPBROADCASTQ constant16<>+0(SB), Z11
 	MOVQ         $+0, BX
 	MOVQ         136(AX), SI
 	ADDQ         $+88, SI
@@ -26008,17 +28598,17 @@ skip3:
 
 else1:
 	VPBROADCASTQ 8(AX), Z3
-	VPBROADCASTQ constant20<>+0(SB), Z4
+	VPBROADCASTQ constant19<>+0(SB), Z4
 	VPBROADCASTQ 16(AX), Z5
 	VPBROADCASTQ 24(AX), Z6
-	VPBROADCASTQ constant8<>+0(SB), Z7
+	VPBROADCASTQ constant7<>+0(SB), Z7
 	MOVQ         128(AX), DX
-	VPBROADCASTQ constant15<>+0(SB), Z8
-	VPBROADCASTQ constant16<>+0(SB), Z9
+	VPBROADCASTQ constant14<>+0(SB), Z8
+	VPBROADCASTQ constant15<>+0(SB), Z9
 	MOVQ         24(AX), BX
 	ADDQ         $+7, BX
 	VPBROADCASTQ 48(AX), Z10
-	VPBROADCASTQ constant13<>+0(SB), Z11
+	VPBROADCASTQ constant5<>+0(SB), Z11
 	MOVQ         $+0, BX
 	MOVQ         136(AX), SI
 	ADDQ         $+88, SI
@@ -26702,7 +29292,7 @@ TEXT ·addBatchAVX512(SB), $24128-8
 	ANDQ         $-64, CX
 	VPBROADCASTQ (AX), Z0
 	VPBROADCASTQ (AX), Y1
-	VPBROADCASTQ constant5<>+0(SB), Y2
+	VPBROADCASTQ constant6<>+0(SB), Y2
 	MOVQ         $-1, DX
 	VMOVDQU64    Y2, (CX)
 	VMOVDQU64    Y2, 32(CX)
@@ -26732,18 +29322,18 @@ TEXT ·addBatchAVX512(SB), $24128-8
 	TESTQ        DX, DX
 	JNE          else1
 	VPBROADCASTQ 8(AX), Z3
-	VPBROADCASTQ constant20<>+0(SB), Z4
+	VPBROADCASTQ constant19<>+0(SB), Z4
 	VPBROADCASTQ 16(AX), Z5
 	VPBROADCASTQ 24(AX), Z6
-	VPBROADCASTQ constant8<>+0(SB), Z7
+	VPBROADCASTQ constant7<>+0(SB), Z7
 	MOVQ         128(AX), DX
-	VPBROADCASTQ constant15<>+0(SB), Z8
-	VPBROADCASTQ constant16<>+0(SB), Z9
+	VPBROADCASTQ constant14<>+0(SB), Z8
+	VPBROADCASTQ constant15<>+0(SB), Z9
 	MOVQ         24(AX), BX
 	ADDQ         $+7, BX
 	VMOVQ        BX, X10
 	VPBROADCASTQ X10, Z10
-	VPBROADCASTQ constant17<>+0(SB), Z11
+	VPBROADCASTQ constant16<>+0(SB), Z11
 	MOVQ         $+0, BX
 	MOVQ         136(AX), SI
 	ADDQ         $+88, SI
@@ -27158,17 +29748,17 @@ skip3:
 
 else1:
 	VPBROADCASTQ 8(AX), Z3
-	VPBROADCASTQ constant20<>+0(SB), Z4
+	VPBROADCASTQ constant19<>+0(SB), Z4
 	VPBROADCASTQ 16(AX), Z5
 	VPBROADCASTQ 24(AX), Z6
-	VPBROADCASTQ constant8<>+0(SB), Z7
+	VPBROADCASTQ constant7<>+0(SB), Z7
 	MOVQ         128(AX), DX
-	VPBROADCASTQ constant15<>+0(SB), Z8
-	VPBROADCASTQ constant16<>+0(SB), Z9
+	VPBROADCASTQ constant14<>+0(SB), Z8
+	VPBROADCASTQ constant15<>+0(SB), Z9
 	MOVQ         24(AX), BX
 	ADDQ         $+7, BX
 	VPBROADCASTQ 48(AX), Z10
-	VPBROADCASTQ constant13<>+0(SB), Z11
+	VPBROADCASTQ constant5<>+0(SB), Z11
 	MOVQ         $+0, BX
 	MOVQ         136(AX), SI
 	ADDQ         $+88, SI
@@ -27906,7 +30496,7 @@ TEXT ·deleteBatchAVX512(SB), $24128-8
 	ANDQ         $-64, CX
 	VPBROADCASTQ (AX), Z0
 	VPBROADCASTQ (AX), Y1
-	VPBROADCASTQ constant5<>+0(SB), Y2
+	VPBROADCASTQ constant6<>+0(SB), Y2
 	MOVQ         $-1, DX
 	VMOVDQU64    Y2, (CX)
 	VMOVDQU64    Y2, 32(CX)
@@ -27926,18 +30516,18 @@ TEXT ·deleteBatchAVX512(SB), $24128-8
 	MOVQ         DX, 208(CX)
 	MOVQ         DX, 248(CX)
 	VPBROADCASTQ 8(AX), Z2
-	VPBROADCASTQ constant20<>+0(SB), Z3
+	VPBROADCASTQ constant19<>+0(SB), Z3
 	VPBROADCASTQ 16(AX), Z4
 	VPBROADCASTQ 24(AX), Z5
-	VPBROADCASTQ constant8<>+0(SB), Z6
+	VPBROADCASTQ constant7<>+0(SB), Z6
 	MOVQ         128(AX), DX
-	VPBROADCASTQ constant15<>+0(SB), Z7
-	VPBROADCASTQ constant16<>+0(SB), Z8
+	VPBROADCASTQ constant14<>+0(SB), Z7
+	VPBROADCASTQ constant15<>+0(SB), Z8
 	MOVQ         24(AX), BX
 	ADDQ         $+7, BX
 	VMOVQ        BX, X9
 	VPBROADCASTQ X9, Z9
-	VPBROADCASTQ constant17<>+0(SB), Z10
+	VPBROADCASTQ constant16<>+0(SB), Z10
 	MOVQ         $+0, BX
 	MOVQ         136(AX), SI
 	ADDQ         $+88, SI
@@ -28472,7 +31062,7 @@ TEXT ·fillAVX512(SB), $384-8
 	LEAQ         63(SP), CX
 	ANDQ         $-64, CX
 	VPBROADCASTQ 56(AX), Y0
-	VPBROADCASTQ constant5<>+0(SB), Y1
+	VPBROADCASTQ constant6<>+0(SB), Y1
 	MOVQ         $-1, DX
 	VMOVDQU64    Y1, (CX)
 	VMOVDQU64    Y1, 32(CX)
@@ -28496,7 +31086,7 @@ TEXT ·fillAVX512(SB), $384-8
 	MOVQ         24(AX), BX
 	ADDQ         BX, DX
 	MOVQ         BX, SI
-	VPBROADCASTQ constant8<>+0(SB), Y1
+	VPBROADCASTQ constant7<>+0(SB), Y1
 	CMPQ         BX, DX
 	JCC          skip1
 
@@ -28586,12 +31176,12 @@ TEXT ·matchLinesAVX512(SB), $18688-8
 	MOVQ         80(AX), DX
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
-	VPBROADCASTQ constant18<>+0(SB), Z0
+	VPBROADCASTQ constant17<>+0(SB), Z0
 	MOVQ         32(AX), SI
 	MOVQ         $+0, DI
 	VPBROADCASTQ 24(AX), Z1
-	VPBROADCASTQ constant20<>+0(SB), Z2
-	VPBROADCASTQ constant5<>+0(SB), Z3
+	VPBROADCASTQ constant19<>+0(SB), Z2
+	VPBROADCASTQ constant6<>+0(SB), Z3
 	VPBROADCASTQ (AX), Z4
 	VPBROADCASTQ 8(AX), Z5
 	MOVQ         $+0, R8
@@ -28876,10 +31466,10 @@ TEXT ·swissStartAVX512(SB), $0-8
 	MOVQ         72(AX), SI
 	ANDQ         $-8, SI
 	VPBROADCASTQ 48(AX), Z0
-	VPBROADCASTQ constant20<>+0(SB), Z1
+	VPBROADCASTQ constant19<>+0(SB), Z1
 	VPBROADCASTQ 56(AX), Z2
 	VPBROADCASTQ constant2<>+0(SB), Z3
-	VPBROADCASTQ constant19<>+0(SB), Z4
+	VPBROADCASTQ constant18<>+0(SB), Z4
 	MOVQ         BX, DI
 	ADDQ         $+8388608, DI
 	MOVQ         $0x0706050403020100, R8
@@ -28888,7 +31478,7 @@ TEXT ·swissStartAVX512(SB), $0-8
 	VMOVQ        DI, X6
 	VPBROADCASTQ X6, Z6
 	VPADDQ       Z6, Z5, Z5
-	VPBROADCASTQ constant21<>+0(SB), Z6
+	VPBROADCASTQ constant20<>+0(SB), Z6
 	CMPQ         BX, SI
 	JCC          skip1
 

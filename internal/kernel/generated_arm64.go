@@ -48,6 +48,27 @@ func shapeTaggedScalar(job *abi.Shape)
 //go:noescape
 func shapeTaggedNEON(job *abi.Shape)
 
+func runStartHinted(k id, job *abi.Shape) {
+	switch k {
+	case scalar:
+		startHintedScalar(job)
+	case neon:
+		startHintedNEON(job)
+	default:
+		startHinted(job)
+	}
+}
+
+// startHintedScalar must equal startHinted.
+//
+//go:noescape
+func startHintedScalar(job *abi.Shape)
+
+// startHintedNEON must equal startHinted.
+//
+//go:noescape
+func startHintedNEON(job *abi.Shape)
+
 func runPrefetch(k id, job *abi.Prefetch) {
 	switch k {
 	case scalar:
@@ -69,7 +90,7 @@ func runProbeHomes(k id, job *abi.Probe) {
 	case scalar:
 		probeHomesScalar(job)
 	case neon:
-		probeHomesScalar(job)
+		probeHomesNEON(job)
 	default:
 		probeHomes(job)
 	}
@@ -79,6 +100,11 @@ func runProbeHomes(k id, job *abi.Probe) {
 //
 //go:noescape
 func probeHomesScalar(job *abi.Probe)
+
+// probeHomesNEON must equal probeHomes.
+//
+//go:noescape
+func probeHomesNEON(job *abi.Probe)
 
 func runProbeSlots(k id, job *abi.Probe) {
 	switch k {
@@ -121,6 +147,27 @@ func probeLinesScalar(job *abi.Probe)
 //
 //go:noescape
 func probeLinesNEON(job *abi.Probe)
+
+func runProbeRuns(k id, job *abi.Probe) {
+	switch k {
+	case scalar:
+		probeRunsScalar(job)
+	case neon:
+		probeRunsNEON(job)
+	default:
+		probeRuns(job)
+	}
+}
+
+// probeRunsScalar must equal probeRuns.
+//
+//go:noescape
+func probeRunsScalar(job *abi.Probe)
+
+// probeRunsNEON must equal probeRuns.
+//
+//go:noescape
+func probeRunsNEON(job *abi.Probe)
 
 func runProbeStops(k id, job *abi.Probe) {
 	switch k {

@@ -20,6 +20,13 @@ func runShapeTagged(k id, job *abi.Shape) {
 	}
 }
 
+func runStartHinted(k id, job *abi.Shape) {
+	switch k {
+	default:
+		startHinted(job)
+	}
+}
+
 func runPrefetch(k id, job *abi.Prefetch) {
 	switch k {
 	default:
@@ -45,6 +52,13 @@ func runProbeLines(k id, job *abi.Probe) {
 	switch k {
 	default:
 		probeLines(job)
+	}
+}
+
+func runProbeRuns(k id, job *abi.Probe) {
+	switch k {
+	default:
+		probeRuns(job)
 	}
 }
 

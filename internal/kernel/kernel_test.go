@@ -92,6 +92,15 @@ func TestShapeTagged(t *testing.T) {
 	})
 }
 
+func TestStartHinted(t *testing.T) {
+	forEachTrial(t, func(t trial) {
+		got, want := t.shapeJobs(1)
+		t.kernel.StartHinted(&got)
+		startHinted(&want)
+		t.mustEqual(got, want)
+	})
+}
+
 func TestReferenceIsMix(t *testing.T) {
 	mix, _ := shape.NewMix(shape.MaxK, 9)
 	job := abi.Shape{

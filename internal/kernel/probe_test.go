@@ -47,6 +47,7 @@ func (t trial) probeJob() abi.Probe {
 		Rows:     make([]uint32, t.n), Found: make([]bool, t.n),
 		Done: abi.Waiting{Queue: new(abi.Queue), Len: uint64(min(3, abi.MaxShapeKeys-t.n))}, Round: t.round(uint64(size)),
 	}
+	job.Step = abi.SlotsPerLine
 	for i, index := range t.Perm(t.n) {
 		job.Queue.Words[i] = vocabulary[t.IntN(4)]
 		job.Queue.Walks[i] = abi.Walk(uint64(t.IntN(size)), abi.Live|uint16(255*t.IntN(2)), index)
@@ -100,17 +101,44 @@ func plain(*abi.Probe)        {}
 func scouts(job *abi.Probe)   { job.Scouts = true }
 func eachEnds(job *abi.Probe) { job.EachEnds = true }
 
-func TestProbeHomes(t *testing.T) { testRound(t, Kernel.ProbeHomes, probeHomes, plain) }
+func TestProbeHomes(t *testing.T) {
+	wholeLine := func(job *abi.Probe) {
+		job.WholeLine = true
+		for i := range job.Queue.Words[:job.Len] {
+			job.Queue.Words[i] |= 1 << 20 // vectors may take a slot's rest for the word 0, and leave that walk to the next round
+		}
+		for i := range job.Slots {
+			job.Slots[i].Word |= 1 << 20 * abi.Bit(job.Slots[i].Reach != 0)
+		}
+	}
+	testRound(t, Kernel.ProbeHomes, probeHomes, plain, wholeLine)
+}
 
 func TestProbeSlots(t *testing.T) {
 	testRound(t, Kernel.ProbeSlots, probeSlots, plain, scouts, eachEnds)
 }
 
-// To ProbeLines, scouts are like any walks. The flag makes the test look at their words.
+// To ProbeLines and ProbeRuns, scouts are like any walks. The flag makes the test look at their words.
+func robinHood(job *abi.Probe) { job.Scouts, job.EachEnds = true, true }
+
+// skipping makes the walks step over lines, as a hint lets them.
+func skipping(job *abi.Probe) {
+	lines := uint64(abi.WholeLines(len(job.Slots)) / abi.SlotsPerLine)
+	job.Scouts, job.Step = true, min(1+job.Twist%8, lines)*abi.SlotsPerLine
+}
+
 func TestProbeLines(t *testing.T) {
-	far := func(job *abi.Probe) { job.Scouts, job.FarLines = true, 1+job.Twist%5 }
-	robinHood := func(job *abi.Probe) { job.Scouts, job.EachEnds = true, true }
-	testRound(t, Kernel.ProbeLines, probeLines, scouts, robinHood, far)
+	testRound(t, Kernel.ProbeLines, probeLines, scouts, robinHood, skipping)
+}
+
+func TestProbeRuns(t *testing.T) {
+	wide := func(vary func(*abi.Probe)) func(*abi.Probe) {
+		return func(job *abi.Probe) {
+			vary(job)
+			job.Lines, job.NextLines = 1+job.Twist>>8%5, 1+job.Twist>>16%16
+		}
+	}
+	testRound(t, Kernel.ProbeRuns, probeRuns, wide(scouts), wide(robinHood), wide(skipping))
 }
 
 func TestProbeStops(t *testing.T) {

@@ -40,5 +40,13 @@ func shapeTagged(job *abi.Shape) {
 	}
 }
 
+func startHinted(job *abi.Shape) {
+	for i, key := range job.Keys {
+		word := abi.Base(key, job.Salt)
+		start := abi.HintedStart(abi.Scale(word, job.Homes), job.Tags[i], job.Homes)
+		job.Words[i], job.Walks[i] = word, abi.Walk(start, abi.Live, i)
+	}
+}
+
 // prefetch has no effect that a program can see, and Go has no way to ask for it.
 func prefetch(*abi.Prefetch) {}

@@ -16,17 +16,35 @@ func join(w *abi.Waiting, word, walk, stays uint64) {
 }
 
 func probeHomes(job *abi.Probe) {
-	slots, queue, kept := job.Slots, job.Queue, uint64(0)
+	slots, queue, kept := job.Slots[:abi.WholeLines(len(job.Slots))], job.Queue, uint64(0)
 	rows, found := job.Rows[:job.Len], job.Found[:job.Len]
 	for i, walk := range queue.Walks[:job.Len] {
 		word := queue.Words[i]
-		slot := &slots[abi.Position(walk)]
+		slot, next := &slots[abi.Position(walk)], walk
+		if job.WholeLine {
+			slot = firstWithWord(slots[abi.Position(walk)&^lastSlot:][:abi.SlotsPerLine], word)
+		} else {
+			second := abi.Position(walk) + abi.Stride(word, job.Spread)
+			next = abi.MoveTo(walk, min(second, second-uint64(len(job.Slots))))
+		}
 		hit := hits(slot, word, walk)
 		rows[i], found[i] = slot.Row*uint32(hit), hit != 0
-		queue.Words[kept], queue.Walks[kept] = word, walk
-		kept += 1 - hit
+		queue.Words[kept], queue.Walks[kept] = word, next
+		kept += abi.Bit(slot.Reach != 0) &^ hit
 	}
 	job.Len = kept
+}
+
+const lastSlot = abi.SlotsPerLine - 1
+
+// firstWithWord returns the last slot of the line if none has the word.
+func firstWithWord(line []abi.Slot, word uint64) *abi.Slot {
+	for i := range line {
+		if line[i].Word == word {
+			return &line[i]
+		}
+	}
+	return &line[lastSlot]
 }
 
 func probeSlots(job *abi.Probe) {
@@ -61,26 +79,43 @@ func probeSlots(job *abi.Probe) {
 // after is the position that follows another in a table of size slots, or follows the closed slots at its end.
 func after(position, size uint64) uint64 { return (position + 1) * abi.Bit(position+1 < size) }
 
-func probeLines(job *abi.Probe) {
+func probeLines(job *abi.Probe) { visitLines(job, 1) }
+
+func probeRuns(job *abi.Probe) { visitLines(job, job.Lines) }
+
+func visitLines(job *abi.Probe, lines uint64) {
 	slots, size := job.Slots[:abi.WholeLines(len(job.Slots))], uint64(len(job.Slots))
 	walks := job.Queue.Walks[:job.Len]
 	job.Len = 0
 	for i, walk := range walks {
 		word, position := job.Queue.Words[i], abi.Position(walk)
-		last := min(position+job.FarLines*abi.SlotsPerLine, size-1) | (abi.SlotsPerLine - 1)
-		for position <= last && slots[position].Word != word && slots[position].Reach != 0 {
-			position++
+		end := min(position&^lastSlot+lines*job.Step, size)
+		stop, stopped := stopInLine(slots, position, word)
+		for !stopped && position&^lastSlot+job.Step < end {
+			position = position&^lastSlot + job.Step
+			stop, stopped = stopInLine(slots, position, word)
 		}
 		job.Done.Queue.Open[job.Done.Len] = 0
 		switch {
-		case position <= last:
+		case stopped:
+			join(&job.Done, word, abi.MoveTo(walk, stop), 1)
+		case job.EachEnds && endsRobinHood(job.Slots, word, min(position|lastSlot, size-1)):
 			join(&job.Done, word, abi.MoveTo(walk, position), 1)
-		case job.EachEnds && endsRobinHood(job.Slots, word, min(last, size-1)):
-			join(&job.Done, word, walk, 1)
 		default:
-			join(&job.Waiting, word, abi.MoveTo(walk, after(last, size)), 1)
+			next := position&^lastSlot + job.Step
+			join(&job.Waiting, word, abi.MoveTo(walk, min(next, next-uint64(len(slots)))), 1)
 		}
 	}
+}
+
+// stopInLine finds the first slot that is empty or has the word, from a position to the end of its line.
+func stopInLine(slots []abi.Slot, position, word uint64) (stop uint64, found bool) {
+	for i, slot := range slots[position : position|lastSlot+1] {
+		if slot.Word == word || slot.Reach == 0 {
+			return position + uint64(i), true
+		}
+	}
+	return 0, false
 }
 
 // endsRobinHood need only be asked at the end of a line. A run is sorted by home, so a slot
