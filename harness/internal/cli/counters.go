@@ -71,7 +71,7 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	names := func(to *[]string, flag, initial, more string, all ...string) {
 		list(flags, to, flag, initial, oneOf(all...), strings.Join(all, ", ")+more)
 	}
-	list(flags, &f.Tables, "table", "linear,oneline,cuckoo,gomap", parseTable, strings.Join(subject.Names(), ", ")+", or the path of a shared library")
+	list(flags, &f.Tables, "table", "linear,hinted,oneline,cuckoo,gomap", parseTable, strings.Join(subject.Names(), ", ")+", or the path of a shared library")
 	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
 	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", results.ByTag, results.ByKey)
 	names(&f.Transforms, "transform", results.Mix, "", builtin.Transforms...)

@@ -48,6 +48,9 @@ type Traffic struct {
 // Writes reports whether there are writes among the lookups.
 func (t Traffic) Writes() bool { return t.Update+t.Churn > 0 || t.Replays() }
 
+// HasLookups is false for drawn traffic that only writes.
+func (t Traffic) HasLookups() bool { return t.Update+t.Churn < 1 }
+
 // HasDeletes reports whether some of those are deletes.
 func (t Traffic) HasDeletes() bool { return t.Churn > 0 || t.Deletes > 0 }
 

@@ -13,7 +13,7 @@ import (
 type player struct {
 	*reader
 	schedule func(workload.Round) schedule
-	// before, unless nil, is called ahead of each step with the step's first request.
+	// before, unless nil, is called ahead of each step with each of the step's requests. No step may then be interleaved.
 	before func(Request)
 
 	room subject.Writes
@@ -34,12 +34,15 @@ func (d *Drive) newPlayer(o Options) *player {
 	p := &player{reader: d.newReader(o), schedule: inOrder}
 	p.room = subject.Writes{Queries: contents.MakeQueries(mostRequests), Values: make([]uint64, mostRequests)}
 	p.answers = subject.NewAnswers(mostRequests)
-	// A reader who is given tags needs each put to have ended before the key's next get begins.
-	if d.Table.Batch > 1 || d.By == results.ByTag {
+	if d.regroups() {
 		p.schedule = (&regrouper{contents: contents}).schedule
 	}
 	return p
 }
+
+// regroups reports whether the table is given like requests together. A reader who is given tags needs that even
+// without batches, since each put must have ended before the key's next get begins.
+func (d *Drive) regroups() bool { return d.Table.Batch > 1 || d.By == results.ByTag }
 
 // join makes one schedule of as many rounds as a stretch holds. Starting and stopping the counters for each round would show in their counts.
 func (p *player) join(rounds []schedule) (joined []schedule) {
@@ -100,7 +103,7 @@ func (p *player) Do() {
 			tags[relays[0].get] = tags[relays[0].put]
 		}
 		if p.before != nil {
-			p.before(Request{Op: step.op, Index: step.lo, table: table, by: p.by, queries: &p.writes.Queries})
+			p.announce(step)
 		}
 		part, found := p.writes.Slice(step.lo, step.hi), 0
 		p.window = p.answers.From(step.lo)
@@ -122,5 +125,15 @@ func (p *player) Do() {
 		} else {
 			p.present += found
 		}
+	}
+}
+
+func (p *player) announce(s step) {
+	by := p.by
+	if s.op != workload.Get {
+		by = results.ByKey // a write is given no tag
+	}
+	for i := s.lo; i < s.hi; i++ {
+		p.before(Request{Op: s.op, Index: i, table: p.table.subject, by: by, queries: &p.writes.Queries})
 	}
 }

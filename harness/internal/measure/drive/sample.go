@@ -21,6 +21,26 @@ func (d *Drive) Sampled() int {
 	return min(d.Queries, mostSampled)
 }
 
+// SampleWrites steps through drawn traffic with writes, and shows lookups that are spread evenly over all of it.
+// If it has no lookups, it shows the writes.
+func (d *Drive) SampleWrites(ctx context.Context, visit func(Request)) error {
+	lookups := float64(d.Queries) * (1 - d.Update - d.Churn)
+	every := int(lookups)/mostSampled + 1
+	if !d.HasLookups() {
+		every = d.Queries/mostSampled | 1 // odd, since deletes and puts may take turns
+	}
+	seen := 0
+	return d.StepThrough(ctx, func() {}, func(r Request) {
+		if r.Op != workload.Get && d.HasLookups() {
+			return
+		}
+		if seen%every == 0 {
+			visit(r)
+		}
+		seen++
+	})
+}
+
 // VisitLookups shows the first n lookups of the first thread.
 func (d *Drive) VisitLookups(ctx context.Context, n int, visit func(Request)) {
 	d.visit(ctx, d.stream(0), n, visit)
@@ -56,17 +76,19 @@ type ReadsKey struct {
 	hugePages bool
 }
 
-// ReadsKey leaves out the kernel, and for probing tables the size of a batch.
+// ReadsKey leaves out the kernel, and for tables with tags that are only read, the size of a batch.
 func (d *Drive) ReadsKey() ReadsKey {
 	table := d.Table
 	key := ReadsKey{traffic: d.Traffic, hugePages: table.Facts.HugePages}
 	// A table may place keys one way in batches and another without.
 	key.config = subject.Config{Name: table.Name, K: table.K, Transform: table.Transform, Batch: min(table.Batch, 2)}
 	key.traffic.Threads = 1
-	if !d.Writes() {
-		key.traffic.Queries = d.Sampled()
+	if d.Writes() {
+		key.config.Batch = table.Batch
+		return key
 	}
-	if table.Kind().Probing {
+	key.traffic.Queries = d.Sampled()
+	if table.Kind().HasTags() {
 		key.config.Batch = 0
 		if table.K == 1 {
 			key.traffic.By = results.ByKey // there is one tag, so the two are the same

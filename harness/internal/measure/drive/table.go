@@ -101,6 +101,8 @@ type building struct {
 	repeat int
 	// kept says that it will be described and used, and written that it will be written to.
 	kept, written bool
+	// byKey says that it serves one drive only, whose reader has no tags.
+	byKey bool
 }
 
 func (t *Table) buildOnce(b building, w Watcher) (err error) {
@@ -108,7 +110,7 @@ func (t *Table) buildOnce(b building, w Watcher) (err error) {
 		return err
 	}
 	config, in := t.Config, t.bench.Input
-	config.Rewritten = b.written
+	config.Rewritten, config.TagsUnused = b.written, b.byKey
 	t.contents = in.Contents
 	if b.written {
 		t.contents = in.Changeable() // before the table is weighed

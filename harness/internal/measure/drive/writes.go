@@ -14,7 +14,7 @@ import (
 // runWrites returns the checksum of the answers, and leaves the table worn.
 func (d *Drive) runWrites(ctx context.Context, o Options, w Watcher) (checksum uint64, _ error) {
 	table := d.Table
-	if err := table.buildOnce(building{kept: true, written: true}, Unwatched{}); err != nil {
+	if err := table.buildOnce(building{kept: true, written: true, byKey: d.By == results.ByKey}, Unwatched{}); err != nil {
 		return 0, err
 	}
 	p := d.newPlayer(o)
@@ -37,15 +37,22 @@ func (d *Drive) runWrites(ctx context.Context, o Options, w Watcher) (checksum u
 	return checksum, nil
 }
 
-// StepThrough replays traffic with writes a request at a time, on a table built anew. It is for an instrument that
-// needs the table as it was at each request. It calls begin once the table is built, and before ahead of each request.
+// StepThrough replays traffic with writes on a table built anew. It is for an instrument that needs the table
+// as each request met it. It calls begin once the table is built, and before ahead of each request.
+//
+// A trace goes a request at a time. Drawn traffic keeps the order that it has when it is timed, which depends on the batch.
 func (d *Drive) StepThrough(ctx context.Context, begin func(), before func(Request)) error {
-	if err := d.Table.buildOnce(building{written: true}, Unwatched{}); err != nil {
+	if err := d.Table.buildOnce(building{written: true, byKey: d.By == results.ByKey}, Unwatched{}); err != nil {
 		return err
 	}
 	begin()
-	p := d.newPlayer(d.Usual())
-	p.schedule, p.before = oneByOne, before
+	options := d.Usual()
+	options.WarmUp = 0
+	p := d.newPlayer(options)
+	p.before = before
+	if d.Replays() || !d.regroups() {
+		p.schedule = oneByOne
+	}
 	return p.playAll(ctx, Unwatched{})
 }
 

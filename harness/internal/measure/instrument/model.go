@@ -47,28 +47,45 @@ func (m *Model) Watch(ctx context.Context, d *drive.Drive, to *Readings) (err er
 		to.Reads = t.reads()
 		to.Reads.LeavesOutMoves = true
 	default:
-		to.Reads = m.ofLookups(ctx, d)
-		err = context.Cause(ctx)
+		to.Reads, err = m.ofDrawn(ctx, d)
 	}
 	return err
 }
 
-func (m *Model) ofLookups(ctx context.Context, d *drive.Drive) *Reads {
+// ofDrawn is for all traffic but a trace with writes.
+func (m *Model) ofDrawn(ctx context.Context, d *drive.Drive) (reads *Reads, err error) {
 	if reads := m.seen[d.ReadsKey()]; reads != nil {
-		return reads
+		return reads, nil
 	}
-	t := m.newTracing(d)
-	t.warmUp(ctx, d, m.WarmUp)
-	d.VisitLookups(ctx, d.Sampled(), t.add)
-	reads := t.reads()
 	if d.Writes() {
-		reads.WhyNoMisses = "the model replays lookups, and cannot stand for writes"
+		reads, err = m.amongWrites(ctx, d)
+	} else {
+		reads, err = m.ofLookups(ctx, d), context.Cause(ctx)
 	}
 	if m.seen == nil {
 		m.seen = map[drive.ReadsKey]*Reads{}
 	}
 	m.seen[d.ReadsKey()] = reads
-	return reads
+	return reads, err
+}
+
+func (m *Model) ofLookups(ctx context.Context, d *drive.Drive) *Reads {
+	t := m.newTracing(d)
+	t.warmUp(ctx, d, m.WarmUp)
+	d.VisitLookups(ctx, d.Sampled(), t.add)
+	return t.reads()
+}
+
+// amongWrites gives means over the run. Deleted slots pile up and are swept out, so no one moment stands for it.
+func (m *Model) amongWrites(ctx context.Context, d *drive.Drive) (*Reads, error) {
+	t := m.newTracing(d)
+	err := d.SampleWrites(ctx, t.add)
+	if lookups, _ := t.probes.total(); lookups == 0 {
+		return &Reads{Why: "the traffic was too short to have a lookup"}, err
+	}
+	reads := t.reads()
+	reads.WhyNoMisses = "the model replays lookups, and cannot stand for writes"
+	return reads, err
 }
 
 // A tracing feeds the caches what lookups read, and counts their probes and lines.

@@ -50,17 +50,23 @@ func (s *Sweep) configs() ([]subject.Config, error) {
 		t := subject.Config{Name: s.Tables[i[0]], K: s.K[i[1]], Transform: s.Transforms[i[2]], Kernel: s.Kernels[i[3]], Prefetch: s.Prefetch[i[4]], Batch: s.Batches[i[5]]}
 		all = append(all, t.Settled(s.Chain))
 	}, len(s.Tables), len(s.K), len(s.Transforms), len(s.Kernels), len(s.Prefetch), len(s.Batches))
-	// Probing tables alone are compared among themselves. Beside others, their lowest and highest K go singly too.
-	isProbing := func(t subject.Config) bool { return t.Kind().Probing }
-	if s.AlsoSingly && len(slices.DeleteFunc(slices.Clone(all), isProbing)) > 0 {
+	all = slices.DeleteFunc(all, s.repeatsLinear)
+	// Tables with tags alone are compared among themselves. Beside others, their lowest and highest K go singly too.
+	hasTags := func(t subject.Config) bool { return t.Kind().HasTags() }
+	if s.AlsoSingly && len(slices.DeleteFunc(slices.Clone(all), hasTags)) > 0 {
 		for _, t := range all {
 			t.Batch = 1
-			if t.K == 1 || t.K == slices.Max(s.K) || !isProbing(t) {
+			if t.K == 1 || t.K == slices.Max(s.K) || !hasTags(t) {
 				all = append(all, t.Settled(s.Chain))
 			}
 		}
 	}
 	return distinct(all), err
+}
+
+// repeatsLinear reports whether a table has a hint of no bits, in a sweep that has both unshaped linear probing and a longer hint.
+func (s *Sweep) repeatsLinear(t subject.Config) bool {
+	return t.Kind().Hinted && t.K == 1 && slices.Max(s.K) > 1 && slices.Contains(s.Tables, tables.Linear.String())
 }
 
 func (s *Sweep) traffic(t subject.Config, keys int) ([]drive.Traffic, error) {
@@ -84,13 +90,16 @@ func (s *Sweep) traffic(t subject.Config, keys int) ([]drive.Traffic, error) {
 			Update: s.Updates[i[0]], Churn: s.Churns[i[1]], Dist: s.Dists[i[2]], Miss: s.Misses[i[3]],
 			Queries: queries[i[4]], Threads: s.Threads[i[5]], By: s.Lookups[i[6]],
 		}
-		if !t.Kind().Probing {
+		switch {
+		case t.Kind().Hinted:
+			l.By = results.ByTag
+		case !t.Kind().Probing:
 			l.By = results.ByKey
 		}
 		if s.Trace != nil {
 			l.Puts, l.Deletes = s.Trace.Writes(l.Queries)
 		}
-		if l.Update+l.Churn >= 1 {
+		if !l.HasLookups() {
 			l.Miss = 0 // there is no lookup to miss
 		}
 		all = append(all, l)

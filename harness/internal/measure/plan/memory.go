@@ -1,7 +1,10 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
+	"github.com/sstperf/sstperf/harness/internal/measure/drive"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/internal/abi"
 )
@@ -50,6 +53,9 @@ func (p *Plan) peakOf(w Workload, b Build) int64 {
 	var driving int64
 	for _, traffic := range b.Traffic {
 		driving = max(driving, traffic.Bytes(w.Keys, b.Batch, p.MostWarmUp(w), textBytes))
+	}
+	if b.Kind().Probing && slices.ContainsFunc(b.Traffic, drive.Traffic.HasDeletes) {
+		driving += int64(w.Keys) * abi.SlotBytes // a sweep of deleted slots copies the keys
 	}
 	model := p.Geometry.LLC.Bytes / cachemodel.LineBytes * 4
 	var floor int64

@@ -19,6 +19,8 @@ type Config struct {
 	Opaque bool
 	// Rewritten says that keys will be put again.
 	Rewritten bool
+	// TagsUnused says that no reader of this build is given tags.
+	TagsUnused bool
 }
 
 // Kind returns that of the table's name.
@@ -29,8 +31,11 @@ func (c Config) Settled(chain bool) Config {
 	if chain {
 		c.Batch = 1
 	}
+	if !c.Kind().HasTags() {
+		c.K = 1
+	}
 	if !c.Kind().Probing {
-		c.K, c.Transform = 1, results.None
+		c.Transform = results.None
 	}
 	c.Kind().Settle(&c)
 	c.Prefetch = c.Prefetch && c.Kernel.Kernel().Prefetches() && c.Batch > 1

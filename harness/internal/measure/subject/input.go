@@ -67,7 +67,7 @@ func (in *Input) Narrowed(mask uint64) *Input {
 
 // BytesRead is how much of the input a build of that kind goes through.
 func (in *Input) BytesRead(k Kind) int {
-	if k.Probing {
+	if k.HasTags() {
 		return len(in.List) * (8 + 4 + 1)
 	}
 	if !k.Text {

@@ -10,6 +10,8 @@ import (
 type Kind struct {
 	// Probing tables take --k and --transform, and can be read with the tag.
 	Probing bool
+	// Hinted tables take --k, do not shape, and are read only with a hint that stands in for the tag.
+	Hinted bool
 	// Text tables are given the keys' texts.
 	Text bool
 	// YieldsName says that a user's table may take its name: programs had those names first.
@@ -28,6 +30,9 @@ type Kind struct {
 	// Make returns an empty table, allocated for that size.
 	Make func(c Config, size Size, seed uint64) (Table, error)
 }
+
+// HasTags reports whether the table takes --k, and gives each key a tag.
+func (k Kind) HasTags() bool { return k.Probing || k.Hinted }
 
 // A Size is how large a table is to be.
 type Size struct {

@@ -41,6 +41,8 @@ type Class struct {
 	Answers   []Answer
 	// Control is nil if no unshaped table was measured beside a shaped one that pays.
 	Control *Control
+	// Hint is nil unless linear probing was read with its tag, and unshaped with a hint of as many bits.
+	Hint *Hint
 	// BetterBase is nil if no other code ran the baseline clearly faster.
 	BetterBase *BetterBase
 }
@@ -146,7 +148,7 @@ func classOf(trades, all []*Trade) Class {
 			c.Answers = append(c.Answers, Answer{reader, best.payoff(), best})
 		}
 	}
-	c.Control = c.control()
+	c.Control, c.Hint = c.control(), c.hint()
 	c.BetterBase = c.betterBase(all)
 	return c
 }

@@ -13,7 +13,7 @@ import (
 
 // Title says which table this is: "linear K=8".
 func (t *Trade) Title() string {
-	if !t.Probing() {
+	if !t.Probing() && !t.Hinted() {
 		return t.Row[results.Table]
 	}
 	return t.Row[results.Table] + " K=" + t.Row[results.K] + t.unusualTransform()
@@ -21,7 +21,7 @@ func (t *Trade) Title() string {
 
 // unusualTransform is what a probing table's name ends with: " entropic", or nothing.
 func (t *Trade) unusualTransform() string {
-	if t.Row[results.Transform] == results.Mix {
+	if t.Row[results.Transform] == results.Mix || !t.Probing() {
 		return ""
 	}
 	return " " + t.Row[results.Transform]
@@ -48,6 +48,8 @@ func (t *Trade) Role() string {
 	switch {
 	case t.Probing() && t.Shaped():
 		return t.Title() + t.howRead()
+	case t.Hinted():
+		return t.Title() + ", no shaping"
 	case t.Probing() || t.IsControl():
 		return t.Row[results.Table] + ", no shaping"
 	}

@@ -46,6 +46,13 @@ type Control struct {
 	Share         float64
 }
 
+// A Hint is a shaped table's lookups by tag, set against those of an unshaped table whose reader has as many bits.
+type Hint struct {
+	Shaped, Hinted *Trade
+	// Lead is the time of Shaped against that of Hinted.
+	Lead Difference
+}
+
 // A BetterBase is the baseline on other code. Lead sets it against the one that the gains are over.
 type BetterBase struct {
 	*Trade
@@ -109,6 +116,20 @@ func (c Class) control() *Control {
 		Trade: control, Shaped: shaped, Share: (baseTime - control.Time().Median) / (baseTime - shaped.Time().Median),
 		Gains: control.Change(results.NsPerOp).Outcome == Lower, Trails: control.Against(shaped.Series, results.NsPerOp).Outcome == Higher,
 	}
+}
+
+// hint goes by the highest K that both tables have, on the same code.
+func (c Class) hint() (best *Hint) {
+	for _, hinted := range where(c.Shown, (*Trade).Hinted) {
+		for _, shaped := range where(c.Shown, (*Trade).Shaped) {
+			isMatch := shaped.NeedsTag() && shaped.Row[results.Table] == hinted.baseTable() &&
+				shaped.Row[results.K] == hinted.Row[results.K] && shaped.runsLike(hinted)
+			if isMatch && (best == nil || shaped.Int(results.K) > best.Shaped.Int(results.K)) {
+				best = &Hint{Shaped: shaped, Hinted: hinted, Lead: shaped.Against(hinted.Series, results.NsPerOp)}
+			}
+		}
+	}
+	return best
 }
 
 // savesNoLines reports whether it reads about as many lines as its baseline, or more.

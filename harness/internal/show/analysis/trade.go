@@ -30,6 +30,7 @@ const (
 	goKernel = "generic"
 	// controlTable chooses between two lines as the shaped tables do, with no shaping.
 	controlTable = "cuckoo"
+	hintedTable  = "hinted"
 )
 
 // Trades finds the trades in rows.
@@ -69,7 +70,7 @@ func WithoutTwins(section []*Trade) []*Trade {
 			byKey[t.Key(code...)] = true
 		}
 	}
-	return where(section, func(t *Trade) bool { return t.Shaped() || !t.givenTag() || !byKey[t.Key(code...)] })
+	return where(section, func(t *Trade) bool { return t.NeedsTag() || !t.givenTag() || !byKey[t.Key(code...)] })
 }
 
 func (t *Trade) baseAmong(baselines []*Trade) *Trade {
@@ -123,7 +124,10 @@ func (t *Trade) Waiting() (ns float64, ok bool) {
 }
 
 // Shaped reports whether the table chooses among candidates.
-func (t *Trade) Shaped() bool { return t.Int(results.K) > 1 }
+func (t *Trade) Shaped() bool { return t.Int(results.K) > 1 && !t.Hinted() }
+
+// Hinted reports whether it is unshaped linear probing, whose reader is given as many bits as a tag has.
+func (t *Trade) Hinted() bool { return t.Row[results.Table] == hintedTable && !t.IsUsers() }
 
 // Probing reports whether the table is one of the paper's, which take K and a transform.
 func (t *Trade) Probing() bool { return t.Row[results.Transform] != results.None }
@@ -139,7 +143,7 @@ func (t *Trade) isBaseline() bool { return t.Probing() && !t.Shaped() }
 func (t *Trade) givenTag() bool   { return t.Row[results.Lookup] == results.ByTag }
 
 // NeedsTag reports whether the reader must have kept each key's tag.
-func (t *Trade) NeedsTag() bool { return t.Shaped() && t.givenTag() }
+func (t *Trade) NeedsTag() bool { return t.Int(results.K) > 1 && t.givenTag() }
 
 // Batched reports whether the table took many keys a call.
 func (t *Trade) Batched() bool { return t.Int(results.Batch) > 1 }

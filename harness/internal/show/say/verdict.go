@@ -22,7 +22,7 @@ type Verdict struct {
 }
 
 // mostSentences are as many as get read. The table has the rest.
-const mostSentences = 5
+const mostSentences = 6
 
 // Decide words the findings. A user who has brought a table wants its rank first.
 func Decide(f *analysis.Findings) Verdict {
@@ -31,7 +31,7 @@ func Decide(f *analysis.Findings) Verdict {
 	for _, c := range f.Classes {
 		shaping = append(shaping, givenTag(c))
 	}
-	shaping = nonEmpty(append(shaping, keyAlone(f), control(f))...)
+	shaping = nonEmpty(append(shaping, againstHint(f), keyAlone(f), control(f))...)
 	v.Sentences = slices.Concat(shaping, Rankings(f))
 	if slices.ContainsFunc(f.Trades, (*analysis.Trade).IsUsers) {
 		v.Sentences = slices.Concat(Rankings(f), shaping)
@@ -116,6 +116,23 @@ func givenTag(c analysis.Class) string {
 		repay = "one " + a.Op() + " a key repays it"
 	}
 	return fmt.Sprintf("%sshaping spends %s on each key built and saves %s: %s.", start, doubted(build, nanoseconds(build.More())), saves, repay)
+}
+
+// againstHint says what is left of the gain once the unshaped table's reader is given as many bits as the tag has.
+func againstHint(f *analysis.Findings) string {
+	var leads []string
+	var last *analysis.Hint
+	for _, c := range f.Classes {
+		if c.Hint != nil {
+			last = c.Hint
+			leads = append(leads, Brief(c.Hint.Lead)+" "+strings.ToLower(Manner(c)))
+		}
+	}
+	if last == nil {
+		return ""
+	}
+	return fmt.Sprintf("Against %s, whose reader has as many bits and no shaping, %s is %s.",
+		last.Hinted.Title(), last.Shaped.Name(), List(leads, "and"))
 }
 
 // savings words what one reader saves in each class, or is empty if there is no such reader.

@@ -36,6 +36,9 @@ func scheme(s tables.Scheme) string {
 			table, err := tables.NewProbing(tables.ProbingConfig{
 				Scheme: s, Slots: w.Slots, Transform: transform, Distinct: !t.Rewritten, Tuning: t.Tuning(),
 			})
+			if err == nil && t.TagsUnused {
+				table.ForgetTags()
+			}
 			return &probing{table: table, Config: t}, err
 		},
 	})
