@@ -54,6 +54,8 @@ map_benchmarks() {
 }
 
 record verdict rows counters --slots 8M --runs 15
+record loads rows counters --table linear,hinted --slots 8M --load 0.3,0.5,0.7,0.95 --miss 0,1 --queries 200K --batch 1,1024 --runs 5
+record churn rows counters --table linear --slots 500K --churn 0.5 --miss 1 --queries 2M --batch 1024 --runs 5
 record kernels-alone rows kernels --k 8 --runs 30
 record kernels-in-a-table rows counters --table linear --k 1,8 --slots 5000,8M --kernel all --runs 5
 record kernels-simulated five_seeds counters --table linear --k 1,8 --slots 500K --llc 2MiB --kernel scalar,avx2 --simulate

@@ -52,7 +52,7 @@ func (t *Probing) searchTagged(b *batch, keys []uint64, tags []uint8) {
 		clear(b.Rows)
 		clear(b.Found)
 	}
-	if int(b.Len) < t.leastLookedUp()/2 {
+	if t.mostAreHome() && int(b.Len) < t.leastLookedUp()/2 { // the walks are few, and short
 		for _, walk := range b.Queue.Walks[:b.Len] {
 			i := abi.Index(walk)
 			b.Rows[i], b.Found[i] = t.lookupOne(keys, tags, int(i))

@@ -41,18 +41,46 @@ func probeHomes(p *program) {
 				answer := v.answerer(rows, found, v.firstWithWord)
 				return func() { v.keep(answer(), entry{word: v.word(), walk: v.walk()}) }
 			}
-			answer, second := v.answerer(rows, found, v.slotOffset), v.secondSlot()
+			if p.target.width == 1 {
+				return func() {
+					p.step("Answer from the slot, and keep the walk unless it hit.")
+					v.keep(v.answerOne(rows, found, v.unit(v.position(0))).xor(imm(1)), entry{word: v.word(), walk: v.walk()})
+				}
+			}
+			answer := v.answerer(rows, found, v.slotOffset)
+			second := v.secondSlot()
 			return func() {
 				goesOn := answer()
 				p.step("The walks that go on move to the second slot of their sequence.")
-				if v.width > 1 {
-					v.keep(goesOn, second())
-					return
-				}
-				p.when(goesOn.isNot(imm(0)), func() { v.keep(imm(1), second()) }) // too few to work it out for all
+				v.keep(goesOn, second())
 			}
 		})
+		if !wholeLine && p.target.width == 1 {
+			moveToSecondSlots(p)
+		}
 	})
+}
+
+// moveToSecondSlots follows a round without vectors, so that only the few walks that missed pay for it.
+func moveToSecondSlots(p *program) {
+	p.step("Drop the walks whose slot is empty, and move the others to the second slot of their sequence.")
+	v := visit{lanes: lanes{p, 1}, queue: openQueue(p, "Waiting"), at: p.variable(imm(0)), table: p.field("Slots").inRegister()}
+	v.queue.end.set(imm(0))
+	second := v.secondSlot()
+	p.countUp(v.at, p.load(8, v.queue.count), 1, func() { v.keep(isTaken(p, v.unit(v.position(0))), second()) })
+	p.store(8, v.queue.fetched, p.variable(imm(0)))
+	v.queue.close()
+}
+
+// isTaken is 1 unless the slot is empty.
+func isTaken(p *program, slot address) *value { return p.flag(p.load(8, slot.plus(8)).isNot(imm(0))) }
+
+// answerOne answers the key of one walk from a slot, and gives 1 if that was a hit.
+func (v visit) answerOne(rows, found *value, slot address) (hit *value) {
+	hit = v.holds(slot, v.word())
+	v.p.store(4, rows.element(v.at, 4), rowIn(v.p, slot).mul(hit))
+	v.storeFlags(found.element(v.at, 1), hit)
+	return hit
 }
 
 // answerer returns a function that answers each lane's key from the slot at an offset. It gives a bit for each
@@ -63,10 +91,8 @@ func (v visit) answerer(rows, found *value, slotOf func(lane int) *value) func()
 		p.step("Answer from the slots.")
 		if v.width == 1 {
 			slot := v.table.element(slotOf(0), 1)
-			hit := v.holds(slot, v.word())
-			p.store(4, rows.element(v.at, 4), rowIn(p, slot).mul(hit))
-			v.storeFlags(found.element(v.at, 1), hit)
-			return p.flag(p.load(8, slot.plus(8)).isNot(zero)).sub(hit)
+			hit := v.answerOne(rows, found, slot)
+			return isTaken(p, slot).sub(hit)
 		}
 		held, rest := v.loadPairs(v.table.at(0), slotOf)
 		difference := v.difference(held, rest)

@@ -47,6 +47,8 @@ func (k Kernel) nextLines(job *abi.Probe, passed uint64) uint64 {
 		return farLines
 	case !job.Prefetch:
 		return 1
+	case isFew && job.Step > abi.SlotsPerLine: // a walk that skips lines is deep in a run after its first few
+		return min(1+passed, busyLines/job.Len, widestVisit)
 	case isFew:
 		return min(1+passed/3, busyLines/job.Len, widestVisit)
 	case isLong && k.resolve() == scalar: // without vectors, ProbeRuns takes a fraction of the instructions

@@ -597,7 +597,7 @@ skip20:
 	JCC  skip28
 
 loop29:
-	// Answer from the slots.
+	// Answer from the slot, and keep the walk unless it hit.
 	MOVL    8196(BX)(DI*8), R10
 	SHLQ    $0x04, R10
 	MOVQ    (BX)(DI*8), R11
@@ -610,43 +610,19 @@ loop29:
 	XORL    R11, R11
 	TESTQ   R13, R13
 	SETEQ   R11
-	MOVL    8(R8)(R10*1), R12
-	IMULQ   R11, R12
-	MOVL    R12, (CX)(DI*4)
+	MOVL    8(R8)(R10*1), R10
+	IMULQ   R11, R10
+	MOVL    R10, (CX)(DI*4)
 	MOVB    R11, (DX)(DI*1)
-	XORL    R12, R12
-	CMPQ    8(R8)(R10*1), $+0
-	SETNE   R12
-	SUBQ    R11, R12
-
-	// The walks that go on move to the second slot of their sequence.
-	TESTQ   R12, R12
-	JEQ     skip30
-	MOVQ    (BX)(DI*8), R10
-	LEAL    (R10), R10
-	IMULQ   216(AX), R10
-	SHRQ    $0x20, R10
-	ADDQ    $+1, R10
-	MOVL    8196(BX)(DI*8), R11
-	ADDQ    R10, R11
-	MOVQ    R11, R10
-	SUBQ    8(AX), R10
-	CMPQ    R10, R11
-	CMOVQCS R10, R11
+	XORQ    $+1, R11
 	MOVQ    (BX)(DI*8), R10
 	MOVQ    8192(BX)(DI*8), R12
-	MOVQ    $0x00000000ffffffff, R13
-	ANDQ    R13, R12
-	SHLQ    $0x20, R11
-	ORQ     R12, R11
 	MOVQ    R10, (BX)(SI*8)
-	MOVQ    R11, 8192(BX)(SI*8)
-	ADDQ    $+1, SI
-
-skip30:
-	ADDQ $+1, DI
-	CMPQ DI, R9
-	JCS  loop29
+	MOVQ    R12, 8192(BX)(SI*8)
+	ADDQ    R11, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop29
 
 skip28:
 	MOVQ 40(AX), R9
@@ -658,14 +634,59 @@ skip18:
 skip17:
 	MOVBLZX 56(AX), CX
 	TESTQ   CX, CX
-	JEQ     skip31
+	JEQ     skip30
 	MOVQ    48(AX), CX
 	MOVQ    40(AX), DX
 	SUBQ    DX, CX
 	MOVQ    CX, 48(AX)
 
-skip31:
+skip30:
 	MOVQ SI, 40(AX)
+
+	// Drop the walks whose slot is empty, and move the others to the second slot of their sequence.
+	MOVQ 32(AX), CX
+	MOVQ 40(AX), DX
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	MOVQ $+0, DX
+	MOVQ 40(AX), DI
+	CMPQ BX, DI
+	JCC  skip31
+
+loop32:
+	MOVL    8196(CX)(BX*8), R8
+	SHLQ    $0x04, R8
+	XORL    R9, R9
+	CMPQ    8(SI)(R8*1), $+0
+	SETNE   R9
+	MOVQ    (CX)(BX*8), R8
+	LEAL    (R8), R8
+	IMULQ   216(AX), R8
+	SHRQ    $0x20, R8
+	ADDQ    $+1, R8
+	MOVL    8196(CX)(BX*8), R10
+	ADDQ    R8, R10
+	MOVQ    R10, R8
+	SUBQ    8(AX), R8
+	CMPQ    R8, R10
+	CMOVQCS R8, R10
+	MOVQ    (CX)(BX*8), R8
+	MOVQ    8192(CX)(BX*8), R11
+	MOVQ    $0x00000000ffffffff, R12
+	ANDQ    R12, R11
+	SHLQ    $0x20, R10
+	ORQ     R11, R10
+	MOVQ    R8, (CX)(DX*8)
+	MOVQ    R10, 8192(CX)(DX*8)
+	ADDQ    R9, DX
+	ADDQ    $+1, BX
+	CMPQ    BX, DI
+	JCS     loop32
+
+skip31:
+	MOVQ $+0, CX
+	MOVQ CX, 48(AX)
+	MOVQ DX, 40(AX)
 
 done2:
 	RET
@@ -12854,8 +12875,6 @@ loop55:
 	SUBQ    R11, R12
 
 	// The walks that go on move to the second slot of their sequence.
-	TESTQ   R12, R12
-	JEQ     skip56
 	MOVQ    (BX)(DI*8), R10
 	LEAL    (R10), R10
 	IMULQ   216(AX), R10
@@ -12868,19 +12887,17 @@ loop55:
 	CMPQ    R10, R11
 	CMOVQCS R10, R11
 	MOVQ    (BX)(DI*8), R10
-	MOVQ    8192(BX)(DI*8), R12
-	MOVQ    $0x00000000ffffffff, R13
-	ANDQ    R13, R12
+	MOVQ    8192(BX)(DI*8), R13
+	MOVQ    $0x00000000ffffffff, R14
+	ANDQ    R14, R13
 	SHLQ    $0x20, R11
-	ORQ     R12, R11
+	ORQ     R13, R11
 	MOVQ    R10, (BX)(SI*8)
 	MOVQ    R11, 8192(BX)(SI*8)
-	ADDQ    $+1, SI
-
-skip56:
-	ADDQ $+1, DI
-	CMPQ DI, R9
-	JCS  loop55
+	ADDQ    R12, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop55
 
 skip54:
 	MOVQ 40(AX), R9
@@ -12892,13 +12909,13 @@ skip44:
 skip43:
 	MOVBLZX 56(AX), CX
 	TESTQ   CX, CX
-	JEQ     skip57
+	JEQ     skip56
 	MOVQ    48(AX), CX
 	MOVQ    40(AX), DX
 	SUBQ    DX, CX
 	MOVQ    CX, 48(AX)
 
-skip57:
+skip56:
 	MOVQ SI, 40(AX)
 
 done2:
@@ -23270,8 +23287,6 @@ loop55:
 	SUBQ    R11, R12
 
 	// The walks that go on move to the second slot of their sequence.
-	TESTQ   R12, R12
-	JEQ     skip56
 	MOVQ    (BX)(DI*8), R10
 	LEAL    (R10), R10
 	IMULQ   216(AX), R10
@@ -23284,19 +23299,17 @@ loop55:
 	CMPQ    R10, R11
 	CMOVQCS R10, R11
 	MOVQ    (BX)(DI*8), R10
-	MOVQ    8192(BX)(DI*8), R12
-	MOVQ    $0x00000000ffffffff, R13
-	ANDQ    R13, R12
+	MOVQ    8192(BX)(DI*8), R13
+	MOVQ    $0x00000000ffffffff, R14
+	ANDQ    R14, R13
 	SHLQ    $0x20, R11
-	ORQ     R12, R11
+	ORQ     R13, R11
 	MOVQ    R10, (BX)(SI*8)
 	MOVQ    R11, 8192(BX)(SI*8)
-	ADDQ    $+1, SI
-
-skip56:
-	ADDQ $+1, DI
-	CMPQ DI, R9
-	JCS  loop55
+	ADDQ    R12, SI
+	ADDQ    $+1, DI
+	CMPQ    DI, R9
+	JCS     loop55
 
 skip54:
 	MOVQ 40(AX), R9
@@ -23308,13 +23321,13 @@ skip44:
 skip43:
 	MOVBLZX 56(AX), CX
 	TESTQ   CX, CX
-	JEQ     skip57
+	JEQ     skip56
 	MOVQ    48(AX), CX
 	MOVQ    40(AX), DX
 	SUBQ    DX, CX
 	MOVQ    CX, 48(AX)
 
-skip57:
+skip56:
 	MOVQ SI, 40(AX)
 
 done2:

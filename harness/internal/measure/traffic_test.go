@@ -19,11 +19,75 @@ import (
 	"github.com/sstperf/sstperf/kernels"
 )
 
+func tablesThatDelete() []string {
+	return slices.DeleteFunc(subject.Names(), func(name string) bool { return name == builtin.Hinted })
+}
+
+func TestHintedTakesUpdatesButNoDeletes(t *testing.T) {
+	rows := run(t, func(s *plan.Sweep) {
+		s.Tables, s.Lookups, s.Batches = []string{"linear", builtin.Hinted}, []string{results.ByKey}, []int{1, 100}
+		s.Updates, s.Churns = []float64{0.3}, []float64{0, 0.1}
+	})
+	want, checked := rows[1][results.Checksum], 0
+	for _, row := range rows {
+		if row[results.Table] != builtin.Hinted || row[results.Phase] == results.BuildPhase {
+			continue
+		}
+		checked++
+		if row[results.Churn] == "0" && (row[results.Checksum] != want || row[results.Lookup] != results.ByTag) {
+			t.Errorf("want tag lookups with the checksum %s: %v", want, row)
+		}
+		if row[results.Churn] != "0" && (row[results.NsPerOp] != "" || !strings.Contains(row[results.NotMeasured], "a sweep of deleted slots moves keys")) {
+			t.Errorf("want no time, and the reason: %v", row)
+		}
+	}
+	if checked != 4 {
+		t.Errorf("hinted has %d rows with writes; want 4", checked)
+	}
+}
+
+// Probes rise as deleted slots pile up, and fall at each sweep. A mean over many sweeps does not depend on where the run ends.
+func TestProbesAmongWritesAreMeansOverTheRun(t *testing.T) {
+	var probes []float64
+	for _, row := range run(t, func(s *plan.Sweep) {
+		s.K, s.Lookups, s.Slots, s.Churns = []int{1}, []string{results.ByKey}, []int{20000}, []float64{0.5}
+		s.Queries = []int{200_000, 200_300, 200_600, 200_900} // a sweep comes every 1,000 or so
+	})[1:] {
+		probes = append(probes, number(row, results.ProbesMean))
+	}
+	// An insert at load a takes (1+1/(1-a)^2)/2 probes, so hits take over 10.5, their mean in a fresh table.
+	if least, most := slices.Min(probes), slices.Max(probes); !(most < 1.02*least && least > 12) {
+		t.Errorf("a hit takes %.2f probes", probes)
+	}
+}
+
+func TestEachBatchHasItsOwnProbesAmongWrites(t *testing.T) {
+	probesOf := func(batches ...int) string {
+		rows := run(t, func(s *plan.Sweep) {
+			s.K, s.Lookups, s.Slots, s.Churns, s.Batches = []int{1}, []string{results.ByKey}, []int{5000}, []float64{0.1}, batches
+		})
+		return rows[len(rows)-1][results.ProbesMean]
+	}
+	if single, batched, second := probesOf(1), probesOf(1024), probesOf(1, 1024); second != batched || second == single {
+		t.Errorf("batches take %s probes by themselves and %s after single operations, which take %s", batched, second, single)
+	}
+}
+
+func TestAReaderWithNoTagsDoesNotPayForThemUnderChurn(t *testing.T) {
+	rows := run(t, func(s *plan.Sweep) {
+		s.Lookups, s.Slots, s.Queries = []string{results.ByKey}, []int{20000}, []int{60000}
+		s.Churns, s.Misses = []float64{0.5}, []float64{1}
+	})
+	if probes := number(rows[1], results.ProbesMean); !(probes < 45) {
+		t.Errorf("a miss takes %.1f probes", probes)
+	}
+}
+
 func TestWritesGiveEveryTableTheSameAnswers(t *testing.T) {
 	for _, pattern := range []string{workload.Random, workload.HighBits} {
 		checksums := map[string]int{}
 		for _, row := range run(t, func(s *plan.Sweep) {
-			s.Tables, s.K, s.Lookups, s.Batches = subject.Names(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []int{1, 100}
+			s.Tables, s.K, s.Lookups, s.Batches = tablesThatDelete(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []int{1, 100}
 			s.Patterns, s.Slots, s.Loads, s.Queries = []string{pattern}, []int{1000}, []float64{0.9}, []int{12000}
 			s.Updates, s.Churns, s.Misses, s.Kernels = []float64{0.2}, []float64{0.1}, []float64{0.1}, subject.KernelNames(kernels.Best())
 		}) {
@@ -179,7 +243,7 @@ func TestATraceWithWritesIsReplayedOnEveryTable(t *testing.T) {
 		trace.Against(keys)
 		puts, deletes := trace.Writes(len(trace.Order))
 		for _, row := range run(t, func(s *plan.Sweep) {
-			s.Tables, s.Keys, s.Trace, s.Queries, s.Loads = subject.Names(), keys, trace, []int{len(trace.Order)}, []float64{0.8}
+			s.Tables, s.Keys, s.Trace, s.Queries, s.Loads = tablesThatDelete(), keys, trace, []int{len(trace.Order)}, []float64{0.8}
 			s.Lookups, s.Batches, s.Latency = []string{results.ByTag, results.ByKey}, []int{1, 100}, true
 		}) {
 			if row[results.Phase] == results.BuildPhase {

@@ -46,6 +46,16 @@ func TestVerdicts(t *testing.T) {
 	}
 }
 
+func TestTheHintIsNotCreditedToShaping(t *testing.T) {
+	hinted := rows(results.Row{"table": "hinted", "k": "8", "transform": "none", "lookup": "tag", "batch": "1024"}, 1.2, 1, 11.9, 12, 12.1)
+	got := words(decide(slices.Concat(sweep(nil, 1, 0.01, 60, 10, 70, 40), hinted)).Text())
+	for _, want := range []string{"hinted K=8, no shaping 12.0", "linear K=8 tag is 1.2x faster in batches", "(oneline), 20 ns", "the fastest is oneline"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("want %q in %s", want, got)
+		}
+	}
+}
+
 func TestOneRunDecidesNothing(t *testing.T) {
 	all := slices.Concat(rows(nil, 3, 3, 80), rows(results.Row{"k": "8"}, 1, 1, 10))
 	if got := words(decide(all).Text()); !strings.Contains(got, "saves nothing that the runs can show") || !strings.Contains(got, "--runs 10") {
