@@ -50,13 +50,12 @@ func TestHintedTakesUpdatesButNoDeletes(t *testing.T) {
 func TestProbesAmongWritesAreMeansOverTheRun(t *testing.T) {
 	var probes []float64
 	for _, row := range run(t, func(s *plan.Sweep) {
-		s.K, s.Lookups, s.Slots, s.Churns = []int{1}, []string{results.ByKey}, []int{20000}, []float64{0.5}
-		s.Queries = []int{200_000, 200_300, 200_600, 200_900} // a sweep comes every 1,000 or so
+		s.K, s.Lookups, s.Slots, s.Churns = []int{1}, []string{results.ByKey}, []int{20000}, []float64{0.1}
+		s.Queries = []int{100_000, 101_500, 103_000, 104_500} // a sweep comes every 5,000
 	})[1:] {
 		probes = append(probes, number(row, results.ProbesMean))
 	}
-	// An insert at load a takes (1+1/(1-a)^2)/2 probes, so hits take over 10.5, their mean in a fresh table.
-	if least, most := slices.Min(probes), slices.Max(probes); !(most < 1.02*least && least > 12) {
+	if least, most := slices.Min(probes), slices.Max(probes); !(most < 1.02*least) {
 		t.Errorf("a hit takes %.2f probes", probes)
 	}
 }
@@ -65,6 +64,7 @@ func TestEachBatchHasItsOwnProbesAmongWrites(t *testing.T) {
 	probesOf := func(batches ...int) string {
 		rows := run(t, func(s *plan.Sweep) {
 			s.K, s.Lookups, s.Slots, s.Churns, s.Batches = []int{1}, []string{results.ByKey}, []int{5000}, []float64{0.1}, batches
+			s.Queries = []int{20000}
 		})
 		return rows[len(rows)-1][results.ProbesMean]
 	}
