@@ -20,6 +20,15 @@ func (l lossy) Put(key, value uint64) {
 	}
 }
 
+type ofWords map[string]uint64
+
+func (o ofWords) Put(key string, value uint64) { o[key] = value }
+
+func (o ofWords) Get(key string) (uint64, bool) {
+	value, found := o[key]
+	return value, found
+}
+
 // TestMain is a user's program, if NAME gives its table a name.
 func TestMain(m *testing.M) {
 	name := os.Getenv("NAME")
@@ -29,6 +38,10 @@ func TestMain(m *testing.M) {
 	}
 	if name == "counting" {
 		countingProgram()
+		return
+	}
+	if name == "texts" {
+		harness.Main(harness.Text(name, func(int) harness.TextTable { return ofWords{} }))
 		return
 	}
 	harness.Main(harness.Entry{Name: name, New: func(int) harness.Table {
@@ -42,6 +55,7 @@ func TestAProgramWithItsOwnTable(t *testing.T) {
 		want   string
 	}{
 		"sound":   {0, `(?m)^  sound +\d`},
+		"texts":   {0, `(?m)^One text at a time\n  texts +\d`},
 		"lossy":   {1, `^sstperf: table lossy: it gave a wrong answer: key \d+ is missing\n$`},
 		"panicky": {1, `^sstperf: table panicky: it panicked at example_test.go:\d+: assignment to entry in nil map\n$`},
 		"swiss":   {1, `^sstperf: the table name "swiss" is taken; give its Entry another\n$`},

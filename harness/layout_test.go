@@ -23,7 +23,7 @@ var layers = [][]string{
 	{"harness/internal/measure/instrument"},
 	{"harness/internal/measure/drive"},
 	{"harness/internal/measure/subject/builtin", "harness/internal/measure/subject/user"},
-	{"harness/internal/measure/subject/cuckoo", "harness/internal/measure/subject/swiss"},
+	{"harness/internal/measure/subject/cuckoo", "harness/internal/measure/subject/swiss", "harness/internal/measure/subject/hinted"},
 	{"harness/internal/measure/subject"},
 	{"harness/internal/measure/ramcheck"},
 	{"harness/internal/measure/cachemodel"},
@@ -34,6 +34,7 @@ var layers = [][]string{
 	{"harness/internal/textio", "harness/internal/units"},
 	{"tables"},
 	{"kernels", "shape", "perf"},
+	{"kernels/asm"},
 	{"internal"},
 }
 

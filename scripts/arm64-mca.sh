@@ -18,7 +18,7 @@ GOOS=linux GOARCH=arm64 go build -o "$work/sstperf" ./cmd/sstperf
 
 # loop FUNCTION N prints the loop that the function's Nth backward branch closes.
 loop() {
-	aarch64-linux-gnu-objdump --no-show-raw-insn "--disassemble=github.com/sstperf/sstperf/internal/kernel.$1.abi0" "$work/sstperf" |
+	aarch64-linux-gnu-objdump --no-show-raw-insn "--disassemble=github.com/sstperf/sstperf/kernels/asm.$1.abi0" "$work/sstperf" |
 		awk -F'\t' -v wanted="$2" '/^ +[0-9a-f]+:/ {
 			gsub(/[ :]/, "", $1)
 			line[$1] = ++n
@@ -40,10 +40,10 @@ while read -r function nth keys what; do
 	done
 	echo
 done <<'LOOPS'
-shapeAllScalar 1 1 candidate 0
-shapeAllNEON 1 4 candidate 0
-shapeAllScalar 2 1 each further one
-shapeAllNEON 3 4 each further one
-shapeTaggedScalar 1 1
-shapeTaggedNEON 1 4
+ShapeAllScalar 1 1 candidate 0
+ShapeAllNEON 1 4 candidate 0
+ShapeAllScalar 2 1 each further one
+ShapeAllNEON 3 4 each further one
+ShapeTaggedScalar 1 1
+ShapeTaggedNEON 1 4
 LOOPS

@@ -14,10 +14,7 @@
 // A table may have any number of readers at once, or one writer.
 package tables
 
-import (
-	"github.com/sstperf/sstperf/internal/kernel"
-	"github.com/sstperf/sstperf/kernels"
-)
+import "github.com/sstperf/sstperf/kernels"
 
 // Tuning holds the settings that change a table's speed but never its answers.
 // The zero value is the fastest.
@@ -30,7 +27,5 @@ type Tuning struct {
 	// table of a few MiB or more asks for transparent huge pages.
 	NoHugePages bool
 }
-
-func (t Tuning) kernel() kernel.Kernel { return kernel.Kernel(t.Kernel) }
 
 func (t Tuning) prefetches() bool { return !t.NoPrefetch && t.Kernel.Prefetches() }

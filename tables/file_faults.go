@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/kernel"
+	"github.com/sstperf/sstperf/kernels"
 )
 
 // Go's scheduler cannot interrupt assembly. A kernel that takes a page fault for each of
@@ -34,7 +34,7 @@ const (
 )
 
 var (
-	goKernel  = kernel.Available()[0]
+	goKernel  = kernels.Available()[0]
 	clockBase = time.Now()
 )
 
@@ -47,7 +47,7 @@ func stalled(elapsed time.Duration, keys int) bool {
 }
 
 // getBatch runs a job on the kernel or in Go.
-func (w *faultWatch) getBatch(k kernel.Kernel, job *abi.Get) {
+func (w *faultWatch) getBatch(k kernels.Kernel, job *abi.Get) {
 	keys := len(job.Keys)
 	warm := w.calm.Load() >= warmKeys
 	if warm && rand.IntN(watchedKeys) >= keys {

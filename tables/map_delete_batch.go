@@ -24,7 +24,7 @@ func (m *Map) DeleteBatch(keys []uint64) (deleted int) {
 // deleteBlock leaves the keys that the kernel cannot remove to Delete, once their second lines are on the way.
 func (m *Map) deleteBlock(keys []uint64) {
 	b := m.startBlock(keys, nil)
-	m.config.kernel().DeleteBatch(&b.Write)
+	m.config.Kernel.DeleteBatch(&b.Write)
 	m.t.Len -= int(b.Changed)
 	m.endWrite(b.ticket)
 

@@ -2,6 +2,7 @@ package tables
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/pages"
@@ -33,9 +34,9 @@ func (m *Map) getAll(keys, values []uint64, found []bool) (hits int) {
 			Prefetch: m.prefetches(),
 		}
 		if m.faults != nil {
-			m.faults.getBatch(m.config.kernel(), &job)
+			m.faults.getBatch(m.config.Kernel, &job)
 		} else {
-			m.config.kernel().GetBatch(&job)
+			m.config.Kernel.GetBatch(&job)
 		}
 		hits += int(job.Hits)
 		if job.Redo != [len(job.Redo)]bool{} {
@@ -50,12 +51,15 @@ func (m *Map) getAll(keys, values []uint64, found []bool) (hits int) {
 	return hits
 }
 
+var keyCopies = sync.Pool{New: func() any { return new([abi.MaxGetKeys]uint64) }}
+
 // getOverKeys is GetBatch for values that overwrite the keys, which a kernel reads twice.
 func (m *Map) getOverKeys(keys, values []uint64, found []bool) (hits int) {
 	if &keys[0] != &values[0] {
 		return m.getAll(slices.Clone(keys), values, found)
 	}
-	var copied [abi.MaxGetKeys]uint64
+	copied := keyCopies.Get().(*[abi.MaxGetKeys]uint64)
+	defer keyCopies.Put(copied)
 	for lo := 0; lo < len(keys); lo += len(copied) {
 		n := copy(copied[:], keys[lo:])
 		hits += m.getAll(copied[:n], values[lo:], found[lo:])

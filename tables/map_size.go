@@ -86,7 +86,7 @@ func (m *Map) limitOf(homes int) int {
 }
 
 func (m *Map) setRoute(route abi.Route) {
-	if m.config.kernel().Single().Prefetches() { // only assembly can
+	if m.config.Kernel.Single().Prefetches() { // only assembly can
 		m.t.Route = route
 	}
 }

@@ -2,6 +2,7 @@ package tables
 
 import (
 	"encoding/binary"
+	"sync"
 
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/pages"
@@ -57,7 +58,7 @@ const dealBlock = 256
 func (s *sorter) deal(m *Map, words, values []uint64) {
 	for len(words) > 0 {
 		s.job.Hashes, s.job.Values = words, values
-		m.config.kernel().Deal(&s.job)
+		m.config.Kernel.Deal(&s.job)
 		i := int(s.job.Dealt)
 		if i == len(words) {
 			return
@@ -146,6 +147,9 @@ func (s *sorter) placeUpTo(m *Map, parts int) {
 	}
 }
 
+// fills has zero jobs. One is too large for a stack.
+var fills = sync.Pool{New: func() any { return new(abi.Fill) }}
+
 // placeNatives leaves in waiting the part's keys whose homes are full.
 func (s *sorter) placeNatives(m *Map, part int) {
 	t, first := &m.t, part*abi.PartLines
@@ -159,8 +163,9 @@ func (s *sorter) placeNatives(m *Map, part int) {
 		return // and a large, empty table stays unmapped
 	}
 
-	job := abi.Fill{Lines: lines, Pairs: s.lifted, Homes: t.Homes, KeyMask: t.KeyMask}
-	m.config.kernel().Fill(&job)
+	job := fills.Get().(*abi.Fill)
+	job.Lines, job.Pairs, job.Homes, job.KeyMask = lines, s.lifted, t.Homes, t.KeyMask
+	m.config.Kernel.Fill(job)
 	for _, p := range s.lifted[:job.Left] {
 		home, word := t.Split(p.Hash)
 		s.waiting = append(s.waiting, item{home, word, p.Value})
@@ -171,6 +176,8 @@ func (s *sorter) placeNatives(m *Map, part int) {
 		t.Len += int(eight * eachByte >> 56)
 		t.Full[(first+lo)/8] = byte((eight / abi.SlotsPerLine & eachByte) * gatherBits >> 56)
 	}
+	*job = abi.Fill{}
+	fills.Put(job)
 }
 
 // settle makes guests of keys whose homes are full. They go in the order in which they came:

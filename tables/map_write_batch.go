@@ -33,7 +33,8 @@ func (m *Map) PutBatch(keys, values []uint64) {
 
 func (m *Map) putBlock(keys, values []uint64) {
 	b := m.startBlock(keys, values)
-	m.config.kernel().PutBatch(&b.Write)
+	b.Adds = false
+	m.config.Kernel.UpsertBatch(&b.Write)
 	for _, i := range m.finishInserts(b) {
 		m.Put(keys[i], values[i])
 	}
@@ -68,7 +69,8 @@ func (m *Map) AddBatch(keys, deltas, sums []uint64) {
 // addBlock returns a block with the sums, which the caller must release.
 func (m *Map) addBlock(keys, deltas []uint64) *block {
 	b := m.startBlock(keys, deltas)
-	m.config.kernel().AddBatch(&b.Write)
+	b.Adds = true
+	m.config.Kernel.UpsertBatch(&b.Write)
 	for _, i := range b.left() {
 		b.Sums[i] = deltas[i] // which is right for a new key
 	}
@@ -185,6 +187,6 @@ func (m *Map) fetch(walks []uint64, i int) {
 
 func (m *Map) fetchAhead(walks []uint64, i int) {
 	if m.prefetches() {
-		m.config.kernel().Prefetch(&abi.Prefetch{Table: &m.t.memory[0], Walks: abi.Ahead(walks, i)})
+		m.config.Kernel.Prefetch(&abi.Prefetch{Table: &m.t.memory[0], Walks: abi.Ahead(walks, i)})
 	}
 }

@@ -27,9 +27,9 @@ func (t *Probing) start(b *batch, keys []uint64, tags []uint8) {
 	}
 	job := abi.Shape{Keys: keys, Tags: tags, Words: words, Walks: walks, Salt: t.salt, Homes: t.seq.homes, K: 1}
 	if tags != nil {
-		t.config.kernel().ShapeTagged(&job)
+		t.config.Kernel.ShapeTagged(&job)
 	} else {
-		t.config.kernel().ShapeAll(&job)
+		t.config.Kernel.ShapeAll(&job)
 	}
 }
 
@@ -43,11 +43,11 @@ func (t *Probing) searchTagged(b *batch, keys []uint64, tags []uint8) {
 	switch {
 	case t.mostAreHome():
 		b.Spread = t.seq.spread
-		t.config.kernel().ProbeHomes(&b.Probe)
+		t.config.Kernel.ProbeHomes(&b.Probe)
 		at = t.seq.after(at)
 	case t.config.Scheme == Linear:
 		b.WholeLine = true
-		t.config.kernel().ProbeHomes(&b.Probe)
+		t.config.Kernel.ProbeHomes(&b.Probe)
 	default:
 		clear(b.Rows)
 		clear(b.Found)
@@ -92,13 +92,13 @@ func (t *Probing) followAll(b *batch, at lap) {
 	}
 	for l := t.seq.after(at); b.Len > 0; l = t.seq.after(l) {
 		t.aimAt(&b.Round, l)
-		t.config.kernel().ProbeSlots(&b.Probe)
+		t.config.Kernel.ProbeSlots(&b.Probe)
 	}
 	b.answerHits()
 }
 
 func (t *Probing) followLines(b *batch) {
-	kernel := t.config.kernel()
+	kernel := t.config.Kernel
 	for b.Len > 0 {
 		kernel.FollowLines(&b.Probe, math.MaxUint64)
 		if b.Scouts {
@@ -130,7 +130,7 @@ func (t *Probing) searchInStep(b *batch, keys []uint64) {
 			b.Queue.Open[i] = t.allTags()
 		}
 	}
-	kernel, now := t.config.kernel(), lap{}
+	kernel, now := t.config.Kernel, lap{}
 	for tag := 0; b.Len > 0; {
 		nextTag, next := tag+1, now
 		if nextTag == t.k {
@@ -159,7 +159,7 @@ func (t *Probing) customRound(b *batch, keys []uint64, now lap, nextTag uint8, n
 			b.shaped[i*t.k] = shape.Shaped{Word: b.Queue.Words[i], Extra: uint8(abi.Mark(walk))}
 		}
 	}
-	t.config.kernel().ProbeSlots(&b.Probe)
+	t.config.Kernel.ProbeSlots(&b.Probe)
 
 	for i, walk := range b.Queue.Walks[:b.Len] {
 		if b.EachEnds && b.Queue.Open[i]>>nextTag&1 == 0 {

@@ -39,7 +39,7 @@ func (m *TextMap) locate(b *textBatch, texts []string) (walks []uint64) {
 
 func (m *TextMap) fetch(walks []uint64, i int) {
 	if 2*i%abi.FetchStep == 0 && walks != nil {
-		m.index.config.kernel().Prefetch(&abi.Prefetch{Table: &m.arena.bytes[0], Walks: abi.Ahead(walks, 2*i)})
+		m.index.config.Kernel.Prefetch(&abi.Prefetch{Table: &m.arena.bytes[0], Walks: abi.Ahead(walks, 2*i)})
 	}
 }
 
@@ -47,7 +47,7 @@ func (m *TextMap) fetch(walks []uint64, i int) {
 // of the lines, and then those of the records. It panics if values or found is shorter than keys.
 func (m *TextMap) GetBatch(keys []string, values []uint64, found []bool) (hits int) {
 	checkLengths("GetBatch", len(keys), len(values), len(found))
-	if m == nil || len(keys) < 2*abi.GetStep { // too few to pay for clearing a block
+	if m == nil || len(keys) < 2*abi.GetStep { // too few to pay for a block
 		for i, key := range keys {
 			values[i], found[i] = m.Get(key)
 			hits += bit(found[i])
@@ -55,10 +55,11 @@ func (m *TextMap) GetBatch(keys []string, values []uint64, found []bool) (hits i
 		return hits
 	}
 	abi.NoteRead(&m.writes)
-	var b textBatch
+	b := textBatches.Get().(*textBatch)
+	defer textBatches.Put(b)
 	for lo := 0; lo < len(keys); lo += textBlock {
 		texts := keys[lo:min(lo+textBlock, len(keys))]
-		walks := m.locate(&b, texts)
+		walks := m.locate(b, texts)
 		for i, text := range texts {
 			m.fetch(walks, i)
 			if values[lo+i], found[lo+i] = 0, false; !b.found[i] {

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"go/token"
 	"go/types"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/mmcloughlin/avo/attr"
@@ -14,8 +16,6 @@ import (
 	avopass "github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/printer"
 	"github.com/mmcloughlin/avo/reg"
-
-	"github.com/sstperf/sstperf/internal/abi"
 )
 
 // amd64 emits a program through avo, which allocates the registers.
@@ -81,16 +81,28 @@ func emitAMD64(programs []*program) ([]byte, error) {
 	}
 	text, err := f.text()
 	if err == nil {
-		return text, nil
+		return tidyAMD64(text, programs), nil
 	}
 	for _, p := range programs { // avo does not say which routine it failed on
 		alone := newAMD64File("!purego")
 		alone.add(p)
 		if _, err := alone.text(); err != nil {
-			return nil, fmt.Errorf("%s: %w", p.name, err)
+			return nil, fmt.Errorf("%s: %w", p.symbol, err)
 		}
 	}
 	return nil, err
+}
+
+// tidyAMD64 adds what avo has no place for: the names of the fields, and each routine's opening comment.
+func tidyAMD64(text []byte, programs []*program) []byte {
+	text = regexp.MustCompile(`(_\w+)\+0\(`).ReplaceAll(text, []byte("$1("))
+	const constraint = "//go:build !purego\n"
+	text = bytes.Replace(text, []byte(constraint), []byte(constraint+"\n"+includeFields), 1)
+	for _, p := range programs {
+		signature := "// func " + p.symbol + "("
+		text = bytes.Replace(text, []byte(signature), []byte(p.comment(p.symbol)+"//\n"+signature), 1)
+	}
+	return text
 }
 
 func (f *amd64File) add(p *program) {
@@ -98,7 +110,7 @@ func (f *amd64File) add(p *program) {
 }
 
 func (a *amd64) function() {
-	a.start(a.p.name, 0, []*types.Var{pointerTo("job", "abi", a.p.job.Name())}, nil)
+	a.start(a.p.symbol, 0, []*types.Var{pointerTo("job", "abi", a.p.job.Name())}, nil)
 	a.places[a.p.arg] = a.Load(a.Param("job"), a.GP64())
 
 	vectors := false
@@ -175,6 +187,9 @@ func (a *amd64) overwrite(in *instruction) reg.GPVirtual {
 
 func (a *amd64) memory(at address) operand.Mem {
 	m := operand.Mem{Base: a.register(at.base), Disp: at.offset}
+	if at.fields != "" {
+		m.Symbol, m.Disp = operand.Symbol{Name: at.fields}, at.offset-at.named
+	}
 	if at.index != nil {
 		m.Index, m.Scale = a.register(at.index), uint8(at.scale)
 	}
@@ -222,10 +237,6 @@ func (a *amd64) scalar(in *instruction) {
 		} else {
 			a.places[in.dst] = a.memory(in.at)
 		}
-	case opLocal:
-		r := a.result(in.dst)
-		a.LEAQ(a.AllocLocal(in.size+abi.LineBytes).Offset(abi.LineBytes-1), r)
-		a.ANDQ(operand.I8(-abi.LineBytes), r)
 	case opMove:
 		a.MOVQ(a.place(in.args[0]), a.result(in.dst))
 	case opAdd, opSub, opAnd, opOr, opXor, opMul:
@@ -280,12 +291,12 @@ func (a *amd64) scalar(in *instruction) {
 	case opPrefetchL1:
 		a.PREFETCHT0(a.memory(in.at))
 	case opLabel:
-		a.Label(in.label)
+		a.Label(in.label.name)
 	case opJump:
-		a.JMP(operand.LabelRef(in.label))
+		a.JMP(operand.LabelRef(in.label.name))
 	case opBranch:
 		a.compare(in)
-		[]unaryOp{equal: a.JEQ, notEqual: a.JNE, below: a.JCS, notBelow: a.JCC}[in.cond](operand.LabelRef(in.label))
+		[]unaryOp{equal: a.JEQ, notEqual: a.JNE, below: a.JCS, notBelow: a.JCC}[in.cond](operand.LabelRef(in.label.name))
 	case opSetIf:
 		from := a.register(in.args[2])
 		a.compare(in)

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math/bits"
 	"slices"
-
-	"github.com/sstperf/sstperf/internal/abi"
 )
 
 // Go reserves R18 and R27 to R30. R16 and R17 hold what one instruction of a
@@ -23,19 +21,21 @@ const (
 type arm64 struct {
 	bytes.Buffer
 	p      *program
-	frame  int
 	places map[*value]int
 	live   []*value
 }
 
 func emitARM64(programs []*program) ([]byte, error) {
-	out := bytes.NewBufferString(header + "//go:build !purego\n\n#include \"textflag.h\"\n\n" + packingTable())
+	out := bytes.NewBufferString(header + "//go:build !purego\n\n" + includeFields + "#include \"textflag.h\"\n")
 	for _, p := range programs {
 		a := &arm64{p: p, places: map[*value]int{}}
 		if err := a.function(); err != nil {
-			return nil, fmt.Errorf("%s: %w", p.name, err)
+			return nil, fmt.Errorf("%s: %w", p.symbol, err)
 		}
-		fmt.Fprintf(out, "\n// func %s(job *%v)\nTEXT ·%[1]s(SB), $%[3]d-8\n%s", p.name, p.job, a.frame, a.Bytes())
+		fmt.Fprintf(out, "\n%s//\n// func %s(job *%v)\nTEXT ·%[2]s(SB), $0-8\n%[4]s", p.comment(p.symbol), p.symbol, p.job, a.Bytes())
+	}
+	if bytes.Contains(out.Bytes(), []byte("packings<>")) {
+		out.WriteString("\n" + packingTable())
 	}
 	return out.Bytes(), nil
 }
@@ -115,7 +115,7 @@ func (a *arm64) memory(at address, size int) string {
 		a.emit("ADD %s, %s, %s", index, base, addressScratch)
 		base = addressScratch
 	}
-	return fmt.Sprintf("%d(%s)", at.offset, base)
+	return fmt.Sprintf("%s(%s)", at.displacement(), base)
 }
 
 func (a *arm64) index(at address) string {
@@ -132,7 +132,7 @@ func (a *arm64) addressTo(dst string, at address) {
 		base = dst
 	}
 	if at.index == nil || at.offset != 0 {
-		a.emit("ADD $%d, %s, %s", at.offset, base, dst)
+		a.emit("ADD $(%s), %s, %s", at.displacement(), base, dst)
 	}
 }
 
@@ -154,10 +154,6 @@ func (a *arm64) scalar(in *instruction) {
 		} else {
 			a.emit("MOVD %s, %s", a.operand(in.args[0]), dst)
 		}
-	case opLocal:
-		a.frame = in.size + abi.LineBytes
-		a.emit("MOVD $buffer-%d(SP), %s", in.size, dst)
-		a.emit("AND $%d, %s", -abi.LineBytes, dst)
 	case opAdd, opSub, opAnd, opOr, opXor, opShl, opShr, opShrBy:
 		name := map[opcode]string{
 			opAdd: "ADD", opSub: "SUB", opAnd: "AND", opOr: "ORR", opXor: "EOR", opShl: "LSL", opShr: "LSR", opShrBy: "LSR",
@@ -188,11 +184,11 @@ func (a *arm64) scalar(in *instruction) {
 	case opPrefetchL1:
 		a.emit("PRFM %s, PLDL1KEEP", a.memory(in.at, 0))
 	case opLabel:
-		a.WriteString("\n" + in.label + ":\n")
+		a.WriteString("\n" + in.label.name + ":\n")
 	case opJump:
-		a.emit("B %s", in.label)
+		a.emit("B %s", in.label.name)
 	case opBranch:
-		a.emit("B%s %s", a.compare(in), in.label)
+		a.emit("B%s %s", a.compare(in), in.label.name)
 	case opSetIf:
 		a.emit("CSEL %s, %s, %s, %[3]s", a.compare(in), a.gp(in.args[2]), dst)
 	case opFlag:

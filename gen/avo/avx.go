@@ -208,7 +208,7 @@ func (a *amd64) match(in *instruction) {
 		same := a.K()
 		a.VPANDQ(words, keyMask, own)
 		a.VPCMPEQQ_BCST(want, own, same)
-		a.VMOVDQU(a.memory(in.args[0].at(lineValues)), own)
+		a.VMOVDQU(a.memory(valuesOf(in.args[0].at(0))), own)
 		a.VPCOMPRESSQ_Z(own, same, own)
 		a.VMOVQ(own.AsX(), answer)
 		a.KORTESTB(same, same)
@@ -225,6 +225,6 @@ func (a *amd64) match(in *instruction) {
 	a.ANDL(operand.U8(abi.SlotsPerLine-1), slot.As32())
 	a.TESTL(slots.As32(), slots.As32())
 	a.SETNE(found)
-	a.CMOVQNE(a.memory(in.args[0].at(lineValues)).Idx(slot, 8), slots)
+	a.CMOVQNE(a.memory(valuesOf(in.args[0].at(0))).Idx(slot, 8), slots)
 	a.MOVQ(slots, answer)
 }

@@ -113,7 +113,7 @@ func checkLanewise(in *instruction) error {
 
 // sourceLine is the line of the routine that is being recorded, passing over the files that record it.
 func sourceLine() string {
-	recorders := []string{"check.go", "program.go", "value.go", "lanes.go"}
+	recorders := []string{"check.go", "program.go", "flow.go", "value.go", "lanes.go"}
 	for depth := 0; ; depth++ {
 		_, path, line, ok := runtime.Caller(depth)
 		if file := filepath.Base(path); !ok || !slices.Contains(recorders, file) {

@@ -6,17 +6,13 @@ import "github.com/sstperf/sstperf/internal/abi"
 // that what sets the two apart is their design. Its guests are the keys that their first line lacks.
 func matchLines(p *program) {
 	g := newLookup(p)
-	p.locals(
-		local{&g.away, abi.MaxGetKeys/8 + 8}, local{&g.guests, 2 * abi.MaxGetKeys},
-		local{&g.wants, 8 * abi.MaxGetKeys}, local{&g.places, 8 * abi.MaxGetKeys},
-	)
 	g.keyMask = g.of(p.wide(^uint64(0)))
 	n, keys, zeros := p.length("Keys"), p.field("Keys").inRegister().at(0), p.variable(imm(0))
 	scramble, zero := scrambler(g.lanes), g.of(imm(0))
 	lines, homes := g.of(p.field("Lines")), g.factor(p.length("Lines"))
 
 	g.throughHomes(n, func(s stage) {
-		p.step("Hash the keys, and find their first lines.")
+		p.step("hash", "Hash the keys, and find their first lines.")
 		g.prefetchArguments(s, keys)
 		s.each(g.width, func(key int) {
 			hash := scramble(g.load(8, s.in(keys, key)))
@@ -25,12 +21,12 @@ func matchLines(p *program) {
 			zeros.set(g.equal(hash, zero).or(zeros))
 		})
 	}, func(s stage) {
-		p.step("Compare each hash with its first line.")
+		p.step("readFirst", "Compare each hash with its first line.")
 		s.each(1, func(key int) { g.match(s, key) })
 	})
 	p.store(1, p.member("MetZero"), p.flag(zeros.isNot(imm(0))))
 
-	p.step("Find the second lines of the keys that were not there.")
+	p.step("findSecond", "Find the second lines of the keys that were not there.")
 	g.markMisses(n, nil)
 	multiplier := p.wide(abi.Multiplier).inRegister()
 	g.readGuestLines(g.listMarked(n, func(s stage) {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"reflect"
 
 	"github.com/sstperf/sstperf/internal/abi"
 )
@@ -17,13 +16,11 @@ const (
 	// keysAhead is how early the keys themselves are prefetched. The hardware
 	// loses track of a stream amid so many scattered misses.
 	keysAhead = 96
-	// ringKeys is the length of the rings, which carry what only the pipeline needs.
-	ringKeys = 256
 )
 
 const lineShift = 6
 
-var lineValues = offsetOf(reflect.TypeFor[abi.Line](), "Values")
+func valuesOf(line address) address { return fieldOf[abi.Line](line, "Values") }
 
 // A batchGet is the state of GetBatch, which looks for all keys at home, and then
 // for those that were forwarded. Vectors hash the keys and compare each line's
@@ -33,14 +30,8 @@ type batchGet struct {
 	lanes
 	values, found address
 	keyMask       *value
-	// For each key, the word that it wants and the address of its line.
-	wants, places address
-	// Rings: for each key, the address of the byte with its tag, and the tag's mask.
-	tagPlaces, tagMasks address
-	// For each key, that byte under that mask; and a bit for whether it leads on.
-	tags, away address
-	// guests has the index of each key that does, in 16 bits.
-	guests address
+	// These are the arrays of abi.Scratch.
+	wants, places, tagPlaces, tagMasks, tags, marked, guests address
 	// streams are the job's arrays of words to prefetch besides the keys, each at the place that is due with key 0.
 	streams []address
 	// flags is the job's array of bytes to prefetch, if it has one.
@@ -49,14 +40,9 @@ type batchGet struct {
 
 func getBatch(p *program) {
 	g := newLookup(p)
-	p.locals(
-		local{&g.tagPlaces, 8 * ringKeys}, local{&g.tagMasks, 8 * ringKeys}, local{&g.tags, abi.MaxGetKeys},
-		local{&g.away, abi.MaxGetKeys/8 + 8}, local{&g.guests, 2 * abi.MaxGetKeys},
-		local{&g.wants, 8 * abi.MaxGetKeys}, local{&g.places, 8 * abi.MaxGetKeys},
-	)
 	g.keyMask = g.of(p.field("KeyMask"))
 	n := p.length("Keys")
-	g.throughMapHomes(n, g.readHomes)
+	g.throughHomes(n, g.homeFinder(true), g.readHomes)
 	g.markForwarded(n)
 	g.readGuestLines(g.findGuestLines(n, func(s stage, _ *value) {
 		p.store(1, p.member("Redo").element(s.first.shr(log2(abi.RedoKeys)), 1), imm(1))
@@ -67,39 +53,39 @@ func getBatch(p *program) {
 // newLookup is for a job that has Values and Found to fill in.
 func newLookup(p *program) batchGet {
 	values, found := p.field("Values").inRegister().at(0), p.field("Found").inRegister().at(0)
-	return batchGet{lanes: p.widths()[0], values: values, found: found, streams: []address{values}, flags: &found}
+	g := newBatchGet(p, p.scratch())
+	g.values, g.found, g.streams, g.flags = values, found, []address{values}, &found
+	return g
 }
 
-// throughMapHomes is throughHomes for a Map, with a side array or without.
-func (g batchGet) throughMapHomes(n *value, visit func(stage)) {
-	g.p.either(g.p.length("Side").is(imm(0)),
-		func() { g.throughHomes(n, g.homeFinder(false), visit) },
-		func() { g.throughHomes(n, g.homeFinder(true), visit) })
+func newBatchGet(p *program, scratch func(array string) address) batchGet {
+	return batchGet{
+		lanes: p.widths()[0], wants: scratch("Wants"), places: scratch("Places"), marked: scratch("Marked"), guests: scratch("Guests"),
+		tagPlaces: scratch("TagPlaces"), tagMasks: scratch("TagMasks"), tags: scratch("Tags"),
+	}
 }
 
 func (g batchGet) whenPrefetching(body func()) {
 	g.p.when(g.p.isSet("Prefetch"), body)
 }
 
-func (s stage) inRing() stage { return stage{s.p, s.first.and(imm(ringKeys - 1))} }
+func (s stage) inRing() stage { return stage{s.p, s.first.and(imm(abi.RingKeys - 1))} }
 
-// homeFinder returns the first step, for a table with a side array or without.
-func (g batchGet) homeFinder(side bool) func(stage) {
+// homeFinder returns the first step. Only that depends on whether a table has a side array, so it branches, if the table may have one.
+func (g batchGet) homeFinder(mayHaveSide bool) func(stage) {
 	p := g.p
 	scramble, homes := scrambler(g.lanes), g.factor(p.field("Homes"))
 	lines, one, keys := g.of(p.field("Lines")), g.of(imm(1)), p.field("Keys").inRegister().at(0)
 	lowMask, toHighMask := g.of(imm(abi.MarkMask)), g.factor(imm(abi.MarkMask<<abi.MarkBits-abi.MarkMask))
 
-	// Two bits of the entry choose the byte.
-	tagStart, pairShift := p.field("Lines").add(imm(abi.TagShift/8)), log2(8)
-	if side {
-		tagStart, pairShift = p.field("Side"), 0
+	// Two bits of the entry choose the byte with the tag: one of four words' top bytes, or of four bytes of the side array.
+	tagStart := p.field("Lines").add(imm(abi.TagShift / 8))
+	if mayHaveSide {
+		tagStart.setIf(p.length("Side").isNot(imm(0)), p.field("Side"))
 	}
-	tags, pairMask := g.of(tagStart), g.of(imm(3<<pairShift))
+	tags, pairMask := g.of(tagStart), g.of(imm(3<<log2(8)))
 
-	return func(s stage) {
-		p.step("Hash the keys, and find their homes and tags.")
-		g.prefetchArguments(s, keys)
+	find := func(s stage, side bool) {
 		ring := s.inRing()
 		s.each(g.width, func(key int) {
 			hash := scramble(g.load(8, s.in(keys, key)))
@@ -109,12 +95,22 @@ func (g batchGet) homeFinder(side bool) func(stage) {
 			home := hash.highTimes(homes).shr(32)
 			offset := home.shl(lineShift)
 			p.store(8, s.in(g.places, key), offset.add(lines))
+			pair := want.shr(abi.EntryShift + 1 - log2(8)).and(pairMask)
 			if side {
-				offset = home.shl(log2(4))
+				offset, pair = home.shl(log2(4)), pair.shr(log2(8))
 			}
-			p.store(8, ring.in(g.tagPlaces, key), want.shr(abi.EntryShift+1-pairShift).and(pairMask).add(offset).add(tags))
+			p.store(8, ring.in(g.tagPlaces, key), pair.add(offset).add(tags))
 			p.store(8, ring.in(g.tagMasks, key), want.shr(abi.EntryShift).and(one).times32(toHighMask).add(lowMask))
 		})
+	}
+	return func(s stage) {
+		p.step("hash", "Hash the keys, and find their homes and tags.")
+		g.prefetchArguments(s, keys)
+		if !mayHaveSide {
+			find(s, false)
+			return
+		}
+		p.either("SideArray", p.length("Side").isNot(imm(0)), func() { find(s, true) }, func() { find(s, false) })
 	}
 }
 
@@ -158,7 +154,7 @@ func (g batchGet) paced(n *value, line func(i *value) *value, visit func(i *valu
 
 // prefetchHomes may run past the last key, to stale places, which is harmless.
 func (g batchGet) prefetchHomes(s stage) {
-	g.p.step("Prefetch the homes.")
+	g.p.step("prefetchHomes", "Prefetch the homes.")
 	g.whenPrefetching(func() {
 		g.p.when(s.first.and(imm(g.burst()-1)).is(imm(0)), func() {
 			for key := range g.burst() {
@@ -170,7 +166,7 @@ func (g batchGet) prefetchHomes(s stage) {
 
 func (g batchGet) readHomes(s stage) {
 	p := g.p
-	p.step("Compare each word with its home, and read its tag.")
+	p.step("readHomes", "Compare each word with its home, and read its tag.")
 	ring := s.inRing()
 	s.each(1, func(key int) {
 		g.match(s, key)
@@ -200,7 +196,7 @@ func (g batchGet) matchLine(line *value, s stage, key int) {
 		slot.setIf(holds(line.at(8*i)), p.pointer(line.at(8*i)))
 	}
 	hit := p.flag(holds(slot.at(0)))
-	p.store(8, out[0], p.load(8, slot.at(lineValues)).mul(hit))
+	p.store(8, out[0], p.load(8, valuesOf(slot.at(0))).mul(hit))
 	p.store(1, out[1], hit)
 }
 
@@ -210,9 +206,9 @@ func (g batchGet) mark(n *value, flags func(i *value) *value) {
 	p := g.p
 	gather, i := p.variable(imm(gatherBytes)), p.variable(imm(0))
 	p.countUp(i, n.shr(3), 1, func() {
-		p.store(1, g.away.element(i, 1), flags(i).mul(gather).shr(56))
+		p.store(1, g.marked.element(i, 1), flags(i).mul(gather).shr(56))
 	})
-	p.store(8, g.away.element(i, 1), imm(0))
+	p.store(8, g.marked.element(i, 1), imm(0))
 }
 
 // markMisses marks the keys that were not found, and to which wanted, unless it is nil, gives a byte of 1.
@@ -229,7 +225,7 @@ func (g batchGet) markMisses(n *value, wanted func(i *value) *value) {
 
 func (g batchGet) markForwarded(n *value) {
 	p := g.p
-	p.step("Mark the keys that were not at home and have a tag.")
+	p.step("markForwarded", "Mark the keys that were not at home and have a tag.")
 	nibbles := p.variable(imm(abi.MarkMask * eachByte))
 	g.markMisses(n, func(i *value) *value {
 		tags := p.load(8, g.tags.element(i, 8))
@@ -244,7 +240,7 @@ func (g batchGet) listMarked(n *value, redirect func(s stage)) (count *value) {
 	p := g.p
 	first, count := p.variable(imm(0)), p.variable(imm(0))
 	p.countUp(first, n, 64, func() {
-		marks := p.load(8, g.away.element(first.shr(3), 1))
+		marks := p.load(8, g.marked.element(first.shr(3), 1))
 		p.while(func() comparison { return marks.isNot(imm(0)) }, func() {
 			s := stage{p, marks.lowest().add(first)}
 			marks.set(p.pointer(marks.at(-1)).and(marks))
@@ -260,7 +256,7 @@ func (g batchGet) listMarked(n *value, redirect func(s stage)) (count *value) {
 // It first calls spilled for a key whose tag leads to the spill.
 func (g batchGet) findGuestLines(n *value, spilled func(s stage, want *value)) (count *value) {
 	p := g.p
-	p.step("Find their guest lines.")
+	p.step("findGuests", "Find their guest lines.")
 	size := p.field("Homes").shl(lineShift)
 	end := size.add(p.field("Lines"))
 	return g.listMarked(n, func(s stage) {
@@ -280,14 +276,14 @@ func (g batchGet) readGuestLines(count *value) {
 
 func (g batchGet) visitGuestLines(count *value, visit func(stage)) {
 	p := g.p
-	p.step("Prefetch those lines, and compare the guests' words with them.")
+	p.step("readGuests", "Prefetch those lines, and compare the guests' words with them.")
 	guest := func(i *value) stage { return stage{p, p.load(2, g.guests.element(i, 2))} }
 	g.paced(count, func(i *value) *value { return p.load(8, guest(i).in(g.places, 0)) }, func(i *value) { visit(guest(i)) })
 }
 
 func (g batchGet) countHits(n *value) {
 	p := g.p
-	p.step("Count the hits: multiplying sums eight flags in the top byte.")
+	p.step("countHits", "Count the hits: multiplying sums eight flags in the top byte.")
 	i, hits, ones := p.variable(imm(0)), p.variable(imm(0)), p.variable(imm(eachByte))
 	p.countUp(i, n, 8, func() {
 		hits.advance(p.load(8, g.found.element(i, 1)).mul(ones).shr(56))

@@ -7,16 +7,15 @@ type lineWriter struct {
 	// line has a lane for each slot, if the target has vectors.
 	line     lanes
 	lineMask *value // KeyMask in those lanes
-	// choices is a local array. It has a mask of a slot for each bit of a set of slots, and then a mask of none.
+	// choices is that of abi.Scratch.
 	choices address
 }
 
 // A set of slots has a bit for each that holds the key, and above those a bit for each that is empty.
 const (
-	emptyShift   = abi.SlotsPerLine
-	noChoice     = 2 * abi.SlotsPerLine
-	halfLine     = 8 * abi.SlotsPerLine
-	choicesBytes = halfLine * (noChoice + 1)
+	emptyShift = abi.SlotsPerLine
+	noChoice   = 2 * abi.SlotsPerLine
+	halfLine   = 8 * abi.SlotsPerLine
 )
 
 func newLineWriter(p *program, choices address) lineWriter {
@@ -53,6 +52,9 @@ func (w lineWriter) matches(line, want *value) *value {
 // start at first. With vectors that is the line's start, so that no store's address waits for the line.
 type choice struct{ first, mask, slot *value }
 
+func (c choice) words() address  { return c.first.at(0) }
+func (c choice) values() address { return valuesOf(c.words()) }
+
 func (w lineWriter) choose(line, slots *value) choice {
 	return w.chooseBit(line, slots.or(imm(1<<noChoice)).lowest())
 }
@@ -68,12 +70,12 @@ func (w lineWriter) chooseBit(line, lowest *value) choice {
 }
 
 // change XORs the chosen slot's word or value with what difference makes of it.
-func (w lineWriter) change(c choice, offset int, difference func(old *value) *value) {
-	old := w.line.load(8, c.first.at(offset))
-	w.line.p.store(8, c.first.at(offset), difference(old).and(c.mask).xor(old))
+func (w lineWriter) change(c choice, half address, difference func(old *value) *value) {
+	old := w.line.load(8, half)
+	w.line.p.store(8, half, difference(old).and(c.mask).xor(old))
 }
 
 // fill ORs the chosen slot's word or value with v.
-func (w lineWriter) fill(c choice, offset int, v *value) {
-	w.line.p.store(8, c.first.at(offset), v.and(c.mask).or(w.line.load(8, c.first.at(offset))))
+func (w lineWriter) fill(c choice, half address, v *value) {
+	w.line.p.store(8, half, v.and(c.mask).or(w.line.load(8, half)))
 }

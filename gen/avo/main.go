@@ -1,4 +1,4 @@
-// Command avo generates the project's assembly. Run it with "go generate ./internal/kernel".
+// Command avo generates the project's assembly. Run it with "go generate ./kernels".
 //
 // Each algorithm (shape.go, probe.go, get.go) is written once, against the small
 // instruction set of program.go, and recorded for every target. A back end then
@@ -30,34 +30,69 @@ type target struct {
 
 // A routine is one operation of a kernel.
 type routine struct {
-	name  string
+	name string
+	// does finishes a sentence that starts with the name.
+	does  string
 	job   reflect.Type
 	write func(*program)
 	// scalar routines gain nothing from vectors, so all kernels share one form.
 	scalar bool
 }
 
-var routines = []routine{
-	{name: "ShapeAll", job: reflect.TypeFor[abi.Shape](), write: shapeAll},
-	{name: "ShapeTagged", job: reflect.TypeFor[abi.Shape](), write: shapeTagged},
-	{name: "StartHinted", job: reflect.TypeFor[abi.Shape](), write: startHinted},
-	{name: "Prefetch", job: reflect.TypeFor[abi.Prefetch](), write: prefetch, scalar: true},
-	{name: "ProbeHomes", job: reflect.TypeFor[abi.Probe](), write: probeHomes},
-	{name: "ProbeSlots", job: reflect.TypeFor[abi.Probe](), write: probeSlots},
-	{name: "ProbeLines", job: reflect.TypeFor[abi.Probe](), write: probeLines},
-	{name: "ProbeRuns", job: reflect.TypeFor[abi.Probe](), write: probeRuns},
-	{name: "ProbeStops", job: reflect.TypeFor[abi.Probe](), write: probeStops, scalar: true},
-	{name: "GetBatch", job: reflect.TypeFor[abi.Get](), write: getBatch},
-	{name: "PutBatch", job: reflect.TypeFor[abi.Write](), write: putBatch},
-	{name: "AddBatch", job: reflect.TypeFor[abi.Write](), write: addBatch},
-	{name: "DeleteBatch", job: reflect.TypeFor[abi.Write](), write: deleteBatch},
-	{name: "Deal", job: reflect.TypeFor[abi.Deal](), write: deal, scalar: true},
-	{name: "Fill", job: reflect.TypeFor[abi.Fill](), write: fill},
-	{name: "MatchLines", job: reflect.TypeFor[abi.Match](), write: matchLines},
-	{name: "SwissStart", job: reflect.TypeFor[abi.Swiss](), write: swissStart},
-	{name: "SwissGroups", job: reflect.TypeFor[abi.Swiss](), write: swissGroups},
-	{name: "SwissSlots", job: reflect.TypeFor[abi.Swiss](), write: swissSlots, scalar: true},
+func routineOf[Job any](name string, write func(*program), does string) routine {
+	return routine{name: name, does: does, job: reflect.TypeFor[Job](), write: write}
 }
+
+func (r routine) withoutVectors() routine {
+	r.scalar = true
+	return r
+}
+
+// A family is the routines of one file of assembly, and of one file of Go references.
+type family struct {
+	name     string
+	routines []routine
+}
+
+var families = []family{
+	{"shape", []routine{
+		routineOf[abi.Shape]("ShapeAll", shapeAll, "works out all K candidates of each key, and their homes"),
+		routineOf[abi.Shape]("ShapeTagged", shapeTagged, "works out the candidate that each key's tag names, and its home"),
+		routineOf[abi.Shape]("StartHinted", startHinted, "hashes each key, and finds the line that its hint names"),
+		routineOf[abi.Prefetch]("Prefetch", prefetch, "starts to load the position of each walk").withoutVectors(),
+	}},
+	{"probe", []routine{
+		routineOf[abi.Probe]("ProbeHomes", probeHomes, "answers each key from its first slot or line, and keeps the walks that go on"),
+		routineOf[abi.Probe]("ProbeSlots", probeSlots, "is a round in which each walk visits one slot"),
+		routineOf[abi.Probe]("ProbeLines", probeLines, "is a round in which each walk visits one line"),
+		routineOf[abi.Probe]("ProbeRuns", probeRuns, "is a round in which each walk visits several lines"),
+		routineOf[abi.Probe]("ProbeStops", probeStops, "answers each key from the slot at which its walk stopped").withoutVectors(),
+	}},
+	{"get", []routine{
+		routineOf[abi.Get]("GetBatch", getBatch, "looks keys up in their homes, and then in the lines that those forward them to"),
+	}},
+	{"write", []routine{
+		routineOf[abi.Write]("UpsertBatch", upsertBatch, "does the puts or adds that move no other key, and lists the rest"),
+		routineOf[abi.Write]("DeleteBatch", deleteBatch, "does the deletes that move no other key, and lists the rest"),
+	}},
+	{"build", []routine{
+		routineOf[abi.Deal]("Deal", deal, "appends each pair to the part of the table that its home is in").withoutVectors(),
+		routineOf[abi.Fill]("Fill", fill, "puts the pairs of one part in their homes"),
+	}},
+	{"controls", []routine{
+		routineOf[abi.Match]("MatchLines", matchLines, "looks keys up in the two lines of a cuckoo table"),
+		routineOf[abi.Swiss]("SwissStart", swissStart, "hashes the keys for a Swiss table, and queues each for its first group"),
+		routineOf[abi.Swiss]("SwissGroups", swissGroups, "is a round in which each search compares the control bytes of a group"),
+		routineOf[abi.Swiss]("SwissSlots", swissSlots, "is a round in which each search compares one slot").withoutVectors(),
+	}},
+}
+
+var routines = func() (all []routine) {
+	for _, f := range families {
+		all = append(all, f.routines...)
+	}
+	return all
+}()
 
 var scalar = target{suffix: "Scalar", width: 1}
 

@@ -27,10 +27,10 @@ func TestCheckedInFilesAreCurrent(t *testing.T) {
 	files := generated(t)
 	for name, want := range files {
 		if got, _ := os.ReadFile(filepath.Join(checkedIn, name)); !bytes.Equal(got, want) {
-			t.Errorf("%s is stale; run go generate ./internal/kernel", name)
+			t.Errorf("%s is stale; run go generate ./kernels", name)
 		}
 	}
-	present, _ := filepath.Glob(filepath.Join(checkedIn, generatedPrefix+"*"))
+	present, _ := filepath.Glob(filepath.Join(checkedIn, asmFolder, "*.[sh]"))
 	for _, path := range present {
 		if name, _ := filepath.Rel(checkedIn, path); files[filepath.ToSlash(name)] == nil {
 			t.Errorf("%s is not generated", name)
@@ -43,7 +43,10 @@ func TestRawEncodingsDisassembleAsCommented(t *testing.T) {
 	if _, err := exec.LookPath(objdump); err != nil {
 		t.Skip("needs", objdump, "from binutils-aarch64-linux-gnu")
 	}
-	assembly := string(generated(t)[generatedPrefix+"arm64.s"])
+	files, assembly := generated(t), ""
+	for _, f := range families {
+		assembly += string(files[asmFolder+f.name+"_arm64.s"])
+	}
 	raws := regexp.MustCompile(`WORD \$(0x\w+) // (.*)`).FindAllStringSubmatch(assembly, -1)
 	var code []byte
 	for _, raw := range raws {

@@ -222,7 +222,7 @@ func (a *arm64) match(in *instruction) {
 	a.three("VAND", "B16", t1, t1, keyMask)
 	a.three("VCMEQ", "D2", t0, t0, t2)
 	a.three("VCMEQ", "D2", t1, t1, t2)
-	a.emit("FLDPQ %s, (F%d, F%d)", a.memory(line.at(lineValues), 0), t2, t3)
+	a.emit("FLDPQ %s, (F%d, F%d)", a.memory(valuesOf(line.at(0)), 0), t2, t3)
 	a.three("VAND", "B16", t2, t2, t0)
 	a.three("VAND", "B16", t3, t3, t1)
 	a.three("VORR", "B16", t0, t0, t1)

@@ -20,6 +20,26 @@ func (s stage) each(width int, visit func(key int)) {
 	}
 }
 
+// eachLine visits the stage's keys one by one. Without vectors a visit is long, so a loop takes them half at a time.
+func (s stage) eachLine(visit func(s, ring stage, key int)) {
+	p := s.p
+	if p.target.width > 1 {
+		ring := s.inRing()
+		s.each(1, func(key int) { visit(s, ring, key) })
+		return
+	}
+	const unrolled = abi.GetStep / 2
+	half := stage{p, p.variable(s.first)}
+	p.repeat(func() comparison {
+		ring := half.inRing()
+		for key := range unrolled {
+			visit(half, ring, key)
+		}
+		half.first.advance(imm(unrolled))
+		return half.first.and(imm(unrolled)).isNot(imm(0))
+	})
+}
+
 // A step runs lag keys behind the step before.
 type step struct {
 	lag int
@@ -33,9 +53,10 @@ func pipeline(p *program, n *value, steps ...step) {
 	for _, s := range steps {
 		length += s.lag
 	}
-	if length+abi.GetStep > ringKeys {
+	if length+abi.GetStep > abi.RingKeys {
 		panic("the pipeline is longer than its rings")
 	}
+	p.step("pipeline", "Each turn takes eight keys through each step, the later steps some way behind.")
 	i := p.variable(imm(0))
 	p.countUp(i, n.add(imm(length)), abi.GetStep, func() {
 		behind := 0

@@ -11,19 +11,20 @@ import (
 
 var probeRound = round{queue: "Waiting", table: "Slots"}
 
-func slotOffset(field string) int { return offsetOf(reflect.TypeFor[abi.Slot](), field) }
-
 // inRest is the place of a field in a slot's rest, which is the 64 bits after its word.
-func inRest(field string) int { return 8 * (slotOffset(field) - 8) }
+func inRest(field string) int { return 8 * (offsetOf(reflect.TypeFor[abi.Slot](), field) - 8) }
+
+// restOf is the address of those 64 bits, which start with the row.
+func restOf(slot address) address { return fieldOf[abi.Slot](slot, "Row") }
 
 // holds is 1 if the slot has the shaped key that one walk looks for.
 func (v visit) holds(slot address, word *value) *value {
 	p := v.p
-	otherMark := p.load(2, slot.plus(slotOffset("Mark"))).xor(v.mark())
+	otherMark := p.load(2, fieldOf[abi.Slot](slot, "Mark")).xor(v.mark())
 	return p.flag(p.load(8, slot).xor(word).or(otherMark).is(imm(0)))
 }
 
-func rowIn(p *program, slot address) *value { return p.load(4, slot.plus(slotOffset("Row"))) }
+func rowIn(p *program, slot address) *value { return p.load(4, fieldOf[abi.Slot](slot, "Row")) }
 
 // difference is 0 in the lanes whose slot, given as its word and its rest, has the shaped key that the walk looks for.
 func (v visit) difference(held, rest *value) *value {
@@ -43,7 +44,7 @@ func probeHomes(p *program) {
 			}
 			if p.target.width == 1 {
 				return func() {
-					p.step("Answer from the slot, and keep the walk unless it hit.")
+					p.step("answer", "Answer from the slot, and keep the walk unless it hit.")
 					v.keep(v.answerOne(rows, found, v.unit(v.position(0))).xor(imm(1)), entry{word: v.word(), walk: v.walk()})
 				}
 			}
@@ -51,7 +52,7 @@ func probeHomes(p *program) {
 			second := v.secondSlot()
 			return func() {
 				goesOn := answer()
-				p.step("The walks that go on move to the second slot of their sequence.")
+				p.step("moveOn", "The walks that go on move to the second slot of their sequence.")
 				v.keep(goesOn, second())
 			}
 		})
@@ -63,7 +64,7 @@ func probeHomes(p *program) {
 
 // moveToSecondSlots follows a round without vectors, so that only the few walks that missed pay for it.
 func moveToSecondSlots(p *program) {
-	p.step("Drop the walks whose slot is empty, and move the others to the second slot of their sequence.")
+	p.step("moveOn", "Drop the walks whose slot is empty, and move the others to the second slot of their sequence.")
 	v := visit{lanes: lanes{p, 1}, queue: openQueue(p, "Waiting"), at: p.variable(imm(0)), table: p.field("Slots").inRegister()}
 	v.queue.end.set(imm(0))
 	second := v.secondSlot()
@@ -73,7 +74,7 @@ func moveToSecondSlots(p *program) {
 }
 
 // isTaken is 1 unless the slot is empty.
-func isTaken(p *program, slot address) *value { return p.flag(p.load(8, slot.plus(8)).isNot(imm(0))) }
+func isTaken(p *program, slot address) *value { return p.flag(p.load(8, restOf(slot)).isNot(imm(0))) }
 
 // answerOne answers the key of one walk from a slot, and gives 1 if that was a hit.
 func (v visit) answerOne(rows, found *value, slot address) (hit *value) {
@@ -88,7 +89,7 @@ func (v visit) answerOne(rows, found *value, slot address) (hit *value) {
 func (v visit) answerer(rows, found *value, slotOf func(lane int) *value) func() (goesOn *value) {
 	p, zero, one := v.p, v.of(imm(0)), v.of(imm(1))
 	return func() *value {
-		p.step("Answer from the slots.")
+		p.step("answer", "Answer from the slots.")
 		if v.width == 1 {
 			slot := v.table.element(slotOf(0), 1)
 			hit := v.answerOne(rows, found, slot)
@@ -129,13 +130,13 @@ const (
 func probeSlots(p *program) {
 	visitAll := func(kind search) func() {
 		return func() {
-			p.either(p.load(8, p.member("Spread")).is(imm(0)),
+			p.either("Adjacent", p.load(8, p.member("Spread")).is(imm(0)),
 				func() { visitSlots(p, kind, false) },
 				func() { visitSlots(p, kind, true) })
 		}
 	}
-	p.either(p.isSet("Scouts"), visitAll(scouting), func() {
-		p.either(p.isSet("EachEnds"), visitAll(eachToItsEnd), visitAll(toFirstEmpty))
+	p.either("Scouts", p.isSet("Scouts"), visitAll(scouting), func() {
+		p.either("EachEnds", p.isSet("EachEnds"), visitAll(eachToItsEnd), visitAll(toFirstEmpty))
 	})
 }
 
@@ -144,7 +145,7 @@ func visitSlots(p *program, kind search, strides bool) {
 	probeRound.run(p, p.widths(), func(v visit) func() {
 		zero, aim := v.of(imm(0)), aimer(v.lanes, strides)
 		return func() {
-			p.step("Compare the slots.")
+			p.step("compare", "Compare the slots.")
 			held, rest := v.loadPairs(v.table.at(0), v.slotOffset)
 			hit := v.equal(v.difference(held, rest), zero)
 			if kind != scouting {
@@ -162,7 +163,7 @@ func visitSlots(p *program, kind search, strides bool) {
 				done.add(v.lanes, ended, entry{word: v.word(), walk: v.walk()})
 			}
 
-			p.step("Work out the next candidates and their slots, and keep the walks that go on.")
+			p.step("aim", "Work out the next candidates and their slots, and keep the walks that go on.")
 			word, next := aim(v.word())
 			if kind == eachToItsEnd {
 				sitsOut := open.shrBy(v.of(p.field("NextTag"))).and(v.of(imm(1))).sub(v.of(imm(1)))

@@ -39,7 +39,7 @@ func stopsInRegisters(v visit, _ int, line address) *value {
 	for i := range abi.SlotsPerLine {
 		slot, withSlot := line.plus(i*abi.SlotBytes), p.pointer(stops.at(1<<(i*bitsPerSlot)))
 		stops.setIf(p.load(8, slot).is(word), withSlot)
-		stops.setIf(p.load(8, slot.plus(8)).is(imm(0)), withSlot)
+		stops.setIf(p.load(8, restOf(slot)).is(imm(0)), withSlot)
 	}
 	return stops
 }
@@ -96,7 +96,7 @@ func lineVisit(v visit, stopped queue, stopsIn func(visit, int, address) *value,
 			passed = v.passesLine()
 		}
 
-		p.step("Compare the lines, and give each lane its stops from its own slot on.")
+		p.step("compare", "Compare the lines, and give each lane its stops from its own slot on.")
 		var bytes *value
 		for lane := v.width - 1; lane >= 0; lane-- {
 			stops := stopsIn(v, lane, v.table.element(lineOffset(v.position(lane)), 1))
@@ -112,7 +112,7 @@ func lineVisit(v visit, stopped queue, stopsIn func(visit, int, address) *value,
 			goesOn = goesOn.and(passed)
 		}
 
-		p.step("A walk is done if it has a stop, and otherwise goes on to the next line.")
+		p.step("sortWalks", "A walk is done if it has a stop, and otherwise goes on to the next line.")
 		word := v.word()
 		stopped.add(v.lanes, goesOn.xor(v.all()), entry{word, walk, stops})
 		v.keep(goesOn, entry{word: word, walk: toNextLine(walk)})
@@ -159,23 +159,23 @@ func (v visit) passesLine() *value {
 func (v visit) passesLineAt(position *value) *value {
 	last := position.or(imm(lastSlot)).min(v.p.length("Slots").sub(imm(1)))
 	depth := depthAt(v.lanes, v.word(), last)
-	reach := v.p.load(2, v.unit(last).plus(slotOffset("Reach")))
+	reach := v.p.load(2, fieldOf[abi.Slot](v.unit(last), "Reach"))
 	return depth.sub(reach).shr(63)
 }
 
 func probeStops(p *program) {
 	rows, found, size := p.field("Rows").inRegister(), p.field("Found").inRegister(), p.length("Slots")
 	probeRound.runSingly(p, func(v visit) {
-		p.step("Answer from the slot.")
+		p.step("answer", "Answer from the slot.")
 		position := v.load("Open").or(imm(1 << wordsPerLine)).lowest().shr(log2(bitsPerSlot)).and(imm(lastSlot)).add(v.position(0))
 		word, slot := v.word(), v.unit(position)
 		hit, index := v.holds(slot, word), v.index()
 		p.store(4, rows.element(index, 4), rowIn(p, slot).mul(hit))
 		p.store(1, found.element(index, 1), hit)
 
-		p.step("Go on if it had the word but not the mark. That is rare, so it may branch.")
+		p.step("goOn", "Go on if it had the word but not the mark. That is rare, so it may branch.")
 		p.when(p.load(8, slot).xor(word).or(hit).is(imm(0)), func() {
-			p.when(p.load(8, slot.plus(8)).isNot(imm(0)), func() {
+			p.when(p.load(8, restOf(slot)).isNot(imm(0)), func() {
 				next := position.add(imm(1)).min(size).wrap(size)
 				v.keep(imm(1), entry{word: word, walk: movedTo(v.label(), next)})
 			})

@@ -8,7 +8,7 @@ func probeRuns(p *program) {
 	stopped, stopsIn := openQueue(p, "Done"), stopFinder(p)
 	step := p.field("Step").shl(log2(abi.SlotBytes))
 	probeRound.runSingly(p, func(v visit) {
-		p.step("Compare line after line, until one has a stop.")
+		p.step("findStop", "Compare line after line, until one has a stop.")
 		position := v.position(0)
 		line := lineOffset(position).add(v.table)
 		stops := stopsIn(v, 0, line.at(0)).shrBy(position.and(imm(lastSlot)).shl(log2(bitsPerSlot)))
@@ -24,7 +24,7 @@ func probeRuns(p *program) {
 		goesOn := p.flag(stops.is(imm(0)))
 		p.when(p.isSet("EachEnds"), func() { goesOn.set(v.passesLineAt(position).and(goesOn)) })
 		walk := movedTo(v.label(), position)
-		p.either(goesOn.is(imm(0)), func() {
+		p.either("Stopped", goesOn.is(imm(0)), func() {
 			stopped.add(v.lanes, imm(1), entry{v.word(), walk, stops})
 		}, func() {
 			next := lineStepper(v.lanes)(walk)
@@ -47,10 +47,10 @@ func (v visit) advanceToStop(line, lastLine, step, stops *value, stopsIn func(vi
 		}
 		for slot := range abi.SlotsPerLine { // a branch for each word takes half the instructions of their bits
 			p.jumpIf(p.load(8, line.at(slot*abi.SlotBytes)).is(word), found)
-			p.jumpIf(p.load(8, line.at(slot*abi.SlotBytes+8)).is(imm(0)), found)
+			p.jumpIf(p.load(8, restOf(line.at(slot*abi.SlotBytes))).is(imm(0)), found)
 		}
 	})
-	p.emit(instruction{op: opJump, label: gaveUp})
+	p.jump(gaveUp)
 	p.label(found)
 	stops.set(stopsIn(v, 0, line.at(0)))
 	p.label(gaveUp)
@@ -59,7 +59,7 @@ func (v visit) advanceToStop(line, lastLine, step, stops *value, stopsIn func(vi
 // prefetchRun asks for the lines of a walk's next visit. Those beyond the table's end do no harm.
 func (v visit) prefetchRun(walk, step *value) {
 	p := v.p
-	p.step("Prefetch the lines of its next visit.")
+	p.step("prefetchRun", "Prefetch the lines of its next visit.")
 	line := walk.shr(abi.WalkPositionShift).shl(log2(abi.SlotBytes)).add(v.table)
 	end := step.mul(p.field("NextLines")).add(line)
 	p.while(func() comparison { return line.below(end) }, func() {

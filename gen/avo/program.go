@@ -14,7 +14,6 @@ type opcode int
 
 const (
 	opInvariant opcode = iota // makes a job field or a wide constant available
-	opLocal                   // dst = a line-aligned stack buffer of size bytes
 	opMove
 	opAdd
 	opSub
@@ -78,23 +77,6 @@ func (c comparison) not() comparison {
 	return comparison{c.cond ^ 1, c.a, c.b}
 }
 
-// An address is base + index*scale + offset.
-type address struct {
-	base, index   *value
-	scale, offset int
-}
-
-func (a address) plus(bytes int) address {
-	a.offset += bytes
-	return a
-}
-
-// element is the address of element i of the array at a, which has no index.
-func (a address) element(i *value, size int) address {
-	a.index, a.scale = i, size
-	return a
-}
-
 type instruction struct {
 	op   opcode
 	dst  *value
@@ -104,7 +86,7 @@ type instruction struct {
 	out   [2]address
 	size  int
 	cond  condition
-	label string
+	label *label
 	note  string // the step of the algorithm that starts here
 }
 
@@ -122,31 +104,32 @@ func (in *instruction) values() []*value {
 // A program is one kernel routine, recorded so that a back end can emit it.
 // Its one argument is a pointer to a job: a struct of package abi.
 type program struct {
-	name   string
-	job    reflect.Type
+	routine
+	symbol string
 	target target
 	code   []*instruction
 
-	arg     *value // the job pointer
-	labels  int
-	pending string
-	scope   *scope
-	err     error // the first thing in it that cannot be compiled
+	arg   *value // the job pointer
+	steps steps
+	scope *scope
+	err   error // the first thing in it that cannot be compiled
 }
 
 func newProgram(r routine, t target) *program {
-	p := &program{name: r.nameOn(t), job: r.job, target: t, scope: new(scope)}
+	p := &program{routine: r, symbol: r.nameOn(t), target: t, scope: new(scope)}
+	p.steps.current = r.unexported()
 	p.arg = &value{p: p, kind: word, scope: p.scope}
 	r.write(p)
 	p.findLifetimes()
+	p.nameLabels()
 	return p
 }
 
 func (p *program) emit(in instruction) {
 	if err := p.check(&in); err != nil && p.err == nil {
-		p.err = fmt.Errorf("%s, at %s: %w", p.name, sourceLine(), err)
+		p.err = fmt.Errorf("%s, at %s: %w", p.symbol, sourceLine(), err)
 	}
-	in.note, p.pending = p.pending, ""
+	in.note, p.steps.note = p.steps.note, ""
 	p.code = append(p.code, &in)
 }
 
@@ -165,80 +148,10 @@ func (p *program) defineWide(k kind, width int, in instruction) *value {
 	return in.dst
 }
 
-// step names what follows, in the assembly as well.
-func (p *program) step(note string) { p.pending = note }
-
-func (p *program) newLabel(name string) string {
-	p.labels++
-	return fmt.Sprintf("%s%d", name, p.labels)
-}
-
-func (p *program) label(l string) { p.emit(instruction{op: opLabel, label: l}) }
-
-func (p *program) jumpIf(c comparison, l string) {
-	p.emit(instruction{op: opBranch, cond: c.cond, args: []*value{c.a, c.b}, label: l})
-}
-
-// A scope is a stretch of a program that may be skipped. What it defines is of no use after its end.
-type scope struct{ ended bool }
-
-func (p *program) scoped(body func()) {
-	outer := p.scope
-	p.scope = new(scope)
-	body()
-	p.scope.ended = true
-	p.scope = outer
-}
-
-func (p *program) when(c comparison, body func()) {
-	skip := p.newLabel("skip")
-	p.jumpIf(c.not(), skip)
-	p.scoped(body)
-	p.label(skip)
-}
-
-// either runs one of two bodies.
-func (p *program) either(c comparison, ifTrue, ifFalse func()) {
-	otherwise, done := p.newLabel("else"), p.newLabel("done")
-	p.jumpIf(c.not(), otherwise)
-	p.scoped(ifTrue)
-	p.emit(instruction{op: opJump, label: done})
-	p.label(otherwise)
-	p.scoped(ifFalse)
-	p.label(done)
-}
-
-// onFlag writes body twice, for a bool of the job being true and being false. The test is then
-// made once, and not in every turn of a loop.
-func (p *program) onFlag(name string, body func(set bool)) {
-	p.either(p.isSet(name), func() { body(true) }, func() { body(false) })
-}
-
-func (p *program) isSet(flag string) comparison { return p.load(1, p.member(flag)).isNot(imm(0)) }
-
-// while works its condition out anew for each turn. It tests at the foot of the loop, so that
-// a turn costs one branch.
-func (p *program) while(holds func() comparison, body func()) {
-	p.when(holds(), func() {
-		top := p.newLabel("loop")
-		p.label(top)
-		body()
-		p.jumpIf(holds(), top)
-	})
-}
-
-// countUp is the loop "for ; i < end; i += step", where end is worked out beforehand.
-func (p *program) countUp(i, end *value, step int, body func()) {
-	p.while(func() comparison { return i.below(end) }, func() {
-		body()
-		i.advance(imm(step))
-	})
-}
-
 // findLifetimes sets the last use of each value. One that enters a loop from
 // outside lives to the loop's end.
 func (p *program) findLifetimes() {
-	labels := map[string]int{}
+	labels := map[*label]int{}
 	for i, in := range p.code {
 		for _, v := range in.values() {
 			v.dies = i
@@ -249,7 +162,7 @@ func (p *program) findLifetimes() {
 	}
 	for end, in := range p.code {
 		top := labels[in.label]
-		if in.label == "" || top >= end {
+		if in.label == nil || top >= end {
 			continue
 		}
 		for _, inside := range p.code[top:end] {
@@ -264,19 +177,7 @@ func (p *program) findLifetimes() {
 
 // member is the address of a field of the job.
 func (p *program) member(name string) address {
-	return p.arg.at(offsetOf(p.job, name))
-}
-
-func offsetOf(t reflect.Type, name string) int {
-	f, ok := t.FieldByName(name)
-	if !ok {
-		panic(fmt.Sprintf("%v has no field %s", t, name))
-	}
-	offset := 0
-	for depth := range f.Index { // a promoted field's own offset is within the embedded struct
-		offset += int(t.FieldByIndex(f.Index[:depth+1]).Offset)
-	}
-	return offset
+	return p.arg.at(0).field(p.job, name)
 }
 
 // field is a word of the job that the kernel does not change; for a slice, its
@@ -287,7 +188,7 @@ func (p *program) field(name string) *value {
 
 // length is the length of a slice of the job.
 func (p *program) length(name string) *value {
-	return p.define(invariant, instruction{op: opInvariant, at: p.member(name).plus(8)})
+	return p.define(invariant, instruction{op: opInvariant, at: fieldOf[Slice](p.member(name), "Len")})
 }
 
 // wide is a constant too large for an instruction to carry.
@@ -295,22 +196,15 @@ func (p *program) wide(n uint64) *value {
 	return p.define(invariant, instruction{op: opInvariant, args: []*value{imm(n)}})
 }
 
-// A local is an array on the stack.
-type local struct {
-	at    *address
-	bytes int
-}
-
-// locals gives each array its own cache lines. A routine may call it once.
-func (p *program) locals(arrays ...local) {
-	size := 0
-	for _, array := range arrays {
-		*array.at, size = address{offset: size}, size+(array.bytes+abi.LineBytes-1)&^(abi.LineBytes-1)
+// scratch returns a function that gives the address of an array of the job's abi.Scratch, which it holds or points to.
+func (p *program) scratch() func(array string) address {
+	start := p.member("Scratch")
+	if f, _ := p.job.FieldByName("Scratch"); f.Type.Kind() == reflect.Pointer {
+		start = p.load(8, start).at(0)
+	} else if start.offset == 0 {
+		start = p.arg.at(0)
 	}
-	base := p.define(word, instruction{op: opLocal, size: size})
-	for _, array := range arrays {
-		array.at.base = base
-	}
+	return func(array string) address { return fieldOf[abi.Scratch](start, array) }
 }
 
 func (p *program) variable(initial *value) *value {

@@ -1,17 +1,6 @@
 package main
 
-import (
-	"reflect"
-
-	"github.com/sstperf/sstperf/internal/abi"
-)
-
-// Parts of a walk in memory, which are cheaper to load than to unpack.
-const (
-	indexByte    = 0
-	markByte     = abi.WalkMarkShift / 8
-	positionByte = abi.WalkPositionShift / 8
-)
+import "github.com/sstperf/sstperf/internal/abi"
 
 const (
 	// A round prefetches walkBurst walks at once, and walkLead walks before it visits them.
@@ -20,7 +9,7 @@ const (
 )
 
 func prefetchWalk(p *program, table *value, walk address) {
-	p.prefetch(table.element(p.load(4, walk.plus(positionByte)).shl(log2(abi.SlotBytes)), 1))
+	p.prefetch(table.element(p.load(4, fieldOf[Walk](walk, "Position")).shl(log2(abi.SlotBytes)), 1))
 }
 
 func prefetch(p *program) {
@@ -37,7 +26,7 @@ type queue struct {
 
 // openQueue starts at the queue's end. The caller must close it.
 func openQueue(p *program, name string) queue {
-	member := func(part string) address { return p.member(name).plus(offsetOf(reflect.TypeFor[abi.Waiting](), part)) }
+	member := func(part string) address { return fieldOf[abi.Waiting](p.member(name), part) }
 	q := queue{p: p, arrays: p.load(8, member("Queue")), count: member("Len"), fetched: member("Fetched")}
 	q.end = p.load(8, q.count)
 	return q
@@ -47,7 +36,7 @@ func (q queue) close() { q.p.store(8, q.count, q.end) }
 
 // column is the address of entry i in one of the queue's arrays.
 func (q queue) column(name string, i *value) address {
-	return q.arrays.element(i, 8).plus(offsetOf(reflect.TypeFor[abi.Queue](), name))
+	return fieldOf[abi.Queue](q.arrays.element(i, 8), name)
 }
 
 // An entry is what walks have in the columns of a queue. A column that is nil is not written.
@@ -89,18 +78,18 @@ func (v visit) positions() *value {
 // label is the half of each walk that is not its position.
 func (v visit) label() *value {
 	if v.width == 1 {
-		return v.part(4, 0)
+		return v.part(4, 0, "Index")
 	}
 	return v.walk().and(v.of(imm(1<<abi.WalkPositionShift - 1)))
 }
 
-// These give parts of one lane's walk, as words.
-func (v visit) position(lane int) *value { return v.part(4, 8*lane+positionByte) }
-func (v visit) mark() *value             { return v.part(2, markByte) }
-func (v visit) index() *value            { return v.part(2, indexByte) }
+// These give parts of one lane's walk, as words. They are cheaper to load than to unpack.
+func (v visit) position(lane int) *value { return v.part(4, lane, "Position") }
+func (v visit) mark() *value             { return v.part(2, 0, "Mark") }
+func (v visit) index() *value            { return v.part(2, 0, "Index") }
 
-func (v visit) part(size, offset int) *value {
-	return v.p.load(size, v.queue.column("Walks", v.at).plus(offset))
+func (v visit) part(size, lane int, field string) *value {
+	return v.p.load(size, fieldOf[Walk](v.queue.column("Walks", v.at), field).plus(8*lane))
 }
 
 // unit is the address of the table's 16 bytes at a position.
@@ -129,39 +118,47 @@ func (r round) run(p *program, widths []lanes, prepare func(visit) (body func())
 	length := func() *value { return p.load(8, v.queue.count) }
 	for _, v.lanes = range widths {
 		whole := func() *value { return length().and(imm(-v.width)) }
+		if v.width == widths[0].width {
+			p.step("round", "Visit the walks in order, a burst at a time.")
+		} else {
+			p.step("tail", "Visit the walks that do not fill a vector.")
+		}
 		p.when(v.at.below(whole()), func() {
 			body := prepare(v)
+			p.steps.unclaimed = true // the loop has the step's name too
 			p.while(func() comparison { return v.at.below(whole()) }, func() {
 				end := whole()
 				p.when(p.isSet("Prefetch"), func() {
-					v.prefetchAhead(length())
+					v.prefetchAhead(length(), v.width == widths[0].width)
 					end.set(v.at.add(imm(walkBurst)).min(end))
 				})
 				p.countUp(v.at, end, v.width, body)
 			})
 		})
 	}
+	p.step("carryOver", "The walks that were prefetched beyond this round are the first of the next.")
 	p.when(p.isSet("Prefetch"), func() { p.store(8, v.queue.fetched, p.load(8, v.queue.fetched).sub(length())) })
 	v.queue.close()
 }
 
-// prefetchAhead counts the walks of the next round as following the n of this one.
-func (v visit) prefetchAhead(n *value) {
+// prefetchAhead counts the walks of the next round as following the n of this one. The tail of a round has too few for bursts.
+func (v visit) prefetchAhead(n *value, inBursts bool) {
 	p := v.p
+	p.step("prefetchRound", "Prefetch for this round.")
 	fetched, due := p.load(8, v.queue.fetched), v.at.add(imm(walkBurst+walkLead))
-
-	p.step("Prefetch for this round, in whole bursts while there are any.")
-	end := due.min(n)
-	p.while(func() comparison { return fetched.add(imm(walkBurst - 1)).below(end) }, func() {
-		for i := range walkBurst {
-			prefetchWalk(p, v.table, v.queue.column("Walks", fetched).plus(8*i))
-		}
-		fetched.advance(imm(walkBurst))
-	})
+	if inBursts {
+		end := due.min(n)
+		p.while(func() comparison { return fetched.add(imm(walkBurst - 1)).below(end) }, func() {
+			for i := range walkBurst {
+				prefetchWalk(p, v.table, v.queue.column("Walks", fetched).plus(8*i))
+			}
+			fetched.advance(imm(walkBurst))
+		})
+	}
 	p.when(due.below(n).not(), func() {
 		p.countUp(fetched, n, 1, func() { prefetchWalk(p, v.table, v.queue.column("Walks", fetched)) })
 
-		p.step("Prefetch for the next round.")
+		p.step("prefetchNext", "Prefetch for the next round.")
 		next := fetched.sub(n)
 		p.countUp(next, due.sub(n).min(v.queue.end), 1, func() { prefetchWalk(p, v.table, v.queue.column("Walks", next)) })
 		fetched.set(next.add(n))

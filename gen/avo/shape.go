@@ -58,14 +58,14 @@ func shapeAll(p *program) {
 	n := p.length("Keys")
 	words, walks := p.variable(p.field("Words")), p.variable(p.field("Walks"))
 
-	p.step("Candidate 0 is the base.")
+	p.step("base", "Candidate 0 is the base.")
 	keys := p.variable(p.field("Keys"))
 	p.sweep(n, func(l lanes, i *value) func() {
 		hash, write := hasher(l), writer(l, words, walks, i, imm(liveLabel))
 		return func() { write(fold(hash(l.load(8, keys.element(i, 8)))), nil) }
 	})
 
-	p.step("Each further candidate is a turn of the base.")
+	p.step("turns", "Each further candidate is a turn of the base.")
 	bases, tag, k, stride := p.variable(words), p.variable(imm(1)), p.field("K"), p.field("Stride")
 	twistMultiplier := p.wide(abi.TwistMultiplier)
 	p.countUp(tag, k, 1, func() {
@@ -91,7 +91,7 @@ func shapeTagged(p *program) {
 		hash, write := hasher(l), writer(l, words, walks, i, imm(liveLabel))
 		twistMultiplier := l.factor(p.wide(abi.TwistMultiplier))
 		return func() {
-			p.step("Shape each key under its own tag.")
+			p.step("shape", "Shape each key under its own tag.")
 			b, tag := fold(hash(l.load(8, keys.element(i, 8)))), l.load(1, tags.element(i, 1))
 			write(turn(b, twist(tag, twistMultiplier)), tag.shl(abi.WalkMarkShift))
 		}
@@ -108,7 +108,7 @@ func startHinted(p *program) {
 		end, inLine := l.of(wholeSlots), l.of(imm(lastSlot))
 		label, width := l.counting(i.add(imm(liveLabel))), l.of(imm(l.width))
 		return func() {
-			p.step("Hash each key, and start as many lines after its home as its hint says.")
+			p.step("start", "Hash each key, and start as many lines after its home as its hint says.")
 			word := fold(hash(l.load(8, keys.element(i, 8))))
 			p.store(8, words.element(i, 8), word)
 			home := word.highTimes(homes).shr(32)

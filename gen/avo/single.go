@@ -77,6 +77,8 @@ type spot struct{ number, address reg.GPVirtual }
 func (at spot) words() operand.Mem  { return operand.Mem{Base: at.address} }
 func (at spot) values() operand.Mem { return at.words().Offset(lineValues) }
 
+var lineValues = valuesOf(address{}).offset
+
 // slot is the address of the word in one slot.
 func (at spot) slot(i reg.Register) operand.Mem { return at.words().Idx(i, 8) }
 

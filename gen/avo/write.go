@@ -2,68 +2,61 @@ package main
 
 import "github.com/sstperf/sstperf/internal/abi"
 
-// A batchWrite is the state of PutBatch, AddBatch and DeleteBatch. They have the pipeline of GetBatch, and
+// A batchWrite is the state of UpsertBatch and DeleteBatch. They have the pipeline of GetBatch, and
 // change a line in the same visit that reads it. Here found says that a key's write is done.
 type batchWrite struct {
 	batchGet
 	lineWriter
-	// outcomes has a byte for each key, which says what its visit to its home saw.
 	outcomes address
 }
 
 func newBatchWrite(p *program) batchWrite {
-	w := batchWrite{batchGet: batchGet{lanes: p.widths()[0], guests: p.member("Left")}}
-	p.locals(
-		local{&w.choices, choicesBytes},
-		local{&w.tagPlaces, 8 * ringKeys}, local{&w.tagMasks, 8 * ringKeys},
-		local{&w.tags, abi.MaxGetKeys}, local{&w.outcomes, abi.MaxGetKeys}, local{&w.found, abi.MaxGetKeys},
-		local{&w.away, abi.MaxGetKeys/8 + 8}, local{&w.wants, 8 * abi.MaxGetKeys}, local{&w.places, 8 * abi.MaxGetKeys},
-	)
+	scratch := p.scratch()
+	w := batchWrite{batchGet: newBatchGet(p, scratch), outcomes: scratch("Outcomes")}
+	w.guests, w.found = p.member("Left"), scratch("Done")
 	w.keyMask = w.of(p.field("KeyMask"))
-	w.lineWriter = newLineWriter(p, w.choices)
+	w.lineWriter = newLineWriter(p, scratch("Choices"))
 	return w
 }
 
-func putBatch(p *program) {
-	w := newBatchWrite(p)
-	values := p.field("Values").at(0)
+// A valueWriter gives a key's value to the slot that was chosen for it.
+type valueWriter func(line *value, c choice, s stage, key int)
+
+// putOrAdd writes a stretch of code twice: with the valueWriter of an add, and with that of a put.
+func (w batchWrite) putOrAdd(values address, stretch func(valueWriter)) {
+	p := w.p
+	put := func(_ *value, c choice, s stage, key int) {
+		w.change(c, c.values(), func(old *value) *value { return w.line.ofWordAt(s.in(values, key)).xor(old) })
+	}
+	// An add need not ask whether a key is new: an empty slot has the value 0.
+	add := func(line *value, c choice, s stage, key int) {
+		held := p.load(8, valuesOf(line.element(c.slot.and(imm(abi.SlotsPerLine-1)), 8)))
+		p.store(8, s.in(p.member("Sums"), key), held.add(p.load(8, s.in(values, key))))
+		p.store(8, c.values(), w.line.ofWordAt(s.in(values, key)).and(c.mask).add(w.line.load(8, c.values())))
+	}
+	p.either("Adds", p.isSet("Adds"), func() { stretch(add) }, func() { stretch(put) })
+}
+
+// upsertBatch finds or takes a slot for each key that needs no other to move, and writes its value.
+func upsertBatch(p *program) {
+	w, n, values := newBatchWrite(p), p.length("Keys"), p.field("Values").inRegister().at(0)
 	w.streams = []address{values.plus(8 * keysAhead)}
-	w.upsert(func(_ *value, c choice, s stage, key int) {
-		w.change(c, lineValues, func(old *value) *value { return w.line.ofWordAt(s.in(values, key)).xor(old) })
-	})
-}
-
-// addBatch need not ask whether a key is new: an empty slot has the value 0.
-func addBatch(p *program) {
-	w := newBatchWrite(p)
-	deltas, sums := p.field("Values").at(0), p.member("Sums")
-	w.streams = []address{deltas.plus(8 * keysAhead)}
-	w.upsert(func(line *value, c choice, s stage, key int) {
-		held := p.load(8, line.element(c.slot.and(imm(abi.SlotsPerLine-1)), 8).plus(lineValues))
-		p.store(8, s.in(sums, key), held.add(p.load(8, s.in(deltas, key))))
-		values := c.first.at(lineValues)
-		p.store(8, values, w.line.ofWordAt(s.in(deltas, key)).and(c.mask).add(w.line.load(8, values)))
-	})
-}
-
-// upsert finds or takes a slot for each key that needs no other to move, and has setValue write it.
-func (w batchWrite) upsert(setValue func(line *value, c choice, s stage, key int)) {
-	p, n := w.p, w.p.length("Keys")
 	emptyWord := p.variable(imm(noWord))
 	emptyWord.setIf(p.isSet("Inserts"), p.variable(imm(0)))
 	empty := w.line.of(emptyWord)
 
-	w.throughMapHomes(n, func(s stage) {
-		p.step("Take the slot of the home that has the key, or else its first empty one.")
-		ring := s.inRing()
-		s.each(1, func(key int) {
-			line, want := p.load(8, s.in(w.places, key)), w.line.ofWordAt(s.in(w.wants, key))
-			p.store(1, s.byteIn(w.tags, key), w.tagByte(ring, key))
-			slots := w.matches(line, empty).shl(emptyShift).or(w.matches(line, want))
-			p.store(1, s.byteIn(w.outcomes, key), slots)
-			c := w.choose(line, slots)
-			w.fill(c, 0, want)
-			setValue(line, c, s, key)
+	w.throughHomes(n, w.homeFinder(true), func(s stage) {
+		p.step("writeHomes", "Take the slot of the home that has the key, or else its first empty one.")
+		w.putOrAdd(values, func(setValue valueWriter) {
+			s.eachLine(func(s, ring stage, key int) {
+				line, want := p.load(8, s.in(w.places, key)), w.line.ofWordAt(s.in(w.wants, key))
+				p.store(1, s.byteIn(w.tags, key), w.tagByte(ring, key))
+				slots := w.matches(line, empty).shl(emptyShift).or(w.matches(line, want))
+				p.store(1, s.byteIn(w.outcomes, key), slots)
+				c := w.choose(line, slots)
+				w.fill(c, c.words(), want)
+				setValue(line, c, s, key)
+			})
 		})
 	})
 	w.markFilled(n)
@@ -71,11 +64,14 @@ func (w batchWrite) upsert(setValue func(line *value, c choice, s stage, key int
 
 	w.markForwarded(n)
 	missEverywhere := func(_ stage, want *value) { want.set(imm(noWord)) }
-	w.visitGuestLines(w.findGuestLines(n, missEverywhere), func(s stage) {
-		line := p.load(8, s.in(w.places, 0))
-		slots := w.matches(line, w.line.ofWordAt(s.in(w.wants, 0)))
-		p.store(1, s.byteIn(w.found, 0), p.flag(slots.isNot(imm(0))))
-		setValue(line, w.choose(line, slots), s, 0)
+	guests := w.findGuestLines(n, missEverywhere)
+	w.putOrAdd(values, func(setValue valueWriter) {
+		w.visitGuestLines(guests, func(s stage) {
+			line := p.load(8, s.in(w.places, 0))
+			slots := w.matches(line, w.line.ofWordAt(s.in(w.wants, 0)))
+			p.store(1, s.byteIn(w.found, 0), p.flag(slots.isNot(imm(0))))
+			setValue(line, w.choose(line, slots), s, 0)
+		})
 	})
 	w.listLeft(n)
 }
@@ -87,7 +83,7 @@ const noWord = abi.MarkMask + 1
 // those that took the last empty slot of a line.
 func (w batchWrite) markFilled(n *value) {
 	p := w.p
-	p.step("Count the new keys, and mark those that filled a line.")
+	p.step("countNew", "Count the new keys, and mark those that filled a line.")
 	added, ones, nibbles := p.variable(imm(0)), p.wide(eachByte), p.wide(0xf*eachByte)
 	anyOf := func(slots *value) *value { return slots.add(nibbles).shr(abi.SlotsPerLine).and(ones) }
 	w.mark(n, func(i *value) *value {
@@ -107,7 +103,7 @@ func (w batchWrite) markFilled(n *value) {
 // changeFull changes the bit in Full of each marked key's home.
 func (w batchWrite) changeFull(n *value, changed func(old, bit *value) *value) {
 	p := w.p
-	p.step("Note in Full which lines have room.")
+	p.step("noteFull", "Note in Full which lines have room.")
 	w.listMarked(n, func(s stage) {
 		line := p.load(8, s.in(w.places, 0)).sub(p.field("Lines")).shr(lineShift)
 		at := line.shr(3).add(p.field("Full")).at(0)
@@ -117,7 +113,7 @@ func (w batchWrite) changeFull(n *value, changed func(old, bit *value) *value) {
 }
 
 func (w batchWrite) listLeft(n *value) {
-	w.p.step("List the keys that are left.")
+	w.p.step("listLeft", "List the keys that are left.")
 	w.markMisses(n, nil)
 	w.p.store(8, w.p.member("LeftLen"), w.listMarked(n, func(stage) {}))
 }
@@ -127,9 +123,8 @@ func deleteBatch(p *program) {
 	w := newBatchWrite(p)
 	n := p.length("Keys")
 	w.throughHomes(n, w.homeFinder(false), func(s stage) {
-		p.step("Empty the key's slot, unless its home forwards keys.")
-		ring := s.inRing()
-		s.each(1, func(key int) {
+		p.step("emptyHomes", "Empty the key's slot, unless its home forwards keys.")
+		s.eachLine(func(s, ring stage, key int) {
 			line := p.load(8, s.in(w.places, key))
 			slots := w.matches(line, w.line.ofWordAt(s.in(w.wants, key)))
 			// The tags that concern a native are all of its home's. Those of another key are its entry's.
@@ -140,13 +135,13 @@ func deleteBatch(p *program) {
 			slots = slots.mul(done)
 			p.store(1, s.byteIn(w.outcomes, key), p.flag(slots.isNot(imm(0))))
 			c := w.choose(line, slots)
-			for _, half := range []int{0, lineValues} {
+			for _, half := range []address{c.words(), c.values()} {
 				w.change(c, half, func(old *value) *value { return old })
 			}
 		})
 	})
 
-	p.step("Count the deleted keys, and mark them.")
+	p.step("countDeleted", "Count the deleted keys, and mark them.")
 	deleted := p.variable(imm(0))
 	w.mark(n, func(i *value) *value {
 		flags := p.load(8, w.outcomes.element(i, 8))

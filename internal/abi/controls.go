@@ -12,6 +12,7 @@ type Match struct {
 	Keys, Values []uint64
 	Found        []bool
 	Prefetch     bool
+	Scratch      *Scratch
 	// MetZero says that a key had the hash 0. That key's answer is meaningless.
 	MetZero bool
 }

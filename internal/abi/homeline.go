@@ -126,6 +126,27 @@ const (
 	RedoKeys = 16
 )
 
+// RingKeys is the length of the arrays that carry what only the first steps of a pipeline need.
+const RingKeys = 256
+
+// Scratch is the working memory of a kernel that goes through lines. Nothing in it lasts from one call to the next.
+// It should start at a cache line, as each of its arrays then does.
+type Scratch struct {
+	// For each key, the word that it wants and the address of its line. A prefetch may read a little past the end of Places.
+	Wants, Places [MaxGetKeys]uint64
+	// Rings with the address of the byte that has each key's forwarding tag, and the tag's mask.
+	TagPlaces, TagMasks [RingKeys]uint64
+	// Tags has that byte under that mask.
+	Tags [MaxGetKeys]uint8
+	// For each key of a write, what its visit to its home saw, and whether it is done.
+	Outcomes, Done [MaxGetKeys]uint8
+	// Marked has a bit for each key that needs a further step, and Guests lists those keys.
+	Marked [MaxGetKeys/8 + LineBytes]uint8
+	Guests [MaxGetKeys]uint16
+	// Choices has a mask of one slot for each bit of a set of slots, and then masks of none.
+	Choices [2*SlotsPerLine + 2][SlotsPerLine]uint64
+}
+
 // Get is the argument of GetBatch. len(Keys) is a multiple of GetStep.
 type Get struct {
 	Table
@@ -133,6 +154,7 @@ type Get struct {
 	Values   []uint64
 	Found    []bool
 	Prefetch bool
+	Scratch  *Scratch
 
 	Hits uint64
 	// Redo flags each stretch of keys in which one met the tag Spilled. That
@@ -140,15 +162,18 @@ type Get struct {
 	Redo [MaxGetKeys / RedoKeys]bool
 }
 
-// Write is the argument of PutBatch, AddBatch and DeleteBatch. They do each write that moves no other key and
+// Write is the argument of UpsertBatch and DeleteBatch. They do each write that moves no other key and
 // has nothing to do with the spill, and list the others. len(Keys) is a multiple of GetStep.
 //
 // If they leave a key, they leave all of its later repeats, so the writes of one key keep their order.
 type Write struct {
+	Scratch Scratch // first, to start at a cache line
 	Table
 	Full []byte // Map's
 	// Values has the values to put or to add.
 	Keys, Values []uint64
+	// Adds says that values are added to those of keys that are present.
+	Adds bool
 	// Inserts allows a new key to take an empty slot of its home.
 	Inserts  bool
 	Prefetch bool
@@ -158,7 +183,7 @@ type Write struct {
 	// The first LeftLen of Left are the indexes of the keys that are left, in rising order.
 	LeftLen uint64
 	Left    [MaxGetKeys]uint16
-	// Sums has the new value of each key that AddBatch has not left. The rest is meaningless.
+	// Sums has the new value of each key that was added to, and not left. The rest is meaningless.
 	Sums [MaxGetKeys]uint64
 }
 
@@ -192,6 +217,7 @@ type Fill struct {
 	Lines          []Line
 	Pairs          []Pair
 	Homes, KeyMask uint64
+	Scratch        *Scratch
 
 	// Counts has the number of keys in each line.
 	Counts [PartLines]uint8

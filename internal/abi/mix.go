@@ -1,7 +1,7 @@
 // Package abi is what the tables, the Go kernels and the generated assembly
 // must agree on: hash constants, memory layouts and kernel arguments. The
 // generator reads offsets from these types, so a change here needs
-// "go generate ./internal/kernel".
+// "go generate ./kernels".
 //
 // The package imports nothing of this project. It is internal so that layouts
 // can change without breaking a program.

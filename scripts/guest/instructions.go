@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/perf"
 	"github.com/sstperf/sstperf/tables"
@@ -36,8 +35,8 @@ func kernelInstructions() error {
 	job := abi.Shape{Keys: keys[:n], Tags: make([]uint8, n), Words: make([]uint64, shapes*n), Walks: make([]uint64, shapes*n), Homes: 5000, K: shapes, Stride: n}
 	found, candidates := make([]bool, n), map[string]float64{}
 	fmt.Printf("%-20s %13s %11s %9s\n", "instructions a key", "ShapeAll K=8", "ShapeTagged", "GetBatch")
-	for _, k := range kernel.Available() {
-		m, err := tables.NewMapWith(0, tables.MapConfig{Seed: 1, Tuning: tables.Tuning{Kernel: kernels.Kernel(k)}})
+	for _, k := range kernels.Available() {
+		m, err := tables.NewMapWith(0, tables.MapConfig{Seed: 1, Tuning: tables.Tuning{Kernel: k}})
 		if err == nil {
 			err = m.Replace(keys, keys)
 		}

@@ -8,7 +8,6 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/internal/pages"
 	"github.com/sstperf/sstperf/kernels"
 )
@@ -28,7 +27,7 @@ func Kernels(ctx context.Context, all []kernels.Kernel, ks []int, runs int, emit
 	for run := 1; run <= runs; run++ {
 		for _, k := range ks {
 			for _, which := range all {
-				row := timeKernel(kernel.Kernel(which), k).With(origin)
+				row := timeKernel(which, k).With(origin)
 				row.SetInt(results.Run, run)
 				if err := emit(row); err != nil {
 					return err
@@ -42,7 +41,7 @@ func Kernels(ctx context.Context, all []kernels.Kernel, ks []int, runs int, emit
 	return nil
 }
 
-func timeKernel(which kernel.Kernel, k int) results.Row {
+func timeKernel(which kernels.Kernel, k int) results.Row {
 	const buffered, candidates = 1024, 1 << 23
 	buffer := func() []uint64 { return pages.As[uint64](pages.Alloc(8*buffered, false)) }
 	n := buffered / k

@@ -8,8 +8,8 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/drive"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/internal/pages"
+	"github.com/sstperf/sstperf/kernels"
 )
 
 // A FloorTimer times bare reads of the lines that a drive's lookups read, with none of the table's code. They
@@ -171,7 +171,7 @@ func (r *bareReads) read(walks []uint64) {
 
 func (r *bareReads) prefetched() {
 	const step, lead = abi.FetchStep, 4 * abi.FetchStep
-	best, job, n := kernel.Best(), abi.Prefetch{Table: &r.memory[0]}, len(r.walks)
+	best, job, n := kernels.Best(), abi.Prefetch{Table: &r.memory[0]}, len(r.walks)
 	for i := -lead; i < n; i += step {
 		job.Walks = r.walks[min(i+lead, n):min(i+lead+step, n)]
 		best.Prefetch(&job)

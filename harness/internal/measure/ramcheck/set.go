@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/internal/pages"
+	"github.com/sstperf/sstperf/kernels"
 )
 
 const wordsPerLine = abi.LineBytes / 8
@@ -74,7 +74,7 @@ func (s *Set) Gather(reads int) {
 				fresh[j] = abi.LineWalk(ahead)
 				ahead = s.after(ahead)
 			}
-			kernel.Best().Prefetch(&abi.Prefetch{Table: &s.bytes[0], Walks: fresh})
+			kernels.Best().Prefetch(&abi.Prefetch{Table: &s.bytes[0], Walks: fresh})
 		}
 		if i >= lead {
 			last = s.readAll(ring[(i-lead)%len(ring):][:step])

@@ -4,7 +4,6 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/tables"
 )
 
@@ -30,7 +29,7 @@ var OneLine = subject.Register("oneline", subject.Kind{
 func settleMap(t *subject.Config) {
 	t.K = abi.Candidates
 	if t.Batch == 1 {
-		t.Kernel = subject.KernelName(kernel.Kernel(t.Kernel.Kernel()).Single().String())
+		t.Kernel = subject.KernelName(t.Kernel.Kernel().Single().String())
 	}
 }
 

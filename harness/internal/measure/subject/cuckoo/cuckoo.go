@@ -7,13 +7,13 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/internal/pages"
+	"github.com/sstperf/sstperf/kernels"
 )
 
 // New returns an empty table, with its pages mapped.
 func New(config subject.Config, slots int, seed uint64) *Table {
-	c := &Table{config: config, kernel: kernel.Kernel(config.Kernel.Kernel()), salt: abi.Salt(seed)}
+	c := &Table{config: config, kernel: config.Kernel.Kernel(), salt: abi.Salt(seed)}
 	c.memory = pages.Alloc(abi.WholeLines(slots)*abi.SlotBytes, true)
 	c.lines = pages.As[abi.Line](c.memory)
 	clear(c.memory)
@@ -24,7 +24,7 @@ func New(config subject.Config, slots int, seed uint64) *Table {
 // means empty, and its one key is kept aside.
 type Table struct {
 	config  subject.Config
-	kernel  kernel.Kernel
+	kernel  kernels.Kernel
 	memory  []byte
 	lines   []abi.Line
 	salt    uint64

@@ -12,8 +12,8 @@ package hinted
 
 import (
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/internal/pages"
+	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/tables"
 )
 
@@ -40,7 +40,7 @@ type Table struct {
 
 	live, collisions   int
 	distinct, prefetch bool
-	kernel             kernel.Kernel
+	kernel             kernels.Kernel
 }
 
 // New returns an empty table.
@@ -52,7 +52,7 @@ func New(c Config) *Table {
 		size:  uint64(c.Slots), salt: abi.Salt(c.Seed), k: uint64(c.K),
 		step:      uint64(min(c.K, lines) * abi.SlotsPerLine),
 		mostLines: uint64(lines/c.K + 1),
-		distinct:  c.Distinct, kernel: kernel.Kernel(c.Kernel),
+		distinct:  c.Distinct, kernel: c.Kernel,
 	}
 	t.prefetch = !c.NoPrefetch && !t.isCached()
 	clear(t.slots) // takes the page faults now, not in the first inserts

@@ -8,13 +8,13 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/internal/abi"
-	"github.com/sstperf/sstperf/internal/kernel"
 	"github.com/sstperf/sstperf/internal/pages"
+	"github.com/sstperf/sstperf/kernels"
 )
 
 // New returns an empty table, with its pages mapped.
 func New(config subject.Config, slots int, seed uint64) *Table {
-	s := &Table{config: config, kernel: kernel.Kernel(config.Kernel.Kernel()), salt: abi.Salt(seed)}
+	s := &Table{config: config, kernel: config.Kernel.Kernel(), salt: abi.Salt(seed)}
 	s.groups = uint64(slots+abi.GroupSlots-1) / abi.GroupSlots
 	s.allocate()
 	return s
@@ -29,7 +29,7 @@ const (
 // A Table has its control bytes and then its slots in one block of memory.
 type Table struct {
 	config          subject.Config
-	kernel          kernel.Kernel
+	kernel          kernels.Kernel
 	memory, control []byte
 	spare           []byte // the memory before the last rebuild, and for the next
 	slots           []abi.SwissSlot

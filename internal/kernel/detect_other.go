@@ -1,7 +1,0 @@
-//go:build (!amd64 && !arm64) || purego
-
-package kernel
-
-const lacking = "this build has no assembly, so no"
-
-func detect() []id { return nil }
