@@ -114,6 +114,14 @@ func TestFormat1OpensWhole(t *testing.T) {
 	must(t, err)
 	mustHold(t, &m, frozenTexts())
 	mustHold(t, f, frozenTexts())
+	for key, want := range frozenTexts() {
+		if value, found := f.GetBytes([]byte(key)); value != want || !found {
+			t.Errorf("GetBytes(%q) = %d, %v; want %d", key, value, found, want)
+		}
+	}
+	if value, found := f.GetBytes([]byte("a text that the file lacks")); found {
+		t.Errorf("GetBytes found %d for an absent key", value)
+	}
 	must(t, errors.Join(f.Verify(), f.Close()))
 	if again, _ := m.MarshalBinary(); !bytes.Equal(again, frozen(t, "text1.map")) || m.index.Len() != m.Len()-1 {
 		t.Errorf("text1.map is written otherwise here, or has %d keys for %d texts", m.index.Len(), m.Len())

@@ -60,10 +60,18 @@ func pipeline(p *program, n *value, steps ...step) {
 	i := p.variable(imm(0))
 	p.countUp(i, n.add(imm(length)), abi.GetStep, func() {
 		behind := 0
-		for _, s := range steps {
+		for at, s := range steps {
 			behind += s.lag
 			first := p.pointer(i.at(-behind)) // wraps to a huge number until the step starts
-			p.when(first.below(n), func() { s.run(stage{p, first}) })
+			run := func() { s.run(stage{p, first}) }
+			if at == len(steps)-1 {
+				p.when(first.below(n), run)
+				continue
+			}
+			// In a short batch a step ends before the next starts. The turns between would do nothing.
+			nextLag := steps[at+1].lag
+			skipToNext := func() { i.setIf(first.below(imm(nextLag)), p.variable(imm(behind+nextLag))) }
+			p.either("Idle", first.below(n).not(), skipToNext, run)
 		}
 	})
 }

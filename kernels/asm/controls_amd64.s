@@ -27,10 +27,15 @@ TEXT ·MatchLinesScalar(SB), $0-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (R8), R10
-	CMPQ R10, Match_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (R8), R10
+	CMPQ    R10, Match_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+24, R11
+	CMPQ    R10, $+24
+	CMOVQCS R11, R8
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their first lines.
 	MOVBLZX    Match_Prefetch(AX), R11
 	TESTQ      R11, R11
@@ -241,11 +246,16 @@ hashDone:
 	ORQ   DI, R10
 	MOVQ  R10, DI
 
-hashDone2:
-	LEAQ -24(R8), R10
-	CMPQ R10, Match_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -24(R8), R10
+	CMPQ    R10, Match_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+88, R11
+	CMPQ    R10, $+64
+	CMOVQCS R11, R8
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Match_Prefetch(AX), R11
 	TESTQ      R11, R11
@@ -273,7 +283,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -88(R8), R10
 	CMPQ R10, Match_Keys+Slice_Len(AX)
 	JCC  readFirstDone
@@ -670,10 +680,15 @@ TEXT ·MatchLinesAVX2(SB), $0-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (R8), R10
-	CMPQ R10, Match_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (R8), R10
+	CMPQ    R10, Match_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+32, R11
+	CMPQ    R10, $+32
+	CMOVQCS R11, R8
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their first lines.
 	MOVBLZX    Match_Prefetch(AX), R11
 	TESTQ      R11, R11
@@ -744,11 +759,16 @@ hashDone:
 	ORQ       DI, R10
 	MOVQ      R10, DI
 
-hashDone2:
-	LEAQ -32(R8), R10
-	CMPQ R10, Match_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -32(R8), R10
+	CMPQ    R10, Match_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+80, R11
+	CMPQ    R10, $+48
+	CMOVQCS R11, R8
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Match_Prefetch(AX), R11
 	TESTQ      R11, R11
@@ -792,7 +812,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -80(R8), R10
 	CMPQ R10, Match_Keys+Slice_Len(AX)
 	JCC  readFirstDone
@@ -1057,10 +1077,15 @@ TEXT ·MatchLinesAVX512(SB), $0-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (R8), R10
-	CMPQ R10, Match_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (R8), R10
+	CMPQ    R10, Match_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+24, R11
+	CMPQ    R10, $+24
+	CMOVQCS R11, R8
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their first lines.
 	MOVBLZX    Match_Prefetch(AX), R11
 	TESTQ      R11, R11
@@ -1090,11 +1115,16 @@ hashDone:
 	ORQ       DI, R10
 	MOVQ      R10, DI
 
-hashDone2:
-	LEAQ -24(R8), R10
-	CMPQ R10, Match_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -24(R8), R10
+	CMPQ    R10, Match_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+88, R11
+	CMPQ    R10, $+64
+	CMOVQCS R11, R8
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Match_Prefetch(AX), R11
 	TESTQ      R11, R11
@@ -1122,7 +1152,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -88(R8), R10
 	CMPQ R10, Match_Keys+Slice_Len(AX)
 	JCC  readFirstDone

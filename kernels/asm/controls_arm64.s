@@ -35,7 +35,13 @@ TEXT ·MatchLinesScalar(SB), $0-8
 pipelineLoop:
 	ADD $(0), R12, R14
 	CMP R5, R14
-	BHS hashDone2
+	BLO notIdle
+	MOVD $24, R15
+	CMP $24, R14
+	CSEL LO, R15, R12, R12
+	B afterIdle
+
+notIdle:
 
 	// Hash the keys, and find their first lines.
 	MOVBU Match_Prefetch(R0), R15
@@ -224,10 +230,16 @@ hashDone:
 	ORR R6, R14, R15
 	MOVD R15, R6
 
-hashDone2:
+afterIdle:
 	ADD $(-24), R12, R14
 	CMP R5, R14
-	BHS prefetchHomesDone3
+	BLO notIdle2
+	MOVD $88, R15
+	CMP $64, R14
+	CSEL LO, R15, R12, R12
+	B afterIdle2
+
+notIdle2:
 
 	// Prefetch the homes.
 	MOVBU Match_Prefetch(R0), R15
@@ -265,7 +277,7 @@ prefetchHomesDone:
 
 prefetchHomesDone2:
 
-prefetchHomesDone3:
+afterIdle2:
 	ADD $(-88), R12, R14
 	CMP R5, R14
 	BHS readFirstDone
@@ -701,7 +713,13 @@ TEXT ·MatchLinesNEON(SB), $0-8
 pipelineLoop:
 	ADD $(0), R7, R9
 	CMP R4, R9
-	BHS hashDone2
+	BLO notIdle
+	MOVD $24, R10
+	CMP $24, R9
+	CSEL LO, R10, R7, R7
+	B afterIdle
+
+notIdle:
 
 	// Hash the keys, and find their first lines.
 	MOVBU Match_Prefetch(R0), R10
@@ -816,10 +834,16 @@ hashDone:
 	ORR R5, R9, R10
 	MOVD R10, R5
 
-hashDone2:
+afterIdle:
 	ADD $(-24), R7, R9
 	CMP R4, R9
-	BHS prefetchHomesDone3
+	BLO notIdle2
+	MOVD $88, R10
+	CMP $64, R9
+	CSEL LO, R10, R7, R7
+	B afterIdle2
+
+notIdle2:
 
 	// Prefetch the homes.
 	MOVBU Match_Prefetch(R0), R10
@@ -857,7 +881,7 @@ prefetchHomesDone:
 
 prefetchHomesDone2:
 
-prefetchHomesDone3:
+afterIdle2:
 	ADD $(-88), R7, R9
 	CMP R4, R9
 	BHS readFirstDone

@@ -32,10 +32,15 @@ TEXT ·GetBatchScalar(SB), $8-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (R8), R10
-	CMPQ R10, Get_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (R8), R10
+	CMPQ    R10, Get_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+24, R11
+	CMPQ    R10, $+24
+	CMOVQCS R11, R8
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their homes and tags.
 	MOVBLZX    Get_Prefetch(AX), R11
 	TESTQ      R11, R11
@@ -633,11 +638,16 @@ notSideArray:
 	MOVQ   R10, Scratch_TagMasks+56(BX)(R11*8)
 
 afterSideArray:
-hashDone2:
-	LEAQ -24(R8), R10
-	CMPQ R10, Get_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -24(R8), R10
+	CMPQ    R10, Get_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+88, R11
+	CMPQ    R10, $+64
+	CMOVQCS R11, R8
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Get_Prefetch(AX), R11
 	TESTQ      R11, R11
@@ -665,7 +675,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -88(R8), R10
 	CMPQ R10, Get_Keys+Slice_Len(AX)
 	JCC  readHomesDone
@@ -1156,10 +1166,15 @@ TEXT ·GetBatchAVX2(SB), $0-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (DI), R9
-	CMPQ R9, Get_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (DI), R9
+	CMPQ    R9, Get_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+32, R10
+	CMPQ    R9, $+32
+	CMOVQCS R10, DI
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their homes and tags.
 	MOVBLZX    Get_Prefetch(AX), R10
 	TESTQ      R10, R10
@@ -1341,11 +1356,16 @@ notSideArray:
 	VMOVDQU  Y11, Scratch_TagMasks+32(BX)(R10*8)
 
 afterSideArray:
-hashDone2:
-	LEAQ -32(DI), R9
-	CMPQ R9, Get_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -32(DI), R9
+	CMPQ    R9, Get_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+80, R10
+	CMPQ    R9, $+48
+	CMOVQCS R10, DI
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Get_Prefetch(AX), R10
 	TESTQ      R10, R10
@@ -1389,7 +1409,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -80(DI), R9
 	CMPQ R9, Get_Keys+Slice_Len(AX)
 	JCC  readHomesDone
@@ -1754,10 +1774,15 @@ TEXT ·GetBatchAVX512(SB), $0-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (DI), R9
-	CMPQ R9, Get_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (DI), R9
+	CMPQ    R9, Get_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+24, R10
+	CMPQ    R9, $+24
+	CMOVQCS R10, DI
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their homes and tags.
 	MOVBLZX    Get_Prefetch(AX), R10
 	TESTQ      R10, R10
@@ -1837,11 +1862,16 @@ notSideArray:
 	VMOVDQU64 Z10, Scratch_TagMasks(BX)(R10*8)
 
 afterSideArray:
-hashDone2:
-	LEAQ -24(DI), R9
-	CMPQ R9, Get_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -24(DI), R9
+	CMPQ    R9, Get_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+88, R10
+	CMPQ    R9, $+64
+	CMOVQCS R10, DI
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Get_Prefetch(AX), R10
 	TESTQ      R10, R10
@@ -1869,7 +1899,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -88(DI), R9
 	CMPQ R9, Get_Keys+Slice_Len(AX)
 	JCC  readHomesDone

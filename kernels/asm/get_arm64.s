@@ -40,7 +40,13 @@ TEXT ·GetBatchScalar(SB), $0-8
 pipelineLoop:
 	ADD $(0), R10, R14
 	CMP R5, R14
-	BHS hashDone2
+	BLO notIdle
+	MOVD $24, R15
+	CMP $24, R14
+	CSEL LO, R15, R10, R10
+	B afterIdle
+
+notIdle:
 
 	// Hash the keys, and find their homes and tags.
 	MOVBU Get_Prefetch(R0), R15
@@ -621,10 +627,16 @@ notSideArray:
 
 afterSideArray:
 
-hashDone2:
+afterIdle:
 	ADD $(-24), R10, R14
 	CMP R5, R14
-	BHS prefetchHomesDone3
+	BLO notIdle2
+	MOVD $88, R15
+	CMP $64, R14
+	CSEL LO, R15, R10, R10
+	B afterIdle2
+
+notIdle2:
 
 	// Prefetch the homes.
 	MOVBU Get_Prefetch(R0), R15
@@ -662,7 +674,7 @@ prefetchHomesDone:
 
 prefetchHomesDone2:
 
-prefetchHomesDone3:
+afterIdle2:
 	ADD $(-88), R10, R14
 	CMP R5, R14
 	BHS readHomesDone
@@ -1222,7 +1234,13 @@ TEXT ·GetBatchNEON(SB), $0-8
 pipelineLoop:
 	ADD $(0), R5, R8
 	CMP R4, R8
-	BHS hashDone2
+	BLO notIdle
+	MOVD $24, R9
+	CMP $24, R8
+	CSEL LO, R9, R5, R5
+	B afterIdle
+
+notIdle:
 
 	// Hash the keys, and find their homes and tags.
 	MOVBU Get_Prefetch(R0), R9
@@ -1527,10 +1545,16 @@ notSideArray:
 
 afterSideArray:
 
-hashDone2:
+afterIdle:
 	ADD $(-24), R5, R8
 	CMP R4, R8
-	BHS prefetchHomesDone3
+	BLO notIdle2
+	MOVD $88, R9
+	CMP $64, R8
+	CSEL LO, R9, R5, R5
+	B afterIdle2
+
+notIdle2:
 
 	// Prefetch the homes.
 	MOVBU Get_Prefetch(R0), R9
@@ -1568,7 +1592,7 @@ prefetchHomesDone:
 
 prefetchHomesDone2:
 
-prefetchHomesDone3:
+afterIdle2:
 	ADD $(-88), R5, R8
 	CMP R4, R8
 	BHS readHomesDone

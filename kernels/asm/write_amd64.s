@@ -35,10 +35,15 @@ TEXT ·UpsertBatchScalar(SB), $8-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (DI), R9
-	CMPQ R9, Write_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (DI), R9
+	CMPQ    R9, Write_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+24, R10
+	CMPQ    R9, $+24
+	CMOVQCS R10, DI
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their homes and tags.
 	MOVBLZX    Write_Prefetch(AX), R10
 	TESTQ      R10, R10
@@ -635,11 +640,16 @@ notSideArray:
 	MOVQ   R9, Scratch_TagMasks+56(AX)(R10*8)
 
 afterSideArray:
-hashDone2:
-	LEAQ -24(DI), R9
-	CMPQ R9, Write_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -24(DI), R9
+	CMPQ    R9, Write_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+88, R10
+	CMPQ    R9, $+64
+	CMOVQCS R10, DI
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Write_Prefetch(AX), R10
 	TESTQ      R10, R10
@@ -667,7 +677,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -88(DI), R9
 	CMPQ R9, Write_Keys+Slice_Len(AX)
 	JCC  writeHomesDone
@@ -1800,10 +1810,15 @@ TEXT ·UpsertBatchAVX2(SB), $0-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (BX), DI
-	CMPQ DI, Write_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (BX), DI
+	CMPQ    DI, Write_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+32, R8
+	CMPQ    DI, $+32
+	CMOVQCS R8, BX
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their homes and tags.
 	MOVBLZX    Write_Prefetch(AX), R8
 	TESTQ      R8, R8
@@ -1984,11 +1999,16 @@ notSideArray:
 	VMOVDQU  Y13, Scratch_TagMasks+32(AX)(R8*8)
 
 afterSideArray:
-hashDone2:
-	LEAQ -32(BX), DI
-	CMPQ DI, Write_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -32(BX), DI
+	CMPQ    DI, Write_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+80, R8
+	CMPQ    DI, $+48
+	CMOVQCS R8, BX
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Write_Prefetch(AX), R8
 	TESTQ      R8, R8
@@ -2032,7 +2052,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -80(BX), DI
 	CMPQ DI, Write_Keys+Slice_Len(AX)
 	JCC  writeHomesDone
@@ -3077,10 +3097,15 @@ TEXT ·UpsertBatchAVX512(SB), $0-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (BX), DI
-	CMPQ DI, Write_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (BX), DI
+	CMPQ    DI, Write_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+24, R8
+	CMPQ    DI, $+24
+	CMOVQCS R8, BX
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their homes and tags.
 	MOVBLZX    Write_Prefetch(AX), R8
 	TESTQ      R8, R8
@@ -3159,11 +3184,16 @@ notSideArray:
 	VMOVDQU64 Z12, Scratch_TagMasks(AX)(R8*8)
 
 afterSideArray:
-hashDone2:
-	LEAQ -24(BX), DI
-	CMPQ DI, Write_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -24(BX), DI
+	CMPQ    DI, Write_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+88, R8
+	CMPQ    DI, $+64
+	CMOVQCS R8, BX
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Write_Prefetch(AX), R8
 	TESTQ      R8, R8
@@ -3191,7 +3221,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -88(BX), DI
 	CMPQ DI, Write_Keys+Slice_Len(AX)
 	JCC  writeHomesDone
@@ -4175,10 +4205,15 @@ TEXT ·DeleteBatchScalar(SB), $0-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (BX), DI
-	CMPQ DI, Write_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (BX), DI
+	CMPQ    DI, Write_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+24, R8
+	CMPQ    DI, $+24
+	CMOVQCS R8, BX
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their homes and tags.
 	MOVBLZX    Write_Prefetch(AX), R8
 	TESTQ      R8, R8
@@ -4469,11 +4504,16 @@ hashDone:
 	ADDQ   $+15, DI
 	MOVQ   DI, Scratch_TagMasks+56(AX)(R8*8)
 
-hashDone2:
-	LEAQ -24(BX), DI
-	CMPQ DI, Write_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -24(BX), DI
+	CMPQ    DI, Write_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+88, R8
+	CMPQ    DI, $+64
+	CMOVQCS R8, BX
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Write_Prefetch(AX), R8
 	TESTQ      R8, R8
@@ -4501,7 +4541,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -88(BX), DI
 	CMPQ DI, Write_Keys+Slice_Len(AX)
 	JCC  emptyHomesDone
@@ -4959,10 +4999,15 @@ TEXT ·DeleteBatchAVX2(SB), $0-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (DX), SI
-	CMPQ SI, Write_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (DX), SI
+	CMPQ    SI, Write_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+32, DI
+	CMPQ    SI, $+32
+	CMOVQCS DI, DX
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their homes and tags.
 	MOVBLZX    Write_Prefetch(AX), DI
 	TESTQ      DI, DI
@@ -5051,11 +5096,16 @@ hashDone:
 	VPADDQ   Y8, Y12, Y12
 	VMOVDQU  Y12, Scratch_TagMasks+32(AX)(DI*8)
 
-hashDone2:
-	LEAQ -32(DX), SI
-	CMPQ SI, Write_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -32(DX), SI
+	CMPQ    SI, Write_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+80, DI
+	CMPQ    SI, $+48
+	CMOVQCS DI, DX
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Write_Prefetch(AX), DI
 	TESTQ      DI, DI
@@ -5099,7 +5149,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -80(DX), SI
 	CMPQ SI, Write_Keys+Slice_Len(AX)
 	JCC  emptyHomesDone
@@ -5595,10 +5645,15 @@ TEXT ·DeleteBatchAVX512(SB), $0-8
 	JCC  pipelineDone
 
 pipelineLoop:
-	LEAQ (DX), SI
-	CMPQ SI, Write_Keys+Slice_Len(AX)
-	JCC  hashDone2
+	LEAQ    (DX), SI
+	CMPQ    SI, Write_Keys+Slice_Len(AX)
+	JCS     notIdle
+	MOVQ    $+24, DI
+	CMPQ    SI, $+24
+	CMOVQCS DI, DX
+	JMP     afterIdle
 
+notIdle:
 	// Hash the keys, and find their homes and tags.
 	MOVBLZX    Write_Prefetch(AX), DI
 	TESTQ      DI, DI
@@ -5637,11 +5692,16 @@ hashDone:
 	VPADDQ    Z7, Z11, Z11
 	VMOVDQU64 Z11, Scratch_TagMasks(AX)(DI*8)
 
-hashDone2:
-	LEAQ -24(DX), SI
-	CMPQ SI, Write_Keys+Slice_Len(AX)
-	JCC  prefetchHomesDone3
+afterIdle:
+	LEAQ    -24(DX), SI
+	CMPQ    SI, Write_Keys+Slice_Len(AX)
+	JCS     notIdle2
+	MOVQ    $+88, DI
+	CMPQ    SI, $+64
+	CMOVQCS DI, DX
+	JMP     afterIdle2
 
+notIdle2:
 	// Prefetch the homes.
 	MOVBLZX    Write_Prefetch(AX), DI
 	TESTQ      DI, DI
@@ -5669,7 +5729,7 @@ hashDone2:
 
 prefetchHomesDone:
 prefetchHomesDone2:
-prefetchHomesDone3:
+afterIdle2:
 	LEAQ -88(DX), SI
 	CMPQ SI, Write_Keys+Slice_Len(AX)
 	JCC  emptyHomesDone

@@ -43,7 +43,13 @@ TEXT ·UpsertBatchScalar(SB), $0-8
 pipelineLoop:
 	ADD $(0), R10, R14
 	CMP R3, R14
-	BHS hashDone2
+	BLO notIdle
+	MOVD $24, R15
+	CMP $24, R14
+	CSEL LO, R15, R10, R10
+	B afterIdle
+
+notIdle:
 
 	// Hash the keys, and find their homes and tags.
 	MOVBU Write_Prefetch(R0), R15
@@ -622,10 +628,16 @@ notSideArray:
 
 afterSideArray:
 
-hashDone2:
+afterIdle:
 	ADD $(-24), R10, R14
 	CMP R3, R14
-	BHS prefetchHomesDone3
+	BLO notIdle2
+	MOVD $88, R15
+	CMP $64, R14
+	CSEL LO, R15, R10, R10
+	B afterIdle2
+
+notIdle2:
 
 	// Prefetch the homes.
 	MOVBU Write_Prefetch(R0), R15
@@ -663,7 +675,7 @@ prefetchHomesDone:
 
 prefetchHomesDone2:
 
-prefetchHomesDone3:
+afterIdle2:
 	ADD $(-88), R10, R14
 	CMP R3, R14
 	BHS writeHomesDone
@@ -1813,7 +1825,13 @@ TEXT ·UpsertBatchNEON(SB), $0-8
 pipelineLoop:
 	ADD $(0), R2, R6
 	CMP R1, R6
-	BHS hashDone2
+	BLO notIdle
+	MOVD $24, R7
+	CMP $24, R6
+	CSEL LO, R7, R2, R2
+	B afterIdle
+
+notIdle:
 
 	// Hash the keys, and find their homes and tags.
 	MOVBU Write_Prefetch(R0), R7
@@ -2116,10 +2134,16 @@ notSideArray:
 
 afterSideArray:
 
-hashDone2:
+afterIdle:
 	ADD $(-24), R2, R6
 	CMP R1, R6
-	BHS prefetchHomesDone3
+	BLO notIdle2
+	MOVD $88, R7
+	CMP $64, R6
+	CSEL LO, R7, R2, R2
+	B afterIdle2
+
+notIdle2:
 
 	// Prefetch the homes.
 	MOVBU Write_Prefetch(R0), R7
@@ -2157,7 +2181,7 @@ prefetchHomesDone:
 
 prefetchHomesDone2:
 
-prefetchHomesDone3:
+afterIdle2:
 	ADD $(-88), R2, R6
 	CMP R1, R6
 	BHS writeHomesDone
@@ -3637,7 +3661,13 @@ TEXT ·DeleteBatchScalar(SB), $0-8
 pipelineLoop:
 	ADD $(0), R8, R12
 	CMP R3, R12
-	BHS hashDone2
+	BLO notIdle
+	MOVD $24, R13
+	CMP $24, R12
+	CSEL LO, R13, R8, R8
+	B afterIdle
+
+notIdle:
 
 	// Hash the keys, and find their homes and tags.
 	MOVBU Write_Prefetch(R0), R13
@@ -3919,10 +3949,16 @@ hashDone:
 	ADD R13<<3, R0, R16
 	MOVD R14, Scratch_TagMasks+56(R16)
 
-hashDone2:
+afterIdle:
 	ADD $(-24), R8, R12
 	CMP R3, R12
-	BHS prefetchHomesDone3
+	BLO notIdle2
+	MOVD $88, R13
+	CMP $64, R12
+	CSEL LO, R13, R8, R8
+	B afterIdle2
+
+notIdle2:
 
 	// Prefetch the homes.
 	MOVBU Write_Prefetch(R0), R13
@@ -3960,7 +3996,7 @@ prefetchHomesDone:
 
 prefetchHomesDone2:
 
-prefetchHomesDone3:
+afterIdle2:
 	ADD $(-88), R8, R12
 	CMP R3, R12
 	BHS emptyHomesDone
@@ -4433,7 +4469,13 @@ TEXT ·DeleteBatchNEON(SB), $0-8
 pipelineLoop:
 	ADD $(0), R2, R5
 	CMP R1, R5
-	BHS hashDone2
+	BLO notIdle
+	MOVD $24, R6
+	CMP $24, R5
+	CSEL LO, R6, R2, R2
+	B afterIdle
+
+notIdle:
 
 	// Hash the keys, and find their homes and tags.
 	MOVBU Write_Prefetch(R0), R6
@@ -4581,10 +4623,16 @@ hashDone:
 	ADD R6<<3, R0, R16
 	FSTPQ (F14, F15), Scratch_TagMasks+32(R16)
 
-hashDone2:
+afterIdle:
 	ADD $(-24), R2, R5
 	CMP R1, R5
-	BHS prefetchHomesDone3
+	BLO notIdle2
+	MOVD $88, R6
+	CMP $64, R5
+	CSEL LO, R6, R2, R2
+	B afterIdle2
+
+notIdle2:
 
 	// Prefetch the homes.
 	MOVBU Write_Prefetch(R0), R6
@@ -4622,7 +4670,7 @@ prefetchHomesDone:
 
 prefetchHomesDone2:
 
-prefetchHomesDone3:
+afterIdle2:
 	ADD $(-88), R2, R5
 	CMP R1, R5
 	BHS emptyHomesDone
