@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
+	"weak"
 
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/kernels"
@@ -108,5 +110,46 @@ func TestSumsMayOverwriteOnlyInPlace(t *testing.T) {
 	}
 	if got := panicOf(func() { m.AddBatch(keys[:100], nil, keys[1:]) }); !strings.Contains(got, "overlap") {
 		t.Error(got)
+	}
+}
+
+// The keys of each batch have different homes, so none is left to a single Put, which would notice the spill too.
+func TestABlockThatCrowdsTheSpillGetsAnotherHash(t *testing.T) {
+	const homes = 200
+	m := seeded(t, 400_000, MapConfig{})
+	salt, span := m.t.Salt, m.t.span
+	for round := range uint64(100) {
+		m.PutBatch(keysBy(homes, func(i uint64) uint64 {
+			return abi.Unscramble(i*span+span/2+abi.Base(round, i)>>24, salt)
+		}), make([]uint64, homes))
+		if m.isCrowded() {
+			t.Fatalf("%d keys are spilled after %d batches", m.Stats().Spilled, round+1)
+		}
+	}
+	if m.t.Salt == salt {
+		t.Error("the keys never crowded the table")
+	}
+}
+
+func TestOnlyATableOutOfTheCacheIsPrefetched(t *testing.T) {
+	const large = 2 * abi.CachedLines * abi.SlotsPerLine
+	for _, c := range []struct {
+		keys           int
+		withheld, want bool
+	}{{large, false, kernels.Best().Prefetches()}, {large, true, false}, {1000, false, false}} {
+		m := seeded(t, c.keys, MapConfig{Tuning: Tuning{NoPrefetch: c.withheld}})
+		if got := m.startBlock(nil, nil).Prefetch; got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
+
+func TestAPooledBlockKeepsNoTableAlive(t *testing.T) {
+	keys, m := generate("random", 1024), NewMap(100_000)
+	lines := weak.Make(&m.t.Lines[0])
+	m.PutBatch(keys, keys)
+	runtime.GC() // a pool keeps its blocks through one collection
+	if lines.Value() != nil {
+		t.Error("the lines of a dropped map outlived a collection")
 	}
 }

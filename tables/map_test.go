@@ -482,3 +482,15 @@ func TestValuesMayOverwriteKeys(t *testing.T) {
 		}
 	}
 }
+
+// Keys that were picked by their hash would crowd a smaller table with that hash.
+func TestShrinkTakesAnotherHash(t *testing.T) {
+	keys, m := generate("random", 1000), seeded(t, 5000, MapConfig{})
+	m.PutBatch(keys, keys)
+	salt := m.t.Salt
+	m.Shrink()
+	if m.t.Salt == salt {
+		t.Error("the hash stayed")
+	}
+	checkHealthy(t, m, keys)
+}
