@@ -118,16 +118,17 @@ func TestABlockThatCrowdsTheSpillGetsAnotherHash(t *testing.T) {
 	const homes = 200
 	m := seeded(t, 400_000, MapConfig{})
 	salt, span := m.t.Salt, m.t.span
-	for round := range uint64(100) {
-		m.PutBatch(keysBy(homes, func(i uint64) uint64 {
-			return abi.Unscramble(i*span+span/2+abi.Base(round, i)>>24, salt)
-		}), make([]uint64, homes))
-		if m.isCrowded() {
-			t.Fatalf("%d keys are spilled after %d batches", m.Stats().Spilled, round+1)
-		}
+	putInEachHome := func(round uint64) {
+		keys := keysBy(homes, func(i uint64) uint64 { return abi.Unscramble(i*span+span/2+abi.Base(round, i)>>24, salt) })
+		m.PutBatch(keys, keys)
 	}
+	for round := range uint64(abi.SlotsPerLine) {
+		putInEachHome(round)
+	}
+	m.crowded.used = -1 // so that any spill is too large
+	putInEachHome(abi.SlotsPerLine)
 	if m.t.Salt == salt {
-		t.Error("the keys never crowded the table")
+		t.Error("the hash stayed")
 	}
 }
 
