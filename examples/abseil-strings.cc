@@ -1,5 +1,5 @@
 // Abseil's Swiss table with strings for keys. It looks up views, so a lookup copies no text.
-//   g++ -O2 -DNDEBUG -shared -fPIC -o abseil-strings.so abseil-strings.cc $(pkg-config --libs absl_flat_hash_map)
+//   LDLIBS=$(pkg-config --libs absl_flat_hash_map) sstperf counters --table abseil-strings.cc
 #include <absl/container/flat_hash_map.h>
 #include <string>
 #include "sstperf.h"

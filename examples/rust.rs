@@ -1,6 +1,6 @@
 //! Rust's standard map, with its default hasher, SipHash. For another map or hasher, change `Map`.
 //!
-//!     rustc -O --crate-type cdylib -o rust.so rust.rs
+//!     sstperf counters --table rust.rs
 //!
 //! sstperf passes the table that `sstperf_new` returned, and arrays of `n` items that do not
 //! overlap. Only lookups come from several threads at once.
@@ -8,6 +8,11 @@
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 type Map = std::collections::HashMap<u64, u64>;
+
+/// Lets sstperf warn of a library that was compiled without optimisation.
+#[cfg(debug_assertions)]
+#[no_mangle]
+extern "C" fn sstperf_unoptimised() {}
 
 #[no_mangle]
 extern "C" fn sstperf_new(capacity: usize) -> Box<Map> {

@@ -1,5 +1,5 @@
 // The C++ standard library's map, with strings for keys.
-//   g++ -O2 -shared -fPIC -o strings.so strings.cc
+//   sstperf counters --table strings.cc
 #include <string>
 #include <unordered_map>
 #include "sstperf.h"

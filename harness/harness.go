@@ -16,6 +16,7 @@ import (
 //	PutBatch(keys, values []uint64)
 //	Delete(key uint64) (present bool)          // or with no result; for --churn
 //	DeleteBatch(keys []uint64) (present int)
+//	Cost(key uint64) int                       // for shaping; see below
 //	Trace(key uint64, visit func(offset int))  // for probes, lines and the cache model
 //	Bytes() int                                // otherwise its memory is measured
 //	ValueBits() int                            // if it keeps only the low bits of a value
@@ -24,8 +25,12 @@ import (
 // They mean what those of tables.Map do. Trace gives the offset of each read from the
 // start of the table, as if all its arrays lay one after another from the start of a cache
 // line. What a table cannot give is left empty, with the reason. A method with one of these
-// names and another signature gets a note. Before any timing, one small table is tried with
+// names and another signature gets a note. Before any timing, small tables are tried with
 // the keys and values that tables get wrong.
+//
+// Cost is what storing an absent key would take: the slots that the table would pass, or the length of
+// the chain that it would join. 0 cannot be bettered. A table that has it is also measured with shaping,
+// which stores the cheapest of each key's K forms.
 //
 // With --threads, Get and GetBatch are called from several goroutines at once. The
 // garbage collector runs only between timings, so a table's garbage costs it no time.

@@ -57,7 +57,7 @@ func TestAProgramWithItsOwnTable(t *testing.T) {
 		"sound":   {0, `(?m)^  sound +\d`},
 		"texts":   {0, `(?m)^One text at a time\n  texts +\d`},
 		"lossy":   {1, `^sstperf: table lossy: it gave a wrong answer: key \d+ is missing\n$`},
-		"panicky": {1, `^sstperf: table panicky: it panicked at example_test.go:\d+: assignment to entry in nil map\n$`},
+		"panicky": {1, `^sstperf: table panicky: in the trial of inserts, it panicked at example_test.go:\d+: assignment to entry in nil map\n$`},
 		"swiss":   {1, `^sstperf: the table name "swiss" is taken; give its Entry another\n$`},
 	} {
 		cmd := exec.Command(os.Args[0], "counters", "--table", "oneline,"+name, "--slots", "5000", "--queries", "10", "--runs", "1", "--events", "task-clock")

@@ -139,8 +139,8 @@ func TestAProgramGoesOnOnceAfterMain(t *testing.T) {
 	_, simulated := counters(t, "--simulate "+flags)
 	_, plain := countersAgain(t, flags)
 	for _, notes := range []string{simulated, plain} {
-		// One is a look at its methods, and 16 give the range of its size.
-		if strings.Count(notes, "tables made") != 1 || !strings.Contains(notes, "tables made: 18\n") {
+		// Four are for the trial, and 16 give the range of its size.
+		if strings.Count(notes, "tables made") != 1 || !strings.Contains(notes, "tables made: 21\n") {
 			t.Error(notes)
 		}
 	}

@@ -3,8 +3,8 @@
 #
 #   scripts/peers/run.sh FOLDER
 #
-# It needs what scripts/build-examples.sh does, Valgrind and 2 GiB of memory, and takes
-# about half an hour. The variables below change the sizes; an empty one leaves that part out.
+# It needs Debian's g++, pkg-config, libabsl-dev, libboost1.81-dev, rustc and valgrind, and 2 GiB of memory.
+# It takes about half an hour. The variables below change the sizes; an empty one leaves that part out.
 set -euo pipefail
 out=$(realpath "${1:?name a folder}")
 cd "$(dirname "$0")"
@@ -15,18 +15,20 @@ cd "$(dirname "$0")"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir -p "$out"
-../build-examples.sh "$work"
+cp ../../examples/* "$work"
+LDLIBS=$(pkg-config --libs absl_flat_hash_map)
+export LDLIBS
 go build -o "$work/peers" .
 go build -o "$work/udb3" ./udb3
-g++ -std=c++17 -O2 -DNDEBUG -Wall -Werror -o "$work/udb3-boost" udb3/boost/boost.cc
+g++ -std=c++17 -O3 -DNDEBUG -march=native -Wall -Werror -o "$work/udb3-boost" udb3/boost/boost.cc
 cd "$work"
 
-tables=Map,Go-map,intmap,cockroachdb,dolthub,./abseil.so,./boost.so,./rust.so,./limit.so
+tables=Map,Go-map,intmap,cockroachdb,dolthub,abseil.cc,boost.cc,rust.rs,limit.cc
 
 # sweep NAME KEYS FLAGS... measures tables of so many keys.
 sweep() {
 	./peers counters --slots $((($2 * 100 + 47) / 95)) --runs "$RUNS" --queries "$QUERIES" --events task-clock,page-faults \
-		--batch 1,1024 "${@:3}" -o "$1.csv"
+		--k 1 --batch 1,1024 "${@:3}" -o "$1.csv"
 }
 
 keep() { gzip -9nc "$1.csv" >"$out/$1.csv.gz"; }

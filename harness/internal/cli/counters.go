@@ -16,13 +16,11 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/callgrind"
 	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
-	"github.com/sstperf/sstperf/harness/internal/measure/library"
 	"github.com/sstperf/sstperf/harness/internal/measure/machine"
 	"github.com/sstperf/sstperf/harness/internal/measure/plan"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject/builtin"
-	"github.com/sstperf/sstperf/harness/internal/measure/subject/user"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/say"
 	"github.com/sstperf/sstperf/harness/internal/units"
@@ -52,6 +50,7 @@ func countersCommand() *cobra.Command {
 A comma list sweeps a flag. Combinations that would run the same code, such as
 K for gomap, are measured once. Counts take K, M, G (powers of 1000) or Ki, Mi, Gi.`,
 		Example: `  sstperf counters
+  sstperf counters --table mine.cc
   sstperf counters --slots 1M --llc 4MiB --simulate
   sstperf counters --keys words.txt -o words.csv
   sstperf counters --trace requests.txt --latency
@@ -71,7 +70,7 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	names := func(to *[]string, flag, initial, more string, all ...string) {
 		list(flags, to, flag, initial, oneOf(all...), strings.Join(all, ", ")+more)
 	}
-	list(flags, &f.Tables, "table", "linear,hinted,oneline,cuckoo,gomap", parseTable, strings.Join(subject.Names(), ", ")+", or the path of a shared library")
+	list(flags, &f.Tables, "table", "linear,hinted,oneline,cuckoo,gomap", parseTable, strings.Join(subject.Names(), ", ")+", or a file with your own: .c, .cc, .cpp, .rs or .so")
 	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
 	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", results.ByTag, results.ByKey)
 	names(&f.Transforms, "transform", results.Mix, "", builtin.Transforms...)
@@ -116,31 +115,6 @@ func addLLC(flags *pflag.FlagSet, to *int64) {
 func caches(llc int64) (model cachemodel.Geometry, realLLC int64) {
 	reported := machine.This().Caches()
 	return cachemodel.Choose(reported, llc), cachemodel.Choose(reported, 0).LLC.Bytes
-}
-
-func isRegistered(table string) bool { return slices.Contains(subject.Names(), table) }
-
-func parseTable(s string) (string, error) {
-	if library.IsPath(s) && !isRegistered(s) {
-		return s, nil
-	}
-	return oneOf(subject.Names()...)(s)
-}
-
-// loadLibraries replaces each path among the tables by its name.
-func (f *countersFlags) loadLibraries(ctx context.Context) (err error) {
-	known := subject.Names()
-	for i, table := range f.Tables {
-		if !slices.Contains(known, table) {
-			if f.Tables[i], err = measure.RegisterLibrary(ctx, table); err != nil {
-				return err
-			}
-			if f.Latency {
-				note("table %s gets no --latency: %s", f.Tables[i], user.WhyNoLatency)
-			}
-		}
-	}
-	return nil
 }
 
 func parseThreads(s string) (int, error) {
@@ -238,9 +212,14 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	if err != nil {
 		return err
 	}
-	if err := f.loadLibraries(ctx); err != nil {
+	defer f.removeLibraries()
+	loading, endLoading := interruptible(ctx)
+	err = f.loadLibraries(loading)
+	endLoading()
+	if err != nil {
 		return err
 	}
+	f.noteOwnTables(flags)
 	planned, err := f.plan(flags)
 	if err != nil {
 		return err
@@ -265,7 +244,9 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	}
 	done := ids(out.rows)
 	status.expect(planned.Rows(), done)
-	err = planned.Run(interruptible(ctx), measure.Observer{
+	ctx, endRun := interruptible(ctx)
+	defer endRun()
+	err = planned.Run(ctx, measure.Observer{
 		Emit: out.emit, Starting: out.starting, Done: done, RAM: ram, Note: func(text string) { note("%s", text) },
 	})
 	if err = out.finish(err, say.Summary); err != nil && out.file != nil && cmp.Or(f.to.format, formatCSV) == formatCSV {

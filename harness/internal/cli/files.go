@@ -20,6 +20,7 @@ func readResults(groups ...[]string) (sets [][]results.Row, warnings []string, _
 		if err != nil {
 			return nil, nil, err
 		}
+		results.TellLibrariesApart(rows) // within a set only, so that one library before and after an edit can be compared
 		sets, warnings = append(sets, rows), append(warnings, about...)
 	}
 	results.TellKeysApart(slices.Concat(sets...))

@@ -28,7 +28,9 @@ func kernelsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return out.finish(measure.Kernels(interruptible(ctx), which, ks, runs, out.emit), say.KernelSummary)
+			ctx, stop := interruptible(ctx)
+			defer stop()
+			return out.finish(measure.Kernels(ctx, which, ks, runs, out.emit), say.KernelSummary)
 		}),
 	}
 	flags := cmd.Flags()

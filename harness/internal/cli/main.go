@@ -99,17 +99,23 @@ key's K shaped forms, against the RAM accesses saved when it is read.`,
 var errInterrupted = errors.New("interrupted")
 
 // interruptible returns a context that the first Ctrl-C cancels. A second one
-// ends the program at once.
-func interruptible(ctx context.Context) context.Context {
+// ends the program at once, as any does after stop.
+func interruptible(ctx context.Context) (_ context.Context, stop func()) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	go func() {
-		<-signals
-		signal.Stop(signals)
-		cancel(errInterrupted)
+		select {
+		case <-signals:
+			signal.Stop(signals)
+			cancel(errInterrupted)
+		case <-ctx.Done():
+		}
 	}()
-	return ctx
+	return ctx, func() {
+		signal.Stop(signals)
+		cancel(nil)
+	}
 }
 
 // Main runs the command, and exits if it fails.

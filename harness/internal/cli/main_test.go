@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -11,16 +13,30 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/sstperf/sstperf/harness/internal/measure"
 	"github.com/sstperf/sstperf/harness/internal/measure/library"
+	"github.com/sstperf/sstperf/harness/internal/measure/subject/user"
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/internal/slow"
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"sstperf": Main})
+	testscript.Main(m, map[string]func(){"sstperf": impatientMain})
+}
+
+// impatientMain is Main, with time limits that a test can wait for if IMPATIENT is set.
+func impatientMain() {
+	switch os.Getenv("IMPATIENT") {
+	case "trial":
+		user.TrialLimit = 3 * time.Second
+	case "steps":
+		measure.LeastPatience = time.Second
+	}
+	Main()
 }
 
 // needsSubprocess skips a test under qemu-user, where the test binary cannot start itself.
@@ -40,6 +56,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			released, err := filepath.Abs("../results/testdata/format1.csv")
 			env.Setenv("FORMAT1", released)
+			env.Setenv("PROJECT", filepath.Join(released, "../../../../.."))
 			return err
 		},
 		Condition: func(cond string) (bool, error) {
@@ -53,7 +70,7 @@ func TestScripts(t *testing.T) {
 			}
 			return false, fmt.Errorf("unknown condition %q", cond)
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"fails": fails, "cells": cells, "samerows": sameRows},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"fails": fails, "cells": cells, "samerows": sameRows, "alike": alike},
 	})
 }
 
@@ -91,6 +108,21 @@ func cells(ts *testscript.TestScript, _ bool, args []string) {
 	}
 	if len(rows) == 0 {
 		ts.Fatalf("no rows")
+	}
+}
+
+// alike FILE COLUMN RATIO wants the rows of each phase to be within that ratio of its first.
+func alike(ts *testscript.TestScript, _ bool, args []string) {
+	most, err := strconv.ParseFloat(args[2], 64)
+	ts.Check(err)
+	first := map[string]float64{}
+	for _, row := range rowsOf(ts, args[0]) {
+		figure, measured := row.Number(results.Column(args[1]))
+		phase := row[results.Phase]
+		first[phase] = cmp.Or(first[phase], figure)
+		if !measured || figure > most*first[phase] || first[phase] > most*figure {
+			ts.Fatalf("in the %s, %s has %v and the first table %v", phase, row[results.Table], figure, first[phase])
+		}
 	}
 }
 

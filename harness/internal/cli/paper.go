@@ -57,7 +57,8 @@ func (f *paperFlags) run(ctx context.Context) error {
 		return err
 	}
 	ram, err := proveEvents(perf.DefaultEvents(), gaps, false)
-	ctx = interruptible(ctx)
+	ctx, stop := interruptible(ctx)
+	defer stop()
 	for i := 0; i < len(study.Plans) && err == nil; i++ {
 		err = study.Plans[i].Run(ctx, measure.Observer{Emit: out.emit, RAM: ram, Starting: func(what string) {
 			out.starting(fmt.Sprintf("part %d of %d, %s", i+1, len(study.Plans), what))

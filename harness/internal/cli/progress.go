@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"sync"
 	"time"
 
 	"golang.org/x/term"
@@ -15,6 +16,8 @@ import (
 // progress is the last line of the terminal during long work. It is drawn only
 // between measurements, so that it disturbs none.
 type progress struct {
+	// lock guards the screen, since a note about a slow step comes from another goroutine.
+	lock    sync.Mutex
 	to      io.Writer
 	columns func() int // 0 if there is no terminal
 	total   int
@@ -81,10 +84,14 @@ func (p *progress) draw(done int) {
 	line = strings.TrimSuffix(line, "; ")
 	// A line that wrapped could not be drawn over.
 	line = line[:min(len(line), columns-1)]
+	p.lock.Lock()
+	defer p.lock.Unlock()
 	p.write(line)
 }
 
 func (p *progress) erase() {
+	p.lock.Lock()
+	defer p.lock.Unlock()
 	if p.drawn > 0 {
 		p.write("")
 	}

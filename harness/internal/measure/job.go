@@ -1,12 +1,9 @@
 package measure
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
-	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -28,13 +25,14 @@ type job struct {
 	Workload plan.Workload
 	Run      int
 	Build    plan.Build
-	// Library is the table's path, if it is one.
-	Library string
+	// Library is the table's file, if it has one, and Found what its trial showed.
+	Library library.File
+	Found   user.Inspection
 }
 
 type purpose int
 
-// A child replies to the first with a user.Inspection, and to the others with measurements.
+// A child replies to the first with trialReplies, and to the others with measurements.
 const (
 	inspectJob purpose = iota
 	timeJob
@@ -43,33 +41,7 @@ const (
 
 func newJob(purpose purpose, sweep *plan.Sweep, w plan.Workload, run int, b plan.Build) job {
 	w.Builds = nil
-	return job{purpose, *sweep, w, run, b, b.Kind().Library}
-}
-
-// RegisterLibrary has a child try out the table in a shared library, and returns its name.
-func RegisterLibrary(ctx context.Context, path string) (string, error) {
-	name := library.Name(path)
-	absolute, err := filepath.Abs(path)
-	if err != nil {
-		return "", err
-	}
-	if subject.KindOf(name).Library == absolute {
-		return name, nil
-	}
-	if err := library.Check(path); err != nil {
-		return "", fmt.Errorf("table %s: %w", name, err)
-	}
-	if err := user.CheckName(name); err != nil {
-		return "", fmt.Errorf("%w; rename %s", err, path)
-	}
-	err = child.Run(ctx, child.Options{}, job{Purpose: inspectJob, Library: absolute}, func(found user.Inspection) error {
-		subject.Register(name, user.LibraryKind(absolute, found))
-		return nil
-	})
-	if err != nil {
-		return "", fmt.Errorf("table %s: %w", name, err)
-	}
-	return name, nil
+	return job{purpose, *sweep, w, run, b, b.Kind().Library, inspections[b.Name]}
 }
 
 // ServeChild returns at once, unless this process was started to do a job.
@@ -80,16 +52,15 @@ func ServeChild() {
 }
 
 func (j job) do(ctx context.Context, send func(reply any) error) error {
-	if j.Library != "" {
-		opened, err := library.Open(j.Library)
+	if j.Library.Path != "" {
+		opened, err := library.Open(j.Library.Path)
 		if err != nil {
 			return err
 		}
 		if j.Purpose == inspectJob {
-			found, err := user.InspectLibrary(opened)
-			return cmp.Or(err, send(found))
+			return inspect(opened, send)
 		}
-		subject.Register(j.Build.Name, user.LoadedKind(opened))
+		subject.Register(j.Build.Name, user.LibraryKind(j.Library, j.Found, opened))
 	}
 	if !slices.Contains(subject.Names(), j.Build.Name) {
 		return errors.New("the program had no such entry when it was started again; give harness.Main the same entries on every run")

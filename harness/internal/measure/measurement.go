@@ -40,7 +40,7 @@ func (in instruments) measure(ctx context.Context, bench *drive.Bench, b plan.Bu
 	table := bench.NewTable(b.Config)
 	defer func() { err = cmp.Or(err, table.Close()) }()
 	finish := func(index int, m measurement, err error) error {
-		if why := subject.Impossible(""); errors.As(err, &why) {
+		if why := subject.Impossible(""); errors.As(table.Excuse(err), &why) {
 			m, err = measurement{Impossible: why.Error()}, nil
 		}
 		if err != nil {
@@ -79,6 +79,9 @@ func (in instruments) measureBuild(ctx context.Context, table *drive.Table, size
 
 func (in instruments) measureDrive(ctx context.Context, d *drive.Drive) (m measurement, _ error) {
 	if why := d.Table.Limits.Deletes; d.HasDeletes() && why != "" {
+		return m, subject.Impossible(why)
+	}
+	if why := d.Table.Limits.Overwrites; d.HasOverwrites() && why != "" {
 		return m, subject.Impossible(why)
 	}
 	if err := in.leader.Watch(ctx, d, &m.Readings); err != nil {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/drive"
 	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
@@ -54,6 +55,7 @@ func (r rowMaker) make(settings results.Row, config subject.Config, keys int, m 
 	if r.cache.llc.Source == results.FromFlag && m.Facts.Bytes > 0 {
 		c.addCacheCaveat(int64(m.Facts.Bytes), r.cache.llc.Bytes, r.realLLC)
 	}
+	c.addTableCaveats(config)
 	c.addTime(results.CachedNs, m.Cached)
 	c.addTime(results.FloorNs, m.Floor)
 	c.addLatency(m.Latency)
@@ -84,6 +86,15 @@ func (c cells) setUnless(why string, column results.Column, figure float64) {
 
 func (c cells) addCaveat(text string) {
 	c.Row[results.Caveat] = strings.TrimSpace(c.Row[results.Caveat] + " " + text)
+}
+
+func (c cells) addTableCaveats(config subject.Config) {
+	if caveat := config.Kind().Caveat; caveat != "" {
+		c.addCaveat(config.Name + " " + caveat)
+	}
+	if config.Layered() && c.Row[results.Pattern] != workload.Random {
+		c.addCaveat("Shaping also scrambles these keys, so a weak hash in " + config.Name + " adds to the change; random keys show shaping alone.")
+	}
 }
 
 // addCacheCaveat is for a table that the machine's cache holds much more or much less of than the modelled one does.

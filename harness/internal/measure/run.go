@@ -15,7 +15,6 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/harness/internal/results"
-	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
 // An Observer follows a plan as it runs.
@@ -24,7 +23,8 @@ type Observer struct {
 	Emit func(results.Row) error
 	// Done holds the IDs of rows that need not be measured again.
 	Done map[string]bool
-	// Note, unless nil, is told once of each table that leaves rows empty.
+	// Note, unless nil, is told once of each table that leaves rows empty. It is also told of a step that takes far
+	// too long, from another goroutine.
 	Note func(string)
 	// RAM is what CheckRAMEvent found.
 	RAM ramcheck.Finding
@@ -32,16 +32,11 @@ type Observer struct {
 	Starting func(what string)
 }
 
-func (o Observer) starting(format string, args ...any) {
-	if o.Starting != nil {
-		o.Starting(fmt.Sprintf(format, args...))
-	}
-}
-
 // A runner takes a plan's builds in their order, and decides where each is measured.
 type runner struct {
 	*Plan
 	Observer
+	steps     *stepWatch
 	lab       *lab
 	recounter *recounter
 	rows      rowMaker
@@ -69,6 +64,8 @@ type turn struct {
 // last, so that none is always first.
 func (p *Plan) Run(ctx context.Context, o Observer) (err error) {
 	r := &runner{Plan: p, Observer: o, rows: newRowMaker(p, o.RAM), noted: map[string]bool{}, sizes: map[sizesKey]*instrument.SizeRange{}}
+	r.steps = &stepWatch{Observer: o}
+	defer r.steps.watchInterrupt(ctx)()
 	if r.lab, err = openLab(&p.Sweep); err != nil {
 		return err
 	}
@@ -132,7 +129,9 @@ func (r *runner) measure(ctx context.Context, t turn, b plan.Build, sim simulati
 	if !lacking {
 		return nil
 	}
-	r.starting("run %d, %s slots, %s", t.run, units.Count(t.Slots), b.Name)
+	if ctx.Err() == nil { // or else its simulation is what was stopped
+		r.steps.startRow(t, b, 0)
+	}
 
 	ofSizes := sizesKey{b.Name, t.Pattern, t.Size}
 	b.MeasuresSizes = r.Splits && b.Kind().SizesItself && r.sizes[ofSizes] == nil
@@ -155,14 +154,16 @@ func (r *runner) measure(ctx context.Context, t turn, b plan.Build, sim simulati
 		if !r.Done[settings.ID()] {
 			emitErr = r.Emit(r.rows.make(settings, b.Config, t.Keys, m, recountAt(recounts, m.Index)))
 		}
+		r.steps.startRow(t, b, m.Index+1)
 		return emitErr
 	}
 
 	err := sim.err
 	switch {
 	case err != nil:
-	case b.Kind().Library != "":
-		err = child.Run(ctx, child.Options{Environment: library.Environment(!r.SmallPages)}, newJob(timeJob, &r.Sweep, t.Workload, t.run, b), emit)
+	case b.Kind().IsLibrary():
+		environment := append(library.MallocEnvironment(!r.SmallPages), b.Kind().Library.Environment()...)
+		err = child.Run(ctx, child.Options{Environment: environment}, newJob(timeJob, &r.Sweep, t.Workload, t.run, b), emit)
 	default:
 		err = subject.Contained(func() (err error) {
 			if recounts, err = r.recounter.recount(ctx, t.bench(), b); err != nil {
@@ -172,8 +173,12 @@ func (r *runner) measure(ctx context.Context, t turn, b plan.Build, sim simulati
 		})
 	}
 	switch {
-	case err == nil || emitErr != nil || ctx.Err() != nil:
-		return cmp.Or(emitErr, context.Cause(ctx))
+	case emitErr != nil:
+		return emitErr
+	case ctx.Err() != nil:
+		return fmt.Errorf("%w in %s", context.Cause(ctx), r.steps.current())
+	case err == nil:
+		return nil
 	case b.Opaque || sim.err != nil:
 		return fmt.Errorf("table %s: %w", b.Name, err)
 	}

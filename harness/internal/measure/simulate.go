@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"strings"
@@ -52,7 +53,13 @@ func (r *runner) simulationOf(ctx context.Context, w plan.Workload, build int, m
 	r.lab.heap.Scrub()
 	room := machine.This().FreeMemory().Bytes / r.PeakMemory()
 	atOnce := max(min(int64(runtime.GOMAXPROCS(0)), room), 1)
-	r.starting("simulating %d of %d, %s slots, %s", build+1, len(w.Builds), units.Count(w.Slots), w.Builds[build].Name)
+	const slowdown = 30
+	operations := w.Keys
+	for _, traffic := range w.Builds[build].Traffic {
+		operations += r.MostWarmUp(w) + traffic.Queries
+	}
+	step := fmt.Sprintf("simulation %d of %d, %s slots, %s", build+1, len(w.Builds), units.Count(w.Slots), w.Builds[build].Name)
+	r.steps.start(step, min(operations, math.MaxInt32/slowdown)*slowdown)
 	var children sync.WaitGroup
 	for i := build; i < len(w.Builds) && atOnce > 0; i++ {
 		if made[i] == nil && r.lacksARow(w, w.Builds[i]) {
@@ -93,7 +100,7 @@ func (r *runner) simulate(ctx context.Context, w plan.Workload, b plan.Build) (s
 	}
 	b.Traffic = distinct
 	s.traffic = map[drive.Traffic]*instrument.Simulated{}
-	options := child.Options{Prefix: prefix, Environment: callgrind.Environment(), Extra: counts}
+	options := child.Options{Prefix: prefix, Environment: append(callgrind.Environment(), b.Kind().Library.Environment()...), Extra: counts}
 	err = child.Run(ctx, options, newJob(simulateJob, &r.Sweep, w, 1, b), func(m measurement) error {
 		if m.Index == 0 {
 			s.build = m.Simulated
@@ -103,7 +110,7 @@ func (r *runner) simulate(ctx context.Context, w plan.Workload, b plan.Build) (s
 		return nil
 	})
 	if death := new(child.Death); errors.As(err, &death) && metUnknownInstruction(death) {
-		err = errors.New("it has an instruction that Valgrind lacks, such as those of AVX-512; compile it with -march=x86-64-v3 in place of -march=native, or get a newer Valgrind")
+		err = errors.New("it has an instruction that Valgrind lacks, such as those of AVX-512; give --table its source file, or compile it with -march=x86-64-v3")
 	}
 	if err != nil {
 		return simulation{err: fmt.Errorf("under --simulate, %w", err)}

@@ -161,7 +161,7 @@ func TestAFaultyTableEndsTheRunAndIsNamed(t *testing.T) {
 		"returned nil":               func(int) user.Table[uint64] { return nil },
 		"has the value": func(int) user.Table[uint64] {
 			p := plain{}
-			return faulty{p, func(key, _ uint64) bool { _, present := p[key]; return !present }, true}
+			return faulty{p, func(key, _ uint64) bool { _, present := p[key]; return !present || len(p) < 100 }, true}
 		},
 	} {
 		name := registered(t, create)

@@ -23,7 +23,7 @@ func ReadFiles(room Room, paths ...string) (rows []Row, warnings []string, err e
 		}
 		// The same measurement twice would pass for two runs that agree.
 		for _, row := range some {
-			id := row.ID() + row.Key(NsPerOp, Checksum, CPU, BuildTags, KeyDigest)
+			id := row.ID() + row.Key(NsPerOp, Checksum, CPU, BuildTags, KeyDigest, LibraryDigest)
 			if seen[id] {
 				repeats++
 				continue

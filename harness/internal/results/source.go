@@ -22,18 +22,26 @@ func FileSource(keys, trace, column string) string {
 const StandardInput = "standard input"
 
 // TellKeysApart adds the start of its digest to each KeySource that stands for more than one set of keys among the rows.
-func TellKeysApart(rows []Row) {
+func TellKeysApart(rows []Row) { tellApart(rows, KeySource, KeyDigest) }
+
+// TellLibrariesApart does so for each table that stands for more than one library. The same source gives another library
+// on another machine, which is no reason for another name.
+func TellLibrariesApart(rows []Row) { tellApart(rows, Table, LibraryDigest, CPU, OS) }
+
+// tellApart sets rows against each other only if they agree in the columns within.
+func tellApart(rows []Row, name, digest Column, within ...Column) {
 	const shown = 7
+	scope := append([]Column{name}, within...)
 	first, shared := map[string]string{}, map[string]bool{}
 	for _, row := range rows {
-		if source, digest := row[KeySource], row[KeyDigest]; digest != "" {
-			first[source] = cmp.Or(first[source], digest)
-			shared[source] = shared[source] || digest != first[source]
+		if key := row.Key(scope...); row[digest] != "" {
+			first[key] = cmp.Or(first[key], row[digest])
+			shared[key] = shared[key] || row[digest] != first[key]
 		}
 	}
 	for _, row := range rows {
-		if digest := row[KeyDigest]; digest != "" && shared[row[KeySource]] {
-			row[KeySource] += " (" + digest[:min(len(digest), shown)] + ")"
+		if hash := row[digest]; hash != "" && shared[row.Key(scope...)] {
+			row[name] += " (" + hash[:min(len(hash), shown)] + ")"
 		}
 	}
 }

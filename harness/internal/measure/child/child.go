@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"time"
 )
 
 // marker is in the environment of a child.
@@ -81,11 +82,19 @@ func Run[Reply any](ctx context.Context, o Options, request any, take func(Reply
 	closeAll(requestsIn, repliesOut)
 	go func() { _ = gob.NewEncoder(requests).Encode(request) }() // if the child dies first, that is reported
 
-	err = receive(gob.NewDecoder(replies), take)
+	// What the child has forked holds the pipe open, so the end of the replies is no sign of the child's own end.
+	gone := make(chan struct{})
+	go func() {
+		defer close(gone)
+		_ = cmd.Wait() // its state says more
+		endGroup(cmd)
+		_ = replies.SetReadDeadline(time.Now())
+	}()
+	err = receive(gob.NewDecoder(draining{replies}), take)
 	if !errors.Is(err, errSilent) {
 		end()
 	}
-	_ = cmd.Wait() // its state says more
+	<-gone
 	switch {
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
@@ -93,6 +102,18 @@ func Run[Reply any](ctx context.Context, o Options, request any, take func(Reply
 		return deathOf(cmd.ProcessState, lastWords.String())
 	}
 	return err
+}
+
+// draining reads what is left in a pipe whose deadline has passed.
+type draining struct{ pipe *os.File }
+
+func (d draining) Read(p []byte) (int, error) {
+	n, err := d.pipe.Read(p)
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		_ = d.pipe.SetReadDeadline(time.Now().Add(grace))
+		return d.pipe.Read(p)
+	}
+	return n, err
 }
 
 var errSilent = errors.New("the child stopped replying")

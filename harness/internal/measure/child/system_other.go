@@ -10,3 +10,5 @@ import (
 func tieToParent(*exec.Cmd)               {}
 func signalOf(*os.ProcessState) os.Signal { return nil }
 func leaveNoCore()                        {}
+
+func endGroup(*exec.Cmd) {}

@@ -16,6 +16,9 @@ func tieToParent(cmd *exec.Cmd) {
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
 }
 
+// endGroup ends whatever a child that has gone had started.
+func endGroup(cmd *exec.Cmd) { _ = cmd.Cancel() } // most often there is nothing
+
 func signalOf(state *os.ProcessState) os.Signal {
 	if status, ok := state.Sys().(syscall.WaitStatus); ok && status.Signaled() {
 		return status.Signal()

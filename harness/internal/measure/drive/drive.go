@@ -54,6 +54,9 @@ func (t Traffic) HasLookups() bool { return t.Update+t.Churn < 1 }
 // HasDeletes reports whether some of those are deletes.
 func (t Traffic) HasDeletes() bool { return t.Churn > 0 || t.Deletes > 0 }
 
+// HasOverwrites reports whether some of them may be puts of a key that is present.
+func (t Traffic) HasOverwrites() bool { return t.Update > 0 || t.Puts > 0 }
+
 // FollowsTrace reports whether the requests are a trace's, and not drawn at random.
 func (t Traffic) FollowsTrace() bool { return t.Dist == results.TraceDist }
 

@@ -43,7 +43,7 @@ func (t *Table) weighWithout() footprint {
 
 // goHeapBytes is the most of Go's heap that a table may take without asking for huge pages itself.
 func (t *Table) goHeapBytes() int64 {
-	if !t.Kind().SizesItself && !t.Kind().Text || t.Kind().Library != "" {
+	if !t.Kind().SizesItself && !t.Kind().Text || t.Kind().IsLibrary() {
 		return 0
 	}
 	return t.Kind().PeakBytes(t.bench.Size)

@@ -2,7 +2,9 @@ package drive
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/zeebo/xxh3"
 
@@ -63,6 +65,23 @@ func (t *Table) Close() error {
 		return closer.Close()
 	}
 	return nil
+}
+
+// Excuse replaces a wrong answer that is no fault of the table, because it was given one form for two keys.
+func (t *Table) Excuse(err error) error {
+	var wrong subject.WrongAnswer
+	sharer, mayShare := t.subject.(subject.FormSharer)
+	if !mayShare || !errors.As(err, &wrong) {
+		return err
+	}
+	keys := slices.Concat(t.bench.Input.List, t.contents.List, []uint64{wrong.Key})
+	if trace := t.contents.Trace; trace != nil {
+		keys = append(keys, trace.Keys...)
+	}
+	if sharer.ShareAForm(keys) {
+		return subject.Impossible("two keys share a 64-bit form, which is very rare and no fault of the table; use another --seed")
+	}
+	return err
 }
 
 // A small table is built several times over, to give a clock something to

@@ -33,7 +33,11 @@ const char *glue_open(const char *path, functions *f) {
   FIND_FOR_KEYS(apply);
   FIND_FOR_KEYS(chain);
   FIND(bytes);
+  FIND(cost);
+  FIND(bucket_cost);
+  if (!f->cost && f->bucket_cost) f->cost = f->bucket_cost();
   FIND(only_reads);
+  FIND(unoptimised);
   FIND(value_bits);
   FIND(value_type_bits);
   return NULL;
@@ -136,6 +140,49 @@ void glue_chain(const functions *f, uintptr_t table, uintptr_t keys, uint64_t *v
     f->get((void *)table, key(f, keys, i + (value & zero)), values + i, found + i, 1);
     value = values[i];
   }
+}
+
+/* Returns the tag of the form that the table holds, or k. A key's forms lie stride apart. */
+static size_t stored_tag(const functions *f, void *table, const uint64_t *forms, size_t stride, size_t k) {
+  for (size_t tag = 0; tag < k; tag++) {
+    uint64_t value;
+    bool found = false;
+    f->get(table, &forms[tag * stride], &value, &found, 1);
+    if (found) return tag;
+  }
+  return k;
+}
+
+static size_t cheapest_tag(const functions *f, void *table, const uint64_t *forms, size_t stride, size_t k) {
+  size_t best = 0, least_cost = SIZE_MAX;
+  for (size_t tag = 0; tag < k && least_cost > 0; tag++) {
+    size_t cost = f->cost(table, forms[tag * stride]);
+    if (cost < least_cost) {
+      best = tag;
+      least_cost = cost;
+    }
+  }
+  return best;
+}
+
+void glue_put_shaped(const functions *f, uintptr_t table, const uint64_t *forms, size_t k, const uint64_t *values,
+                     uint8_t *tags, size_t n, bool distinct) {
+  for (size_t i = 0; i < n; i++) {
+    size_t tag = distinct ? k : stored_tag(f, (void *)table, forms + i, n, k);
+    if (tag == k) tag = cheapest_tag(f, (void *)table, forms + i, n, k);
+    tags[i] = (uint8_t)tag;
+    f->put((void *)table, &forms[tag * n + i], values + i, 1);
+  }
+}
+
+size_t glue_delete_shaped(const functions *f, uintptr_t table, const uint64_t *forms, size_t k, size_t n) {
+  size_t present = 0;
+  for (size_t i = 0; i < n; i++) {
+    size_t deleted = 0;
+    for (size_t tag = 0; tag < k && deleted == 0; tag++) deleted = f->delete((void *)table, &forms[tag * n + i], 1);
+    present += deleted;
+  }
+  return present;
 }
 
 size_t glue_heap_bytes(void) {

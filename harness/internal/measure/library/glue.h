@@ -10,7 +10,10 @@ typedef struct {
   FUNCTION(new);
   FUNCTION(free);
   FUNCTION(bytes);
+  FUNCTION(cost);
+  FUNCTION(bucket_cost);
   FUNCTION(only_reads);
+  FUNCTION(unoptimised);
   FUNCTION(value_bits);
   FUNCTION(value_type_bits);
   void (*put)(void *table, const void *keys, const uint64_t *values, size_t n);
@@ -38,4 +41,8 @@ size_t glue_apply(const functions *f, uintptr_t table, const uint8_t *ops, uintp
                   uint64_t *values, bool *found, size_t n);
 void glue_chain(const functions *f, uintptr_t table, uintptr_t keys, uint64_t *values, bool *found, size_t n,
                 uint64_t zero);
+/* Form t of key i is forms[t * n + i]. */
+void glue_put_shaped(const functions *f, uintptr_t table, const uint64_t *forms, size_t k, const uint64_t *values,
+                     uint8_t *tags, size_t n, bool distinct);
+size_t glue_delete_shaped(const functions *f, uintptr_t table, const uint64_t *forms, size_t k, size_t n);
 size_t glue_heap_bytes(void);

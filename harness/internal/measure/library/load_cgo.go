@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"strings"
 	"unsafe"
 )
 
@@ -30,11 +31,12 @@ func Open(path string) (*Library, error) {
 	l := new(Library)
 	f := &l.functions
 	if problem := C.glue_open(name, f); problem != nil {
-		return nil, fmt.Errorf("it cannot be loaded: %s", C.GoString(problem))
+		return nil, loadError(strings.TrimPrefix(C.GoString(problem), path+": "))
 	}
 	l.Abilities = Abilities{
 		Deletes: f.delete != nil, OnlyReads: f.only_reads != nil, Text: bool(f.text), ValueBits: int(C.glue_value_bits(f)),
 		GetsBatches: f.get_batch != nil, PutsBatches: f.put_batch != nil, DeletesBatches: f.delete_batch != nil,
+		Costs: f.cost != nil && !bool(f.text), Unoptimised: f.unoptimised != nil,
 	}
 	for _, required := range []struct {
 		name    string
@@ -45,10 +47,24 @@ func Open(path string) (*Library, error) {
 		{l.FunctionName("delete"), f.delete != nil || f.delete_batch == nil},
 	} {
 		if !required.present {
-			return nil, fmt.Errorf("it has no function %s; define it as sstperf.h declares it, and in C++ include that header", required.name)
+			return nil, fmt.Errorf("it has no function %s; define it as sstperf.h declares it, and in C or C++ include that header", required.name)
 		}
 	}
 	return l, nil
+}
+
+// loadError adds the fix to the loader's own words, which are all that it gives.
+func loadError(problem string) error {
+	advice := ""
+	switch {
+	case strings.Contains(problem, "static TLS"):
+		advice = "; such a library, as jemalloc is, must be loaded first, so name it in LD_PRELOAD when you run sstperf"
+	case strings.Contains(problem, "undefined symbol"):
+		advice = "; link the library that defines it, which for a source file goes in LDLIBS"
+	case strings.Contains(problem, "cannot open shared object"):
+		advice = "; add its folder to LD_LIBRARY_PATH"
+	}
+	return fmt.Errorf("it cannot be loaded: %s%s", problem, advice)
 }
 
 type table struct {
@@ -124,6 +140,17 @@ func (t *table) Chain(keys Keys, values []uint64, found []bool) {
 	defer runtime.KeepAlive(keys)
 	n := len(keys.Numbers)
 	C.glue_chain(t.functions, t.handle, keys.address(), words(values[:n]), start[C.bool](found[:n]), C.size_t(n), 0)
+}
+
+func (t *table) PutShaped(forms Forms, values []uint64, tags []uint8, distinct bool) {
+	n := forms.Keys
+	C.glue_put_shaped(t.functions, t.handle, words(forms.Words[:n*forms.K]), C.size_t(forms.K), words(values[:n]),
+		start[C.uint8_t](tags[:n]), C.size_t(n), C.bool(distinct))
+}
+
+func (t *table) DeleteShaped(forms Forms) int {
+	n := forms.Keys
+	return int(C.glue_delete_shaped(t.functions, t.handle, words(forms.Words[:n*forms.K]), C.size_t(forms.K), C.size_t(n)))
 }
 
 // HeapBytes is how much malloc has handed out, or 0 where it does not say.

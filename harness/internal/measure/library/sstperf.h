@@ -1,12 +1,10 @@
-/* sstperf.h: measure a hash table of yours with `sstperf counters --table ./mine.so`.
+/* sstperf.h: measure a hash table of yours with `sstperf counters --table mine.cc`.
  *
- * For a C++ map with the standard interface, this is the whole library:
+ * For a C++ map with the standard interface, this is the whole of mine.cc:
  *
  *     #include <unordered_map>
  *     #include "sstperf.h"
  *     SSTPERF_MAP(std::unordered_map<uint64_t, uint64_t>)
- *
- *     g++ -O2 -shared -fPIC -o mine.so mine.cc
  *
  * For a map of strings, write SSTPERF_TEXT_MAP(std::unordered_map<std::string, uint64_t>).
  *
@@ -39,6 +37,14 @@ SSTPERF_EXPORT void sstperf_get(void *table, const uint64_t *keys, uint64_t *val
 
 /* The rest are optional. */
 
+/* Returns what storing an absent key would cost: the slots that the table would pass, or the length of the chain
+ * that it would join. 0 cannot be bettered. With this the table is also measured with shaping, which stores the
+ * cheapest of each key's K forms. It must not change the table. */
+SSTPERF_EXPORT size_t sstperf_cost(void *table, uint64_t key);
+/* Returns that function as the macros supply it for a map with buckets, or NULL. sstperf_cost overrules it. */
+typedef size_t (*sstperf_cost_function)(void *table, uint64_t key);
+SSTPERF_EXPORT sstperf_cost_function sstperf_bucket_cost(void);
+
 /* Returns how many of the keys were present. --churn and traces with deletes need it. */
 SSTPERF_EXPORT size_t sstperf_delete(void *table, const uint64_t *keys, size_t n);
 
@@ -70,6 +76,12 @@ SSTPERF_EXPORT int sstperf_value_type_bits(void);
 /* Marks a library that is no table, and only shows how fast one could be. Its answers are
  * not checked, and it is never ranked. */
 SSTPERF_EXPORT void sstperf_only_reads(void);
+
+/* Marks a library that was compiled without optimisation, so that sstperf can warn of it. */
+SSTPERF_EXPORT void sstperf_unoptimised(void);
+#ifndef __OPTIMIZE__
+__attribute__((weak)) void sstperf_unoptimised(void) {}
+#endif
 
 /* A table of text defines these in place of the functions above that take keys. A text is any bytes, with
  * no zero at its end. data is never NULL, and holds only during the call, so the table must copy what it keeps. */
@@ -108,6 +120,10 @@ struct Numbers {
   uint64_t sought(uint64_t key) { return key; }
   uint64_t stored(uint64_t key) { return key; }
   template <class Map>
+  void put(Map &map, uint64_t key, uint64_t value) {
+    map[key] = value;
+  }
+  template <class Map>
   size_t erase(Map &map, uint64_t key) {
     return map.erase(key);
   }
@@ -131,6 +147,27 @@ constexpr bool finds<Map, View,
                      std::void_t<decltype(std::declval<Map &>().find(std::declval<View>())),
                                  decltype(std::declval<typename Map::hasher &>()(std::declval<View>()))>> = true;
 
+template <class Map, class = void>
+constexpr bool indexes_views = false;
+template <class Map>
+constexpr bool indexes_views<Map, std::void_t<decltype(std::declval<Map &>()[std::string_view()])>> = true;
+
+/* Entry is for Abseil's lazy_emplace, which calls it only for a new key. */
+template <class String>
+struct Entry {
+  sstperf_text key;
+  template <class Construct>
+  void operator()(const Construct &construct) const {
+    construct(String(key.data, key.size), 0);
+  }
+};
+
+template <class Map, class = void>
+constexpr bool emplaces_lazily = false;
+template <class Map>
+constexpr bool emplaces_lazily<Map, std::void_t<decltype(std::declval<Map &>().lazy_emplace(
+                                        std::declval<typename Map::key_type>(), Entry<typename Map::key_type>()))>> = true;
+
 /* A map that can look up a view gets one. Any other gets the text copied into one string, which is used
  * again and again, so that no lookup allocates. */
 template <class Map>
@@ -151,6 +188,20 @@ struct Texts {
   const typename Map::key_type &stored(sstperf_text key) {
     copy.assign(key.data, key.size);
     return copy;
+  }
+
+  /* A map that takes views has a text copied only if the key is new. */
+  void put(Map &map, sstperf_text key, uint64_t value) {
+    if constexpr (finds<Map, std::string_view> && indexes_views<Map>) {
+      map[sought(key)] = value;
+    } else if constexpr (emplaces_lazily<Map>) {
+      map.lazy_emplace(sought(key), Entry<typename Map::key_type>{key})->second = value;
+    } else if constexpr (finds<Map, std::string_view> || finds<Map, AnyView>) {
+      auto entry = map.find(sought(key));
+      (entry != map.end() ? entry->second : map[stored(key)]) = value;
+    } else {
+      map[stored(key)] = value;
+    }
   }
 
   /* Before C++23, a map that finds a view need not erase one. */
@@ -201,7 +252,7 @@ struct Table {
 
   static void put(Map &map, const Key *keys, const uint64_t *values, size_t n) {
     Keys as;
-    for (size_t i = 0; i < n; i++) map[as.stored(keys[i])] = values[i];
+    for (size_t i = 0; i < n; i++) as.put(map, keys[i], values[i]);
   }
 
   static size_t erase(Map &map, const Key *keys, size_t n) {
@@ -219,7 +270,7 @@ struct Table {
       if (ops[i] == SSTPERF_GET) {
         found[i] = find(map, as.sought(keys[i]), &values[i]);
       } else if (ops[i] == SSTPERF_PUT) {
-        map[as.stored(keys[i])] = puts[i];
+        as.put(map, keys[i], puts[i]);
       } else {
         present += as.erase(map, keys[i]);
       }
@@ -255,6 +306,21 @@ struct Table {
   }
 };
 
+/* A new key costs a map with buckets the length of its bucket. The first overload is the better match, where it exists. */
+template <class Map>
+auto bucket_cost(int) -> decltype(void(std::declval<Map &>().bucket_size(std::declval<Map &>().bucket(uint64_t()))),
+                                  sstperf_cost_function()) {
+  return [](void *table, uint64_t key) -> size_t {
+    Map &map = *static_cast<Map *>(table);
+    return map.bucket_count() == 0 ? 0 : map.bucket_size(map.bucket(key));
+  };
+}
+
+template <class Map>
+sstperf_cost_function bucket_cost(long) {
+  return nullptr;
+}
+
 } /* namespace sstperf */
 
 /* Defines all the functions that take one key at a time, for the type SstperfTable. */
@@ -281,8 +347,9 @@ struct Table {
   }
 
 /* SSTPERF_MAP(type) is the whole library for a map of numbers. */
-#define SSTPERF_MAP(...)                            \
-  using SstperfTable = sstperf::Table<__VA_ARGS__>; \
+#define SSTPERF_MAP(...)                                                                           \
+  using SstperfTable = sstperf::Table<__VA_ARGS__>;                                                \
+  sstperf_cost_function sstperf_bucket_cost(void) { return sstperf::bucket_cost<__VA_ARGS__>(0); } \
   SSTPERF_LOOPS(sstperf_)
 
 /* SSTPERF_TEXT_MAP(type) is the same for a map of strings. */

@@ -48,6 +48,9 @@ func (s *Sweep) configs() ([]subject.Config, error) {
 	var all []subject.Config
 	err := product(func(i []int) {
 		t := subject.Config{Name: s.Tables[i[0]], K: s.K[i[1]], Transform: s.Transforms[i[2]], Kernel: s.Kernels[i[3]], Prefetch: s.Prefetch[i[4]], Batch: s.Batches[i[5]]}
+		if t.Layered() && !slices.Contains(s.Lookups, results.ByTag) { // a layer has no other kind of lookup
+			t.K = 1
+		}
 		all = append(all, t.Settled(s.Chain))
 	}, len(s.Tables), len(s.K), len(s.Transforms), len(s.Kernels), len(s.Prefetch), len(s.Batches))
 	all = slices.DeleteFunc(all, s.repeatsLinear)
@@ -91,7 +94,7 @@ func (s *Sweep) traffic(t subject.Config, keys int) ([]drive.Traffic, error) {
 			Queries: queries[i[4]], Threads: s.Threads[i[5]], By: s.Lookups[i[6]],
 		}
 		switch {
-		case t.Kind().Hinted:
+		case t.Kind().Hinted || t.Layered():
 			l.By = results.ByTag
 		case !t.Kind().Probing:
 			l.By = results.ByKey

@@ -47,7 +47,7 @@ func (p *Plan) peakOf(w Workload, b Build) int64 {
 		perKey += 8
 	}
 	inputs := perKey * int64(w.Keys)
-	if b.Kind().Library != "" {
+	if b.Kind().IsLibrary() {
 		inputs *= 2 // a child has its own
 	}
 	var driving int64

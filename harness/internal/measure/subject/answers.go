@@ -1,7 +1,6 @@
 package subject
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
@@ -40,20 +39,30 @@ func (a *Answers) Reset(n int) {
 // Value is that of answer i, whichever kind of table gave it.
 func (a *Answers) Value(i int) uint64 { return uint64(a.Rows[i]) | a.Values[i] }
 
+// A WrongAnswer is the error of a table that has lost, invented or changed a key.
+type WrongAnswer struct {
+	// Key is the one that was asked for, if there is one.
+	Key  uint64
+	what string
+}
+
+func (w WrongAnswer) Error() string { return "it gave a wrong answer: " + w.what }
+
 // Wrong returns the error for an answer to query i that is not the wanted one.
 func (a *Answers) Wrong(q workload.Queries, i int, want uint64, present bool) error {
 	key := fmt.Sprint(q.Keys[i])
 	if q.Texts != nil {
 		key = fmt.Sprintf("%.60q", q.Texts[i])
 	}
+	what := fmt.Sprintf("has the value %d, not %d", a.Value(i), want)
 	switch {
 	case !a.Found[i]:
-		return fmt.Errorf("it gave a wrong answer: key %s is missing", key)
+		what = "is missing"
 	case !present:
-		return fmt.Errorf("it gave a wrong answer: key %s is absent, but was found", key)
+		what = "is absent, but was found"
 	}
-	return fmt.Errorf("it gave a wrong answer: key %s has the value %d, not %d", key, a.Value(i), want)
+	return WrongAnswer{q.Keys[i], "key " + key + " " + what}
 }
 
 // ErrWrongDeletes is for a table whose count of the keys that it deleted is wrong.
-var ErrWrongDeletes = errors.New("it gave a wrong answer: a delete found an absent key, or missed a present one")
+var ErrWrongDeletes error = WrongAnswer{what: "a delete found an absent key, or missed a present one"}

@@ -26,15 +26,21 @@ type Config struct {
 // Kind returns that of the table's name.
 func (c Config) Kind() Kind { return KindOf(c.Name) }
 
+// Layered reports whether it is a user's table behind a layer that shapes its keys.
+func (c Config) Layered() bool { return c.K > 1 && c.Kind().TakesLayer() }
+
 // Settled replaces the settings that would have no effect by what really runs.
 func (c Config) Settled(chain bool) Config {
 	if chain {
 		c.Batch = 1
 	}
-	if !c.Kind().HasTags() {
+	if !c.Kind().HasTags() && !c.Kind().TakesLayer() {
 		c.K = 1
 	}
-	if !c.Kind().Probing {
+	switch {
+	case c.Layered():
+		c.Transform = results.Mix
+	case !c.Kind().Probing:
 		c.Transform = results.None
 	}
 	c.Kind().Settle(&c)

@@ -3,6 +3,9 @@ package subject
 import (
 	"maps"
 	"slices"
+
+	"github.com/sstperf/sstperf/harness/internal/measure/library"
+	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
 // A Kind is all that is particular to one value of --table. Each registers itself
@@ -19,8 +22,14 @@ type Kind struct {
 	// SizesItself says that it is told only the number of keys. It may not know its own
 	// size, which is then read off the process.
 	SizesItself bool
-	// Library is the path of a table that runs in a child process.
-	Library string
+	// Control tables show what can be had with no shaping.
+	Control bool
+	// Costs, unless nil, reports whether a user's table says what a key would cost, so that a layer can shape it.
+	Costs func() bool
+	// Library is the file of a table that runs in a child process.
+	Library library.File
+	// Caveat, unless empty, finishes a sentence that starts with the table's name, and goes with all its rows.
+	Caveat string
 	// TryOut, unless nil, checks a user's table before any is timed, and returns notes about it.
 	TryOut func() (notes []string, err error)
 	// Settle replaces the settings that the table ignores by what really runs.
@@ -33,6 +42,29 @@ type Kind struct {
 
 // HasTags reports whether the table takes --k, and gives each key a tag.
 func (k Kind) HasTags() bool { return k.Probing || k.Hinted }
+
+// TakesLayer reports whether it is a user's table that can be shaped.
+func (k Kind) TakesLayer() bool { return k.Costs != nil && k.Costs() }
+
+// IsUsers reports whether it came from a user's program or library.
+func (k Kind) IsUsers() bool { return k.TryOut != nil }
+
+// IsLibrary reports whether it runs in a child process.
+func (k Kind) IsLibrary() bool { return k.Library.Path != "" }
+
+// Traits are what the rows record of it.
+func (k Kind) Traits() (traits []results.Trait) {
+	for trait, has := range map[results.Trait]bool{
+		results.Probing: k.Probing, results.Hinted: k.Hinted, results.Control: k.Control,
+		results.SizesItself: k.SizesItself, results.Users: k.IsUsers(), results.Shapeable: k.TakesLayer(),
+	} {
+		if has {
+			traits = append(traits, trait)
+		}
+	}
+	slices.Sort(traits)
+	return traits
+}
 
 // A Size is how large a table is to be.
 type Size struct {

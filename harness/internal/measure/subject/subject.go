@@ -48,6 +48,12 @@ type PartBatcher interface {
 	Batches() (gets, puts bool)
 }
 
+// A FormSharer is a Table that may be given one form for two keys. That is not its fault.
+type FormSharer interface {
+	// ShareAForm reports whether any two of the keys do. They may repeat, and it may overwrite them.
+	ShareAForm(keys []uint64) bool
+}
+
 // A Closer is a Table that holds more than the collector frees.
 type Closer interface{ Close() error }
 
@@ -67,7 +73,7 @@ type Structure struct {
 // Limits are the reasons why a table cannot do what the others can. The methods
 // that they rule out are never called.
 type Limits struct {
-	Trace, Deletes, Answers, Latency string
+	Trace, Deletes, Overwrites, Answers, Latency string
 	// LostBits is how many of a value's 64 bits, from the top, the table does not keep. It is given no value that has them.
 	LostBits int
 }

@@ -13,7 +13,7 @@ import (
 
 // Title says which table this is: "linear K=8".
 func (t *Trade) Title() string {
-	if !t.Probing() && !t.Hinted() {
+	if !t.Probing() && !t.Hinted() && !t.Layered() {
 		return t.Row[results.Table]
 	}
 	return t.Row[results.Table] + " K=" + t.Row[results.K] + t.unusualTransform()
@@ -46,11 +46,11 @@ func (t *Trade) Name() string {
 // Role is Name in a reader's words: "linear K=8, given tag".
 func (t *Trade) Role() string {
 	switch {
-	case t.Probing() && t.Shaped():
+	case t.TakesK() && t.Shaped():
 		return t.Title() + t.howRead()
 	case t.Hinted():
 		return t.Title() + ", no shaping"
-	case t.Probing() || t.IsControl():
+	case t.TakesK() || t.IsControl():
 		return t.Row[results.Table] + ", no shaping"
 	}
 	return t.Title()
@@ -79,7 +79,7 @@ func (t *Trade) AnOp() string {
 
 // Label is Name, with the kind of lookup on a baseline too, since it has a row for each.
 func (t *Trade) Label() string {
-	if t.Probing() {
+	if t.Probing() || t.Layered() {
 		return t.Title() + " " + t.Row[results.Lookup]
 	}
 	return t.Title()
@@ -87,7 +87,7 @@ func (t *Trade) Label() string {
 
 // Family is Name without K: "linear tag".
 func (t *Trade) Family() string {
-	if !t.Probing() {
+	if !t.Probing() && !t.Layered() {
 		return t.Row[results.Table]
 	}
 	return t.Row[results.Table] + t.unusualTransform() + " " + t.Row[results.Lookup]

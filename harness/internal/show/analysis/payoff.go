@@ -61,7 +61,7 @@ type BetterBase struct {
 
 func (t *Trade) reader() Reader {
 	switch {
-	case !t.Probing():
+	case !t.TakesK():
 		return TagInTable
 	case t.givenTag():
 		return GivenTag

@@ -26,12 +26,7 @@ var (
 	sectionColumns = Without(slices.Concat(Settings, Host), slices.Concat(tableColumns, kernelColumns, []results.Column{results.Lookup})...)
 )
 
-const (
-	goKernel = "generic"
-	// controlTable chooses between two lines as the shaped tables do, with no shaping.
-	controlTable = "cuckoo"
-	hintedTable  = "hinted"
-)
+const goKernel = "generic"
 
 // Trades finds the trades in rows.
 func Trades(rows []results.Row) []*Trade {
@@ -110,12 +105,10 @@ func (t *Trade) DesignKey() string {
 func (t *Trade) FamilyKey() string { return t.Key(results.Table, results.Transform, results.Lookup) }
 
 // SizesItself reports whether the table was told only the number of keys, so that the load is not its own.
-func (t *Trade) SizesItself() bool {
-	return t.IsUsers() || t.Row[results.Table] == "gomap" || t.Row[results.Table] == "gotextmap"
-}
+func (t *Trade) SizesItself() bool { return t.Has(results.SizesItself) }
 
 // IsUsers reports whether the table came from a user's program or library.
-func (t *Trade) IsUsers() bool { return t.Row[results.Kernel] == results.None }
+func (t *Trade) IsUsers() bool { return t.Has(results.Users) }
 
 // Waiting is what a lookup takes beyond its time in the cache. Noise can make that negative, which counts as 0.
 func (t *Trade) Waiting() (ns float64, ok bool) {
@@ -127,19 +120,25 @@ func (t *Trade) Waiting() (ns float64, ok bool) {
 func (t *Trade) Shaped() bool { return t.Int(results.K) > 1 && !t.Hinted() }
 
 // Hinted reports whether it is unshaped linear probing, whose reader is given as many bits as a tag has.
-func (t *Trade) Hinted() bool { return t.Row[results.Table] == hintedTable && !t.IsUsers() }
+func (t *Trade) Hinted() bool { return t.Has(results.Hinted) }
 
 // Probing reports whether the table is one of the paper's, which take K and a transform.
-func (t *Trade) Probing() bool { return t.Row[results.Transform] != results.None }
+func (t *Trade) Probing() bool { return t.Has(results.Probing) }
+
+// TakesK reports whether the table can run with shaping and without: one of the paper's, or a user's behind a layer.
+func (t *Trade) TakesK() bool { return t.Probing() || t.Has(results.Shapeable) }
+
+// Layered reports whether it is a user's table with shaping.
+func (t *Trade) Layered() bool { return t.IsUsers() && t.Shaped() }
 
 func (t *Trade) baseTable() string {
-	if !t.Probing() {
+	if !t.TakesK() {
 		return tables.Linear.String()
 	}
 	return t.Row[results.Table]
 }
 
-func (t *Trade) isBaseline() bool { return t.Probing() && !t.Shaped() }
+func (t *Trade) isBaseline() bool { return t.TakesK() && !t.Shaped() }
 func (t *Trade) givenTag() bool   { return t.Row[results.Lookup] == results.ByTag }
 
 // NeedsTag reports whether the reader must have kept each key's tag.
@@ -161,7 +160,7 @@ func (t *Trade) Timed() bool { return t.Time().Known() }
 func (t *Trade) Checked() bool { return t.Row[results.Checksum] != "" }
 
 // IsControl reports whether it shows what can be had without shaping.
-func (t *Trade) IsControl() bool { return t.Row[results.Table] == controlTable }
+func (t *Trade) IsControl() bool { return t.Has(results.Control) }
 
 // WithheldPrefetch reports whether its kernel could have prefetched, and did not.
 func (t *Trade) WithheldPrefetch() bool {

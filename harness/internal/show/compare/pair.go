@@ -63,7 +63,7 @@ var follows = map[results.Column][]results.Column{
 
 // key leaves out the K of a table that has no choice of it, since a release may change that.
 func key(s *analysis.Series, columns []results.Column) string {
-	if s.Row[results.Transform] == results.None {
+	if s.Row[results.Transform] == results.None && !s.Has(results.Hinted) {
 		columns = analysis.Without(columns, results.K)
 	}
 	return s.Key(columns...)

@@ -96,7 +96,7 @@ func (d *drawer) gainByK(f *analysis.Findings, class analysis.Class) figure {
 		Title: titled("Gain against K", class.Batched, class.Text, f.Setting),
 		X:     chart.Axis{Label: "K, the forms of each key", Log: true, Chosen: true}, Y: gainAxis, Level: 1,
 	}
-	shaped := slices.DeleteFunc(slices.Clone(class.Shown), func(t trade) bool { return !t.Probing() || !t.Shaped() || t.Base == nil })
+	shaped := slices.DeleteFunc(slices.Clone(class.Shown), func(t trade) bool { return !t.TakesK() || !t.Shaped() || t.Base == nil })
 	for _, family := range analysis.Partition(shaped, (*analysis.Trade).FamilyKey) {
 		curve := d.sweep(family, func(t trade) float64 { return float64(t.Int(results.K)) }, gain)
 		if len(curve.Points) > 1 {

@@ -56,7 +56,7 @@ func newDrawer() *drawer {
 // style is the same for a table whatever its size, its code and its K above 1.
 func (d *drawer) style(t trade) chart.Style {
 	table := t.Row[results.Table]
-	if t.Probing() && t.Shaped() {
+	if t.TakesK() && t.Shaped() {
 		table = t.Family()
 	}
 	if !slices.Contains(d.styled, table) {

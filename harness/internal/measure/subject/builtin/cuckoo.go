@@ -8,6 +8,7 @@ import (
 
 // Cuckoo gives each key a choice of two lines.
 var Cuckoo = subject.Register("cuckoo", subject.Kind{
+	Control:   true,
 	Settle:    subject.GoWhenSingle,
 	PeakBytes: func(size subject.Size) int64 { return int64(size.Slots) * (abi.SlotBytes + 2) },
 	Make: func(c subject.Config, size subject.Size, seed uint64) (subject.Table, error) {

@@ -8,7 +8,8 @@ import (
 
 // Swiss has Abseil's layout.
 var Swiss = subject.Register("swiss", subject.Kind{
-	Settle: subject.GoWhenSingle,
+	Control: true,
+	Settle:  subject.GoWhenSingle,
 	// Twice, for the rebuild that clears out what churn has deleted.
 	PeakBytes: func(size subject.Size) int64 { return 2 * int64(size.Slots) * (abi.SlotBytes + 1) },
 	Make: func(c subject.Config, size subject.Size, seed uint64) (subject.Table, error) {

@@ -1,12 +1,13 @@
 package user
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"reflect"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
@@ -46,40 +47,55 @@ func Register[K subject.Key](name string, create func(capacity int) Table[K]) er
 		return fmt.Errorf("the table %q has no New function", name)
 	}
 	text := reflect.TypeFor[K]().Kind() == reflect.String
-	k := kindOf(sync.OnceValue(func() Inspection { return inspectGoTable(create, text) }))
+	inspect := sync.OnceValues(func() (Inspection, error) { return inspectGoTable(create, text) })
+	k := kindOf(inspect, func(capacity, batch int, found Inspection) (adapter, error) {
+		u, err := newGoTable(create(capacity), batch)
+		if err == nil {
+			u.whyNoOverwrites = found.WhyNoOverwrites
+		}
+		return u, err
+	})
 	k.Text = text
-	k.Make = func(t subject.Config, w subject.Size, _ uint64) (subject.Table, error) {
-		return newGoTable(create(w.Keys), t.Batch)
-	}
 	subject.Register(name, k)
 	return nil
 }
 
-func inspectGoTable[K subject.Key](create func(int) Table[K], text bool) (found Inspection) {
-	err := subject.Contained(func() error {
+// inspectGoTable leaves a table that loops running. Its error ends the program.
+func inspectGoTable[K subject.Key](create func(int) Table[K], text bool) (Inspection, error) {
+	found := Inspection{Text: text}
+	var step atomic.Value
+	step.Store("")
+	t := trial{found: &found, announce: func(next string) { step.Store(next) }}
+	t.create = func() (adapter, error) {
 		u, err := newGoTable(create(tryOutCapacity), 2)
-		if err != nil {
-			return err
+		if err == nil {
+			found.Batches = u.getter != nil || u.putter != nil || u.remover != nil
+			found.Costs, found.Notes = has[coster](u.table), u.unusedMethods()
 		}
-		found.Batches = u.getter != nil || u.putter != nil || u.remover != nil
-		found.Notes = u.unusedMethods()
-		single := *u
-		single.getter, single.putter, single.remover = nil, nil, nil
-		return cmp.Or(tryOut(text, &single, u), u.Close())
-	})
-	return found.failing(err)
+		return u, err
+	}
+	ended := make(chan error, 1)
+	go func() { ended <- subject.Contained(t.run) }()
+	select {
+	case err := <-ended:
+		return found, InTrial(step.Load().(string), err)
+	case <-time.After(TrialLimit):
+		return Inspection{}, InTrial(step.Load().(string), ErrTrialTooLong)
+	}
 }
 
 type goTable[K subject.Key] struct {
-	table    Table[K]
-	batch    int
-	lostBits int
+	table           Table[K]
+	batch           int
+	lostBits        int
+	whyNoOverwrites string
 	// Each of these is the table, if it has that method and is to use it.
 	getter  batchGetter[K]
 	putter  batchPutter[K]
 	remover batchDeleter[K]
 	deleter deleter[K]
 	quiet   quietDeleter[K]
+	numbers Table[uint64]
 }
 
 func newGoTable[K subject.Key](table Table[K], batch int) (_ *goTable[K], err error) {
@@ -87,6 +103,7 @@ func newGoTable[K subject.Key](table Table[K], batch int) (_ *goTable[K], err er
 		return nil, errors.New("its New returned nil")
 	}
 	u := &goTable[K]{table: table, batch: batch}
+	u.numbers, _ = table.(Table[uint64])
 	u.deleter, _ = table.(deleter[K])
 	u.quiet, _ = table.(quietDeleter[K])
 	if batch > 1 {
@@ -98,6 +115,12 @@ func newGoTable[K subject.Key](table Table[K], batch int) (_ *goTable[K], err er
 		u.lostBits, err = lostBits(narrow.ValueBits())
 	}
 	return u, err
+}
+
+func (u *goTable[K]) singly() adapter {
+	single := *u
+	single.getter, single.putter, single.remover = nil, nil, nil
+	return &single
 }
 
 func has[Method any](table any) bool {
@@ -117,6 +140,7 @@ func (u *goTable[K]) unusedMethods() (notes []string) {
 		{"DeleteBatch", "(keys []%v) int", u.remover != nil},
 		{"Delete", "(key %v) bool", u.deleter != nil || u.quiet != nil},
 		{"Trace", "(key %v, visit func(offset int))", has[tracer[K]](u.table)},
+		{"Cost", "(key uint64) int%.0v, of a table of numbers", has[coster](u.table)},
 		{"Bytes", "() int%.0v", has[sizer](u.table)},
 		{"ValueBits", "() int%.0v", has[narrower](u.table)},
 		{"Close", "() error%.0v", has[io.Closer](u.table) || has[quietCloser](u.table)},
@@ -136,7 +160,7 @@ func (u *goTable[K]) unusedMethods() (notes []string) {
 func (u *goTable[K]) Len() int { return subject.Untold }
 
 func (u *goTable[K]) Limits() (l subject.Limits) {
-	l.LostBits = u.lostBits
+	l.LostBits, l.Overwrites = u.lostBits, u.whyNoOverwrites
 	if !has[tracer[K]](u.table) {
 		l.Trace = fmt.Sprintf("the table has no method Trace(key %v, visit func(offset int))", reflect.TypeFor[K]())
 	}

@@ -9,53 +9,56 @@ import (
 
 // A library's code runs only in child processes, so whatever it does costs no more than its own rows.
 
-// LibraryKind is a library's kind in the parent, which has had a child inspect it. path is absolute.
-func LibraryKind(path string, found Inspection) subject.Kind {
-	k := kindOf(func() Inspection { return found })
-	k.Library, k.Text = path, found.Text
-	return k
-}
-
-func abilitiesOf(l *library.Library) Inspection {
-	return Inspection{Batches: l.GetsBatches || l.PutsBatches || l.DeletesBatches, Text: l.Text}
-}
-
-// InspectLibrary tries out a small table.
-func InspectLibrary(l *library.Library) (Inspection, error) {
-	single, err := load(l, tryOutCapacity, 1)
-	if err != nil {
-		return Inspection{}, err
+// LibraryKind is a library's kind, after a child has inspected it. opened is nil in the parent, which makes no table.
+func LibraryKind(file library.File, found Inspection, opened *library.Library) subject.Kind {
+	inspect := func() (Inspection, error) { return found, nil }
+	k := kindOf(inspect, func(capacity, batch int, found Inspection) (adapter, error) {
+		return load(opened, capacity, batch, found)
+	})
+	k.Text = found.Text
+	if opened == nil {
+		k.Library = file
 	}
-	defer single.table.Free()
-	batched := *single
-	batched.batch = 2
-	return abilitiesOf(l), tryOut(l.Text, single, &batched)
-}
-
-// LoadedKind is a library's kind in the child that has opened it.
-func LoadedKind(l *library.Library) subject.Kind {
-	k := kindOf(func() Inspection { return abilitiesOf(l) })
-	k.Text = l.Text
-	k.Make = func(t subject.Config, w subject.Size, _ uint64) (subject.Table, error) {
-		return load(l, w.Keys, t.Batch)
+	if found.Unoptimised {
+		k.Caveat = "was compiled without optimisation, so its times are far too long. Give --table its source file, or add -O3."
 	}
 	return k
+}
+
+// InspectLibrary runs the trial, and announces each step.
+func InspectLibrary(l *library.Library, announce func(step string)) (Inspection, error) {
+	found := Inspection{
+		Batches: l.GetsBatches || l.PutsBatches || l.DeletesBatches,
+		Text:    l.Text, Costs: l.Costs, Unoptimised: l.Unoptimised,
+	}
+	create := func() (adapter, error) { return load(l, tryOutCapacity, 2, found) }
+	err := trial{create, announce, &found}.run()
+	return found, err
 }
 
 type loaded struct {
 	library.Abilities
 	table           library.Table
 	batch, lostBits int
+	whyNoOverwrites string
 }
 
-func load(l *library.Library, capacity, batch int) (*loaded, error) {
+func load(l *library.Library, capacity, batch int, found Inspection) (*loaded, error) {
 	lost, err := lostBits(l.ValueBits)
 	if err != nil {
 		return nil, err
 	}
 	table, err := l.New(capacity)
-	return &loaded{l.Abilities, table, batch, lost}, err
+	return &loaded{l.Abilities, table, batch, lost, found.WhyNoOverwrites}, err
 }
+
+func (l *loaded) singly() adapter {
+	single := *l
+	single.batch = 1
+	return &single
+}
+
+func (l *loaded) shapedWriter() library.ShapedWriter { return l.table }
 
 func keysOf(q workload.Queries) library.Keys { return library.Keys{Numbers: q.Keys, Texts: q.Texts} }
 
@@ -65,7 +68,10 @@ const WhyNoLatency = "calling into a library takes longer than a lookup; --chain
 func (l *loaded) Len() int { return subject.Untold }
 
 func (l *loaded) Limits() subject.Limits {
-	lacks := subject.Limits{Trace: "a library does not show what it reads", Latency: WhyNoLatency, LostBits: l.lostBits}
+	lacks := subject.Limits{
+		Trace: "a library does not show what it reads", Latency: WhyNoLatency,
+		Overwrites: l.whyNoOverwrites, LostBits: l.lostBits,
+	}
 	if !l.Deletes {
 		lacks.Deletes = "the library has no function " + l.FunctionName("delete")
 	}
@@ -96,7 +102,8 @@ func (l *loaded) Chain(q workload.Queries, a *subject.Answers) {
 	l.table.Chain(keysOf(q), a.Values, a.Found)
 }
 
-// get and trace are ruled out by its limits.
+// These are ruled out by its limits.
+func (*loaded) getNumber(uint64) (uint64, bool)                     { return 0, false }
 func (*loaded) Get(string, *workload.Queries, int) (uint64, bool)   { return 0, false }
 func (*loaded) Trace(string, *workload.Queries, int, func(int)) int { return 0 }
 

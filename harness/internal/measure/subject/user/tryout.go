@@ -1,63 +1,31 @@
-// Package user adapts users' own tables, from a Go program or a library, and tries each out before it is timed.
 package user
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"math/bits"
-	"regexp"
-	"slices"
-	"strconv"
 	"strings"
+	"time"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
-// tableName keeps a name whole in a comma list, a benchmark's name and a shell.
-var tableName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_.+-]{0,31}$`)
+// TrialLimit is how long a trial may take. It has a few hundred operations. Tests shorten it.
+var TrialLimit = 20 * time.Second
 
-// CheckName says why a table cannot have that name.
-func CheckName(name string) error {
-	_, numberErr := strconv.ParseFloat(name, 64)
-	switch {
-	case !tableName.MatchString(name):
-		return fmt.Errorf("the table name %q must start with a letter, and have up to 32 letters, digits or any of _.+-", name)
-	case slices.ContainsFunc(subject.Names(), func(taken string) bool { return strings.EqualFold(taken, name) && !subject.KindOf(taken).YieldsName }):
-		return fmt.Errorf("the table name %q is taken", name)
-	case numberErr == nil || slices.Contains([]string{results.None, "na", "null"}, strings.ToLower(name)):
-		return fmt.Errorf("the table name %q would be read from a CSV file as a number or an empty cell", name)
+// ErrTrialTooLong is for a table that has reached that limit.
+var ErrTrialTooLong = errors.New("it did not finish in time; look for a loop that never ends")
+
+// InTrial names the step of the trial in which an error came.
+func InTrial(step string, err error) error {
+	if err == nil || step == "" {
+		return err
 	}
-	return nil
-}
-
-// An Inspection is what one small table showed.
-type Inspection struct {
-	Batches, Text bool
-	Notes         []string
-	err           error
-}
-
-func (i Inspection) failing(err error) Inspection {
-	i.err = err
-	return i
-}
-
-// kindOf lacks only Make.
-func kindOf(inspect func() Inspection) subject.Kind {
-	return subject.Kind{
-		SizesItself: true,
-		TryOut:      func() ([]string, error) { return inspect().Notes, inspect().err },
-		Settle: func(t *subject.Config) {
-			t.Kernel, t.Opaque = subject.GoKernel, true
-			if t.Batch > 1 && !inspect().Batches {
-				t.Batch = 1
-			}
-		},
-		// A guess: a power of two of slots, a third full, and its own copy of any text.
-		PeakBytes: func(w subject.Size) int64 { return int64(w.Keys) * int64(48+w.TextBytes) },
-	}
+	return fmt.Errorf("in the trial of %s, %w", step, err)
 }
 
 // Timed runs have random keys and small values, which would hide many faults. These keys
@@ -71,50 +39,112 @@ var (
 // emptyText points somewhere, as "" does not. A slice in Rust must.
 var emptyText = strings.Repeat("x", 2)[:0]
 
-// lostBits takes how many bits of a value a table says that it keeps.
-func lostBits(kept int) (int, error) {
-	if kept < 1 || kept > 64 {
-		return 0, fmt.Errorf("it says that it keeps %d bits of a value; give 1 to 64", kept)
-	}
-	return 64 - kept, nil
-}
+// hardValues differ from key to key, where they are odd.
+var hardValues = []uint64{0xfedcba98_76543210, 0, math.MaxUint64}
 
 const tryOutCapacity = 64
 
-// A tryOutState keeps what a table should hold, by the place of each key in hardKeys.
-type tryOutState struct {
-	text  bool
+// A trial puts small tables through their operations, one key at a time, and looks for all keys after each.
+type trial struct {
+	// create returns an empty table that takes batches, if it can.
+	create func() (adapter, error)
+	// announce is told each step as it starts.
+	announce func(step string)
+	// found has Text and Costs by the time that there is a table.
+	found *Inspection
+}
+
+// run gives each part a table of its own, since a table that never overwrites may keep a key twice.
+func (t trial) run() error {
+	for _, value := range hardValues {
+		if err := t.onNewTable(1, value); err != nil {
+			return err
+		}
+	}
+	if t.found.Costs {
+		if err := t.onNewTable(8, math.MaxUint64); err != nil {
+			return err
+		}
+	}
+	err := t.onNewTable(1, hardValues...)
+	if errors.As(err, new(subject.WrongAnswer)) {
+		t.found.WhyNoOverwrites = "the table does not overwrite: after a second put of a key in the trial, " + err.Error()
+		return nil
+	}
+	return err
+}
+
+// onNewTable puts all keys with each value in turn, and then deletes them. With k above 1 a layer shapes them.
+func (t trial) onNewTable(k int, values ...uint64) (err error) {
+	announce := t.announce
+	if k > 1 {
+		announce = func(step string) { t.announce(step + " with shaping") }
+	}
+	announce("a new table")
+	table, err := t.create()
+	if err != nil {
+		return err
+	}
+	config := subject.Config{K: k, Batch: 2}
+	s := trialTable{text: t.found.Text, want: map[int]uint64{}}
+	s.views = []subject.Table{withLayer(table.singly(), config, 1), withLayer(table, config, 1)}
+	if table.Limits().Answers == "" {
+		err = s.goThrough(values, announce)
+	}
+	if err == nil {
+		announce("freeing the table")
+	}
+	return cmp.Or(err, table.Close())
+}
+
+// A trialTable keeps what a table should hold, by the place of each key in hardKeys.
+type trialTable struct {
+	text bool
+	// views are ways into the one table: its single and its batch operations. They take turns to write.
 	views []subject.Table
 	want  map[int]uint64
 }
 
-// tryOut puts an empty table through puts, overwrites and deletes, one key at a time,
-// and looks for all keys after each. The views are ways into that one table, such as its
-// single and its batch methods; they take turns to write.
-func tryOut(text bool, views ...subject.Table) error {
-	t := tryOutState{text: text, views: views, want: map[int]uint64{}}
-	if views[0].Limits().Answers != "" {
-		return nil
-	}
+func (t trialTable) goThrough(values []uint64, announce func(step string)) error {
+	announce("lookups in an empty table")
 	if err := t.check(); err != nil {
 		return err
 	}
-	for turn, value := range []uint64{0xfedcba98_76543210, 0, math.MaxUint64} {
-		for i := range hardKeys {
-			t.want[i] = value - value%2*uint64(i) // the keys differ in value, where that is odd
-			t.want[i] &= views[0].Limits().ValueMask()
-			if err := views[(turn+i)%len(views)].Put(subject.Writes{Queries: t.queries().Slice(i, i+1), Values: []uint64{t.want[i]}}); err != nil {
-				return err
-			}
-			if err := t.check(); err != nil {
-				return err
-			}
+	step := "inserts"
+	for turn, value := range values {
+		announce(step)
+		if err := t.putAll(value, turn+int(value%2)); err != nil {
+			return err
+		}
+		step = "overwrites"
+	}
+	if t.views[0].Limits().Deletes != "" {
+		return nil
+	}
+	announce("deletes")
+	return t.deleteAll()
+}
+
+func (t trialTable) putAll(value uint64, firstView int) error {
+	for i := range hardKeys {
+		t.want[i] = (value - value%2*uint64(i)) & t.views[0].Limits().ValueMask()
+		put := subject.Writes{Queries: t.queries().Slice(i, i+1), Values: []uint64{t.want[i]}}
+		if err := t.views[(firstView+i)%len(t.views)].Put(put); err != nil {
+			return err
+		}
+		if err := t.check(); err != nil {
+			return err
 		}
 	}
-	for i := 0; i < len(hardKeys) && views[0].Limits().Deletes == ""; i++ {
+	return nil
+}
+
+func (t trialTable) deleteAll() error {
+	for i := range hardKeys {
 		delete(t.want, i)
 		for _, want := range []int{1, 0} {
-			if present := views[i%len(views)].Remove(t.queries().Slice(i, i+1)); present != subject.Untold && present != want {
+			present := t.views[i%len(t.views)].Remove(t.queries().Slice(i, i+1))
+			if present != subject.Untold && present != want {
 				return subject.ErrWrongDeletes
 			}
 		}
@@ -125,14 +155,14 @@ func tryOut(text bool, views ...subject.Table) error {
 	return nil
 }
 
-func (t tryOutState) queries() workload.Queries {
+func (t trialTable) queries() workload.Queries {
 	q := workload.Contents{Spelled: t.text}.MakeQueries(len(hardKeys))
 	copy(q.Keys, hardKeys)
 	copy(q.Texts, hardTexts)
 	return q
 }
 
-func (t tryOutState) check() error {
+func (t trialTable) check() error {
 	for _, view := range t.views {
 		q, a := t.queries(), subject.NewAnswers(len(hardKeys))
 		view.Lookup(results.ByKey, q, a)
