@@ -3,8 +3,8 @@
 #
 #   scripts/figures.sh FOLDER [NAME...]
 #
-# Each figure's name is that of its file; with no names, all are measured. That needs Valgrind,
-# and takes about an hour. scripts/peers/run.sh measures Map against other tables.
+# Each figure's name is that of its file; with no names, all are measured. That needs Valgrind, g++ and
+# Abseil, and takes about an hour. scripts/peers/run.sh measures Map against other tables.
 set -euo pipefail
 out=$(realpath "${1:?name a folder}")
 names=" ${*:2} "
@@ -56,6 +56,11 @@ map_benchmarks() {
 record verdict rows counters --slots 8M --runs 15
 record loads rows counters --table linear,hinted --slots 8M --load 0.3,0.5,0.7,0.95 --miss 0,1 --queries 200K --batch 1,1024 --runs 5
 record churn rows counters --table linear --slots 500K --churn 0.5 --miss 1 --queries 2M --batch 1024 --runs 5
+export LDLIBS
+LDLIBS=$(pkg-config --libs absl_flat_hash_map)
+layered=examples/chained.c,examples/unordered.cc,examples/abseil.cc
+record layer rows counters --table $layered --slots 7680K --batch 1 --queries 2M --runs 7
+record layer-simulated five_seeds counters --table $layered --slots 480K --llc 2MiB --batch 1 --simulate
 record kernels-alone rows kernels --k 8 --runs 30
 record kernels-in-a-table rows counters --table linear --k 1,8 --slots 5000,8M --kernel all --runs 5
 record kernels-simulated five_seeds counters --table linear --k 1,8 --slots 500K --llc 2MiB --kernel scalar,avx2 --simulate
