@@ -8,6 +8,8 @@
 // [TextMap] is the same for strings. Both can be saved, and read again in place through
 // [OpenMap] and [OpenTextMap].
 //
+// [Dict] takes any comparable key and any value, as Go's map does, and has the same batches.
+//
 // [Probing] is the paper's setting: linear, quadratic, double and Robin Hood
 // probing over keys that have K shaped forms.
 //

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/sstperf/sstperf/shape"
 	"github.com/sstperf/sstperf/tables"
@@ -87,4 +88,49 @@ func ExampleOpenTextMap() {
 	// Output:
 	// 443 true
 	// <nil> <nil>
+}
+
+// Closing a file unmaps it, which would crash a reader that is still in it. So readers hold a read lock, and the
+// old file is closed only after the swap has waited for them.
+func ExampleMapFile_swap() {
+	folder, err := os.MkdirTemp("", "example")
+	if err != nil {
+		panic(err)
+	}
+	defer func() { _ = os.RemoveAll(folder) }()
+
+	var lock sync.RWMutex
+	var current *tables.MapFile
+	get := func(key uint64) (uint64, bool) {
+		lock.RLock() // a busy server takes it once for a whole batch
+		defer lock.RUnlock()
+		return current.Get(key)
+	}
+	swap := func(next *tables.MapFile) {
+		lock.Lock()
+		old := current
+		current = next
+		lock.Unlock()
+		if old != nil {
+			_ = old.Close()
+		}
+	}
+	defer swap(nil)
+
+	for version := range uint64(2) {
+		path := filepath.Join(folder, fmt.Sprint("prices-", version, ".map"))
+		prices, _ := tables.BuildMap([]uint64{1001}, []uint64{250 + version})
+		if err := prices.Save(path); err != nil {
+			panic(err)
+		}
+		opened, err := tables.OpenMap(path)
+		if err != nil {
+			panic(err)
+		}
+		swap(opened)
+		fmt.Println(get(1001))
+	}
+	// Output:
+	// 250 true
+	// 251 true
 }

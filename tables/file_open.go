@@ -5,7 +5,8 @@ import (
 )
 
 // A MapFile is a saved Map that is read where it lies. Any number of goroutines may
-// use it at once, but none during Close. After Close, its reads panic.
+// use it at once, but none during Close. After Close, its reads panic. The example
+// shows how to swap one for another while it is being read.
 //
 // If the file is replaced, as Save does, it goes on reading the old one. If the file is
 // written in place, answers can be wrong. If it is cut, reading what is gone ends the

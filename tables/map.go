@@ -22,9 +22,7 @@ type Map struct {
 	crowded struct{ used, longest int }
 	config  MapConfig
 	faults  *faultWatch // only if the lines lie in a file
-	// eagerBlocks lets tests reach the code for large tables with small ones.
-	eagerBlocks bool
-	closed      bool // it was a MapFile's
+	closed  bool        // it was a MapFile's
 }
 
 // noCopy makes go vet report a copy of the struct that has it.
@@ -74,7 +72,7 @@ func NewMapWith(capacity int, config MapConfig) (*Map, error) {
 	return m, nil
 }
 
-// startWrite and endWrite bracket every change. Only writers look at the count,
+// startWrite and endWrite bracket every change, once for each public call: no other method takes a ticket. Only writers look at the count,
 // and iterators, to learn that what they have read may be stale.
 func (m *Map) startWrite() (ticket uint64) {
 	if m == nil {

@@ -37,17 +37,16 @@ func (m *Map) Replace(keys, values []uint64) error {
 		return err
 	}
 	all := pairs{keys, values}
-	ticket := m.startWrite()
+	defer m.endWrite(m.startWrite())
 	isNew := m.startOver(len(keys))
 	if m.hasLines() {
 		s := m.newSorter(m.t.Len > 0)
 		all = s.dealKeys(m, all)
-		s.finish(m)
+		m.finishSort(s)
 	} else {
 		m.t.Len = 0
 	}
 	m.putAll(all)
-	m.endWrite(ticket)
 	if isNew {
 		m.shrinkIfSparse()
 	}
@@ -69,7 +68,7 @@ func (m *Map) startOver(keys int) (isNew bool) {
 // shrinkIfSparse shrinks a map that is larger than it could have grown by itself.
 func (m *Map) shrinkIfSparse() {
 	if int(m.t.Homes) > m.homesFor(grown(m.t.Len)) {
-		m.Shrink()
+		m.shrink()
 	}
 }
 

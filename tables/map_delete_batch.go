@@ -10,31 +10,37 @@ import (
 // overlapped. It returns how many were deleted.
 func (m *Map) DeleteBatch(keys []uint64) (deleted int) {
 	before := m.Len()
-	for m.Len() > 0 && m.blockOf(len(keys)) > 0 && !m.isCached() {
-		n := m.blockOf(len(keys))
+	if before == 0 || len(keys) < leastBlock || m.isCached() {
+		for _, key := range keys {
+			m.Delete(key)
+		}
+		return before - m.Len()
+	}
+	defer m.endWrite(m.startWrite())
+	for n := m.blockOf(len(keys)); n > 0; n = m.blockOf(len(keys)) {
 		m.deleteBlock(keys[:n])
 		keys = keys[n:]
 	}
 	for _, key := range keys {
-		m.Delete(key)
+		m.t.Len -= bit(m.t.remove(m.t.Split(abi.Scramble(key, m.t.Salt))))
 	}
 	return before - m.Len()
 }
 
-// deleteBlock leaves the keys that the kernel cannot remove to Delete, once their second lines are on the way.
+// deleteBlock removes the keys that the kernel cannot one by one, once their second lines are on the way.
 func (m *Map) deleteBlock(keys []uint64) {
-	b := m.startBlock(keys, nil)
+	t, b := &m.t, m.startBlock(keys, nil)
 	m.config.Kernel.DeleteBatch(&b.Write)
-	m.t.Len -= int(b.Changed)
-	m.endWrite(b.ticket)
+	t.Len -= int(b.Changed)
 
-	walks := b.walks[:b.LeftLen]
+	left, walks := b.homeless[:b.LeftLen], b.walks[:b.LeftLen]
 	for n, i := range b.left() {
-		walks[n] = abi.LineWalk(m.t.secondLine(m.t.itemOf(keys[i], 0)))
+		left[n] = t.itemOf(keys[i], 0)
+		walks[n] = abi.LineWalk(t.secondLine(left[n]))
 	}
-	for n, i := range b.left() {
+	for n, it := range left {
 		m.fetch(walks, n)
-		m.Delete(keys[i])
+		t.Len -= bit(t.remove(it.home, it.word))
 	}
 	b.release()
 }

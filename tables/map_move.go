@@ -9,6 +9,17 @@ import (
 
 // This file adds and removes keys, and moves others so that natives come first.
 
+// store puts a key, and counts it if it is new. Whether the table should grow or take another hash is for the caller to say.
+func (t *table) store(key, value uint64) {
+	it := t.itemOf(key, value)
+	if held := t.find(it.home, it.word); held != nil {
+		*held = value
+		return
+	}
+	t.insert(it)
+	t.Len++
+}
+
 // insert stores a key that is absent.
 func (t *table) insert(it item) {
 	l := &t.Lines[it.home]

@@ -41,10 +41,13 @@ func (m *Map) Grow(n int) {
 // Shrink rebuilds the map at the smallest size that holds its keys, if that is
 // smaller than it is. Deleting never does.
 func (m *Map) Shrink() {
-	if m == nil || !m.hasLines() {
-		return
+	if m != nil && m.hasLines() {
+		defer m.endWrite(m.startWrite())
+		m.shrink()
 	}
-	defer m.endWrite(m.startWrite())
+}
+
+func (m *Map) shrink() {
 	if old := m.t; old.Len <= abi.Few {
 		m.t = table{Map: abi.Map{Writes: old.Writes}}
 		for key, value := range old.scan {
@@ -121,7 +124,17 @@ func (m *Map) grow(homes int) {
 		m.crowded.used, m.crowded.longest = max(m.crowded.used, crowded.used), max(m.crowded.longest, crowded.longest)
 		s := m.newSorter(false)
 		s.dealTable(m, &old)
-		s.finish(m)
+		m.finishSort(s)
+	}
+}
+
+// finishSort stores what a sorter leaves over. The map has room for that, but its hash may not suit the keys.
+func (m *Map) finishSort(s *sorter) {
+	left := s.finish(m)
+	m.rehashIfCrowded()
+	for i, key := range left.keys {
+		m.t.store(key, left.values[i])
+		m.rehashIfCrowded()
 	}
 }
 
@@ -145,6 +158,9 @@ func (m *Map) rehash(homes int) {
 	m.crowded.used, m.crowded.longest = math.MaxInt, math.MaxInt
 	s := m.newSorter(false)
 	s.dealTable(m, &old)
-	s.finish(m)
+	left := s.finish(m)
+	for i, key := range left.keys {
+		m.t.store(key, left.values[i])
+	}
 	m.acceptSpill()
 }

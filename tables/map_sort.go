@@ -17,7 +17,7 @@ import (
 // its window have theirs, and it will not have to move again.
 //
 // At load 0.95 a part has six standard deviations of room, so nothing is counted first.
-// What still does not fit, such as many repeats of one key, is left over for ordinary puts.
+// What still does not fit, such as many repeats of one key, is left over for the caller to store.
 
 // A sorter fills the lines of a map that has no keys. Of a repeated key, the last value stays.
 // Its methods take the map, since to hold it would move every Map to the heap.
@@ -130,13 +130,11 @@ func (t *table) copyOut(hashes, values []uint64, lo, hi int) (n int) {
 	return n
 }
 
-// finish places all that was dealt, and puts what was left over.
-func (s *sorter) finish(m *Map) {
+// finish places all that was dealt, and returns what is left over, in its order.
+func (s *sorter) finish(m *Map) (left pairs) {
 	s.placeUpTo(m, len(s.job.Next))
 	s.settle(m, s.due)
-	m.rehashIfCrowded()
-	m.putAll(s.stuck)
-	m.putAll(s.late)
+	return pairs{append(s.stuck.keys, s.late.keys...), append(s.stuck.values, s.late.values...)}
 }
 
 func (s *sorter) placeUpTo(m *Map, parts int) {

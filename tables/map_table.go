@@ -38,7 +38,7 @@ import (
 // keys are away than must be, whatever the history, and a line with an empty slot
 // or a guest settles a lookup at once.
 
-// A table is the lines of a Map and its spill. Its methods neither grow it nor count its keys.
+// A table is the lines of a Map and its spill. Its methods never grow it.
 type table struct {
 	abi.Map        // first, for the assembly
 	memory  []byte // holds Lines, Side and Full

@@ -25,7 +25,6 @@ func seeded(t testing.TB, capacity int, config MapConfig) *Map {
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, m.eagerBlocks = t.(*testing.T)
 	return m
 }
 

@@ -19,15 +19,26 @@ import (
 // overlapped. It panics if values is shorter than keys.
 func (m *Map) PutBatch(keys, values []uint64) {
 	checkLengths("PutBatch", len(keys), len(values))
-	for len(keys) > 0 {
-		n := m.blockOf(len(keys))
+	if len(keys) < leastBlock {
+		for i, key := range keys {
+			m.Put(key, values[i])
+		}
+		return
+	}
+	defer m.endWrite(m.startWrite())
+	m.putAll(pairs{keys, values})
+}
+
+func (m *Map) putAll(all pairs) {
+	for len(all.keys) > 0 {
+		n := m.blockOf(len(all.keys))
 		if n == 0 {
-			m.Put(keys[0], values[0])
+			m.put(all.keys[0], all.values[0])
 			n = 1
 		} else {
-			m.putBlock(keys[:n], values[:n])
+			m.putBlock(all.keys[:n], all.values[:n])
 		}
-		keys, values = keys[n:], values[n:]
+		all = all.from(n)
 	}
 }
 
@@ -36,7 +47,7 @@ func (m *Map) putBlock(keys, values []uint64) {
 	b.Adds = false
 	m.config.Kernel.UpsertBatch(&b.Write)
 	for _, i := range m.finishInserts(b) {
-		m.Put(keys[i], values[i])
+		m.put(keys[i], values[i])
 	}
 	b.release()
 }
@@ -47,13 +58,18 @@ func (m *Map) putBlock(keys, values []uint64) {
 func (m *Map) AddBatch(keys, deltas, sums []uint64) {
 	checkAdding(len(keys), deltas, sums)
 	checkOverlap(len(keys), keys, sums)
+	if len(keys) < leastBlock {
+		for i, key := range keys {
+			keepSum(sums, i, m.Add(key, deltasOf(deltas, i, 1)[0]))
+		}
+		return
+	}
+	defer m.endWrite(m.startWrite())
 	for lo := 0; lo < len(keys); {
 		n := m.blockOf(len(keys) - lo)
 		if n == 0 {
-			sum := m.Add(keys[lo], deltasOf(deltas, lo, 1)[0])
-			if sums != nil {
-				sums[lo] = sum
-			}
+			sum, _ := m.upsert(keys[lo], deltasOf(deltas, lo, 1)[0], addToHeld)
+			keepSum(sums, lo, sum)
 			lo++
 			continue
 		}
@@ -66,6 +82,12 @@ func (m *Map) AddBatch(keys, deltas, sums []uint64) {
 	}
 }
 
+func keepSum(sums []uint64, i int, sum uint64) {
+	if sums != nil {
+		sums[i] = sum
+	}
+}
+
 // addBlock returns a block with the sums, which the caller must release.
 func (m *Map) addBlock(keys, deltas []uint64) *block {
 	b := m.startBlock(keys, deltas)
@@ -75,7 +97,7 @@ func (m *Map) addBlock(keys, deltas []uint64) *block {
 		b.Sums[i] = deltas[i] // which is right for a new key
 	}
 	for _, i := range m.finishInserts(b) {
-		b.Sums[i] = m.Add(keys[i], deltas[i])
+		b.Sums[i], _ = m.upsert(keys[i], deltas[i], addToHeld)
 	}
 	return b
 }
@@ -117,7 +139,7 @@ const leastBlock = 4 * abi.GetStep
 
 // blockOf returns how many of so many keys go into the next block, or 0 if the next goes singly.
 func (m *Map) blockOf(keys int) int {
-	if keys < leastBlock || m == nil || !m.hasLines() {
+	if keys < leastBlock || !m.hasLines() {
 		return 0
 	}
 	return min(keys, blockKeys) &^ (abi.GetStep - 1)
@@ -126,18 +148,16 @@ func (m *Map) blockOf(keys int) int {
 // A block is a kernel's job, and the working memory for the keys that it leaves.
 type block struct {
 	abi.Write
-	ticket uint64
 	moves
 }
 
 // blocks spares a short batch the clearing of a block on the stack.
 var blocks = sync.Pool{New: func() any { return new(block) }}
 
-// startBlock starts a write. Keys are inserted only if all of them could be without the map having to grow.
+// startBlock returns one that must be released. Keys are inserted only if all of them could be without the map having to grow.
 func (m *Map) startBlock(keys, values []uint64) *block {
-	ticket := m.startWrite()
 	b := blocks.Get().(*block)
-	b.ticket, b.Table, b.Full = ticket, m.t.Table, m.t.Full
+	b.Table, b.Full = m.t.Table, m.t.Full
 	b.Keys, b.Values = keys, values
 	b.Inserts, b.Prefetch = len(keys) <= m.t.Limit-m.t.Len, m.prefetches()
 	return b
@@ -151,7 +171,7 @@ func (b *block) release() {
 	blocks.Put(b)
 }
 
-// finishInserts ends the write of a block of puts or adds, and returns the keys that must still go one by one.
+// finishInserts ends a block of puts or adds, and returns the keys that must still go one by one.
 func (m *Map) finishInserts(b *block) (left []uint16) {
 	m.t.Len += int(b.Changed)
 	left = b.left()
@@ -159,24 +179,14 @@ func (m *Map) finishInserts(b *block) (left []uint16) {
 		left = m.insertAway(b)
 		m.rehashIfCrowded()
 	}
-	m.endWrite(b.ticket)
 	return left
 }
 
-// movesSingly reports whether the table is so near the core that single inserts and deletes,
-// which have fewer instructions, beat a block's overlapped misses.
-func (m *Map) movesSingly() bool {
-	const nearLines = 4 << 20 / abi.LineBytes
-	return m.isCached() || len(m.t.Lines) <= nearLines && !m.eagerBlocks
-}
+// nearLines are so near the core that single inserts, which have fewer instructions, beat a block's overlapped misses.
+// Tests lower it, to reach the code for large tables with small ones.
+var nearLines = 4 << 20 / abi.LineBytes
 
-// putAll is PutBatch within a write, which it suspends: blocks and single operations are writes of their own.
-func (m *Map) putAll(all pairs) {
-	ticket := m.t.Writes
-	m.t.Writes++
-	m.PutBatch(all.keys, all.values)
-	m.t.Writes = ticket
-}
+func (m *Map) movesSingly() bool { return len(m.t.Lines) <= nearLines }
 
 // fetch is called for each i in turn, and keeps the prefetches some way ahead of it.
 func (m *Map) fetch(walks []uint64, i int) {

@@ -67,6 +67,12 @@ func TestABatchLeavesASmallStack(t *testing.T) {
 				m.GetBatch(texts, values, found)
 				m.DeleteBatch(texts)
 			},
+			"a Dict": func() {
+				var d Dict[string, uint64]
+				d.PutBatch(texts, values)
+				d.GetBatch(texts, values, found)
+				d.DeleteBatch(texts)
+			},
 			"a Probing table": func() {
 				table, _ := NewProbing(ProbingConfig{Slots: 4 * n, Transform: mix(8, 1), Tuning: config.Tuning})
 				_, _ = table.InsertBatch(keys, rows, tags)

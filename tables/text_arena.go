@@ -14,10 +14,18 @@ import (
 //	tail    the text without its first headBytes
 //
 // All numbers are little-endian. A next lies wholly before the record that has it.
+//
+// A dropped record leaves a hole, which the next record of that same size fills. So under churn that keeps
+// the mix of lengths, nothing ever has to move.
 type arena struct {
 	bytes []byte
 	dead  int // how many of them belong to no record
+	// holes has the offset of the latest hole of each size, or 0. A hole starts with the offset of the one before.
+	holes []uint64
 }
+
+// mostHoleBytes bounds the list of sizes. A longer record is too unlikely to meet its like.
+const mostHoleBytes = 4096
 
 // A ref is offset<<17 | chained<<16 | length. The first record starts at
 // arenaStart, so no ref is 0.
@@ -121,6 +129,24 @@ func (a *arena) find(head ref, text string) []byte {
 	return nil
 }
 
+// hole returns the offset of one of that size, or 0.
+func (a *arena) hole(size int) int {
+	if size >= len(a.holes) {
+		return 0
+	}
+	return int(a.holes[size])
+}
+
+// fill puts a record that has no next into the hole that the method hole gave for it.
+func (a *arena) fill(offset int, tail string, value uint64) {
+	size := 8 + len(tail)
+	r := a.bytes[offset:][:size]
+	a.holes[size] = binary.LittleEndian.Uint64(r)
+	a.dead -= size
+	binary.LittleEndian.PutUint64(r, value)
+	copy(r[8:], tail)
+}
+
 // add appends a record, for which there must be room.
 func (a *arena) add(length int, tail string, value uint64, next ref) ref {
 	at := refTo(len(a.bytes), length, next != 0)
@@ -137,9 +163,18 @@ func (a *arena) add(length int, tail string, value uint64, next ref) ref {
 }
 
 // drop blanks a record, so that a saved map has no trace of a deleted key.
-func (a *arena) drop(r record) {
+func (a *arena) drop(at ref, r record) {
+	size := len(r.bytes)
 	clear(r.bytes)
-	a.dead += len(r.bytes)
+	a.dead += size
+	if size > mostHoleBytes {
+		return
+	}
+	if size >= len(a.holes) {
+		a.holes = append(a.holes, make([]uint64, size+1-len(a.holes))...)
+	}
+	binary.LittleEndian.PutUint64(r.bytes, a.holes[size])
+	a.holes[size] = uint64(at >> offsetShift)
 }
 
 func (a *arena) live() int { return max(len(a.bytes)-a.dead, arenaStart) }

@@ -3,34 +3,20 @@ package tables
 import (
 	"encoding/binary"
 	"slices"
-	"sync"
 
 	"github.com/sstperf/sstperf/internal/abi"
 )
 
-// textBlock is how many keys go through each stage together.
-const textBlock = 512
-
-// A textBatch is the working memory for one block.
-type textBatch struct {
-	keys, heads [textBlock]uint64
-	found       [textBlock]bool
-	// walks has two for each record that was found: it may cross into another line.
-	walks [2 * textBlock]uint64
-}
-
-var textBatches = sync.Pool{New: func() any { return new(textBatch) }}
-
 // locate looks a block up in the index, and returns the walks of its records.
-func (m *TextMap) locate(b *textBatch, texts []string) (walks []uint64) {
+func (m *TextMap) locate(b *indexBatch, texts []string) (walks []uint64) {
 	for i, text := range texts {
 		b.keys[i] = m.key(text)
 	}
-	if m.index.GetBatch(b.keys[:len(texts)], b.heads[:], b.found[:]) == 0 || len(m.arena.bytes) <= abi.CachedLines*abi.LineBytes || !m.index.config.prefetches() {
+	if m.index.GetBatch(b.keys[:len(texts)], b.refs[:], b.found[:]) == 0 || len(m.arena.bytes) <= abi.CachedLines*abi.LineBytes || !m.index.config.prefetches() {
 		return nil
 	}
 	for i, text := range texts {
-		offset := b.heads[i] >> offsetShift // 0 for a miss
+		offset := b.refs[i] >> offsetShift // 0 for a miss
 		last := offset + uint64(max(len(text), headBytes)-1)&-abi.Bit(b.found[i])
 		b.walks[2*i], b.walks[2*i+1] = abi.Walk(offset/abi.SlotBytes, 0, 0), abi.Walk(last/abi.SlotBytes, 0, 0)
 	}
@@ -55,17 +41,17 @@ func (m *TextMap) GetBatch(keys []string, values []uint64, found []bool) (hits i
 		return hits
 	}
 	abi.NoteRead(&m.writes)
-	b := textBatches.Get().(*textBatch)
-	defer textBatches.Put(b)
-	for lo := 0; lo < len(keys); lo += textBlock {
-		texts := keys[lo:min(lo+textBlock, len(keys))]
+	b := indexBatches.Get().(*indexBatch)
+	defer indexBatches.Put(b)
+	for lo := 0; lo < len(keys); lo += indexBlock {
+		texts := keys[lo:min(lo+indexBlock, len(keys))]
 		walks := m.locate(b, texts)
 		for i, text := range texts {
 			m.fetch(walks, i)
 			if values[lo+i], found[lo+i] = 0, false; !b.found[i] {
 				continue
 			}
-			if held := m.arena.find(ref(b.heads[i]), text); held != nil {
+			if held := m.arena.find(ref(b.refs[i]), text); held != nil {
 				values[lo+i], found[lo+i] = binary.LittleEndian.Uint64(held), true
 				hits++
 			}
@@ -129,16 +115,16 @@ func (m *TextMap) writeAll(keys []string, write func(i int, key uint64, held []b
 		}
 		return
 	}
-	b := textBatches.Get().(*textBatch)
-	defer textBatches.Put(b)
-	for lo := 0; lo < len(keys); lo += textBlock {
-		texts := keys[lo:min(lo+textBlock, len(keys))]
+	b := indexBatches.Get().(*indexBatch)
+	defer indexBatches.Put(b)
+	for lo := 0; lo < len(keys); lo += indexBlock {
+		texts := keys[lo:min(lo+indexBlock, len(keys))]
 		walks, moves := m.locate(b, texts), m.arenaMoves
 		for i, text := range texts {
 			m.fetch(walks, i)
 			var held []byte
 			if b.found[i] && m.arenaMoves == moves {
-				held = m.arena.find(ref(b.heads[i]), text)
+				held = m.arena.find(ref(b.refs[i]), text)
 			}
 			write(lo+i, b.keys[i], held)
 		}
@@ -152,9 +138,9 @@ func (m *TextMap) DeleteBatch(keys []string) (deleted int) {
 	}
 	defer m.endWrite(m.startWrite())
 	before := m.len
-	b := textBatches.Get().(*textBatch)
-	defer textBatches.Put(b)
-	for texts := range slices.Chunk(keys, textBlock) {
+	b := indexBatches.Get().(*indexBatch)
+	defer indexBatches.Put(b)
+	for texts := range slices.Chunk(keys, indexBlock) {
 		m.deleteBlock(b, texts)
 	}
 	return before - m.len
@@ -162,29 +148,29 @@ func (m *TextMap) DeleteBatch(keys []string) (deleted int) {
 
 // deleteBlock drops the records that stand alone, and then their keys from the index
 // together. Deleting brings no key in, so one that was not found needs nothing.
-func (m *TextMap) deleteBlock(b *textBatch, texts []string) {
+func (m *TextMap) deleteBlock(b *indexBatch, texts []string) {
 	walks, dropped := m.locate(b, texts), 0
 	for i, text := range texts {
 		m.fetch(walks, i)
-		head := ref(b.heads[i])
+		head := ref(b.refs[i])
 		switch {
 		case !b.found[i]:
 		case head&chained != 0 || len(text) >= longText:
 			m.remove(b.keys[i], text)
 		case m.arena.find(head, text) != nil:
-			b.keys[dropped], b.heads[dropped] = b.keys[i], b.heads[i]
+			b.keys[dropped], b.refs[dropped] = b.keys[i], b.refs[i]
 			dropped++
 		}
 	}
 	// A repeat has found the same record again, which must be dropped only once.
-	heads := b.heads[:dropped]
+	heads := b.refs[:dropped]
 	if deleted := m.index.DeleteBatch(b.keys[:dropped]); deleted < dropped {
 		slices.Sort(heads)
 		heads = slices.Compact(heads)
 	}
 	for _, head := range heads {
 		r, _ := m.arena.record(ref(head), len(m.arena.bytes)) // find has just read it
-		m.arena.drop(r)
+		m.arena.drop(ref(head), r)
 	}
 	m.len -= len(heads)
 }

@@ -46,7 +46,7 @@ func (m *TextMap) buildDistinct(keys []string, values []uint64) bool {
 		}
 		s.deal(index, hashed[:len(texts)], refs)
 	}
-	s.finish(index)
+	index.finishSort(s)
 	index.endWrite(ticket)
 	if index.Len() < len(keys) {
 		index.Clear()

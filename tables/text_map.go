@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"cmp"
 	"encoding/binary"
 	"iter"
 	"math/rand/v2"
@@ -31,7 +32,7 @@ type TextMap struct {
 	writes     uint64
 }
 
-// NewTextMap returns a map whose index holds capacity keys before it grows.
+// NewTextMap returns a map whose index holds capacity keys before it grows. GrowTexts makes room for their texts.
 func NewTextMap(capacity int) *TextMap {
 	m := new(TextMap)
 	m.index.reserve(capacity)
@@ -200,28 +201,41 @@ func (m *TextMap) Add(key string, delta uint64) (sum uint64) {
 
 // upsert is Map's, and returns the bytes that start with the value.
 func (m *TextMap) upsert(key uint64, text string, value uint64) []byte {
-	if need := recordBytes(len(text), true); m.arena.room() < need {
-		if head, ok := m.index.Get(key); ok { // an overwrite needs no room
-			if held := m.arena.find(ref(head), text); held != nil {
-				return held
-			}
+	hole := m.arena.hole(recordBytes(len(text), false))
+	if hole == 0 && m.arena.room() < recordBytes(len(text), false) {
+		head, _ := m.index.Get(key)
+		if held := m.arena.find(ref(head), text); held != nil { // an overwrite needs no room
+			return held
 		}
-		m.makeRoom(need)
+		m.makeRoom(recordBytes(len(text), false))
 	}
-	head, taken := m.index.GetOrPut(key, uint64(refTo(len(m.arena.bytes), len(text), false)))
-	if !taken {
+	head, taken := m.index.GetOrPut(key, uint64(refTo(cmp.Or(hole, len(m.arena.bytes)), len(text), false)))
+	switch {
+	case taken:
+		if held := m.arena.find(ref(head), text); held != nil {
+			return held
+		}
+		m.addToChain(key, text, value)
+	case hole != 0:
+		m.arena.fill(hole, tailOf(text), value)
+	default:
 		m.arena.add(len(text), tailOf(text), value, 0)
-	} else if held := m.arena.find(ref(head), text); held != nil {
-		return held
-	} else {
-		m.index.Put(key, uint64(m.arena.add(len(text), tailOf(text), value, ref(head))))
 	}
 	m.len++
 	return nil
 }
 
-// Delete removes key and reports whether it was present. Its space is used again
-// once the records have been closed up, which later inserts or Shrink bring about.
+// addToChain is for a text whose key another has. Its record takes no hole, since it must lie after its next.
+func (m *TextMap) addToChain(key uint64, text string, value uint64) {
+	if need := recordBytes(len(text), true); m.arena.room() < need {
+		m.makeRoom(need)
+	}
+	head, _ := m.index.Get(key)
+	m.index.Put(key, uint64(m.arena.add(len(text), tailOf(text), value, ref(head))))
+}
+
+// Delete removes key and reports whether it was present. Its space goes to the next
+// new key of the same length.
 func (m *TextMap) Delete(key string) (present bool) {
 	if m.Len() == 0 {
 		return false
@@ -235,7 +249,7 @@ func (m *TextMap) Delete(key string) (present bool) {
 func (m *TextMap) remove(hashed uint64, key string) (present bool) {
 	head, _ := m.index.Get(hashed)
 	var before record
-	for _, r := range m.arena.chain(ref(head)) {
+	for at, r := range m.arena.chain(ref(head)) {
 		switch present = r.holds(key); {
 		case !present:
 			before = r
@@ -247,7 +261,7 @@ func (m *TextMap) remove(hashed uint64, key string) (present bool) {
 		default:
 			m.index.Delete(hashed)
 		}
-		m.arena.drop(r)
+		m.arena.drop(at, r)
 		m.len--
 		break
 	}

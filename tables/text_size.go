@@ -1,11 +1,32 @@
 package tables
 
-import "github.com/sstperf/sstperf/internal/pages"
+import (
+	"math"
+	"slices"
+
+	"github.com/sstperf/sstperf/internal/pages"
+)
 
 // Grow makes room in the index for n more keys.
 func (m *TextMap) Grow(n int) {
 	defer m.endWrite(m.startWrite())
 	m.index.Grow(n)
+}
+
+// GrowTexts makes room for more texts of so many bytes in all, where a text of under 8 bytes counts as 8. With Grow, that
+// lets a map fill, and then replace its keys by others of like lengths, with no pause. It ignores a number that
+// is negative or could never be met.
+func (m *TextMap) GrowTexts(bytes int) {
+	defer m.endWrite(m.startWrite())
+	const mostBytes = min(math.MaxInt/2, 1<<(64-offsetShift-1))
+	used := max(len(m.arena.bytes), arenaStart)
+	if bytes <= 0 || bytes > mostBytes-used {
+		return
+	}
+	// By chance there are more texts of some lengths at one time, and of others at another. The holes need a sixteenth.
+	if need := used + bytes + bytes/16; need > cap(m.arena.bytes) {
+		m.moveArena(max(need, used+used/4), false) // by a quarter at least, or a loop of small calls would take quadratic time
+	}
 }
 
 // Clear removes all keys and keeps the memory. Shrink gives it back.
@@ -52,21 +73,16 @@ func (m *TextMap) Clone() *TextMap {
 	return clone
 }
 
-// makeRoom gives the arena room for need more bytes. It grows by a quarter, which keeps
-// 20-byte keys within 42 bytes each. Or it closes up the records, once enough are dead to
-// pay for that and for reading the whole index.
+// makeRoom gives the arena room for need more bytes, and a quarter more than its records take. That keeps 20-byte keys
+// within 42 bytes each. It also closes the records up, if the holes are enough to pay for reading the whole index.
 func (m *TextMap) makeRoom(need int) {
 	live, used := m.arena.live(), len(m.arena.bytes)
-	if m.arena.dead > used/8+m.index.Stats().Bytes/32 {
-		m.moveArena(live+need+live/2, true)
-	} else {
-		m.growArena(need)
+	capacity := live + max(live/4, min(live, 1<<20), 64)
+	closeUp := m.arena.dead > live/16+m.index.Stats().Bytes/32
+	if !closeUp {
+		capacity = max(capacity, used+used/10)
 	}
-}
-
-func (m *TextMap) growArena(need int) {
-	used := len(m.arena.bytes)
-	m.moveArena(used+need+max(used/4, min(used, 1<<20), 64), false)
+	m.moveArena(capacity+need, closeUp)
 }
 
 func (m *TextMap) moveArena(capacity int, closeUp bool) {
@@ -84,6 +100,7 @@ func (m *TextMap) moveArena(capacity int, closeUp bool) {
 func (a *arena) resized(capacity int, tuning Tuning) arena {
 	moved := newArena(capacity, tuning)
 	moved.bytes, moved.dead = moved.bytes[:max(copy(moved.bytes[:capacity], a.bytes), arenaStart)], a.dead
+	moved.holes = slices.Clone(a.holes)
 	return moved
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/slow"
 	"github.com/sstperf/sstperf/kernels"
 )
@@ -41,7 +42,7 @@ func (s *textModel) key() string {
 }
 
 func (s *textModel) keys() []string {
-	keys := make([]string, s.IntN([]int{4, 40, textBlock + 40}[s.IntN(3)]))
+	keys := make([]string, s.IntN([]int{4, 40, indexBlock + 40}[s.IntN(3)]))
 	for i := range keys {
 		keys[i] = s.key()
 	}
@@ -305,6 +306,46 @@ func TestTextsThatDifferInOneByte(t *testing.T) {
 					t.Errorf("Get(%q) found %q", other, text)
 				}
 			}
+		}
+	}
+}
+
+// churnedText is key i of an endless list, with 8 to 80 bytes.
+func churnedText(i uint64) string {
+	return fmt.Sprintf("%08x", i) + strings.Repeat("x", int(abi.Base(i, 1)%73))
+}
+
+func TestASizedTextMapNeverMovesUnderChurn(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs many keys")
+	}
+	const n = 400_000
+	m := NewTextMap(n)
+	m.GrowTexts(n * 44)
+	first := &m.arena.bytes[0]
+	for i := range uint64(4 * n) {
+		if i >= n {
+			m.Delete(churnedText(i - n))
+		}
+		m.Put(churnedText(i), i)
+	}
+	if _, err := m.check(); err != nil || first != &m.arena.bytes[0] {
+		t.Errorf("%v; the texts have moved, and %d bytes are holes", err, m.arena.dead)
+	}
+}
+
+// Each round's texts are longer than all holes.
+func TestTextsStayWithinTheirBoundAsLengthsDrift(t *testing.T) {
+	const n = 40_000
+	var m TextMap
+	text := func(i int) string { return fmt.Sprintf("%0*d", 100+i/n, i) }
+	for i := range 5 * n {
+		if i >= n {
+			m.Delete(text(i - n))
+		}
+		m.Put(text(i), 0)
+		if live := m.arena.live(); cap(m.arena.bytes) > live+live/4+1<<20+200 {
+			t.Fatalf("%d bytes for texts of %d", cap(m.arena.bytes), live)
 		}
 	}
 }

@@ -196,3 +196,39 @@ func BenchmarkTextWrites(b *testing.B) {
 			})
 		}})
 }
+
+// Each batch of puts follows a batch of deletes, in a table whose keys have all been replaced already.
+func BenchmarkChurnInBatches(b *testing.B) {
+	const n, batch, timed = 13_000_000, 1024, 1 << 20
+	for _, load := range []float64{0.95, 0.9} {
+		b.Run(fmt.Sprint("load=", load), func(b *testing.B) {
+			m, next := seeded(b, n, MapConfig{Load: load}), uint64(0)
+			keys := make([]uint64, batch)
+			var deleting, putting time.Duration
+			timedFrom := func(first uint64, call func()) time.Duration {
+				for i := range keys {
+					keys[i] = first + uint64(i)
+				}
+				start := time.Now()
+				call()
+				return time.Since(start)
+			}
+			churn := func(keysAtLeast uint64) {
+				for end := next + keysAtLeast; next < end; next += batch {
+					if next+batch > n {
+						deleting += timedFrom(next-n/batch*batch, func() { m.DeleteBatch(keys) })
+					}
+					putting += timedFrom(next, func() { m.PutBatch(keys, keys) })
+				}
+			}
+			churn(2 * n)
+			deleting, putting = 0, 0
+			for b.Loop() {
+				churn(timed)
+			}
+			b.ReportMetric(float64(putting)/float64(b.N)/timed, "put-ns/key")
+			b.ReportMetric(float64(deleting)/float64(b.N)/timed, "delete-ns/key")
+			b.ReportMetric(float64(m.Stats().Bytes)/float64(m.Len()), "bytes/key")
+		})
+	}
+}

@@ -81,3 +81,26 @@ func Overlap(a, b []uint64) bool {
 	startA, startB := uintptr(unsafe.Pointer(unsafe.SliceData(a))), uintptr(unsafe.Pointer(unsafe.SliceData(b)))
 	return min(len(a), len(b)) > 0 && startA < startB+8*uintptr(len(b)) && startB < startA+8*uintptr(len(a))
 }
+
+// AskForHuge asks for huge pages for a slice that Alloc cannot provide, because it may hold pointers.
+func AskForHuge[T any](s []T) {
+	if b := Bytes(s); len(b) >= ReleaseBytes && !HugeDisabled {
+		if whole := wholePages(b, HugeBytes()); len(whole) > 0 {
+			advise(whole, true)
+		}
+	}
+}
+
+// Size is that of a T.
+func Size[T any]() uint64 { return uint64(unsafe.Sizeof(*new(T))) }
+
+// Address is that of something on the heap, which never moves. It serves to work out what to prefetch.
+func Address[T any](p *T) uint64 { return uint64(uintptr(unsafe.Pointer(p))) }
+
+// Word returns the bits of an integer of 4 or 8 bytes.
+func Word[T any](integer T) uint64 {
+	if unsafe.Sizeof(integer) == 8 {
+		return *(*uint64)(unsafe.Pointer(&integer))
+	}
+	return uint64(*(*uint32)(unsafe.Pointer(&integer)))
+}
