@@ -47,6 +47,9 @@ benchmark() {
 map_benchmarks() {
 	echo benchmark,cpu,build_tags,run,unit,value
 	benchmark LongestPut 1x
+	benchmark LongestWrite 1x
+	benchmark ChurnInBatches 10x
+	benchmark Dict 3x
 	benchmark WholeLoop 5x
 	benchmark Open 200x
 	benchmark Cold 1x

@@ -15,7 +15,7 @@ func threadTime() time.Duration {
 	return time.Duration(now.Nano())
 }
 
-// The CPU time of the longest 64 writes, while a sized table is filled and has its keys replaced three times.
+// The CPU time of the longest 64 writes, while a sized table that is full has its keys replaced three times.
 func BenchmarkLongestWrite(b *testing.B) {
 	const n, together = 2_000_000, 64
 	texts := make([]string, 4*n)
@@ -50,12 +50,13 @@ func BenchmarkLongestWrite(b *testing.B) {
 			var ofRuns []time.Duration
 			for b.Loop() {
 				t, longest := c.create(), time.Duration(0)
-				for lo := 0; lo < len(texts); lo += together {
+				for _, text := range texts[:n] {
+					t.put(text, 0)
+				}
+				for lo := n; lo < len(texts); lo += together {
 					start := threadTime()
 					for i := lo; i < lo+together; i++ {
-						if i >= n {
-							t.remove(texts[i-n])
-						}
+						t.remove(texts[i-n])
 						t.put(texts[i], 0)
 					}
 					longest = max(longest, threadTime()-start)

@@ -1,6 +1,8 @@
 package tables
 
 import (
+	"runtime"
+
 	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/pages"
 )
@@ -20,7 +22,30 @@ func (d *Dict[K, V]) locate(b *indexBatch, keys []K) (walks []uint64) {
 		start := pages.Address(d.rows.at(ref)) - lowest
 		b.walks[2*i], b.walks[2*i+1] = abi.Walk(start/abi.SlotBytes, 0, 0), abi.Walk((start+size-1)/abi.SlotBytes, 0, 0)
 	}
-	return b.walks[:2*len(keys)]
+	walks = b.walks[:2*len(keys)]
+	if _, isText := any((*K)(nil)).(*string); isText {
+		d.touchTexts(b, walks)
+		return nil
+	}
+	return walks
+}
+
+// touchTexts brings in the rows of a block, and the texts that their keys point to. A loop this short has
+// many misses open at once, where the one that compares the texts would have few.
+func (d *Dict[K, V]) touchTexts(b *indexBatch, walks []uint64) {
+	texts := b.texts[:len(walks)/2]
+	for i := range texts {
+		d.fetch(walks, i)
+		texts[i] = *any(&d.rows.at(b.refs[i]).key).(*string)
+	}
+	var sum byte
+	for _, text := range texts {
+		if text != "" {
+			sum += text[0] + text[len(text)-1]
+		}
+	}
+	runtime.KeepAlive(sum)
+	clear(texts)
 }
 
 // fetch is called for each key of a block in turn, and keeps the prefetches some way ahead of it.
@@ -87,7 +112,7 @@ func (d *Dict[K, V]) RefBatch(keys []K, refs []*V) (added int) {
 	return d.Len() - before
 }
 
-// upsertAll calls use for each key in order. Looking a block up also brings in the lines that its new keys need.
+// upsertAll calls use for each key in order.
 func (d *Dict[K, V]) upsertAll(keys []K, use func(i int, value *V)) {
 	if len(keys) < leastBlock {
 		for i := range keys {
@@ -100,22 +125,36 @@ func (d *Dict[K, V]) upsertAll(keys []K, use func(i int, value *V)) {
 	b := indexBatches.Get().(*indexBatch)
 	defer indexBatches.Put(b)
 	for lo := 0; lo < len(keys); lo += indexBlock {
-		block := keys[lo:min(lo+indexBlock, len(keys))]
-		walks := d.locate(b, block)
-		for i := range block {
-			d.fetch(walks, i)
-			var r *row[K, V]
-			if b.found[i] {
-				r = d.rows.at(b.refs[i])
-			}
-			if r != nil && r.key == block[i] {
-				r.key = block[i]
-			} else {
-				r, _ = d.upsert(b.keys[i], block[i])
-			}
-			use(lo+i, &r.value)
-		}
+		d.upsertBlock(b, keys[lo:min(lo+indexBlock, len(keys))], lo, use)
 	}
+}
+
+// upsertBlock gives each new key its row at once, and lets their hashes wait, to enter the index in one batch. A hash
+// that may be among those waiting, as that of a repeated key is, sends them in early.
+func (d *Dict[K, V]) upsertBlock(b *indexBatch, keys []K, first int, use func(i int, value *V)) {
+	walks, waiting := d.locate(b, keys), 0
+	var seen [256]uint64 // a bit for the hash of each new key, shared with others
+	for i := range keys {
+		d.fetch(walks, i)
+		hash, place := b.keys[i], b.keys[i]*abi.Multiplier>>50
+		var r *row[K, V]
+		switch {
+		case b.found[i] && d.rows.at(b.refs[i]).key == keys[i]:
+			r = d.rows.at(b.refs[i])
+		case !b.found[i] && seen[place/64]>>(place%64)&1 == 0 && len(d.collided) == 0:
+			b.keys[waiting], b.refs[waiting] = hash, d.rows.next()
+			waiting++
+			r = d.rows.take()
+		default:
+			d.index.PutBatch(b.keys[:waiting], b.refs[:])
+			waiting = 0
+			r, _ = d.upsert(hash, keys[i])
+		}
+		seen[place/64] |= abi.Bit(!b.found[i]) << (place % 64)
+		r.key = keys[i]
+		use(first+i, &r.value)
+	}
+	d.index.PutBatch(b.keys[:waiting], b.refs[:])
 }
 
 // DeleteBatch is Delete for each key in order, with the memory accesses of many keys overlapped. It returns how many

@@ -48,8 +48,8 @@ func BenchmarkDict(b *testing.B) {
 	}
 }
 
-// benchmarkDict asks with keys that are made anew, as a program's would be. Puts are of new keys into a sized table, and
-// refs are of keys that are present. For those, Go's map has an update in place.
+// benchmarkDict asks with keys that are made anew, as a program's would be. Puts are of new keys into a sized table that
+// was cleared, so neither side pays for page faults. Refs are of keys that are present. For those, Go's map has an update in place.
 func benchmarkDict[V any, K comparable](b *testing.B, n int, key func(uint64) K) {
 	keys, asked := make([]K, n), make([]K, 1<<20)
 	for i := range keys {
@@ -58,24 +58,23 @@ func benchmarkDict[V any, K comparable](b *testing.B, n int, key func(uint64) K)
 	for i := range asked {
 		asked[i] = key(rand.Uint64N(uint64(n)))
 	}
-	var ours *Dict[K, V]
-	var builtin map[K]V
+	ours, builtin := NewDict[K, V](n), make(map[K]V, n)
 	values, found, refs := make([]V, 1024), make([]bool, 1024), make([]*V, 1024)
 	over := func(name string, keys []K, setUp func(), call func([]K)) contender {
 		return contender{name, func() (func(), int) {
-			work, n := inCalls(keys, call)
-			return func() { setUp(); work() }, n
+			setUp()
+			return inCalls(keys, call)
 		}}
 	}
-	newDict, newMap, nothing := func() { ours = NewDict[K, V](n) }, func() { builtin = make(map[K]V, n) }, func() {}
+	clearMap, nothing := func() { clear(builtin) }, func() {}
 	inTurns(b,
-		over("Put", keys, newDict, func(keys []K) {
+		over("Put", keys, ours.Clear, func(keys []K) {
 			for i, k := range keys {
 				ours.Put(k, values[i])
 			}
 		}),
-		over("PutBatch", keys, newDict, func(keys []K) { ours.PutBatch(keys, values) }),
-		over("gomap-put", keys, newMap, func(keys []K) {
+		over("PutBatch", keys, ours.Clear, func(keys []K) { ours.PutBatch(keys, values) }),
+		over("gomap-put", keys, clearMap, func(keys []K) {
 			for i, k := range keys {
 				builtin[k] = values[i]
 			}

@@ -15,6 +15,8 @@ type indexBatch struct {
 	found      [indexBlock]bool
 	// walks has two for each record that was found: it may cross into another line.
 	walks [2 * indexBlock]uint64
+	// texts is for a Dict whose keys are strings.
+	texts [indexBlock]string
 }
 
 var indexBatches = sync.Pool{New: func() any { return new(indexBatch) }}

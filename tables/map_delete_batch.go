@@ -10,37 +10,34 @@ import (
 // overlapped. It returns how many were deleted.
 func (m *Map) DeleteBatch(keys []uint64) (deleted int) {
 	before := m.Len()
-	if before == 0 || len(keys) < leastBlock || m.isCached() {
-		for _, key := range keys {
-			m.Delete(key)
-		}
-		return before - m.Len()
+	if before == 0 {
+		return 0
 	}
 	defer m.endWrite(m.startWrite())
-	for n := m.blockOf(len(keys)); n > 0; n = m.blockOf(len(keys)) {
+	for m.blockOf(len(keys)) > 0 && !m.isCached() {
+		n := m.blockOf(len(keys))
 		m.deleteBlock(keys[:n])
 		keys = keys[n:]
 	}
 	for _, key := range keys {
-		m.t.Len -= bit(m.t.remove(m.t.Split(abi.Scramble(key, m.t.Salt))))
+		mapDeleteInBatch(m, key)
 	}
 	return before - m.Len()
 }
 
 // deleteBlock removes the keys that the kernel cannot one by one, once their second lines are on the way.
 func (m *Map) deleteBlock(keys []uint64) {
-	t, b := &m.t, m.startBlock(keys, nil)
+	b := m.startBlock(keys, nil)
 	m.config.Kernel.DeleteBatch(&b.Write)
-	t.Len -= int(b.Changed)
+	m.t.Len -= int(b.Changed)
 
-	left, walks := b.homeless[:b.LeftLen], b.walks[:b.LeftLen]
+	walks := b.walks[:b.LeftLen]
 	for n, i := range b.left() {
-		left[n] = t.itemOf(keys[i], 0)
-		walks[n] = abi.LineWalk(t.secondLine(left[n]))
+		walks[n] = abi.LineWalk(m.t.secondLine(m.t.itemOf(keys[i], 0)))
 	}
-	for n, it := range left {
+	for n, i := range b.left() {
 		m.fetch(walks, n)
-		t.Len -= bit(t.remove(it.home, it.word))
+		mapDeleteInBatch(m, keys[i])
 	}
 	b.release()
 }

@@ -2,6 +2,7 @@ package tables
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/sstperf/sstperf/internal/abi"
 )
@@ -12,6 +13,7 @@ import (
 //	displaceGuests   a key takes the slot of a guest in its home, and that guest goes on in its stead
 //	planSends        now each has a home with four natives. One of the five picks a line with room
 //	send             it moves there
+//	sendHard         at a high load, all five windows may be full. Then a guest in one of them moves aside first
 //
 // Between the steps a key is in no line. Nothing looks for it meanwhile, since all are known to differ.
 
@@ -24,6 +26,9 @@ type moves struct {
 	displacing [blockKeys]uint16
 	// lines has the line that each homeless key could go to, or 0: no window has that.
 	lines [blockKeys]uint32
+	// asides and needed are for sendHard: the guest that makes room for each key, and the lines that its move writes.
+	asides [blockKeys / scannedLines]aside
+	needed [2 * blockKeys / scannedLines]uint64
 	// homes has a bit for each home among the keys, shared with others.
 	homes [homeBits / 64]uint64
 }
@@ -58,8 +63,8 @@ func (m *Map) insertAway(b *block) (left []uint16) {
 			hard = append(hard, it)
 		}
 	}
-	for _, it := range hard {
-		t.forward(it, evictions)
+	for some := range slices.Chunk(hard, blockKeys/scannedLines) {
+		m.sendHard(&b.moves, some)
 	}
 	return left
 }

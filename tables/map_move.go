@@ -189,6 +189,9 @@ func (t *table) squeezeIn(it item, e *evicted) bool {
 // makeRoom tries to leave a line with so many empty slots, without moving the
 // guests in pinned. Those that it has moved in vain stay where they went.
 func (t *table) makeRoom(line uint64, slots int, pinned uint64, e *evicted) bool {
+	if !e.allowed && !t.hasRoomNear(line) {
+		return false // known without a read of the line
+	}
 	l := &t.Lines[line]
 	slots -= bits.OnesCount64(empties(l))
 	for movable := guests(l) &^ pinned; slots > 0 && slots <= bits.OnesCount64(movable); movable &= movable - 1 {

@@ -67,7 +67,7 @@ func goGet(m *Map, key uint64) (uint64, bool) {
 
 func goPut(m *Map, key, value uint64) {
 	ticket := m.startWrite()
-	m.put(key, value)
+	goPutInBatch(m, key, value)
 	m.endWrite(ticket)
 }
 
@@ -80,7 +80,7 @@ func goGetOrPut(m *Map, key, value uint64) (actual uint64, found bool) {
 
 func goAdd(m *Map, key, delta uint64) (sum uint64) {
 	ticket := m.startWrite()
-	sum, _ = m.upsert(key, delta, addToHeld)
+	sum = goAddInBatch(m, key, delta)
 	m.endWrite(ticket)
 	return sum
 }
@@ -90,6 +90,21 @@ func goDelete(m *Map, key uint64) (present bool) {
 		return false
 	}
 	ticket := m.startWrite()
+	present = goDeleteInBatch(m, key)
+	m.endWrite(ticket)
+	return present
+}
+
+// These are for a batch, which holds the writer's ticket already.
+
+func goPutInBatch(m *Map, key, value uint64) { m.upsert(key, value, replaceHeld) }
+
+func goAddInBatch(m *Map, key, delta uint64) (sum uint64) {
+	sum, _ = m.upsert(key, delta, addToHeld)
+	return sum
+}
+
+func goDeleteInBatch(m *Map, key uint64) (present bool) {
 	if m.hasLines() {
 		present = m.t.remove(m.t.Split(abi.Scramble(key, m.t.Salt)))
 	} else if i, found := m.findFew(key); found {
@@ -97,7 +112,6 @@ func goDelete(m *Map, key uint64) (present bool) {
 		m.t.FewKeys[i], m.t.FewValues[i], present = m.t.FewKeys[last], m.t.FewValues[last], true
 	}
 	m.t.Len -= bit(present)
-	m.endWrite(ticket)
 	return present
 }
 
@@ -109,8 +123,6 @@ func (m *Map) findFew(key uint64) (at int, found bool) {
 	at = bits.TrailingZeros32(uint32(same))
 	return at & (abi.Few - 1), at < m.t.Len
 }
-
-func (m *Map) put(key, value uint64) { m.upsert(key, value, replaceHeld) }
 
 // A merge is what becomes of a value that a key already has.
 type merge int

@@ -29,6 +29,21 @@ func mapAdd(m *Map, key uint64, value uint64) (sum uint64)
 //go:noescape
 func mapDelete(m *Map, key uint64) (found bool)
 
+// mapPutInBatch must equal goPutInBatch.
+//
+//go:noescape
+func mapPutInBatch(m *Map, key uint64, value uint64)
+
+// mapAddInBatch must equal goAddInBatch.
+//
+//go:noescape
+func mapAddInBatch(m *Map, key uint64, value uint64) (sum uint64)
+
+// mapDeleteInBatch must equal goDeleteInBatch.
+//
+//go:noescape
+func mapDeleteInBatch(m *Map, key uint64) (found bool)
+
 // fileGet must equal goGet.
 //
 //go:noescape

@@ -1399,6 +1399,824 @@ DATA constant4<>+16(SB)/8, $0x808080800f078080
 DATA constant4<>+24(SB)/8, $0x8080808080808080
 GLOBL constant4<>(SB), RODATA|NOPTR, $32
 
+// func mapPutInBatch(m *tables.Map, key uint64, value uint64)
+// Requires: AVX, AVX2, BMI, BMI2, CMOV
+TEXT ·mapPutInBatch(SB), NOSPLIT, $0-24
+	MOVQ m+0(FP), AX
+	CMPB 104(AX), $0x01
+	JNE  toGo
+
+	// Hash the key, and find its home.
+	MOVQ         key+8(FP), CX
+	MOVQ         $0xd6e8feb86659fd93, BX
+	MOVL         $0x00000020, SI
+	XORQ         8(AX), CX
+	MOVQ         CX, DX
+	SHRQ         $0x1d, DX
+	XORQ         DX, CX
+	IMULQ        BX, CX
+	SHRXQ        SI, CX, DX
+	XORQ         DX, CX
+	IMULQ        BX, CX
+	SHRXQ        SI, CX, DX
+	IMULQ        16(AX), DX
+	SHRQ         $0x20, DX
+	RORXQ        $0x3a, DX, BX
+	ADDQ         24(AX), BX
+	SHLQ         $0x04, CX
+	INCQ         CX
+	ANDQ         (AX), CX
+	VPBROADCASTQ (AX), Y0
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	VPAND        (BX), Y0, Y2
+	VPCMPEQQ     Y1, Y2, Y2
+	VTESTPD      Y2, Y2
+	JZ           notHome
+	VPBROADCASTQ value+16(FP), Y0
+	VMOVDQU      32(BX), Y1
+	VBLENDVPD    Y2, Y0, Y1, Y1
+	VMOVDQU      Y1, 32(BX)
+	VZEROUPPER
+	RET
+
+notHome:
+	// A home with room forwards nothing, so the key is new.
+	VPBROADCASTQ value+16(FP), Y2
+	VPAND        (BX), Y0, Y3
+	VPCMPEQQ     constant0<>+0(SB), Y3, Y3
+	VMOVMSKPD    Y3, SI
+	TESTL        SI, SI
+	JZ           crowded
+	MOVQ         136(AX), CX
+	CMPQ         CX, 144(AX)
+	JGE          giveUp
+	LEAQ         constant1<>+0(SB), CX
+	RORXL        $0x1b, SI, DI
+	VMOVDQU      (CX)(DI*1), Y3
+	VPAND        Y3, Y0, Y0
+	VPANDN       (BX), Y0, Y4
+	VPAND        Y1, Y0, Y0
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, (BX)
+	VMOVDQU      32(BX), Y0
+	VBLENDVPD    Y3, Y2, Y0, Y0
+	VMOVDQU      Y0, 32(BX)
+	BLSRL        SI, CX
+	SETEQ        CL
+	MOVQ         DX, BX
+	ANDL         $0x07, BX
+	SHLXL        BX, CX, CX
+	SHRQ         $0x03, DX
+	ADDQ         112(AX), DX
+	ORB          CL, (DX)
+
+done:
+	INCQ 136(AX)
+	VZEROUPPER
+	RET
+
+crowded:
+	// So does a home with a guest, and that moves aside.
+	VPBROADCASTQ constant2<>+0(SB), Y3
+	VPAND        (BX), Y3, Y3
+	VPCMPEQQ     constant0<>+0(SB), Y3, Y3
+	VMOVMSKPD    Y3, SI
+	XORL         $0x0f, SI
+	JZ           noGuest
+	MOVQ         136(AX), CX
+	CMPQ         CX, 144(AX)
+	JGE          giveUp
+	TZCNTL       SI, CX
+	VPBROADCASTQ (BX)(CX*8), Y3
+	VPBROADCASTQ constant3<>+0(SB), Y4
+	VPAND        Y3, Y4, Y3
+	VPAND        (BX), Y4, Y4
+	VPCMPEQQ     Y3, Y4, Y4
+	VMOVMSKPD    Y4, DI
+	BLSRL        DI, DI
+	JNZ          giveUp
+	MOVQ         (BX)(CX*8), DI
+	VPBROADCASTQ 32(BX)(CX*8), Y3
+	RORXQ        $0x00, DI, CX
+	ANDL         $0x0f, CX
+	SUBQ         CX, DX
+	MOVQ         DX, R8
+	MOVQ         DX, R9
+	SHRQ         $0x03, R8
+	ADDQ         112(AX), R8
+	ANDL         $0x07, R9
+	SHRXL        R9, (R8), R8
+	NOTL         R8
+	ANDL         $0x0000fffc, R8
+	JZ           giveUp
+	TZCNTL       R8, R8
+	SUBQ         CX, DI
+	INCQ         DI
+	LEAQ         (DX)(R8*1), R9
+	LEAQ         -1(DI)(R8*1), R10
+	RORXQ        $0x3a, R9, R11
+	ADDQ         24(AX), R11
+	VMOVQ        R10, X4
+	VPBROADCASTQ X4, Y4
+	XORL         R8, CX
+	RORXQ        $0x21, DI, DI
+	ANDL         $0x07, DI
+	MOVL         72(AX)(DI*4), R8
+	SUBQ         R8, DX
+	MOVQ         DX, R8
+	ADDQ         16(AX), R8
+	CMOVQCS      R8, DX
+	RORXQ        $0x3a, DX, R8
+	ADDQ         24(AX), R8
+	MOVQ         DI, R10
+	SHRL         $0x01, R10
+	LEAQ         7(R8)(R10*8), R8
+	CMPQ         56(AX), $0x00
+	JE           inLine1
+	LEAQ         (R10)(DX*4), R8
+	ADDQ         48(AX), R8
+
+inLine1:
+	RORXL     $0x1e, DI, DX
+	ANDL      $0x04, DX
+	SHLXL     DX, CX, CX
+	XORB      CL, (R8)
+	VPAND     (R11), Y0, Y5
+	VPCMPEQQ  constant0<>+0(SB), Y5, Y5
+	VMOVMSKPD Y5, CX
+	LEAQ      constant1<>+0(SB), DX
+	RORXL     $0x1b, CX, DI
+	VMOVDQU   (DX)(DI*1), Y5
+	VPAND     Y5, Y0, Y6
+	VPANDN    (R11), Y6, Y7
+	VPAND     Y4, Y6, Y6
+	VPOR      Y6, Y7, Y7
+	VMOVDQU   Y7, (R11)
+	VMOVDQU   32(R11), Y4
+	VBLENDVPD Y5, Y3, Y4, Y4
+	VMOVDQU   Y4, 32(R11)
+	BLSRL     CX, CX
+	SETEQ     CL
+	MOVQ      R9, DX
+	ANDL      $0x07, DX
+	SHLXL     DX, CX, CX
+	MOVQ      R9, DX
+	SHRQ      $0x03, DX
+	ADDQ      112(AX), DX
+	ORB       CL, (DX)
+	LEAQ      constant1<>+0(SB), CX
+	RORXL     $0x1b, SI, DX
+	VMOVDQU   (CX)(DX*1), Y3
+	VPAND     Y3, Y0, Y0
+	VPANDN    (BX), Y0, Y4
+	VPAND     Y1, Y0, Y0
+	VPOR      Y0, Y4, Y4
+	VMOVDQU   Y4, (BX)
+	VMOVDQU   32(BX), Y0
+	VBLENDVPD Y3, Y2, Y0, Y0
+	VMOVDQU   Y0, 32(BX)
+	JMP       done
+
+noGuest:
+	// The key may be a guest already.
+	RORXQ   $0x21, CX, SI
+	ANDL    $0x07, SI
+	MOVL    72(AX)(SI*4), DI
+	ADDQ    DX, DI
+	MOVQ    DI, R8
+	SUBQ    16(AX), R8
+	CMOVQCC R8, DI
+	MOVQ    SI, R8
+	SHRL    $0x01, R8
+	LEAQ    7(BX)(R8*8), R9
+	CMPQ    56(AX), $0x00
+	JE      inLine2
+	LEAQ    (R8)(DX*4), R9
+	ADDQ    48(AX), R9
+
+inLine2:
+	RORXL        $0x1e, SI, R8
+	ANDL         $0x04, R8
+	MOVBLZX      (R9), R9
+	SHRXL        R8, R9, R9
+	ANDL         $0x0f, R9
+	JZ           unused
+	CMPL         R9, $0x01
+	JE           giveUp
+	LEAQ         (DI)(R9*1), DX
+	LEAQ         -1(CX)(R9*1), CX
+	RORXQ        $0x3a, DX, DX
+	ADDQ         24(AX), DX
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	VPAND        (DX), Y0, Y0
+	VPCMPEQQ     Y1, Y0, Y0
+	VTESTPD      Y0, Y0
+	JZ           giveUp
+	VPBROADCASTQ value+16(FP), Y1
+	VMOVDQU      32(DX), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVDQU      Y2, 32(DX)
+	VZEROUPPER
+	RET
+
+unused:
+	// Its entry is unused: send it.
+	MOVQ         136(AX), R8
+	CMPQ         R8, 144(AX)
+	JGE          giveUp
+	MOVQ         DI, R8
+	MOVQ         DI, R9
+	SHRQ         $0x03, R8
+	ADDQ         112(AX), R8
+	ANDL         $0x07, R9
+	SHRXL        R9, (R8), R8
+	NOTL         R8
+	ANDL         $0x0000fffc, R8
+	JZ           giveUp
+	TZCNTL       R8, R8
+	LEAQ         (DI)(R8*1), DI
+	LEAQ         -1(CX)(R8*1), CX
+	RORXQ        $0x3a, DI, R9
+	ADDQ         24(AX), R9
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         SI, CX
+	SHRL         $0x01, CX
+	LEAQ         7(BX)(CX*8), BX
+	CMPQ         56(AX), $0x00
+	JE           inLine3
+	LEAQ         (CX)(DX*4), BX
+	ADDQ         48(AX), BX
+
+inLine3:
+	RORXL     $0x1e, SI, CX
+	ANDL      $0x04, CX
+	SHLXL     CX, R8, R8
+	XORB      R8, (BX)
+	VPAND     (R9), Y0, Y3
+	VPCMPEQQ  constant0<>+0(SB), Y3, Y3
+	VMOVMSKPD Y3, CX
+	LEAQ      constant1<>+0(SB), DX
+	RORXL     $0x1b, CX, BX
+	VMOVDQU   (DX)(BX*1), Y3
+	VPAND     Y3, Y0, Y0
+	VPANDN    (R9), Y0, Y4
+	VPAND     Y1, Y0, Y0
+	VPOR      Y0, Y4, Y4
+	VMOVDQU   Y4, (R9)
+	VMOVDQU   32(R9), Y0
+	VBLENDVPD Y3, Y2, Y0, Y0
+	VMOVDQU   Y0, 32(R9)
+	BLSRL     CX, CX
+	SETEQ     CL
+	MOVQ      DI, DX
+	ANDL      $0x07, DX
+	SHLXL     DX, CX, CX
+	MOVQ      DI, DX
+	SHRQ      $0x03, DX
+	ADDQ      112(AX), DX
+	ORB       CL, (DX)
+	JMP       done
+
+giveUp:
+	VZEROUPPER
+
+toGo:
+	JMP ·goPutInBatch(SB)
+
+// func mapAddInBatch(m *tables.Map, key uint64, value uint64) (sum uint64)
+// Requires: AVX, AVX2, BMI, BMI2, CMOV
+TEXT ·mapAddInBatch(SB), NOSPLIT, $0-32
+	MOVQ m+0(FP), AX
+	CMPB 104(AX), $0x01
+	JNE  toGo
+
+	// Hash the key, and find its home.
+	MOVQ         key+8(FP), CX
+	MOVQ         $0xd6e8feb86659fd93, BX
+	MOVL         $0x00000020, SI
+	XORQ         8(AX), CX
+	MOVQ         CX, DX
+	SHRQ         $0x1d, DX
+	XORQ         DX, CX
+	IMULQ        BX, CX
+	SHRXQ        SI, CX, DX
+	XORQ         DX, CX
+	IMULQ        BX, CX
+	SHRXQ        SI, CX, DX
+	IMULQ        16(AX), DX
+	SHRQ         $0x20, DX
+	RORXQ        $0x3a, DX, BX
+	ADDQ         24(AX), BX
+	SHLQ         $0x04, CX
+	INCQ         CX
+	ANDQ         (AX), CX
+	VPBROADCASTQ (AX), Y0
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	VPAND        (BX), Y0, Y2
+	VPCMPEQQ     Y1, Y2, Y2
+	VTESTPD      Y2, Y2
+	JZ           notHome
+	VMOVMSKPD    Y2, AX
+	TZCNTL       AX, AX
+	MOVQ         32(BX)(AX*8), AX
+	VPBROADCASTQ value+16(FP), Y0
+	ADDQ         value+16(FP), AX
+	MOVQ         AX, sum+24(FP)
+	VPAND        Y2, Y0, Y0
+	VPADDQ       32(BX), Y0, Y0
+	VMOVDQU      Y0, 32(BX)
+	VZEROUPPER
+	RET
+
+notHome:
+	// A home with room forwards nothing, so the key is new.
+	VPBROADCASTQ value+16(FP), Y2
+	VPAND        (BX), Y0, Y3
+	VPCMPEQQ     constant0<>+0(SB), Y3, Y3
+	VMOVMSKPD    Y3, SI
+	TESTL        SI, SI
+	JZ           crowded
+	MOVQ         136(AX), CX
+	CMPQ         CX, 144(AX)
+	JGE          giveUp
+	LEAQ         constant1<>+0(SB), CX
+	RORXL        $0x1b, SI, DI
+	VMOVDQU      (CX)(DI*1), Y3
+	VPAND        Y3, Y0, Y0
+	VPANDN       (BX), Y0, Y4
+	VPAND        Y1, Y0, Y0
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, (BX)
+	VMOVDQU      32(BX), Y0
+	VBLENDVPD    Y3, Y2, Y0, Y0
+	VMOVDQU      Y0, 32(BX)
+	BLSRL        SI, CX
+	SETEQ        CL
+	MOVQ         DX, BX
+	ANDL         $0x07, BX
+	SHLXL        BX, CX, CX
+	SHRQ         $0x03, DX
+	ADDQ         112(AX), DX
+	ORB          CL, (DX)
+
+done:
+	INCQ 136(AX)
+	MOVQ value+16(FP), AX
+	MOVQ AX, sum+24(FP)
+	VZEROUPPER
+	RET
+
+crowded:
+	// So does a home with a guest, and that moves aside.
+	VPBROADCASTQ constant2<>+0(SB), Y3
+	VPAND        (BX), Y3, Y3
+	VPCMPEQQ     constant0<>+0(SB), Y3, Y3
+	VMOVMSKPD    Y3, SI
+	XORL         $0x0f, SI
+	JZ           noGuest
+	MOVQ         136(AX), CX
+	CMPQ         CX, 144(AX)
+	JGE          giveUp
+	TZCNTL       SI, CX
+	VPBROADCASTQ (BX)(CX*8), Y3
+	VPBROADCASTQ constant3<>+0(SB), Y4
+	VPAND        Y3, Y4, Y3
+	VPAND        (BX), Y4, Y4
+	VPCMPEQQ     Y3, Y4, Y4
+	VMOVMSKPD    Y4, DI
+	BLSRL        DI, DI
+	JNZ          giveUp
+	MOVQ         (BX)(CX*8), DI
+	VPBROADCASTQ 32(BX)(CX*8), Y3
+	RORXQ        $0x00, DI, CX
+	ANDL         $0x0f, CX
+	SUBQ         CX, DX
+	MOVQ         DX, R8
+	MOVQ         DX, R9
+	SHRQ         $0x03, R8
+	ADDQ         112(AX), R8
+	ANDL         $0x07, R9
+	SHRXL        R9, (R8), R8
+	NOTL         R8
+	ANDL         $0x0000fffc, R8
+	JZ           giveUp
+	TZCNTL       R8, R8
+	SUBQ         CX, DI
+	INCQ         DI
+	LEAQ         (DX)(R8*1), R9
+	LEAQ         -1(DI)(R8*1), R10
+	RORXQ        $0x3a, R9, R11
+	ADDQ         24(AX), R11
+	VMOVQ        R10, X4
+	VPBROADCASTQ X4, Y4
+	XORL         R8, CX
+	RORXQ        $0x21, DI, DI
+	ANDL         $0x07, DI
+	MOVL         72(AX)(DI*4), R8
+	SUBQ         R8, DX
+	MOVQ         DX, R8
+	ADDQ         16(AX), R8
+	CMOVQCS      R8, DX
+	RORXQ        $0x3a, DX, R8
+	ADDQ         24(AX), R8
+	MOVQ         DI, R10
+	SHRL         $0x01, R10
+	LEAQ         7(R8)(R10*8), R8
+	CMPQ         56(AX), $0x00
+	JE           inLine1
+	LEAQ         (R10)(DX*4), R8
+	ADDQ         48(AX), R8
+
+inLine1:
+	RORXL     $0x1e, DI, DX
+	ANDL      $0x04, DX
+	SHLXL     DX, CX, CX
+	XORB      CL, (R8)
+	VPAND     (R11), Y0, Y5
+	VPCMPEQQ  constant0<>+0(SB), Y5, Y5
+	VMOVMSKPD Y5, CX
+	LEAQ      constant1<>+0(SB), DX
+	RORXL     $0x1b, CX, DI
+	VMOVDQU   (DX)(DI*1), Y5
+	VPAND     Y5, Y0, Y6
+	VPANDN    (R11), Y6, Y7
+	VPAND     Y4, Y6, Y6
+	VPOR      Y6, Y7, Y7
+	VMOVDQU   Y7, (R11)
+	VMOVDQU   32(R11), Y4
+	VBLENDVPD Y5, Y3, Y4, Y4
+	VMOVDQU   Y4, 32(R11)
+	BLSRL     CX, CX
+	SETEQ     CL
+	MOVQ      R9, DX
+	ANDL      $0x07, DX
+	SHLXL     DX, CX, CX
+	MOVQ      R9, DX
+	SHRQ      $0x03, DX
+	ADDQ      112(AX), DX
+	ORB       CL, (DX)
+	LEAQ      constant1<>+0(SB), CX
+	RORXL     $0x1b, SI, DX
+	VMOVDQU   (CX)(DX*1), Y3
+	VPAND     Y3, Y0, Y0
+	VPANDN    (BX), Y0, Y4
+	VPAND     Y1, Y0, Y0
+	VPOR      Y0, Y4, Y4
+	VMOVDQU   Y4, (BX)
+	VMOVDQU   32(BX), Y0
+	VBLENDVPD Y3, Y2, Y0, Y0
+	VMOVDQU   Y0, 32(BX)
+	JMP       done
+
+noGuest:
+	// The key may be a guest already.
+	RORXQ   $0x21, CX, SI
+	ANDL    $0x07, SI
+	MOVL    72(AX)(SI*4), DI
+	ADDQ    DX, DI
+	MOVQ    DI, R8
+	SUBQ    16(AX), R8
+	CMOVQCC R8, DI
+	MOVQ    SI, R8
+	SHRL    $0x01, R8
+	LEAQ    7(BX)(R8*8), R9
+	CMPQ    56(AX), $0x00
+	JE      inLine2
+	LEAQ    (R8)(DX*4), R9
+	ADDQ    48(AX), R9
+
+inLine2:
+	RORXL        $0x1e, SI, R8
+	ANDL         $0x04, R8
+	MOVBLZX      (R9), R9
+	SHRXL        R8, R9, R9
+	ANDL         $0x0f, R9
+	JZ           unused
+	CMPL         R9, $0x01
+	JE           giveUp
+	LEAQ         (DI)(R9*1), DX
+	LEAQ         -1(CX)(R9*1), CX
+	RORXQ        $0x3a, DX, DX
+	ADDQ         24(AX), DX
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	VPAND        (DX), Y0, Y0
+	VPCMPEQQ     Y1, Y0, Y0
+	VTESTPD      Y0, Y0
+	JZ           giveUp
+	VMOVMSKPD    Y0, AX
+	TZCNTL       AX, AX
+	MOVQ         32(DX)(AX*8), AX
+	VPBROADCASTQ value+16(FP), Y1
+	ADDQ         value+16(FP), AX
+	MOVQ         AX, sum+24(FP)
+	VPAND        Y0, Y1, Y1
+	VPADDQ       32(DX), Y1, Y1
+	VMOVDQU      Y1, 32(DX)
+	VZEROUPPER
+	RET
+
+unused:
+	// Its entry is unused: send it.
+	MOVQ         136(AX), R8
+	CMPQ         R8, 144(AX)
+	JGE          giveUp
+	MOVQ         DI, R8
+	MOVQ         DI, R9
+	SHRQ         $0x03, R8
+	ADDQ         112(AX), R8
+	ANDL         $0x07, R9
+	SHRXL        R9, (R8), R8
+	NOTL         R8
+	ANDL         $0x0000fffc, R8
+	JZ           giveUp
+	TZCNTL       R8, R8
+	LEAQ         (DI)(R8*1), DI
+	LEAQ         -1(CX)(R8*1), CX
+	RORXQ        $0x3a, DI, R9
+	ADDQ         24(AX), R9
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         SI, CX
+	SHRL         $0x01, CX
+	LEAQ         7(BX)(CX*8), BX
+	CMPQ         56(AX), $0x00
+	JE           inLine3
+	LEAQ         (CX)(DX*4), BX
+	ADDQ         48(AX), BX
+
+inLine3:
+	RORXL     $0x1e, SI, CX
+	ANDL      $0x04, CX
+	SHLXL     CX, R8, R8
+	XORB      R8, (BX)
+	VPAND     (R9), Y0, Y3
+	VPCMPEQQ  constant0<>+0(SB), Y3, Y3
+	VMOVMSKPD Y3, CX
+	LEAQ      constant1<>+0(SB), DX
+	RORXL     $0x1b, CX, BX
+	VMOVDQU   (DX)(BX*1), Y3
+	VPAND     Y3, Y0, Y0
+	VPANDN    (R9), Y0, Y4
+	VPAND     Y1, Y0, Y0
+	VPOR      Y0, Y4, Y4
+	VMOVDQU   Y4, (R9)
+	VMOVDQU   32(R9), Y0
+	VBLENDVPD Y3, Y2, Y0, Y0
+	VMOVDQU   Y0, 32(R9)
+	BLSRL     CX, CX
+	SETEQ     CL
+	MOVQ      DI, DX
+	ANDL      $0x07, DX
+	SHLXL     DX, CX, CX
+	MOVQ      DI, DX
+	SHRQ      $0x03, DX
+	ADDQ      112(AX), DX
+	ORB       CL, (DX)
+	JMP       done
+
+giveUp:
+	VZEROUPPER
+
+toGo:
+	JMP ·goAddInBatch(SB)
+
+// func mapDeleteInBatch(m *tables.Map, key uint64) (found bool)
+// Requires: AVX, AVX2, BMI, BMI2, CMOV
+TEXT ·mapDeleteInBatch(SB), NOSPLIT, $0-17
+	MOVQ m+0(FP), AX
+	CMPB 104(AX), $0x01
+	JNE  toGo
+	CMPQ 136(AX), $0x00
+	JE   toGo
+
+	// Hash the key, and find its home.
+	MOVQ         key+8(FP), CX
+	MOVQ         $0xd6e8feb86659fd93, BX
+	MOVL         $0x00000020, SI
+	XORQ         8(AX), CX
+	MOVQ         CX, DX
+	SHRQ         $0x1d, DX
+	XORQ         DX, CX
+	IMULQ        BX, CX
+	SHRXQ        SI, CX, DX
+	XORQ         DX, CX
+	IMULQ        BX, CX
+	SHRXQ        SI, CX, DX
+	IMULQ        16(AX), DX
+	SHRQ         $0x20, DX
+	RORXQ        $0x3a, DX, BX
+	ADDQ         24(AX), BX
+	SHLQ         $0x04, CX
+	INCQ         CX
+	ANDQ         (AX), CX
+	VPBROADCASTQ (AX), Y0
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	VPAND        (BX), Y0, Y2
+	VPCMPEQQ     Y1, Y2, Y2
+	VTESTPD      Y2, Y2
+	JZ           away
+	VMOVDQU      (BX), Y1
+	VPSHUFB      constant4<>+0(SB), Y1, Y1
+	VEXTRACTI128 $0x01, Y1, X3
+	VPOR         X3, X1, X3
+	VMOVD        X3, CX
+	CMPQ         56(AX), $0x00
+	JE           haveTags1
+	MOVQ         48(AX), CX
+	MOVL         (CX)(DX*4), CX
+
+haveTags1:
+	TESTL   CX, CX
+	JNZ     recall
+	VPAND   Y2, Y0, Y0
+	VPANDN  (BX), Y0, Y0
+	VMOVDQU Y0, (BX)
+	VPANDN  32(BX), Y2, Y0
+	VMOVDQU Y0, 32(BX)
+	MOVQ    $0x00000001, CX
+	MOVQ    DX, BX
+	ANDL    $0x07, BX
+	SHLXL   BX, CX, CX
+	NOTB    CL
+	SHRQ    $0x03, DX
+	ADDQ    112(AX), DX
+	ANDB    CL, (DX)
+
+removed:
+	DECQ 136(AX)
+	MOVB $0x01, found+16(FP)
+	VZEROUPPER
+	RET
+
+recall:
+	// A guest of this line comes home, unless it has spilled a key: a tag of 1.
+	MOVQ         CX, SI
+	XORL         $0x11111111, SI
+	LEAL         -286331153(SI), DI
+	ANDNL        DI, SI, SI
+	TESTL        $0x88888888, SI
+	JNZ          giveUp
+	TZCNTL       CX, SI
+	ANDL         $-4, SI
+	SHRXL        SI, CX, DI
+	ANDL         $0x0f, DI
+	SHRL         $0x02, SI
+	RORXQ        $0x1f, SI, CX
+	INCQ         CX
+	MOVL         72(AX)(SI*4), R8
+	ADDQ         DX, R8
+	MOVQ         R8, R9
+	SUBQ         16(AX), R9
+	CMOVQCC      R9, R8
+	LEAQ         (R8)(DI*1), R8
+	LEAQ         -1(CX)(DI*1), CX
+	RORXQ        $0x3a, R8, R9
+	ADDQ         24(AX), R9
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	VPBROADCASTQ constant3<>+0(SB), Y3
+	VPAND        Y1, Y3, Y1
+	VPAND        (R9), Y3, Y3
+	VPCMPEQQ     Y1, Y3, Y3
+	VMOVMSKPD    Y3, CX
+	TZCNTL       CX, R10
+	ANDL         $0x03, R10
+	MOVQ         (R9)(R10*8), R11
+	SUBQ         DI, R11
+	INCQ         R11
+	VMOVQ        R11, X1
+	VPBROADCASTQ X1, Y1
+	VPBROADCASTQ 32(R9)(R10*8), Y3
+	VPAND        Y2, Y0, Y4
+	VPANDN       (BX), Y4, Y5
+	VPAND        Y1, Y4, Y4
+	VPOR         Y4, Y5, Y5
+	VMOVDQU      Y5, (BX)
+	VMOVDQU      32(BX), Y1
+	VBLENDVPD    Y2, Y3, Y1, Y1
+	VMOVDQU      Y1, 32(BX)
+	LEAQ         constant1<>+0(SB), R10
+	RORXL        $0x1b, CX, R11
+	VMOVDQU      (R10)(R11*1), Y1
+	VPAND        Y1, Y0, Y0
+	VPANDN       (R9), Y0, Y0
+	VMOVDQU      Y0, (R9)
+	VPANDN       32(R9), Y1, Y0
+	VMOVDQU      Y0, 32(R9)
+	MOVQ         $0x00000001, R9
+	MOVQ         R8, R10
+	ANDL         $0x07, R10
+	SHLXL        R10, R9, R9
+	NOTB         R9
+	SHRQ         $0x03, R8
+	ADDQ         112(AX), R8
+	ANDB         R9, (R8)
+	XORL         R8, R8
+	BLSRL        CX, CX
+	CMOVLEQ      DI, R8
+	MOVQ         SI, CX
+	SHRL         $0x01, CX
+	LEAQ         7(BX)(CX*8), BX
+	CMPQ         56(AX), $0x00
+	JE           inLine2
+	LEAQ         (CX)(DX*4), BX
+	ADDQ         48(AX), BX
+
+inLine2:
+	RORXL $0x1e, SI, CX
+	ANDL  $0x04, CX
+	SHLXL CX, R8, R8
+	XORB  R8, (BX)
+	JMP   removed
+
+away:
+	RORXQ $0x21, CX, SI
+	ANDL  $0x07, SI
+	MOVQ  SI, DI
+	SHRL  $0x01, DI
+	LEAQ  7(BX)(DI*8), R8
+	CMPQ  56(AX), $0x00
+	JE    inLine3
+	LEAQ  (DI)(DX*4), R8
+	ADDQ  48(AX), R8
+
+inLine3:
+	RORXL        $0x1e, SI, DI
+	ANDL         $0x04, DI
+	MOVBLZX      (R8), R8
+	SHRXL        DI, R8, R8
+	ANDL         $0x0f, R8
+	JZ           absent
+	CMPL         R8, $0x01
+	JE           giveUp
+	MOVL         72(AX)(SI*4), DI
+	ADDQ         DX, DI
+	MOVQ         DI, R9
+	SUBQ         16(AX), R9
+	CMOVQCC      R9, DI
+	LEAQ         (DI)(R8*1), DI
+	LEAQ         -1(CX)(R8*1), CX
+	RORXQ        $0x3a, DI, R9
+	ADDQ         24(AX), R9
+	VMOVQ        CX, X1
+	VPBROADCASTQ X1, Y1
+	VPAND        (R9), Y0, Y2
+	VPCMPEQQ     Y1, Y2, Y2
+	VTESTPD      Y2, Y2
+	JZ           absent
+	VPBROADCASTQ constant3<>+0(SB), Y3
+	VPAND        Y1, Y3, Y1
+	VPAND        (R9), Y3, Y3
+	VPCMPEQQ     Y1, Y3, Y3
+	VMOVMSKPD    Y3, CX
+	VPAND        Y2, Y0, Y0
+	VPANDN       (R9), Y0, Y0
+	VMOVDQU      Y0, (R9)
+	VPANDN       32(R9), Y2, Y0
+	VMOVDQU      Y0, 32(R9)
+	MOVQ         $0x00000001, R9
+	MOVQ         DI, R10
+	ANDL         $0x07, R10
+	SHLXL        R10, R9, R9
+	NOTB         R9
+	SHRQ         $0x03, DI
+	ADDQ         112(AX), DI
+	ANDB         R9, (DI)
+	XORL         DI, DI
+	BLSRL        CX, CX
+	CMOVLEQ      R8, DI
+	MOVQ         SI, CX
+	SHRL         $0x01, CX
+	LEAQ         7(BX)(CX*8), BX
+	CMPQ         56(AX), $0x00
+	JE           inLine4
+	LEAQ         (CX)(DX*4), BX
+	ADDQ         48(AX), BX
+
+inLine4:
+	RORXL $0x1e, SI, CX
+	ANDL  $0x04, CX
+	SHLXL CX, DI, DI
+	XORB  DI, (BX)
+	JMP   removed
+
+absent:
+	MOVB $0x00, found+16(FP)
+	VZEROUPPER
+	RET
+
+giveUp:
+	VZEROUPPER
+
+toGo:
+	JMP ·goDeleteInBatch(SB)
+
 // func fileGet(m *tables.Map, key uint64) (value uint64, found bool)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV
 TEXT ·fileGet(SB), NOSPLIT, $0-25

@@ -143,6 +143,13 @@ func (t *table) open(window uint64) uint64 {
 	return ^binary.LittleEndian.Uint64(t.Full[window/8:]) >> (window % 8) & (2<<abi.MarkMask - 1<<abi.FirstTag)
 }
 
+// hasRoomNear reports whether a line has room, or any other does that could share a window with it.
+func (t *table) hasRoomNear(line uint64) bool {
+	const reach = abi.MarkMask - abi.FirstTag
+	from := max(line, reach) - reach
+	return ^binary.LittleEndian.Uint64(t.Full[from/8:])>>(from%8)&(1<<(2*reach+1)-1) != 0
+}
+
 // tags returns all forwarding tags of a home, that of entry 0 lowest.
 func (t *table) tags(home uint64) uint64 {
 	if len(t.Side) > 0 {

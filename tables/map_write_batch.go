@@ -19,21 +19,17 @@ import (
 // overlapped. It panics if values is shorter than keys.
 func (m *Map) PutBatch(keys, values []uint64) {
 	checkLengths("PutBatch", len(keys), len(values))
-	if len(keys) < leastBlock {
-		for i, key := range keys {
-			m.Put(key, values[i])
-		}
-		return
+	if len(keys) > 0 {
+		defer m.endWrite(m.startWrite())
+		m.putAll(pairs{keys, values})
 	}
-	defer m.endWrite(m.startWrite())
-	m.putAll(pairs{keys, values})
 }
 
 func (m *Map) putAll(all pairs) {
 	for len(all.keys) > 0 {
 		n := m.blockOf(len(all.keys))
 		if n == 0 {
-			m.put(all.keys[0], all.values[0])
+			mapPutInBatch(m, all.keys[0], all.values[0])
 			n = 1
 		} else {
 			m.putBlock(all.keys[:n], all.values[:n])
@@ -47,7 +43,7 @@ func (m *Map) putBlock(keys, values []uint64) {
 	b.Adds = false
 	m.config.Kernel.UpsertBatch(&b.Write)
 	for _, i := range m.finishInserts(b) {
-		m.put(keys[i], values[i])
+		mapPutInBatch(m, keys[i], values[i])
 	}
 	b.release()
 }
@@ -58,18 +54,17 @@ func (m *Map) putBlock(keys, values []uint64) {
 func (m *Map) AddBatch(keys, deltas, sums []uint64) {
 	checkAdding(len(keys), deltas, sums)
 	checkOverlap(len(keys), keys, sums)
-	if len(keys) < leastBlock {
-		for i, key := range keys {
-			keepSum(sums, i, m.Add(key, deltasOf(deltas, i, 1)[0]))
-		}
+	if len(keys) == 0 {
 		return
 	}
 	defer m.endWrite(m.startWrite())
 	for lo := 0; lo < len(keys); {
 		n := m.blockOf(len(keys) - lo)
 		if n == 0 {
-			sum, _ := m.upsert(keys[lo], deltasOf(deltas, lo, 1)[0], addToHeld)
-			keepSum(sums, lo, sum)
+			sum := mapAddInBatch(m, keys[lo], deltasOf(deltas, lo, 1)[0])
+			if sums != nil {
+				sums[lo] = sum
+			}
 			lo++
 			continue
 		}
@@ -82,12 +77,6 @@ func (m *Map) AddBatch(keys, deltas, sums []uint64) {
 	}
 }
 
-func keepSum(sums []uint64, i int, sum uint64) {
-	if sums != nil {
-		sums[i] = sum
-	}
-}
-
 // addBlock returns a block with the sums, which the caller must release.
 func (m *Map) addBlock(keys, deltas []uint64) *block {
 	b := m.startBlock(keys, deltas)
@@ -97,7 +86,7 @@ func (m *Map) addBlock(keys, deltas []uint64) *block {
 		b.Sums[i] = deltas[i] // which is right for a new key
 	}
 	for _, i := range m.finishInserts(b) {
-		b.Sums[i], _ = m.upsert(keys[i], deltas[i], addToHeld)
+		b.Sums[i] = mapAddInBatch(m, keys[i], deltas[i])
 	}
 	return b
 }

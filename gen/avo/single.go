@@ -31,7 +31,18 @@ var singles = []struct {
 	{"map", "GetOrPut", "key value", "actual found", (*single).getOrPut},
 	{"map", "Add", "key value", "sum", (*single).add},
 	{"map", "Delete", "key", "found", (*single).delete},
+	// These are for a batch, which holds the writer's ticket already.
+	{"map", "PutInBatch", "key value", "", inBatch((*single).put)},
+	{"map", "AddInBatch", "key value", "sum", inBatch((*single).add)},
+	{"map", "DeleteInBatch", "key", "found", inBatch((*single).delete)},
 	{"file", "Get", "key", "value found", (*single).fileGet},
+}
+
+func inBatch(write func(*single)) func(*single) {
+	return func(s *single) {
+		s.holdsTicket, s.neverNil = true, true
+		write(s)
+	}
 }
 
 func emitSingles() (assembly, stubs []byte, err error) {
@@ -69,6 +80,8 @@ type single struct {
 	keyMask  reg.VecVirtual
 	labels   int
 	neverNil bool
+	// holdsTicket says that the caller has started the write.
+	holdsTicket bool
 }
 
 // A spot is a line: its number and its address.

@@ -19,6 +19,9 @@ const (
 
 // startWrite returns a function that ends the write and the routine.
 func (s *single) startWrite() (end func()) {
+	if s.holdsTicket {
+		return s.leave
+	}
 	ticket := s.copyOf(s.field("Writes"))
 	s.BTSQ(operand.U8(0), ticket)
 	s.JCS(toGo) // which panics
@@ -33,12 +36,16 @@ func (s *single) startWrite() (end func()) {
 
 // exits are the ways from a write to Go: to do it instead, or to panic.
 func (s *single) exits() {
-	s.here(overlap)
-	s.ORQ(operand.U8(1), s.field("Writes"))
-	s.VZEROUPPER()
-	s.JMP(toGo)
-	s.here(giveUp)
-	s.DECQ(s.field("Writes"))
+	if s.holdsTicket {
+		s.here(giveUp)
+	} else {
+		s.here(overlap)
+		s.ORQ(operand.U8(1), s.field("Writes"))
+		s.VZEROUPPER()
+		s.JMP(toGo)
+		s.here(giveUp)
+		s.DECQ(s.field("Writes"))
+	}
 	s.VZEROUPPER()
 	s.jumpToGo()
 }
