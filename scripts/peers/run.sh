@@ -23,7 +23,7 @@ go build -o "$work/udb3" ./udb3
 g++ -std=c++17 -O3 -DNDEBUG -march=native -Wall -Werror -o "$work/udb3-boost" udb3/boost/boost.cc
 cd "$work"
 
-tables=Map,Go-map,intmap,cockroachdb,dolthub,abseil.cc,boost.cc,rust.rs,limit.cc
+tables=Map,Map-0.9,Go-map,intmap,cockroachdb,dolthub,abseil.cc,boost.cc,rust.rs,limit.cc
 
 # sweep NAME KEYS FLAGS... measures tables of so many keys.
 sweep() {

@@ -12,14 +12,14 @@ import (
 )
 
 // Map and Go's map are among them, so that all are called through the same interface.
-// Those named -grown start empty, whatever they are told to expect.
 var entries = []harness.Entry{
 	{Name: "Map", New: func(n int) harness.Table { return tables.NewMap(n) }},
+	{Name: "Map-0.9", New: func(n int) harness.Table {
+		m, _ := tables.NewMapWith(n, tables.MapConfig{Load: 0.9}) // that load is valid
+		return m
+	}},
 	{Name: "Go-map", New: func(n int) harness.Table { return make(goMap, n) }},
-	{Name: "Map-grown", New: func(int) harness.Table { return new(tables.Map) }},
-	{Name: "gomap-grown", New: func(int) harness.Table { return goMap{} }},
 	{Name: "intmap", New: func(n int) harness.Table { return intMap{intmap.New[uint64, uint64](n)} }},
-	{Name: "intmap-grown", New: func(int) harness.Table { return intMap{intmap.New[uint64, uint64](0)} }},
 	{Name: "cockroachdb", New: func(n int) harness.Table { return cockroach.New[uint64, uint64](n) }},
 	{Name: "dolthub", New: func(n int) harness.Table { return dolt.NewMap[uint64, uint64](uint32(n)) }},
 	harness.Text("cockroachdb-text", func(n int) harness.TextTable { return cockroach.New[string, uint64](n) }),
