@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -24,6 +27,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/say"
 	"github.com/sstperf/sstperf/harness/internal/units"
+	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/perf"
 	"github.com/sstperf/sstperf/tables"
@@ -74,13 +78,14 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
 	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", results.ByTag, results.ByKey)
 	names(&f.Transforms, "transform", results.Mix, "", builtin.Transforms...)
-	list(flags, &f.Slots, "slots", "5000,8M", count(2, tables.MaxSlots), "table sizes")
+	list(flags, &f.Slots, "slots", "5000,8M", count(2, tables.MaxSlots), "table sizes; the default's larger one rises where the cache would hold it")
 	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"), "keys over slots")
 	names(&f.Patterns, "pattern", workload.Random, "; words if a table takes text", workload.Patterns...)
+	list(flags, &f.Presize, "presize", "on", parseSwitch, "on tells each table its number of keys; off makes it grow from empty, if it can")
 	f.keys.add(flags)
 	list(flags, &f.Queries, "queries", "500K", count(1, plan.MaxQueries), "lookups a run and thread")
 	list(flags, &f.QueriesPerKey, "queries-per-key", "", fraction(func(v float64) bool { return v > 0 }, "above 0"), "the same, as a multiple of the keys")
-	names(&f.Dists, "dist", results.Uniform, "", workload.Dists...)
+	list(flags, &f.Dists, "dist", results.Uniform, parseDist, "how often each key is asked for: uniform, hotspot, zipf, or zipf:S for an exponent from 0 to 3")
 	share := fraction(func(v float64) bool { return v >= 0 && v <= 1 }, "from 0 to 1")
 	list(flags, &f.Misses, "miss", "0", share, "share of lookups for absent keys (default 0)")
 	list(flags, &f.Updates, "update", "0", share, "share of operations that overwrite a value (default 0)")
@@ -111,16 +116,46 @@ func addLLC(flags *pflag.FlagSet, to *int64) {
 	one(flags, to, "llc", "size", "", size(cachemodel.MinLLC, cachemodel.MaxLLC), "last-level cache of the model, such as 32MiB (default: this machine's)")
 }
 
+// machineCaches may time reads, so it is asked only once.
+var machineCaches = sync.OnceValue(func() cachemodel.Geometry {
+	defer machine.This().FastCores().Enter()()
+	return measure.CheckedGeometry(machine.This().Caches())
+})
+
 // caches returns the model for a value of --llc, and the size of the real last level.
 func caches(llc int64) (model cachemodel.Geometry, realLLC int64) {
-	reported := machine.This().Caches()
-	return cachemodel.Choose(reported, llc), cachemodel.Choose(reported, 0).LLC.Bytes
+	if llc > 0 {
+		return cachemodel.Choose(machine.This().Caches(), llc), machineCaches().LLC.Bytes
+	}
+	return machineCaches(), machineCaches().LLC.Bytes
+}
+
+// defaultSlots returns a size within the cache and one beyond it: 8M, or as memory allows, three times a larger cache.
+func defaultSlots(llc, freeBytes int64) []int {
+	const small, large, million, runBytesPerSlot = 5000, 8_000_000, 1_000_000, 160
+	wanted := (3*llc/abi.SlotBytes/million + 1) * million
+	possible := freeBytes / runBytesPerSlot / million * million
+	return []int{small, int(max(large, min(wanted, possible, tables.MaxSlots)))}
+}
+
+func parseDist(s string) (string, error) {
+	if !strings.HasPrefix(s, results.Zipf+":") {
+		return oneOf(workload.Dists...)(s)
+	}
+	exponent, ok := results.Skew(s)
+	if !ok || !(exponent >= 0 && exponent <= workload.MostSkew) {
+		return "", fmt.Errorf("%q needs an exponent from 0 to %d, as in zipf:0.99", s, workload.MostSkew)
+	}
+	return results.Zipf + ":" + strconv.FormatFloat(math.Abs(exponent), 'f', -1, 64), nil
 }
 
 func parseThreads(s string) (int, error) {
 	n, err := units.ParseCount(s)
 	if cpus := len(machine.This().CPUs()); err == nil && (n < 1 || n > cpus) {
 		err = fmt.Errorf("%s is out of range; each thread needs a CPU, so use 1 to %d", s, cpus)
+	}
+	if running := runtime.GOMAXPROCS(0); err == nil && n > running {
+		err = fmt.Errorf("%d threads would take turns, since GOMAXPROCS or a quota of CPU time lets only %d run at once; raise that, or use fewer", n, running)
 	}
 	return n, err
 }
@@ -187,6 +222,9 @@ func (f *countersFlags) plan(flags *pflag.FlagSet) (planned *measure.Plan, err e
 	f.Command = ownCommand("counters", flags).Cell()
 	f.Kernels = subject.KernelNames(f.kernels...)
 	f.Geometry, f.RealLLC = caches(f.llc)
+	if !flags.Changed("slots") {
+		f.Slots = defaultSlots(f.RealLLC, machine.This().FreeMemory().Bytes)
+	}
 	f.Cores = machine.This().FastCores()
 	if planned, err = measure.NewPlan(f.Sweep); err != nil {
 		return nil, wrongCall{err}
@@ -267,7 +305,7 @@ func ids(rows []results.Row) map[string]bool {
 func (f *countersFlags) list(planned *measure.Plan) (err error) {
 	var stored []results.Row
 	if f.to.resume {
-		if stored, err = results.Resumable(f.to.path, results.Columns(f.Events), planned.Admits); err != nil {
+		if stored, err = results.Resumable(f.to.path, results.Columns(f.Events), roomForRows(), planned.Admits); err != nil {
 			return err
 		}
 	}
@@ -293,7 +331,13 @@ func checkEvents(events []string) ([]instrument.Gap, error) {
 		}
 		columns = append(columns, results.EventColumn(event))
 	}
-	return instrument.Gaps(counters.Measure(func() {})), nil
+	gaps := instrument.Gaps(counters.Measure(func() {}))
+	if _, hasStandIn := machine.ThreadTime(); hasStandIn {
+		for i := range gaps {
+			gaps[i].Events = slices.DeleteFunc(gaps[i].Events, func(event string) bool { return event == instrument.TaskClock })
+		}
+	}
+	return slices.DeleteFunc(gaps, func(gap instrument.Gap) bool { return len(gap.Events) == 0 }), nil
 }
 
 // proveEvents says what will not be counted, and tries the RAM event before it is believed.

@@ -12,11 +12,7 @@ import (
 // readResults reads each group of files as one set of rows.
 func readResults(groups ...[]string) (sets [][]results.Row, warnings []string, _ error) {
 	for _, paths := range groups {
-		free := machine.This().FreeMemory()
-		room := func(bytes int64) error {
-			return checkMemory(free, bytes, "reading the start of it", "take a part of its rows")
-		}
-		rows, about, err := results.ReadFiles(room, paths...)
+		rows, about, err := results.ReadFiles(roomForRows(), paths...)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -50,4 +46,12 @@ func expand(args []string) (paths []string) {
 		paths = append(paths, matches...)
 	}
 	return paths
+}
+
+// roomForRows holds the reading of result files to the memory that is free now.
+func roomForRows() results.Room {
+	free := machine.This().FreeMemory()
+	return func(bytes int64) error {
+		return checkMemory(free, bytes, "reading the start of it", "take a part of its rows")
+	}
 }

@@ -73,7 +73,7 @@ func (o outputFlags) open(columns []results.Column, admits func(results.Row) err
 	out := &output{outputFlags: o}
 	var to io.Writer = os.Stdout
 	if o.resume {
-		out.file, out.writer, out.rows, err = results.Resume(o.path, columns, admits)
+		out.file, out.writer, out.rows, err = results.Resume(o.path, columns, roomForRows(), admits)
 	} else if o.path != "" {
 		ways := ""
 		if admits != nil {

@@ -63,7 +63,11 @@ func TestWithPerfEventRefused(t *testing.T) {
 		t.Fatalf("%v: %s", err, &notes)
 	}
 	row := parse(t, out)[1]
-	if row[results.NsPerOp] == "" || row[results.ProbesMean] == "" || row[results.ModelLLCMisses] == "" || row[results.EventColumn("task-clock")] != "" {
+	if row[results.NsPerOp] == "" || row[results.ProbesMean] == "" || row[results.ModelLLCMisses] == "" || row[results.EventColumn("page-faults")] != "" {
+		t.Error(row)
+	}
+	// The warning of a busy machine needs the time on the CPU.
+	if onCPU, _ := row.Number(results.TaskClock); onCPU <= 0 || !strings.Contains(row[results.Events], "CLOCK_THREAD_CPUTIME_ID") {
 		t.Error(row)
 	}
 }

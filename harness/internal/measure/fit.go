@@ -17,10 +17,24 @@ type cacheJudge struct {
 }
 
 func (j *cacheJudge) holds(bytes int64) bool {
-	if bytes <= j.llc.Bytes && j.llc.Source == results.Assumed && bytes > surelyCached {
+	if bytes <= j.llc.Bytes && j.llc.Source != results.FromFlag && bytes > surelyCached {
 		return j.staysCached(bytes)
 	}
 	return bytes <= j.llc.Bytes
+}
+
+// usualLLC is as much last-level cache as most cores have. A report of more is tried before the model takes it.
+const usualLLC = 64 << 20
+
+// CheckedGeometry is that of the machine's caches, without a large last level that reads do not bear out. A guest may
+// report all of its host's.
+func CheckedGeometry(reported []machine.Cache) cachemodel.Geometry {
+	g := cachemodel.Choose(reported, 0)
+	judge := cacheJudge{llc: g.LLC, latencies: map[int]float64{}}
+	if g.LLC.Bytes > usualLLC && !judge.staysCached(g.LLC.Bytes/3) {
+		g.LLC = cachemodel.Choose(nil, 0).LLC
+	}
+	return g
 }
 
 // surelyCached is within the L2 or the share of L3 that any 64-bit core has.
@@ -29,7 +43,7 @@ const surelyCached = 512 << 10
 // staysCached reports whether reads of so much memory are clearly quicker than RAM's. A VM
 // may get a small share of the cache that it is told of, or is assumed to have.
 func (j *cacheJudge) staysCached(bytes int64) bool {
-	beyondCache := 8 * j.llc.Bytes
+	beyondCache := min(8*j.llc.Bytes, max(2*j.llc.Bytes, 512<<20))
 	if beyondCache > machine.This().FreeMemory().Bytes/2 {
 		return false
 	}

@@ -162,3 +162,19 @@ func TestAnAssumedCacheMustBeMeasured(t *testing.T) {
 		}
 	}
 }
+
+func TestAReportedCacheMustBeMeasuredToo(t *testing.T) {
+	measured := chaseLatency
+	t.Cleanup(func() { chaseLatency = measured })
+	if machine.This().FreeMemory().Bytes < 2<<30 {
+		t.Skip("needs 2 GiB of free memory")
+	}
+	reported := []machine.Cache{{Level: 3, Bytes: 260 << 20, CPUs: 16}}
+	for share, want := range map[int]string{1 << 20: "off assumed", 260 << 20: "on machine"} {
+		chaseLatency = func(size int) float64 { return float64(20 + 140*subject.Count(size > share)) }
+		row := run(t, func(s *plan.Sweep) { s.Slots, s.Geometry = []int{100_000}, cachemodel.Choose(reported, 0) })[1]
+		if got := row[results.FitsCache] + " " + CheckedGeometry(reported).LLC.Source; got != want {
+			t.Errorf("with %d bytes of cache: %s; want %s", share, got, want)
+		}
+	}
+}

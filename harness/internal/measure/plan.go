@@ -96,7 +96,7 @@ func (p *Plan) buildRow(w plan.Workload, t subject.Config) results.Row {
 		results.Prefetch: results.Switch(t.Prefetch), results.Pattern: w.Pattern, results.Seed: fmt.Sprint(p.Seed),
 		results.Phase: results.BuildPhase, results.Lookup: results.None, results.Dist: results.None,
 		results.Chain: results.Switch(false), results.Threads: "1", results.Miss: "0", results.Queries: "0",
-		results.Update: "0", results.Churn: "0",
+		results.Update: "0", results.Churn: "0", results.Presize: results.Switch(!t.Grows),
 	}
 	if t.Opaque {
 		row[results.Kernel], row[results.Prefetch] = results.None, results.None
@@ -105,7 +105,7 @@ func (p *Plan) buildRow(w plan.Workload, t subject.Config) results.Row {
 	if t.Kind().Text {
 		row[results.KeyType] = results.TextKeys
 	}
-	row.SetTraits(t.Kind().Traits())
+	row.SetTraits(t.Traits())
 	if file := t.Kind().Library; t.Kind().IsLibrary() {
 		row[results.LibraryDigest], row[results.Compiler] = results.Hash(file.Digest), file.Compiler
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
+	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/drive"
 	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
 	"github.com/sstperf/sstperf/harness/internal/measure/ramcheck"
@@ -32,6 +33,11 @@ func newRowMaker(p *Plan, ram ramcheck.Finding) rowMaker {
 	})
 	if p.KeySource != "" {
 		common[results.KeyDigest] = results.Hash(p.keyDigest)
+	}
+	for column, level := range map[results.Column]cachemodel.Level{results.L1Bytes: p.Geometry.L1, results.L2Bytes: p.Geometry.L2} {
+		if level.Source == results.FromMachine {
+			common.SetExact(column, float64(level.Bytes))
+		}
 	}
 	common.SetInt(results.SweepRows, p.SweepRows)
 	common.SetExact(results.LLCBytes, float64(p.Geometry.LLC.Bytes))

@@ -48,6 +48,7 @@ type runner struct {
 type sizesKey struct {
 	table, pattern string
 	size           subject.Size
+	grows          bool
 }
 
 // A turn is one workload in one run.
@@ -133,8 +134,8 @@ func (r *runner) measure(ctx context.Context, t turn, b plan.Build, sim simulati
 		r.steps.startRow(t, b, 0)
 	}
 
-	ofSizes := sizesKey{b.Name, t.Pattern, t.Size}
-	b.MeasuresSizes = r.Splits && b.Kind().SizesItself && r.sizes[ofSizes] == nil
+	ofSizes := sizesKey{b.Name, t.Pattern, t.Size, b.Grows}
+	b.MeasuresSizes = r.Splits && b.SizesItself() && r.sizes[ofSizes] == nil
 
 	var emitErr error
 	var recounts []recount
@@ -179,6 +180,8 @@ func (r *runner) measure(ctx context.Context, t turn, b plan.Build, sim simulati
 		return fmt.Errorf("%w in %s", context.Cause(ctx), r.steps.current())
 	case err == nil:
 		return nil
+	case b.Opaque && b.Grows:
+		return fmt.Errorf("table %s: %w; with --presize off it is made for 0 keys, and must grow", b.Name, err)
 	case b.Opaque || sim.err != nil:
 		return fmt.Errorf("table %s: %w", b.Name, err)
 	}

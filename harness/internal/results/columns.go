@@ -68,6 +68,7 @@ var (
 	Seed      = number("seed", Configuration)
 	Update    = number("update", Configuration)
 	Churn     = number("churn", Configuration)
+	Presize   = text("presize", Configuration)
 
 	Phase    = text("phase", Identity)
 	Run      = number("run", Identity)
@@ -112,6 +113,8 @@ var (
 	NotMeasured    = text("not_measured", Origin)
 	ModelGeometry  = text("model_geometry", Origin)
 	SimKernel      = text("sim_kernel", Origin)
+	L1Bytes        = number("l1_bytes", Origin)
+	L2Bytes        = number("l2_bytes", Origin)
 	LLCBytes       = number("llc_bytes", Origin)
 	LLCSource      = text("llc_source", Origin)
 	FitsCache      = text("fits_cache", Origin)
@@ -137,6 +140,9 @@ var (
 	Schema = number("schema", Origin)
 )
 
+// Throughput is in no file. A row works it out: the millions of operations a second of all its threads together.
+const Throughput Column = "million_ops_per_s"
+
 // Values of Phase.
 const (
 	BuildPhase  = "build"
@@ -156,6 +162,8 @@ const (
 	Entropic = "entropic"
 	// Uniform asks for every key equally often.
 	Uniform = "uniform"
+	// Zipf asks for the key of rank r in proportion to 1/r. With a colon and an exponent s after it, that is 1/r^s.
+	Zipf = "zipf"
 	// TraceDist follows a user's file.
 	TraceDist = "trace"
 	// FilePattern stands for keys that a user supplied.
@@ -197,6 +205,7 @@ const (
 var (
 	DRAMFills    = EventColumn(perf.DRAMFills)
 	Instructions = EventColumn("instructions")
+	TaskClock    = EventColumn("task-clock")
 )
 
 // None fills a text column that does not apply. An empty cell would mean "not
@@ -246,6 +255,9 @@ func In(g Group) []Column {
 func (c Column) definition() definition {
 	if i := slices.IndexFunc(definitions, func(d definition) bool { return d.column == c }); i >= 0 {
 		return definitions[i]
+	}
+	if c == Throughput {
+		return definition{c, Time, true}
 	}
 	if strings.HasSuffix(string(c), "_per_op") {
 		return definition{c, Counted, true}

@@ -26,12 +26,13 @@ type gauge struct {
 }
 
 func (g *gauge) Write(text []byte) (int, error) {
+	const copies = 5 // the buffer that keeps the text doubles as it grows, and the rows have it again
 	const bytesPerCell, bytesPerRow, checkEvery = 64, 512, 8 << 20
 	g.fileBytes += int64(len(text))
 	if g.fileBytes > MaxFileBytes {
 		return 0, errTooLarge
 	}
-	g.memory += int64(2*len(text) + bytesPerRow*bytes.Count(text, []byte{'\n'}))
+	g.memory += int64(copies*len(text) + bytesPerRow*bytes.Count(text, []byte{'\n'}))
 	for _, separator := range []byte(",;\t") {
 		g.memory += int64(bytesPerCell * bytes.Count(text, []byte{separator}))
 	}

@@ -137,7 +137,7 @@ func (p *parser) row(cells []string) (Row, error) {
 	for i, cell := range cells[:min(len(cells), len(p.header))] {
 		switch c := p.header[i]; {
 		case cell == "" || c == "":
-		case c.Numeric() && (cell == "NA" || cell == "NaN"): // as R and pandas may write an empty cell
+		case cell == "NA" || cell == "NaN": // as R and pandas may write an empty cell, of text too
 		case c.Numeric():
 			v, err := p.number(c, cell)
 			if err != nil {
@@ -175,6 +175,7 @@ func (p *parser) complete(row Row) {
 	if row[Phase] != ShapePhase {
 		row[Update], row[Churn] = cmp.Or(row[Update], "0"), cmp.Or(row[Churn], "0")
 		row[KeyType] = cmp.Or(row[KeyType], NumberKeys)
+		row[Presize] = cmp.Or(row[Presize], Switch(true))
 	}
 	if !slices.Contains(p.header, RAMSource) {
 		// Such a file's event was never checked, so it may have been blind to prefetches.
@@ -182,23 +183,8 @@ func (p *parser) complete(row Row) {
 			row.SetRAM(row[ModelLLCMisses], RAMModelled)
 		}
 	}
-	if !slices.Contains(p.header, LLCBytes) {
-		completeCache(row)
-	}
-}
-
-// completeCache is for files without llc_bytes.
-func completeCache(row Row) {
-	caches := row.Caches()
-	if len(caches) == 0 {
-		return
-	}
-	bytes, source := caches[len(caches)-1].Bytes, caches[len(caches)-1].Source
-	row.SetExact(LLCBytes, bytes)
-	row[LLCSource] = source
-	// No measurement stood behind an assumed size.
-	if each, sized := row.Number(BytesPerKey); sized && source != Assumed {
-		row[FitsCache] = Switch(each*float64(row.Int(Keys)) <= bytes)
+	if !slices.Contains(p.header, L1Bytes) {
+		completeCaches(row)
 	}
 }
 

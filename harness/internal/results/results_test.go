@@ -158,7 +158,7 @@ func TestAFileHasOneWriter(t *testing.T) {
 		t.Skip("files are not locked on this system")
 	}
 	path := filepath.Join(t.TempDir(), "out.csv")
-	first, _, _, err := Resume(path, Columns(nil), nil)
+	first, _, _, err := Resume(path, Columns(nil), nil, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -15,6 +15,10 @@ type Row map[Column]string
 
 // Number returns a cell's value, and whether it has one.
 func (r Row) Number(c Column) (float64, bool) {
+	if c == Throughput {
+		ns, _ := r.Number(NsPerOp)
+		return 1000 * float64(r.Int(Threads)) / ns, ns > 0
+	}
 	v, err := strconv.ParseFloat(r[c], 64)
 	return v, err == nil
 }
@@ -91,11 +95,14 @@ func (r Row) Item(c Column, prefix string) string {
 	return ""
 }
 
-// Describe writes the cells that are not empty, and the shares of writes if there are any, as "name=value ...".
+// usualSettings go without saying.
+var usualSettings = Row{Update: "0", Churn: "0", Presize: Switch(true)}
+
+// Describe writes the cells that are neither empty nor usual, as "name=value ...".
 func (r Row) Describe(columns ...Column) string {
 	var parts []string
 	for _, c := range columns {
-		if r[c] != "" && r[c] != None && (r[c] != "0" || c != Update && c != Churn) {
+		if r[c] != "" && r[c] != None && r[c] != usualSettings[c] {
 			parts = append(parts, string(c)+"="+r[c])
 		}
 	}
@@ -117,4 +124,20 @@ func (r Row) Cache() string {
 		return ""
 	}
 	return units.Bytes(int64(bytes))
+}
+
+// Grown reports whether the table started empty, and was not told its number of keys.
+func (r Row) Grown() bool { return r[Presize] == Switch(false) }
+
+// Skew returns the exponent of a value of Dist, if that is Zipf's law or uniform.
+func Skew(dist string) (exponent float64, ok bool) {
+	switch dist {
+	case Uniform:
+		return 0, true
+	case Zipf:
+		return 1, true
+	}
+	text, ok := strings.CutPrefix(dist, Zipf+":")
+	exponent, err := strconv.ParseFloat(text, 64)
+	return exponent, ok && err == nil
 }

@@ -49,11 +49,11 @@ func Create(path string, force bool) (*File, error) {
 
 // Resume opens the CSV file of an unfinished sweep, or a new one, and returns the
 // rows that it has, each of which admits must accept.
-func Resume(path string, columns []Column, admits func(Row) error) (f *File, w Writer, done []Row, err error) {
+func Resume(path string, columns []Column, room Room, admits func(Row) error) (f *File, w Writer, done []Row, err error) {
 	if f, _, err = open(path, os.O_RDWR); err != nil {
 		return nil, nil, nil, err
 	}
-	if done, err = f.readBack(columns, admits); err != nil {
+	if done, err = f.readBack(columns, room, admits); err != nil {
 		_ = f.f.Close()
 		return nil, nil, nil, FileError(path, err)
 	}
@@ -65,7 +65,7 @@ func Resume(path string, columns []Column, admits func(Row) error) (f *File, w W
 }
 
 // Resumable returns the rows that Resume would, and neither makes nor changes a file.
-func Resumable(path string, columns []Column, admits func(Row) error) (done []Row, err error) {
+func Resumable(path string, columns []Column, room Room, admits func(Row) error) (done []Row, err error) {
 	info, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
@@ -77,7 +77,7 @@ func Resumable(path string, columns []Column, admits func(Row) error) (done []Ro
 		}
 	}
 	if err == nil {
-		done, err = f.readBack(columns, admits)
+		done, err = f.readBack(columns, room, admits)
 	}
 	if err != nil {
 		return nil, FileError(path, err)
@@ -86,21 +86,35 @@ func Resumable(path string, columns []Column, admits func(Row) error) (done []Ro
 }
 
 // readBack reads the whole rows of the file, and sets its size to their end.
-func (f *File) readBack(columns []Column, admits func(Row) error) ([]Row, error) {
+func (f *File) readBack(columns []Column, room Room, admits func(Row) error) ([]Row, error) {
 	if !f.regular {
 		return nil, errors.New("only an ordinary file can be resumed")
 	}
 	var header bytes.Buffer
 	_, _ = NewCSV(&header, columns) // a buffer cannot fail
-	data, err := io.ReadAll(f.f)
+	start, err := io.ReadAll(io.LimitReader(f.f, int64(header.Len())))
 	switch {
-	case err != nil || bytes.HasPrefix(header.Bytes(), data):
+	case err != nil || len(start) < header.Len() && bytes.HasPrefix(header.Bytes(), start):
 		return nil, err
-	case !bytes.HasPrefix(data, header.Bytes()):
+	case !bytes.Equal(start, header.Bytes()):
 		return nil, errors.New("its header is not this sweep's; resume with the same --events, on the file as sstperf wrote it")
 	}
-	f.size = int64(bytes.LastIndexByte(data, '\n') + 1) // a crash can leave part of a row
-	rows, _, err := Read(bytes.NewReader(data[:f.size]))
+	stored, err := (&gauge{room: room}).admit(io.MultiReader(&header, f.f))
+	if err != nil {
+		return nil, err
+	}
+	// A crash can leave part of a row, and an editor can then give that a line's end.
+	data := stored.Bytes()
+	data = data[:bytes.LastIndexByte(data, '\n')+1]
+	rows, cut, err := Read(bytes.NewReader(data))
+	number := 1
+	for line := range bytes.Lines(data) {
+		if number == cut {
+			break
+		}
+		f.size += int64(len(line))
+		number++
+	}
 	for i := 0; i < len(rows) && err == nil; i++ {
 		err = admits(rows[i])
 	}

@@ -48,6 +48,9 @@ func (s *Scanner) NextRow() (Row, error) {
 				return Row{Line: r.Line}, err
 			}
 		}
+		if len(r.Cells) > MaxCells {
+			return Row{Line: r.Line}, Errorf(r.Line, "%w", ErrTooWide)
+		}
 		if s.in != nil {
 			s.cells = r.Cells
 		}
@@ -60,7 +63,7 @@ func (s *Scanner) NextRow() (Row, error) {
 // plainFields is the quick way for most lines: those with no quotes, and a separator of one byte.
 func (s *Scanner) plainFields(cells []string, line string) []string {
 	separator, blanks, start := s.Separator[0], s.Separator == Spaces, 0
-	for i := 0; i <= len(line); i++ {
+	for i := 0; i <= len(line) && len(cells) <= MaxCells; i++ {
 		if i < len(line) && line[i] != separator && (!blanks || line[i] != '\t') {
 			continue
 		}
@@ -74,7 +77,7 @@ func (s *Scanner) plainFields(cells []string, line string) []string {
 
 // fields scans a record into r.
 func (s *Scanner) fields(r *Row) error {
-	for {
+	for len(r.Cells) <= MaxCells {
 		cell, err := s.field()
 		if err != nil {
 			return err
@@ -127,6 +130,9 @@ func (s *Scanner) field() (string, error) {
 		s.block = s.block[1:]
 	}
 	if strings.HasPrefix(s.block, `"`) && !s.Literal {
+		if cell, ok := s.backslashed(); ok {
+			return cell, nil
+		}
 		if cell, ok, err := s.quoted(); ok || err != nil {
 			return cell, err
 		}
@@ -139,6 +145,48 @@ func (s *Scanner) field() (string, error) {
 	}
 	s.block = s.block[end:]
 	return cell, nil
+}
+
+// afterQuote may stand between a closing quote and the end of its field.
+const afterQuote = " \u00a0\x1a"
+
+// closedIn returns the index of the quote that ends the field with which the block starts, if that is on its first line.
+// Within the field, each quote must be doubled, or else with backslashes have one before it. It returns -1 if not.
+func (s *Scanner) closedIn(backslashes bool) int {
+	block := s.block
+	for i := 1; i < len(block) && block[i] != '\n'; i++ {
+		switch {
+		case backslashes && block[i] == '\\' && !strings.HasPrefix(block[i+1:], "\n"):
+			i++
+		case block[i] != '"':
+		case !backslashes && strings.HasPrefix(block[i+1:], `"`):
+			i++
+		case s.atEnd(block[i+1:]) || s.atEnd(strings.TrimLeft(block[i+1:], afterQuote)):
+			return i
+		default:
+			return -1
+		}
+	}
+	return -1
+}
+
+var unescape = strings.NewReplacer(`\"`, `"`, `\\`, `\`)
+
+// backslashed scans a field that writes its quotes as \", as MySQL and Spark do. One that is sound under RFC 4180 is not
+// taken for such. Each field is judged by itself, since a file's first one may come long after its start.
+func (s *Scanner) backslashed() (cell string, ok bool) {
+	if s.closedIn(false) >= 0 {
+		return "", false
+	}
+	end := s.closedIn(true)
+	if end < 0 {
+		return "", false
+	}
+	cell, s.block = unescape.Replace(s.block[1:end]), s.block[end+1:]
+	if !s.atEnd(s.block) {
+		s.block = strings.TrimLeft(s.block, afterQuote)
+	}
+	return cell, true
 }
 
 // quoted scans a field in quotes, as RFC 4180 has it. Within one line it forgives quotes
@@ -161,7 +209,7 @@ func (s *Scanner) quoted() (cell string, ok bool, err error) {
 			i++
 		default:
 			if !s.atEnd(rest) {
-				rest = strings.TrimLeft(rest, " \u00a0\x1a")
+				rest = strings.TrimLeft(rest, afterQuote)
 			}
 			if s.Inline != "" && strings.HasPrefix(rest, s.Inline) && s.block[i+1] == ' ' {
 				comment, _, _ := strings.Cut(rest, "\n")
@@ -191,3 +239,9 @@ func (s *Scanner) quoted() (cell string, ok bool, err error) {
 
 // ErrUnclosed is the error of a quote that has no end.
 var ErrUnclosed = errors.New("a quote opens here and is not closed; close or remove it")
+
+// MaxCells bounds the memory that one row takes.
+const MaxCells = 200_000
+
+// ErrTooWide is the error of a row with more.
+var ErrTooWide = errors.New("it has more than 200,000 fields; put each key on a line of its own, as `tr , '\\n'` does")

@@ -2,6 +2,7 @@ package textio
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"io"
 	"regexp"
@@ -185,16 +186,33 @@ func (s *Scanner) inlineComment(text string, end int, afterSpace bool) int {
 const SampleSize = 2000
 
 // SampleLines returns the next lines, and stays before them.
-func (s *Scanner) SampleLines() []Line { return sample(s.Ahead().NextLine) }
-
-// SampleRows is the same for rows, as far as they can be read.
-func (s *Scanner) SampleRows() []Row { return sample(s.Ahead().NextRow) }
-
-func sample[T any](next func() (T, error)) (items []T) {
-	for item, err := next(); err == nil && len(items) < SampleSize; item, err = next() {
-		items = append(items, item)
+func (s *Scanner) SampleLines() (lines []Line) {
+	ahead := s.Ahead()
+	for line, err := ahead.NextLine(); err == nil && len(lines) < SampleSize; line, err = ahead.NextLine() {
+		lines = append(lines, line)
 	}
-	return items
+	return lines
+}
+
+// SampleRows is the same for rows. It goes on past a row that cannot be read, and returns the first such fault. To stop
+// there would hide the evidence for this division, and let a wrong one win that happens to meet no fault.
+func (s *Scanner) SampleRows() (rows []Row, fault error) {
+	const mostFaults = 20 // each may have read to the end of the block
+	ahead := s.Ahead()
+	for faults := 0; len(rows) < SampleSize && faults < mostFaults; {
+		row, err := ahead.NextRow()
+		switch {
+		case errors.Is(err, io.EOF):
+			return rows, fault
+		case err == nil:
+			rows = append(rows, row)
+			continue
+		}
+		fault = cmp.Or(fault, err)
+		faults++
+		_, ahead.block, _ = strings.Cut(ahead.block, "\n")
+	}
+	return rows, fault
 }
 
 // Trim removes spaces, and the invisible marks that joining files, pasting

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/sstperf/sstperf/harness/internal/measure"
-	"github.com/sstperf/sstperf/harness/internal/measure/cachemodel"
 	"github.com/sstperf/sstperf/harness/internal/measure/callgrind"
 	"github.com/sstperf/sstperf/harness/internal/measure/drive"
 	"github.com/sstperf/sstperf/harness/internal/measure/instrument"
@@ -31,9 +30,10 @@ const SmallestSet = 16 << 10
 // Run passes each part of the report to show as soon as it is known. The working
 // sets go up to largest bytes.
 func Run(largest int64, show func(string) error) error {
-	// Before Open, which may leave this thread fewer CPUs to see.
+	// First, since what follows leaves this thread fewer CPUs to see.
 	host := machine.This()
 	description := describe(host)
+	defer host.FastCores().Enter()()
 	counters, err := perf.Open()
 	if err != nil {
 		return err
@@ -60,7 +60,9 @@ func describe(host machine.Host) string {
 	for _, c := range host.Caches() {
 		caches = append(caches, fmt.Sprintf("L%d %s", c.Level, units.Bytes(c.Bytes)))
 	}
-	g := cachemodel.Choose(host.Caches(), 0)
+	leave := host.FastCores().Enter()
+	g := measure.CheckedGeometry(host.Caches())
+	leave()
 	model := fmt.Sprintf("L1 %v, L2 %v, LLC %v", g.L1, g.L2, g.LLC)
 	if g.LLC.Source == results.Assumed {
 		model += ". The machine reports no L3 that these CPUs could have to themselves; read its size off the latencies below, and give it as --llc"

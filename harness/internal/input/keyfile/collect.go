@@ -52,12 +52,6 @@ func (c *collector) room(keys, requests int64) error {
 	return c.o.Room(int(min(int64(c.seen.Len())+keys, math.MaxInt32)), int64(c.requests.places.len)+min(requests, beyondAnyMemory))
 }
 
-func (c *collector) warn(line int, format string, args ...any) {
-	c.Warnings = append(c.Warnings, textio.Errorf(line, format, args...).Error())
-}
-
-func (c *collector) assume(what string) { c.assumed = append(c.assumed, what) }
-
 // expect refuses at once a file that says it has too many values.
 func (c *collector) expect(values int) error {
 	if c.o.Order {

@@ -34,17 +34,17 @@ func isObject(line string) bool {
 	return strings.HasPrefix(line, "{") && objectOf(new(fastjson.Parser), line) != nil
 }
 
-func (j judge) jsonLines() (layout, error) {
-	ahead := j.s.Ahead()
+func (g guesser) jsonLines() (layout, error) {
+	ahead := g.s.Ahead()
 	ahead.Inline = ""
 	if ahead.Comment == nil {
 		ahead.Comment = marked
 	}
 	sample := ahead.SampleLines()
-	if j.o.Separator != "" || len(sample) == 0 || !isObject(sample[0].Text) && !majority(sample[1:], func(line textio.Line) bool { return isObject(line.Text) }) {
+	if g.o.Separator != "" || len(sample) == 0 || !isObject(sample[0].Text) && !majority(sample[1:], func(line textio.Line) bool { return isObject(line.Text) }) {
 		return nil, nil
 	}
-	j.Preview.Format = "JSON Lines"
+	g.Preview.Format = "JSON Lines"
 	objects := make([]*fastjson.Value, len(sample))
 	for i, line := range sample {
 		objects[i] = objectOf(new(fastjson.Parser), line.Text)
@@ -57,16 +57,16 @@ func (j judge) jsonLines() (layout, error) {
 	for i, name := range shown {
 		shownPaths[i] = []string{name}
 	}
-	j.Preview.showFields(shown, rowsOf(sample, objects, shownPaths), parts{op: -1})
+	g.Preview.showFields(shown, rowsOf(sample, objects, shownPaths), parts{op: -1})
 
-	names := []string{j.o.Column}
-	if pathOf(j.o.Column, objects) == nil {
-		names = strings.Split(j.o.Column, ",")
+	names := []string{g.o.Column}
+	if pathOf(g.o.Column, objects) == nil {
+		names = strings.Split(g.o.Column, ",")
 	}
 	keyFields := len(names)
-	j.verbatim = keyFields > 1
-	if j.o.OpColumn != "" {
-		names = append(names, j.o.OpColumn)
+	g.verbatim = keyFields > 1
+	if g.o.OpColumn != "" {
+		names = append(names, g.o.OpColumn)
 	}
 	l, marks := jsonLayout{comment: ahead.Comment, parts: parts{op: -1}}, parts{op: -1}
 	for i, name := range names {
@@ -91,8 +91,8 @@ func (j judge) jsonLines() (layout, error) {
 		}
 	}
 	rows := rowsOf(sample, objects, shownPaths)
-	j.Preview.showFields(shown, rows, marks)
-	marks.noticeOps(rows, j.collector, func(column int) string { return quote(shown[column]) })
+	g.Preview.showFields(shown, rows, marks)
+	g.noticeOps(g.o, marks, rows, func(column int) string { return quote(shown[column]) })
 	return l, nil
 }
 

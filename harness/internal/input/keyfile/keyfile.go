@@ -1,7 +1,7 @@
 // Package keyfile reads users' keys and traces from the files that they have, in stages:
 //
 //	unpack, decode, split   package textio gives lines and rows
-//	decide                  a sample and the flags give a layout: layout.go, and a file for each kind
+//	decide                  a sample and the flags give a layout and warnings: layout.go, and a file for each kind
 //	read                    the layout takes the keys' texts from the lines
 //	parse                   a text becomes a key: parse.go and number.go
 //	collect                 the distinct keys, and the requests for them: collect.go
@@ -112,12 +112,10 @@ type Keys struct {
 	Numbers, Texts int
 	// These count what was dropped: values, empty cells, values such as NA, and lines.
 	Repeats, Blanks, Missing, Headers, Comments int
-	// Warnings say where the keys may not be what was meant, and what to do.
-	Warnings []string
-	Preview  Preview
-	first    string
-	assumed  []string
-	kind     keyKind
+	remarks
+	Preview Preview
+	first   string
+	kind    keyKind
 	traceFacts
 }
 
@@ -216,12 +214,13 @@ func readText(in *bufio.Reader, c *collector) error {
 	if err != nil {
 		return err
 	}
-	l, err := decide(s, c)
+	d, err := decide(s, c.o)
+	c.remarks, c.Preview, c.format, c.verbatim, c.Columnless = d.remarks, d.Preview, d.format, d.verbatim, d.Columnless
 	if err != nil {
 		return err
 	}
 	p := &parser{collector: c, decoded: s.Decoded, opWords: opWordsWith(c.o.Ops)}
-	err = l.read(s, p)
+	err = d.layout.read(s, p)
 	c.Comments = s.Comments
 	return cmp.Or(p.begin(), err, p.review()) // what is still held back comes from earlier lines
 }

@@ -38,81 +38,128 @@ const (
 	half = 0.5
 )
 
-// A judge looks at the start of a text and at the flags. It notes what it assumes and doubts.
-type judge struct {
+// remarks are what the reading of a file assumed and doubted.
+type remarks struct {
+	// Warnings say where the keys may not be what was meant, and what to do.
+	Warnings []string
+	assumed  []string
+}
+
+func (r *remarks) warn(line int, format string, args ...any) {
+	r.Warnings = append(r.Warnings, textio.Errorf(line, format, args...).Error())
+}
+
+func (r *remarks) assume(what string) { r.assumed = append(r.assumed, what) }
+
+// A decision is all that follows from the start of a text and from the flags.
+type decision struct {
+	layout layout
+	remarks
+	Preview Preview
+	// format is the title of a known trace.
+	format string
+	// verbatim says that a program wrote the keys, so no spreadsheet has changed them. Columnless is that of Keys.
+	verbatim, Columnless bool
+	// passedOver says that a warning has named operations which are not read.
+	passedOver bool
+}
+
+// A guesser has what a decision is made from, and the decision so far.
+type guesser struct {
 	s *textio.Scanner
-	*collector
+	o Options
+	// skipped starts at the lines that Options.Skip leaves out. One of them may name the columns.
+	skipped *textio.Scanner
+	*decision
 }
 
 // layoutRules are tried in order. A rule that does not apply returns no layout and no error.
-var layoutRules = []func(judge) (layout, error){
-	judge.knownTrace,
-	judge.linesByFlag,
-	judge.foreignText,
-	judge.jsonLines,
-	judge.listBesideATable,
-	judge.tableThatSaysSo,
-	judge.tableByFlag,
-	judge.evenTable,
+var layoutRules = []func(guesser) (layout, error){
+	guesser.knownTrace,
+	guesser.linesByFlag,
+	guesser.databaseDump,
+	guesser.foreignText,
+	guesser.jsonLines,
+	guesser.tooWide,
+	guesser.listBesideATable,
+	guesser.tableThatSaysSo,
+	guesser.tableByFlag,
+	guesser.evenTable,
 }
 
-// decide leaves s ahead of the first line that is not a comment.
-func decide(s *textio.Scanner, c *collector) (layout, error) {
-	s.Skip(c.o.Skip)
-	if mark := c.o.Comment; mark != "" {
+// decide reads no key. It leaves s ahead of the first line that is not a comment. With an error, the decision's Preview
+// still shows how far it came.
+func decide(s *textio.Scanner, o Options) (d decision, err error) {
+	g := guesser{s: s, o: o, skipped: s.Ahead(), decision: &d}
+	s.Skip(o.Skip)
+	if mark := o.Comment; mark != "" {
 		s.Inline = mark
 		s.Comment = func(line string) bool { return strings.HasPrefix(line, mark) }
 	}
 	s.SkipComments()
-	j := judge{s, c}
 	for _, rule := range layoutRules {
-		if found, err := rule(j); found != nil || err != nil {
-			return found, err
+		d.layout, err = rule(g)
+		if d.layout != nil || err != nil {
+			return d, err
 		}
 	}
-	j.noticeColumns()
-	return j.list()
+	g.noticeColumns()
+	d.layout, err = g.list()
+	return d, err
 }
 
-func (j judge) linesByFlag() (layout, error) {
-	if j.o.Format == Text && j.o.Column == "" || j.s.Rest() == "" {
-		return j.list()
-	}
-	return nil, nil
-}
-
-func (j judge) foreignText() (layout, error) { return nil, refuseForeign(j.s.Rest(), foreignTexts) }
-
-// listBesideATable is for the one of two files that --column is not meant for.
-func (j judge) listBesideATable() (layout, error) {
-	if j.o.Column == "" || !j.o.OneOfTwo || j.hasColumn(j.o.Column) {
+// tooWide refuses a line that some usual mark divides into more fields than a row may have. No guess could see that row.
+func (g guesser) tooWide() (layout, error) {
+	if len(g.s.Rest()) <= textio.MaxCells || g.o.Separator != "" {
 		return nil, nil
 	}
-	j.Columnless = true
-	return j.list()
-}
-
-func (j judge) tableThatSaysSo() (layout, error) {
-	if sp, found := j.ownSplitting(); found {
-		return j.table(sp)
+	for _, sp := range append(g.usualSplittings(), g.splitAt(textio.Spaces)) {
+		if len(sp.rows) == 0 && errors.Is(sp.fault, textio.ErrTooWide) {
+			return nil, sp.fault
+		}
 	}
 	return nil, nil
 }
 
-func (j judge) tableByFlag() (layout, error) {
+func (g guesser) linesByFlag() (layout, error) {
+	if g.o.Format == Text && g.o.Column == "" || g.s.Rest() == "" {
+		return g.list()
+	}
+	return nil, nil
+}
+
+func (g guesser) foreignText() (layout, error) { return nil, refuseForeign(g.s.Rest(), foreignTexts) }
+
+// listBesideATable is for the one of two files that --column is not meant for.
+func (g guesser) listBesideATable() (layout, error) {
+	if g.o.Column == "" || !g.o.OneOfTwo || g.hasColumn(g.o.Column) {
+		return nil, nil
+	}
+	g.Columnless = true
+	return g.list()
+}
+
+func (g guesser) tableThatSaysSo() (layout, error) {
+	if sp, found := g.ownSplitting(); found {
+		return g.table(sp)
+	}
+	return nil, nil
+}
+
+func (g guesser) tableByFlag() (layout, error) {
 	switch {
-	case j.o.Separator != "":
-		return j.table(j.splitByFlag())
-	case j.o.Column != "":
-		return j.table(j.splittingFor(j.o.Column))
+	case g.o.Separator != "":
+		return g.table(g.splitByFlag())
+	case g.o.Column != "":
+		return g.table(g.splittingFor(g.o.Column))
 	}
 	return nil, nil
 }
 
 // evenTable is a lone column padded with empty ones, or else gets an error that asks for --column.
-func (j judge) evenTable() (layout, error) {
-	if likeliest := j.usualSplittings()[0]; likeliest.alike >= most {
-		return j.table(likeliest)
+func (g guesser) evenTable() (layout, error) {
+	if likeliest := g.usualSplittings()[0]; likeliest.alike >= most {
+		return g.table(likeliest)
 	}
 	return nil, nil
 }

@@ -41,10 +41,10 @@ func (l listLayout) read(s *textio.Scanner, p *parser) error {
 }
 
 // list finds the comments and the header of a text whose whole lines are the values.
-func (j judge) list() (layout, error) {
-	j.Preview.Format = "a list, with a key on each line"
-	sample := j.s.SampleLines()
-	l := listLayout{comment: j.s.Comment, unquotes: j.o.Format != Text}
+func (g guesser) list() (layout, error) {
+	g.Preview.Format = "a list, with a key on each line"
+	sample := g.s.SampleLines()
+	l := listLayout{comment: g.s.Comment, unquotes: g.o.Format != Text}
 	l.allQuoted = !slices.ContainsFunc(sample, func(line textio.Line) bool { return !inQuotes(line.Text) })
 	var start, unmarked []value
 	for _, line := range sample {
@@ -55,10 +55,10 @@ func (j judge) list() (layout, error) {
 			}
 		}
 	}
-	if l.comment == nil && j.o.Format != Text && mostly(unmarked[textBeforeNumbers(unmarked):], looksNumeric) {
+	if l.comment == nil && g.o.Format != Text && mostly(unmarked[textBeforeNumbers(unmarked):], looksNumeric) {
 		l.comment, start = marked, unmarked // among numbers a comment is no key
 	}
-	if j.o.Skip >= 0 || j.o.Format != Auto {
+	if g.o.Skip >= 0 || g.o.Format != Auto {
 		return l, nil
 	}
 	if headers := textBeforeNumbers(start); headers > 0 {
@@ -71,10 +71,10 @@ func (j judge) list() (layout, error) {
 }
 
 // noticeColumns warns of lines that divide, though too unevenly to be taken for a table.
-func (j judge) noticeColumns() {
-	likeliest := j.usualSplittings()[0]
+func (g guesser) noticeColumns() {
+	likeliest := g.usualSplittings()[0]
 	for _, separator := range []string{textio.Spaces, doubleColon} {
-		other := j.splitAt(separator)
+		other := g.splitAt(separator)
 		maybeAddresses := separator == doubleColon && other.fields == 2
 		if other.alike >= most && !maybeAddresses && slices.ContainsFunc(other.rows[len(other.rows)-1].Cells, startsWithDigit) {
 			likeliest = other
@@ -82,8 +82,8 @@ func (j judge) noticeColumns() {
 	}
 	if likeliest.divided >= most {
 		first := likeliest.rows[0]
-		j.Preview.showFields(nil, likeliest.rows, parts{op: -1})
-		j.warn(first.Line, "%s looks like columns, but whole lines are the keys; choose one with --column, or confirm with --key-format text", showRow(first))
+		g.Preview.showFields(nil, likeliest.rows, parts{op: -1})
+		g.warn(first.Line, "%s looks like columns, but whole lines are the keys; choose one with --column, or confirm with --key-format text", showRow(first))
 	}
 }
 

@@ -33,7 +33,7 @@ func (l tableLayout) read(s *textio.Scanner, p *parser) error {
 		}
 	}
 	if l.division.Divide != nil {
-		s.Divide = noticingStrays(l.division.Divide, p.collector)
+		s.Divide = noticingStrays(l.division.Divide, &p.remarks)
 	}
 	warned := l.usualFields == 0
 	return each(s.NextRow, func(r textio.Row) error {
@@ -55,20 +55,21 @@ func (l tableLayout) read(s *textio.Scanner, p *parser) error {
 }
 
 // table finds the header and the columns of a text that divides in a known way.
-func (j judge) table(sp splitting) (layout, error) {
-	j.s.Skip(sp.titleLines)
-	j.s.Division = sp.Division
-	t := tableStart{splitting: sp, collector: j.collector}
-	if j.s.Comment == nil && sp.Separator != textio.NoSeparator && sp.Divide == nil {
-		t.comments = skipComments(j.s, sp)
+func (g guesser) table(sp splitting) (layout, error) {
+	g.s.Skip(sp.titleLines)
+	g.s.Division = sp.Division
+	t := tableStart{splitting: sp, o: g.o, decision: g.decision}
+	if g.s.Comment == nil && sp.Separator != textio.NoSeparator && sp.Divide == nil {
+		t.comments = skipComments(g.s, sp)
 	}
-	t.start = j.s.SampleRows()
-	l := tableLayout{division: sp.Division, comment: j.s.Comment, parts: parts{key: []int{0}, op: -1}, declared: sp.declared}
-	j.Preview.Format, j.Preview.Division = "a table", sp.String()
+	t.comments = append(t.comments, g.skippedRows(sp.Division)...)
+	t.start, _ = g.s.SampleRows() // reading reports the fault
+	l := tableLayout{division: sp.Division, comment: g.s.Comment, parts: parts{key: []int{0}, op: -1}, declared: sp.declared}
+	g.Preview.Format, g.Preview.Division = "a table", sp.String()
 	if len(t.start) == 0 {
 		return l, nil // reading will find why
 	}
-	j.Preview.showFields(sp.names, t.start, parts{op: -1})
+	g.Preview.showFields(sp.names, t.start, parts{op: -1})
 
 	at, found, err := t.findParts()
 	if err != nil {
@@ -86,7 +87,8 @@ func (j judge) table(sp splitting) (layout, error) {
 	if at.headers > 0 && len(data) > 1 && isRule(strings.Join(data[0].Cells, " ")) && strings.Contains(data[0].Cell(at.index), "--") {
 		l.header.Line, data = data[0].Line, data[1:] // dashes underline the names
 	}
-	j.Preview.showFields(names, data, found)
+	g.Preview.showFields(names, data, found)
+	g.noticeSecondHeader(l.header, data, at.index)
 
 	spaced := sp.Separator == textio.Spaces
 	if !spaced || at.index == at.fields-1 { // otherwise the last field may be a phrase
@@ -95,20 +97,45 @@ func (j judge) table(sp splitting) (layout, error) {
 	if at.fields == 0 && sp.alike >= steady && !spaced {
 		l.usualFields = sp.fields
 	}
-	guessedByNumber := isNumber(highestOf(j.o.Column)) && sp.guessed && sp.Separator != textio.NoSeparator
+	guessedByNumber := isNumber(highestOf(g.o.Column)) && sp.guessed && sp.Separator != textio.NoSeparator
 	if spaced {
-		j.assume("spaces divide the columns")
+		g.assume("spaces divide the columns")
 	} else if guessedByNumber {
-		j.assume(fmt.Sprintf("%q divides the columns", sp.Separator))
+		g.assume(fmt.Sprintf("%q divides the columns", sp.Separator))
 	}
 	if guessedByNumber {
-		j.noticeRival(sp, l.header, data, found.key)
+		g.noticeRival(sp, l.header, data, found.key)
 	}
 	return l, nil
 }
 
+// skippedRows returns those that --skip has left out, the last first.
+func (g guesser) skippedRows(d textio.Division) []textio.Row {
+	if g.o.Skip <= 0 {
+		return nil
+	}
+	g.skipped.Division = d
+	rows, _ := g.skipped.SampleRows() // what is skipped may be anything
+	rows = slices.DeleteFunc(rows, func(r textio.Row) bool { return r.Line > g.o.Skip })
+	slices.Reverse(rows)
+	return rows
+}
+
+// noticeSecondHeader warns of a row beneath the header that has text above the numbers of another column, as a row of
+// types or of units has. In a column of numbers the parser notices that itself.
+func (g guesser) noticeSecondHeader(header textio.Row, data []textio.Row, key int) {
+	const leastRows = 3
+	if header.Line == 0 || len(data) < leastRows || looksNumeric(data[1].Cell(key)) || slices.ContainsFunc(data[0].Cells, looksNumeric) {
+		return
+	}
+	if _, headed := (heading{data, key}).textAboveOtherNumbers(); headed {
+		first := data[0]
+		g.warn(first.Line, "%s may be a second header row, and is read as a key; --skip %d drops it", quote(first.Cell(key)), first.Line)
+	}
+}
+
 // noticeRival warns if another likely splitting has other values in the columns of the key.
-func (j judge) noticeRival(chosen splitting, header textio.Row, data []textio.Row, key []int) {
+func (g guesser) noticeRival(chosen splitting, header textio.Row, data []textio.Row, key []int) {
 	if chosen.Separator == "\t" { // no text has tabs by chance
 		return
 	}
@@ -120,10 +147,12 @@ func (j judge) noticeRival(chosen splitting, header textio.Row, data []textio.Ro
 		ours, isData := keys[r.Line]
 		return isData && r.Width() > slices.Max(key) && keyOf(r, key) != ours
 	}
-	asAwk := j.split(textio.Division{Separator: textio.Spaces, Literal: true})
-	for _, rival := range append(j.usualSplittings(), j.splitAt(textio.Spaces), j.splitAt(doubleColon), asAwk) {
+	asAwk := g.split(textio.Division{Separator: textio.Spaces, Literal: true})
+	for _, rival := range append(g.usualSplittings(), g.splitAt(textio.Spaces), g.splitAt(doubleColon), asAwk) {
 		onlyQuotesDiffer := rival.Separator == chosen.Separator
-		asEven := rival.alike >= steady && rival.fields >= chosen.fields && (rival.Separator != doubleColon || rival.fields > 2)
+		// Spaces also divide any prose, so against them a rival need not give as many fields.
+		asWide := rival.fields >= chosen.fields || chosen.Separator == textio.Spaces
+		asEven := rival.alike >= steady && asWide && (rival.Separator != doubleColon || rival.fields > 2)
 		if !onlyQuotesDiffer && !asEven || !majority(rival.rows, differs) {
 			continue
 		}
@@ -132,7 +161,7 @@ func (j judge) noticeRival(chosen splitting, header textio.Row, data []textio.Ro
 			continue
 		}
 		example := rival.rows[slices.IndexFunc(rival.rows, differs)]
-		j.warn(example.Line, "the key is %s, and with --separator %s it would be %s; give that, or confirm with --separator %s",
+		g.warn(example.Line, "the key is %s, and with --separator %s it would be %s; give that, or confirm with --separator %s",
 			quote(keys[example.Line]), rival.flag(), quote(keyOf(example, key)), chosen.flag())
 		return
 	}

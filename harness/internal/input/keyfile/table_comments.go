@@ -76,8 +76,8 @@ func skipComments(s *textio.Scanner, sp splitting) (above []textio.Row) {
 var fieldsMark = regexp.MustCompile(`(?i)^# ?fields(:\s*|\t)`)
 
 // declaredSplitting is the one under which the rows have as many fields as an opening comment names.
-func (j judge) declaredSplitting() (splitting, bool) {
-	for _, line := range j.s.SampleLines() {
+func (g guesser) declaredSplitting() (splitting, bool) {
+	for _, line := range g.s.SampleLines() {
 		if line.Text[0] != '#' {
 			break
 		}
@@ -86,9 +86,9 @@ func (j judge) declaredSplitting() (splitting, bool) {
 			continue
 		}
 		list := line.Text[len(mark):]
-		candidates := append(j.usualSplittings(), j.splitAt(textio.Spaces))
-		if j.o.Separator != "" {
-			candidates = []splitting{j.splitByFlag()}
+		candidates := append(g.usualSplittings(), g.splitAt(textio.Spaces))
+		if g.o.Separator != "" {
+			candidates = []splitting{g.splitByFlag()}
 		}
 		for _, sp := range candidates {
 			names := sp.Split(list)

@@ -45,7 +45,7 @@ func (t tableStart) findParts() (top place, found parts, err error) {
 		if err != nil {
 			return top, found, err
 		}
-		finder.collector = &collector{Keys: new(Keys), o: t.o} // the first column's warnings are enough
+		finder.decision = new(decision) // the first column's warnings are enough
 		if i == 0 || at.headers > top.headers {
 			top = at
 		}
@@ -55,13 +55,13 @@ func (t tableStart) findParts() (top place, found parts, err error) {
 			found.op = at.index
 		}
 	}
-	found.noticeOps(t.start[top.headers:], t.collector, func(column int) string { return strconv.Itoa(column + 1) })
+	t.noticeOps(t.o, found, t.start[top.headers:], func(column int) string { return strconv.Itoa(column + 1) })
 	return top, found, nil
 }
 
 // noticeOps warns of a column of operations, some of them writes, that is not being read.
-func (p parts) noticeOps(rows []textio.Row, c *collector, nameOf func(column int) string) {
-	if !c.o.Order || p.op >= 0 || c.passedOver || len(rows) == 0 {
+func (d *decision) noticeOps(o Options, p parts, rows []textio.Row, nameOf func(column int) string) {
+	if !o.Order || p.op >= 0 || d.passedOver || len(rows) == 0 {
 		return
 	}
 	for column := range min(len(rows[0].Cells), widestJudged) {
@@ -73,7 +73,7 @@ func (p parts) noticeOps(rows []textio.Row, c *collector, nameOf func(column int
 			}
 		}
 		if writes && float64(known) >= most*float64(len(rows)) && !slices.Contains(p.key, column) {
-			c.warn(rows[0].Line, "it has operations that are passed over, so each row is one get; --op-column %s reads them", nameOf(column))
+			d.warn(rows[0].Line, "it has operations that are passed over, so each row is one get; --op-column %s reads them", nameOf(column))
 			return
 		}
 	}

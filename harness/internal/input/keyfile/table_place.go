@@ -20,8 +20,9 @@ type place struct {
 // A tableStart is the start of a file, in which columns are looked for.
 type tableStart struct {
 	splitting
-	*collector
-	// start has the first rows, and comments the opening lines with a mark, the last first. One may be the header.
+	o Options
+	*decision
+	// start has the first rows, and comments the opening lines that have a mark or were skipped, the last first. One may be the header.
 	start, comments []textio.Row
 }
 

@@ -139,10 +139,10 @@ func (r ruling) fits(header string, below []string) bool {
 }
 
 // ruledSplitting looks for a header with a rule beneath it.
-func (j judge) ruledSplitting() (splitting, bool) {
-	ahead := j.s.Ahead()
+func (g guesser) ruledSplitting() (splitting, bool) {
+	ahead := g.s.Ahead()
 	ahead.Divide = func(line string) []string { return []string{line} }
-	rows := ahead.SampleRows()
+	rows, _ := ahead.SampleRows() // a whole line cannot fail
 	lines := make([]string, len(rows))
 	for i, r := range rows {
 		lines[i] = r.Cells[0]
@@ -154,25 +154,26 @@ func (j judge) ruledSplitting() (splitting, bool) {
 		}
 		r := rulingOf(lines[i-1], lines[i])
 		mayBeAList := len(r.starts) == 1 && r.bar == "" && !counted
-		if mayBeAList && (i > 1 || j.usualSplittings()[0].alike >= most) || !r.fits(lines[i-1], lines[i+1:]) {
+		if mayBeAList && (i > 1 || g.usualSplittings()[0].alike >= most) || !r.fits(lines[i-1], lines[i+1:]) {
 			continue
 		}
 		if r.boxed && i > 1 && r.divide(lines[i-2]) != nil && rows[i-2].Line == rows[i-1].Line-1 {
 			break // the bottom of a box
 		}
-		return j.ruled(r, rows[i-1].Line-1, true), true
+		return g.ruled(r, rows[i-1].Line-1, true), true
 	}
 	// A box with no header has only its top and its bottom.
 	if len(lines) > 1 && isRule(textio.Trim(lines[0])) {
 		if r := rulingOf(lines[1], lines[0]); r.boxed {
-			return j.ruled(r, 0, false), true
+			return g.ruled(r, 0, false), true
 		}
 	}
 	return splitting{}, false
 }
 
-func (j judge) ruled(r ruling, titleLines int, headed bool) splitting {
-	from := judge{j.s.Ahead(), j.collector}
+func (g guesser) ruled(r ruling, titleLines int, headed bool) splitting {
+	from := g
+	from.s = g.s.Ahead()
 	from.s.Skip(titleLines)
 	from.s.Comment = func(string) bool { return false } // a cell may start with any mark
 	sp := from.split(textio.Division{Separator: r.bar, Divide: r.divide})
@@ -181,7 +182,7 @@ func (j judge) ruled(r ruling, titleLines int, headed bool) splitting {
 }
 
 // noticingStrays warns once of a line that lies among the rows and is none, such as the rest of a value with a line break.
-func noticingStrays(divide func(string) []string, c *collector) func(string) []string {
+func noticingStrays(divide func(string) []string, c *remarks) func(string) []string {
 	stray, warned := "", false
 	return func(line string) []string {
 		cells, text := divide(line), textio.Trim(line)

@@ -16,6 +16,8 @@ const doubleColon = "::"
 type splitting struct {
 	textio.Division
 	rows []textio.Row
+	// fault is that of the first row that could not be read. Reading the file will meet it again.
+	fault error
 	// fields is the commonest number of fields above one, and widest the greatest. alike is the share of rows
 	// that have so many, and divided of those that have more than one.
 	fields, widest int
@@ -60,23 +62,24 @@ func (sp splitting) String() string {
 	return how + ", since " + sp.why
 }
 
-func (j judge) splitAt(separator string) splitting {
-	return j.split(textio.Division{Separator: separator})
+func (g guesser) splitAt(separator string) splitting {
+	return g.split(textio.Division{Separator: separator})
 }
 
 // split leaves out what may be comments, since prose has commas too.
-func (j judge) split(d textio.Division) splitting {
-	ahead := j.s.Ahead()
+func (g guesser) split(d textio.Division) splitting {
+	ahead := g.s.Ahead()
 	ahead.Division = d
-	if j.s.Comment == nil {
+	if g.s.Comment == nil {
 		ahead.Comment = func(line string) bool {
 			return marked(line) && (d.Separator == "" || !strings.HasPrefix(line, d.Separator))
 		}
 	}
-	sp := splitting{Division: d, rows: ahead.SampleRows(), fields: 1}
-	if len(sp.rows) == 0 {
-		ahead.Comment = j.s.Comment
-		sp.rows = ahead.SampleRows()
+	sp := splitting{Division: d, fields: 1}
+	sp.rows, sp.fault = ahead.SampleRows()
+	if len(sp.rows) == 0 && sp.fault == nil {
+		ahead.Comment = g.s.Comment
+		sp.rows, sp.fault = ahead.SampleRows()
 	}
 	counts, divided := map[int]int{}, 0
 	for _, r := range sp.rows {
@@ -95,38 +98,38 @@ func (j judge) split(d textio.Division) splitting {
 }
 
 // splitByFlag takes the spaces round a separator for a part of it only if the file has them.
-func (j judge) splitByFlag() splitting {
-	sp := j.split(textio.Division{Separator: j.o.Separator, Literal: j.o.Literal})
-	if bare := strings.TrimSpace(j.o.Separator); bare != "" && sp.divided < half {
-		sp = j.splitAt(bare)
+func (g guesser) splitByFlag() splitting {
+	sp := g.split(textio.Division{Separator: g.o.Separator, Literal: g.o.Literal})
+	if bare := strings.TrimSpace(g.o.Separator); bare != "" && sp.divided < half {
+		sp = g.splitAt(bare)
 	}
 	sp.why = "--separator says so"
 	return sp
 }
 
 // ownSplitting is that of a table which shows how it divides: by naming its fields, or by its rules.
-func (j judge) ownSplitting() (splitting, bool) {
-	if sp, found := j.declaredSplitting(); found || j.o.Separator != "" {
+func (g guesser) ownSplitting() (splitting, bool) {
+	if sp, found := g.declaredSplitting(); found || g.o.Separator != "" {
 		return sp, found
 	}
-	return j.ruledSplitting()
+	return g.ruledSplitting()
 }
 
 // usualSplittings returns one for each usual separator, the likeliest first. In a tie, one that
 // spaces follow loses, as in prose, and then the comma, since it may be a decimal one.
-func (j judge) usualSplittings() (all []splitting) {
-	if j.s.Declared != "" {
-		sp := j.splitAt(j.s.Declared)
+func (g guesser) usualSplittings() (all []splitting) {
+	if g.s.Declared != "" {
+		sp := g.splitAt(g.s.Declared)
 		sp.why = "the first line says so"
 		return []splitting{sp}
 	}
 	for _, separator := range []string{"\t", ";", "|", ","} {
-		sp := j.splitAt(separator)
+		sp := g.splitAt(separator)
 		sp.why, sp.guessed = "that divides the rows most evenly", true
 		all = append(all, sp)
 	}
 	spaced := func(sp splitting) int {
-		return 2 * strings.Count(j.s.Rest(), sp.Separator+" ") / (strings.Count(j.s.Rest(), sp.Separator) + 1)
+		return 2 * strings.Count(g.s.Rest(), sp.Separator+" ") / (strings.Count(g.s.Rest(), sp.Separator) + 1)
 	}
 	slices.SortStableFunc(all, func(a, b splitting) int {
 		if order := cmp.Compare(b.alike+b.divided, a.alike+a.divided); order != 0 || a.divided == 0 {
@@ -151,7 +154,7 @@ var splittingRules = []struct {
 	pick func(c candidates) (sp splitting, applies bool)
 }{
 	{"every row has it equally often", func(c candidates) (splitting, bool) {
-		return c.doubleColons, c.doubleColons.alike >= nearlyAll && c.doubleColons.fields > 2 && c.usual.alike < nearlyAll
+		return c.doubleColons, c.doubleColons.alike >= nearlyAll && c.doubleColons.fields > 2 && (c.usual.alike < nearlyAll || c.number > c.usual.widest)
 	}},
 	{"the tabs only line the columns up", func(c candidates) (splitting, bool) {
 		return c.spaces, c.number > 0 && c.usual.alike < most && c.usual.aligned()
@@ -192,11 +195,11 @@ func (c candidates) likeliest() splitting {
 }
 
 // splittingFor returns the likeliest splitting that has a column.
-func (j judge) splittingFor(column string) splitting {
-	usual := j.usualSplittings()
+func (g guesser) splittingFor(column string) splitting {
+	usual := g.usualSplittings()
 	c := candidates{
-		usual: usual[0], spaces: j.splitAt(textio.Spaces), whole: j.splitAt(textio.NoSeparator),
-		doubleColons: j.splitAt(doubleColon), colons: j.splitAt(":"),
+		usual: usual[0], spaces: g.splitAt(textio.Spaces), whole: g.splitAt(textio.NoSeparator),
+		doubleColons: g.splitAt(doubleColon), colons: g.splitAt(":"),
 	}
 	if !hasName(c.usual.rows, column) {
 		column = highestOf(column)
@@ -217,13 +220,13 @@ func (j judge) splittingFor(column string) splitting {
 }
 
 // hasColumn reports whether a file has several columns, or one with that name. A list of phrases has none.
-func (j judge) hasColumn(name string) bool {
-	sp, found := j.ownSplitting()
-	if !found && j.o.Separator != "" {
-		sp, found = j.splitByFlag(), true
+func (g guesser) hasColumn(name string) bool {
+	sp, found := g.ownSplitting()
+	if !found && g.o.Separator != "" {
+		sp, found = g.splitByFlag(), true
 	}
 	if !found {
-		sp = j.splittingFor(name)
+		sp = g.splittingFor(name)
 	}
 	mayBePhrases := !found && sp.Separator == textio.Spaces && !isNumber(highestOf(name))
 	return sp.fields > 1 && !mayBePhrases || sp.headed || hasName(sp.rows, name) || hasName(sp.rows, highestOf(name))

@@ -23,16 +23,14 @@ type traceFacts struct {
 	// wholeLines says that the keys are those, of which last is one.
 	wholeLines bool
 	last       string
-	// passedOver says that a warning has named operations which are not read.
-	passedOver bool
 }
 
 // A traceFormat is a text format that says what each request does.
 type traceFormat struct {
 	name, title string
 	// recognises judges by the start of a file, and by its name.
-	recognises func(j judge) bool
-	layout     func(j judge) (layout, error)
+	recognises func(g guesser) bool
+	layout     func(g guesser) (layout, error)
 }
 
 // A fixedLayout is that of a format which leaves nothing to decide.
@@ -40,7 +38,7 @@ type fixedLayout func(s *textio.Scanner, p *parser) error
 
 func (l fixedLayout) read(s *textio.Scanner, p *parser) error { return l(s, p) }
 
-func (l fixedLayout) always(judge) (layout, error) { return l, nil }
+func (l fixedLayout) always(guesser) (layout, error) { return l, nil }
 
 var textTraces = []*traceFormat{ycsb, twitter, meta, redis, arc}
 
@@ -50,14 +48,14 @@ var TraceFormats = []string{Auto, ycsb.name, twitter.name, meta.name, redis.name
 func (o Options) mayGuessTrace() bool { return o.TraceFormat == "" || o.TraceFormat == Auto }
 
 // splittingThatFits returns the likeliest whose rows fit a format. If none does, it is the user's or the likeliest of all.
-func (j judge) splittingThatFits(literal bool, fits func([]textio.Row) bool) (sp splitting, found bool) {
-	all := j.usualSplittings()
-	if j.o.Separator != "" {
-		all = []splitting{j.splitByFlag()}
+func (g guesser) splittingThatFits(literal bool, fits func([]textio.Row) bool) (sp splitting, found bool) {
+	all := g.usualSplittings()
+	if g.o.Separator != "" {
+		all = []splitting{g.splitByFlag()}
 	}
 	for _, candidate := range all {
 		if literal {
-			candidate = j.split(textio.Division{Separator: candidate.Separator, Literal: true})
+			candidate = g.split(textio.Division{Separator: candidate.Separator, Literal: true})
 		}
 		if fits(candidate.rows) {
 			return candidate, true
@@ -67,24 +65,24 @@ func (j judge) splittingThatFits(literal bool, fits func([]textio.Row) bool) (sp
 }
 
 // knownTrace does not apply where the flags read the file as a table.
-func (j judge) knownTrace() (layout, error) {
-	o := j.o
-	i := slices.IndexFunc(textTraces, func(f *traceFormat) bool { return f.name == o.TraceFormat || o.mayGuessTrace() && f.recognises(j) })
+func (g guesser) knownTrace() (layout, error) {
+	o := g.o
+	i := slices.IndexFunc(textTraces, func(f *traceFormat) bool { return f.name == o.TraceFormat || o.mayGuessTrace() && f.recognises(g) })
 	if i < 0 {
 		return nil, nil
 	}
 	format := textTraces[i]
 	if o.mayGuessTrace() && (o.Column != "" || o.Format != Auto || o.Separator != "") {
 		if o.Order && o.OpColumn == "" {
-			j.passedOver = true
+			g.passedOver = true
 			const warning = "it looks like %s, whose operations and counts these flags pass over, so each row is one get; --trace-format %s reads them"
-			j.Warnings = append(j.Warnings, fmt.Sprintf(warning, format.title, format.name))
+			g.Warnings = append(g.Warnings, fmt.Sprintf(warning, format.title, format.name))
 		}
 		return nil, nil
 	}
-	j.format, j.Preview.Format = format.title, format.title
-	j.verbatim, j.Columnless = true, true
-	return format.layout(j)
+	g.format, g.Preview.Format = format.title, format.title
+	g.verbatim, g.Columnless = true, true
+	return format.layout(g)
 }
 
 // majority reports whether more than half of the items pass a test.

@@ -13,8 +13,8 @@ import (
 var arc = &traceFormat{
 	name: "arc", title: "an ARC trace",
 	// Any table may have four numbers. In this one the last counts up, and it is for --trace.
-	recognises: func(j judge) bool {
-		o, rows := j.o, j.splitAt(textio.Spaces).rows
+	recognises: func(g guesser) bool {
+		o, rows := g.o, g.splitAt(textio.Spaces).rows
 		if len(rows) == 0 || slices.ContainsFunc(rows, func(r textio.Row) bool { return len(r.Cells) != arcFields || !allWhole(r.Cells...) }) {
 			return false
 		}

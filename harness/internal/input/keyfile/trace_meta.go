@@ -12,15 +12,15 @@ import (
 // key_size is too. A row is issued op_count times. Some traces lack either of those columns.
 var meta = &traceFormat{
 	name: "meta", title: "a Meta kvcache trace",
-	recognises: func(j judge) bool {
-		_, found := j.splittingThatFits(false, func(rows []textio.Row) bool {
+	recognises: func(g guesser) bool {
+		_, found := g.splittingThatFits(false, func(rows []textio.Row) bool {
 			l, found := metaLayoutOf(rows)
 			return found && (l.count >= 0 || l.keySize >= 0)
 		})
 		return found
 	},
-	layout: func(j judge) (layout, error) {
-		sp, _ := j.splittingThatFits(false, func(rows []textio.Row) bool {
+	layout: func(g guesser) (layout, error) {
+		sp, _ := g.splittingThatFits(false, func(rows []textio.Row) bool {
 			_, found := metaLayoutOf(rows)
 			return found
 		})
@@ -33,7 +33,7 @@ var meta = &traceFormat{
 		if l.keySize >= 0 {
 			marks.key = append(marks.key, l.keySize)
 		}
-		j.Preview.showFields(l.header.Cells, slices.DeleteFunc(sp.rows, func(r textio.Row) bool { return r.Line <= l.header.Line }), marks)
+		g.Preview.showFields(l.header.Cells, slices.DeleteFunc(sp.rows, func(r textio.Row) bool { return r.Line <= l.header.Line }), marks)
 		return l, nil
 	},
 }

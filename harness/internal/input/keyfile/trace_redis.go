@@ -13,8 +13,8 @@ import (
 // Redis's MONITOR prints: TIME [DB CLIENT] "COMMAND" "ARGUMENT" ...
 var redis = &traceFormat{
 	name: "redis", title: "the output of Redis's MONITOR",
-	recognises: func(j judge) bool {
-		return mostLines(j.s, func(line string) bool { return line == "OK" || redisSign.MatchString(line) }) && strings.Contains(j.s.Rest(), `] "`)
+	recognises: func(g guesser) bool {
+		return mostLines(g.s, func(line string) bool { return line == "OK" || redisSign.MatchString(line) }) && strings.Contains(g.s.Rest(), `] "`)
 	},
 	layout: fixedLayout(readRedis).always,
 }

@@ -12,24 +12,24 @@ import (
 // Twitter's cache traces have no header: time, key, key size, value size, client, operation, TTL.
 var twitter = &traceFormat{
 	name: "twitter", title: "a Twitter cache trace",
-	recognises: func(j judge) bool {
-		_, found := j.twitterSplitting()
+	recognises: func(g guesser) bool {
+		_, found := g.twitterSplitting()
 		return found
 	},
-	layout: func(j judge) (layout, error) {
-		sp, _ := j.twitterSplitting()
+	layout: func(g guesser) (layout, error) {
+		sp, _ := g.twitterSplitting()
 		names := []string{"time", "key", "key size", "value size", "client", "operation", "TTL"}
-		j.Preview.showFields(names, sp.rows, parts{key: []int{1}, op: twitterFields - 2})
+		g.Preview.showFields(names, sp.rows, parts{key: []int{1}, op: twitterFields - 2})
 		return twitterLayout{sp.Division}, nil
 	},
 }
 
 // twitterSplitting takes quotes for characters of the keys, unless a spreadsheet has put them round every cell.
-func (j judge) twitterSplitting() (splitting, bool) {
-	if sp, found := j.splittingThatFits(true, mostlyTwitterRows); found {
+func (g guesser) twitterSplitting() (splitting, bool) {
+	if sp, found := g.splittingThatFits(true, mostlyTwitterRows); found {
 		return sp, true
 	}
-	return j.splittingThatFits(false, mostlyTwitterRows)
+	return g.splittingThatFits(false, mostlyTwitterRows)
 }
 
 type twitterLayout struct{ division textio.Division }

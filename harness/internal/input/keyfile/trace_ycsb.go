@@ -1,6 +1,7 @@
 package keyfile
 
 import (
+	"errors"
 	"regexp"
 	"slices"
 	"strings"
@@ -11,8 +12,8 @@ import (
 // YCSB's basic binding prints "OP table key ..." among banners, and ends with its own figures.
 var ycsb = &traceFormat{
 	name: "ycsb", title: "YCSB's output",
-	recognises: func(j judge) bool {
-		return slices.ContainsFunc(j.s.SampleLines(), func(line textio.Line) bool { return ycsbSign.MatchString(line.Text) })
+	recognises: func(g guesser) bool {
+		return slices.ContainsFunc(g.s.SampleLines(), func(line textio.Line) bool { return ycsbSign.MatchString(line.Text) })
 	},
 	layout: fixedLayout(readYCSB).always,
 }
@@ -20,11 +21,11 @@ var ycsb = &traceFormat{
 func readYCSB(s *textio.Scanner, p *parser) error {
 	s.Inline = "" // the rest of a line is random text
 	firstTable := ""
-	return each(s.NextLine, func(line textio.Line) error {
+	err := each(s.NextLine, func(line textio.Line) error {
 		op, rest, _ := strings.Cut(line.Text, " ")
 		table, rest, _ := strings.Cut(rest, " ")
 		key, _, _ := strings.Cut(rest, " ")
-		if !slices.Contains(ycsbOps, op) || key == "" {
+		if !slices.Contains(ycsbOps, op) || key == "" || table == "" || table == "-" { // go-ycsb's figures start as "READ   - Takes"
 			return nil
 		}
 		if firstTable == "" {
@@ -35,6 +36,10 @@ func readYCSB(s *textio.Scanner, p *parser) error {
 		}
 		return p.takeAs(op, value{text: key, line: line.Number})
 	})
+	if err == nil && firstTable == "" {
+		return errors.New("it has no requests; run YCSB's basic binding, and for go-ycsb add -p verbose=true")
+	}
+	return err
 }
 
 var (

@@ -66,6 +66,11 @@ func TestTextAsItComes(t *testing.T) {
 		{"1,5 ann\n2,5 bo\n", with(func(o *Options) { o.Column, o.Separator = "2", " " }), "ann|bo", ""},
 		{"id,name\n1,a\nid,name\n3,c\n", inColumn("name"), "a|c", "2 header rows"},
 		{"root:x:0\nbin:x:2\n", inColumn("3"), "0|2", ""},
+		{"1,\"a 9\\\" rod\\\"\",70\n2,\"b, c\",80\n3,d e,90\n", inColumn("3"), "70|80|90", ""},
+		{"1,\"say \\\"hi\\\"\"\n2,\"C:\\dir\\\"\n", inColumn("2"), `say "hi"|C:\dir\`, ""},
+		{"1::a, b c d::x::5\n2::e, f g h::y::6\n", inColumn("4"), "5|6", `"::" divides`},
+		{"-- A dump\nSET x = 0;\nCOPY t (id, name) FROM stdin;\n5\t#oak\n6\telm\n\\.\nALTER TABLE t;\n", inColumn("name"), "#oak|elm", ""},
+		{"n\tw\nInt\tText\n1\toak\n2\telm\n3\tash\n", inColumn("w"), "Text|oak|elm|ash", "second header row"},
 		{"17 3\n4 9\n", plain, "17 3|4 9", "--column"},
 		{licence + "5\n// later\n6\n", plain, "5|6", "301 comments"},
 		{licence + "id;w\n5;oak\n# a; b\n6;elm\n", inColumn("w"), "oak|elm", "301 comments"},
@@ -137,6 +142,34 @@ func TestRefusalsNameTheFormatOrTheLoss(t *testing.T) {
 		if _, err := Read(strings.NewReader(text), plain); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%.40q: got %v; want %s", text, err, want)
 		}
+	}
+}
+
+func TestAFaultUnderTheLikeliestSplittingIsReported(t *testing.T) {
+	for text, want := range map[string]string{
+		"1,\"open end,7\n2,\"b c\",8\n3,d e,9\n4,f g,9\n":                              "line 1: a quote opens here",
+		"COPY a (x, y) FROM stdin;\n1\t2\n\\.\nCOPY b (x, y) FROM stdin;\n3\t4\n\\.\n": "line 4: a second table",
+	} {
+		if _, err := Read(strings.NewReader(text), inColumn("2")); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%q: got %v; want %s", text, err, want)
+		}
+	}
+}
+
+func TestASkippedLineMayNameTheColumns(t *testing.T) {
+	got := mustRead(t, "n\tw\nInt\tText\n1\toak\n2\telm\n", with(func(o *Options) { o.Column, o.Skip = "w", 2 }))
+	if want := mustRead(t, "oak\nelm\n", plain); !slices.Equal(got.List, want.List) || got.Warnings != nil {
+		t.Error(got)
+	}
+}
+
+func TestYCSBsFiguresAreNoRequests(t *testing.T) {
+	const banner, figures = "***** properties *****\n", "READ   - Takes(s): 0.0, Count: 1\nUPDATE - Takes(s): 0.0, Count: 1\n"
+	if got := mustRead(t, banner+"READ usertable user1 [ <all fields> ]\n"+figures, plain); len(got.List) != 1 {
+		t.Error(got)
+	}
+	if _, err := Read(strings.NewReader(banner+figures), plain); !strings.Contains(fmt.Sprint(err), "-p verbose=true") {
+		t.Error(err)
 	}
 }
 

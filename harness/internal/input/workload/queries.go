@@ -9,18 +9,11 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
-// Distributions of queries over keys, beside results.Uniform and results.TraceDist.
-const (
-	// Hotspot sends 80% of queries to the first 20% of keys inserted, and the
-	// rest to all keys.
-	Hotspot = "hotspot"
-	// Zipf asks for the key of rank r in proportion to 1/r. Ranks are scattered
-	// over the insertion order.
-	Zipf = "zipf"
-)
+// Hotspot sends 80% of queries to the first 20% of keys inserted, and the rest to all keys.
+const Hotspot = "hotspot"
 
-// Dists lists the distributions.
-var Dists = []string{results.Uniform, Hotspot, Zipf}
+// Dists lists the distributions that have no exponent in their name.
+var Dists = []string{results.Uniform, Hotspot, results.Zipf}
 
 // NoRow is the right answer to a query for an absent key.
 const NoRow = math.MaxUint32
@@ -93,11 +86,17 @@ type Stream struct {
 	miss uint64 // a query is for an absent key when 53 random bits are below this
 	rng  rand.PCG
 	at   int // in the trace
+	// skewed is nil unless the distribution is Zipf's with an exponent.
+	skewed *skew
 }
 
 // NewStream returns a stream in which the share miss of queries is for absent keys.
 func NewStream(c Contents, dist string, miss float64, seed uint64) *Stream {
-	return &Stream{Contents: c, dist: dist, miss: uint64(miss * (1 << 53)), rng: *rand.NewPCG(seed, gamma)}
+	s := &Stream{Contents: c, dist: dist, miss: uint64(miss * (1 << 53)), rng: *rand.NewPCG(seed, gamma)}
+	if exponent, ok := results.Skew(dist); ok && !slices.Contains(Dists, dist) {
+		s.skewed = newSkew(exponent)
+	}
+	return s
 }
 
 // From moves the start of a trace to that of one of so many equal parts.
@@ -116,21 +115,13 @@ func (s *Stream) below(n uint64) uint64 {
 // place is that of a key in the Contents.
 func (s *Stream) place() uint64 {
 	n := uint64(len(s.List))
-	switch s.dist {
-	case Hotspot:
-		if s.below(5) > 0 {
-			return s.below(max(n/5, 1))
-		}
-	case Zipf:
-		// An even choice of octave, then of rank within it, is too likely by the
-		// factor rank/octave, which the second test takes back.
-		for {
-			octave := uint64(1) << s.below(uint64(bits.Len64(n)))
-			if rank := octave + s.below(octave); rank <= n && s.below(rank) < octave {
-				const prime = 2654435761 // above any n, so this permutes
-				return rank * prime % n
-			}
-		}
+	switch {
+	case s.dist == Hotspot && s.below(5) > 0:
+		return s.below(max(n/5, 1))
+	case s.dist == results.Zipf:
+		return scatter(s.harmonicRank(n), n)
+	case s.skewed != nil:
+		return scatter(s.skewedRank(n), n)
 	}
 	return s.below(n)
 }

@@ -1,6 +1,7 @@
 package workload
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -29,7 +30,7 @@ func TestDistributions(t *testing.T) {
 		harmonic += 1 / rank
 	}
 	for dist, want := range map[string]struct{ hottest, firstFifth float64 }{
-		results.Uniform: {0.01, 0.2}, Hotspot: {0.042, 0.84}, Zipf: {1 / harmonic, math.NaN()},
+		results.Uniform: {0.01, 0.2}, Hotspot: {0.042, 0.84}, results.Zipf: {1 / harmonic, math.NaN()},
 	} {
 		q := Contents{}.MakeQueries(draws)
 		NewStream(Contents{Keys: keys, Tags: make([]uint8, n)}, dist, 0.25, 1).Fill(q)
@@ -79,5 +80,30 @@ func TestEveryKeyHasATextOfItsOwn(t *testing.T) {
 	}
 	if got := given.Text(7); got != "seven" {
 		t.Error(got)
+	}
+}
+
+func TestZipfFollowsItsFormula(t *testing.T) {
+	const n, draws = 1000, 400_000
+	for _, exponent := range []float64{0, 0.5, 0.99, 1.5, 3} {
+		q := Contents{}.MakeQueries(draws)
+		NewStream(Contents{Keys: Generate(Random, n, 1), Tags: make([]uint8, n)}, fmt.Sprint("zipf:", exponent), 0, 1).Fill(q)
+		var counts [n]float64
+		for _, row := range q.Rows {
+			counts[row]++
+		}
+		total := 0.0
+		for rank := 1.0; rank <= n; rank++ {
+			total += math.Pow(rank, -exponent)
+		}
+		// The share of all ranks up to each may be as far off as chance allows, by Kolmogorov's bound.
+		got, want := 0.0, 0.0
+		for rank := uint64(1); rank <= n; rank++ {
+			got += counts[scatter(rank, n)] / draws
+			want += math.Pow(float64(rank), -exponent) / total
+			if math.Abs(got-want) > 2/math.Sqrt(draws) {
+				t.Fatalf("exponent %v: the first %d ranks got %v; want %v", exponent, rank, got, want)
+			}
+		}
 	}
 }

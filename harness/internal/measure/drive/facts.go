@@ -46,7 +46,7 @@ func (t *Table) goHeapBytes() int64 {
 	if !t.Kind().SizesItself && !t.Kind().Text || t.Kind().IsLibrary() {
 		return 0
 	}
-	return t.Kind().PeakBytes(t.bench.Size)
+	return t.PeakBytes(t.bench.Size)
 }
 
 // describe fills the facts. Nothing but the table may have been allocated and kept since weighWithout.

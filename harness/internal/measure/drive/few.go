@@ -21,9 +21,10 @@ func (d *Drive) ReadFew(ctx context.Context, o Options, w Watcher) error {
 	warmer := d.newReader(Options{StretchOps: len(few.Keys), Stage: o.Stage, Ask: o.Ask})
 	warmer.staged = few
 	rng := rand.New(rand.NewPCG(d.Table.bench.Seed, fewKeys))
+	stretches := (o.Ops + o.StretchOps - 1) / o.StretchOps
 	w.Begin()
 	for left := o.Ops; left > 0; left -= o.StretchOps {
-		stream.FillSpread(few, o.StretchOps)
+		stream.FillSpread(few, d.Queries/stretches) // so that all of a trace has its share
 		stretch := repeated.Slice(0, min(left, o.StretchOps))
 		for i := range stretch.Keys {
 			copyQuery(stretch, i, few, rng.IntN(len(few.Keys)))

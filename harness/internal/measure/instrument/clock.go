@@ -109,14 +109,30 @@ func (c *Clock) time(ctx context.Context, threads int, sharing turns, run func(c
 		return nil, err
 	}
 	t, countedOps := &Timing{Passes: sharing.passes}, 0
+	var onCPU time.Duration
 	for _, w := range watches {
+		onCPU += w.onCPU
 		t.Ops += w.ops
 		t.Elapsed += w.elapsed
 		countedOps += w.countedOps
 	}
 	t.Counts = perOp(sum(counts), countedOps)
+	t.standInForTaskClock(onCPU)
 	return t, nil
 }
+
+// standInForTaskClock gives the threads' own clocks in place of that event, where it is refused. They measure the same,
+// and the warning of a busy machine needs it.
+func (t *Timing) standInForTaskClock(onCPU time.Duration) {
+	for i, count := range t.Counts {
+		if count.Name == TaskClock && count.Why != "" && onCPU > 0 && t.Ops > 0 {
+			t.Counts[i] = Count{Name: TaskClock, Event: "CLOCK_THREAD_CPUTIME_ID", PerOp: float64(onCPU) / float64(t.Ops), Running: 1}
+		}
+	}
+}
+
+// TaskClock is the event of the time on a CPU.
+const TaskClock = "task-clock"
 
 // A stopwatch watches one thread's stretches.
 type stopwatch struct {
@@ -128,7 +144,7 @@ type stopwatch struct {
 	repeat, stretches int
 	// ops were timed, and countedOps counted in each pass.
 	ops, countedOps int
-	elapsed         time.Duration
+	elapsed, onCPU  time.Duration
 }
 
 func (*stopwatch) Begin() {}
@@ -137,16 +153,19 @@ func (*stopwatch) Begin() {}
 func (w *stopwatch) Watch(s drive.Stretch) error {
 	pass := w.sharing.passOf(w.repeat, w.stretches)
 	w.together.wait(w.stopped)
+	onCPUBefore, _ := machine.ThreadTime()
 	w.counters.Start(pass)
 	start := time.Now()
 	s.Do()
 	elapsed := time.Since(start)
 	w.counters.Stop()
+	onCPUAfter, _ := machine.ThreadTime()
 
 	w.stretches++
 	if w.repeat == 0 {
 		w.ops += s.Ops()
 		w.elapsed += elapsed
+		w.onCPU += onCPUAfter - onCPUBefore
 	}
 	if pass == 0 {
 		w.countedOps += s.Ops()

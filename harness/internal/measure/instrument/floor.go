@@ -46,15 +46,16 @@ func (f *FloorTimer) Watch(ctx context.Context, d *drive.Drive, to *Readings) er
 }
 
 func (f *FloorTimer) time(ctx context.Context, d *drive.Drive) *Time {
-	var warm, timed lineList
+	var warm lineList
 	if d.Dist != results.Uniform && !d.FollowsTrace() { // the favourite keys' lines are in the cache
-		d.VisitWarmUp(ctx, min(d.Usual().WarmUp, mostFloorLookups), warm.add)
+		warm = firstList(ctx, d.VisitWarmUp, min(d.Usual().WarmUp, mostFloorLookups))
 	}
-	d.VisitLookups(ctx, min(d.Queries, mostFloorLookups), timed.add)
-	if len(timed.stretches) == 0 {
-		return &Time{Why: "the run was interrupted"}
+	// The start of a trace need not be like its rest, so all of it is read, a list at a time.
+	eachList := func(use func(lineList)) { inLists(ctx, d.VisitLookups, d.Sampled(), use) }
+	if !d.FollowsTrace() {
+		only := firstList(ctx, d.VisitLookups, min(d.Queries, mostFloorLookups))
+		eachList = func(use func(lineList)) { use(only) }
 	}
-	f.prepare(max(d.Table.Facts.Bytes, warm.end, timed.end), d.Table.Facts.HugePages)
 
 	// Prefetching only costs time where the lines are near, so the faster way counts. Each needs its own warm-up.
 	ways := []func(*bareReads){(*bareReads).prefetched, (*bareReads).plain}
@@ -63,16 +64,51 @@ func (f *FloorTimer) time(ctx context.Context, d *drive.Drive) *Time {
 	}
 	var best *Time
 	for _, way := range ways {
-		reads := &bareReads{memory: f.memory, way: way, answers: make([]uint64, floorLookups+1)}
-		f.fillCache(reads)
-		reads.all(warm, new(tally))
-		times := new(tally)
-		reads.all(timed, times)
+		times, before := new(tally), warm
+		eachList(func(timed lineList) {
+			f.prepare(max(d.Table.Facts.Bytes, before.end, timed.end), d.Table.Facts.HugePages)
+			reads := &bareReads{memory: f.memory, way: way, answers: make([]uint64, floorLookups+1)}
+			f.fillCache(reads)
+			reads.all(before, new(tally))
+			reads.all(timed, times)
+			before = timed
+		})
 		if each := times.each(); best == nil || each.Ns < best.Ns {
 			best = each
 		}
 	}
 	return best
+}
+
+// A visitor shows n lookups.
+type visitor func(ctx context.Context, n int, visit func(drive.Request))
+
+// inLists passes on the lines of n lookups, in lists of about mostFloorLines.
+func inLists(ctx context.Context, lookups visitor, n int, use func(lineList)) {
+	var list lineList
+	lookups(ctx, n, func(r drive.Request) {
+		list.add(r)
+		if list.lines >= mostFloorLines && list.stretches[len(list.stretches)-1].lookups == floorLookups {
+			use(list)
+			list = lineList{}
+		}
+	})
+	if list.lines > 0 {
+		use(list)
+	}
+}
+
+// firstList is for lookups that are all alike.
+func firstList(ctx context.Context, lookups visitor, n int) (first lineList) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	inLists(ctx, lookups, n, func(list lineList) {
+		if first.lines == 0 {
+			first = list
+		}
+		stop()
+	})
+	return first
 }
 
 // prepare leaves memory whose lines each start with a word of 0.
@@ -117,9 +153,6 @@ type lineStretch struct {
 
 func (l *lineList) add(r drive.Request) {
 	if len(l.stretches) == 0 || l.stretches[len(l.stretches)-1].lookups == floorLookups {
-		if l.lines >= mostFloorLines {
-			return
-		}
 		l.stretches = append(l.stretches, lineStretch{})
 	}
 	s := &l.stretches[len(l.stretches)-1]

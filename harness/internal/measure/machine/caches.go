@@ -16,11 +16,15 @@ type Cache struct {
 	CPUs  int // how many share it
 }
 
-// Caches returns the data caches of CPU 0 from L1 outwards.
+// Caches returns the data caches of the cores that measuring keeps to, from L1 outwards.
 func (h Host) Caches() []Cache {
+	cpu := 0
+	if near := h.FastCores().near(); len(near) > 0 {
+		cpu = near[0]
+	}
 	var caches []Cache
 	for i := 0; ; i++ {
-		read := func(file string) string { return h.text("sys/devices/system/cpu/cpu0/cache/index%d/%s", i, file) }
+		read := func(file string) string { return h.text("sys/devices/system/cpu/cpu%d/cache/index%d/%s", cpu, i, file) }
 		var c Cache
 		c.Level, _ = strconv.Atoi(read("level"))
 		if c.Level == 0 {

@@ -2,7 +2,9 @@ package machine
 
 import (
 	"cmp"
+	"fmt"
 	"io/fs"
+	"math"
 	"path"
 	"slices"
 	"strconv"
@@ -14,10 +16,65 @@ type Cores struct {
 	Name string
 	// CPUs has one of each core first.
 	CPUs []int
+	// Die has those of them that share one L3, if there are several. A single reader, its table and its floor keep to those.
+	Die []int
+}
+
+// near returns the CPUs for a single reader, or none if any will do.
+func (c Cores) near() []int {
+	if c.Die != nil {
+		return c.Die
+	}
+	return c.CPUs
 }
 
 // FastCores returns the fastest kind of core that this process may use. It needs no right to count.
-func (h Host) FastCores() Cores { return h.fastest(h.CPUs()) }
+func (h Host) FastCores() Cores { return h.onOneDie(h.fastest(h.CPUs()), h.CPUs()) }
+
+// onOneDie chooses the CPUs under the largest L3. That also tells AMD's two kinds of core apart, which have one PMU and no
+// capacities. Among equals it takes the die that this process is on, so that sweeps side by side do not all take the first.
+func (h Host) onOneDie(cores Cores, allowed []int) Cores {
+	if cores.CPUs != nil {
+		allowed = cores.CPUs
+	}
+	l3 := func(cpu int, file string) string {
+		return h.text("sys/devices/system/cpu/cpu%d/cache/index3/%s", cpu, file)
+	}
+	kibibytes := func(cpu int) int {
+		n, _ := strconv.Atoi(strings.TrimSuffix(l3(cpu, "size"), "K"))
+		return n
+	}
+	best, largest, smallest, current := 0, -1, math.MaxInt, h.currentCPU()
+	for _, cpu := range allowed {
+		size := kibibytes(cpu)
+		if size > largest || size == largest && cpu == current {
+			best, largest = cpu, size
+		}
+		smallest = min(smallest, size)
+	}
+	sharing := parseList(l3(best, "shared_cpu_list"))
+	die := slices.DeleteFunc(slices.Clone(allowed), func(cpu int) bool { return !slices.Contains(sharing, cpu) })
+	if len(die) == 0 || len(die) == len(allowed) {
+		return cores
+	}
+	cores.Die = die
+	if smallest < largest {
+		cores.Name = strings.TrimSpace(fmt.Sprintf("%s %d MiB L3", cores.Name, largest>>10))
+	}
+	return cores
+}
+
+// currentCPU is the one that the process last ran on, or -1.
+func (h Host) currentCPU() int {
+	const afterName = 36 // field 39 of all
+	stat := h.text("proc/self/stat")
+	fields := strings.Fields(stat[strings.LastIndexByte(stat, ')')+1:])
+	if len(fields) <= afterName {
+		return -1
+	}
+	cpu, _ := strconv.Atoi(fields[afterName])
+	return cpu
+}
 
 func (h Host) fastest(allowed []int) Cores {
 	kinds := h.kindsOfCore()
@@ -28,7 +85,7 @@ func (h Host) fastest(allowed []int) Cores {
 	for _, kind := range kinds {
 		cpus := slices.DeleteFunc(slices.Clone(allowed), func(cpu int) bool { return !slices.Contains(kind.CPUs, cpu) })
 		if len(cpus) > 0 {
-			usable = append(usable, Cores{kind.Name, cpus})
+			usable = append(usable, Cores{Name: kind.Name, CPUs: cpus})
 		}
 	}
 	if len(usable) == 0 {
@@ -53,7 +110,7 @@ func (h Host) ofCPU(cpu int, file string) int {
 func (h Host) kindsOfCore() (kinds []Cores) {
 	lists, _ := fs.Glob(h.Root, "sys/bus/event_source/devices/*/cpus")
 	for _, list := range lists {
-		kinds = append(kinds, Cores{path.Base(path.Dir(list)), parseList(h.text("%s", list))})
+		kinds = append(kinds, Cores{Name: path.Base(path.Dir(list)), CPUs: parseList(h.text("%s", list))})
 	}
 	if len(kinds) > 0 {
 		return kinds
@@ -97,8 +154,13 @@ func (c Cores) Describe(cpu string) string {
 	return cpu + ", " + c.Name + " cores"
 }
 
-// First orders CPUs so that these come before the others.
+// First orders CPUs so that these come before the others, and one for a single reader before all.
 func (c Cores) First(all []int) []int {
-	others := slices.DeleteFunc(slices.Clone(all), func(cpu int) bool { return slices.Contains(c.CPUs, cpu) })
-	return slices.Concat(c.CPUs, others)
+	var ordered []int
+	for _, cpu := range slices.Concat(c.Die[:min(len(c.Die), 1)], c.CPUs, all) {
+		if !slices.Contains(ordered, cpu) {
+			ordered = append(ordered, cpu)
+		}
+	}
+	return ordered
 }

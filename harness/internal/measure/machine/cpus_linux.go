@@ -2,6 +2,7 @@ package machine
 
 import (
 	"runtime"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -23,11 +24,11 @@ func allowedCPUs() []int {
 // Enter keeps the calling goroutine on these cores until it calls leave.
 func (c Cores) Enter() (leave func()) {
 	var before, wanted unix.CPUSet
-	for _, cpu := range c.CPUs {
+	for _, cpu := range c.near() {
 		wanted.Set(cpu)
 	}
 	runtime.LockOSThread()
-	if c.Name == "" || unix.SchedGetaffinity(0, &before) != nil || unix.SchedSetaffinity(0, &wanted) != nil {
+	if len(c.near()) == 0 || unix.SchedGetaffinity(0, &before) != nil || unix.SchedSetaffinity(0, &wanted) != nil {
 		runtime.UnlockOSThread()
 		return func() {} // a sandbox that forbids pinning can still measure
 	}
@@ -35,4 +36,11 @@ func (c Cores) Enter() (leave func()) {
 		_ = unix.SchedSetaffinity(0, &before) // it was allowed a moment ago
 		runtime.UnlockOSThread()
 	}
+}
+
+// ThreadTime is how long the calling thread has been on a CPU. Unlike the event task-clock, it needs no right.
+func ThreadTime() (onCPU time.Duration, known bool) {
+	var now unix.Timespec
+	err := unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &now)
+	return time.Duration(now.Nano()), err == nil
 }

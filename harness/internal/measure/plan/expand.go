@@ -47,12 +47,15 @@ func distinct[T comparable](all []T) []T {
 func (s *Sweep) configs() ([]subject.Config, error) {
 	var all []subject.Config
 	err := product(func(i []int) {
-		t := subject.Config{Name: s.Tables[i[0]], K: s.K[i[1]], Transform: s.Transforms[i[2]], Kernel: s.Kernels[i[3]], Prefetch: s.Prefetch[i[4]], Batch: s.Batches[i[5]]}
+		t := subject.Config{
+			Name: s.Tables[i[0]], Grows: !s.Presize[i[1]], K: s.K[i[2]], Transform: s.Transforms[i[3]],
+			Kernel: s.Kernels[i[4]], Prefetch: s.Prefetch[i[5]], Batch: s.Batches[i[6]],
+		}
 		if t.Layered() && !slices.Contains(s.Lookups, results.ByTag) { // a layer has no other kind of lookup
 			t.K = 1
 		}
 		all = append(all, t.Settled(s.Chain))
-	}, len(s.Tables), len(s.K), len(s.Transforms), len(s.Kernels), len(s.Prefetch), len(s.Batches))
+	}, len(s.Tables), len(s.Presize), len(s.K), len(s.Transforms), len(s.Kernels), len(s.Prefetch), len(s.Batches))
 	all = slices.DeleteFunc(all, s.repeatsLinear)
 	// Tables with tags alone are compared among themselves. Beside others, their lowest and highest K go singly too.
 	hasTags := func(t subject.Config) bool { return t.Kind().HasTags() }

@@ -60,8 +60,8 @@ func (p *Plan) peakOf(w Workload, b Build) int64 {
 	model := p.Geometry.LLC.Bytes / cachemodel.LineBytes * 4
 	var floor int64
 	if p.Splits { // its memory is kept from one table to the next
-		const listBytes = 48 << 20
+		const listBytes = 64 << 20
 		floor = listBytes + int64(w.Slots)*(abi.SlotBytes+2) + int64(w.Keys)*int64(w.TextBytes)
 	}
-	return inputs + b.Kind().PeakBytes(w.Size) + driving + model + floor
+	return inputs + b.PeakBytes(w.Size) + driving + model + floor
 }

@@ -34,6 +34,9 @@ type Build struct {
 // New expands a sweep.
 func New(s Sweep) (*Plan, error) {
 	s.Updates, s.Churns = orZero(s.Updates), orZero(s.Churns)
+	if s.Presize == nil {
+		s.Presize = []bool{true}
+	}
 	if s.Trace != nil {
 		s.Dists, s.Misses = []string{results.TraceDist}, []float64{results.Rounded(s.Trace.Miss)}
 	}

@@ -28,6 +28,8 @@ type Sweep struct {
 	Kernels    []subject.KernelName
 	Prefetch   []bool
 	Batches    []int
+	// Presize says whether tables are told their number of keys; nil is true.
+	Presize []bool
 	// AlsoSingly adds single operations for the tables that are ranked against those without batches.
 	AlsoSingly bool
 

@@ -1,6 +1,8 @@
 package subject
 
 import (
+	"slices"
+
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/kernels"
 	"github.com/sstperf/sstperf/tables"
@@ -14,6 +16,8 @@ type Config struct {
 	Kernel    KernelName
 	Prefetch  bool
 	Batch     int
+	// Grows says that the table is not told its number of keys.
+	Grows bool
 
 	// Opaque says that the code is a user's own, so Kernel and Prefetch say nothing of it.
 	Opaque bool
@@ -29,6 +33,41 @@ func (c Config) Kind() Kind { return KindOf(c.Name) }
 // Layered reports whether it is a user's table behind a layer that shapes its keys.
 func (c Config) Layered() bool { return c.K > 1 && c.Kind().TakesLayer() }
 
+// SizesItself reports whether the load is not the table's own.
+func (c Config) SizesItself() bool { return c.Grows || c.Kind().SizesItself }
+
+// Capacity is the number of keys that the table is told.
+func (c Config) Capacity(size Size) int {
+	if c.Grows {
+		return 0
+	}
+	return size.Keys
+}
+
+// PeakBytes is that of its kind. A table that grows also has its old selves, which are not collected during a build.
+func (c Config) PeakBytes(size Size) int64 {
+	const whileGrowing = 3
+	if c.Grows {
+		return whileGrowing * c.Kind().PeakBytes(size)
+	}
+	return c.Kind().PeakBytes(size)
+}
+
+// Traits are what the rows record of the table.
+func (c Config) Traits() (traits []results.Trait) {
+	k := c.Kind()
+	for trait, has := range map[results.Trait]bool{
+		results.Probing: k.Probing, results.Hinted: k.Hinted, results.Control: k.Control,
+		results.SizesItself: c.SizesItself(), results.Users: k.IsUsers(), results.Shapeable: k.TakesLayer(),
+	} {
+		if has {
+			traits = append(traits, trait)
+		}
+	}
+	slices.Sort(traits)
+	return traits
+}
+
 // Settled replaces the settings that would have no effect by what really runs.
 func (c Config) Settled(chain bool) Config {
 	if chain {
@@ -43,6 +82,7 @@ func (c Config) Settled(chain bool) Config {
 	case !c.Kind().Probing:
 		c.Transform = results.None
 	}
+	c.Grows = c.Grows && (c.Kind().CanGrow || c.Kind().SizesItself)
 	c.Kind().Settle(&c)
 	c.Prefetch = c.Prefetch && c.Kernel.Kernel().Prefetches() && c.Batch > 1
 	return c

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/sstperf/sstperf/harness/internal/measure/library"
-	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
 // A Kind is all that is particular to one value of --table. Each registers itself
@@ -22,6 +21,8 @@ type Kind struct {
 	// SizesItself says that it is told only the number of keys. It may not know its own
 	// size, which is then read off the process.
 	SizesItself bool
+	// CanGrow says that it can start empty. A table that sizes itself always can.
+	CanGrow bool
 	// Control tables show what can be had with no shaping.
 	Control bool
 	// Costs, unless nil, reports whether a user's table says what a key would cost, so that a layer can shape it.
@@ -51,20 +52,6 @@ func (k Kind) IsUsers() bool { return k.TryOut != nil }
 
 // IsLibrary reports whether it runs in a child process.
 func (k Kind) IsLibrary() bool { return k.Library.Path != "" }
-
-// Traits are what the rows record of it.
-func (k Kind) Traits() (traits []results.Trait) {
-	for trait, has := range map[results.Trait]bool{
-		results.Probing: k.Probing, results.Hinted: k.Hinted, results.Control: k.Control,
-		results.SizesItself: k.SizesItself, results.Users: k.IsUsers(), results.Shapeable: k.TakesLayer(),
-	} {
-		if has {
-			traits = append(traits, trait)
-		}
-	}
-	slices.Sort(traits)
-	return traits
-}
 
 // A Size is how large a table is to be.
 type Size struct {

@@ -60,7 +60,7 @@ type Sizes struct {
 type Cache struct {
 	Bytes  int64
 	Source string
-	// HoldsAll says that every table fits it. Overstated says that its assumed size would
+	// HoldsAll says that every table fits it. Overstated says that its size would
 	// hold a table, and a measurement does not bear that out.
 	HoldsAll, Overstated bool
 }
@@ -184,8 +184,9 @@ func CacheOf(trades []*Trade) (c Cache) {
 		if fits {
 			fitting++
 		}
+		doubted := slices.ContainsFunc(t.Runs, func(run results.Row) bool { return run[results.FitsCache] == results.Switch(false) })
 		wouldFit := known && t.Size().Median*float64(t.Int(results.Keys)) <= bytes
-		c.Overstated = c.Overstated || wouldFit && !fits && c.Source == results.Assumed
+		c.Overstated = c.Overstated || wouldFit && doubted && c.Source != results.FromFlag
 	}
 	c.HoldsAll = judged > 0 && fitting == judged
 	return c

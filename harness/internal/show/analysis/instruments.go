@@ -90,7 +90,7 @@ func Disturbed(rows []results.Row) (n int) {
 	const mostWaiting = 1.15
 	for _, s := range Group(rows) {
 		wall, _ := s.Median(results.NsPerOp)
-		if onCPU, ok := s.Median(results.EventColumn("task-clock")); ok && wall > mostWaiting*onCPU {
+		if onCPU, ok := s.Median(results.TaskClock); ok && wall > mostWaiting*onCPU {
 			n++
 		}
 	}

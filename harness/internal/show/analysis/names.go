@@ -11,12 +11,20 @@ import (
 
 // This file names what was measured. It judges nothing.
 
+// TableName is that of --table, and says if the table had to grow.
+func (t *Trade) TableName() string {
+	if t.Grown() {
+		return t.Row[results.Table] + " grown"
+	}
+	return t.Row[results.Table]
+}
+
 // Title says which table this is: "linear K=8".
 func (t *Trade) Title() string {
 	if !t.Probing() && !t.Hinted() && !t.Layered() {
-		return t.Row[results.Table]
+		return t.TableName()
 	}
-	return t.Row[results.Table] + " K=" + t.Row[results.K] + t.unusualTransform()
+	return t.TableName() + " K=" + t.Row[results.K] + t.unusualTransform()
 }
 
 // unusualTransform is what a probing table's name ends with: " entropic", or nothing.
@@ -51,14 +59,14 @@ func (t *Trade) Role() string {
 	case t.Hinted():
 		return t.Title() + ", no shaping"
 	case t.TakesK() || t.IsControl():
-		return t.Row[results.Table] + ", no shaping"
+		return t.TableName() + ", no shaping"
 	}
 	return t.Title()
 }
 
 // FamilyRole is the Role of a shaped probing table without its K: "linear, given tag".
 func (t *Trade) FamilyRole() string {
-	return t.Row[results.Table] + t.unusualTransform() + t.howRead()
+	return t.TableName() + t.unusualTransform() + t.howRead()
 }
 
 // Op is what the time is of.
@@ -88,9 +96,9 @@ func (t *Trade) Label() string {
 // Family is Name without K: "linear tag".
 func (t *Trade) Family() string {
 	if !t.Probing() && !t.Layered() {
-		return t.Row[results.Table]
+		return t.TableName()
 	}
-	return t.Row[results.Table] + t.unusualTransform() + " " + t.Row[results.Lookup]
+	return t.TableName() + t.unusualTransform() + " " + t.Row[results.Lookup]
 }
 
 // Code says how the lookups ran: "avx512, batch 1024".

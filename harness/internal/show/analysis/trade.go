@@ -21,7 +21,7 @@ type Trade struct {
 var Reading = []results.Column{results.Lookup, results.Chain, results.Threads, results.Dist, results.Miss, results.Queries, results.Update, results.Churn}
 
 var (
-	tableColumns   = []results.Column{results.Table, results.K, results.Transform}
+	tableColumns   = []results.Column{results.Table, results.K, results.Transform, results.Presize}
 	kernelColumns  = []results.Column{results.Kernel, results.Prefetch, results.Batch}
 	sectionColumns = Without(slices.Concat(Settings, Host), slices.Concat(tableColumns, kernelColumns, []results.Column{results.Lookup})...)
 )
@@ -74,7 +74,8 @@ func (t *Trade) baseAmong(baselines []*Trade) *Trade {
 	}
 	fitting := where(baselines, func(base *Trade) bool {
 		sameReader := t.givenTag() || !base.givenTag()
-		return base.Row[results.Table] == t.baseTable() && base.Row[results.Batch] == t.Row[results.Batch] && sameReader && t.runsLike(base)
+		sameStart := !t.TakesK() || base.Grown() == t.Grown()
+		return sameStart && base.Row[results.Table] == t.baseTable() && base.Row[results.Batch] == t.Row[results.Batch] && sameReader && t.runsLike(base)
 	})
 	if len(fitting) == 0 {
 		return nil
@@ -96,13 +97,15 @@ func (t *Trade) TableKey() string { return t.Key(tableColumns...) }
 // DesignKey adds the kind of lookup, where that changes the work.
 func (t *Trade) DesignKey() string {
 	if t.Shaped() {
-		return t.Key(results.Table, results.K, results.Transform, results.Lookup)
+		return t.Key(results.Table, results.K, results.Transform, results.Presize, results.Lookup)
 	}
 	return t.TableKey()
 }
 
 // FamilyKey is the same for designs that differ only in K.
-func (t *Trade) FamilyKey() string { return t.Key(results.Table, results.Transform, results.Lookup) }
+func (t *Trade) FamilyKey() string {
+	return t.Key(results.Table, results.Transform, results.Presize, results.Lookup)
+}
 
 // SizesItself reports whether the table was told only the number of keys, so that the load is not its own.
 func (t *Trade) SizesItself() bool { return t.Has(results.SizesItself) }

@@ -30,6 +30,10 @@ func allMetrics(lines []Line) []metric {
 	all := sides(lines)
 	per := map[string]string{results.BuildPhase: "a key", results.LookupPhase: "a lookup", results.MixedPhase: "an operation", results.ShapePhase: "a key"}[all[0].Row[results.Phase]]
 	list := []metric{{results.NsPerOp, "ns " + per, true}}
+	if slices.ContainsFunc(all, func(s *analysis.Series) bool { return s.Int(results.Threads) != all[0].Int(results.Threads) }) {
+		list[0].title += ", in each thread"
+		list = slices.Insert(list, 0, metric{column: results.Throughput, title: "millions a second, all threads together"})
+	}
 	list = append(list, metric{results.CachedNs, "CPU work, ns " + per, true}, metric{results.FloorNs, "floor, ns " + per, true})
 	for i, name := range say.Quantiles {
 		list = append(list, metric{results.Latencies[i], name + " of single lookups, ns", true})
@@ -67,7 +71,7 @@ func allMetrics(lines []Line) []metric {
 // metrics leaves out all but the times where the sides are all but equal.
 func metrics(lines []Line) []metric {
 	return slices.DeleteFunc(allMetrics(lines), func(m metric) bool {
-		return !m.time && !slices.ContainsFunc(lines, func(l Line) bool {
+		return m.column.Group() != results.Time && !slices.ContainsFunc(lines, func(l Line) bool {
 			return slices.ContainsFunc(l.present(), func(s *analysis.Series) bool { return s.Against(l.base(), m.column).Visible() })
 		})
 	})

@@ -274,6 +274,9 @@ func rank(column results.Column, value string) float64 {
 	if v, ok := (results.Row{column: value}).Number(column); ok {
 		return v
 	}
+	if column == results.Presize && value == results.Switch(true) {
+		return -1
+	}
 	if i := slices.Index(natural, value); i >= 0 {
 		return float64(i)
 	}

@@ -52,6 +52,9 @@ func (c Comparison) answer(lines []Line, side int) string {
 	ratios, total := map[analysis.Outcome][]float64{}, 0
 	for _, l := range lines {
 		time := l.difference(side, results.NsPerOp)
+		if c.by == results.Threads && l[side] != nil { // the base's throughput over ours is our time over its, for the same work
+			time = l.base().Against(l[side], results.Throughput)
+		}
 		if ratio, ok := time.Ratio(); ok {
 			ratios[time.Outcome] = append(ratios[time.Outcome], max(ratio, 1/ratio))
 			total++
@@ -82,7 +85,11 @@ func (c Comparison) answer(lines []Line, side int) string {
 	if total > 1 {
 		of = fmt.Sprintf(", in %d cases", total)
 	}
-	return grid.Wrap("", fmt.Sprintf("%s, %s against %s%s: %s.", work[lines[0].base().Row[results.Phase]], c.Sides[side], c.Sides[0], of, strings.Join(parts, "; ")))
+	what := work[lines[0].base().Row[results.Phase]]
+	if c.by == results.Threads {
+		what += " of all threads together"
+	}
+	return grid.Wrap("", fmt.Sprintf("%s, %s against %s%s: %s.", what, c.Sides[side], c.Sides[0], of, strings.Join(parts, "; ")))
 }
 
 func change(s, base *analysis.Series, m metric) string {

@@ -14,7 +14,7 @@ import (
 // This file has the charts that span several settings.
 
 // ofTables are the columns in which the trades of one setting differ.
-var ofTables = []results.Column{results.Table, results.K, results.Transform, results.Lookup, results.Kernel, results.Prefetch, results.Batch}
+var ofTables = []results.Column{results.Table, results.K, results.Transform, results.Lookup, results.Kernel, results.Prefetch, results.Batch, results.Presize}
 
 // figuresAcross takes the settings of one machine, the weightiest first, and its rows.
 func (d *drawer) figuresAcross(all []*analysis.Findings, rows []results.Row) (figures []figure) {
@@ -29,6 +29,9 @@ func (d *drawer) figuresAcross(all []*analysis.Findings, rows []results.Row) (fi
 			d.draw(kind{"Time against size", "--slots 5000,500K,16M"}, d.timeBySize(sizes)),
 			d.draw(kind{"Gain against load", "--table linear --load 0.5,0.8,0.95"}, d.gainByLoad(source)),
 			d.draw(kind{"Time against writes", "--update 0,0.2,0.5"}, d.timeByWrites(source)),
+			d.draw(kind{"Time against skew", "--dist uniform,zipf:0.8,zipf:1.2"}, d.timeBySkew(source)),
+			d.draw(kind{"Time against misses", "--miss 0,0.5,1"}, d.timeByMisses(source)),
+			d.draw(kind{"Throughput against threads", "--threads 1,2"}, d.throughputByThreads(source)),
 		)
 	}
 	return append(figures, d.draw(kind{"Kernels", "--kernel all"}, d.kernelBars(all, rows))...)
@@ -102,13 +105,11 @@ func bySize(settings []*analysis.Findings, what string, y chart.Axis) swept {
 	modelled := slices.MaxFunc(settings[0].Trades, func(a, b trade) int { return len(a.Caches()) - len(b.Caches()) })
 	for _, cache := range modelled.Caches() {
 		name := cache.Level
-		if cache.Source == results.Assumed {
+		if cache.Assumed {
 			name += ", assumed"
 		}
-		if cache.Source != results.FromFlag {
-			s.plane.Uprights = append(s.plane.Uprights, chart.Upright{Name: name, At: cache.Bytes})
-			s.caption = "Dotted lines are the sizes of the caches. "
-		}
+		s.plane.Uprights = append(s.plane.Uprights, chart.Upright{Name: name, At: cache.Bytes})
+		s.caption = "Dotted lines are the sizes of the caches. "
 	}
 	return s
 }
@@ -146,37 +147,17 @@ func (d *drawer) gainByLoad(source []*analysis.Findings) []figure {
 	return d.sweeps(settings, swept{
 		what: "Gain against load", held: strings.Join(append([]string{held}, first.Unusual()...), ", "), caption: gainCaption,
 		plane: chart.Plane{X: chart.Axis{Label: "load: the share of slots that are filled", Chosen: true}, Y: gainAxis, Level: 1},
-		x:     func(t trade) float64 { return numberIn(t, results.Load) }, y: gain,
+		x:     func(t trade) float64 { return numberIn(t, results.Load) },
+		y: func(t trade) (chart.Interval, bool) { // a table that sizes itself is not at that load
+			ratio, known := gain(t)
+			return ratio, known && !t.SizesItself()
+		},
 	})
 }
 
 func numberIn(t trade, c results.Column) float64 {
 	v, _ := t.Number(c)
 	return v
-}
-
-// timeByWrites sweeps one of the two shares of writes, and holds the other.
-func (d *drawer) timeByWrites(source []*analysis.Findings) (figures []figure) {
-	for _, share := range []struct {
-		swept, held results.Column
-		label       string
-	}{
-		{results.Update, results.Churn, "share that overwrites a value"},
-		{results.Churn, results.Update, "share that deletes a key and inserts another"},
-	} {
-		settings := widest(source, share.swept, results.Phase)
-		if len(settings) < 2 {
-			continue
-		}
-		first := settings[0].Trades[0]
-		held := units.Plural(first.Int(results.Keys), "key") + ", " + first.Describe(results.Load, share.held, results.Miss)
-		figures = append(figures, d.sweeps(settings, swept{
-			what: "Time against writes", held: held,
-			plane: chart.Plane{X: chart.Axis{Label: share.label, Unit: "%", Chosen: true}, Y: chart.Axis{Label: "ns an operation"}},
-			x:     func(t trade) float64 { return 100 * numberIn(t, share.swept) }, y: timeOf,
-		})...)
-	}
-	return figures
 }
 
 // kernelBars has the lookups of the first setting that ran on several kinds of code, and the rows of "sstperf kernels".

@@ -55,7 +55,7 @@ func newDrawer() *drawer {
 
 // style is the same for a table whatever its size, its code and its K above 1.
 func (d *drawer) style(t trade) chart.Style {
-	table := t.Row[results.Table]
+	table := t.TableName()
 	if t.TakesK() && t.Shaped() {
 		table = t.Family()
 	}

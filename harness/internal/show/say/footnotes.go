@@ -76,7 +76,7 @@ func handicaps(f *analysis.Findings) (notes []string) {
 		notes = append(notes, "Only some runs of "+tableNames(f.MixedPages)+" got huge pages, and their figures are pooled.")
 	}
 	if f.Cache.Overstated {
-		notes = append(notes, "No measurement bears out that the assumed cache holds these tables, so their RAM accesses may be far too low; `sstperf doctor` shows what to give --llc.")
+		notes = append(notes, "No measurement bears out that the modelled cache holds these tables, so their RAM accesses may be far too low; `sstperf doctor` shows what to give --llc.")
 	}
 	return append(notes, f.Caveats...)
 }

@@ -25,8 +25,8 @@ func goMapKind[K subject.Key](text bool, slotBytes int64) subject.Kind {
 			// the parts that chance overfills: hence the room for 8% more keys.
 			return slotBytes << bits.Len64(uint64(w.Keys)*8/7*108/100)
 		},
-		Make: func(_ subject.Config, w subject.Size, _ uint64) (subject.Table, error) {
-			return make(goMap[K], w.Keys), nil
+		Make: func(c subject.Config, w subject.Size, _ uint64) (subject.Table, error) {
+			return make(goMap[K], c.Capacity(w)), nil
 		},
 	}
 }

@@ -1,6 +1,8 @@
 package builtin
 
 import (
+	"cmp"
+
 	"github.com/sstperf/sstperf/harness/internal/input/workload"
 	"github.com/sstperf/sstperf/harness/internal/measure/subject"
 	"github.com/sstperf/sstperf/internal/abi"
@@ -9,7 +11,8 @@ import (
 
 // OneLine is tables.Map.
 var OneLine = subject.Register("oneline", subject.Kind{
-	Settle: settleMap,
+	CanGrow: true,
+	Settle:  settleMap,
 	PeakBytes: func(w subject.Size) int64 {
 		// Past its own load, the spill counts too.
 		const slotBytes, spilledBytes = 17, 400
@@ -22,6 +25,9 @@ var OneLine = subject.Register("oneline", subject.Kind{
 		}
 		m.Put(0, 0)
 		m.Clear() // takes the page faults, as the other tables do when they are made
+		if t.Grows {
+			return &oneLine{m: m, batch: t.Batch}, nil
+		}
 		return &oneLine{m: m, batch: t.Batch, slots: w.Slots}, nil
 	},
 })
@@ -35,21 +41,26 @@ func settleMap(t *subject.Config) {
 
 // mapConfig returns the settings and the capacity that give a workload's slots, at a load that a Map accepts.
 func mapConfig(t subject.Config, w subject.Size, seed uint64) (capacity int, _ tables.MapConfig) {
+	if t.Grows {
+		return 0, tables.MapConfig{Seed: max(seed, 1), Tuning: t.Tuning()}
+	}
 	load := max(float64(w.Keys)/float64(w.Slots), 0.5)
 	return max(w.Keys, w.Slots/2), tables.MapConfig{Seed: max(seed, 1), Load: load, Tuning: t.Tuning()}
 }
 
 type oneLine struct {
 	subject.Unlimited
-	m            *tables.Map
-	batch, slots int
+	m     *tables.Map
+	batch int
+	// slots is 0 for a table that grows.
+	slots int
 }
 
 func (o *oneLine) Len() int { return o.m.Len() }
 
-// Build takes all keys at once, unless it is to take one at a time.
+// Build takes all keys at once, unless it is to take one at a time or must not learn their number.
 func (o *oneLine) Build(in *subject.Input) error {
-	if o.batch > 1 {
+	if o.batch > 1 && o.slots > 0 {
 		return o.m.Replace(in.List, in.Values)
 	}
 	return o.Put(in.Writes())
@@ -106,8 +117,10 @@ func (o *oneLine) PutOne(key uint64, value uint64) error {
 }
 
 func (o *oneLine) Describe(keys int) subject.Structure {
-	tagBits := abi.Entries * abi.MarkBits * float64(o.slots) / abi.SlotsPerLine
-	return subject.Structure{Bytes: o.m.Stats().Bytes, HasTags: true, TagBitsPerKey: tagBits / float64(keys)}
+	bytes := o.m.Stats().Bytes
+	slots := cmp.Or(o.slots, bytes/abi.SlotBytes)
+	tagBits := abi.Entries * abi.MarkBits * float64(slots) / abi.SlotsPerLine
+	return subject.Structure{Bytes: bytes, HasTags: true, TagBitsPerKey: tagBits / float64(keys)}
 }
 
 func (o *oneLine) Trace(_ string, q *workload.Queries, i int, visit func(int)) int {

@@ -11,6 +11,7 @@ import (
 var TextMap = subject.Register("textmap", subject.Kind{
 	Text:       true,
 	YieldsName: true,
+	CanGrow:    true,
 	Settle:     settleMap,
 	PeakBytes: func(w subject.Size) int64 {
 		const recordsWhileMoving = 9.0 / 4
@@ -23,7 +24,7 @@ var TextMap = subject.Register("textmap", subject.Kind{
 		}
 		m.Put("", 0)
 		m.Clear() // takes the index's page faults, as the other tables do when they are made
-		return &textMap{m: m, batch: t.Batch}, nil
+		return &textMap{m: m, batch: t.Batch, grows: t.Grows}, nil
 	},
 })
 
@@ -31,13 +32,14 @@ type textMap struct {
 	subject.Unlimited
 	m     *tables.TextMap
 	batch int
+	grows bool
 }
 
 func (t *textMap) Len() int { return t.m.Len() }
 
-// Build takes all keys at once, unless it is to take one at a time.
+// Build takes all keys at once, unless it is to take one at a time or must not learn their number.
 func (t *textMap) Build(in *subject.Input) error {
-	if t.batch > 1 {
+	if t.batch > 1 && !t.grows {
 		return t.m.Replace(in.Texts, in.Values)
 	}
 	return t.Put(in.Writes())

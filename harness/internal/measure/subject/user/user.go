@@ -74,7 +74,7 @@ func kindOf(inspect func() (Inspection, error), create func(capacity, batch int,
 		// A guess: a power of two of slots, a third full, and its own copy of any text.
 		PeakBytes: func(w subject.Size) int64 { return int64(w.Keys) * int64(48+w.TextBytes) },
 		Make: func(c subject.Config, size subject.Size, seed uint64) (subject.Table, error) {
-			table, err := create(size.Keys, c.Batch, found())
+			table, err := create(c.Capacity(size), c.Batch, found())
 			if err != nil {
 				return nil, err
 			}
