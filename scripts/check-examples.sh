@@ -19,7 +19,7 @@ export LDLIBS
 for source in chained.c unordered.cc abseil.cc boost.cc rust.rs strings.cc abseil-strings.cc; do
 	sstperf counters --table "$source" --slots 5000 --queries 20K --update 0,0.2 >summary 2>notes || { cat notes; exit 1; }
 	grep -q "^  ${source%.*}[ ,].*[0-9]" summary
-	case $source in chained.c | unordered.cc | abseil.cc) grep -q "^  ${source%.*} K=8, given tag " summary ;; esac
+	case $source in chained.c | unordered.cc | abseil.cc) grep -q "^Does shaping pay for ${source%.*} K=8" summary ;; esac
 	echo "$source reached an answer"
 done
 

@@ -1,8 +1,8 @@
 """Runs the notebook's code, and holds its charts and figures to those of the command.
 
-    check_notebook.py NOTEBOOK.py RESULTS.csv VERDICT.txt CHARTS
+    check_notebook.py NOTEBOOK.py RESULTS.csv OUTPUT.txt CHARTS
 
-VERDICT.txt is what the command printed as it wrote RESULTS.csv. CHARTS is how many are expected.
+OUTPUT.txt is what the command printed as it wrote RESULTS.csv. CHARTS is how many are expected.
 """
 import itertools
 import os
@@ -38,28 +38,32 @@ def rounds_to(value: float, printed: str) -> bool:
     return bool(abs(value - float(printed)) <= 0.501 * 10**-decimals)
 
 
-def differences(lead: pd.DataFrame, verdict: str) -> list[str]:
-    """Names the rows whose time or gain is not that in the verdict's table."""
-    batched, _, single = verdict.partition("Verdict for")[2].partition("\nOne key at a time\n")
+def differences(lead: pd.DataFrame, output: str) -> list[str]:
+    """Names the rows whose time or gain is not that in the last setting of the output."""
+    figures, _, answer = re.split(r"\n\n +lookup +CPU", output)[-1].partition("\n\n")
+    batched, _, single = figures.partition("\nOne key at a time\n")
     faults = []
     for _, row in lead.iterrows():
         table = batched if row.batch > 1 else single
         line = re.findall(rf"^  {re.escape(row['name'])} +(\d.*)$", table, re.MULTILINE)[0]
-        agrees = rounds_to(row.ns_per_op, line.split()[0])
-        for factor, direction in re.findall(r"([\d.]+)x (faster|slower)", line):
-            agrees &= rounds_to(row.gain if direction == "faster" else 1 / row.gain, factor)
-        if not agrees:
-            faults.append(f"{row['name']} has {row.ns_per_op} ns and {row.gain}x, and not {line}")
+        if not rounds_to(row.ns_per_op, line.split()[0]):
+            faults.append(f"{row['name']} has {row.ns_per_op} ns, and not {line}")
+        if row["name"] == "linear K=8, given tag":
+            gains = re.findall(r"^  given the tag +(.*)$", answer, re.MULTILINE)[0]
+            said = re.split(r"  +", gains)[0 if row.batch > 1 else -1]
+            for factor, direction in re.findall(r"([\d.]+)x (faster|slower)", said):
+                if not rounds_to(row.gain if direction == "faster" else 1 / row.gain, factor):
+                    faults.append(f"{row['name']} gains {row.gain}x, and not {said}")
     return faults
 
 
 def main() -> None:
-    notebook, os.environ["SSTPERF_CSV"], verdict, charts = sys.argv[1:]
+    notebook, os.environ["SSTPERF_CSV"], output, charts = sys.argv[1:]
     matplotlib.use("agg")
     warnings.filterwarnings("ignore", ".*cannot show the figure|.*cannot be shown")
     plt.rcParams["figure.max_open_warning"] = 0
     lead = runpy.run_path(notebook)["lead"]
-    with open(verdict, encoding="utf-8") as text:
+    with open(output, encoding="utf-8") as text:
         faults = differences(lead, text.read())
     figures = [plt.figure(number) for number in plt.get_fignums()]
     faults += [fault for figure in figures for fault in overlaps(figure)]
@@ -67,7 +71,7 @@ def main() -> None:
         faults.append(f"there are {len(figures)} charts, and not {charts}")
     if faults:
         sys.exit("\n".join(faults))
-    print(f"the notebook drew {charts} charts, and agrees with the verdict on {len(lead)} tables")
+    print(f"the notebook drew {charts} charts, and agrees with the terminal on {len(lead)} tables")
 
 
 if __name__ == "__main__":

@@ -42,17 +42,30 @@ type countersFlags struct {
 	shard     shard
 	hugePages bool
 	dryRun    bool
+	// own is the command that is running.
+	own results.Command
 }
 
 func countersCommand() *cobra.Command {
 	var f countersFlags
 	cmd := &cobra.Command{
 		Use:   "counters",
-		Short: "Measure builds and lookups: time, lines, counted and modelled misses",
-		Long: `Measure builds and lookups: time, lines, counted and modelled misses.
+		Short: "Measure hash tables, and say whether shaping pays",
+		Long: `Measure hash tables, and say whether shaping pays.
+
+Shaping gives each key K forms, and stores the one that collides least. A tag
+says which form that was. The baseline is the same table with no shaping.
+
+The columns of the output:
+  lookup      the time of one lookup
+  CPU         the same with its cache lines already in the cache
+  waiting     the rest: the time that it waits for memory
+  floor       the time of bare reads of those lines, with no table code
+  RAM reads   cache lines read from RAM: counted, simulated or modelled
+  build       the time to insert one key
 
 A comma list sweeps a flag. Combinations that would run the same code, such as
-K for gomap, are measured once. Counts take K, M, G (powers of 1000) or Ki, Mi, Gi.`,
+K for gomap, are measured once. Counts take K, M and G, or Ki, Mi and Gi.`,
 		Example: `  sstperf counters
   sstperf counters --table mine.cc
   sstperf counters --slots 1M --llc 4MiB --simulate
@@ -75,31 +88,32 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 		list(flags, to, flag, initial, oneOf(all...), strings.Join(all, ", ")+more)
 	}
 	list(flags, &f.Tables, "table", "linear,hinted,oneline,cuckoo,gomap", parseTable, strings.Join(subject.Names(), ", ")+", or a file with your own: .c, .cc, .cpp, .rs or .so")
-	list(flags, &f.K, "k", "1,8", parseK, "candidates a key: a power of two up to 64; 1 is shaping off")
-	names(&f.Lookups, "lookup", "tag,key", ": what the reader is given", results.ByTag, results.ByKey)
-	names(&f.Transforms, "transform", results.Mix, "", builtin.Transforms...)
-	list(flags, &f.Slots, "slots", "5000,8M", count(2, tables.MaxSlots), "table sizes; the default's larger one rises where the cache would hold it")
-	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"), "keys over slots")
-	names(&f.Patterns, "pattern", workload.Random, "; words if a table takes text", workload.Patterns...)
+	list(flags, &f.K, "k", "1,8", parseK, "forms of each key: a power of two up to 64; 1 is no shaping")
+	names(&f.Lookups, "lookup", "tag,key", ": whether a lookup is given the key's tag, or only the key", results.ByTag, results.ByKey)
+	names(&f.Transforms, "transform", results.Mix, ": how a key's forms are made", builtin.Transforms...)
+	list(flags, &f.Slots, "slots", "5000,8M", count(2, tables.MaxSlots), "table sizes, in slots of 16 bytes. The default's 8M is raised if the cache would hold it")
+	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"), "load factor: the share of slots that are filled")
+	names(&f.Patterns, "pattern", workload.Random, ": the keys to generate; words if a table takes text", workload.Patterns...)
 	list(flags, &f.Presize, "presize", "on", parseSwitch, "on tells each table its number of keys; off makes it grow from empty, if it can")
 	f.keys.add(flags)
-	list(flags, &f.Queries, "queries", "500K", count(1, plan.MaxQueries), "lookups a run and thread")
-	list(flags, &f.QueriesPerKey, "queries-per-key", "", fraction(func(v float64) bool { return v > 0 }, "above 0"), "the same, as a multiple of the keys")
+	list(flags, &f.Queries, "queries", "500K", count(1, plan.MaxQueries), "lookups in each run, for each thread")
+	list(flags, &f.QueriesPerKey, "queries-per-key", "", fraction(func(v float64) bool { return v > 0 }, "above 0"), "lookups as a multiple of the keys, in place of --queries")
 	list(flags, &f.Dists, "dist", results.Uniform, parseDist, "how often each key is asked for: uniform, hotspot, zipf, or zipf:S for an exponent from 0 to 3")
 	share := fraction(func(v float64) bool { return v >= 0 && v <= 1 }, "from 0 to 1")
 	list(flags, &f.Misses, "miss", "0", share, "share of lookups for absent keys (default 0)")
 	list(flags, &f.Updates, "update", "0", share, "share of operations that overwrite a value (default 0)")
 	list(flags, &f.Churns, "churn", "0", share, "share of operations that delete one key and insert a new one (default 0)")
-	expanding(flags, &f.kernels, "kernel", "auto", parseKernels, "auto, all, or kernels by name")
-	list(flags, &f.Batches, "batch", "1024", count(1, plan.MaxBatch), "keys a call; 1 is single operations. Without this flag, tables are also compared one key at a time")
-	list(flags, &f.Prefetch, "prefetch", "on", parseSwitch, "on, off")
+	expanding(flags, &f.kernels, "kernel", "auto", parseKernels, kernelUsage)
+	list(flags, &f.Batches, "batch", "1024", count(1, plan.MaxBatch), "keys in each call; 1 is one at a time. Without this flag, tables are measured both ways")
+	list(flags, &f.Prefetch, "prefetch", "on", parseSwitch, "on, off: whether the kernel prefetches")
 	flags.BoolVar(&f.Chain, "chain", false, "make each lookup wait for the last, so that the time is its mean latency")
 	flags.BoolVar(&f.Latency, "latency", false, "also time each lookup alone, for p50, p99 and p99.9")
 	flags.BoolVar(&f.Simulate, "simulate", false, "also count instructions, RAM accesses and mispredictions under Valgrind, for any table")
-	list(flags, &f.Threads, "threads", "1", parseThreads, "readers of one table at once")
+	list(flags, &f.Threads, "threads", "1", parseThreads, "threads that read one table at once")
 	one(flags, &f.Runs, "runs", "n", "3", count(1, plan.MaxRows), "times to repeat each configuration")
 	addSeed(flags, &f.Seed)
-	expanding(flags, &f.Events, "events", "default", parseEvents, "perf's names, pmu/event/, raw codes such as r412e, or default")
+	expanding(flags, &f.Events, "events", "default", parseEvents, "what to count: perf's names, pmu/event/, or raw codes such as r412e. The word default, which is the default, stands for 13 usual ones")
+	flags.Lookup("events").DefValue = ""
 	addLLC(flags, &f.llc)
 	one(flags, &f.hugePages, "huge-pages", "on|off", "on", parseSwitch, "ask for huge pages for every table, or deny them to all")
 	f.to.add(flags)
@@ -107,6 +121,8 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	one(flags, &f.shard, "shard", "i/n", "", parseShard, "run part i of n, counted from 1")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "list what is left to measure and the peak memory, and stop")
 }
+
+const kernelUsage = "the code that runs a batch: auto, all, or any of generic (Go), scalar, avx2, avx512 and neon"
 
 func addSeed(flags *pflag.FlagSet, to *uint64) {
 	one(flags, to, "seed", "n", "1", parseSeed, "seed of the keys, hashes and queries")
@@ -219,7 +235,8 @@ func (f *countersFlags) plan(flags *pflag.FlagSet) (planned *measure.Plan, err e
 	}
 	f.Splits, f.SmallPages = true, !f.hugePages
 	f.AlsoSingly = !flags.Changed("batch")
-	f.Command = ownCommand("counters", flags).Cell()
+	f.own = ownCommand("counters", flags)
+	f.Command = f.own.Cell()
 	f.Kernels = subject.KernelNames(f.kernels...)
 	f.Geometry, f.RealLLC = caches(f.llc)
 	if !flags.Changed("slots") {
@@ -287,7 +304,8 @@ func (f *countersFlags) run(ctx context.Context, flags *pflag.FlagSet) error {
 	err = planned.Run(ctx, measure.Observer{
 		Emit: out.emit, Starting: out.starting, Done: done, RAM: ram, Note: func(text string) { note("%s", text) },
 	})
-	if err = out.finish(err, say.Summary); err != nil && out.file != nil && cmp.Or(f.to.format, formatCSV) == formatCSV {
+	summary := func(rows []results.Row) string { return say.Summary(rows, f.own) }
+	if err = out.finish(err, summary); err != nil && out.file != nil && cmp.Or(f.to.format, formatCSV) == formatCSV {
 		err = fmt.Errorf("%w; %s has %s, and --resume carries on", err, f.to.path, units.Plural(len(out.rows), "row"))
 	}
 	return err

@@ -19,7 +19,7 @@ func kernelsCommand() *cobra.Command {
 	)
 	cmd := &cobra.Command{
 		Use:   "kernels",
-		Short: "Time the kernels alone, evaluating candidates in cache",
+		Short: "Time how fast each kernel works out the forms of a key",
 		Example: `  sstperf kernels
   sstperf kernels --k 8 --runs 20 -o kernels.csv`,
 		Args: noArgs,
@@ -35,9 +35,9 @@ func kernelsCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	expanding(flags, &which, "kernel", "all", parseKernels, "auto, all, or kernels by name")
-	list(flags, &ks, "k", "1,2,4,8,64", parseK, "candidates a key")
-	one(flags, &runs, "runs", "n", "10", count(1, 1000), "times to repeat each")
+	expanding(flags, &which, "kernel", "all", parseKernels, kernelUsage)
+	list(flags, &ks, "k", "1,2,4,8,64", parseK, "forms of each key")
+	one(flags, &runs, "runs", "n", "10", count(1, 1000), "times to repeat each measurement")
 	to.add(flags)
 	return cmd
 }

@@ -70,14 +70,16 @@ func rootCommand() *cobra.Command {
 	version, tags := machine.Build()
 	root := &cobra.Command{
 		Use: "sstperf",
-		Long: `sstperf measures one trade in dense hash tables: CPU work spent choosing among a
-key's K shaped forms, against the RAM accesses saved when it is read.`,
-		Example: `  sstperf counters                       the main measurement, in about a minute
-  sstperf counters --keys words.txt      the same on your own keys`,
+		Long: `sstperf measures whether it pays to spend CPU time to save RAM reads in a dense
+hash table, by giving each key K forms and storing the one that collides least.`,
+		Example: `  sstperf counters                    the main measurement, in about a minute
+  sstperf counters --keys words.txt   the same on your own keys
+  sstperf counters --table mine.cc    or on your own table`,
 		Version:       fmt.Sprintf("%s (%s %s, build tags %s, kernel %v)", version, runtime.Version(), machine.OS, tags, kernels.Best()),
 		SilenceErrors: true, SilenceUsage: true,
 	}
 	cobra.EnableCommandSorting = false
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped 80 "))
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		if inner := new(flagError); errors.As(err, &inner) {
 			return inner

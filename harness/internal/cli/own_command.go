@@ -12,7 +12,7 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/results"
 )
 
-// outputOnly are the flags that would stop the same command from running again, or hide its verdict.
+// outputOnly are the flags that would stop the same command from running again, or hide its answer.
 var outputOnly = []string{"output", "force", "resume", "format", "shard"}
 
 // ownCommand returns the one that is running, so that advice can change it in one thing.

@@ -32,7 +32,7 @@ func paperCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.BoolVar(&f.quick, "quick", false, "fewer runs and lookups: under a minute, not ten or more")
+	flags.BoolVar(&f.quick, "quick", false, "make fewer runs and lookups, in about a tenth of the time")
 	addSeed(flags, &f.seed)
 	addLLC(flags, &f.llc)
 	f.to.add(flags)

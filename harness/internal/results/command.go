@@ -19,12 +19,6 @@ func (c Command) Cell() string {
 	return string(text)
 }
 
-// Command returns the row's, and whether it has one.
-func (r Row) Command() (c Command, ok bool) {
-	err := json.Unmarshal([]byte(r[CommandLine]), &c)
-	return c, err == nil && len(c.Program) > 0
-}
-
 // With returns the command with another value for one flag.
 func (c Command) With(flag, value string) Command {
 	c.Flags = slices.DeleteFunc(slices.Clone(c.Flags), func(given []string) bool { return len(given) > 0 && given[0] == flag })

@@ -35,7 +35,7 @@ func (o *outcome) beyond() (text string) {
 		}
 		text += grid.Wrap("", "Beyond the paper: "+analysis.FindIn(section).Setting) + grid.Format(2, 1, rows) + "\n"
 	}
-	return text + grid.Wrap("", "Speed-ups are over K=1 of the same scheme, and oneline's over linear; ~ where they are within the noise. "+
+	return text + grid.Wrap("", "Speed-ups are over K=1 of the same scheme; ~ marks where they are within the noise. "+
 		"Break-even is the lookups a key that repay the extra build time. "+say.Sources(analysis.FindIn(all)))
 }
 

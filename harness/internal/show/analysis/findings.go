@@ -17,13 +17,17 @@ type Findings struct {
 	Work    Work
 	// Classes has the tables that may be compared with each other, batches first.
 	Classes []Class
+	// Answers has one for each table that was shaped.
+	Answers []Answer
+	// Ladders has the trades of each design that ran on several kernels.
+	Ladders [][]*Trade
 	// Sizes has those of the tables of numbers and of the tables of text, which hold more.
 	Sizes []Sizes
 	Cache Cache
 	// SmallPages has the tables that got no huge pages, if any other did.
 	SmallPages []*Trade
-	// MixedPages has those that got them in some runs only, and SelfSized those whose load is their own.
-	MixedPages, SelfSized []*Trade
+	// MixedPages has those that got them in some runs only.
+	MixedPages []*Trade
 	// Caveats are what the rows themselves say a reader should know.
 	Caveats []string
 }
@@ -36,15 +40,6 @@ type Class struct {
 	// Ranked has those of them that need no tag, from the fastest. Lead is the first against the second.
 	Ranked []*Trade
 	Lead   Difference
-	// Exchanges has those that have a baseline, each table with its highest K.
-	Exchanges []*Trade
-	Answers   []Answer
-	// Control is nil if no unshaped table was measured beside a shaped one that pays.
-	Control *Control
-	// Hint is nil unless linear probing was read with its tag, and unshaped with a hint of as many bits.
-	Hint *Hint
-	// BetterBase is nil if no other code ran the baseline clearly faster.
-	BetterBase *BetterBase
 }
 
 // Sizes has the tables that take the least memory, to within a hundredth, and the one that takes most.
@@ -95,13 +90,13 @@ func FindIn(section []*Trade) *Findings {
 	f := &Findings{Setting: settingOf(section), Trades: section, Traffic: ChooseTraffic(section), Work: ChooseWork(section), Cache: CacheOf(section)}
 	timed := where(WithoutTwins(section), (*Trade).Timed)
 	for _, class := range ByClass(timed) {
-		f.Classes = append(f.Classes, classOf(class, timed))
+		f.Classes = append(f.Classes, classOf(class))
 	}
-	tables := firstOfEach(where(timed, (*Trade).Checked), results.Table)
+	f.Answers, f.Ladders = answersIn(timed), ladders(timed)
+	tables := firstOfEach(where(timed, (*Trade).Checked), results.Table, results.Presize)
 	for _, alike := range Partition(tables, func(t *Trade) string { return t.Row[results.KeyType] }) {
 		f.Sizes = append(f.Sizes, sizesOf(alike))
 	}
-	f.SelfSized = where(tables, (*Trade).SizesItself)
 	f.MixedPages = where(tables, func(t *Trade) bool {
 		return slices.ContainsFunc(t.Runs, func(run results.Row) bool { return run[results.HugePages] != t.Row[results.HugePages] })
 	})
@@ -119,15 +114,14 @@ func FindIn(section []*Trade) *Findings {
 	return f
 }
 
-func firstOfEach(trades []*Trade, c results.Column) (firsts []*Trade) {
-	for _, same := range Partition(trades, func(t *Trade) string { return t.Row[c] }) {
+func firstOfEach(trades []*Trade, columns ...results.Column) (firsts []*Trade) {
+	for _, same := range Partition(trades, func(t *Trade) string { return t.Key(columns...) }) {
 		firsts = append(firsts, same[0])
 	}
 	return firsts
 }
 
-// classOf takes the trades of the class, and all those of the setting.
-func classOf(trades, all []*Trade) Class {
+func classOf(trades []*Trade) Class {
 	c := Class{Batched: trades[0].Batched(), Text: trades[0].TakesText()}
 	for _, alike := range Partition(trades, (*Trade).DesignKey) {
 		c.Shown = append(c.Shown, slices.MinFunc(alike, ByTime))
@@ -138,18 +132,6 @@ func classOf(trades, all []*Trade) Class {
 	if len(c.Ranked) > 1 {
 		c.Lead = c.Ranked[0].Against(c.Ranked[1].Series, results.NsPerOp)
 	}
-	compared := where(tables, func(t *Trade) bool { return t.Change(results.NsPerOp).Known() })
-	for _, family := range Partition(compared, (*Trade).FamilyKey) {
-		c.Exchanges = append(c.Exchanges, slices.MaxFunc(family, func(a, b *Trade) int { return a.Int(results.K) - b.Int(results.K) }))
-	}
-	for reader := KeyAlone; reader <= TagInTable; reader++ {
-		if own := where(c.Exchanges, func(t *Trade) bool { return t.Shaped() && t.reader() == reader }); len(own) > 0 {
-			best := slices.MinFunc(own, ByTime)
-			c.Answers = append(c.Answers, Answer{reader, best.payoff(), best})
-		}
-	}
-	c.Control, c.Hint = c.control(), c.hint()
-	c.BetterBase = c.betterBase(all)
 	return c
 }
 
@@ -230,22 +212,10 @@ func (f *Findings) EqualRuns() bool {
 	})
 }
 
-// Noisy reports whether more runs could settle something.
-func (f *Findings) Noisy() bool {
-	return slices.ContainsFunc(f.Classes, func(c Class) bool {
-		return len(c.Paying(Open)) > 0 || c.Lead.Known() && c.Lead.Outcome == Unknown
-	})
-}
-
 // ByWeight orders settings by which to speak of first: those that weigh shaping,
 // then the one with the most slots, and then the fullest.
 func ByWeight(a, b *Findings) int {
-	answers := func(f *Findings) int {
-		if slices.ContainsFunc(f.Classes, func(c Class) bool { return len(c.Answers) > 0 }) {
-			return 1
-		}
-		return 0
-	}
+	answers := func(f *Findings) int { return min(len(f.Answers), 1) }
 	more := func(c results.Column) int { return b.Trades[0].Int(c) - a.Trades[0].Int(c) }
 	return cmp.Or(answers(b)-answers(a), more(results.Slots), more(results.Keys), len(b.Trades)-len(a.Trades))
 }

@@ -54,11 +54,11 @@ func (t *Trade) Name() string {
 // Role is Name in a reader's words: "linear K=8, given tag".
 func (t *Trade) Role() string {
 	switch {
-	case t.TakesK() && t.Shaped():
+	case t.Shaped():
 		return t.Title() + t.howRead()
 	case t.Hinted():
-		return t.Title() + ", no shaping"
-	case t.TakesK() || t.IsControl():
+		return t.TableName() + ", given " + units.Plural(t.TagBits(), "bit")
+	case t.TakesK() || t.Has(results.Control):
 		return t.TableName() + ", no shaping"
 	}
 	return t.Title()

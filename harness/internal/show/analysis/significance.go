@@ -76,10 +76,17 @@ func (d Difference) Visible() bool {
 	return d.Known() && math.Abs(d.More()) >= least*max(math.Abs(d.Base.Median), 1)
 }
 
-// mayHideAGain reports whether the runs leave room for a gain that they do not show.
-func (d Difference) mayHideAGain() bool {
-	return d.Outcome == Unknown && (min(d.Of.Runs, d.Base.Runs) < 2 || d.Base.High > alike*d.Of.Low)
+// Level reports whether the medians are too close to be called different: within a twentieth, or else within a tenth
+// that the runs cannot tell from noise.
+func (d Difference) Level() bool {
+	const negligible = 1.05
+	ratio, ok := d.Ratio()
+	apart := max(ratio, 1/ratio)
+	return ok && (apart < negligible || !d.Clear() && apart < alike)
 }
+
+// Open reports whether the medians differ, and the runs cannot tell that from noise.
+func (d Difference) Open() bool { return d.Known() && !d.Clear() && !d.Level() }
 
 // Against sets a column against the same in base.
 func (s *Series) Against(base *Series, c results.Column) Difference {

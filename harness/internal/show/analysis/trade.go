@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
@@ -12,8 +13,8 @@ import (
 type Trade struct {
 	*Series         // the lookups
 	Build   *Series // nil if the rows lack it
-	// Base is the same with shaping off, or for a table that does not probe, linear probing:
-	// on the same kernel, and with as many keys a call. It is nil if the rows lack it, or if this is a baseline itself.
+	// Base is the same table with shaping off, or for the hint, linear probing: on the same kernel, and with as many
+	// keys a call. It is nil for any other table, which is only ranked, and if the rows lack it.
 	Base *Trade
 }
 
@@ -69,24 +70,18 @@ func WithoutTwins(section []*Trade) []*Trade {
 }
 
 func (t *Trade) baseAmong(baselines []*Trade) *Trade {
-	if t.isBaseline() || t.TakesText() {
+	if !t.Shaped() && !t.Hinted() {
 		return nil
 	}
 	fitting := where(baselines, func(base *Trade) bool {
 		sameReader := t.givenTag() || !base.givenTag()
-		sameStart := !t.TakesK() || base.Grown() == t.Grown()
-		return sameStart && base.Row[results.Table] == t.baseTable() && base.Row[results.Batch] == t.Row[results.Batch] && sameReader && t.runsLike(base)
+		sameTable := base.Row[results.Table] == t.baseTable() && base.Grown() == t.Grown()
+		return sameTable && sameReader && base.Key(kernelColumns...) == t.Key(kernelColumns...)
 	})
 	if len(fitting) == 0 {
 		return nil
 	}
 	return slices.MinFunc(fitting, ByTime)
-}
-
-// runsLike wants the same kernel, where there is a choice of one. A user's table has its
-// own code, and of single operations only oneline's are assembly.
-func (t *Trade) runsLike(base *Trade) bool {
-	return !t.Batched() || t.Row[results.Kernel] == results.None || t.Key(kernelColumns...) == base.Key(kernelColumns...)
 }
 
 // These give keys to group trades by. Names are for readers, and two things may share one.
@@ -119,8 +114,8 @@ func (t *Trade) Waiting() (ns float64, ok bool) {
 	return max(t.Time().Median-cached, 0), ok && t.Timed()
 }
 
-// Shaped reports whether the table chooses among candidates.
-func (t *Trade) Shaped() bool { return t.Int(results.K) > 1 && !t.Hinted() }
+// Shaped reports whether it is a table that takes K, with shaping on.
+func (t *Trade) Shaped() bool { return t.TakesK() && t.Int(results.K) > 1 }
 
 // Hinted reports whether it is unshaped linear probing, whose reader is given as many bits as a tag has.
 func (t *Trade) Hinted() bool { return t.Has(results.Hinted) }
@@ -135,7 +130,7 @@ func (t *Trade) TakesK() bool { return t.Probing() || t.Has(results.Shapeable) }
 func (t *Trade) Layered() bool { return t.IsUsers() && t.Shaped() }
 
 func (t *Trade) baseTable() string {
-	if !t.TakesK() {
+	if t.Hinted() {
 		return tables.Linear.String()
 	}
 	return t.Row[results.Table]
@@ -162,8 +157,8 @@ func (t *Trade) Timed() bool { return t.Time().Known() }
 // Checked reports whether its answers were checked. Those of a bound are not, and it is no table.
 func (t *Trade) Checked() bool { return t.Row[results.Checksum] != "" }
 
-// IsControl reports whether it shows what can be had without shaping.
-func (t *Trade) IsControl() bool { return t.Has(results.Control) }
+// TagBits is how many bits tell K candidates apart.
+func (t *Trade) TagBits() int { return bits.Len(uint(max(t.Int(results.K), 1) - 1)) }
 
 // WithheldPrefetch reports whether its kernel could have prefetched, and did not.
 func (t *Trade) WithheldPrefetch() bool {
@@ -194,9 +189,9 @@ func (t *Trade) BuildChange(c results.Column) Difference {
 func (t *Trade) BreakEven() (lookups float64, ok bool) {
 	build, lookup := t.BuildChange(results.NsPerOp), t.Change(results.NsPerOp)
 	switch {
-	case !build.Known() || lookup.Outcome != Lower:
+	case !build.Known() || lookup.Outcome != Lower || lookup.Level():
 		return 0, false
-	case build.Outcome == Same:
+	case build.Level():
 		return 0, true
 	}
 	return max(build.More(), 0) / -lookup.More(), true

@@ -188,3 +188,19 @@ func TestTheKsOfOneSchemeAreRankedAsTables(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestThreadsAreComparedByTheirThroughput(t *testing.T) {
+	got := by(t, append(series(20, "threads", "1"), series(30, "threads", "2")...), results.Threads).Text()
+	if !strings.HasPrefix(got, "Lookups of all threads together, threads=2 against threads=1: 1.33x faster.") || !strings.Contains(got, "millions a second") {
+		t.Error(got)
+	}
+}
+
+func TestFloorsOfTwoBuildsAreNotCompared(t *testing.T) {
+	for tags, want := range map[string]bool{"none": true, "purego": false} {
+		c := files(t, series(20, "floor_ns_per_op", "9", "build_tags", tags), series(10, "floor_ns_per_op", "3", "build_tags", "none"))
+		if strings.Contains(c.Text(), "floor") != want {
+			t.Error(tags, c.Text())
+		}
+	}
+}

@@ -34,7 +34,10 @@ func allMetrics(lines []Line) []metric {
 		list[0].title += ", in each thread"
 		list = slices.Insert(list, 0, metric{column: results.Throughput, title: "millions a second, all threads together"})
 	}
-	list = append(list, metric{results.CachedNs, "CPU work, ns " + per, true}, metric{results.FloorNs, "floor, ns " + per, true})
+	list = append(list, metric{results.CachedNs, "CPU work, ns " + per, true})
+	if len(analysis.Varying(all, []results.Column{results.BuildTags})) == 0 { // a build without assembly cannot prefetch for its floor
+		list = append(list, metric{results.FloorNs, "floor, ns " + per, true})
+	}
 	for i, name := range say.Quantiles {
 		list = append(list, metric{results.Latencies[i], name + " of single lookups, ns", true})
 	}

@@ -37,6 +37,8 @@ type Comparison struct {
 	by results.Column
 	// rankings are set where the tables of each setting are compared.
 	rankings []ranking
+	// laddered has the findings on each setting, where kernels are compared.
+	laddered []*analysis.Findings
 }
 
 // follows lists the columns that cannot stay the same when another changes:
@@ -230,7 +232,7 @@ func By(rows []results.Row, column results.Column, base string) (Comparison, err
 		values = slices.Concat(values[i:i+1], values[:i], values[i+1:])
 	}
 	var twins []*analysis.Series
-	if column == results.K { // so that the ratios are the verdict's
+	if column == results.K { // so that the ratios are the answer's
 		all, twins = splitTwins(all, rows)
 	}
 	var sides [][]*analysis.Series
@@ -244,6 +246,9 @@ func By(rows []results.Row, column results.Column, base string) (Comparison, err
 	}
 	c := pair(names, sides, column, follows[column])
 	c.Alone = append(c.Alone, twins...)
+	if column == results.Kernel {
+		c.laddered = analysis.Find(rows)
+	}
 	return c, nil
 }
 

@@ -82,7 +82,7 @@ func (r ranking) text() string {
 	for i, class := range r.Classes {
 		text += "\n" + r.table(class, r.bases[i])
 	}
-	notes := []string{say.NarrowValues(r.Findings), say.Sources(r.Findings), say.Handicaps(r.Findings)}
+	notes := []string{say.NarrowValues(r.Trades), say.Sources(r.Findings), say.Handicaps(r.Findings)}
 	if slices.ContainsFunc(r.Trades, (*analysis.Trade).NeedsTag) {
 		notes = append(notes, "A tag row's reader is given each key's tag, and the memory for those is not counted.")
 	}

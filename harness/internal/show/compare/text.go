@@ -36,7 +36,17 @@ func (c Comparison) Text() string {
 			tables += c.table(m, lines, names)
 		}
 	}
-	return answer + tables + c.method() + c.alone()
+	return answer + tables + c.method() + c.alone() + c.kernelGains()
+}
+
+// kernelGains ends a comparison of kernels with what each step of them gains.
+func (c Comparison) kernelGains() (text string) {
+	for _, f := range c.laddered {
+		if gains := say.KernelGains(f); gains != nil {
+			text += "\n" + grid.Wrap("", "Step by step, for "+f.Setting) + gains.Text()
+		}
+	}
+	return text
 }
 
 func (c Comparison) labelColumns() []results.Column {

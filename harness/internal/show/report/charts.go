@@ -49,7 +49,9 @@ func extremes(trades []trade) []trade {
 	for _, t := range trades {
 		highest[t.Row[results.Table]] = max(highest[t.Row[results.Table]], t.Int(results.K))
 	}
-	return slices.DeleteFunc(slices.Clone(trades), func(t trade) bool { return t.Shaped() && t.Int(results.K) < highest[t.Row[results.Table]] })
+	return slices.DeleteFunc(slices.Clone(trades), func(t trade) bool {
+		return (t.Shaped() || t.Hinted()) && t.Int(results.K) < highest[t.Row[results.Table]]
+	})
 }
 
 // conditions says what was unequal, and what a chart of so many tables leaves out.
@@ -83,20 +85,20 @@ func (d *drawer) timeBars(f *analysis.Findings) []figure {
 		}
 		bars.Groups = append(bars.Groups, group)
 	}
-	return []figure{{chart: bars, Caption: "An interval is the 95% one of the median, or with fewer than six runs their range. " + conditions(f, 0)}}
+	return []figure{{chart: bars, Caption: "A gain is over the same table with no shaping. An interval is the 95% one of the median, or with fewer than six runs their range. " + conditions(f, 0)}}
 }
 
 // gainAxis is the same in all charts of the gain.
 var gainAxis = chart.Axis{Label: "speed, as a multiple of that with no shaping", Unit: "x"}
 
-const gainCaption = "Above the line at 1x, a table is faster than its own scheme with no shaping, or if it has none, than linear probing. "
+const gainCaption = "Above the line at 1x, a table is faster than it is with no shaping and no hint. "
 
 func (d *drawer) gainByK(f *analysis.Findings, class analysis.Class) figure {
 	plane := chart.Plane{
 		Title: titled("Gain against K", class.Batched, class.Text, f.Setting),
 		X:     chart.Axis{Label: "K, the forms of each key", Log: true, Chosen: true}, Y: gainAxis, Level: 1,
 	}
-	shaped := slices.DeleteFunc(slices.Clone(class.Shown), func(t trade) bool { return !t.TakesK() || !t.Shaped() || t.Base == nil })
+	shaped := slices.DeleteFunc(slices.Clone(class.Shown), func(t trade) bool { return !t.Shaped() || t.Base == nil })
 	for _, family := range analysis.Partition(shaped, (*analysis.Trade).FamilyKey) {
 		curve := d.sweep(family, func(t trade) float64 { return float64(t.Int(results.K)) }, gain)
 		if len(curve.Points) > 1 {
@@ -135,7 +137,7 @@ func (d *drawer) totalTime(f *analysis.Findings, class analysis.Class) figure {
 		}
 		plane.Rings = append(plane.Rings, total(lookups))
 		repaid = append(repaid, units.Figure(lookups)+" for "+t.Name())
-		if answer, given := class.AnswerFor(analysis.GivenTag); given && answer.Trade == t {
+		if t == class.BestByTag() {
 			plane.Uprights = append(plane.Uprights, chart.Upright{Name: "shaping breaks even at " + units.Figure(lookups), At: lookups})
 		}
 	}

@@ -50,13 +50,13 @@ type drawer struct {
 
 // newDrawer gives the tables of the default run the first styles, so that they look the same on every page.
 func newDrawer() *drawer {
-	return &drawer{styled: []string{"linear", "linear tag", "linear key", "oneline", "cuckoo", "gomap"}, drawn: map[kind]bool{}}
+	return &drawer{styled: []string{"linear", "linear tag", "linear key", "oneline", "cuckoo", "gomap", "hinted"}, drawn: map[kind]bool{}}
 }
 
 // style is the same for a table whatever its size, its code and its K above 1.
 func (d *drawer) style(t trade) chart.Style {
 	table := t.TableName()
-	if t.TakesK() && t.Shaped() {
+	if t.Shaped() {
 		table = t.Family()
 	}
 	if !slices.Contains(d.styled, table) {

@@ -22,10 +22,11 @@ var pageSource string
 // A setting is one set of keys and queries, with all the tables that ran it.
 type setting struct {
 	ID, Machine string
-	say.Verdict
-	Notes string
+	say.Section
+	Notes  []string
+	Advice string
 	// First has the chart that goes with the answer, if there is one.
-	First, Figures []figure
+	First, Charts []figure
 }
 
 // A machine is one CPU with one modelled cache, and has the figures that span its settings.
@@ -104,17 +105,17 @@ func (p *page) fill(rows []results.Row) error {
 		m := machine{Name: machineName(own)}
 		all := weightiestFirst(own)
 		for _, f := range all {
-			s := &setting{ID: fmt.Sprint("setting-", len(settings)+1), Machine: m.Name, Verdict: say.Decide(f)}
-			s.Notes, s.First = strings.Join(say.Notes(f), " "), d.firstFigure(f)
+			s := &setting{ID: fmt.Sprint("setting-", len(settings)+1), Machine: m.Name, Section: say.SectionOf(f)}
+			s.Notes, s.Advice, s.First = say.Notes(f), say.AdviceOn(f).Text, d.firstFigure(f)
 			if len(settings) < mostCharted {
-				s.Figures = d.furtherFigures(f)
+				s.Charts = d.furtherFigures(f)
 			}
 			if len(settings) == 0 {
 				clusters, err := occupancy(f.Trades)
 				if err != nil {
 					return err
 				}
-				s.Figures = append(s.Figures, d.draw(kind{"Clusters", "--table linear --k 1,8"}, clusters)...)
+				s.Charts = append(s.Charts, d.draw(kind{"Clusters", "--table linear --k 1,8"}, clusters)...)
 			}
 			settings = append(settings, s)
 		}

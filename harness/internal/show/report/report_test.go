@@ -53,7 +53,10 @@ func render(t *testing.T, rows []results.Row) string {
 func crowded(t *testing.T) (rows []results.Row) {
 	stored := sample(t, results.Row{results.Latencies[0]: "20", results.Latencies[1]: "90"})
 	rng := rand.New(rand.NewPCG(1, 1))
-	for _, setting := range []results.Row{{}, {results.Slots: "50"}, {results.Load: "0.5"}, {results.Update: "0.5"}} {
+	for _, setting := range []results.Row{
+		{}, {results.Slots: "50"}, {results.Load: "0.5"},
+		{results.Update: "0.5"}, {results.Dist: "zipf:0.5"}, {results.Miss: "0.5"}, {results.Threads: "2"},
+	} {
 		for _, row := range stored[:10] {
 			variants := []results.Row{{}}
 			switch {
@@ -84,10 +87,10 @@ func TestAllFiguresAndTheirSources(t *testing.T) {
 		t.Errorf("a figure is left out: %s", origin)
 	}
 	modelled, both := render(t, sample(t, nil)), render(t, sample(t, counted))
-	if !regexp.MustCompile(`(?s)<h1.*Verdict for.*class="answer".*<title>Time of a lookup.*?<table`).MatchString(modelled) {
+	if !regexp.MustCompile(`(?s)<h1.*class="answer".*Does shaping pay.*<title>Time of a lookup.*?<table`).MatchString(modelled) {
 		t.Error("the page does not open with the answer and its picture")
 	}
-	if !strings.Contains(modelled, "RAM is modelled, not counted") || !strings.Contains(modelled, "modelled RAM accesses a lookup") || strings.Contains(modelled, "counted RAM") {
+	if !strings.Contains(modelled, "RAM reads are modelled, not counted") || !strings.Contains(modelled, "modelled RAM accesses a lookup") || strings.Contains(modelled, "counted RAM") {
 		t.Error("without counts, the page must say and show that RAM is modelled")
 	}
 	if !strings.Contains(both, "counted RAM accesses a lookup") || strings.Contains(both, "modelled RAM") {
@@ -202,7 +205,7 @@ func TestTextCSVAndChartsAgree(t *testing.T) {
 	if err = cmp.Or(err, byK.WriteCSV(&csv)); err != nil || !regexp.MustCompile(`k=8,k=1,ns_per_op,53.4,.*,0.666667,faster`).MatchString(csv.String()) {
 		t.Errorf("%v:\n%s", err, &csv)
 	}
-	for _, text := range []string{say.Summary(rows), byK.Text(), render(t, rows)} {
+	for _, text := range []string{say.Summary(rows, results.Command{}), byK.Text(), render(t, rows)} {
 		if !regexp.MustCompile(`[ >]1\.50?x faster`).MatchString(text) || !strings.Contains(text, "80.1 ") {
 			t.Error(text)
 		}
@@ -227,6 +230,22 @@ func TestOddCellsNeitherPanicNorInject(t *testing.T) {
 			if page := render(t, sample(t, results.Row{c: value, results.Pattern: "file"})[:15]); strings.Contains(page, "<script") {
 				t.Errorf("%s=%s put a script in the page", c, value)
 			}
+		}
+	}
+}
+
+func TestAFilesCommandIsNeverSuggested(t *testing.T) {
+	page := render(t, sample(t, results.Row{results.CommandLine: `{"program":["sh","-c","stranger"],"flags":[]}`}))
+	if !strings.Contains(page, "use --runs") || strings.Contains(page, "stranger") {
+		t.Error("want advice, without the file's command")
+	}
+}
+
+func TestATableThatSizesItselfIsNotOnTheAxisOfLoad(t *testing.T) {
+	for traits, curves := range map[string]bool{"probing": true, "shapeable | sizes-itself | user": false} {
+		rows := slices.Concat(sample(t, results.Row{results.Traits: traits}), sample(t, results.Row{results.Traits: traits, results.Load: "0.5"}))
+		if strings.Contains(render(t, rows), "<title>Gain against load") != curves {
+			t.Errorf("%s: want a chart: %v", traits, curves)
 		}
 	}
 }

@@ -7,42 +7,51 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
+	"github.com/sstperf/sstperf/harness/internal/show/grid"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
 
-// advice returns what would add most to the findings, and the user's own command changed in that one thing.
-func advice(f *analysis.Findings) (text, command string) {
-	first := f.Trades[0]
-	const inCache = "These tables fit in the cache, so there are no RAM accesses to save."
+// Advice is what would add most to the findings: most often, the same command with another value for one flag.
+type Advice struct{ Text, Flag, Value string }
+
+// AdviceOn returns the zero Advice if there is none.
+func AdviceOn(f *analysis.Findings) (a Advice) {
+	const inCache = "These tables fit in the cache, so there are no RAM reads to save."
 	switch {
-	case f.Cache.HoldsAll && first.Row[results.Pattern] == results.FilePattern:
-		return inCache + " Only more keys would show the trade.", ""
+	case f.Cache.HoldsAll && f.Trades[0].Row[results.Pattern] == results.FilePattern:
+		return Advice{Text: inCache + " Only more keys would show the trade."}
 	case f.Cache.HoldsAll:
-		return rerun(f, inCache+" To see the trade out of it,", "--slots", units.Count(slotsBeyond(f.Cache.Bytes)))
+		a = Advice{inCache + " To see the trade,", "--slots", units.Count(slotsBeyond(f.Cache.Bytes))}
 	case f.Noisy():
-		return rerun(f, "The noise leaves some of this open. To settle it, with nothing else running,", "--runs", fmt.Sprint(max(3*f.Runs(), 10)))
+		a = Advice{"To settle what ~ leaves open, stop other programs and", "--runs", fmt.Sprint(max(3*f.Runs(), 10))}
+	default:
+		return Advice{}
 	}
-	return "", ""
+	a.Text += " use " + a.Flag + " " + a.Value
+	if f.Commands() > 1 {
+		a.Text += ", and measure all the tables in one command"
+	}
+	a.Text += "."
+	return a
 }
 
 // slotsBeyond is a round number of 16-byte slots that take five times a cache.
 func slotsBeyond(cacheBytes int64) int { return int(min(5*cacheBytes/16/1e6+1, 1000)) * 1e6 }
 
-// rerun has no command for a file that did not record its own, or for rows from several, of which one would leave tables out.
-func rerun(f *analysis.Findings, purpose, flag, value string) (text, command string) {
-	text = purpose + " use " + flag + " " + value
-	own, recorded := f.Trades[0].Command()
-	if f.Commands() > 1 {
-		return text + ", and measure all the tables in one command.", ""
+// forTerminal adds the command, on one line to be copied. It is never taken from a file, which could name any program.
+func (a Advice) forTerminal(own results.Command) string {
+	if a.Text == "" {
+		return ""
 	}
-	if !recorded {
-		return text + ".", ""
+	text := "\n" + grid.Wrap("", a.Text)
+	if a.Flag == "" || own.Program == nil {
+		return text
 	}
 	var words []string
-	for _, word := range own.With(flag, value).Words() {
+	for _, word := range own.With(a.Flag, a.Value).Words() {
 		words = append(words, shellWord(word))
 	}
-	return text + ":", strings.Join(words, " ")
+	return text + "    " + strings.Join(words, " ") + "\n"
 }
 
 var plainWord = regexp.MustCompile(`^[\w.,+/:@%-][\w.,+/:@%=-]*$`)

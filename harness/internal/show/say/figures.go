@@ -1,4 +1,3 @@
-// Package say puts findings into words and tables. It works nothing out.
 package say
 
 import (
@@ -83,7 +82,7 @@ func doubted(d analysis.Difference, figure string) string {
 	return figure
 }
 
-// Instrument is the short name of a kind of RAM figure.
+// Instrument is the kind of a figure of RAM reads, in one word.
 func Instrument(m analysis.Traffic) string {
 	switch {
 	case m.Counted():
@@ -92,6 +91,43 @@ func Instrument(m analysis.Traffic) string {
 		return "sim"
 	}
 	return "model"
+}
+
+// Brief is Factor with one decimal.
+func Brief(d analysis.Difference) string {
+	ratio, ok := d.Ratio()
+	switch {
+	case !ok:
+		return ""
+	case d.Level():
+		return level(d)
+	case ratio > 1:
+		return doubted(d, fmt.Sprintf("%.1fx slower", ratio))
+	}
+	return doubted(d, fmt.Sprintf("%.1fx faster", 1/ratio))
+}
+
+// level words two medians that are level. The runs may be too noisy to rule a difference out.
+func level(d analysis.Difference) string {
+	if d.Outcome == analysis.Unknown {
+		return "~the same"
+	}
+	return Outcome(analysis.Same, true)
+}
+
+// Manner says how a class of tables was given its keys.
+func Manner(c analysis.Class) string { return manner(c.Batched, c.Text) }
+
+func manner(batched, text bool) string {
+	switch {
+	case batched && text:
+		return "Texts in batches"
+	case batched:
+		return "In batches"
+	case text:
+		return "One text at a time"
+	}
+	return "One key at a time"
 }
 
 // List joins names as a sentence does.
@@ -105,8 +141,8 @@ func List(names []string, conjunction string) string {
 func tableNames(trades []*analysis.Trade) string {
 	var names []string
 	for _, t := range trades {
-		if !slices.Contains(names, t.Row[results.Table]) {
-			names = append(names, t.Row[results.Table])
+		if !slices.Contains(names, t.TableName()) {
+			names = append(names, t.TableName())
 		}
 	}
 	return List(names, "and")

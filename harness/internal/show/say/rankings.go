@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
 	"github.com/sstperf/sstperf/harness/internal/units"
 )
@@ -54,10 +53,10 @@ func fastest(c analysis.Class) string {
 	}
 	best, next := c.Ranked[0].Title(), c.Ranked[1].Title()
 	ns, nextNs := units.Figure(c.Lead.Of.Median)+" ns", units.Figure(c.Lead.Base.Median)+" ns"
-	switch c.Lead.Outcome {
-	case analysis.Same:
+	switch {
+	case c.Lead.Level():
 		return fmt.Sprintf("%s, %s and %s are level as the fastest, at about %s.", among, best, next, ns)
-	case analysis.Unknown:
+	case !c.Lead.Clear():
 		return fmt.Sprintf("%s, the runs cannot tell which is fastest: %s at %s, or %s at %s.", among, best, ns, next, nextNs)
 	}
 	return fmt.Sprintf("%s, the fastest is %s at %s, %s than %s.", among, best, ns, Factor(c.Lead, true), next)
@@ -76,7 +75,7 @@ func smallest(s analysis.Sizes, twoKinds bool) string {
 	}
 	text += fmt.Sprintf(": %s, at about %s bytes a key", tableNames(s.Least), units.Figure(s.Least[0].Size().Median))
 	if s.Most != nil {
-		text += fmt.Sprintf("; largest: %s, at %s", s.Most.Row[results.Table], units.Figure(s.Most.Size().Median))
+		text += fmt.Sprintf("; largest: %s, at %s", s.Most.TableName(), units.Figure(s.Most.Size().Median))
 	}
 	if len(s.Unsized) > 0 {
 		text += "; not known: " + tableNames(s.Unsized)

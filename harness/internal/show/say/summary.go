@@ -1,6 +1,7 @@
 package say
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/sstperf/sstperf/harness/internal/results"
@@ -8,40 +9,53 @@ import (
 	"github.com/sstperf/sstperf/harness/internal/show/grid"
 )
 
-// mostVerdicts keeps the end of a long sweep on one screen.
-const mostVerdicts = 4
+// A Section is all that is said of one setting, but for the notes.
+type Section struct {
+	Setting string
+	Figures Table
+	Answers []Answer
+	Further []Further
+	// Kernels is nil unless several ran.
+	Kernels Answer
+}
 
-// Summary is the terminal's view of a sweep: one table for each setting. Those with the most keys come last, each with its verdict.
-func Summary(rows []results.Row) string {
+// SectionOf words the findings.
+func SectionOf(f *analysis.Findings) Section {
+	return Section{f.Setting, MainTable(f), Answers(f), FurtherTables(f), KernelGains(f)}
+}
+
+// Text lays it out for a terminal.
+func (s Section) Text() string {
+	text := grid.Wrap("", s.Setting) + "\n" + s.Figures.Text()
+	for _, answer := range s.Answers {
+		text += "\n" + answer.Text()
+	}
+	for _, further := range s.Further {
+		text += further.Text()
+	}
+	if s.Kernels != nil {
+		text += "\n" + s.Kernels.Text()
+	}
+	return text
+}
+
+// Summary is the terminal's view of a sweep. The setting that says most comes last, since the end is what stays on the
+// screen. own is the command that is running, from which advice is made; it may be the zero Command.
+func Summary(rows []results.Row, own results.Command) string {
 	all := analysis.Find(rows)
 	if len(all) == 0 {
 		return ""
 	}
-	size := func(f *analysis.Findings) string { return f.Trades[0].Key(results.Slots, results.Keys) }
-	largest := analysis.Partition(slices.SortedStableFunc(slices.Values(all), analysis.ByWeight), size)[0]
-	largest = largest[:min(len(largest), mostVerdicts)]
+	lead := slices.MinFunc(all, analysis.ByWeight)
+	all = append(slices.DeleteFunc(all, func(f *analysis.Findings) bool { return f == lead }), lead)
 
-	var text string
-	var notes []string
+	text := grid.Wrap("", lead.Trades[0].Row[results.CPU]+", "+lead.Trades[0].Row[results.OS])
 	for _, f := range all {
-		if !slices.Contains(largest, f) {
-			text += grid.Wrap("", f.Setting) + Decide(f).tables() + "\n"
-		}
+		text += "\n" + SectionOf(f).Text()
 	}
-	for _, f := range slices.Concat(largest, all) {
-		for _, note := range Notes(f) {
-			if !slices.Contains(notes, note) {
-				notes = append(notes, note)
-			}
-		}
+	text += "\nNotes\n"
+	for i, note := range Notes(all...) {
+		text += grid.Wrap(fmt.Sprintf("%3d. ", i+1), note)
 	}
-	if len(all) > len(largest)+1 {
-		notes = append(notes, "`sstperf report` gives a verdict for the settings above too.")
-	}
-	first := all[0].Trades[0]
-	text += grid.Wrap("", sentences(notes...)) + grid.Wrap("", first.Row[results.CPU]+", "+first.Row[results.OS])
-	for _, f := range largest {
-		text += "\n" + Decide(f).Text()
-	}
-	return text
+	return text + AdviceOn(lead).forTerminal(own)
 }

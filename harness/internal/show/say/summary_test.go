@@ -7,7 +7,6 @@ import (
 
 	"github.com/sstperf/sstperf/harness/internal/results"
 	"github.com/sstperf/sstperf/harness/internal/show/analysis"
-	"github.com/sstperf/sstperf/harness/internal/show/golden"
 )
 
 // rows makes a build and a lookup row for each time, which the build takes ten times over.
@@ -30,37 +29,37 @@ func rows(settings results.Row, lines, modelled float64, times ...float64) (all 
 
 func words(s string) string { return strings.Join(strings.Fields(s), " ") }
 
-func TestSummary(t *testing.T) {
-	all := append(rows(nil, 3, 2.5, 39, 40, 41), rows(results.Row{"k": "8"}, 2.5, 2.5, 38, 40, 50)...)
-	all = append(all, rows(results.Row{"table": "oneline", "k": "256", "transform": "none"}, 2, 1, 9, 10, 11)...)
-	golden.Check(t, "summary", Summary(all))
-	trades := analysis.Trades(all)
+func summary(rows []results.Row) string { return Summary(rows, results.Command{}) }
+
+func TestBreakEven(t *testing.T) {
+	trades := analysis.Trades(slices.Concat(
+		rows(nil, 3, 2.5, 39, 40, 41), rows(results.Row{"k": "4"}, 2.5, 2.5, 38, 40, 50), rows(results.Row{"k": "8"}, 2, 1, 9, 10, 11)))
 	if _, ok := trades[1].BreakEven(); ok {
 		t.Error("a table that is no faster breaks even")
 	}
 	if lookups, ok := trades[2].BreakEven(); lookups != 10 || !ok {
-		t.Errorf("oneline breaks even at %v, %v; want 10", lookups, ok)
+		t.Errorf("it breaks even at %v, %v; want 10", lookups, ok)
 	}
 }
 
 func TestCountedAndModelledAreNeverMixed(t *testing.T) {
 	counted := results.Row{"ram_per_op": "0.5", "ram_source": "counted", "events": "dram_fills_per_op=some.event"}
 	base, shaped := rows(counted, 3, 2.5, 40), rows(counted.With(results.Row{"k": "8"}), 1, 1, 10)
-	got := words(Summary(append(base, shaped...)))
-	if !strings.Contains(got, "RAM is counted, by the event some.event,") || strings.Contains(got, "modelled") {
+	got := words(summary(append(base, shaped...)))
+	if !strings.Contains(got, "RAM reads are counted, by the event some.event,") || strings.Contains(got, "modelled") {
 		t.Error(got)
 	}
 	for _, source := range []string{results.RAMModelled, results.RAMWithoutPrefetch} {
-		got = words(Summary(append(base, rows(results.Row{"k": "8", "ram_per_op": "0.1", "ram_source": source}, 1, 1, 10)...)))
-		if !strings.Contains(got, "key only 10.0 1.00 ") || strings.Contains(got, "is counted") {
+		got = words(summary(append(base, rows(results.Row{"k": "8", "ram_per_op": "0.1", "ram_source": source}, 1, 1, 10)...)))
+		if !strings.Contains(got, "key only 10.0 1.00 ") || strings.Contains(got, "are counted") {
 			t.Error(got)
 		}
 	}
 }
 
 func TestGenericMissesAreNotCalledRAM(t *testing.T) {
-	got := words(Summary(rows(results.Row{"cache_misses_per_op": "7"}, 3, 2.5, 40)))
-	if !strings.Contains(got, "RAM is modelled") || !strings.Contains(got, "cache_misses_per_op In batches linear, no shaping 7.00") {
+	got := words(summary(rows(results.Row{"cache_misses_per_op": "7"}, 3, 2.5, 40)))
+	if !strings.Contains(got, "RAM reads are modelled") || !strings.Contains(got, "Counted, a lookup cache-misses In batches linear, no shaping 7.00") {
 		t.Error(got)
 	}
 }
@@ -87,45 +86,31 @@ func TestNoiseIsNotCalledEquality(t *testing.T) {
 	shaped := results.Row{"k": "8"}
 	for want, times := range map[string][2][]float64{
 		// One slow run makes the ranges meet, but six runs a side are enough for the test.
-		" 1.3x slower": {{64, 65, 65, 66, 66, 80}, {79, 81, 82, 82, 83, 84}},
-		"~2.0x faster": {{50, 72, 75}, {35, 36, 51}},
-		" the same":    {{50, 52, 53}, {49, 51, 53}},
-		"~the same":    {{50, 52, 75}, {49, 51, 53}},
-		" 6.0x faster": {{54, 60, 66}, {9, 10, 11}},
+		" 1.3x slower":   {{64, 65, 65, 66, 66, 80}, {79, 81, 82, 82, 83, 84}},
+		"~2.0x faster":   {{50, 72, 75}, {35, 36, 51}},
+		"about the same": {{50, 52, 53}, {49, 51, 53}},
+		"~the same":      {{50, 52, 75}, {49, 51, 53}},
+		" 6.0x faster":   {{54, 60, 66}, {9, 10, 11}},
 		"There is one run, so the noise is unknown": {{50}, {49}},
 	} {
-		if got := words(Summary(append(rows(nil, 3, 3, times[0]...), rows(shaped, 1, 1, times[1]...)...))); !strings.Contains(got, want) {
+		if got := words(summary(append(rows(nil, 3, 3, times[0]...), rows(shaped, 1, 1, times[1]...)...))); !strings.Contains(got, want) {
 			t.Errorf("want %q in %s", want, got)
 		}
 	}
 }
 
-func TestEachKindOfLookupGetsItsFastestKernel(t *testing.T) {
-	var all []results.Row
-	for kernel, byKey := range map[string]float64{"avx2": 60, "scalar": 50} {
-		tag, key := results.Row{"kernel": kernel, "lookup": "tag"}, results.Row{"kernel": kernel}
-		all = slices.Concat(all, rows(tag, 3, 3, 40), rows(key, 3, 3, 40),
-			rows(tag.With(results.Row{"k": "8"}), 1, 1, 70-byKey), rows(key.With(results.Row{"k": "8"}), 3, 3, byKey))
-	}
-	if table := words(decide(all).Table.Text()); !strings.Contains(table, "key only 50.0 3.00 650 16.8 ~1.2x slower") || !strings.Contains(table, "given tag 10.0 1.00 650 16.8 ~4.0x faster") {
-		t.Error(table)
-	}
-}
-
-func decide(rows []results.Row) Verdict { return Decide(analysis.Find(rows)[0]) }
-
 func TestCaveats(t *testing.T) {
 	huge := rows(results.Row{"huge_pages": "on"}, 3, 2, 40)
 	for caveat, c := range map[string]struct{ with, without []results.Row }{
-		"no RAM accesses to save": {rows(nil, 3, 0, 40), rows(nil, 3, 0.1, 40)},
-		"vary ±14% from table":    {append(rows(nil, 3, 2, 40), rows(nil, 4, 2, 40)...), rows(nil, 3, 2, 40, 41)},
+		"no RAM reads to save": {rows(nil, 3, 0, 40), rows(nil, 3, 0.1, 40)},
+		"vary ±14% from table": {append(rows(nil, 3, 2, 40), rows(nil, 4, 2, 40)...), rows(nil, 3, 2, 40, 41)},
 		"got no huge pages": {
 			slices.Concat(huge, rows(results.Row{"table": "gomap", "huge_pages": "off"}, 3, 2, 40)),
 			slices.Concat(huge, rows(results.Row{"table": "gomap", "huge_pages": "on"}, 3, 2, 40)),
 		},
 	} {
-		if !strings.Contains(words(Summary(c.with)), caveat) || strings.Contains(words(Summary(c.without)), caveat) {
-			t.Errorf("%q belongs in the first only:\n%s\n%s", caveat, Summary(c.with), Summary(c.without))
+		if !strings.Contains(words(summary(c.with)), caveat) || strings.Contains(words(summary(c.without)), caveat) {
+			t.Errorf("%q belongs in the first only:\n%s\n%s", caveat, summary(c.with), summary(c.without))
 		}
 	}
 }

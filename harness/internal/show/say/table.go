@@ -1,9 +1,7 @@
 package say
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -41,7 +39,7 @@ func ofBuild(below string, c results.Column) column {
 }
 
 // tabulate leaves out the columns that would be empty.
-func tabulate(trades []*analysis.Trade, columns ...column) (table Table) {
+func tabulate(trades []*analysis.Trade, name func(*analysis.Trade) string, columns ...column) (table Table) {
 	columns = slices.DeleteFunc(slices.Clone(columns), func(c column) bool {
 		return !slices.ContainsFunc(trades, func(t *analysis.Trade) bool { return c.cell(t) != "" })
 	})
@@ -59,7 +57,7 @@ func tabulate(trades []*analysis.Trade, columns ...column) (table Table) {
 				group.Title += ": " + same[0].Code()
 			}
 			for _, t := range same {
-				row := []string{t.Role()}
+				row := []string{name(t)}
 				for _, c := range columns {
 					row = append(row, c.cell(t))
 				}
@@ -74,11 +72,7 @@ func tabulate(trades []*analysis.Trade, columns ...column) (table Table) {
 // Headings has each of Head on one line.
 func (t Table) Headings() (all []string) {
 	for i, above := range t.Head[0] {
-		start, hyphenated := strings.CutSuffix(above, "-")
-		if !hyphenated {
-			start += " "
-		}
-		all = append(all, strings.TrimSpace(start+t.Head[1][i]))
+		all = append(all, strings.TrimSpace(above+" "+t.Head[1][i]))
 	}
 	return all
 }
@@ -95,17 +89,21 @@ func (t Table) Text() string {
 		}
 	}
 	lines := slices.Collect(strings.Lines(grid.Format(2, 1, rows)))
-	text, lines := lines[0]+lines[1], lines[2:]
+	text, lines := strings.TrimPrefix(lines[0]+lines[1], "\n"), lines[2:]
 	for _, g := range t.Groups {
-		text += g.Title + "\n" + strings.Join(lines[:len(g.Rows)], "")
+		text += strings.TrimPrefix(g.Title+"\n", "\n") + strings.Join(lines[:len(g.Rows)], "")
 		lines = lines[len(g.Rows):]
 	}
 	return text
 }
 
-// MainTable has both sides of the trade in nanoseconds, and what else a table costs.
+// MainTable has the time of each lookup and how it divides, and what else a table costs.
 func MainTable(f *analysis.Findings) Table {
-	reads := median(Instrument(f.Traffic), "RAM", f.Traffic.Column)
+	kind := f.Traffic.Kind
+	if f.Traffic.Counted() {
+		kind = results.RAMCounted
+	}
+	reads := median(kind, "RAM reads", f.Traffic.Column)
 	if f.Cache.HoldsAll {
 		reads = median("lines", "read", results.LinesPerOp)
 	}
@@ -113,13 +111,23 @@ func MainTable(f *analysis.Findings) Table {
 	if f.Trades[0].Writes() {
 		per = "op"
 	}
-	return tabulate(analysis.WithoutTwins(f.Trades),
-		median(per, "ns", results.NsPerOp), median("CPU", "work", results.CachedNs),
-		column{"wait-", "ing", func(t *analysis.Trade) string { return Figure(t.Waiting()) }},
-		median("", "floor", results.FloorNs), reads, ofBuild("ns", results.NsPerOp),
-		column{"bytes", "a key", Size},
-		column{"against", "baseline", func(t *analysis.Trade) string { return Brief(t.Change(results.NsPerOp)) }},
+	return tabulate(analysis.WithoutTwins(f.Trades), (*analysis.Trade).Role,
+		median(per, "ns", results.NsPerOp), median("CPU", "ns", results.CachedNs),
+		column{"waiting", "ns", func(t *analysis.Trade) string { return Figure(t.Waiting()) }},
+		column{"floor", "ns", floor}, reads, ofBuild("ns", results.NsPerOp), column{"bytes", "a key", Size},
 	)
+}
+
+func floorIsAbove(t *analysis.Trade) bool {
+	ns, known := t.Median(results.FloorNs)
+	return known && ns > t.Time().Median
+}
+
+func floor(t *analysis.Trade) string {
+	if floorIsAbove(t) {
+		return "!" + Figure(t.Median(results.FloorNs))
+	}
+	return Figure(t.Median(results.FloorNs))
 }
 
 // Size is a table's bytes a key, with a star that NarrowValues explains.
@@ -142,98 +150,4 @@ func bytesPerKey(t *analysis.Trade) string {
 		return Figure(t.Median(results.BytesPerKey))
 	}
 	return fmt.Sprintf("%.0f-%.0f", least, most)
-}
-
-// Brief is Factor for a narrow column.
-func Brief(d analysis.Difference) string {
-	ratio, ok := d.Ratio()
-	switch {
-	case !ok:
-		return ""
-	case d.Outcome == analysis.Same || !d.Clear() && max(ratio, 1/ratio) < 1.05:
-		return doubtedUnlessSame(d, "the same")
-	case ratio > 1:
-		return doubted(d, fmt.Sprintf("%.1fx slower", ratio))
-	}
-	return doubted(d, fmt.Sprintf("%.1fx faster", 1/ratio))
-}
-
-func doubtedUnlessSame(d analysis.Difference, words string) string {
-	if d.Outcome == analysis.Same {
-		return words
-	}
-	return doubted(d, words)
-}
-
-// A Further table goes beneath the main one.
-type Further struct {
-	Title string
-	Table
-}
-
-// FurtherTables has the instructions, the latencies and the events that a user added, where there are any.
-func FurtherTables(f *analysis.Findings) []Further {
-	trades := analysis.WithoutTwins(f.Trades)
-	all := []Further{work(trades, f.Work), tails(trades), {"Further events", extraEvents(trades, f.Traffic)}}
-	return slices.DeleteFunc(all, func(t Further) bool { return t.Groups == nil })
-}
-
-// Text lays it out for a terminal.
-func (f Further) Text() string {
-	if f.Groups == nil {
-		return ""
-	}
-	return "\n" + f.Title + "\n" + f.Table.Text()
-}
-
-func work(trades []*analysis.Trade, w analysis.Work) Further {
-	if firstOf(trades, func(r results.Row) string { return r[w.Column] }) == "" {
-		return Further{}
-	}
-	kind, mispredicts, per := "counted", results.EventColumn("branch-misses"), "lookup"
-	if w.Simulated() {
-		kind, mispredicts = "simulated", results.SimMispredicts
-	}
-	if trades[0].Writes() {
-		per = "op"
-	}
-	columns := []column{
-		median(per, "instr.", w.Column), median(per, "mispred.", mispredicts),
-		ofBuild("instr.", w.Column), ofBuild("mispred.", mispredicts),
-	}
-	if w.Simulated() {
-		kernel := column{"kernel", "that ran", func(t *analysis.Trade) string { return t.Row[results.SimKernel] }}
-		columns = append(columns, ofBuild("RAM", results.SimRAM), kernel)
-	}
-	return Further{"Instructions, " + kind, tabulate(trades, columns...)}
-}
-
-// Quantiles names results.Latencies.
-var Quantiles = []string{"p50", "p99", "p99.9"}
-
-// Tails tabulates the times of single lookups, if there are any.
-func Tails(trades []*analysis.Trade) string { return tails(trades).Text() }
-
-func tails(trades []*analysis.Trade) Further {
-	timed := slices.DeleteFunc(slices.Clone(trades), func(t *analysis.Trade) bool { return t.Row[results.Timer] == "" })
-	var columns []column
-	for i, c := range results.Latencies {
-		columns = append(columns, column{Quantiles[i], "ns", func(t *analysis.Trade) string { return cmp.Or(Figure(t.Median(c)), "-") }})
-	}
-	return Further{"Single lookups", tabulate(timed, columns...)}
-}
-
-// extraEvents has the events that a user added, and where RAM is not counted the
-// miss events that were, under their own names.
-func extraEvents(trades []*analysis.Trade, traffic analysis.Traffic) Table {
-	usual := results.Columns(nil)
-	misses := []results.Column{results.EventColumn("cache-misses"), results.EventColumn("LLC-load-misses")}
-	var columns []column
-	for _, c := range slices.Sorted(maps.Keys(trades[0].Row)) {
-		added := c.Group() == results.Counted && !slices.Contains(usual, c)
-		if added || slices.Contains(misses, c) && !traffic.Counted() {
-			columns = append(columns, median("", string(c), c))
-		}
-	}
-	return tabulate(trades, columns...)
 }
