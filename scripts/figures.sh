@@ -48,8 +48,8 @@ map_benchmarks() {
 	echo benchmark,cpu,build_tags,run,unit,value
 	benchmark LongestPut 1x
 	benchmark LongestWrite 1x
-	benchmark ChurnInBatches 10x
-	benchmark Dict 3x
+	benchmark ChurnInBatches 5x
+	benchmark Dict 1x
 	benchmark WholeLoop 5x
 	benchmark Open 200x
 	benchmark Cold 1x
@@ -57,7 +57,7 @@ map_benchmarks() {
 }
 
 record verdict rows counters --slots 8M --runs 15
-record loads rows counters --table linear,hinted --slots 8M --load 0.3,0.5,0.7,0.95 --miss 0,1 --queries 200K --batch 1,1024 --runs 5
+record loads rows counters --table linear,hinted --slots 8M --load 0.5,0.7,0.95 --miss 0,1 --queries 200K --batch 1024 --runs 5
 record churn rows counters --table linear --slots 500K --churn 0.5 --miss 1 --queries 2M --batch 1024 --runs 5
 export LDLIBS
 LDLIBS=$(pkg-config --libs absl_flat_hash_map)
@@ -65,7 +65,7 @@ layered=examples/chained.c,examples/unordered.cc,examples/abseil.cc
 record layer rows counters --table $layered --slots 7680K --batch 1 --queries 2M --runs 7
 record layer-simulated five_seeds counters --table $layered --slots 480K --llc 2MiB --batch 1 --simulate
 record kernels-alone rows kernels --k 8 --runs 30
-record kernels-in-a-table rows counters --table linear --k 1,8 --slots 5000,8M --kernel all --runs 5
+record kernels-in-a-table rows counters --table linear --k 1,8 --slots 5000,8M --kernel all --prefetch on,off --queries 200K --runs 5
 record kernels-simulated five_seeds counters --table linear --k 1,8 --slots 500K --llc 2MiB --kernel scalar,avx2 --simulate
 record schemes rows counters --table linear,quadratic,double,robinhood --slots 8M --batch 1 --runs 5
 record unshaped rows counters --table oneline,cuckoo,swiss --slots 8M --load 0.85,0.9 --miss 0,1 --batch 1024 --runs 5

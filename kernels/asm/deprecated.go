@@ -18,11 +18,17 @@ func FindBatchScalar(job *abi.Get) {
 	}
 }
 
-// Deprecated: FindBatchAVX2 is FindBatchScalar.
+// FindBatchAVX2 is FindBatchScalar.
+//
+// Deprecated: use GetBatchAVX2.
 func FindBatchAVX2(job *abi.Get) { FindBatchScalar(job) }
 
-// Deprecated: FindBatchAVX512 is FindBatchScalar.
+// FindBatchAVX512 is FindBatchScalar.
+//
+// Deprecated: use GetBatchAVX512.
 func FindBatchAVX512(job *abi.Get) { FindBatchScalar(job) }
 
-// Deprecated: FindBatchNEON is FindBatchScalar.
+// FindBatchNEON is FindBatchScalar.
+//
+// Deprecated: use GetBatchNEON.
 func FindBatchNEON(job *abi.Get) { FindBatchScalar(job) }

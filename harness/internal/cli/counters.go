@@ -112,7 +112,8 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	list(flags, &f.Threads, "threads", "1", parseThreads, "threads that read one table at once")
 	one(flags, &f.Runs, "runs", "n", "3", count(1, plan.MaxRows), "times to repeat each configuration")
 	addSeed(flags, &f.Seed)
-	expanding(flags, &f.Events, "events", "default", parseEvents, "what to count: perf's names, pmu/event/, or raw codes such as r412e. The word default, which is the default, stands for 13 usual ones")
+	expanding(flags, &f.Events, "events", "default", parseEvents,
+		"what to count: perf's names, pmu/event/, or raw codes such as r412e. The word default, which is the default, stands for 13 usual ones")
 	flags.Lookup("events").DefValue = ""
 	addLLC(flags, &f.llc)
 	one(flags, &f.hugePages, "huge-pages", "on|off", "on", parseSwitch, "ask for huge pages for every table, or deny them to all")

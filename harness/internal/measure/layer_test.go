@@ -2,6 +2,7 @@ package measure
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -50,7 +51,7 @@ func (p *probed) Trace(key uint64, visit func(int)) { p.walk(key, func(slot int)
 func TestALayerGivesAUsersTableThePapersStructure(t *testing.T) {
 	names := registered(t, newProbed)
 	rows := run(t, func(s *plan.Sweep) {
-		s.Tables, s.Slots, s.Queries = append(names, "linear"), []int{20000}, []int{40000}
+		s.Tables, s.Slots, s.Queries = []string{names[0], "linear"}, []int{20000}, []int{40000}
 	})
 	theirs, ours := rows[1], rows[3]
 	if got, want := number(theirs, results.ProbesMean), number(ours, results.ProbesMean); !near(got, want, 0.03) {
@@ -73,7 +74,7 @@ func TestALayerGivesTheSameAnswers(t *testing.T) {
 	names := registered(t, newCostly)
 	checksums := map[string]string{}
 	for _, row := range run(t, func(s *plan.Sweep) {
-		s.Tables, s.K, s.Batches, s.Queries = append(names, "oneline"), []int{1, 2, 64}, []int{1, 100, 1500}, []int{4000}
+		s.Tables, s.K, s.Batches, s.Queries = []string{names[0], "oneline"}, []int{1, 2, 64}, []int{1, 100, 1500}, []int{4000}
 		s.Misses, s.Updates, s.Churns = []float64{0.2}, []float64{0, 0.2}, []float64{0, 0.2}
 	}) {
 		traffic := row.Key(results.Update, results.Churn)
@@ -102,7 +103,7 @@ func TestTwoKeysWithOneFormAreNoFaultOfTheTable(t *testing.T) {
 	first := abi.Base(5, salt)
 	twin := abi.Unbase(abi.Turn(first, abi.Twist(1)), salt)
 	names := registered(t, func(int) user.Table[uint64] { return freeAndFirst{plain{}, first} })
-	keys := append(workload.Generate(workload.Random, 60000, 1).List, 5, twin) // so many that the table is built once
+	keys := slices.Concat(workload.Generate(workload.Random, 60000, 1).List, []uint64{5, twin}) // so many that the table is built once
 	for _, row := range run(t, func(s *plan.Sweep) { s.Tables, s.Keys = names, keys }) {
 		if !strings.Contains(row[results.NotMeasured], "two keys share a 64-bit form") {
 			t.Error(row)

@@ -56,7 +56,7 @@ func (h hitsOnly) GetBatch(keys, values []uint64, found []bool) (hits int) {
 
 func TestNoAnswerIsLeftOverFromTheLastStretch(t *testing.T) {
 	names := registered(t, func(int) user.Table[uint64] { return hitsOnly{plain{}} })
-	rows := run(t, func(s *plan.Sweep) { s.Tables, s.Misses = append(names, "gomap"), []float64{0.5} })
+	rows := run(t, func(s *plan.Sweep) { s.Tables, s.Misses = []string{names[0], "gomap"}, []float64{0.5} })
 	if rows[1][results.Checksum] != rows[3][results.Checksum] {
 		t.Errorf("%v\n%v", rows[1], rows[3])
 	}
@@ -78,7 +78,7 @@ func TestOnlyATableThatCanGrowStartsEmpty(t *testing.T) {
 	})
 	var got []string
 	for _, row := range run(t, func(s *plan.Sweep) {
-		s.Tables, s.Presize, s.Slots = append(names, "oneline", "cuckoo"), []bool{true, false}, []int{200_000}
+		s.Tables, s.Presize, s.Slots = []string{names[0], "oneline", "cuckoo"}, []bool{true, false}, []int{200_000}
 	}) {
 		if row[results.Phase] == results.BuildPhase {
 			got = append(got, fmt.Sprint(row[results.Presize], " ", row.Has(results.SizesItself)))

@@ -146,10 +146,9 @@ var claim = regexp.MustCompile(`([\d.]+)(?:x| ns) (\w+)`)
 // check holds the words for one figure against another to those figures, as far as their digits allow.
 func (r reader) check(words string, of, base float64) {
 	var agrees bool
-	switch found := claim.FindStringSubmatch(words); {
-	case found == nil:
+	if found := claim.FindStringSubmatch(words); found == nil {
 		agrees = strings.HasSuffix(words, "the same") && max(of/base, base/of) < 1.11
-	default:
+	} else {
 		said, _ := strconv.ParseFloat(found[1], 64)
 		want := map[string]float64{"faster": base / of, "slower": of / base, "more": of - base, "less": base - of}[found[2]]
 		slack := 0.051 + 0.011*want

@@ -110,7 +110,7 @@ func handicaps(f *analysis.Findings) (notes []string) {
 	if len(f.MixedPages) > 0 {
 		notes = append(notes, "Only some runs of "+tableNames(f.MixedPages)+" got huge pages, and their figures are pooled.")
 	}
-	if f.Cache.Overstated {
+	if f.Cache.Overstated && !f.Traffic.Counted() {
 		notes = append(notes, "No measurement bears out that the modelled cache holds these tables, so RAM reads may be far too low. `sstperf doctor` shows what to give --llc.")
 	}
 	return append(notes, f.Caveats...)
