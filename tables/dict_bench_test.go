@@ -2,6 +2,7 @@ package tables
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"net/netip"
 	"runtime"
@@ -21,7 +22,7 @@ type fiveTuple struct {
 
 // putHeapOnHugePages gives Go's map the pages that ours ask for. Advice stays on its part of the heap.
 func putHeapOnHugePages() {
-	runtime.KeepAlive(pages.Alloc(min(3<<30, int(^uint(0)>>2)), true))
+	runtime.KeepAlive(pages.Alloc(min(3<<30, math.MaxInt/4), true))
 	debug.FreeOSMemory()
 }
 
