@@ -38,7 +38,8 @@ func BenchmarkDict(b *testing.B) {
 		}
 		run("uint64-48B", func(b *testing.B) { benchmarkDict[[6]uint64](b, n, func(i uint64) uint64 { return abi.Base(i, 1) }) })
 		run("5tuple-16B", func(b *testing.B) {
-			benchmarkDict[[2]uint64](b, n, func(i uint64) fiveTuple { return fiveTuple{address(i), address(0), [2]uint16{5000, 443}, 6} })
+			benchmarkDict[[2]uint64](b, n,
+				func(i uint64) fiveTuple { return fiveTuple{address(i), address(0), [2]uint16{5000, 443}, 6} })
 		})
 		run("Addr-uint32", func(b *testing.B) {
 			benchmarkDict[uint32](b, n, func(i uint64) netip.Addr { return netip.AddrFrom16(address(i)) })

@@ -293,7 +293,8 @@ func TestANilDictReadsAsEmpty(t *testing.T) {
 	var d *Dict[string, int]
 	d.Clear()
 	keys := make([]string, 100)
-	if _, ok := d.Get(""); ok || d.Delete("") || d.DeleteBatch(keys)+d.GetBatch(keys, make([]int, 100), make([]bool, 100))+len(entries(d.All())) != 0 {
+	if _, ok := d.Get(""); ok || d.Delete("") ||
+		d.DeleteBatch(keys)+d.GetBatch(keys, make([]int, 100), make([]bool, 100))+len(entries(d.All())) != 0 {
 		t.Error("it is not empty")
 	}
 	if got := panicOf(func() { d.Put("", 1) }); !strings.Contains(got, "nil *Dict") {

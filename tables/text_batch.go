@@ -12,7 +12,8 @@ func (m *TextMap) locate(b *indexBatch, texts []string) (walks []uint64) {
 	for i, text := range texts {
 		b.keys[i] = m.key(text)
 	}
-	if m.index.GetBatch(b.keys[:len(texts)], b.refs[:], b.found[:]) == 0 || len(m.arena.bytes) <= abi.CachedLines*abi.LineBytes || !m.index.config.prefetches() {
+	if m.index.GetBatch(b.keys[:len(texts)], b.refs[:], b.found[:]) == 0 ||
+		len(m.arena.bytes) <= abi.CachedLines*abi.LineBytes || !m.index.config.prefetches() {
 		return nil
 	}
 	for i, text := range texts {

@@ -91,7 +91,8 @@ func addGoFiles(files map[string][]byte, suffix, constraint string, targets []ta
 // and not function values, so that a job stays on its caller's stack.
 func dispatcher(targets []target) string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "package kernels\n\nimport (\n%q\n%q\n)\n", abiPackage, strings.Replace(abiPackage, "internal/abi", "kernels/asm", 1))
+	fmt.Fprintf(&text, "package kernels\n\nimport (\n%q\n%q\n)\n", abiPackage,
+		strings.Replace(abiPackage, "internal/abi", "kernels/asm", 1))
 	for _, r := range routines {
 		fmt.Fprintf(&text, "\nfunc run%s(k id, job *%v) {\nswitch k {\n", r.name, r.job)
 		for _, t := range targets {

@@ -43,7 +43,8 @@ func compareCommand() *cobra.Command {
   sstperf compare --by table=gomap run.csv         against gomap`,
 		RunE: action(func(_ context.Context, args []string) error { return runCompare(by, format, args) }),
 	}
-	one(cmd.Flags(), &by, "by", "column", "", parseBy, "set each value of this column against a baseline: its lowest or simplest value, or the one in COLUMN=VALUE")
+	one(cmd.Flags(), &by, "by", "column", "", parseBy,
+		"set each value of this column against a baseline: its lowest or simplest value, or the one in COLUMN=VALUE")
 	one(cmd.Flags(), &format, "format", "name", formatTable, oneOf(formatTable, formatCSV), "table or csv")
 	return cmd
 }

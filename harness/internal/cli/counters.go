@@ -87,24 +87,31 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	names := func(to *[]string, flag, initial, more string, all ...string) {
 		list(flags, to, flag, initial, oneOf(all...), strings.Join(all, ", ")+more)
 	}
-	list(flags, &f.Tables, "table", "linear,hinted,oneline,cuckoo,gomap", parseTable, strings.Join(subject.Names(), ", ")+", or a file with your own: .c, .cc, .cpp, .rs or .so")
+	list(flags, &f.Tables, "table", "linear,hinted,oneline,cuckoo,gomap", parseTable,
+		strings.Join(subject.Names(), ", ")+", or a file with your own: .c, .cc, .cpp, .rs or .so")
 	list(flags, &f.K, "k", "1,8", parseK, "forms of each key: a power of two up to 64; 1 is no shaping")
 	names(&f.Lookups, "lookup", "tag,key", ": whether a lookup is given the key's tag, or only the key", results.ByTag, results.ByKey)
 	names(&f.Transforms, "transform", results.Mix, ": how a key's forms are made", builtin.Transforms...)
-	list(flags, &f.Slots, "slots", "5000,8M", count(2, tables.MaxSlots), "table sizes, in slots of 16 bytes. The default's 8M is raised if the cache would hold it")
-	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"), "load factor: the share of slots that are filled")
+	list(flags, &f.Slots, "slots", "5000,8M", count(2, tables.MaxSlots),
+		"table sizes, in slots of 16 bytes. The default's 8M is raised if the cache would hold it")
+	list(flags, &f.Loads, "load", "0.95", fraction(func(v float64) bool { return v > 0 && v < 1 }, "above 0 and below 1"),
+		"load factor: the share of slots that are filled")
 	names(&f.Patterns, "pattern", workload.Random, ": the keys to generate; words if a table takes text", workload.Patterns...)
-	list(flags, &f.Presize, "presize", "on", parseSwitch, "on tells each table its number of keys; off makes it grow from empty, if it can")
+	list(flags, &f.Presize, "presize", "on", parseSwitch,
+		"on tells each table its number of keys; off makes it grow from empty, if it can")
 	f.keys.add(flags)
 	list(flags, &f.Queries, "queries", "500K", count(1, plan.MaxQueries), "lookups in each run, for each thread")
-	list(flags, &f.QueriesPerKey, "queries-per-key", "", fraction(func(v float64) bool { return v > 0 }, "above 0"), "lookups as a multiple of the keys, in place of --queries")
-	list(flags, &f.Dists, "dist", results.Uniform, parseDist, "how often each key is asked for: uniform, hotspot, zipf, or zipf:S for an exponent from 0 to 3")
+	list(flags, &f.QueriesPerKey, "queries-per-key", "", fraction(func(v float64) bool { return v > 0 }, "above 0"),
+		"lookups as a multiple of the keys, in place of --queries")
+	list(flags, &f.Dists, "dist", results.Uniform, parseDist,
+		"how often each key is asked for: uniform, hotspot, zipf, or zipf:S for an exponent from 0 to 3")
 	share := fraction(func(v float64) bool { return v >= 0 && v <= 1 }, "from 0 to 1")
 	list(flags, &f.Misses, "miss", "0", share, "share of lookups for absent keys (default 0)")
 	list(flags, &f.Updates, "update", "0", share, "share of operations that overwrite a value (default 0)")
 	list(flags, &f.Churns, "churn", "0", share, "share of operations that delete one key and insert a new one (default 0)")
 	expanding(flags, &f.kernels, "kernel", "auto", parseKernels, kernelUsage)
-	list(flags, &f.Batches, "batch", "1024", count(1, plan.MaxBatch), "keys in each call; 1 is one at a time. Without this flag, tables are measured both ways")
+	list(flags, &f.Batches, "batch", "1024", count(1, plan.MaxBatch),
+		"keys in each call; 1 is one at a time. Without this flag, tables are measured both ways")
 	list(flags, &f.Prefetch, "prefetch", "on", parseSwitch, "on, off: whether the kernel prefetches")
 	flags.BoolVar(&f.Chain, "chain", false, "make each lookup wait for the last, so that the time is its mean latency")
 	flags.BoolVar(&f.Latency, "latency", false, "also time each lookup alone, for p50, p99 and p99.9")
@@ -113,7 +120,8 @@ func (f *countersFlags) add(flags *pflag.FlagSet) {
 	one(flags, &f.Runs, "runs", "n", "3", count(1, plan.MaxRows), "times to repeat each configuration")
 	addSeed(flags, &f.Seed)
 	expanding(flags, &f.Events, "events", "default", parseEvents,
-		"what to count: perf's names, pmu/event/, or raw codes such as r412e. The word default, which is the default, stands for 13 usual ones")
+		"what to count: perf's names, pmu/event/, or raw codes such as r412e. The word default, "+
+			"which is the default, stands for 13 usual ones")
 	flags.Lookup("events").DefValue = ""
 	addLLC(flags, &f.llc)
 	one(flags, &f.hugePages, "huge-pages", "on|off", "on", parseSwitch, "ask for huge pages for every table, or deny them to all")
@@ -172,7 +180,8 @@ func parseThreads(s string) (int, error) {
 		err = fmt.Errorf("%s is out of range; each thread needs a CPU, so use 1 to %d", s, cpus)
 	}
 	if running := runtime.GOMAXPROCS(0); err == nil && n > running {
-		err = fmt.Errorf("%d threads would take turns, since GOMAXPROCS or a quota of CPU time lets only %d run at once; raise that, or use fewer", n, running)
+		err = fmt.Errorf("%d threads would take turns, "+
+			"since GOMAXPROCS or a quota of CPU time lets only %d run at once; raise that, or use fewer", n, running)
 	}
 	return n, err
 }

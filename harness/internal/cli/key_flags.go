@@ -50,7 +50,8 @@ func (k *keyFlags) add(flags *pflag.FlagSet) {
 // addReading defines the flags that say how a file is read.
 func (k *keyFlags) addReading(flags *pflag.FlagSet) {
 	k.Skip = -1
-	one(flags, &k.TraceFormat, "trace-format", "name", keyfile.Auto, oneOf(keyfile.TraceFormats...), "the kind of trace: "+strings.Join(keyfile.TraceFormats, ", "))
+	one(flags, &k.TraceFormat, "trace-format", "name", keyfile.Auto, oneOf(keyfile.TraceFormats...),
+		"the kind of trace: "+strings.Join(keyfile.TraceFormats, ", "))
 	once := func(to *string, flag, fix, usage string) {
 		flags.Var(&value{flag, "column", "", func(column string) error {
 			if flags.Changed(flag) && column != *to {
@@ -66,7 +67,8 @@ func (k *keyFlags) addReading(flags *pflag.FlagSet) {
 	flags.Var(&value{"ops", "list", "", k.addOps}, "ops", "what other values of --op-column mean, as in put=0,get=1")
 	flags.Var(&value{"separator", "mark", "", k.setSeparator}, "separator", "what divides the columns: any text, tab or space; ' ' divides as awk does (default: look for it)")
 	flags.StringVar(&k.Comment, "comment", "", "drop comments that start with this `mark`, such as '#'")
-	one(flags, &k.Format, "key-format", "name", keyfile.Auto, oneOf(keyfile.Formats...), "how the keys are written: "+strings.Join(keyfile.Formats, ", "))
+	one(flags, &k.Format, "key-format", "name", keyfile.Auto, oneOf(keyfile.Formats...),
+		"how the keys are written: "+strings.Join(keyfile.Formats, ", "))
 	one(flags, &k.Skip, "skip", "n", "", count(0, math.MaxInt32), "lines before the keys (default: look for a header)")
 	one(flags, &k.Encoding, "encoding", "name", "", textio.Encoding, "code page of the file, such as windows-1252")
 }

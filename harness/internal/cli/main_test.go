@@ -70,7 +70,8 @@ func TestScripts(t *testing.T) {
 			}
 			return false, fmt.Errorf("unknown condition %q", cond)
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"fails": fails, "cells": cells, "samerows": sameRows, "alike": alike},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"fails": fails, "cells": cells,
+			"samerows": sameRows, "alike": alike},
 	})
 }
 

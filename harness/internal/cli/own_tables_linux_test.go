@@ -27,7 +27,8 @@ func aroundChained(t *testing.T, code string, flags ...string) *exec.Cmd {
 		t.Fatal(err)
 	}
 	renamed := strings.NewReplacer("sstperf_get", "plain_get", "sstperf_free", "plain_free").Replace(string(example))
-	cmd := exec.Command("sstperf", append([]string{"counters", "--table", "mine.c", "--runs", "1", "--events", "task-clock"}, flags...)...)
+	cmd := exec.Command("sstperf",
+		append([]string{"counters", "--table", "mine.c", "--runs", "1", "--events", "task-clock"}, flags...)...)
 	cmd.Dir = t.TempDir()
 	if err := os.WriteFile(filepath.Join(cmd.Dir, "mine.c"), []byte(renamed+code), 0o600); err != nil {
 		t.Fatal(err)
@@ -125,7 +126,8 @@ void sstperf_free(void *t) {
   if (truncate("mine.so", 0)) abort();
   plain_free(t);
 }`, "--slots", "500", "--queries", "100")
-	build := exec.Command("cc", "-O1", "-shared", "-fPIC", "-o", filepath.Join(cmd.Dir, "mine.so"), "-I../measure/library", filepath.Join(cmd.Dir, "mine.c"))
+	build := exec.Command("cc", "-O1", "-shared", "-fPIC", "-o", filepath.Join(cmd.Dir, "mine.so"),
+		"-I../measure/library", filepath.Join(cmd.Dir, "mine.c"))
 	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}

@@ -63,7 +63,8 @@ func TestWithPerfEventRefused(t *testing.T) {
 		t.Fatalf("%v: %s", err, &notes)
 	}
 	row := parse(t, out)[1]
-	if row[results.NsPerOp] == "" || row[results.ProbesMean] == "" || row[results.ModelLLCMisses] == "" || row[results.EventColumn("page-faults")] != "" {
+	if row[results.NsPerOp] == "" || row[results.ProbesMean] == "" || row[results.ModelLLCMisses] == "" ||
+		row[results.EventColumn("page-faults")] != "" {
 		t.Error(row)
 	}
 	// The warning of a busy machine needs the time on the CPU.

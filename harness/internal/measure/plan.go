@@ -147,8 +147,10 @@ func (p *Plan) Admits(row results.Row) error {
 			return fmt.Errorf("its %s is %s, not %s; resume where and with what it was begun, or choose another file", c, row[c], here)
 		}
 	}
-	if kind := subject.KindOf(row[results.Table]); kind.IsLibrary() && row[results.LibraryDigest] != results.Hash(kind.Library.Digest) {
-		return fmt.Errorf("the table %s has changed since it was begun; put back its source and flags, or choose another file", row[results.Table])
+	if kind := subject.KindOf(row[results.Table]); kind.IsLibrary() &&
+		row[results.LibraryDigest] != results.Hash(kind.Library.Digest) {
+		return fmt.Errorf("the table %s has changed since it was begun; put back its source and flags, "+
+			"or choose another file", row[results.Table])
 	}
 	if llc, _ := row.Number(results.LLCBytes); int64(llc) != p.Geometry.LLC.Bytes {
 		return fmt.Errorf("its modelled cache is %s, not %s; resume with the same --llc", units.Bytes(int64(llc)), units.Bytes(p.Geometry.LLC.Bytes))

@@ -99,7 +99,8 @@ func (c cells) addTableCaveats(config subject.Config) {
 		c.addCaveat(config.Name + " " + caveat)
 	}
 	if config.Layered() && c.Row[results.Pattern] != workload.Random {
-		c.addCaveat("Shaping also scrambles these keys, so a weak hash in " + config.Name + " adds to the change; random keys show shaping alone.")
+		c.addCaveat("Shaping also scrambles these keys, so a weak hash in " + config.Name + " adds to the change; " +
+			"random keys show shaping alone.")
 	}
 }
 

@@ -100,7 +100,8 @@ func (r *runner) simulate(ctx context.Context, w plan.Workload, b plan.Build) (s
 	}
 	b.Traffic = distinct
 	s.traffic = map[drive.Traffic]*instrument.Simulated{}
-	options := child.Options{Prefix: prefix, Environment: append(callgrind.Environment(), b.Kind().Library.Environment()...), Extra: counts}
+	options := child.Options{Prefix: prefix,
+		Environment: append(callgrind.Environment(), b.Kind().Library.Environment()...), Extra: counts}
 	err = child.Run(ctx, options, newJob(simulateJob, &r.Sweep, w, 1, b), func(m measurement) error {
 		if m.Index == 0 {
 			s.build = m.Simulated
@@ -110,7 +111,8 @@ func (r *runner) simulate(ctx context.Context, w plan.Workload, b plan.Build) (s
 		return nil
 	})
 	if death := new(child.Death); errors.As(err, &death) && metUnknownInstruction(death) {
-		err = errors.New("it has an instruction that Valgrind lacks, such as those of AVX-512; give --table its source file, or compile it with -march=x86-64-v3")
+		err = errors.New("it has an instruction that Valgrind lacks, such as those of AVX-512; " +
+			"give --table its source file, or compile it with -march=x86-64-v3")
 	}
 	if err != nil {
 		return simulation{err: fmt.Errorf("under --simulate, %w", err)}

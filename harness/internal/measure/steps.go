@@ -34,7 +34,8 @@ func (w *stepWatch) start(step string, operations int) {
 	}
 	patience := (LeastPatience + time.Duration(operations)*slowOperation).Round(time.Second)
 	w.timer = time.AfterFunc(patience, func() {
-		w.warn(fmt.Sprintf("%s, has run for %v, far longer than it should; if it is in a loop, Ctrl-C keeps the rows so far", step, patience))
+		w.warn(fmt.Sprintf("%s, has run for %v, far longer than it should; if it is in a loop, "+
+			"Ctrl-C keeps the rows so far", step, patience))
 	})
 }
 

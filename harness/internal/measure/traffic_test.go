@@ -37,7 +37,8 @@ func TestHintedTakesUpdatesButNoDeletes(t *testing.T) {
 		if row[results.Churn] == "0" && (row[results.Checksum] != want || row[results.Lookup] != results.ByTag) {
 			t.Errorf("want tag lookups with the checksum %s: %v", want, row)
 		}
-		if row[results.Churn] != "0" && (row[results.NsPerOp] != "" || !strings.Contains(row[results.NotMeasured], "a sweep of deleted slots moves keys")) {
+		if row[results.Churn] != "0" && (row[results.NsPerOp] != "" ||
+			!strings.Contains(row[results.NotMeasured], "a sweep of deleted slots moves keys")) {
 			t.Errorf("want no time, and the reason: %v", row)
 		}
 	}
@@ -87,7 +88,8 @@ func TestWritesGiveEveryTableTheSameAnswers(t *testing.T) {
 	for _, pattern := range []string{workload.Random, workload.HighBits} {
 		checksums := map[string]int{}
 		for _, row := range run(t, func(s *plan.Sweep) {
-			s.Tables, s.K, s.Lookups, s.Batches = tablesThatDelete(), []int{1, 4}, []string{results.ByTag, results.ByKey}, []int{1, 100}
+			s.Tables, s.K, s.Lookups, s.Batches = tablesThatDelete(), []int{1, 4}, []string{results.ByTag,
+				results.ByKey}, []int{1, 100}
 			s.Patterns, s.Slots, s.Loads, s.Queries = []string{pattern}, []int{1000}, []float64{0.9}, []int{12000}
 			s.Updates, s.Churns, s.Misses, s.Kernels = []float64{0.2}, []float64{0.1}, []float64{0.1}, subject.KernelNames(kernels.Best())
 		}) {

@@ -26,7 +26,8 @@ var foreignTexts = []foreign{
 	{regexp.MustCompile(`^(\[\s*[{\["]|[\[{]\n|\[\d+(, ?\d+)+(\]\s*|, ?)?$)`), "one JSON document, not JSON Lines",
 		"pipe in its keys, as with `jq -r '.[]' FILE`, or '.[].id' for objects"},
 	{regexp.MustCompile(`(?m)^(recordcount|operationcount) *= *\d+ *$`), "a file of YCSB's settings", "pipe in the requests that `ycsb run basic -P FILE` prints"},
-	{regexp.MustCompile(`(?m)^-- (PostgreSQL database|MySQL|MariaDB) dump`), "a dump whose rows are in statements or far from its start", "export one table as CSV"},
+	{regexp.MustCompile(`(?m)^-- (PostgreSQL database|MySQL|MariaDB) dump`),
+		"a dump whose rows are in statements or far from its start", "export one table as CSV"},
 	{regexp.MustCompile(`(?i)^<(\?xml|!doctype html|html)`), "XML or a web page", "check that it is the file you meant, and extract one key a line"},
 }
 

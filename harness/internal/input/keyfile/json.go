@@ -41,7 +41,8 @@ func (g guesser) jsonLines() (layout, error) {
 		ahead.Comment = marked
 	}
 	sample := ahead.SampleLines()
-	if g.o.Separator != "" || len(sample) == 0 || !isObject(sample[0].Text) && !majority(sample[1:], func(line textio.Line) bool { return isObject(line.Text) }) {
+	if g.o.Separator != "" || len(sample) == 0 ||
+		!isObject(sample[0].Text) && !majority(sample[1:], func(line textio.Line) bool { return isObject(line.Text) }) {
 		return nil, nil
 	}
 	g.Preview.Format = "JSON Lines"

@@ -83,7 +83,8 @@ func (g guesser) noticeColumns() {
 	if likeliest.divided >= most {
 		first := likeliest.rows[0]
 		g.Preview.showFields(nil, likeliest.rows, parts{op: -1})
-		g.warn(first.Line, "%s looks like columns, but whole lines are the keys; choose one with --column, or confirm with --key-format text", showRow(first))
+		g.warn(first.Line, "%s looks like columns, but whole lines are the keys; choose one with --column, "+
+			"or confirm with --key-format text", showRow(first))
 	}
 }
 

@@ -125,12 +125,14 @@ func (g guesser) skippedRows(d textio.Division) []textio.Row {
 // types or of units has. In a column of numbers the parser notices that itself.
 func (g guesser) noticeSecondHeader(header textio.Row, data []textio.Row, key int) {
 	const leastRows = 3
-	if header.Line == 0 || len(data) < leastRows || looksNumeric(data[1].Cell(key)) || slices.ContainsFunc(data[0].Cells, looksNumeric) {
+	if header.Line == 0 || len(data) < leastRows || looksNumeric(data[1].Cell(key)) ||
+		slices.ContainsFunc(data[0].Cells, looksNumeric) {
 		return
 	}
 	if _, headed := (heading{data, key}).textAboveOtherNumbers(); headed {
 		first := data[0]
-		g.warn(first.Line, "%s may be a second header row, and is read as a key; --skip %d drops it", quote(first.Cell(key)), first.Line)
+		g.warn(first.Line, "%s may be a second header row, and is read as a key; --skip %d drops it",
+			quote(first.Cell(key)), first.Line)
 	}
 }
 

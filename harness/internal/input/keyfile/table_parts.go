@@ -73,7 +73,8 @@ func (d *decision) noticeOps(o Options, p parts, rows []textio.Row, nameOf func(
 			}
 		}
 		if writes && float64(known) >= most*float64(len(rows)) && !slices.Contains(p.key, column) {
-			d.warn(rows[0].Line, "it has operations that are passed over, so each row is one get; --op-column %s reads them", nameOf(column))
+			d.warn(rows[0].Line, "it has operations that are passed over, so each row is one get; "+
+				"--op-column %s reads them", nameOf(column))
 			return
 		}
 	}

@@ -154,7 +154,8 @@ var splittingRules = []struct {
 	pick func(c candidates) (sp splitting, applies bool)
 }{
 	{"every row has it equally often", func(c candidates) (splitting, bool) {
-		return c.doubleColons, c.doubleColons.alike >= nearlyAll && c.doubleColons.fields > 2 && (c.usual.alike < nearlyAll || c.number > c.usual.widest)
+		return c.doubleColons, c.doubleColons.alike >= nearlyAll && c.doubleColons.fields > 2 &&
+			(c.usual.alike < nearlyAll || c.number > c.usual.widest)
 	}},
 	{"the tabs only line the columns up", func(c candidates) (splitting, bool) {
 		return c.spaces, c.number > 0 && c.usual.alike < most && c.usual.aligned()

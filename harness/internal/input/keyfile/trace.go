@@ -67,7 +67,8 @@ func (g guesser) splittingThatFits(literal bool, fits func([]textio.Row) bool) (
 // knownTrace does not apply where the flags read the file as a table.
 func (g guesser) knownTrace() (layout, error) {
 	o := g.o
-	i := slices.IndexFunc(textTraces, func(f *traceFormat) bool { return f.name == o.TraceFormat || o.mayGuessTrace() && f.recognises(g) })
+	i := slices.IndexFunc(textTraces,
+		func(f *traceFormat) bool { return f.name == o.TraceFormat || o.mayGuessTrace() && f.recognises(g) })
 	if i < 0 {
 		return nil, nil
 	}

@@ -33,7 +33,8 @@ var meta = &traceFormat{
 		if l.keySize >= 0 {
 			marks.key = append(marks.key, l.keySize)
 		}
-		g.Preview.showFields(l.header.Cells, slices.DeleteFunc(sp.rows, func(r textio.Row) bool { return r.Line <= l.header.Line }), marks)
+		g.Preview.showFields(l.header.Cells,
+			slices.DeleteFunc(sp.rows, func(r textio.Row) bool { return r.Line <= l.header.Line }), marks)
 		return l, nil
 	},
 }

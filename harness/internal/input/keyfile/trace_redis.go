@@ -14,7 +14,8 @@ import (
 var redis = &traceFormat{
 	name: "redis", title: "the output of Redis's MONITOR",
 	recognises: func(g guesser) bool {
-		return mostLines(g.s, func(line string) bool { return line == "OK" || redisSign.MatchString(line) }) && strings.Contains(g.s.Rest(), `] "`)
+		return mostLines(g.s, func(line string) bool { return line == "OK" || redisSign.MatchString(line) }) &&
+			strings.Contains(g.s.Rest(), `] "`)
 	},
 	layout: fixedLayout(readRedis).always,
 }

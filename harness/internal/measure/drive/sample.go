@@ -81,7 +81,8 @@ func (d *Drive) ReadsKey() ReadsKey {
 	table := d.Table
 	key := ReadsKey{traffic: d.Traffic, hugePages: table.Facts.HugePages}
 	// A table may place keys one way in batches and another without.
-	key.config = subject.Config{Name: table.Name, K: table.K, Transform: table.Transform, Batch: min(table.Batch, 2), Grows: table.Grows}
+	key.config = subject.Config{Name: table.Name, K: table.K, Transform: table.Transform, Batch: min(table.Batch, 2),
+		Grows: table.Grows}
 	key.traffic.Threads = 1
 	if d.Writes() {
 		key.config.Batch = table.Batch

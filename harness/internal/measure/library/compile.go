@@ -68,7 +68,8 @@ func compile(ctx context.Context, source, output string, o Options) (string, err
 	cmd := c.command(ctx, r.arguments...)
 	cmd.Stdout, cmd.Stderr = o.Messages, o.Messages
 	if err := cmd.Run(); err != nil {
-		return "", cmp.Or(context.Cause(ctx), fmt.Errorf("%s could not compile %s (%w); its messages are above", c.program[0], source, err))
+		return "", cmp.Or(context.Cause(ctx),
+			fmt.Errorf("%s could not compile %s (%w); its messages are above", c.program[0], source, err))
 	}
 	return r.version + ": " + strings.Join(r.recorded, " "), nil
 }
@@ -99,7 +100,8 @@ func (c *compilation) ask(ctx context.Context, arguments ...string) (string, err
 	cmd.Stderr = c.Messages
 	answer, err := cmd.Output()
 	if err != nil {
-		return "", fmt.Errorf("%s does not work as a %s compiler (%w); name one that does in %s", c.program[0], c.name, err, c.compilerVariable)
+		return "", fmt.Errorf("%s does not work as a %s compiler (%w); name one that does in %s", c.program[0], c.name,
+			err, c.compilerVariable)
 	}
 	return string(answer), nil
 }

@@ -47,7 +47,8 @@ func Open(path string) (*Library, error) {
 		{l.FunctionName("delete"), f.delete != nil || f.delete_batch == nil},
 	} {
 		if !required.present {
-			return nil, fmt.Errorf("it has no function %s; define it as sstperf.h declares it, and in C or C++ include that header", required.name)
+			return nil, fmt.Errorf("it has no function %s; define it as sstperf.h declares it, "+
+				"and in C or C++ include that header", required.name)
 		}
 	}
 	return l, nil

@@ -43,7 +43,8 @@ func (w Way) AgainstHint() Difference {
 // answersIn takes the timed trades of one setting.
 func answersIn(timed []*Trade) (answers []Answer) {
 	shaped := where(timed, func(t *Trade) bool { return t.Shaped() && t.Checked() && t.Change(results.NsPerOp).Known() })
-	for _, table := range Partition(shaped, func(t *Trade) string { return t.Key(results.Table, results.Transform, results.Presize) }) {
+	for _, table := range Partition(shaped,
+		func(t *Trade) string { return t.Key(results.Table, results.Transform, results.Presize) }) {
 		highest := slices.MaxFunc(table, func(a, b *Trade) int { return a.Int(results.K) - b.Int(results.K) })
 		answer := Answer{Shaped: highest}
 		for _, class := range ByClass(where(table, func(t *Trade) bool { return t.TableKey() == highest.TableKey() })) {

@@ -191,7 +191,8 @@ func TestTheKsOfOneSchemeAreRankedAsTables(t *testing.T) {
 
 func TestThreadsAreComparedByTheirThroughput(t *testing.T) {
 	got := by(t, append(series(20, "threads", "1"), series(30, "threads", "2")...), results.Threads).Text()
-	if !strings.HasPrefix(got, "Lookups of all threads together, threads=2 against threads=1: 1.33x faster.") || !strings.Contains(got, "millions a second") {
+	if !strings.HasPrefix(got, "Lookups of all threads together, threads=2 against threads=1: 1.33x faster.") ||
+		!strings.Contains(got, "millions a second") {
 		t.Error(got)
 	}
 }

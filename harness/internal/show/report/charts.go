@@ -85,7 +85,8 @@ func (d *drawer) timeBars(f *analysis.Findings) []figure {
 		}
 		bars.Groups = append(bars.Groups, group)
 	}
-	const caption = "A gain is over the same table with no shaping. An interval is the 95% one of the median, or with fewer than six runs their range. "
+	const caption = "A gain is over the same table with no shaping. An interval is the 95% one of the median, " +
+		"or with fewer than six runs their range. "
 	return []figure{{chart: bars, Caption: caption + conditions(f, 0)}}
 }
 

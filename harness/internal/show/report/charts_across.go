@@ -14,7 +14,8 @@ import (
 // This file has the charts that span several settings.
 
 // ofTables are the columns in which the trades of one setting differ.
-var ofTables = []results.Column{results.Table, results.K, results.Transform, results.Lookup, results.Kernel, results.Prefetch, results.Batch, results.Presize}
+var ofTables = []results.Column{results.Table, results.K, results.Transform, results.Lookup, results.Kernel,
+	results.Prefetch, results.Batch, results.Presize}
 
 // figuresAcross takes the settings of one machine, the weightiest first, and its rows.
 func (d *drawer) figuresAcross(all []*analysis.Findings, rows []results.Row) (figures []figure) {

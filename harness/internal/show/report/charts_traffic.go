@@ -64,9 +64,10 @@ func (d *drawer) timeBySkew(source []*analysis.Findings) []figure {
 
 func (d *drawer) throughputByThreads(source []*analysis.Findings) []figure {
 	return d.byTraffic(source, results.Threads, swept{
-		what:  "Throughput against threads",
-		plane: chart.Plane{X: chart.Axis{Label: "threads", Chosen: true}, Y: chart.Axis{Label: "million lookups a second, all threads together"}},
-		x:     func(t trade) float64 { return numberIn(t, results.Threads) },
-		y:     func(t trade) (chart.Interval, bool) { return interval(t.Estimate(results.Throughput)), t.Timed() },
+		what: "Throughput against threads",
+		plane: chart.Plane{X: chart.Axis{Label: "threads", Chosen: true},
+			Y: chart.Axis{Label: "million lookups a second, all threads together"}},
+		x: func(t trade) float64 { return numberIn(t, results.Threads) },
+		y: func(t trade) (chart.Interval, bool) { return interval(t.Estimate(results.Throughput)), t.Timed() },
 	})
 }

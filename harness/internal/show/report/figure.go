@@ -50,7 +50,8 @@ type drawer struct {
 
 // newDrawer gives the tables of the default run the first styles, so that they look the same on every page.
 func newDrawer() *drawer {
-	return &drawer{styled: []string{"linear", "linear tag", "linear key", "oneline", "cuckoo", "gomap", "hinted"}, drawn: map[kind]bool{}}
+	return &drawer{styled: []string{"linear", "linear tag", "linear key", "oneline", "cuckoo", "gomap", "hinted"},
+		drawn: map[kind]bool{}}
 }
 
 // style is the same for a table whatever its size, its code and its K above 1.

@@ -90,7 +90,8 @@ func TestAllFiguresAndTheirSources(t *testing.T) {
 	if !regexp.MustCompile(`(?s)<h1.*class="answer".*Does shaping pay.*<title>Time of a lookup.*?<table`).MatchString(modelled) {
 		t.Error("the page does not open with the answer and its picture")
 	}
-	if !strings.Contains(modelled, "RAM reads are modelled, not counted") || !strings.Contains(modelled, "modelled RAM accesses a lookup") || strings.Contains(modelled, "counted RAM") {
+	if !strings.Contains(modelled, "RAM reads are modelled, not counted") ||
+		!strings.Contains(modelled, "modelled RAM accesses a lookup") || strings.Contains(modelled, "counted RAM") {
 		t.Error("without counts, the page must say and show that RAM is modelled")
 	}
 	if !strings.Contains(both, "counted RAM accesses a lookup") || strings.Contains(both, "modelled RAM") {
@@ -243,7 +244,8 @@ func TestAFilesCommandIsNeverSuggested(t *testing.T) {
 
 func TestATableThatSizesItselfIsNotOnTheAxisOfLoad(t *testing.T) {
 	for traits, curves := range map[string]bool{"probing": true, "shapeable | sizes-itself | user": false} {
-		rows := slices.Concat(sample(t, results.Row{results.Traits: traits}), sample(t, results.Row{results.Traits: traits, results.Load: "0.5"}))
+		rows := slices.Concat(sample(t, results.Row{results.Traits: traits}),
+			sample(t, results.Row{results.Traits: traits, results.Load: "0.5"}))
 		if strings.Contains(render(t, rows), "<title>Gain against load") != curves {
 			t.Errorf("%s: want a chart: %v", traits, curves)
 		}

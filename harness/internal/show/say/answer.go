@@ -43,7 +43,8 @@ func Answers(f *analysis.Findings) (all []Answer) {
 		all = append(all, doesShapingPay(a))
 	}
 	for _, text := range []bool{false, true} {
-		ranked := slices.DeleteFunc(slices.Clone(f.Classes), func(c analysis.Class) bool { return c.Text != text || len(c.Ranked) == 0 })
+		ranked := slices.DeleteFunc(slices.Clone(f.Classes),
+			func(c analysis.Class) bool { return c.Text != text || len(c.Ranked) == 0 })
 		if slices.ContainsFunc(ranked, hasRivals) {
 			all = append(all, whichIsFastest(ranked))
 		}
@@ -71,9 +72,11 @@ func doesShapingPay(a analysis.Answer) (table Answer) {
 		return strings.ToLower(manner(w.Best().Batched(), false))
 	})
 	table = add(table, "given the tag", a.Ways, func(w way) string { return gainOf(w.ByTag) })
-	table = add(table, "...against a hint of "+units.Plural(a.Shaped.TagBits(), "bit"), a.Ways, func(w way) string { return Brief(w.AgainstHint()) })
+	table = add(table, "...against a hint of "+units.Plural(a.Shaped.TagBits(), "bit"), a.Ways,
+		func(w way) string { return Brief(w.AgainstHint()) })
 	table = add(table, "from the key alone", a.Ways, func(w way) string { return gainOf(w.ByKey) })
-	table = add(table, "its build, for each key", a.Ways, func(w way) string { return moreOrLess(w.Best().BuildChange(results.NsPerOp)) })
+	table = add(table, "its build, for each key", a.Ways,
+		func(w way) string { return moreOrLess(w.Best().BuildChange(results.NsPerOp)) })
 	return add(table, "...repaid by", a.Ways, func(w way) string {
 		lookups, repaid := w.Best().BreakEven()
 		if !repaid || lookups == 0 {
@@ -104,7 +107,8 @@ func whichIsFastest(classes []analysis.Class) (table Answer) {
 	}
 	table = add(table, question, classes, func(c class) string { return strings.ToLower(manner(c.Batched, false)) })
 	table = add(table, "table", classes, fastestNames)
-	table = add(table, "ns "+classes[0].Ranked[0].AnOp(), classes, func(c class) string { return units.Figure(c.Ranked[0].Time().Median) })
+	table = add(table, "ns "+classes[0].Ranked[0].AnOp(), classes,
+		func(c class) string { return units.Figure(c.Ranked[0].Time().Median) })
 
 	// One shaped table stands in all columns, so that the row can name it.
 	var shaped *analysis.Trade

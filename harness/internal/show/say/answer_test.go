@@ -87,7 +87,8 @@ func fourSchemes() []results.Row {
 
 func usersTable() []results.Row {
 	m := large(0.01)
-	m.common = m.common.With(results.Row{"table": "mine", "kernel": "none", "prefetch": "none", "batch": "1", "traits": "shapeable | sizes-itself | user"})
+	m.common = m.common.With(results.Row{"table": "mine", "kernel": "none", "prefetch": "none", "batch": "1",
+		"traits": "shapeable | sizes-itself | user"})
 	m.add("transform=none", 106, 203)
 	m.add("k=8 lookup=tag", 71, 341)
 	return m.rows
@@ -236,7 +237,8 @@ func TestATieAsksForNoMoreRuns(t *testing.T) {
 	m := large(0.2)
 	m.add("table=oneline k=15 transform=none", 6.32, 16)
 	m.add("table=cuckoo transform=none", 6.36, 110)
-	if got := words(summary(m.rows)); !strings.Contains(got, "table oneline or cuckoo") || strings.Contains(got, "--runs") || strings.Contains(got, "shaping pay") {
+	if got := words(summary(m.rows)); !strings.Contains(got, "table oneline or cuckoo") ||
+		strings.Contains(got, "--runs") || strings.Contains(got, "shaping pay") {
 		t.Error(got)
 	}
 }
@@ -254,7 +256,8 @@ func TestABoundIsNoContender(t *testing.T) {
 		delete(row, results.Checksum)
 		row[results.Slots], row[results.Keys] = "8000000", "7600000"
 	}
-	if got := words(summary(slices.Concat(defaultRun(0.01), bound))); !strings.Contains(got, "table oneline or cuckoo") || strings.Count(got, "limit") != 1 {
+	if got := words(summary(slices.Concat(defaultRun(0.01), bound))); !strings.Contains(got,
+		"table oneline or cuckoo") || strings.Count(got, "limit") != 1 {
 		t.Error(got)
 	}
 }
@@ -276,7 +279,8 @@ func TestEverySettingHasItsAnswer(t *testing.T) {
 		all = append(all, m.rows...)
 	}
 	got := summary(all)
-	if strings.Count(got, "Does shaping pay") != 3 || strings.Index(got, "3,000 random keys") < strings.Index(got, "1,000 random keys") {
+	if strings.Count(got, "Does shaping pay") != 3 ||
+		strings.Index(got, "3,000 random keys") < strings.Index(got, "1,000 random keys") {
 		t.Error(got)
 	}
 }
@@ -291,7 +295,8 @@ func TestTheCommandIsTheUsersOwn(t *testing.T) {
 	all := rows(results.Row{"command": `{"program":["sh","-c","stranger"],"flags":[]}`}, 3, 0, 40)
 	lines := strings.Split(strings.TrimSpace(Summary(all, own)), "\n")
 	out, err := exec.Command("sh", "-c", "mine() { printf '%s|' \"$@\"; }; "+lines[len(lines)-1]).Output()
-	if want := "counters|--keys|it's $(a) key.txt|--runs|3|--trace|`b`;c|--batch|1|--latency|--slots|3M|"; err != nil || string(out) != want {
+	if want := "counters|--keys|it's $(a) key.txt|--runs|3|--trace|`b`;c|--batch|1|--latency|--slots|3M|"; err != nil ||
+		string(out) != want {
 		t.Errorf("%s gave %s, %v", lines, out, err)
 	}
 	if got := summary(all); strings.Contains(got, "stranger") {
@@ -310,7 +315,8 @@ func TestRowsOfSeveralCommandsAreToBeMeasuredInOne(t *testing.T) {
 
 func TestSingleLookupsAreNotListedAsBatches(t *testing.T) {
 	timed := results.Row{"timer": "a clock", "latency_p50_ns": "70"}
-	_, got, _ := strings.Cut(words(summary(slices.Concat(rows(timed, 3, 1, 40), rows(timed.With(results.Row{"batch": "1"}), 3, 1, 90)))), "Single lookups")
+	_, got, _ := strings.Cut(words(summary(slices.Concat(rows(timed, 3, 1, 40),
+		rows(timed.With(results.Row{"batch": "1"}), 3, 1, 90)))), "Single lookups")
 	if !strings.HasPrefix(got, " p50 p99 p99.9 ns ns ns linear, no shaping 70.0 - - Notes") {
 		t.Error(got)
 	}
@@ -326,7 +332,8 @@ func TestRankingsOfUsersTables(t *testing.T) {
 	all := slices.Concat(table("a", "text", "60", "50", 2), table("b", "text", "70", "90", 1), table("hashes", "number", "21", "9", 1))
 	got := words(summary(all) + strings.Join(Rankings(analysis.Find(all)[0]), " "))
 	for _, want := range []string{
-		"Smallest of the tables of text: a,", "b has the fewest modelled RAM accesses", "a has the fewest simulated instructions", " 20-90 ",
+		"Smallest of the tables of text: a,", "b has the fewest modelled RAM accesses", "a has the fewest " +
+			"simulated instructions", " 20-90 ",
 		"whether shaping pays for hashes, define sstperf_cost",
 	} {
 		if !strings.Contains(got, want) || strings.Contains(got, "at load") {
@@ -337,7 +344,8 @@ func TestRankingsOfUsersTables(t *testing.T) {
 
 func TestSettingsThatDifferOnlyInTheSeedAreToldApart(t *testing.T) {
 	got := summary(slices.Concat(rows(results.Row{"seed": "1"}, 3, 1, 40), rows(results.Row{"seed": "2"}, 3, 1, 40)))
-	if !strings.Contains(got, "950 random keys at load 0.95, seed=1\n") || !strings.Contains(got, "950 random keys at load 0.95, seed=2\n") {
+	if !strings.Contains(got, "950 random keys at load 0.95, seed=1\n") ||
+		!strings.Contains(got, "950 random keys at load 0.95, seed=2\n") {
 		t.Error(got)
 	}
 }
@@ -351,7 +359,8 @@ func TestPooledBuildsAreNotCountedShort(t *testing.T) {
 
 func TestTheExchangeRate(t *testing.T) {
 	side := func(k, instructions, ram string) []results.Row {
-		return rows(results.Row{"k": k, "sim_instructions_per_op": instructions, "ram_per_op": ram, "ram_source": "simulated", "sim_kernel": "avx2"}, 1, 1, 40)
+		return rows(results.Row{"k": k, "sim_instructions_per_op": instructions, "ram_per_op": ram,
+			"ram_source": "simulated", "sim_kernel": "avx2"}, 1, 1, 40)
 	}
 	got := words(summary(slices.Concat(side("1", "100", "2"), side("8", "161", "1.65"))))
 	if !strings.Contains(got, "key only 161 161") || !strings.Contains(got, "simulated, with sstperf's own tables on avx2 code") {

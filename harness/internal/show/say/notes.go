@@ -32,7 +32,8 @@ func Notes(all ...*analysis.Findings) (notes []string) {
 		}
 		add(workSource(f.Work))
 	}
-	add(tagCost(trades), noise(all, trades), sentences(NarrowValues(trades), sizeRange(trades)), Timer(trades), scaled(trades), unshapeable(all, trades))
+	add(tagCost(trades), noise(all, trades), sentences(NarrowValues(trades), sizeRange(trades)), Timer(trades),
+		scaled(trades), unshapeable(all, trades))
 	for _, f := range all {
 		add(handicaps(f)...)
 	}
@@ -111,7 +112,8 @@ func handicaps(f *analysis.Findings) (notes []string) {
 		notes = append(notes, "Only some runs of "+tableNames(f.MixedPages)+" got huge pages, and their figures are pooled.")
 	}
 	if f.Cache.Overstated && !f.Traffic.Counted() {
-		notes = append(notes, "No measurement bears out that the modelled cache holds these tables, so RAM reads may be far too low. `sstperf doctor` shows what to give --llc.")
+		notes = append(notes, "No measurement bears out that the modelled cache holds these tables, "+
+			"so RAM reads may be far too low. `sstperf doctor` shows what to give --llc.")
 	}
 	return append(notes, f.Caveats...)
 }
@@ -156,7 +158,8 @@ func unsteadyLines(f *analysis.Findings) string {
 	if spread(worst) < noticeable {
 		return ""
 	}
-	return fmt.Sprintf("With %s, the lines of %s vary %s from table to table.", units.Plural(worst.Int(results.Keys), "key"), worst.Name(), PlusMinus(spread(worst), true))
+	return fmt.Sprintf("With %s, the lines of %s vary %s from table to table.",
+		units.Plural(worst.Int(results.Keys), "key"), worst.Name(), PlusMinus(spread(worst), true))
 }
 
 func tagCost(trades []*analysis.Trade) string {
@@ -172,7 +175,8 @@ func tagCost(trades []*analysis.Trade) string {
 
 // unshapeable is for a user who has brought a table, and got no answer for it.
 func unshapeable(all []*analysis.Findings, trades []*analysis.Trade) string {
-	lacking := slices.DeleteFunc(slices.Clone(trades), func(t *analysis.Trade) bool { return !t.IsUsers() || t.TakesK() || t.TakesText() })
+	lacking := slices.DeleteFunc(slices.Clone(trades),
+		func(t *analysis.Trade) bool { return !t.IsUsers() || t.TakesK() || t.TakesText() })
 	if len(lacking) == 0 || slices.ContainsFunc(all, func(f *analysis.Findings) bool { return len(f.Answers) > 0 }) {
 		return ""
 	}
@@ -191,7 +195,8 @@ func scaled(trades []*analysis.Trade) string {
 // Disturbed returns a warning if some series spent much of its time off the CPU.
 func Disturbed(rows []results.Row) (warnings []string) {
 	if n := analysis.Disturbed(rows); n > 0 {
-		return []string{fmt.Sprintf("the times of %s include waiting for a CPU; measure again with nothing else running", units.Plural(n, "configuration"))}
+		return []string{fmt.Sprintf("the times of %s include waiting for a CPU; "+
+			"measure again with nothing else running", units.Plural(n, "configuration"))}
 	}
 	return nil
 }

@@ -33,7 +33,8 @@ func summary(rows []results.Row) string { return Summary(rows, results.Command{}
 
 func TestBreakEven(t *testing.T) {
 	trades := analysis.Trades(slices.Concat(
-		rows(nil, 3, 2.5, 39, 40, 41), rows(results.Row{"k": "4"}, 2.5, 2.5, 38, 40, 50), rows(results.Row{"k": "8"}, 2, 1, 9, 10, 11)))
+		rows(nil, 3, 2.5, 39, 40, 41), rows(results.Row{"k": "4"}, 2.5, 2.5, 38, 40, 50), rows(results.Row{"k": "8"}, 2,
+			1, 9, 10, 11)))
 	if _, ok := trades[1].BreakEven(); ok {
 		t.Error("a table that is no faster breaks even")
 	}
@@ -59,7 +60,8 @@ func TestCountedAndModelledAreNeverMixed(t *testing.T) {
 
 func TestGenericMissesAreNotCalledRAM(t *testing.T) {
 	got := words(summary(rows(results.Row{"cache_misses_per_op": "7"}, 3, 2.5, 40)))
-	if !strings.Contains(got, "RAM reads are modelled") || !strings.Contains(got, "Counted, a lookup cache-misses In batches linear, no shaping 7.00") {
+	if !strings.Contains(got, "RAM reads are modelled") ||
+		!strings.Contains(got, "Counted, a lookup cache-misses In batches linear, no shaping 7.00") {
 		t.Error(got)
 	}
 }
@@ -93,7 +95,8 @@ func TestNoiseIsNotCalledEquality(t *testing.T) {
 		" 6.0x faster":   {{54, 60, 66}, {9, 10, 11}},
 		"There is one run, so the noise is unknown": {{50}, {49}},
 	} {
-		if got := words(summary(append(rows(nil, 3, 3, times[0]...), rows(shaped, 1, 1, times[1]...)...))); !strings.Contains(got, want) {
+		if got := words(summary(append(rows(nil, 3, 3, times[0]...),
+			rows(shaped, 1, 1, times[1]...)...))); !strings.Contains(got, want) {
 			t.Errorf("want %q in %s", want, got)
 		}
 	}

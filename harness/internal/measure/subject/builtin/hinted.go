@@ -27,7 +27,8 @@ type hintedTable struct {
 }
 
 func (h *hintedTable) Limits() subject.Limits {
-	return subject.Limits{Deletes: "hinted takes no deletes, since a sweep of deleted slots moves keys and spoils their hints", LostBits: 32}
+	return subject.Limits{Deletes: "hinted takes no deletes, " +
+		"since a sweep of deleted slots moves keys and spoils their hints", LostBits: 32}
 }
 
 func (h *hintedTable) Len() int { return h.table.Len() }
@@ -72,7 +73,8 @@ func (h *hintedTable) Lookup(by string, q workload.Queries, a *subject.Answers) 
 			rows[i], found[i] = table.LookupHint(key, hints[i])
 		}
 	default:
-		subject.InBatches(len(keys), h.Batch, func(lo, hi int) { table.LookupHintBatch(keys[lo:hi], hints[lo:], rows[lo:], found[lo:]) })
+		subject.InBatches(len(keys), h.Batch,
+			func(lo, hi int) { table.LookupHintBatch(keys[lo:hi], hints[lo:], rows[lo:], found[lo:]) })
 	}
 }
 

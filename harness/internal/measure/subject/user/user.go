@@ -23,7 +23,8 @@ func CheckName(name string) error {
 	switch {
 	case !tableName.MatchString(name):
 		return fmt.Errorf("the table name %q must start with a letter, and have up to 32 letters, digits or any of _.+-", name)
-	case slices.ContainsFunc(subject.Names(), func(taken string) bool { return strings.EqualFold(taken, name) && !subject.KindOf(taken).YieldsName }):
+	case slices.ContainsFunc(subject.Names(),
+		func(taken string) bool { return strings.EqualFold(taken, name) && !subject.KindOf(taken).YieldsName }):
 		return fmt.Errorf("the table name %q is taken", name)
 	case numberErr == nil || slices.Contains([]string{results.None, "na", "null"}, strings.ToLower(name)):
 		return fmt.Errorf("the table name %q would be read from a CSV file as a number or an empty cell", name)
