@@ -21,9 +21,10 @@ func ReadFiles(room Room, paths ...string) (rows []Row, warnings []string, err e
 		if cut > 0 {
 			warnings = append(warnings, fmt.Sprintf("%s: line %d is cut short and was left out", Printable(path), cut))
 		}
-		// The same measurement twice would pass for two runs that agree.
+		// The same measurement twice would pass for two runs that agree. Two short runs
+		// can take the same time on a coarse clock, so every time in the row must match.
 		for _, row := range some {
-			id := row.ID() + row.Key(NsPerOp, Checksum, CPU, BuildTags, KeyDigest, LibraryDigest)
+			id := row.ID() + row.Key(NsPerOp, CachedNs, FloorNs, TaskClock, Checksum, CPU, BuildTags, KeyDigest, LibraryDigest)
 			if seen[id] {
 				repeats++
 				continue
@@ -35,7 +36,7 @@ func ReadFiles(room Room, paths ...string) (rows []Row, warnings []string, err e
 		return nil, nil, FileError(paths[0], errors.New("it has no rows; make some with `sstperf counters -o FILE`"))
 	}
 	if repeats > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d rows were given twice and count once", repeats))
+		warnings = append(warnings, fmt.Sprintf("rows that were given twice count once; there are %d", repeats))
 	}
 	return rows, append(warnings, incomplete(rows)...), nil
 }

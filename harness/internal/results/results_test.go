@@ -141,6 +141,17 @@ func TestDamageIsNamed(t *testing.T) {
 	}
 }
 
+func TestRunsThatShareOneTimeAreBothKept(t *testing.T) {
+	text, other := releasedText(t), filepath.Join(t.TempDir(), "other.csv")
+	const timeOnCPU = ",16.4895,"
+	if err := os.WriteFile(other, []byte(strings.Replace(text, timeOnCPU, ",16.5,", 1)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if rows, _, err := ReadFiles(nil, released, other); err != nil || len(rows) != 11 {
+		t.Errorf("%d rows, %v; want the file's 10 and the one that differs", len(rows), err)
+	}
+}
+
 func TestShortFileDoesNotLookComplete(t *testing.T) {
 	text, path := releasedText(t), filepath.Join(t.TempDir(), "short.csv")
 	if err := os.WriteFile(path, []byte(text[:len(text)-30]), 0o600); err != nil {
@@ -148,7 +159,8 @@ func TestShortFileDoesNotLookComplete(t *testing.T) {
 	}
 	rows, warnings, err := ReadFiles(nil, path, path)
 	if got := strings.Join(warnings, "\n"); err != nil || len(rows) != 9 ||
-		!strings.Contains(got, "line 11 is cut short") || !strings.Contains(got, "9 rows were given twice") || !strings.Contains(got, "only 9 of a sweep's 10") {
+		!strings.Contains(got, "line 11 is cut short") || !strings.Contains(got, "twice count once; there are 9") ||
+		!strings.Contains(got, "only 9 of a sweep's 10") {
 		t.Errorf("%d rows, %v, %s", len(rows), err, got)
 	}
 }
