@@ -28,6 +28,8 @@ func TestLayoutsThatShowThemselves(t *testing.T) {
 		{"CloudFront", "#Fields: date uri\n2025-01-01\t/oak\n2025-01-01\t/elm\n", in("uri"), "/oak /elm", ""},
 		{"a label before the names", "# columns: id name\n1 oak\n2 elm\n", in("id"), "1 2", ""},
 		{"MovieLens", "1::Oak, The (1990)::A|B\n2::Elm: 2 (1991)::A\n3::Ash (1992)::C\n", in("1"), "1 2 3", ""},
+		{"the first field of passwd", "ann:x:1\nbob:x:2\n", in("1"), "ann:x:1 bob:x:2", `--separator ':' it would be "ann"`},
+		{"the first of two fields", "7::501\n8::502\n", in("1"), "7::501 8::502", `--separator ':' it would be "7"`},
 		{"two fields", "7::501\n8::502\n", in("2"), "501 502", ""},
 		{"IPv6 is no table", "fe80::1\nfe80::2\n", in(""), "fe80::1 fe80::2", ""},
 		{"nor are the names of C++", "std::map 3\nstd::set 4\n", in("2"), "3 4", ""},

@@ -97,10 +97,10 @@ func (g guesser) table(sp splitting) (layout, error) {
 	if at.fields == 0 && sp.alike >= steady && !spaced {
 		l.usualFields = sp.fields
 	}
-	guessedByNumber := isNumber(highestOf(g.o.Column)) && sp.guessed && sp.Separator != textio.NoSeparator
+	guessedByNumber := isNumber(highestOf(g.o.Column)) && sp.guessed
 	if spaced {
 		g.assume("spaces divide the columns")
-	} else if guessedByNumber {
+	} else if guessedByNumber && sp.Separator != textio.NoSeparator {
 		g.assume(fmt.Sprintf("%q divides the columns", sp.Separator))
 	}
 	if guessedByNumber {
@@ -150,7 +150,12 @@ func (g guesser) noticeRival(chosen splitting, header textio.Row, data []textio.
 		return isData && r.Width() > slices.Max(key) && keyOf(r, key) != ours
 	}
 	asAwk := g.split(textio.Division{Separator: textio.Spaces, Literal: true})
-	for _, rival := range append(g.usualSplittings(), g.splitAt(textio.Spaces), g.splitAt(doubleColon), asAwk) {
+	rivals := append(g.usualSplittings(), g.splitAt(textio.Spaces), g.splitAt(doubleColon), asAwk)
+	otherwise := "confirm with --separator " + chosen.flag()
+	if chosen.Separator == textio.NoSeparator { // colons are in times and addresses, so they rival only whole lines
+		rivals, otherwise = []splitting{g.splitAt(":")}, "leave out --column"
+	}
+	for _, rival := range rivals {
 		onlyQuotesDiffer := rival.Separator == chosen.Separator
 		// Spaces also divide any prose, so against them a rival need not give as many fields.
 		asWide := rival.fields >= chosen.fields || chosen.Separator == textio.Spaces
@@ -163,8 +168,8 @@ func (g guesser) noticeRival(chosen splitting, header textio.Row, data []textio.
 			continue
 		}
 		example := rival.rows[slices.IndexFunc(rival.rows, differs)]
-		g.warn(example.Line, "the key is %s, and with --separator %s it would be %s; give that, or confirm with --separator %s",
-			quote(keys[example.Line]), rival.flag(), quote(keyOf(example, key)), chosen.flag())
+		g.warn(example.Line, "the key is %s, and with --separator %s it would be %s; give that, or %s",
+			quote(keys[example.Line]), rival.flag(), quote(keyOf(example, key)), otherwise)
 		return
 	}
 }

@@ -191,7 +191,7 @@ func (c candidates) likeliest() splitting {
 		}
 		return sp
 	}
-	c.whole.why = "no mark divides most rows"
+	c.whole.why, c.whole.guessed = "no usual separator divides most rows", true
 	return c.whole
 }
 
