@@ -55,14 +55,6 @@ func (d *Dict[K, V]) setUp() {
 	d.keyIsHash = (key.CanInt() || key.CanUint()) && pages.Size[K]() >= 4
 }
 
-// hash panics for an interface that holds what cannot be compared, as Go's map does. That of NaN is random.
-func (d *Dict[K, V]) hash(key K) uint64 {
-	if d.keyIsHash {
-		return pages.Word(key) &^ d.ignored
-	}
-	return maphash.Comparable(dictSeed, key) &^ d.ignored
-}
-
 // Len returns the number of keys.
 func (d *Dict[K, V]) Len() int {
 	if d == nil {

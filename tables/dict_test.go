@@ -223,6 +223,7 @@ func TestDictMeansWhatGosMapMeans(t *testing.T) {
 	holdToGosMap(t, "float64", float)
 	holdToGosMap(t, "struct", func(n int) padded { return padded{small: byte(n / 5), text: fmt.Sprint(n / 5), float: float(n % 5)} })
 	holdToGosMap(t, "any", func(n int) any { return []any{n / 5, uint(n / 5), float(n / 5), fmt.Sprint(n / 5), nil}[n%5] })
+	holdToGosMap(t, "nil within", func(n int) [2]any { return [2]any{[]any{nil, n}[n%2], n} })
 }
 
 func TestAKeyThatCannotBeHashedPanicsAndChangesNothing(t *testing.T) {
@@ -230,6 +231,7 @@ func TestAKeyThatCannotBeHashedPanicsAndChangesNothing(t *testing.T) {
 	for _, use := range []func(){
 		func() { d.Get([]int{}) }, func() { d.Put([]int{}, 1) }, func() { d.Delete([]int{}) },
 		func() { d.PutBatch(slices.Repeat([]any{[]int{}}, 100), make([]int, 100)) },
+		func() { d.Put([2]any{nil, []int{}}, 1) },
 	} {
 		if got := panicOf(use); !strings.Contains(got, "unhashable") || d.Len() != 0 {
 			t.Errorf("%q, with %d keys", got, d.Len())
