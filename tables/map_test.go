@@ -347,9 +347,7 @@ func TestConcurrentReadersDoNotAllocate(t *testing.T) {
 		readers.Go(read())
 	}
 	readers.Wait()
-	if n := testing.AllocsPerRun(5, read()); n != 0 {
-		t.Errorf("%v allocations", n)
-	}
+	allocatesNothing(t, read())
 }
 
 func TestNilMapReadsAsEmpty(t *testing.T) {
@@ -437,14 +435,12 @@ func TestVetReportsACopy(t *testing.T) {
 }
 
 func TestAFewKeysAllocateNothing(t *testing.T) {
-	if n := testing.AllocsPerRun(10, func() {
+	allocatesNothing(t, func() {
 		m := NewMap(abi.Few)
 		for key := range uint64(abi.Few) {
 			m.Put(key, key)
 		}
-	}); n != 0 {
-		t.Errorf("%v allocations", n)
-	}
+	})
 }
 
 func TestClearingAnEmptyMapTouchesNoLine(t *testing.T) {

@@ -8,9 +8,20 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sstperf/sstperf/internal/abi"
 	"github.com/sstperf/sstperf/internal/pages"
 	"github.com/sstperf/sstperf/internal/slow"
 )
+
+func allocatesNothing(t *testing.T, work func()) {
+	t.Helper()
+	if abi.Race {
+		t.Skip("under the race detector, sync.Pool drops scratch buffers at random")
+	}
+	if n := testing.AllocsPerRun(10, work); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
 
 // peakOf returns the most bytes that work had in use beyond those before it. It looks each time that a
 // table or an arena is about to be allocated, since only then can much be added.

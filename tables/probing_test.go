@@ -426,19 +426,14 @@ func TestRobinHoodBeyondSaturatedDepth(t *testing.T) {
 }
 
 func TestProbingLookupsDoNotAllocate(t *testing.T) {
-	if abi.Race {
-		t.Skip("under the race detector, sync.Pool drops scratch buffers at random")
-	}
 	table, keys, tags := fill(t, ProbingConfig{Slots: 3000, Transform: mix(8, 1)}, 1)
 	rows, found := make([]uint32, len(keys)), make([]bool, len(keys))
-	if n := testing.AllocsPerRun(100, func() {
+	allocatesNothing(t, func() {
 		table.Lookup(1 << 40)
 		table.LookupTag(keys[5], tags[5])
 		table.LookupBatch(keys, rows, found)
 		table.LookupTagBatch(keys, tags, rows, found)
-	}); n != 0 {
-		t.Errorf("%v allocations", n)
-	}
+	})
 }
 
 func TestNewProbingRejects(t *testing.T) {

@@ -232,15 +232,13 @@ func TestTextLookupsDoNotAllocate(t *testing.T) {
 	m, _ := BuildTextMap(keys, append(values, 1, 2))
 	long, found := []byte(keys[100]), make([]bool, len(keys))
 	values = make([]uint64, len(keys))
-	if n := testing.AllocsPerRun(10, func() {
+	allocatesNothing(t, func() {
 		var onStack [20]byte
 		_, present := m.GetBytes(onStack[:copy(onStack[:], keys[5])])
 		if _, ok := m.GetBytes(long); !ok || !present || m.GetBatch(keys, values, found) != len(keys) {
 			t.Error("a key was not found")
 		}
-	}); n != 0 {
-		t.Errorf("%v allocations", n)
-	}
+	})
 }
 
 func TestNilTextMapReadsAsEmpty(t *testing.T) {
