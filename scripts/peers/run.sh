@@ -4,7 +4,7 @@
 #   scripts/peers/run.sh FOLDER
 #
 # It needs Debian's g++, pkg-config, libabsl-dev, libboost1.81-dev, rustc and valgrind, and 2 GiB of memory.
-# It takes about half an hour. The variables below change the sizes; an empty one leaves that part out.
+# It takes about 20 minutes. The variables below change the sizes; an empty one leaves that part out.
 set -euo pipefail
 out=$(realpath "${1:?name a folder}")
 cd "$(dirname "$0")"
@@ -15,7 +15,7 @@ cd "$(dirname "$0")"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir -p "$out"
-cp ../../examples/* "$work"
+cp ../../examples/* abseil/abseil-tuned.cc "$work"
 LDLIBS=$(pkg-config --libs absl_flat_hash_map)
 export LDLIBS
 go build -o "$work/peers" .
@@ -23,7 +23,7 @@ go build -o "$work/udb3" ./udb3
 g++ -std=c++17 -O3 -DNDEBUG -march=native -Wall -Werror -o "$work/udb3-boost" udb3/boost/boost.cc
 cd "$work"
 
-tables=Map,Map-0.9,Go-map,intmap,cockroachdb,dolthub,abseil.cc,boost.cc,rust.rs,limit.cc
+tables=Map,Map-0.9,Go-map,intmap,cockroachdb,dolthub,abseil.cc,abseil-tuned.cc,boost.cc,rust.rs,limit.cc
 
 # sweep NAME KEYS FLAGS... measures tables of so many keys.
 sweep() {

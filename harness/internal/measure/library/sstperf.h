@@ -219,8 +219,8 @@ template <class Map, class Keys = Numbers>
 struct Table {
   typedef typename Keys::Key Key;
 
-  /* How many keys early a batch prefetches. For Abseil on a Zen 5, no lead from 8 to 64 is faster. */
-  static const size_t lead = 16;
+  /* How many keys early a batch prefetches. For Abseil on a Zen 5, 16 to 48 are about level. */
+  static const size_t lead = 32;
 
   static Map &of(void *table) { return *static_cast<Map *>(table); }
 
