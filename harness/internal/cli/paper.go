@@ -32,7 +32,7 @@ func paperCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.BoolVar(&f.quick, "quick", false, "make fewer runs and lookups, in about a tenth of the time")
+	flags.BoolVar(&f.quick, "quick", false, "make fewer runs and lookups, in a tenth of the time or less")
 	addSeed(flags, &f.seed)
 	addLLC(flags, &f.llc)
 	f.to.add(flags)
