@@ -59,7 +59,7 @@ func TestWithPerfEventRefused(t *testing.T) {
 	cmd := exec.Command("sstperf", "counters", "--table", "linear", "--slots", "500", "--queries", "1000", "--runs", "1", "--format", "csv")
 	cmd.Stderr = &notes
 	out, err := cmd.Output()
-	if err != nil || strings.Count(notes.String(), "\n") != 1 || !strings.Contains(notes.String(), "--cap-add PERFMON") {
+	if err != nil || strings.Count(notes.String(), "not counting") != 1 || !strings.Contains(notes.String(), "--cap-add PERFMON") {
 		t.Fatalf("%v: %s", err, &notes)
 	}
 	row := parse(t, out)[1]
