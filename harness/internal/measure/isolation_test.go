@@ -77,9 +77,11 @@ func (a sizedArray) Get(key uint64) (uint64, bool) {
 	return slot[1], slot[2] != 0
 }
 
+// The sizes are of a small table and a large one. Each thread that the runtime starts meanwhile adds about 9 KB to the
+// heap, so the small one needs enough keys for that not to show.
 func TestAnyTableIsWeighed(t *testing.T) {
 	for _, row := range run(t, func(s *plan.Sweep) {
-		s.Slots, s.Updates = []int{20000, 1 << 18}, []float64{0, 0.5}
+		s.Slots, s.Updates = []int{200_000, 1 << 18}, []float64{0, 0.5}
 		s.Tables = registered(t, func(n int) user.Table[uint64] { return sizedArray{slots: make([][3]uint64, 2*n)} })
 	}) {
 		if !near(number(row, results.BytesPerKey), 48, 1) || row[results.BytesSource] != results.BytesAllocated {
