@@ -143,7 +143,6 @@ func addLLC(flags *pflag.FlagSet, to *int64) {
 
 // machineCaches may time reads, so it is asked only once.
 var machineCaches = sync.OnceValue(func() cachemodel.Geometry {
-	defer machine.This().FastCores().Enter()()
 	return measure.CheckedGeometry(machine.This().Caches())
 })
 

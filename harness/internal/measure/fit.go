@@ -30,8 +30,12 @@ const usualLLC = 64 << 20
 // report all of its host's.
 func CheckedGeometry(reported []machine.Cache) cachemodel.Geometry {
 	g := cachemodel.Choose(reported, 0)
+	if g.LLC.Bytes <= usualLLC {
+		return g
+	}
+	defer machine.This().FastCores().Enter()() // so that the reads are timed under that cache
 	judge := cacheJudge{llc: g.LLC, latencies: map[int]float64{}}
-	if g.LLC.Bytes > usualLLC && !judge.staysCached(g.LLC.Bytes/3) {
+	if !judge.staysCached(g.LLC.Bytes / 3) {
 		g.LLC = cachemodel.Choose(nil, 0).LLC
 	}
 	return g

@@ -60,9 +60,7 @@ func describe(host machine.Host) string {
 	for _, c := range host.Caches() {
 		caches = append(caches, fmt.Sprintf("L%d %s", c.Level, units.Bytes(c.Bytes)))
 	}
-	leave := host.FastCores().Enter()
 	g := measure.CheckedGeometry(host.Caches())
-	leave()
 	model := fmt.Sprintf("L1 %v, L2 %v, LLC %v", g.L1, g.L2, g.LLC)
 	if g.LLC.Source == results.Assumed {
 		model += ". The machine reports no L3 that these CPUs could have to themselves; read its size off the latencies below, and give it as --llc"
