@@ -54,7 +54,7 @@ func allMetrics(lines []Line) []metric {
 	var counted []results.Column
 	for _, s := range all {
 		for column := range s.Row {
-			if column.Group() == results.Counted && !slices.Contains(counted, column) && column != results.EventColumn("task-clock") && column != results.DRAMFills {
+			if column.Group() == results.Counted && !slices.Contains(counted, column) && column != results.TaskClock && column != results.DRAMFills {
 				counted = append(counted, column)
 			}
 		}

@@ -41,7 +41,9 @@ func shownEvents(trades []*analysis.Trade) (shown []results.Column) {
 	filled := map[results.Column]bool{}
 	for _, t := range trades {
 		for c, cell := range t.Row {
-			filled[c] = filled[c] || cell != "" && c.Group() == results.Counted
+			if cell != "" && c.Group() == results.Counted {
+				filled[c] = true
+			}
 		}
 	}
 	delete(filled, results.TaskClock)
@@ -59,7 +61,6 @@ func shownEvents(trades []*analysis.Trade) (shown []results.Column) {
 	if others := take(perf.DefaultEvents()); len(shown) == 0 || len(shown)+len(others) <= len(mainEvents) {
 		shown = append(shown, others...)
 	}
-	maps.DeleteFunc(filled, func(_ results.Column, has bool) bool { return !has })
 	return append(shown, slices.Sorted(maps.Keys(filled))...)
 }
 
@@ -94,10 +95,7 @@ func counted(trades []*analysis.Trade) (all []Further) {
 }
 
 func simulated(trades []*analysis.Trade) Further {
-	per := "lookup"
-	if trades[0].Writes() {
-		per = "op"
-	}
+	per := opHeading(trades[0])
 	return Further{"Simulated, not counted", tabulate(trades, (*analysis.Trade).Role,
 		median(per, "instr.", results.SimInstructions), median(per, "mispred.", results.SimMispredicts),
 		ofBuild("instr.", results.SimInstructions), ofBuild("mispred.", results.SimMispredicts), ofBuild("RAM", results.SimRAM),

@@ -107,15 +107,20 @@ func MainTable(f *analysis.Findings) Table {
 	if f.Cache.HoldsAll {
 		reads = median("lines", "read", results.LinesPerOp)
 	}
-	per := "lookup"
-	if f.Trades[0].Writes() {
-		per = "op"
-	}
+	per := opHeading(f.Trades[0])
 	return tabulate(analysis.WithoutTwins(f.Trades), (*analysis.Trade).Role,
 		median(per, "ns", results.NsPerOp), median("CPU", "ns", results.CachedNs),
 		column{"waiting", "ns", func(t *analysis.Trade) string { return Figure(t.Waiting()) }},
 		column{"floor", "ns", floor}, reads, ofBuild("ns", results.NsPerOp), column{"bytes", "a key", Size},
 	)
+}
+
+// opHeading names one operation of a trade, briefly enough for a column.
+func opHeading(t *analysis.Trade) string {
+	if t.Writes() {
+		return "op"
+	}
+	return "lookup"
 }
 
 func floorIsAbove(t *analysis.Trade) bool {
